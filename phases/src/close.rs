@@ -1,0 +1,31 @@
+//! The close phase: the last callback of each handle that was closed, last closed first.
+
+use crate::event_loop::EventLoop;
+use crate::trace::Callback;
+use crate::uncaught::Flow;
+
+impl EventLoop {
+    /// A handle closed during the phase waits an iteration.
+    pub(crate) fn run_close(&self) -> Flow {
+        self.in_phase("close", || {
+            if self.has_closing() {
+                for callback in self.0.closing.take().into_iter().rev() {
+                    self.run_callback(callback)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    #[inline]
+    pub(crate) fn has_closing(&self) -> bool {
+        !self.0.closing.borrow().is_empty()
+    }
+
+    /// The requests that the close cut off are told first, oldest first.
+    pub(crate) fn add_closing(&self, cut_off: Vec<Callback>, on_close: Callback) {
+        let mut closing = self.0.closing.borrow_mut();
+        closing.push(on_close);
+        closing.extend(cut_off.into_iter().rev());
+    }
+}

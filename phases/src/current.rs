@@ -1,0 +1,83 @@
+//! The loops of this thread: which one is running, and which one a handle belongs to.
+
+use std::cell::{Cell, RefCell};
+use std::marker::PhantomData;
+use std::rc::Weak;
+
+use crate::error::Error;
+use crate::event_loop::{EventLoop, State};
+
+thread_local! {
+    static RUNNING: RefCell<Option<EventLoop>> = const { RefCell::new(None) };
+    static LOOPS: RefCell<Vec<(LoopId, Weak<State>)>> = const { RefCell::new(Vec::new()) };
+    static LAST_ID: Cell<u32> = const { Cell::new(0) };
+}
+
+/// Unique on one thread only, so neither it nor a handle that holds it is `Send`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct LoopId(u32, PhantomData<*const ()>);
+
+impl LoopId {
+    /// `None` once the loop is gone, which it may be while thread-locals are being destroyed.
+    #[inline]
+    pub fn find(self) -> Option<EventLoop> {
+        let search = |loops: &RefCell<Vec<(LoopId, Weak<State>)>>| {
+            let loops = loops.borrow();
+            let (_, state) = loops.iter().find(|(id, _)| *id == self)?;
+            state.upgrade().map(EventLoop)
+        };
+        LOOPS.try_with(search).ok().flatten()
+    }
+}
+
+pub(crate) fn register(state: Weak<State>) -> LoopId {
+    LAST_ID.set(LAST_ID.get().wrapping_add(1));
+    let id = LoopId(LAST_ID.get(), PhantomData);
+    LOOPS.with_borrow_mut(|loops| {
+        loops.retain(|(_, state)| state.strong_count() > 0);
+        loops.push((id, state));
+    });
+    id
+}
+
+/// Keeps a loop current until dropped.
+pub(crate) struct Running(());
+
+impl Running {
+    pub fn enter(event_loop: &EventLoop) -> Result<Self, Error> {
+        RUNNING.with_borrow_mut(|running| match running {
+            Some(_) => Err(Error::AlreadyRunning),
+            None => {
+                *running = Some(event_loop.clone());
+                Ok(Self(()))
+            }
+        })
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        RUNNING.take();
+    }
+}
+
+impl EventLoop {
+    /// The loop that is running the caller.
+    ///
+    /// # Panics
+    ///
+    /// If no loop is running on this thread.
+    #[inline]
+    #[track_caller]
+    pub fn current() -> Self {
+        Self::try_current().expect(
+            "no event loop is running on this thread: call this inside `phaseloop::run` or from a callback",
+        )
+    }
+
+    /// The loop that is running the caller, if there is one.
+    #[inline]
+    pub fn try_current() -> Option<Self> {
+        RUNNING.try_with(|running| running.borrow().clone()).ok()?
+    }
+}

@@ -1,0 +1,152 @@
+//! The seam through which everything uncertain enters: time, readiness, sockets, jobs, signals.
+
+mod os;
+mod sim;
+
+use std::any::Any;
+use std::io;
+use std::net::{IpAddr, SocketAddr};
+use std::task::Waker;
+use std::time::Duration;
+
+pub(crate) use self::os::Os;
+pub(crate) use self::sim::Sim;
+use crate::error::Error;
+use crate::io::listener::ListenOptions;
+
+/// Whole milliseconds on the driver's clock.
+pub(crate) type Millis = u64;
+
+/// Who reads the clock. The real clock does not care; a simulated one does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reading {
+    TimerStart,
+    TimerPass,
+    Script,
+    /// For a report or a deadline of the driver's own. It must change nothing.
+    Observer,
+}
+
+/// How long a poll may wait.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Wait {
+    No,
+    Until(Millis),
+    Forever,
+}
+
+impl Wait {
+    /// In whole milliseconds, as libuv would ask for it.
+    pub fn timeout(self, now: Duration) -> Option<Duration> {
+        match self {
+            Self::No => Some(Duration::ZERO),
+            Self::Until(deadline) => {
+                Some(Duration::from_millis(deadline.saturating_sub(now.as_millis() as Millis)))
+            }
+            Self::Forever => None,
+        }
+    }
+}
+
+/// What an event is about. Sockets go by their slot in the loop's tables.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Token {
+    Listener(u32),
+    Stream(u32),
+    Wakeups,
+    Signals,
+}
+
+/// Hints only: the call that follows may still find nothing.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Readiness {
+    pub readable: bool,
+    pub writable: bool,
+    /// A short read may not be the last: an end-of-file or an error waits behind the data.
+    pub more_behind_data: bool,
+}
+
+impl Readiness {
+    pub fn add(&mut self, other: Self) {
+        self.readable |= other.readable;
+        self.writable |= other.writable;
+        self.more_behind_data |= other.more_behind_data;
+    }
+}
+
+/// Edge-triggered: it is not repeated until a call has met `WouldBlock`, or more has arrived.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Event {
+    pub token: Token,
+    pub readiness: Readiness,
+}
+
+/// A job's value, or the payload of its panic.
+pub(crate) type JobResult = std::thread::Result<Box<dyn Any + Send>>;
+
+pub(crate) struct Job {
+    pub id: u64,
+    pub work: Box<dyn FnOnce() -> JobResult + Send>,
+}
+
+pub(crate) type Resolver = fn(&str) -> io::Result<Vec<IpAddr>>;
+
+pub(crate) trait Driver {
+    /// Monotonic, from any starting point.
+    fn now(&self, reading: Reading) -> Duration;
+    fn busy_wait(&self, duration: Duration);
+
+    /// Adds one batch to `events`. It may return early with none.
+    fn wait(&self, wait: Wait, events: &mut Vec<Event>) -> Result<(), Error>;
+    /// Causes a [`Token::Wakeups`] event, from any thread.
+    fn waker(&self) -> Waker;
+
+    fn listen(
+        &self,
+        address: SocketAddr,
+        options: ListenOptions,
+        token: Token,
+    ) -> io::Result<Box<dyn ListenSocket>>;
+    fn connect(
+        &self,
+        local: Option<SocketAddr>,
+        address: SocketAddr,
+        token: Token,
+    ) -> io::Result<Box<dyn Socket>>;
+    fn resolver(&self) -> Resolver;
+
+    /// The job's end causes a [`Token::Wakeups`] event.
+    fn submit(&self, job: Job);
+    /// In the order they finished.
+    fn take_finished_jobs(&self) -> Vec<(u64, JobResult)>;
+
+    fn watch_signal(&self, signal: i32) -> io::Result<()>;
+    fn unwatch_signal(&self, signal: i32);
+    fn raise_signal(&self, signal: i32) -> io::Result<()>;
+    fn take_caught_signals(&self) -> Vec<i32>;
+}
+
+/// Never blocks, and closes when dropped.
+pub(crate) trait ListenSocket {
+    fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>>;
+    fn local_addr(&self) -> io::Result<SocketAddr>;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum SocketOption {
+    NoDelay(bool),
+    KeepAlive(Option<Duration>),
+    ResetOnClose,
+}
+
+/// Never blocks, and closes when dropped.
+pub(crate) trait Socket {
+    /// `WouldBlock` while the handshake goes on.
+    fn connect_result(&self) -> io::Result<()>;
+    fn read(&self, buffer: &mut [u8]) -> io::Result<usize>;
+    fn write(&self, bytes: &[u8]) -> io::Result<usize>;
+    fn shutdown(&self) -> io::Result<()>;
+    fn set(&self, option: SocketOption) -> io::Result<()>;
+    fn local_addr(&self) -> io::Result<SocketAddr>;
+    fn peer_addr(&self) -> io::Result<SocketAddr>;
+}

@@ -1,0 +1,165 @@
+//! mio's poll, and the one waker that the pool and all wake-up handles share.
+
+use std::cell::{Cell, RefCell};
+use std::io;
+use std::ops::Deref;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::{Wake, Waker};
+use std::time::Duration;
+
+use mio::Interest;
+use mio::event::Source;
+
+use crate::driver::{Event, Readiness, Token};
+
+const BATCH_SIZE: usize = 1024;
+/// Only a full batch makes a poll ask again, and only so often.
+const MAX_BATCHES: usize = 48;
+
+// A mio token holds one of these kinds in its low bits, and a slot or signal number above them.
+const KIND_BITS: usize = 2;
+const LISTENER: usize = 0;
+const STREAM: usize = 1;
+const WAKEUPS: usize = 2;
+const SIGNAL: usize = 3;
+
+pub(super) fn socket_token(token: Token) -> mio::Token {
+    match token {
+        Token::Listener(slot) => mio::Token((slot as usize) << KIND_BITS | LISTENER),
+        Token::Stream(slot) => mio::Token((slot as usize) << KIND_BITS | STREAM),
+        Token::Wakeups | Token::Signals => unreachable!("{token:?} is not a socket"),
+    }
+}
+
+pub(super) fn signal_token(signal: i32) -> mio::Token {
+    mio::Token((signal as usize) << KIND_BITS | SIGNAL)
+}
+
+struct Bell {
+    rung: AtomicBool,
+    waker: mio::Waker,
+}
+
+impl Wake for Bell {
+    fn wake(self: Arc<Self>) {
+        self.wake_by_ref();
+    }
+
+    fn wake_by_ref(self: &Arc<Self>) {
+        if !self.rung.swap(true, Ordering::SeqCst) {
+            // It can fail only once the poll is closed, when there is nobody left to wake.
+            let _ = self.waker.wake();
+        }
+    }
+}
+
+pub(super) struct Poller {
+    poll: RefCell<(mio::Poll, mio::Events)>,
+    bell: Arc<Bell>,
+    registered: Cell<usize>,
+    /// In the kernel's order, which is that of their first arrival.
+    ready_signals: RefCell<Vec<i32>>,
+}
+
+impl Poller {
+    pub fn new() -> io::Result<Self> {
+        let poll = mio::Poll::new()?;
+        let waker = mio::Waker::new(poll.registry(), mio::Token(WAKEUPS))?;
+        Ok(Self {
+            poll: RefCell::new((poll, mio::Events::with_capacity(BATCH_SIZE))),
+            bell: Arc::new(Bell { rung: AtomicBool::new(false), waker }),
+            registered: Cell::new(0),
+            ready_signals: RefCell::default(),
+        })
+    }
+
+    pub fn waker(&self) -> Waker {
+        Waker::from(Arc::clone(&self.bell))
+    }
+
+    pub fn take_ready_signals(&self) -> Vec<i32> {
+        self.ready_signals.take()
+    }
+
+    pub fn poll(&self, mut timeout: Option<Duration>, events: &mut Vec<Event>) -> io::Result<()> {
+        let nothing_to_learn = self.registered.get() == 0 && !self.bell.rung.load(Ordering::SeqCst);
+        if nothing_to_learn && timeout == Some(Duration::ZERO) {
+            return Ok(());
+        }
+        let (poll, batch) = &mut *self.poll.borrow_mut();
+        for _ in 0..MAX_BATCHES {
+            let before = events.len();
+            poll.poll(batch, timeout)?;
+            events.extend(batch.iter().map(|event| self.translate(event)));
+            if events.len() - before < BATCH_SIZE {
+                break;
+            }
+            timeout = Some(Duration::ZERO);
+        }
+        Ok(())
+    }
+
+    fn translate(&self, event: &mio::event::Event) -> Event {
+        let number = event.token().0 >> KIND_BITS;
+        let token = match event.token().0 & ((1 << KIND_BITS) - 1) {
+            LISTENER => Token::Listener(number as u32),
+            STREAM => Token::Stream(number as u32),
+            WAKEUPS => {
+                self.bell.rung.store(false, Ordering::SeqCst);
+                Token::Wakeups
+            }
+            _ => {
+                self.ready_signals.borrow_mut().push(number as i32);
+                Token::Signals
+            }
+        };
+        // Urgent data stops a read short at its mark, with ordinary data still behind it.
+        let more_behind_data = event.is_read_closed() || event.is_error() || event.is_priority();
+        let readiness = Readiness {
+            readable: event.is_readable() || more_behind_data,
+            writable: event.is_writable() || event.is_write_closed() || event.is_error(),
+            more_behind_data,
+        };
+        Event { token, readiness }
+    }
+}
+
+/// A source that is polled for as long as it lives. It is registered once, for all it may need.
+pub(super) struct Registered<S: Source> {
+    source: S,
+    pub poller: Rc<Poller>,
+}
+
+impl<S: Source> Registered<S> {
+    pub fn new(
+        poller: &Rc<Poller>,
+        mut source: S,
+        token: mio::Token,
+        interest: Interest,
+    ) -> io::Result<Self> {
+        let (poll, _) = &*poller.poll.borrow();
+        poll.registry().register(&mut source, token, interest)?;
+        poller.registered.update(|count| count + 1);
+        Ok(Self { source, poller: Rc::clone(poller) })
+    }
+}
+
+impl<S: Source> Deref for Registered<S> {
+    type Target = S;
+
+    fn deref(&self) -> &S {
+        &self.source
+    }
+}
+
+impl<S: Source> Drop for Registered<S> {
+    fn drop(&mut self) {
+        // Closing is not enough while a forked child still holds a copy of the descriptor. Should
+        // this fail, the worst to come of it is a spurious event.
+        let (poll, _) = &*self.poller.poll.borrow();
+        let _ = poll.registry().deregister(&mut self.source);
+        self.poller.registered.update(|count| count - 1);
+    }
+}

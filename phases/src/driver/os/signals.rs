@@ -1,0 +1,91 @@
+//! Signals, turned into bytes on a socket pair: one pair per signal, one byte per catch.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use mio::Interest;
+use mio::net::UnixStream;
+use rustix::io::Errno;
+use signal_hook::SigId;
+use signal_hook::consts::{FORBIDDEN, SIGPIPE};
+use signal_hook::low_level::{pipe, unregister};
+
+use super::poller::{Poller, Registered, signal_token};
+use super::retry_interrupted;
+
+/// signal-hook cannot take its handler away again, so it acts out the default while no loop in
+/// the process watches.
+struct Audience {
+    loops: usize,
+    is_empty: Arc<AtomicBool>,
+}
+
+static AUDIENCES: Mutex<BTreeMap<i32, Audience>> = Mutex::new(BTreeMap::new());
+
+fn count_watching_loop(signal: i32, joins: bool) {
+    let mut audiences = AUDIENCES.lock().unwrap_or_else(PoisonError::into_inner);
+    let audience = audiences.entry(signal).or_insert_with(|| {
+        let is_empty = Arc::default();
+        // Rust programs start with SIGPIPE ignored, and should stay that way.
+        if signal != SIGPIPE {
+            // This fails for a signal whose default is unknown. It is then ignored when unwatched.
+            let _ = signal_hook::flag::register_conditional_default(signal, Arc::clone(&is_empty));
+        }
+        Audience { loops: 0, is_empty }
+    });
+    audience.loops = if joins { audience.loops + 1 } else { audience.loops - 1 };
+    audience.is_empty.store(audience.loops == 0, Ordering::SeqCst);
+}
+
+struct Watch {
+    signal: i32,
+    action: SigId,
+    catches: Registered<UnixStream>,
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        count_watching_loop(self.signal, false);
+        unregister(self.action);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Signals(Vec<Watch>);
+
+impl Signals {
+    pub fn watch(&mut self, poller: &Rc<Poller>, signal: i32) -> io::Result<()> {
+        if signal <= 0 || FORBIDDEN.contains(&signal) {
+            return Err(Errno::INVAL.into());
+        }
+        let (reader, writer) = UnixStream::pair()?;
+        let catches = Registered::new(poller, reader, signal_token(signal), Interest::READABLE)?;
+        let action = pipe::register(signal, std::os::unix::net::UnixStream::from(writer))?;
+        count_watching_loop(signal, true);
+        self.0.push(Watch { signal, action, catches });
+        Ok(())
+    }
+
+    pub fn unwatch(&mut self, signal: i32) {
+        self.0.retain(|watch| watch.signal != signal);
+    }
+
+    pub fn take_caught(&self, ready: &[i32]) -> Vec<i32> {
+        let watches =
+            ready.iter().filter_map(|&signal| self.0.iter().find(|watch| watch.signal == signal));
+        watches.flat_map(|watch| std::iter::repeat_n(watch.signal, watch.count_catches())).collect()
+    }
+}
+
+impl Watch {
+    fn count_catches(&self) -> usize {
+        let (mut bytes, mut count) = ([0; 256], 0);
+        while let Ok(length @ 1..) = retry_interrupted(|| (&*self.catches).read(&mut bytes)) {
+            count += length;
+        }
+        count
+    }
+}

@@ -1,0 +1,137 @@
+//! Real TCP sockets: made with socket2, polled with mio.
+
+use std::io::{self, Read, Write};
+use std::net::{Shutdown, SocketAddr};
+use std::rc::Rc;
+use std::time::Duration;
+
+use mio::Interest;
+use mio::net::{TcpListener, TcpStream};
+use rustix::io::Errno;
+use socket2::{Domain, SockRef, TcpKeepalive, Type};
+
+use super::poller::{Poller, Registered, socket_token};
+use super::retry_interrupted;
+use crate::driver::{ListenSocket, Socket, SocketOption, Token};
+use crate::io::listener::ListenOptions;
+
+#[cfg(target_os = "linux")]
+const STREAM_INTEREST: Interest =
+    Interest::READABLE.add(Interest::WRITABLE).add(Interest::PRIORITY);
+#[cfg(not(target_os = "linux"))]
+const STREAM_INTEREST: Interest = Interest::READABLE.add(Interest::WRITABLE);
+
+fn new_socket(address: SocketAddr) -> io::Result<socket2::Socket> {
+    let socket = socket2::Socket::new(Domain::for_address(address), Type::STREAM, None)?;
+    socket.set_nonblocking(true)?;
+    Ok(socket)
+}
+
+fn register_stream(
+    poller: &Rc<Poller>,
+    stream: TcpStream,
+    token: Token,
+) -> io::Result<Box<dyn Socket>> {
+    Ok(Box::new(Registered::new(poller, stream, socket_token(token), STREAM_INTEREST)?))
+}
+
+pub(super) fn listen(
+    poller: &Rc<Poller>,
+    address: SocketAddr,
+    options: ListenOptions,
+    token: Token,
+) -> io::Result<Box<dyn ListenSocket>> {
+    let socket = new_socket(address)?;
+    // Or a restarted server would have to wait for its old connections to time out.
+    socket.set_reuse_address(true)?;
+    if options.reuse_port {
+        socket.set_reuse_port(true)?;
+    }
+    if address.is_ipv6() {
+        socket.set_only_v6(options.ipv6_only)?;
+    }
+    socket.bind(&address.into())?;
+    socket.listen(i32::try_from(options.backlog).unwrap_or(i32::MAX))?;
+    let listener = TcpListener::from_std(socket.into());
+    Ok(Box::new(Registered::new(poller, listener, socket_token(token), Interest::READABLE)?))
+}
+
+pub(super) fn connect(
+    poller: &Rc<Poller>,
+    local: Option<SocketAddr>,
+    address: SocketAddr,
+    token: Token,
+) -> io::Result<Box<dyn Socket>> {
+    let socket = new_socket(address)?;
+    if let Some(local) = local {
+        socket.set_reuse_address(true)?;
+        socket.bind(&local.into())?;
+    }
+    match socket.connect(&address.into()) {
+        // An interrupted connect goes on in the background too.
+        Err(error)
+            if !matches!(Errno::from_io_error(&error), Some(Errno::INPROGRESS | Errno::INTR)) =>
+        {
+            Err(error)
+        }
+        _ => register_stream(poller, TcpStream::from_std(socket.into()), token),
+    }
+}
+
+impl ListenSocket for Registered<TcpListener> {
+    fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>> {
+        let (stream, _) = retry_interrupted(|| TcpListener::accept(self))?;
+        register_stream(&self.poller, stream, token)
+    }
+
+    fn local_addr(&self) -> io::Result<SocketAddr> {
+        TcpListener::local_addr(self)
+    }
+}
+
+impl Socket for Registered<TcpStream> {
+    fn connect_result(&self) -> io::Result<()> {
+        if let Some(error) = self.take_error()? {
+            return Err(error);
+        }
+        match TcpStream::peer_addr(self) {
+            // The handshake goes on, unless it has failed since the first look.
+            Err(error) if error.kind() == io::ErrorKind::NotConnected => {
+                Err(self.take_error()?.unwrap_or_else(|| io::ErrorKind::WouldBlock.into()))
+            }
+            result => result.map(drop),
+        }
+    }
+
+    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
+        retry_interrupted(|| Read::read(&mut &**self, buffer))
+    }
+
+    fn write(&self, bytes: &[u8]) -> io::Result<usize> {
+        retry_interrupted(|| Write::write(&mut &**self, bytes))
+    }
+
+    fn shutdown(&self) -> io::Result<()> {
+        TcpStream::shutdown(self, Shutdown::Write)
+    }
+
+    fn set(&self, option: SocketOption) -> io::Result<()> {
+        let socket = SockRef::from(&**self);
+        match option {
+            SocketOption::NoDelay(nodelay) => socket.set_tcp_nodelay(nodelay),
+            SocketOption::KeepAlive(Some(silence)) if silence.as_secs() > 0 => {
+                socket.set_tcp_keepalive(&TcpKeepalive::new().with_time(silence))
+            }
+            SocketOption::KeepAlive(silence) => socket.set_keepalive(silence.is_some()),
+            SocketOption::ResetOnClose => socket.set_linger(Some(Duration::ZERO)),
+        }
+    }
+
+    fn local_addr(&self) -> io::Result<SocketAddr> {
+        TcpStream::local_addr(self)
+    }
+
+    fn peer_addr(&self) -> io::Result<SocketAddr> {
+        TcpStream::peer_addr(self)
+    }
+}

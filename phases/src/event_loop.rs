@@ -1,0 +1,231 @@
+//! The loop: one iteration, and the run made of them.
+
+use std::cell::{Cell, RefCell};
+use std::fmt;
+use std::rc::Rc;
+use std::time::Duration;
+
+use crate::checkpoint::Queues;
+use crate::current::{self, LoopId};
+use crate::driver::{self, Driver, Reading, Wait};
+use crate::error::Error;
+use crate::handle::Holds;
+use crate::immediates::Immediates;
+use crate::io::Io;
+use crate::lifecycle::Lifecycle;
+use crate::trace::{self, Callback};
+use crate::uncaught::{Calls, Flow};
+use crate::watchers::Watchers;
+use crate::{pending, timers};
+
+/// Node's event loop. Clones refer to the same loop, which stays on the thread that made it.
+///
+/// Dropping the last clone closes every socket and drops every waiting callback. A callback that
+/// owns a clone would keep its own loop from being dropped, so use [`EventLoop::current`] there.
+///
+/// ```
+/// use std::time::Duration;
+/// use phaseloop_phases::{EventLoop, RunMode};
+///
+/// let event_loop = EventLoop::new()?;
+/// event_loop.set_timeout(Duration::from_millis(5), || println!("due"));
+/// event_loop.run(RunMode::Default)?;
+/// assert!(!event_loop.is_alive());
+/// # Ok::<(), phaseloop_phases::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct EventLoop(pub(crate) Rc<State>);
+
+/// How long [`EventLoop::run`] goes on.
+///
+/// ```
+/// # use phaseloop_phases::{EventLoop, RunMode};
+/// let event_loop = EventLoop::new()?;
+/// event_loop.set_immediate(|| println!("first iteration"));
+/// while event_loop.is_alive() {
+///     event_loop.run(RunMode::NoWait)?; // and draw a frame, say
+/// }
+/// # Ok::<(), phaseloop_phases::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RunMode {
+    /// Until the loop is no longer alive, or is stopped.
+    Default,
+    /// One iteration, which waits in the poll if there is nothing else to do.
+    Once,
+    /// One iteration, which never waits.
+    NoWait,
+}
+
+pub(crate) struct State {
+    pub id: LoopId,
+    pub calls: Calls,
+    pub queues: Queues,
+    pub timers: RefCell<timers::Lists>,
+    pub pending: pending::Queue,
+    pub watchers: RefCell<Watchers>,
+    pub immediates: RefCell<Immediates>,
+    pub closing: RefCell<Vec<Callback>>,
+    pub io: Io,
+    pub holds: Holds,
+    pub lifecycle: Lifecycle,
+    pub driver: Box<dyn Driver>,
+    pub last_callback_id: Cell<u64>,
+    started: Duration,
+    iterations: Cell<u64>,
+    stop_requested: Cell<bool>,
+}
+
+impl EventLoop {
+    fn iterate(&self, mode: RunMode) -> Flow {
+        let may_wait = self.may_wait(mode);
+        self.run_pending()?;
+        self.run_idle()?;
+        self.run_prepare()?;
+        self.poll(if may_wait { self.poll_timeout() } else { Wait::No })?;
+        self.run_pending_again()?;
+        self.run_check()?;
+        self.run_close()?;
+        self.run_timers()
+    }
+
+    /// Returns whether the run was stopped.
+    pub(crate) fn run_iterations(&self, mode: RunMode) -> Flow<bool> {
+        let stop_requested = &self.0.stop_requested;
+        let mut alive = self.is_alive();
+        if alive && mode == RunMode::Default && !stop_requested.get() {
+            // Not followed by an alive test, so a whole iteration comes after it.
+            self.run_timers()?;
+        }
+        while alive && !stop_requested.get() {
+            let number = self.0.iterations.get() + 1;
+            self.0.iterations.set(number);
+            trace::in_iteration(number, || self.iterate(mode))?;
+            alive = mode == RunMode::Default && self.is_alive();
+        }
+        Ok(stop_requested.take())
+    }
+
+    /// Whether anything is left that the loop has to stay for: a referenced handle that is active,
+    /// a request in flight, or a pending or close callback. Ticks and promises do not count.
+    pub fn is_alive(&self) -> bool {
+        !self.has_exited() && (self.has_active_work() || self.has_pending() || self.has_closing())
+    }
+
+    fn has_active_work(&self) -> bool {
+        self.0.holds.any() || self.immediates().any_referenced() || self.timers().any_referenced()
+    }
+
+    fn may_wait(&self, mode: RunMode) -> bool {
+        match mode {
+            RunMode::Default => true,
+            RunMode::Once => !self.has_pending() && !self.has_idle_work(),
+            RunMode::NoWait => false,
+        }
+    }
+
+    fn poll_timeout(&self) -> Wait {
+        let in_a_hurry = self.has_idle_work()
+            || self.has_pending()
+            || self.has_closing()
+            || self.0.stop_requested.get();
+        if in_a_hurry || !self.has_active_work() {
+            return Wait::No;
+        }
+        self.timers().alarm().map_or(Wait::Forever, Wait::Until)
+    }
+
+    /// Runs the phases, without the `beforeExit` and `exit` of [`run_main`](Self::run_main).
+    /// Ticks and microtasks queued from outside the loop run first.
+    ///
+    /// # Errors
+    ///
+    /// A panic that no handler took, a failed poll, or a loop already running on this thread.
+    pub fn run(&self, mode: RunMode) -> Result<(), Error> {
+        self.drive(|| {
+            self.checkpoint_between_callbacks()?;
+            self.run_iterations(mode).map(drop)
+        })
+    }
+
+    /// Makes the run return once this iteration has finished. The loop can be run again.
+    pub fn stop(&self) {
+        self.0.stop_requested.set(true);
+    }
+
+    /// A loop on the real clock, real sockets and a thread pool.
+    ///
+    /// # Errors
+    ///
+    /// The system gave no descriptor to poll with.
+    pub fn new() -> Result<Self, Error> {
+        Ok(Self::on(Box::new(driver::Os::new()?)))
+    }
+
+    /// A loop on a virtual clock, for tests that are instant and give the same order every time.
+    ///
+    /// Time passes only when the loop would wait, or through [`busy_wait`](Self::busy_wait) and
+    /// [`now`](Self::now). Sockets are an in-memory loopback, and blocking work runs on the loop's
+    /// own thread. Other threads are not waited for: a loop that only they could wake ends with
+    /// [`Error::Stalled`].
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use phaseloop_phases::{EventLoop, RunMode};
+    /// let hour = Duration::from_secs(3600);
+    /// let event_loop = EventLoop::simulated();
+    /// event_loop.set_timeout(hour, || println!("at once"));
+    /// event_loop.run(RunMode::Default)?;
+    /// assert!(event_loop.now() >= hour);
+    /// # Ok::<(), phaseloop_phases::Error>(())
+    /// ```
+    pub fn simulated() -> Self {
+        Self::on(Box::new(driver::Sim::default()))
+    }
+
+    pub(crate) fn on(driver: Box<dyn Driver>) -> Self {
+        Self(Rc::new_cyclic(|state| State {
+            id: current::register(state.clone()),
+            calls: Calls::default(),
+            queues: Queues::default(),
+            timers: RefCell::default(),
+            pending: RefCell::default(),
+            watchers: RefCell::default(),
+            immediates: RefCell::default(),
+            closing: RefCell::default(),
+            io: Io::default(),
+            holds: Holds::default(),
+            lifecycle: Lifecycle::default(),
+            started: driver.now(Reading::Observer),
+            driver,
+            last_callback_id: Cell::new(0),
+            iterations: Cell::new(0),
+            stop_requested: Cell::new(false),
+        }))
+    }
+
+    /// The time since the loop was made, like `performance.now()`. Reading a virtual clock moves
+    /// it on a little, so that code which spins on it comes to an end.
+    pub fn now(&self) -> Duration {
+        self.0.driver.now(Reading::Script) - self.0.started
+    }
+
+    /// Like [`now`](Self::now), but never moves a virtual clock.
+    pub(crate) fn observed_time(&self) -> Duration {
+        self.0.driver.now(Reading::Observer) - self.0.started
+    }
+
+    /// Holds up the loop as a long computation would. A virtual clock just moves on.
+    pub fn busy_wait(&self, duration: Duration) {
+        self.0.driver.busy_wait(duration);
+    }
+}
+
+impl fmt::Debug for EventLoop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("EventLoop")
+            .field("iterations", &self.0.iterations.get())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,134 @@
+//! What all handles share: an id that goes stale, and a hold on the loop's life.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use slab::Slab;
+
+use crate::current::LoopId;
+use crate::event_loop::EventLoop;
+use crate::trace;
+
+/// A place in a [`Table`]. Slots are reused and ids are not, so a stale key finds nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Key {
+    pub owner: LoopId,
+    pub slot: u32,
+    /// Also the handle's id in traces.
+    pub id: u64,
+}
+
+impl Key {
+    #[inline]
+    pub fn with_loop<R>(self, action: impl FnOnce(&EventLoop) -> R) -> Option<R> {
+        self.owner.find().map(|event_loop| action(&event_loop))
+    }
+}
+
+pub(crate) struct Table<T>(Slab<(u64, T)>);
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self(Slab::new())
+    }
+}
+
+impl<T> Table<T> {
+    /// The slot that the next insert will take.
+    pub fn next_slot(&self) -> u32 {
+        u32::try_from(self.0.vacant_key()).expect("fewer than 2^32 handles of one kind")
+    }
+
+    pub fn insert(&mut self, owner: LoopId, id: u64, value: T) -> Key {
+        let slot = self.next_slot();
+        self.0.insert((id, value));
+        Key { owner, slot, id }
+    }
+
+    pub fn key_at(&self, owner: LoopId, slot: u32) -> Option<Key> {
+        let &(id, _) = self.0.get(slot as usize)?;
+        Some(Key { owner, slot, id })
+    }
+
+    /// For a slot known to be in use.
+    pub fn at(&mut self, slot: u32) -> &mut T {
+        &mut self.0[slot as usize].1
+    }
+
+    pub fn get(&mut self, key: Key) -> Option<&mut T> {
+        let (id, value) = self.0.get_mut(key.slot as usize)?;
+        (*id == key.id).then_some(value)
+    }
+
+    /// Drop the result after the table's borrow has ended: a callback's `Drop` may use the loop.
+    #[must_use]
+    pub fn remove(&mut self, key: Key) -> Option<T> {
+        self.get(key)?;
+        Some(self.0.remove(key.slot as usize).1)
+    }
+}
+
+/// Counts the handles and requests that keep the loop alive. Timers and immediates, which come
+/// by the million, keep counts of their own.
+#[derive(Default)]
+pub(crate) struct Holds(Rc<Cell<usize>>);
+
+impl Holds {
+    #[inline]
+    pub fn any(&self) -> bool {
+        self.0.get() > 0
+    }
+
+    /// A hold that is referenced but not yet active.
+    pub fn inactive(&self, id: u64) -> Hold {
+        let count = Rc::clone(&self.0);
+        Hold { count, id, active: false, referenced: true }
+    }
+
+    pub fn active(&self, id: u64) -> Hold {
+        let mut hold = self.inactive(id);
+        hold.set_active(true);
+        hold
+    }
+}
+
+/// Keeps the loop alive while it is both active and referenced.
+pub(crate) struct Hold {
+    count: Rc<Cell<usize>>,
+    id: u64,
+    active: bool,
+    referenced: bool,
+}
+
+impl Hold {
+    pub fn is_active(&self) -> bool {
+        self.active
+    }
+
+    pub fn has_ref(&self) -> bool {
+        self.referenced
+    }
+
+    pub fn set_active(&mut self, active: bool) {
+        self.update(active, self.referenced);
+    }
+
+    pub fn set_ref(&mut self, referenced: bool) {
+        self.update(self.active, referenced);
+    }
+
+    fn update(&mut self, active: bool, referenced: bool) {
+        let (held, holds) = (self.active && self.referenced, active && referenced);
+        (self.active, self.referenced) = (active, referenced);
+        if held != holds {
+            self.count.update(|n| if holds { n + 1 } else { n - 1 });
+            trace::hold(self.id, holds);
+        }
+    }
+}
+
+impl Drop for Hold {
+    fn drop(&mut self) {
+        self.set_active(false);
+    }
+}

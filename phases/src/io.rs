@@ -1,0 +1,36 @@
+//! The handles that the poll phase serves.
+
+pub(crate) mod listener;
+pub(crate) mod pool;
+pub(crate) mod signal;
+pub(crate) mod stream;
+pub(crate) mod wakeup;
+
+use std::cell::{Cell, RefCell};
+use std::io;
+
+use rustix::io::Errno;
+
+use crate::handle::Table;
+use crate::poll::Batches;
+
+#[derive(Default)]
+pub(crate) struct Io {
+    pub batches: Batches,
+    listeners: RefCell<Table<listener::Entry>>,
+    streams: RefCell<Table<stream::Entry>>,
+    wakeups: RefCell<wakeup::Wakeups>,
+    signals: RefCell<signal::Watchers>,
+    jobs: RefCell<pool::Jobs>,
+    /// Shared by all streams, and made at the first read.
+    read_buffer: Cell<Vec<u8>>,
+}
+
+/// What a stale handle answers with.
+fn closed() -> io::Error {
+    Errno::BADF.into()
+}
+
+fn would_block(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::WouldBlock
+}

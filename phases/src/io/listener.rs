@@ -1,0 +1,194 @@
+//! Listening TCP sockets: one connection is accepted per poll.
+
+use std::cell::RefMut;
+use std::io;
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use super::stream::Stream;
+use super::{closed, would_block};
+use crate::driver::{ListenSocket, Token};
+use crate::event_loop::EventLoop;
+use crate::handle::{Hold, Key, Table};
+use crate::poll::Ready;
+use crate::uncaught::Flow;
+use crate::{Source, describe_next, trace};
+
+/// How long a listener rests after a failed accept. Out of descriptors, trying at once would spin.
+const ACCEPT_RETRY: Duration = Duration::from_millis(20);
+
+/// How to listen.
+///
+/// ```
+/// # use phaseloop_phases::ListenOptions;
+/// let one_of_several = ListenOptions::new().backlog(4096).reuse_port(true);
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct ListenOptions {
+    pub(crate) backlog: u32,
+    pub(crate) reuse_port: bool,
+    pub(crate) ipv6_only: bool,
+}
+
+impl Default for ListenOptions {
+    fn default() -> Self {
+        Self { backlog: 511, reuse_port: false, ipv6_only: false }
+    }
+}
+
+impl ListenOptions {
+    /// Node's defaults: a backlog of 511, a port of one's own, and IPv4 clients on IPv6 too.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How many connections may wait to be accepted.
+    #[must_use]
+    pub fn backlog(self, backlog: u32) -> Self {
+        Self { backlog, ..self }
+    }
+
+    /// Shares the address with other listeners that set this too (`SO_REUSEPORT`).
+    #[must_use]
+    pub fn reuse_port(self, reuse_port: bool) -> Self {
+        Self { reuse_port, ..self }
+    }
+
+    /// Keeps IPv4 clients away from an IPv6 address.
+    #[must_use]
+    pub fn ipv6_only(self, ipv6_only: bool) -> Self {
+        Self { ipv6_only, ..self }
+    }
+}
+
+/// A listening TCP socket. [`Stream`] has an example.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Listener(Key);
+
+type OnConnection = Box<dyn FnMut(Listener, Stream)>;
+
+pub(crate) struct Entry {
+    socket: Box<dyn ListenSocket>,
+    /// Taken while it runs.
+    on_connection: Option<OnConnection>,
+    hold: Hold,
+    /// Whether a batch, or the timer of a retry, will come back to this listener.
+    expected: bool,
+}
+
+impl EventLoop {
+    fn listeners(&self) -> RefMut<'_, Table<Entry>> {
+        self.0.io.listeners.borrow_mut()
+    }
+
+    /// Listens on `address` and calls `on_connection` from the poll phase, once per iteration at
+    /// most. If accepting fails, as it does when descriptors run out, clients wait in the backlog
+    /// and the listener tries again shortly.
+    ///
+    /// # Errors
+    ///
+    /// The address could not be bound.
+    #[track_caller]
+    pub fn listen(
+        &self,
+        address: SocketAddr,
+        options: ListenOptions,
+        mut on_connection: impl FnMut(Listener, Stream) + 'static,
+    ) -> io::Result<Listener> {
+        let origin = self.origin("connection");
+        let id = origin.id;
+        let token = Token::Listener(self.listeners().next_slot());
+        let socket = self.0.driver.listen(address, options, token);
+        let socket = socket.inspect_err(|_| trace::cancelled(id))?;
+        let traced = move |listener, stream| origin.run(|| on_connection(listener, stream));
+        let hold = self.0.holds.active(id);
+        let entry = Entry { socket, on_connection: Some(Box::new(traced)), hold, expected: false };
+        Ok(Listener(self.listeners().insert(self.0.id, id, entry)))
+    }
+
+    pub(crate) fn note_listener_ready(&self, slot: u32) {
+        let mut listeners = self.listeners();
+        if let Some(key) = listeners.key_at(self.0.id, slot)
+            && !std::mem::replace(&mut listeners.at(slot).expected, true)
+        {
+            self.serve_in_next_batch(Ready::Listener(key));
+        }
+    }
+
+    pub(crate) fn serve_listener(&self, key: Key) -> Flow {
+        let listener = Listener(key);
+        let token = self.next_stream_token();
+        match listener.with_entry(|entry| entry.socket.accept(token)) {
+            None => {}
+            Some(Ok(socket)) => {
+                // Only another accept can tell whether more are waiting.
+                self.serve_in_next_batch(Ready::Listener(key));
+                return self.deliver_connection(listener, self.add_accepted_stream(socket));
+            }
+            Some(Err(error)) if would_block(&error) => {
+                listener.with_entry(|entry| entry.expected = false);
+            }
+            Some(Err(error)) if error.kind() == io::ErrorKind::ConnectionAborted => {
+                self.serve_in_next_batch(Ready::Listener(key));
+            }
+            Some(Err(error)) => {
+                trace::accept_failed(key.id, &error);
+                self.retry_accept_later(key);
+            }
+        }
+        Ok(())
+    }
+
+    fn deliver_connection(&self, listener: Listener, stream: Stream) -> Flow {
+        let mut callback = listener.with_entry(|entry| entry.on_connection.take()).flatten();
+        if let Some(on_connection) = &mut callback {
+            self.run_callback(|| on_connection(listener, stream))?;
+        }
+        listener.with_entry(|entry| entry.on_connection = callback.take());
+        Ok(())
+    }
+
+    fn retry_accept_later(&self, key: Key) {
+        let retry = move || Self::current().serve_in_next_batch(Ready::Listener(key));
+        describe_next(|| Source::new("", 0).label("accept again"));
+        self.set_timeout(ACCEPT_RETRY, retry).unref();
+        // The running poll chose its timeout before there was this timer, so it has to end.
+        self.attempt(|| {});
+    }
+}
+
+impl Listener {
+    fn with_entry<R>(self, action: impl FnOnce(&mut Entry) -> R) -> Option<R> {
+        self.0.with_loop(|event_loop| event_loop.listeners().get(self.0).map(action))?
+    }
+
+    /// The bound address, which tells the port if 0 was asked for.
+    ///
+    /// # Errors
+    ///
+    /// The listener is closed.
+    pub fn local_addr(self) -> io::Result<SocketAddr> {
+        self.with_entry(|entry| entry.socket.local_addr()).ok_or_else(closed)?
+    }
+
+    /// Stops listening now, and calls `on_close` from the close phase. Open streams stay open.
+    #[track_caller]
+    pub fn close(self, on_close: impl FnOnce() + 'static) {
+        let Some(event_loop) = self.0.owner.find() else { return };
+        let entry = event_loop.listeners().remove(self.0);
+        if entry.is_some() {
+            trace::cancelled(self.0.id);
+            event_loop.add_closing(Vec::new(), event_loop.origin("close").once(on_close));
+        }
+    }
+
+    /// Sets whether the listener keeps the loop alive, as it does at first.
+    pub fn set_ref(self, referenced: bool) {
+        self.with_entry(|entry| entry.hold.set_ref(referenced));
+    }
+
+    /// Whether the listener keeps the loop alive.
+    pub fn has_ref(self) -> bool {
+        self.with_entry(|entry| entry.hold.has_ref()) == Some(true)
+    }
+}

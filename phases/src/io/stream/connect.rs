@@ -1,0 +1,96 @@
+//! Connecting: the result comes from the poll, or from the pending phase if it was known at once.
+
+use std::io;
+use std::net::SocketAddr;
+
+use super::{Entry, Request, Stream};
+use crate::event_loop::EventLoop;
+use crate::handle::Key;
+use crate::io::would_block;
+use crate::uncaught::Flow;
+
+pub(super) struct Connecting {
+    pub request: Request,
+    failed_at_once: Option<io::Error>,
+}
+
+impl Entry {
+    /// `None` while the handshake goes on.
+    fn take_connect_result(&mut self) -> Option<(Request, io::Result<()>)> {
+        let result = match self.connecting.as_mut()?.failed_at_once.take() {
+            Some(error) => Err(error),
+            None => self.socket().and_then(|socket| socket.connect_result()),
+        };
+        if result.as_ref().is_err_and(would_block) {
+            self.readiness.writable = false;
+            return None;
+        }
+        Some((self.connecting.take()?.request, result))
+    }
+}
+
+impl EventLoop {
+    /// Connects to `address`. The stream can be written to at once, and has to be closed even if
+    /// `on_connect` is given an error.
+    #[track_caller]
+    pub fn connect(
+        &self,
+        address: SocketAddr,
+        on_connect: impl FnOnce(Stream, io::Result<()>) + 'static,
+    ) -> Stream {
+        self.start_connect(None, address, on_connect)
+    }
+
+    /// Like [`connect`](Self::connect), from the address `local`.
+    #[track_caller]
+    pub fn connect_from(
+        &self,
+        local: SocketAddr,
+        address: SocketAddr,
+        on_connect: impl FnOnce(Stream, io::Result<()>) + 'static,
+    ) -> Stream {
+        self.start_connect(Some(local), address, on_connect)
+    }
+
+    #[track_caller]
+    fn start_connect(
+        &self,
+        local: Option<SocketAddr>,
+        address: SocketAddr,
+        on_connect: impl FnOnce(Stream, io::Result<()>) + 'static,
+    ) -> Stream {
+        let origin = self.origin("connect");
+        let (socket, failed_at_once) =
+            match self.0.driver.connect(local, address, self.next_stream_token()) {
+                Ok(socket) => (Some(socket), None),
+                Err(error) => (None, Some(error)),
+            };
+        let id = self.next_id();
+        let entry = Entry::new(socket, self.0.holds.inactive(id));
+        let key = self.streams().insert(self.0.id, id, entry);
+        let request = self.request(origin, move |result| on_connect(Stream(key), result));
+        self.with_stream(key, |entry| {
+            if failed_at_once.is_some() {
+                self.report_from_pending(key, entry);
+            }
+            entry.connecting = Some(Box::new(Connecting { request, failed_at_once }));
+        });
+        Stream(key)
+    }
+
+    pub(super) fn finish_connect(&self, key: Key) -> Flow {
+        let Some((request, result)) = self.with_stream(key, Entry::take_connect_result).flatten()
+        else {
+            return Ok(());
+        };
+        self.run_callback(request.finish(result))?;
+        // What was written meanwhile goes out now, or fails.
+        self.with_stream(key, |entry| {
+            if entry.outgoing.is_some() {
+                entry.readiness.writable = true;
+                self.report_from_pending(key, entry);
+            }
+        });
+        Ok(())
+    }
+}

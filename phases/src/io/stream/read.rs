@@ -1,0 +1,129 @@
+//! Reading: a bounded amount per poll, so that one busy peer cannot starve the rest.
+
+use std::io;
+
+use super::{Entry, Stream};
+use crate::event_loop::EventLoop;
+use crate::handle::Key;
+use crate::io::would_block;
+use crate::trace;
+use crate::uncaught::Flow;
+
+const READ_SIZE: usize = 64 * 1024;
+const MAX_READS_PER_POLL: usize = 32;
+
+/// What a [`Stream`] has read. After `End` or `Error` it stops reading.
+#[derive(Debug)]
+pub enum Incoming<'a> {
+    /// Up to 64 KiB, in a buffer that the next read reuses.
+    Data(&'a [u8]),
+    /// The peer will send no more. This end may still write.
+    End,
+    /// The connection failed.
+    Error(io::Error),
+}
+
+type OnRead = Box<dyn FnMut(Incoming<'_>)>;
+
+#[derive(Default)]
+pub(super) struct Reader {
+    /// The callback's id in traces, once there is a callback.
+    pub id: Option<u64>,
+    /// Taken while it runs.
+    callback: Option<OnRead>,
+}
+
+impl Entry {
+    /// `None` if there is nothing to report.
+    fn read_into(&mut self, buffer: &mut [u8]) -> Option<(OnRead, io::Result<usize>)> {
+        if !self.can_read() {
+            return None;
+        }
+        let result = self.socket().and_then(|socket| socket.read(buffer));
+        match &result {
+            Err(error) if would_block(error) => {
+                self.readiness.readable = false;
+                return None;
+            }
+            Ok(0) | Err(_) => self.hold.set_active(false),
+            // A short read has emptied the socket, but an end may be hiding behind the data.
+            Ok(length) if *length < buffer.len() => {
+                self.readiness.readable = self.readiness.more_behind_data
+            }
+            Ok(_) => {}
+        }
+        Some((self.reader.callback.take()?, result))
+    }
+}
+
+impl EventLoop {
+    pub(super) fn read_stream(&self, key: Key) -> Flow {
+        let mut buffer = self.0.io.read_buffer.take();
+        buffer.resize(READ_SIZE, 0);
+        for _ in 0..MAX_READS_PER_POLL {
+            let read = self.with_stream(key, |entry| entry.read_into(&mut buffer));
+            let Some((mut callback, result)) = read.flatten() else { break };
+            let filled_the_buffer = matches!(result, Ok(READ_SIZE));
+            let incoming = match result {
+                Ok(0) => Incoming::End,
+                Ok(length) => Incoming::Data(&buffer[..length]),
+                Err(error) => Incoming::Error(error),
+            };
+            self.run_callback(|| callback(incoming))?;
+            self.put_reader_back(key, callback);
+            if !filled_the_buffer {
+                break;
+            }
+        }
+        self.0.io.read_buffer.set(buffer);
+        Ok(())
+    }
+
+    /// Unless the callback has closed the stream, or set another in its place.
+    fn put_reader_back(&self, key: Key, callback: OnRead) {
+        let mut callback = Some(callback);
+        self.with_stream(key, |entry| {
+            if entry.reader.callback.is_none() {
+                entry.reader.callback = callback.take();
+            }
+        });
+    }
+}
+
+impl Stream {
+    /// Starts reading. `on_read` is called from the poll phase, in place of any earlier callback.
+    #[track_caller]
+    pub fn read(self, mut on_read: impl FnMut(Incoming<'_>) + 'static) {
+        let Some(event_loop) = self.0.owner.find() else { return };
+        let origin = event_loop.origin("read");
+        let id = origin.id;
+        let callback: OnRead = if origin.is_traced() {
+            Box::new(move |incoming| origin.run(|| on_read(incoming)))
+        } else {
+            Box::new(on_read)
+        };
+        let mut reader = Reader { id: Some(id), callback: Some(callback) };
+        self.with_entry(|entry| {
+            std::mem::swap(&mut entry.reader, &mut reader);
+            // Traces should show the hold as this callback's, since it has a line to point to.
+            let referenced = entry.hold.has_ref();
+            entry.hold = event_loop.0.holds.inactive(id);
+            entry.hold.set_ref(referenced);
+        });
+        if let Some(unused) = reader.id {
+            trace::cancelled(unused);
+        }
+        self.resume();
+    }
+
+    /// Stops reading, so that the kernel's buffers fill up and hold the peer back.
+    pub fn pause(self) {
+        self.with_entry(|entry| entry.hold.set_active(false));
+    }
+
+    /// Reads again after a [`pause`](Self::pause), from the next poll on.
+    pub fn resume(self) {
+        self.with_entry(|entry| entry.hold.set_active(entry.reader.id.is_some()));
+        self.0.with_loop(|event_loop| event_loop.poll_stream_if_ready(self.0));
+    }
+}

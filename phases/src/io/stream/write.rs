@@ -1,0 +1,184 @@
+//! Writing and shutting down: at once if the kernel has room, otherwise in order as it makes some.
+
+use std::collections::VecDeque;
+use std::io;
+
+use rustix::io::Errno;
+
+use super::{Entry, Request, Stream};
+use crate::event_loop::EventLoop;
+use crate::handle::Key;
+use crate::io::{closed, would_block};
+use crate::trace::Callback;
+use crate::uncaught::Flow;
+
+struct Write {
+    bytes: Vec<u8>,
+    sent: usize,
+    request: Request,
+}
+
+#[derive(Default)]
+pub(super) struct Outgoing {
+    queue: VecDeque<Write>,
+    unsent: usize,
+    /// Writes that have ended, well or badly, and are yet to be called back.
+    finished: VecDeque<Callback>,
+    shutdown: Option<Request>,
+    is_shut: bool,
+}
+
+impl Outgoing {
+    pub fn cancel(self) -> impl Iterator<Item = Callback> {
+        let unfinished = self.queue.into_iter().map(|write| write.request).chain(self.shutdown);
+        self.finished.into_iter().chain(unfinished.map(Request::cancel))
+    }
+}
+
+impl Entry {
+    pub(super) fn has_queued_writes(&self) -> bool {
+        self.outgoing.as_ref().is_some_and(|outgoing| !outgoing.queue.is_empty())
+    }
+
+    fn check_writable(&self) -> io::Result<()> {
+        let is_shut = self.outgoing.as_ref().is_some_and(|outgoing| outgoing.is_shut);
+        if is_shut { Err(Errno::PIPE.into()) } else { Ok(()) }
+    }
+
+    /// Sends until all is gone or the kernel is full, and tells how much went.
+    fn send(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut sent = 0;
+        while sent < bytes.len() {
+            match self.socket()?.write(&bytes[sent..]) {
+                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+                Ok(length) => sent += length,
+                Err(error) if would_block(&error) => {
+                    self.readiness.writable = false;
+                    break;
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(sent)
+    }
+
+    /// Returns how many writes are waiting to be called back.
+    fn send_queued(&mut self) -> usize {
+        let Some(mut outgoing) = self.outgoing.take() else { return 0 };
+        while let Some(mut write) = outgoing.queue.pop_front() {
+            let left = write.bytes.len() - write.sent;
+            match self.send(&write.bytes[write.sent..]) {
+                Ok(sent) if sent < left => {
+                    write.sent += sent;
+                    outgoing.unsent -= sent;
+                    outgoing.queue.push_front(write);
+                    break;
+                }
+                result => {
+                    outgoing.unsent -= left;
+                    outgoing.finished.push_back(write.request.finish(result.map(drop)));
+                }
+            }
+        }
+        self.outgoing.insert(outgoing).finished.len()
+    }
+
+    fn next_finished_write(&mut self) -> Option<Callback> {
+        self.outgoing.as_mut()?.finished.pop_front()
+    }
+
+    fn shut_down_if_drained(&mut self) -> Option<Callback> {
+        let outgoing = self.outgoing.as_mut()?;
+        let is_drained = outgoing.queue.is_empty() && outgoing.finished.is_empty();
+        let request = outgoing.shutdown.take_if(|_| is_drained)?;
+        Some(request.finish(self.socket().and_then(|socket| socket.shutdown())))
+    }
+}
+
+impl EventLoop {
+    /// A write made by one of these callbacks is called back in a later round, not in this one.
+    pub(super) fn flush_stream(&self, key: Key) -> Flow {
+        for _ in 0..self.with_stream(key, Entry::send_queued).unwrap_or(0) {
+            if let Some(callback) = self.with_stream(key, Entry::next_finished_write).flatten() {
+                self.run_callback(callback)?;
+            }
+        }
+        match self.with_stream(key, Entry::shut_down_if_drained).flatten() {
+            Some(callback) => self.run_callback(callback),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Stream {
+    /// Sends what the kernel takes right now, with no copy and no callback, and tells how much
+    /// that was. It is 0 while the stream is connecting or has writes queued.
+    ///
+    /// # Errors
+    ///
+    /// The connection has failed, or the stream is shut down or closed.
+    pub fn try_write(self, bytes: &[u8]) -> io::Result<usize> {
+        let send_now = |entry: &mut Entry| {
+            entry.check_writable()?;
+            let must_wait = entry.connecting.is_some() || entry.has_queued_writes();
+            if must_wait { Ok(0) } else { entry.send(bytes) }
+        };
+        self.with_entry(send_now).ok_or_else(closed)?
+    }
+
+    /// Sends `bytes` behind any earlier writes. `on_written` is called once: from the pending
+    /// phase if the kernel took them at once, otherwise from the poll that finishes the write.
+    ///
+    /// # Errors
+    ///
+    /// The stream is shut down or closed. Then `on_written` is not called.
+    #[track_caller]
+    pub fn write(
+        self,
+        bytes: Vec<u8>,
+        on_written: impl FnOnce(io::Result<()>) + 'static,
+    ) -> io::Result<()> {
+        let event_loop = self.loop_if_writable()?;
+        let request = event_loop.request(event_loop.origin("write"), on_written);
+        self.with_entry(|entry| {
+            let must_wait = entry.connecting.is_some() || entry.has_queued_writes();
+            let outgoing = entry.outgoing.get_or_insert_default();
+            outgoing.unsent += bytes.len();
+            outgoing.queue.push_back(Write { bytes, sent: 0, request });
+            if !must_wait && entry.send_queued() > 0 {
+                event_loop.report_from_pending(self.0, entry);
+            }
+        });
+        Ok(())
+    }
+
+    /// Tells the peer, after the queued writes, that no more will come. Reading goes on. With
+    /// nothing queued, `on_shutdown` is called from the pending phase.
+    ///
+    /// # Errors
+    ///
+    /// The stream is shut down already, or closed. Then `on_shutdown` is not called.
+    #[track_caller]
+    pub fn shutdown(self, on_shutdown: impl FnOnce(io::Result<()>) + 'static) -> io::Result<()> {
+        let event_loop = self.loop_if_writable()?;
+        let request = event_loop.request(event_loop.origin("shutdown"), on_shutdown);
+        self.with_entry(|entry| {
+            let outgoing = entry.outgoing.get_or_insert_default();
+            (outgoing.shutdown, outgoing.is_shut) = (Some(request), true);
+            if entry.connecting.is_none() && !entry.has_queued_writes() {
+                event_loop.report_from_pending(self.0, entry);
+            }
+        });
+        Ok(())
+    }
+
+    /// How many bytes of queued writes the kernel has not taken yet.
+    pub fn unsent(self) -> usize {
+        self.with_entry(|entry| Some(entry.outgoing.as_ref()?.unsent)).flatten().unwrap_or(0)
+    }
+
+    fn loop_if_writable(self) -> io::Result<EventLoop> {
+        self.with_entry(|entry| entry.check_writable()).ok_or_else(closed)??;
+        self.0.owner.find().ok_or_else(closed)
+    }
+}

@@ -1,0 +1,72 @@
+//! libuv's phases and Node's checkpoint, on real sockets or in a simulation.
+//!
+//! Most programs want the `phaseloop` crate, which wraps this one in functions that read like
+//! JavaScript. Come here to embed an [`Engine`], to step a loop by hand, or for bare TCP handles.
+//!
+//! ```
+//! use std::time::Duration;
+//! use phaseloop_phases::EventLoop;
+//!
+//! EventLoop::new()?.run_main(|| {
+//!     let event_loop = EventLoop::current();
+//!     event_loop.set_timeout(Duration::from_millis(10), || println!("timers phase"));
+//!     event_loop.set_immediate(|| println!("check phase"));
+//!     event_loop.next_tick(|| println!("tick queue"));
+//! })?;
+//! # Ok::<(), phaseloop_phases::Error>(())
+//! ```
+//!
+//! # Handles
+//!
+//! [`Timer`], [`Stream`] and the other handles are `Copy` ids that belong to their loop's thread.
+//! Dropping one cancels nothing. Once its subject has finished or its loop is gone, a handle is
+//! *stale*: its methods do nothing, or return an error if they have a result.
+
+#![forbid(unsafe_code)]
+
+// The iteration, then its phases in the order they run.
+mod event_loop;
+
+mod pending;
+
+mod idle;
+
+mod prepare;
+
+mod poll;
+
+mod check;
+
+mod close;
+
+mod timers;
+
+// What happens between callbacks, and around the whole run.
+mod checkpoint;
+mod lifecycle;
+mod rejections;
+mod uncaught;
+
+// What the phases are made of.
+mod current;
+mod driver;
+mod error;
+mod handle;
+mod immediates;
+mod io;
+mod trace;
+mod watchers;
+
+pub use checkpoint::Engine;
+pub use error::Error;
+pub use event_loop::{EventLoop, RunMode};
+pub use immediates::Immediate;
+pub use io::listener::{ListenOptions, Listener};
+pub use io::signal::SignalWatcher;
+pub use io::stream::{Incoming, Stream};
+pub use io::wakeup::{Wakeup, WakeupSender};
+pub use rejections::Rejection;
+pub use timers::Timer;
+pub use trace::{Source, describe_next};
+pub use uncaught::Uncaught;
+pub use watchers::Watcher;

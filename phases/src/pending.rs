@@ -1,0 +1,49 @@
+//! The pending phase: results that were known at the call, and so need no poll.
+//!
+//! These are a write that the kernel took whole, a shutdown with no write ahead of it, and a
+//! connect that failed at once. The phase opens an iteration and comes again after the poll.
+
+use std::cell::RefCell;
+
+use crate::event_loop::EventLoop;
+use crate::handle::Key;
+use crate::uncaught::Flow;
+
+/// Callbacks that keep making new pending work must not hold up the check phase for ever.
+const MAX_ROUNDS_AFTER_POLL: usize = 8;
+
+/// The streams that have something to report, oldest first.
+pub(crate) type Queue = RefCell<Vec<Key>>;
+
+impl EventLoop {
+    /// One round: what its callbacks add waits for the next.
+    pub(crate) fn run_pending(&self) -> Flow {
+        self.in_phase("pending", || {
+            if self.has_pending() {
+                for stream in self.0.pending.take() {
+                    self.serve_pending_stream(stream)?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    pub(crate) fn run_pending_again(&self) -> Flow {
+        for _ in 0..MAX_ROUNDS_AFTER_POLL {
+            if !self.has_pending() {
+                break;
+            }
+            self.run_pending()?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn has_pending(&self) -> bool {
+        !self.0.pending.borrow().is_empty()
+    }
+
+    pub(crate) fn add_pending(&self, stream: Key) {
+        self.0.pending.borrow_mut().push(stream);
+    }
+}

@@ -1,0 +1,110 @@
+//! The poll phase: wait for I/O, then run its callbacks.
+//!
+//! The driver reports a socket once, when it *becomes* ready. libuv is told for as long as it *is*
+//! ready, and relies on that to accept one connection, or read a bounded amount, per iteration.
+//! So a handle that may have more is carried over to the next poll.
+
+use std::cell::{Cell, RefCell};
+
+use crate::driver::{Event, Reading, Token, Wait};
+use crate::event_loop::EventLoop;
+use crate::handle::Key;
+use crate::trace;
+use crate::uncaught::{Exited, Flow};
+
+/// Something to serve. Keys are versioned, so an earlier callback of the batch may close it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Ready {
+    Listener(Key),
+    Stream(Key),
+    Wakeups,
+    Signals,
+}
+
+#[derive(Default)]
+pub(crate) struct Batches {
+    next: RefCell<Vec<Ready>>,
+    // Kept for their capacity, so that a poll allocates nothing.
+    spare: Cell<Vec<Ready>>,
+    events: Cell<Vec<Event>>,
+}
+
+impl EventLoop {
+    pub(crate) fn poll(&self, wait: Wait) -> Flow {
+        self.in_phase("poll", || {
+            let calls_before = self.0.calls.count.get();
+            loop {
+                self.collect_batch(wait)?;
+                self.serve_batch()?;
+                // Readiness is a hint. One that came to nothing must not cause an iteration.
+                if self.0.calls.count.get() != calls_before || self.has_waited_out(wait) {
+                    return Ok(());
+                }
+            }
+        })
+    }
+
+    fn collect_batch(&self, wait: Wait) -> Flow {
+        let batches = &self.0.io.batches;
+        let wait = if batches.next.borrow().is_empty() { wait } else { Wait::No };
+        let began = trace::is_on().then(|| self.0.driver.now(Reading::Observer));
+
+        let mut events = batches.events.take();
+        if let Err(error) = self.0.driver.wait(wait, &mut events) {
+            self.fail(error);
+            return Err(Exited);
+        }
+        let caught_signals = events.iter().any(|event| event.token == Token::Signals);
+        for event in events.drain(..) {
+            match event.token {
+                Token::Listener(slot) => self.note_listener_ready(slot),
+                Token::Stream(slot) => self.note_stream_ready(slot, event.readiness),
+                Token::Wakeups => self.serve_in_next_batch(Ready::Wakeups),
+                Token::Signals => {}
+            }
+        }
+        if caught_signals {
+            // Signals go last, wherever the kernel listed them.
+            self.serve_in_next_batch(Ready::Signals);
+        }
+        batches.events.set(events);
+
+        if let Some(began) = began {
+            let timeout_ms = wait.timeout(began).map(|timeout| timeout.as_millis() as u64);
+            let waited = self.0.driver.now(Reading::Observer) - began;
+            trace::polled(timeout_ms, waited, batches.next.borrow().len());
+        }
+        Ok(())
+    }
+
+    fn serve_batch(&self) -> Flow {
+        let batches = &self.0.io.batches;
+        if batches.next.borrow().is_empty() {
+            return Ok(());
+        }
+        let mut batch = batches.next.replace(batches.spare.take());
+        for ready in batch.drain(..) {
+            match ready {
+                Ready::Listener(key) => self.serve_listener(key)?,
+                Ready::Stream(key) => self.serve_stream(key)?,
+                Ready::Wakeups => self.serve_wakeups()?,
+                Ready::Signals => self.serve_signals()?,
+            }
+        }
+        batches.spare.set(batch);
+        Ok(())
+    }
+
+    #[inline]
+    fn has_waited_out(&self, wait: Wait) -> bool {
+        match wait {
+            Wait::No => true,
+            Wait::Until(deadline) => self.read_clock(Reading::Observer) >= deadline,
+            Wait::Forever => false,
+        }
+    }
+
+    pub(crate) fn serve_in_next_batch(&self, ready: Ready) {
+        self.0.io.batches.next.borrow_mut().push(ready);
+    }
+}

@@ -1,0 +1,107 @@
+//! The last step of a checkpoint: promises that were rejected and have no handler.
+
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use crate::current::LoopId;
+use crate::event_loop::EventLoop;
+use crate::trace::{self, Callback};
+use crate::uncaught::Break;
+
+/// A rejected promise that has no handler yet. See [`EventLoop::track_rejection`].
+#[derive(Debug)]
+pub struct Rejection {
+    owner: LoopId,
+    id: u64,
+    stage: Rc<Cell<Stage>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Stage {
+    Waiting,
+    Handled,
+    /// In the batch being reported: too late to be saved, too early to be handled late.
+    Condemned,
+    Reported,
+}
+
+#[derive(Default)]
+pub(crate) struct Rejections {
+    unhandled: RefCell<Vec<(Rc<Cell<Stage>>, Callback)>>,
+    handled_late: RefCell<VecDeque<Callback>>,
+}
+
+impl Rejections {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.unhandled.borrow().is_empty() && self.handled_late.borrow().is_empty()
+    }
+
+    fn next_handled_late(&self) -> Option<Callback> {
+        self.handled_late.borrow_mut().pop_front()
+    }
+}
+
+impl EventLoop {
+    /// Returns whether anything was reported. A throw drops the rest of the batch.
+    pub(crate) fn report_rejections(&self) -> Result<bool, Break> {
+        let rejections = &self.0.queues.rejections;
+        if rejections.is_empty() {
+            return Ok(false);
+        }
+        while let Some(report) = rejections.next_handled_late() {
+            self.call(report)?;
+        }
+        let mut batch = rejections.unhandled.take();
+        batch.retain(|(stage, _)| stage.replace(Stage::Condemned) == Stage::Waiting);
+        for (stage, report) in batch {
+            stage.set(Stage::Reported);
+            self.call(report)?;
+        }
+        Ok(true)
+    }
+
+    /// Notes a promise that was rejected with no handler. Unless it is
+    /// [`handled`](Rejection::handled) before both queues are empty, `on_unhandled` runs then,
+    /// where Node emits `unhandledRejection`.
+    ///
+    /// ```
+    /// # use phaseloop_phases::EventLoop;
+    /// EventLoop::simulated().run_main(|| {
+    ///     let event_loop = EventLoop::current();
+    ///     let rejection = event_loop.track_rejection(|| println!("unhandledRejection"));
+    ///     event_loop.set_immediate(|| rejection.handled(|| println!("rejectionHandled")));
+    /// })?;
+    /// # Ok::<(), phaseloop_phases::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn track_rejection(&self, on_unhandled: impl FnOnce() + 'static) -> Rejection {
+        let origin = self.origin("unhandledRejection");
+        let (id, stage) = (origin.id, Rc::new(Cell::new(Stage::Waiting)));
+        let entry = (Rc::clone(&stage), origin.once(on_unhandled));
+        let rejections = &self.0.queues.rejections;
+        rejections.unhandled.borrow_mut().push(entry);
+        Rejection { owner: self.0.id, id, stage }
+    }
+}
+
+impl Rejection {
+    /// The promise has got a handler. If it was reported already, `on_late` runs where Node emits
+    /// `rejectionHandled`.
+    #[track_caller]
+    pub fn handled(self, on_late: impl FnOnce() + 'static) {
+        match (self.stage.get(), self.owner.find()) {
+            (Stage::Waiting, _) => {
+                self.stage.set(Stage::Handled);
+                trace::cancelled(self.id);
+            }
+            (Stage::Reported, Some(event_loop)) => {
+                let report = event_loop.origin("rejectionHandled").once(on_late);
+                let rejections = &event_loop.0.queues.rejections;
+                rejections.handled_late.borrow_mut().push_back(report);
+            }
+            _ => {}
+        }
+    }
+}

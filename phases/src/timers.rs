@@ -1,0 +1,88 @@
+//! The timers phase: one reading of the clock, then every list that is due by it.
+
+mod handle;
+mod lists;
+
+use std::cell::RefMut;
+
+pub use handle::Timer;
+pub(crate) use lists::Lists;
+
+use self::lists::{ListId, Mode};
+use crate::driver::{Millis, Reading};
+use crate::event_loop::EventLoop;
+use crate::handle::Key;
+use crate::uncaught::{Flow, Step, carry_on};
+
+impl EventLoop {
+    pub(crate) fn run_timers(&self) -> Flow {
+        self.in_phase("timers", || {
+            let Some(alarm) = self.timers().alarm() else {
+                return Ok(());
+            };
+            let now = self.read_clock(Reading::TimerPass);
+            if now < alarm {
+                return Ok(());
+            }
+            self.timers().begin_pass(now);
+            // After a throw the pass starts over, with the same reading and no checkpoint.
+            while let cut_short @ Err(_) = self.run_due_lists(now) {
+                carry_on(cut_short)?;
+            }
+            self.timers().end_pass();
+            self.checkpoint_between_callbacks()
+        })
+    }
+
+    fn run_due_lists(&self, now: Millis) -> Step {
+        let mut is_first = true;
+        loop {
+            let Some(list) = self.timers().due_list(now) else {
+                return Ok(());
+            };
+            self.checkpoint_unless(&mut is_first)?;
+            self.run_list(list, now)?;
+        }
+    }
+
+    /// Runs all that is due in one list, even if another list holds an earlier deadline.
+    fn run_list(&self, list: ListId, now: Millis) -> Step {
+        let mut is_first = true;
+        loop {
+            let Some(timer) = self.timers().due_timer(self.0.id, list, now) else {
+                return Ok(());
+            };
+            // The timer is picked already: the checkpoint can clear it, but not postpone it.
+            self.checkpoint_unless(&mut is_first)?;
+            self.fire(timer)?;
+        }
+    }
+
+    fn checkpoint_unless(&self, is_first: &mut bool) -> Step {
+        if std::mem::take(is_first) { Ok(()) } else { self.checkpoint() }
+    }
+
+    fn fire(&self, timer: Key) -> Step {
+        let Some((mut callback, mode)) = self.timers().begin_run(timer) else {
+            return Ok(());
+        };
+        // An interval counts from before its callback, but rejoins its list after it.
+        let next_start = (mode == Mode::Interval).then(|| self.read_clock(Reading::TimerStart));
+        self.attempt(&mut callback);
+        let spent = self.timers().end_run(timer, callback, next_start);
+        drop(spent);
+        self.conclude()
+    }
+
+    #[inline]
+    pub(crate) fn timers(&self) -> RefMut<'_, Lists> {
+        self.0.timers.borrow_mut()
+    }
+
+    /// Timers see whole milliseconds only. That is where Node's timer races come from.
+    #[inline]
+    pub(crate) fn read_clock(&self, reading: Reading) -> Millis {
+        let now = self.0.driver.now(reading);
+        now.as_secs() * 1000 + u64::from(now.subsec_millis())
+    }
+}

@@ -1,0 +1,127 @@
+//! Setting timers, and the handle to one.
+
+use std::time::Duration;
+
+use super::lists::{Mode, TimerCallback};
+use crate::driver::Reading;
+use crate::event_loop::EventLoop;
+use crate::handle::Key;
+use crate::trace;
+
+const MAX_DELAY_MS: u32 = i32::MAX as u32;
+
+/// A timeout or an interval.
+///
+/// As in Node, a delay loses its fraction of a millisecond, and one outside 1 ms to 2³¹-1 ms
+/// (24.8 days) becomes 1 ms. It counts from the start of the current millisecond, so by a finer
+/// clock a timer can fire up to 1 ms early.
+///
+/// ```
+/// # use std::time::Duration;
+/// # use phaseloop_phases::EventLoop;
+/// let event_loop = EventLoop::new()?;
+/// let timer = event_loop.set_timeout(Duration::from_secs(5), || println!("never"));
+/// timer.refresh();
+/// timer.clear();
+/// timer.clear(); // stale by now, and harmless
+/// assert!(!event_loop.is_alive());
+/// # Ok::<(), phaseloop_phases::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Timer(Key);
+
+fn whole_millis(delay: Duration) -> u32 {
+    let in_range = delay <= Duration::from_millis(MAX_DELAY_MS.into());
+    if in_range { (delay.as_millis() as u32).max(1) } else { 1 }
+}
+
+impl EventLoop {
+    /// Calls `callback` once, from the timers phase, when `delay` has passed. See [`Timer`].
+    #[inline]
+    #[track_caller]
+    pub fn set_timeout(&self, delay: Duration, callback: impl FnOnce() + 'static) -> Timer {
+        let mut callback = Some(callback);
+        let call_once = move || callback.take().map_or((), |callback| callback());
+        self.set_timer("timeout", Mode::Once, delay, call_once)
+    }
+
+    /// Like [`set_timeout`](Self::set_timeout), but the callback is kept when it has run, so that
+    /// [`Timer::refresh`] can start it again. It is kept until the timer is cleared.
+    #[track_caller]
+    pub fn set_reusable_timeout(&self, delay: Duration, callback: impl FnMut() + 'static) -> Timer {
+        self.set_timer("timeout", Mode::Reusable, delay, callback)
+    }
+
+    /// Calls `callback` every `period`, counted from the start of its last run, until the timer
+    /// is cleared. Missed periods are not made up for.
+    #[track_caller]
+    pub fn set_interval(
+        &self,
+        period: Duration,
+        mut callback: impl FnMut(Timer) + 'static,
+    ) -> Timer {
+        let duration = whole_millis(period);
+        let origin = self.delayed_origin("interval", Some(duration));
+        let timer = Timer(Key { owner: self.0.id, slot: self.timers().next_slot(), id: origin.id });
+        self.add_timer(
+            origin.id,
+            Mode::Interval,
+            duration,
+            origin.repeating(move || callback(timer)),
+        )
+    }
+
+    #[inline]
+    #[track_caller]
+    fn set_timer(
+        &self,
+        kind: &'static str,
+        mode: Mode,
+        delay: Duration,
+        callback: impl FnMut() + 'static,
+    ) -> Timer {
+        let duration = whole_millis(delay);
+        let origin = self.delayed_origin(kind, Some(duration));
+        self.add_timer(origin.id, mode, duration, origin.repeating(callback))
+    }
+
+    fn add_timer(&self, id: u64, mode: Mode, duration: u32, callback: TimerCallback) -> Timer {
+        let now = self.read_clock(Reading::TimerStart);
+        Timer(self.timers().add(self.0.id, id, mode, duration, callback, now))
+    }
+}
+
+impl Timer {
+    /// Cancels the timer, even if it is due in the running pass.
+    pub fn clear(self) {
+        let cleared = self.0.with_loop(|event_loop| event_loop.timers().clear(self.0));
+        if cleared.flatten().is_some() {
+            trace::cancelled(self.0.id);
+        }
+    }
+
+    /// Starts the delay again from now, behind the other timers of the same length. A plain
+    /// timeout that has fired is stale; see [`EventLoop::set_reusable_timeout`].
+    pub fn refresh(self) {
+        self.0.with_loop(|event_loop| {
+            let now = event_loop.read_clock(Reading::TimerStart);
+            event_loop.timers().refresh(self.0, now);
+        });
+    }
+
+    /// Sets whether the timer keeps the loop alive, as it does at first. It fires either way.
+    pub fn set_ref(self, referenced: bool) {
+        self.0.with_loop(|event_loop| event_loop.timers().set_ref(self.0, referenced));
+    }
+
+    /// Short for `set_ref(false)`.
+    pub fn unref(self) -> Self {
+        self.set_ref(false);
+        self
+    }
+
+    /// Whether the timer keeps the loop alive while it waits.
+    pub fn has_ref(self) -> bool {
+        self.0.with_loop(|event_loop| event_loop.timers().has_ref(self.0)) == Some(true)
+    }
+}

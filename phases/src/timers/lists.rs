@@ -1,0 +1,283 @@
+//! Node's timer store: a first-in first-out list per duration, and the lists in order of expiry.
+//!
+//! Timers of one duration fall due in the order they were set, so only lists need sorting.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use crate::current::LoopId;
+use crate::driver::Millis;
+use crate::handle::{Key, Table};
+use crate::trace;
+
+/// In place of a slot, at either end of a list.
+const END: u32 = u32::MAX;
+
+pub(super) type TimerCallback = Box<dyn FnMut()>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mode {
+    Once,
+    Reusable,
+    Interval,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    InList,
+    Running,
+    Fired,
+}
+
+pub(super) struct Entry {
+    /// Taken while it runs.
+    callback: Option<TimerCallback>,
+    start: Millis,
+    duration: u32,
+    previous: u32,
+    next: u32,
+    mode: Mode,
+    stage: Stage,
+    referenced: bool,
+}
+
+impl Entry {
+    fn keeps_alive(&self) -> bool {
+        self.referenced && self.stage != Stage::Fired
+    }
+}
+
+/// A list's place in the queue. Clearing or refreshing a timer leaves it as it was.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    expiry: Millis,
+    sequence: u64,
+}
+
+struct List {
+    rank: Rank,
+    first: u32,
+    last: u32,
+}
+
+/// Tells a list from a later one of the same duration.
+#[derive(Clone, Copy)]
+pub(super) struct ListId {
+    duration: u32,
+    rank: Rank,
+}
+
+#[derive(Default)]
+pub(crate) struct Lists {
+    timers: Table<Entry>,
+    by_duration: FxHashMap<u32, List>,
+    queue: BTreeMap<Rank, u32>,
+    last_sequence: u64,
+    referenced: usize,
+    latest_reading: Millis,
+    /// When the next pass is due: the one libuv timer that all of Node's share.
+    alarm: Option<Millis>,
+    /// The expiry that the alarm was set for. Only a list that expires sooner moves it.
+    alarm_expiry: Option<Millis>,
+}
+
+impl Lists {
+    #[inline]
+    pub fn any_referenced(&self) -> bool {
+        self.referenced > 0
+    }
+
+    #[inline]
+    pub fn alarm(&self) -> Option<Millis> {
+        self.alarm
+    }
+
+    pub(super) fn next_slot(&self) -> u32 {
+        self.timers.next_slot()
+    }
+
+    pub(super) fn add(
+        &mut self,
+        owner: LoopId,
+        id: u64,
+        mode: Mode,
+        duration: u32,
+        callback: TimerCallback,
+        now: Millis,
+    ) -> Key {
+        let entry = Entry {
+            callback: Some(callback),
+            start: now,
+            duration,
+            previous: END,
+            next: END,
+            mode,
+            stage: Stage::Fired,
+            referenced: true,
+        };
+        let key = self.timers.insert(owner, id, entry);
+        self.append(key, now);
+        key
+    }
+
+    pub(super) fn refresh(&mut self, key: Key, now: Millis) {
+        let is_spent = |entry: &mut Entry| entry.mode == Mode::Once && entry.callback.is_none();
+        if self.timers.get(key).is_some_and(|entry| !is_spent(entry)) {
+            trace::restarted(key.id);
+            self.append(key, now);
+        }
+    }
+
+    #[must_use]
+    pub(super) fn clear(&mut self, key: Key) -> Option<Entry> {
+        let entry = self.timers.get(key)?;
+        let (duration, kept_alive) = (entry.duration, entry.keeps_alive());
+        self.unlink(key.slot);
+        self.referenced -= usize::from(kept_alive);
+        // Node keeps the empty list of an unreferenced timer, expecting it to be used again.
+        if kept_alive && self.by_duration.get(&duration).is_some_and(|list| list.first == END) {
+            self.drop_list(duration);
+        }
+        self.timers.remove(key)
+    }
+
+    pub(super) fn has_ref(&mut self, key: Key) -> bool {
+        self.timers.get(key).is_some_and(|entry| entry.referenced)
+    }
+
+    pub(super) fn set_ref(&mut self, key: Key, referenced: bool) {
+        self.update(key, |entry| entry.referenced = referenced);
+    }
+
+    pub(super) fn begin_pass(&mut self, now: Millis) {
+        (self.alarm, self.alarm_expiry, self.latest_reading) = (None, None, now);
+    }
+
+    pub(super) fn end_pass(&mut self) {
+        if let Some((front, _)) = self.queue.first_key_value() {
+            self.alarm = Some(front.expiry.max(self.latest_reading + 1));
+            self.alarm_expiry = Some(front.expiry);
+        }
+    }
+
+    pub(super) fn due_list(&self, now: Millis) -> Option<ListId> {
+        let (&rank, &duration) = self.queue.first_key_value()?;
+        (rank.expiry <= now).then_some(ListId { duration, rank })
+    }
+
+    /// The list's first timer if that is due. If not, the list is ranked anew, or dropped if empty.
+    pub(super) fn due_timer(&mut self, owner: LoopId, id: ListId, now: Millis) -> Option<Key> {
+        let list = self.by_duration.get_mut(&id.duration).filter(|list| list.rank == id.rank)?;
+        if list.first == END {
+            self.drop_list(id.duration);
+            return None;
+        }
+        let deadline = self.timers.at(list.first).start + Millis::from(id.duration);
+        if deadline <= now {
+            return self.timers.key_at(owner, list.first);
+        }
+        self.last_sequence += 1;
+        list.rank = Rank { expiry: deadline, sequence: self.last_sequence };
+        self.queue.remove(&id.rank);
+        self.queue.insert(list.rank, id.duration);
+        None
+    }
+
+    pub(super) fn begin_run(&mut self, key: Key) -> Option<(TimerCallback, Mode)> {
+        let entry = self.timers.get(key)?;
+        let taken = (entry.callback.take()?, entry.mode);
+        self.unlink(key.slot);
+        Some(taken)
+    }
+
+    /// Gives the callback back if the timer has no more use for it.
+    #[must_use]
+    pub(super) fn end_run(
+        &mut self,
+        key: Key,
+        callback: TimerCallback,
+        next_start: Option<Millis>,
+    ) -> Option<TimerCallback> {
+        let Some(entry) = self.timers.get(key) else {
+            return Some(callback);
+        };
+        if entry.mode == Mode::Once {
+            self.referenced -= usize::from(entry.referenced);
+            drop(self.timers.remove(key));
+            return Some(callback);
+        }
+        entry.callback = Some(callback);
+        if let Some(start) = next_start {
+            trace::restarted(key.id);
+            self.append(key, start);
+        } else if entry.stage == Stage::Running {
+            self.update(key, |entry| entry.stage = Stage::Fired);
+        }
+        None
+    }
+
+    /// Changes a timer, and keeps the count of referenced ones right.
+    fn update(&mut self, key: Key, change: impl FnOnce(&mut Entry)) {
+        let Some(entry) = self.timers.get(key) else { return };
+        let before = entry.keeps_alive();
+        change(entry);
+        let after = entry.keeps_alive();
+        if before != after {
+            self.referenced = self.referenced + usize::from(after) - usize::from(before);
+            trace::hold(key.id, after);
+        }
+    }
+
+    /// Moves a timer to the back of its list, to count from `start`.
+    fn append(&mut self, key: Key, start: Millis) {
+        self.latest_reading = self.latest_reading.max(start);
+        self.unlink(key.slot);
+        let duration = self.timers.at(key.slot).duration;
+        let list = match self.by_duration.get_mut(&duration) {
+            Some(list) => list,
+            None => self.add_list(duration, start),
+        };
+        let previous = std::mem::replace(&mut list.last, key.slot);
+        if previous == END {
+            list.first = key.slot;
+        } else {
+            self.timers.at(previous).next = key.slot;
+        }
+        self.update(key, |entry| {
+            (entry.start, entry.stage) = (start, Stage::InList);
+            (entry.previous, entry.next) = (previous, END);
+        });
+    }
+
+    fn unlink(&mut self, slot: u32) {
+        let entry = self.timers.at(slot);
+        if entry.stage != Stage::InList {
+            return;
+        }
+        entry.stage = Stage::Running;
+        let (previous, next, duration) = (entry.previous, entry.next, entry.duration);
+        let list = self.by_duration.get_mut(&duration).expect("only empty lists are dropped");
+        *(if previous == END { &mut list.first } else { &mut self.timers.at(previous).next }) =
+            next;
+        *(if next == END { &mut list.last } else { &mut self.timers.at(next).previous }) = previous;
+    }
+
+    fn add_list(&mut self, duration: u32, start: Millis) -> &mut List {
+        self.last_sequence += 1;
+        let expiry = start + Millis::from(duration);
+        let rank = Rank { expiry, sequence: self.last_sequence };
+        if self.alarm_expiry.is_none_or(|set_for| expiry < set_for) {
+            self.alarm = Some(self.latest_reading + Millis::from(duration));
+            self.alarm_expiry = Some(expiry);
+        }
+        self.queue.insert(rank, duration);
+        self.by_duration.entry(duration).or_insert(List { rank, first: END, last: END })
+    }
+
+    fn drop_list(&mut self, duration: u32) {
+        if let Some(list) = self.by_duration.remove(&duration) {
+            self.queue.remove(&list.rank);
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! Everything the loop says about itself, as `tracing` spans and events. `docs/tracing.md` lists them.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::panic::Location;
+use std::time::Duration;
+
+use tracing::level_filters::{LevelFilter, STATIC_MAX_LEVEL};
+use tracing::span::EnteredSpan;
+use tracing::{Level, debug, debug_span, trace, warn};
+
+use crate::event_loop::EventLoop;
+
+const TARGET: &str = "phaseloop";
+
+thread_local! {
+    static RUNNING_CALLBACK: Cell<u64> = const { Cell::new(0) };
+    static NEXT_SOURCE: Cell<Option<Source>> = const { Cell::new(None) };
+}
+
+pub(crate) type Callback = Box<dyn FnOnce()>;
+
+/// The one branch that tracing costs while nobody listens.
+#[inline]
+pub(crate) fn is_on() -> bool {
+    Level::DEBUG <= STATIC_MAX_LEVEL && Level::DEBUG <= LevelFilter::current()
+}
+
+/// Where a callback came from, as traces show it. See [`describe_next`].
+#[derive(Clone, Debug)]
+pub struct Source {
+    file: Cow<'static, str>,
+    line: u32,
+    label: Option<Cow<'static, str>>,
+}
+
+impl Source {
+    /// A line, counted from 1, in a file of any language.
+    pub fn new(file: impl Into<Cow<'static, str>>, line: u32) -> Self {
+        Self { file: file.into(), line, label: None }
+    }
+
+    /// Adds a name that a person would recognise, such as that of a function or an event.
+    #[must_use]
+    pub fn label(mut self, label: impl Into<Cow<'static, str>>) -> Self {
+        self.label = Some(label.into());
+        self
+    }
+}
+
+impl From<&'static Location<'static>> for Source {
+    fn from(location: &'static Location<'static>) -> Self {
+        Self::new(location.file(), location.line())
+    }
+}
+
+/// Makes traces credit the next callback scheduled on this thread to `source`, and not to the
+/// Rust line that schedules it. `source` is called only while a subscriber listens.
+///
+/// ```
+/// # use phaseloop_phases::{EventLoop, Source, describe_next};
+/// # let event_loop = EventLoop::simulated();
+/// describe_next(|| Source::new("app.js", 12).label("onReady"));
+/// event_loop.set_immediate(|| { /* call into the engine */ });
+/// ```
+#[inline]
+pub fn describe_next(source: impl FnOnce() -> Source) {
+    if is_on() {
+        NEXT_SOURCE.set(Some(source()));
+    }
+}
+
+/// A callback's id and, if a subscriber was listening when it was scheduled, its history.
+pub(crate) struct Origin {
+    pub id: u64,
+    history: Option<Box<History>>,
+}
+
+struct History {
+    kind: &'static str,
+    scheduled_by: u64,
+    source: Source,
+}
+
+impl Origin {
+    /// Callbacks carry their span inside themselves, so an untraced one carries nothing.
+    #[inline]
+    pub fn once(self, callback: impl FnOnce() + 'static) -> Callback {
+        if self.history.is_none() {
+            return Box::new(callback);
+        }
+        Box::new(move || self.run(callback))
+    }
+
+    #[inline]
+    pub fn once_with<A>(self, callback: impl FnOnce(A) + 'static) -> Box<dyn FnOnce(A)> {
+        if self.history.is_none() {
+            return Box::new(callback);
+        }
+        Box::new(move |argument| self.run(|| callback(argument)))
+    }
+
+    pub fn repeating(self, mut callback: impl FnMut() + 'static) -> Box<dyn FnMut()> {
+        if self.history.is_none() {
+            return Box::new(callback);
+        }
+        Box::new(move || self.run(&mut callback))
+    }
+
+    #[inline]
+    pub fn is_traced(&self) -> bool {
+        self.history.is_some()
+    }
+
+    #[inline]
+    pub fn run<R>(&self, callback: impl FnOnce() -> R) -> R {
+        let _entered = self.history.as_ref().map(|history| history.enter(self.id));
+        callback()
+    }
+}
+
+struct EnteredCallback {
+    outer: u64,
+    _span: EnteredSpan,
+}
+
+impl Drop for EnteredCallback {
+    fn drop(&mut self) {
+        RUNNING_CALLBACK.set(self.outer);
+    }
+}
+
+impl History {
+    #[cold]
+    fn enter(&self, id: u64) -> EnteredCallback {
+        let Self { kind, scheduled_by, source } = self;
+        let (file, line, label) = (&*source.file, source.line, source.label.as_deref());
+        let span =
+            debug_span!(target: TARGET, "callback", id, kind, label, scheduled_by, file, line);
+        let _span = span.entered();
+        let time_us = EventLoop::try_current().map(|running| micros(running.observed_time()));
+        debug!(target: TARGET, time_us, "run");
+        EnteredCallback { outer: RUNNING_CALLBACK.replace(id), _span }
+    }
+}
+
+fn micros(duration: Duration) -> u64 {
+    u64::try_from(duration.as_micros()).unwrap_or(u64::MAX)
+}
+
+impl EventLoop {
+    /// Numbers a new callback and reports that it was scheduled.
+    #[inline]
+    #[track_caller]
+    pub(crate) fn origin(&self, kind: &'static str) -> Origin {
+        self.delayed_origin(kind, None)
+    }
+
+    #[inline]
+    #[track_caller]
+    pub(crate) fn delayed_origin(&self, kind: &'static str, delay_ms: Option<u32>) -> Origin {
+        let (id, caller) = (self.next_id(), Location::caller());
+        let history = is_on().then(|| scheduled(id, kind, delay_ms, caller));
+        Origin { id, history }
+    }
+
+    #[inline]
+    pub(crate) fn next_id(&self) -> u64 {
+        self.0.last_callback_id.update(|id| id + 1);
+        self.0.last_callback_id.get()
+    }
+
+    #[inline]
+    pub(crate) fn in_phase<R>(&self, name: &'static str, phase: impl FnOnce() -> R) -> R {
+        let _span = is_on().then(|| self.enter_phase(name));
+        phase()
+    }
+
+    #[cold]
+    fn enter_phase(&self, name: &'static str) -> EnteredSpan {
+        debug_span!(target: TARGET, "phase", name, time_us = micros(self.observed_time())).entered()
+    }
+}
+
+#[cold]
+fn scheduled(
+    id: u64,
+    kind: &'static str,
+    delay_ms: Option<u32>,
+    caller: &'static Location<'static>,
+) -> Box<History> {
+    let source = NEXT_SOURCE.take().unwrap_or_else(|| caller.into());
+    let scheduled_by = RUNNING_CALLBACK.get();
+    let (file, line, label) = (&*source.file, source.line, source.label.as_deref());
+    trace!(target: TARGET, id, kind, label, delay_ms, scheduled_by, file, line, "scheduled");
+    Box::new(History { kind, scheduled_by, source })
+}
+
+#[inline]
+pub(crate) fn in_iteration<R>(number: u64, iteration: impl FnOnce() -> R) -> R {
+    let _span = is_on().then(|| enter_iteration(number));
+    iteration()
+}
+
+#[cold]
+fn enter_iteration(number: u64) -> EnteredSpan {
+    debug_span!(target: TARGET, "iteration", number).entered()
+}
+
+/// The callback will not run, or not again.
+#[inline]
+pub(crate) fn cancelled(id: u64) {
+    trace!(target: TARGET, id, "cancelled");
+}
+
+/// A timer went to the back of its list.
+#[inline]
+pub(crate) fn restarted(id: u64) {
+    trace!(target: TARGET, id, "restarted");
+}
+
+/// A handle or request began or ceased to keep the loop alive.
+#[inline]
+pub(crate) fn hold(id: u64, keeps_alive: bool) {
+    trace!(target: TARGET, id, keeps_alive, "hold");
+}
+
+#[inline]
+pub(crate) fn drained(queue: &'static str, jobs: usize) {
+    if jobs > 0 {
+        trace!(target: TARGET, queue, jobs, "drained");
+    }
+}
+
+/// No `timeout_ms` means that the poll could wait for ever.
+pub(crate) fn polled(timeout_ms: Option<u64>, waited: Duration, events: usize) {
+    debug!(target: TARGET, timeout_ms, waited_us = micros(waited), events, "poll");
+}
+
+pub(crate) fn uncaught(error: &str, handled: bool) {
+    debug!(target: TARGET, error, handled, "uncaught");
+}
+
+pub(crate) fn accept_failed(id: u64, error: &std::io::Error) {
+    warn!(target: TARGET, id, %error, "accept failed");
+}

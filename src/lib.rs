@@ -1,0 +1,27 @@
+//! Node's event loop in Rust.
+//!
+//! ```
+//! use std::time::Duration;
+//! use phaseloop::{next_tick, queue_microtask, set_immediate, set_timeout};
+//!
+//! phaseloop::run(|| {
+//!     let timer = set_timeout(Duration::from_secs(5), || println!("never"));
+//!     timer.clear();
+//!     set_immediate(|| println!("check phase"));
+//!     queue_microtask(|| println!("promise queue"));
+//!     next_tick(|| println!("tick queue"));
+//! })?;
+//! # Ok::<(), phaseloop::Error>(())
+//! ```
+//!
+//! The functions here act on the loop that is running the caller, and panic if there is none.
+//! [`EventLoop`] has the rest: run modes, the virtual clock, watchers and wake-ups.
+
+#![deny(unsafe_code)]
+
+mod api;
+
+pub use api::*;
+/// The loop itself, for embedding an engine or working with bare handles.
+pub use phaseloop_phases as phases;
+pub use phaseloop_phases::{Error, EventLoop, Immediate, RunMode, Timer, Uncaught};
