@@ -20,6 +20,8 @@
 #![deny(unsafe_code)]
 
 mod api;
+#[cfg(feature = "trace")]
+pub mod trace;
 
 pub use api::*;
 /// The loop itself, for embedding an engine or working with bare handles.

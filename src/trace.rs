@@ -1,0 +1,12 @@
+//! Ready-made subscribers for what the loop reports through `tracing`.
+//!
+//! The loop's spans and events have the target `phaseloop` and work with any subscriber. At the
+//! `DEBUG` level they tell what runs; `TRACE` adds what is scheduled and cancelled.
+
+#![forbid(unsafe_code)]
+
+mod fields;
+mod phase_log;
+pub(crate) mod record;
+
+pub use phase_log::PhaseLog;

@@ -1,0 +1,217 @@
+//! The phase log: a line for each thing that the loop does.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::io::{self, Write};
+use std::sync::{Mutex, PoisonError};
+use std::thread::{self, ThreadId};
+use std::time::Duration;
+
+use anstream::{AutoStream, ColorChoice};
+use anstyle::{AnsiColor, Style};
+
+use super::record::{Callback, Record, impl_layer};
+
+const PHASE_WIDTH: usize = "beforeExit".len();
+const WHAT_WIDTH: usize = 40;
+const DIM: Style = Style::new().dimmed();
+const ALARM: Style = AnsiColor::Red.on_default().bold();
+
+/// A compact log of the loop for people to read: time, phase, callback and the line that
+/// scheduled it. Ticks and microtasks hang under the callback that they follow.
+///
+/// ```
+/// use tracing::level_filters::LevelFilter;
+/// use tracing_subscriber::prelude::*;
+///
+/// let log = phaseloop::trace::PhaseLog::new().with_filter(LevelFilter::DEBUG);
+/// tracing_subscriber::registry().with(log).init();
+/// phaseloop::run(|| {
+///     phaseloop::set_immediate(|| phaseloop::next_tick(|| {}));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+pub struct PhaseLog {
+    coloured: bool,
+    output: Mutex<Output>,
+}
+
+struct Output {
+    writer: Box<dyn Write + Send>,
+    /// One for each loop that is in a phase now.
+    cursors: HashMap<ThreadId, Cursor>,
+}
+
+#[derive(Default)]
+struct Cursor {
+    phase: String,
+    time: Duration,
+    /// An iteration gets its heading with its first line.
+    unannounced_iteration: Option<u64>,
+    starting: Option<Callback>,
+}
+
+struct Line {
+    what: String,
+    style: Style,
+    aside: Option<String>,
+}
+
+impl PhaseLog {
+    /// Writes to standard error, in colour if that is a terminal and `NO_COLOR` is not set.
+    pub fn new() -> Self {
+        let coloured = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+        Self { coloured, ..Self::to_writer(io::stderr()) }
+    }
+
+    /// Writes plain text to `writer`.
+    pub fn to_writer(writer: impl Write + Send + 'static) -> Self {
+        let output = Output { writer: Box::new(writer), cursors: HashMap::new() };
+        Self { coloured: false, output: Mutex::new(output) }
+    }
+
+    fn observe(&self, record: Record) {
+        let output = &mut *self.output.lock().unwrap_or_else(PoisonError::into_inner);
+        let cursor = output.cursors.entry(thread::current().id()).or_default();
+        let is_last = matches!(record, Record::PhaseEnd) && cursor.phase == "exit";
+        if let Some(line) = cursor.advance(record) {
+            let text = self.format(cursor, &line);
+            // A log that cannot be written is no reason to disturb the program.
+            let _ = output.writer.write_all(text.as_bytes());
+        } else if is_last {
+            output.cursors.remove(&thread::current().id());
+        }
+    }
+
+    fn format(&self, cursor: &mut Cursor, line: &Line) -> String {
+        let paint = |style: Style, text: String| {
+            if self.coloured { format!("{style}{text}{style:#}") } else { text }
+        };
+        let mut text = String::new();
+        if let Some(number) = cursor.unannounced_iteration.take() {
+            let title = format!("── iteration {number} ");
+            text += &paint(DIM, format!("{title:─<width$}\n", width = 26 + WHAT_WIDTH));
+        }
+        text += &paint(DIM, format!("{:>9.3} ms  ", cursor.time.as_secs_f64() * 1e3));
+        text += &paint(phase_style(&cursor.phase), format!("{:<PHASE_WIDTH$}  ", cursor.phase));
+        let what = printable(&line.what);
+        match &line.aside {
+            Some(aside) => {
+                text += &paint(line.style, format!("{what:<WHAT_WIDTH$}  "));
+                text += &paint(DIM, printable(aside));
+            }
+            None => text += &paint(line.style, what),
+        }
+        text + "\n"
+    }
+}
+
+impl Cursor {
+    fn advance(&mut self, record: Record) -> Option<Line> {
+        let aside = |what| Some(Line { what, style: DIM, aside: None });
+        match record {
+            Record::Iteration { number } => self.unannounced_iteration = Some(number),
+            Record::IterationEnd => self.unannounced_iteration = None,
+            Record::Phase { name, time } => (self.phase, self.time) = (name, time),
+            Record::PhaseEnd => self.phase.clear(),
+            Record::Callback(callback) => self.starting = Some(callback),
+            Record::Run { time } => {
+                self.time = time;
+                return self.starting.take().map(|callback| callback_line(&callback));
+            }
+            Record::Scheduled { callback, delay_ms } => {
+                let delay = delay_ms.map_or(String::new(), |ms| format!(" in {ms} ms"));
+                let what = format!("    + {}{delay}", name(&callback));
+                return Some(Line { what, style: DIM, aside: callback.place() });
+            }
+            Record::Cancelled { id } => return aside(format!("    - #{id} cancelled")),
+            Record::Restarted { id } => return aside(format!("    + #{id} again")),
+            Record::Drained { queue, jobs } => {
+                return aside(format!("    {queue} drained: {jobs}"));
+            }
+            Record::Polled { timeout_ms, waited, events } => {
+                self.time += waited;
+                return aside(describe_poll(timeout_ms, waited, events));
+            }
+            Record::Uncaught { error, handled } => {
+                let what =
+                    format!("uncaught{}: {error}", if handled { ", and handled" } else { "" });
+                return Some(Line { what, style: ALARM, aside: None });
+            }
+            Record::Note(text) => {
+                return Some(Line {
+                    what: format!("    {text}"),
+                    style: Style::new(),
+                    aside: None,
+                });
+            }
+            Record::Hold | Record::CallbackEnd => {}
+        }
+        None
+    }
+}
+
+fn name(callback: &Callback) -> String {
+    let label = callback.label.as_ref().filter(|label| **label != callback.kind);
+    let label = label.map_or(String::new(), |label| format!(" {label}"));
+    format!("{} #{}{label}", callback.kind, callback.id)
+}
+
+fn callback_line(callback: &Callback) -> Line {
+    let (hook, style) = match callback.kind.as_str() {
+        "tick" => ("└ ", AnsiColor::BrightMagenta.on_default()),
+        "microtask" => ("└ ", AnsiColor::BrightCyan.on_default()),
+        "unhandledRejection" | "rejectionHandled" => ("└ ", ALARM),
+        _ => ("", Style::new().bold()),
+    };
+    Line { what: format!("{hook}{}", name(callback)), style, aside: callback.place() }
+}
+
+fn describe_poll(timeout_ms: Option<u64>, waited: Duration, events: u64) -> String {
+    let waited = waited.as_secs_f64() * 1e3;
+    let wait = match timeout_ms {
+        Some(0) => "no wait".to_owned(),
+        Some(limit) => format!("waited {waited:.1} ms of {limit}"),
+        None => format!("waited {waited:.1} ms, no limit"),
+    };
+    format!("{wait}; {events} ready")
+}
+
+fn phase_style(phase: &str) -> Style {
+    match phase {
+        "timers" => AnsiColor::Yellow.on_default(),
+        "pending" => AnsiColor::Magenta.on_default(),
+        "idle" | "prepare" => AnsiColor::Cyan.on_default(),
+        "poll" => AnsiColor::Blue.on_default(),
+        "check" => AnsiColor::Green.on_default(),
+        "close" => AnsiColor::Red.on_default(),
+        _ => Style::new().bold(),
+    }
+}
+
+/// Labels and messages come from the program, and must not break the line or steer the terminal.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control() {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
+
+impl_layer!(PhaseLog);
+
+impl Default for PhaseLog {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for PhaseLog {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PhaseLog").field("coloured", &self.coloured).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,184 @@
+//! The loop's spans and events as typed records, which is how all of our subscribers read them.
+
+use std::time::Duration;
+
+use tracing::span::Attributes;
+use tracing::{Event, Metadata};
+
+use super::fields::Fields;
+
+const TARGET: &str = "phaseloop";
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Callback {
+    pub id: u64,
+    pub kind: String,
+    pub label: Option<String>,
+    /// Empty for a callback of the loop's own.
+    pub file: String,
+    pub line: u64,
+}
+
+impl Callback {
+    fn from_fields(fields: &mut Fields) -> Self {
+        Self {
+            id: fields.count("id"),
+            kind: fields.take_string("kind"),
+            label: fields.take_text("label"),
+            file: fields.take_string("file"),
+            line: fields.count("line"),
+        }
+    }
+
+    /// Such as `main.rs:12`.
+    pub fn place(&self) -> Option<String> {
+        let name = self.file.rsplit(['/', '\\']).next().filter(|name| !name.is_empty())?;
+        Some(format!("{name}:{}", self.line))
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Record {
+    Iteration {
+        number: u64,
+    },
+    Phase {
+        name: String,
+        time: Duration,
+    },
+    /// A callback's span has opened. [`Record::Run`] follows with the time.
+    Callback(Callback),
+    Run {
+        time: Duration,
+    },
+    Scheduled {
+        callback: Callback,
+        delay_ms: Option<u64>,
+    },
+    Cancelled {
+        id: u64,
+    },
+    Restarted {
+        id: u64,
+    },
+    Hold,
+    Drained {
+        queue: String,
+        jobs: u64,
+    },
+    Polled {
+        timeout_ms: Option<u64>,
+        waited: Duration,
+        events: u64,
+    },
+    Uncaught {
+        error: String,
+        handled: bool,
+    },
+    /// Any other event, the program's own included.
+    Note(String),
+    IterationEnd,
+    PhaseEnd,
+    CallbackEnd,
+}
+
+impl Record {
+    pub fn from_span(span: &Attributes<'_>) -> Option<Self> {
+        let name = ours(span.metadata())?;
+        let mut fields = Fields::default();
+        span.record(&mut fields);
+        match name {
+            "iteration" => Some(Self::Iteration { number: fields.count("number") }),
+            "phase" => {
+                let time = Duration::from_micros(fields.count("time_us"));
+                Some(Self::Phase { name: fields.take_string("name"), time })
+            }
+            "callback" => Some(Self::Callback(Callback::from_fields(&mut fields))),
+            _ => None,
+        }
+    }
+
+    pub fn from_closed_span(span: &Metadata<'_>) -> Option<Self> {
+        match ours(span)? {
+            "iteration" => Some(Self::IterationEnd),
+            "phase" => Some(Self::PhaseEnd),
+            "callback" => Some(Self::CallbackEnd),
+            _ => None,
+        }
+    }
+
+    pub fn from_event(event: &Event<'_>) -> Self {
+        let mut fields = Fields::default();
+        event.record(&mut fields);
+        let message = fields.take_string("message");
+        match ours(event.metadata()).map(|_| message.as_str()) {
+            Some("run") => Self::Run { time: Duration::from_micros(fields.count("time_us")) },
+            Some("scheduled") => Self::Scheduled {
+                callback: Callback::from_fields(&mut fields),
+                delay_ms: fields.number("delay_ms"),
+            },
+            Some("cancelled") => Self::Cancelled { id: fields.count("id") },
+            Some("restarted") => Self::Restarted { id: fields.count("id") },
+            Some("hold") => Self::Hold,
+            Some("drained") => {
+                Self::Drained { queue: fields.take_string("queue"), jobs: fields.count("jobs") }
+            }
+            Some("poll") => Self::Polled {
+                timeout_ms: fields.number("timeout_ms"),
+                waited: Duration::from_micros(fields.count("waited_us")),
+                events: fields.count("events"),
+            },
+            Some("uncaught") => Self::Uncaught {
+                error: fields.take_string("error"),
+                handled: fields.flag("handled"),
+            },
+            _ => Self::Note(fields.after(message)),
+        }
+    }
+}
+
+fn ours(metadata: &Metadata<'_>) -> Option<&'static str> {
+    (metadata.target() == TARGET).then(|| metadata.name())
+}
+
+/// Implements `Layer` for a type that has a `fn observe(&self, Record)`.
+macro_rules! impl_layer {
+    ($observer:ty) => {
+        impl<S> tracing_subscriber::Layer<S> for $observer
+        where
+            S: tracing::Subscriber + for<'a> tracing_subscriber::registry::LookupSpan<'a>,
+        {
+            fn on_new_span(
+                &self,
+                span: &tracing::span::Attributes<'_>,
+                _: &tracing::Id,
+                _: tracing_subscriber::layer::Context<'_, S>,
+            ) {
+                if let Some(record) = Record::from_span(span) {
+                    self.observe(record);
+                }
+            }
+
+            fn on_event(
+                &self,
+                event: &tracing::Event<'_>,
+                _: tracing_subscriber::layer::Context<'_, S>,
+            ) {
+                self.observe(Record::from_event(event));
+            }
+
+            // Not `on_close`, which waits for any span that a callback made to close first.
+            fn on_exit(
+                &self,
+                id: &tracing::Id,
+                context: tracing_subscriber::layer::Context<'_, S>,
+            ) {
+                if let Some(record) = context.metadata(id).and_then(Record::from_closed_span) {
+                    self.observe(record);
+                }
+            }
+        }
+    };
+}
+
+pub(crate) use impl_layer;
