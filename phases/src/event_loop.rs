@@ -149,7 +149,8 @@ impl EventLoop {
         })
     }
 
-    /// Makes the run return once this iteration has finished. The loop can be run again.
+    /// Makes the run return once this iteration has finished. After [`run`](Self::run) the loop
+    /// can be run again; [`run_main`](Self::run_main) skips `beforeExit` and goes on to `exit`.
     pub fn stop(&self) {
         self.0.stop_requested.set(true);
     }

@@ -2,12 +2,13 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
+use std::panic::{self, AssertUnwindSafe};
 
 use crate::current::Running;
 use crate::error::Error;
 use crate::event_loop::{EventLoop, RunMode};
 use crate::trace::Callback;
-use crate::uncaught::{Flow, Step, carry_on};
+use crate::uncaught::{Flow, Step, Uncaught, carry_on};
 
 #[derive(Default)]
 pub(crate) struct Lifecycle {
@@ -88,8 +89,11 @@ impl EventLoop {
     pub(crate) fn drive(&self, body: impl FnOnce() -> Flow) -> Result<(), Error> {
         let _running = Running::enter(self)?;
         if !self.has_exited() {
-            // If the loop exits, `failure` says whether that was an error.
-            let _ = body();
+            // If the loop exits, `failure` says whether that was an error. A panic gets this far
+            // only from the `Drop` of a callback that an exit has cut off, or a fault of ours.
+            if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(body)) {
+                self.fail(Uncaught::from_panic(payload).into());
+            }
         }
         self.0.lifecycle.failure.take().map_or(Ok(()), Err)
     }

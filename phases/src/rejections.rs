@@ -10,6 +10,16 @@ use crate::trace::{self, Callback};
 use crate::uncaught::Break;
 
 /// A rejected promise that has no handler yet. See [`EventLoop::track_rejection`].
+///
+/// ```
+/// # use phaseloop_phases::EventLoop;
+/// EventLoop::simulated().run_main(|| {
+///     let event_loop = EventLoop::current();
+///     let rejection = event_loop.track_rejection(|| unreachable!("handled in time"));
+///     event_loop.queue_microtask(|| rejection.handled(|| unreachable!("never reported")));
+/// })?;
+/// # Ok::<(), phaseloop_phases::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Rejection {
     owner: LoopId,
@@ -53,13 +63,22 @@ impl EventLoop {
         while let Some(report) = rejections.next_handled_late() {
             self.call(report)?;
         }
-        let mut batch = rejections.unhandled.take();
-        batch.retain(|(stage, _)| stage.replace(Stage::Condemned) == Stage::Waiting);
-        for (stage, report) in batch {
-            stage.set(Stage::Reported);
-            self.call(report)?;
+        let batch = rejections.unhandled.take();
+        for (stage, _) in batch.iter().filter(|(stage, _)| stage.get() == Stage::Waiting) {
+            stage.set(Stage::Condemned);
         }
-        Ok(true)
+        let mut step = Ok(());
+        for (stage, report) in batch {
+            if step.is_ok() && stage.get() == Stage::Condemned {
+                stage.set(Stage::Reported);
+                self.attempt(report);
+            } else {
+                self.discard(report);
+            }
+            let concluded = self.conclude();
+            step = if self.has_exited() { concluded } else { step.and(concluded) };
+        }
+        step.map(|()| true)
     }
 
     /// Notes a promise that was rejected with no handler. Unless it is

@@ -70,7 +70,7 @@ impl EventLoop {
         let next_start = (mode == Mode::Interval).then(|| self.read_clock(Reading::TimerStart));
         self.attempt(&mut callback);
         let spent = self.timers().end_run(timer, callback, next_start);
-        drop(spent);
+        self.discard(spent);
         self.conclude()
     }
 

@@ -64,7 +64,7 @@ impl Uncaught {
         Self { is_rejection: true, ..Self::exception(message, reason) }
     }
 
-    fn from_panic(value: Box<dyn Any + Send>) -> Self {
+    pub(crate) fn from_panic(value: Box<dyn Any + Send>) -> Self {
         let formatted = value.downcast_ref::<String>().map(String::as_str);
         let text = formatted.or_else(|| value.downcast_ref::<&str>().copied());
         let message = text.unwrap_or("a panic with no message").to_owned();
@@ -119,7 +119,8 @@ pub(crate) struct Calls {
     pub count: Cell<u64>,
     /// Set by a throw or an exit, so that a callback which just returns costs one test.
     pub disturbed: Cell<bool>,
-    thrown: RefCell<Option<Uncaught>>,
+    /// More than one if a callback throws and so does its `Drop`.
+    thrown: RefCell<Vec<Uncaught>>,
     handler: RefCell<Option<Handler>>,
 }
 
@@ -136,10 +137,37 @@ impl EventLoop {
         self.conclude()
     }
 
+    /// Runs a callback that was taken out of its handle. If `put_back` leaves it, as the handle
+    /// has ended meanwhile, its `Drop` is part of the call and so comes before the checkpoint.
+    pub(crate) fn run_borrowed<C>(
+        &self,
+        mut callback: C,
+        call: impl FnOnce(&mut C),
+        put_back: impl FnOnce(&mut Option<C>),
+    ) -> Flow {
+        self.attempt(|| call(&mut callback));
+        let mut spent = Some(callback);
+        put_back(&mut spent);
+        self.discard(spent);
+        carry_on(self.conclude().and_then(|()| self.checkpoint()))
+    }
+
     /// The first half of [`call`](Self::call), for callers that tidy up before a throw is reported.
     #[inline]
     pub(crate) fn attempt(&self, callback: impl FnOnce()) {
         self.0.calls.count.update(|count| count + 1);
+        self.catch_panic(callback);
+    }
+
+    /// Drops a user's value, whose `Drop` may throw like any callback. [`conclude`](Self::conclude)
+    /// has to follow.
+    #[inline]
+    pub(crate) fn discard(&self, value: impl Sized) {
+        self.catch_panic(|| drop(value));
+    }
+
+    #[inline]
+    fn catch_panic(&self, callback: impl FnOnce()) {
         // No borrow of the loop is held here, so unwinding cannot leave it half-changed.
         if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(callback)) {
             self.throw(Uncaught::from_panic(payload));
@@ -153,7 +181,7 @@ impl EventLoop {
 
     #[cold]
     fn conclude_disturbed(&self) -> Break {
-        if let Some(uncaught) = self.0.calls.thrown.take() {
+        for uncaught in self.0.calls.thrown.take() {
             self.report_uncaught(uncaught);
         }
         self.0.calls.disturbed.set(self.has_exited());
@@ -161,7 +189,8 @@ impl EventLoop {
     }
 
     /// Sets the handler for panics and throws, like `process.on('uncaughtException')`, in place of
-    /// any earlier one. The loop carries on after it. A panic in the handler ends the run.
+    /// any earlier one. The loop carries on after it. A panic or a [`throw`](Self::throw) in the
+    /// handler ends the run, with no `exit` listeners.
     pub fn on_uncaught(&self, handler: impl FnMut(Uncaught) + 'static) {
         self.0.calls.handler.replace(Some(Box::new(handler)));
     }
@@ -169,7 +198,7 @@ impl EventLoop {
     /// Makes the running callback count as having panicked once it returns. An engine calls this
     /// when an exception escapes a script's callback.
     pub fn throw(&self, uncaught: Uncaught) {
-        self.0.calls.thrown.replace(Some(uncaught));
+        self.0.calls.thrown.borrow_mut().push(uncaught);
         self.0.calls.disturbed.set(true);
     }
 
@@ -185,12 +214,16 @@ impl EventLoop {
         let Some(mut handler) = handler else {
             return self.fail(uncaught.into());
         };
-        if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| handler(uncaught))) {
-            self.forget_exit_listeners();
-            return self.fail(Uncaught::from_panic(payload).into());
-        }
-        if calls.handler.borrow().is_none() {
-            calls.handler.replace(Some(handler));
+        let thrown_by_caller = calls.thrown.take();
+        self.catch_panic(move || {
+            handler(uncaught);
+            if calls.handler.borrow().is_none() {
+                calls.handler.replace(Some(handler));
+            }
+        });
+        if let Some(thrown_by_handler) = calls.thrown.replace(thrown_by_caller).into_iter().next() {
+            self.fail(thrown_by_handler.into());
+            return self.forget_exit_listeners();
         }
         if !self.has_exited() {
             // The thrower's checkpoint is skipped, so Node makes sure that another one comes.

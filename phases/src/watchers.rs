@@ -79,11 +79,12 @@ impl EventLoop {
 
     fn run_newest_first(&self, phase: Watched) -> Flow {
         let mut last_run = u64::MAX;
-        while let Some((id, mut callback)) = self.take_watcher_older_than(phase, last_run) {
-            self.run_callback(&mut callback)?;
+        while let Some((id, callback)) = self.take_watcher_older_than(phase, last_run) {
             let watcher = Watcher { owner: self.0.id, phase, id };
-            let mut callback = Some(callback);
-            watcher.with_entry(|entry| entry.callback = callback.take());
+            let put_back = |callback: &mut Option<_>| {
+                watcher.with_entry(|entry| entry.callback = callback.take());
+            };
+            self.run_borrowed(callback, |callback| callback(), put_back)?;
             last_run = id;
         }
         Ok(())

@@ -74,7 +74,8 @@ impl EventLoop {
     pub(super) fn serve_finished_jobs(&self) -> Flow {
         for (id, result) in self.0.driver.take_finished_jobs() {
             let waiting = self.0.io.jobs.borrow_mut().remove(&id);
-            if let Some((callback, _)) = waiting {
+            if let Some((callback, hold)) = waiting {
+                drop(hold);
                 self.run_callback(|| callback(result))?;
             }
         }

@@ -4,11 +4,17 @@ use std::cell::RefMut;
 use std::collections::BTreeMap;
 use std::io;
 
+use rustix::io::Errno;
+use signal_hook::consts::FORBIDDEN;
+
 use crate::current::LoopId;
 use crate::event_loop::EventLoop;
 use crate::handle::Hold;
 use crate::trace;
 use crate::uncaught::Flow;
+
+/// Linux's highest. Checked here, so that a simulated loop refuses what a real one would.
+const LAST_SIGNAL: i32 = 64;
 
 /// A listener for a signal. As in Node, it does not keep the loop alive unless asked to.
 ///
@@ -61,6 +67,9 @@ impl EventLoop {
         signal: i32,
         mut callback: impl FnMut(SignalWatcher) + 'static,
     ) -> io::Result<SignalWatcher> {
+        if !(1..=LAST_SIGNAL).contains(&signal) || FORBIDDEN.contains(&signal) {
+            return Err(Errno::INVAL.into());
+        }
         let origin = self.origin("signal");
         let id = origin.id;
         if self.watchers_of(signal).is_empty() {
@@ -82,17 +91,21 @@ impl EventLoop {
     ///
     /// There is no such signal.
     pub fn raise_signal(&self, signal: i32) -> io::Result<()> {
+        if !(1..=LAST_SIGNAL).contains(&signal) {
+            return Err(Errno::INVAL.into());
+        }
         self.0.driver.raise_signal(signal)
     }
 
     pub(crate) fn serve_signals(&self) -> Flow {
         for signal in self.0.driver.take_caught_signals() {
             for watcher in self.watchers_of(signal) {
-                let mut taken = watcher.with_entry(|entry| entry.callback.take()).flatten();
-                if let Some(callback) = &mut taken {
-                    self.run_callback(callback)?;
-                }
-                watcher.with_entry(|entry| entry.callback = taken.take());
+                let taken = watcher.with_entry(|entry| entry.callback.take()).flatten();
+                let Some(callback) = taken else { continue };
+                let put_back = |callback: &mut Option<_>| {
+                    watcher.with_entry(|entry| entry.callback = callback.take());
+                };
+                self.run_borrowed(callback, |callback| callback(), put_back)?;
             }
         }
         Ok(())

@@ -31,6 +31,16 @@ pub struct Wakeup {
 }
 
 /// The end of a [`Wakeup`] that other threads hold.
+///
+/// ```
+/// # use phaseloop_phases::{EventLoop, RunMode};
+/// let event_loop = EventLoop::new()?;
+/// let sender = event_loop.on_wakeup(|_| println!("once for both")).sender();
+/// sender.send();
+/// sender.send();
+/// event_loop.run(RunMode::Once)?;
+/// # Ok::<(), phaseloop_phases::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct WakeupSender {
     sent: Arc<AtomicBool>,
@@ -71,10 +81,12 @@ impl EventLoop {
     pub(crate) fn serve_wakeups(&self) -> Flow {
         let mut unvisited = 0..self.0.last_callback_id.get() + 1;
         self.serve_finished_jobs()?;
-        while let Some((id, mut callback)) = self.take_first_sent(unvisited.clone()) {
-            self.run_callback(&mut callback)?;
-            let mut callback = Some(callback);
-            Wakeup { owner: self.0.id, id }.with_entry(|entry| entry.callback = callback.take());
+        while let Some((id, callback)) = self.take_first_sent(unvisited.clone()) {
+            let wakeup = Wakeup { owner: self.0.id, id };
+            let put_back = |callback: &mut Option<_>| {
+                wakeup.with_entry(|entry| entry.callback = callback.take());
+            };
+            self.run_borrowed(callback, |callback| callback(), put_back)?;
             unvisited.start = id + 1;
         }
         Ok(())

@@ -60,7 +60,10 @@ impl Pool {
 /// Jobs that have not started never will. Running ones are left to finish: they may take for ever.
 impl Drop for Pool {
     fn drop(&mut self) {
-        self.0.lock().abandoned = true;
+        let mut queues = self.0.lock();
+        queues.abandoned = true;
+        let _dropped_outside_the_lock = std::mem::take(&mut queues.waiting);
+        drop(queues);
         self.0.job_added.notify_all();
     }
 }

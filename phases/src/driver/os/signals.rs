@@ -8,9 +8,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use mio::Interest;
 use mio::net::UnixStream;
-use rustix::io::Errno;
 use signal_hook::SigId;
-use signal_hook::consts::{FORBIDDEN, SIGPIPE};
+use signal_hook::consts::SIGPIPE;
 use signal_hook::low_level::{pipe, unregister};
 
 use super::poller::{Poller, Registered, signal_token};
@@ -58,9 +57,6 @@ pub(super) struct Signals(Vec<Watch>);
 
 impl Signals {
     pub fn watch(&mut self, poller: &Rc<Poller>, signal: i32) -> io::Result<()> {
-        if signal <= 0 || FORBIDDEN.contains(&signal) {
-            return Err(Errno::INVAL.into());
-        }
         let (reader, writer) = UnixStream::pair()?;
         let catches = Registered::new(poller, reader, signal_token(signal), Interest::READABLE)?;
         let action = pipe::register(signal, std::os::unix::net::UnixStream::from(writer))?;
