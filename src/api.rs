@@ -3,5 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod schedule;
+mod task;
 
 pub use schedule::{next_tick, queue_microtask, run, set_immediate, set_interval, set_timeout};
+pub use task::{JoinHandle, Sleep, YieldNow, sleep, spawn, spawn_blocking, yield_now};

@@ -13,6 +13,7 @@ use crate::handle::Holds;
 use crate::immediates::Immediates;
 use crate::io::Io;
 use crate::lifecycle::Lifecycle;
+use crate::local::Locals;
 use crate::trace::{self, Callback};
 use crate::uncaught::{Calls, Flow};
 use crate::watchers::Watchers;
@@ -70,6 +71,7 @@ pub(crate) struct State {
     pub io: Io,
     pub holds: Holds,
     pub lifecycle: Lifecycle,
+    pub locals: Locals,
     pub driver: Box<dyn Driver>,
     pub last_callback_id: Cell<u64>,
     started: Duration,
@@ -198,6 +200,7 @@ impl EventLoop {
             io: Io::default(),
             holds: Holds::default(),
             lifecycle: Lifecycle::default(),
+            locals: Locals::default(),
             started: driver.now(Reading::Observer),
             driver,
             last_callback_id: Cell::new(0),

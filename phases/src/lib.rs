@@ -54,6 +54,7 @@ mod error;
 mod handle;
 mod immediates;
 mod io;
+mod local;
 mod trace;
 mod watchers;
 
@@ -65,6 +66,7 @@ pub use io::listener::{ListenOptions, Listener};
 pub use io::signal::SignalWatcher;
 pub use io::stream::{Incoming, Stream};
 pub use io::wakeup::{Wakeup, WakeupSender};
+pub use local::WeakEventLoop;
 pub use rejections::Rejection;
 pub use timers::Timer;
 pub use trace::{Source, describe_next};

@@ -1,0 +1,134 @@
+//! `async` and `await`: futures that resume from the promise queue.
+
+mod scheduler;
+pub(crate) mod slot;
+mod wait;
+
+use std::fmt;
+use std::panic::Location;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use phaseloop_phases::EventLoop;
+
+use scheduler::{Scheduler, TaskRef};
+use slot::{Receiver, Sender};
+pub use wait::{Sleep, YieldNow, sleep, yield_now};
+
+/// Starts `future` like a call of an async function: it runs now, up to its first wait, and each
+/// time it is woken, from any thread, it resumes from the promise queue.
+///
+/// As in JavaScript, a waiting task does not keep the loop alive; the timer or socket that it
+/// waits for does. If only another thread will wake it, use [`JoinHandle::set_ref`]. A task that
+/// never finishes is dropped with its loop.
+///
+/// A panic in the task ends it and is an uncaught exception. It never unwinds into the caller.
+///
+/// ```
+/// # use std::time::Duration;
+/// use phaseloop::{sleep, spawn};
+///
+/// phaseloop::run(|| {
+///     spawn(async {
+///         println!("first");
+///         sleep(Duration::from_millis(5)).await;
+///         println!("third");
+///     });
+///     println!("second");
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn spawn<F: IntoFuture + 'static>(future: F) -> JoinHandle<F::Output> {
+    let (sender, output) = slot::channel();
+    let task = async move {
+        let sender = Output(sender);
+        sender.0.send(Some(future.await));
+    };
+    let scheduler = Scheduler::of(&EventLoop::current());
+    JoinHandle { task: Some(scheduler.start(Box::pin(task), Location::caller())), output }
+}
+
+/// Runs `work` on the thread pool, and keeps the loop alive until it is done. A task that awaits
+/// the result resumes in the poll phase. A panic in `work` is an uncaught exception there.
+///
+/// ```
+/// use phaseloop::{spawn, spawn_blocking};
+///
+/// phaseloop::run(|| {
+///     spawn(async { assert_eq!(spawn_blocking(|| (1..=5).product::<u32>()).await, 120) });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn spawn_blocking<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> JoinHandle<T> {
+    let (sender, output) = slot::channel();
+    let sender = Output(sender);
+    EventLoop::current().queue_work(work, move |value| sender.0.send(Some(value)));
+    JoinHandle { task: None, output }
+}
+
+/// Sends `None` if it is dropped unused, so that nothing waits for a task that has died.
+struct Output<T>(Sender<Option<T>>);
+
+impl<T> Drop for Output<T> {
+    fn drop(&mut self) {
+        self.0.send(None);
+    }
+}
+
+/// The output of a task, to be awaited. Dropping the handle does not stop the task.
+///
+/// If the task panicked, or was dropped with its loop, awaiting the handle panics too.
+///
+/// ```
+/// use phaseloop::spawn;
+///
+/// phaseloop::run(|| {
+///     let answer = spawn(async { 42 });
+///     spawn(async { assert_eq!(answer.await, 42) });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+pub struct JoinHandle<T> {
+    /// `None` for a pool job.
+    task: Option<TaskRef>,
+    output: Receiver<Option<T>>,
+}
+
+impl<T> JoinHandle<T> {
+    /// Sets whether the task keeps the loop alive until it finishes. At first it does not, so the
+    /// loop would not stay for a future that another thread completes. Work from
+    /// [`spawn_blocking`] always does.
+    ///
+    /// ```
+    /// # use std::future::ready as message_from_a_thread;
+    /// phaseloop::run(|| {
+    ///     phaseloop::spawn(async { message_from_a_thread("hello").await }).set_ref(true);
+    /// })?;
+    /// # Ok::<(), phaseloop::Error>(())
+    /// ```
+    pub fn set_ref(&self, referenced: bool) {
+        if let Some(task) = &self.task {
+            task.set_ref(referenced);
+        }
+    }
+}
+
+impl<T> Future for JoinHandle<T> {
+    type Output = T;
+
+    #[track_caller]
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
+        let output = std::task::ready!(self.output.poll(context));
+        Poll::Ready(output.expect("the awaited task panicked, or was dropped with its loop"))
+    }
+}
+
+impl<T> fmt::Debug for JoinHandle<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("JoinHandle").finish_non_exhaustive()
+    }
+}

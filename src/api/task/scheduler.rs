@@ -1,0 +1,228 @@
+//! Turns each wake of a task into one microtask that polls it.
+
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+use std::panic::{self, AssertUnwindSafe, Location};
+use std::pin::Pin;
+use std::rc::{Rc, Weak};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{self, Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Wake, Waker};
+use std::thread;
+
+use phaseloop_phases::{EventLoop, Source, Wakeup, WakeupSender, WeakEventLoop, describe_next};
+use slab::Slab;
+
+type Site = &'static Location<'static>;
+type BoxFuture = Pin<Box<dyn Future<Output = ()>>>;
+
+thread_local! {
+    /// How a waker, which has to be `Send`, finds out that it is on its task's own thread.
+    static SCHEDULERS: RefCell<Vec<Weak<Scheduler>>> = const { RefCell::new(Vec::new()) };
+    static AWAIT_SITE: Cell<Option<Site>> = const { Cell::new(None) };
+}
+
+/// The tasks of one loop, which owns it.
+pub(super) struct Scheduler {
+    event_loop: WeakEventLoop,
+    tasks: RefCell<Slab<Rc<Task>>>,
+    /// One entry per queued microtask, so that these capture nothing and need no allocation.
+    ready: RefCell<VecDeque<Rc<Task>>>,
+    inbox: Arc<Inbox>,
+    /// Referenced while any task is.
+    wakeup: Wakeup,
+    referenced_tasks: Cell<usize>,
+}
+
+struct Task {
+    /// `None` once it has finished, and while it is being polled.
+    future: Cell<Option<BoxFuture>>,
+    address: Arc<Address>,
+    waker: Waker,
+    spawned_at: Site,
+    is_queued: Cell<bool>,
+    is_referenced: Cell<bool>,
+}
+
+/// What a task's wakers hold.
+struct Address {
+    key: usize,
+    inbox: sync::Weak<Inbox>,
+    is_in_inbox: AtomicBool,
+}
+
+/// Wakes from other threads.
+struct Inbox {
+    woken: Mutex<Vec<Arc<Address>>>,
+    sender: WakeupSender,
+}
+
+pub(super) struct TaskRef {
+    scheduler: Weak<Scheduler>,
+    address: Arc<Address>,
+}
+
+/// Wakes a task, and has traces credit the `await` at `site` instead of the task's `spawn`.
+#[inline]
+pub(super) fn wake_at(waker: &Waker, site: Site) {
+    AWAIT_SITE.set(Some(site));
+    waker.wake_by_ref();
+    AWAIT_SITE.set(None);
+}
+
+impl Scheduler {
+    #[inline]
+    pub fn of(event_loop: &EventLoop) -> Rc<Self> {
+        let mut is_new = false;
+        let scheduler = event_loop.local(|| {
+            is_new = true;
+            Self::new(event_loop)
+        });
+        if is_new {
+            SCHEDULERS.with_borrow_mut(|schedulers| {
+                schedulers.retain(|other| other.strong_count() > 0);
+                schedulers.push(Rc::downgrade(&scheduler));
+            });
+        }
+        scheduler
+    }
+
+    #[cold]
+    fn new(event_loop: &EventLoop) -> Self {
+        describe_next(|| Source::new("", 0).label("tasks woken by other threads"));
+        let wakeup = event_loop.on_wakeup(|_| Self::of(&EventLoop::current()).empty_inbox());
+        wakeup.set_ref(false);
+        Self {
+            event_loop: event_loop.downgrade(),
+            tasks: RefCell::default(),
+            ready: RefCell::default(),
+            inbox: Arc::new(Inbox { woken: Mutex::default(), sender: wakeup.sender() }),
+            wakeup,
+            referenced_tasks: Cell::new(0),
+        }
+    }
+
+    pub fn start(self: &Rc<Self>, future: BoxFuture, spawned_at: Site) -> TaskRef {
+        let address = Arc::new(Address {
+            key: self.tasks.borrow().vacant_key(),
+            inbox: Arc::downgrade(&self.inbox),
+            is_in_inbox: AtomicBool::new(false),
+        });
+        let task = Rc::new(Task {
+            future: Cell::new(Some(future)),
+            address: Arc::clone(&address),
+            waker: Arc::clone(&address).into(),
+            spawned_at,
+            is_queued: Cell::new(false),
+            is_referenced: Cell::new(false),
+        });
+        self.tasks.borrow_mut().insert(Rc::clone(&task));
+        if let Err(payload) = self.poll(&task) {
+            // An async function never throws at its caller.
+            describe_next(|| Source::from(spawned_at).label("panic in a task"));
+            EventLoop::current().queue_microtask(|| panic::resume_unwind(payload));
+        }
+        TaskRef { scheduler: Rc::downgrade(self), address }
+    }
+
+    /// `None` once the task has finished, even if another has its key by now.
+    #[inline]
+    fn task_at(&self, address: &Arc<Address>) -> Option<Rc<Task>> {
+        let tasks = self.tasks.borrow();
+        tasks.get(address.key).filter(|task| Arc::ptr_eq(&task.address, address)).cloned()
+    }
+
+    #[inline]
+    fn schedule(&self, address: &Arc<Address>) {
+        let Some(task) = self.task_at(address) else { return };
+        let Some(event_loop) = self.event_loop.upgrade() else { return };
+        if task.is_queued.replace(true) {
+            return;
+        }
+        describe_next(|| Source::from(AWAIT_SITE.get().unwrap_or(task.spawned_at)).label("await"));
+        self.ready.borrow_mut().push_back(task);
+        event_loop.queue_microtask(|| Self::of(&EventLoop::current()).resume_oldest());
+    }
+
+    fn empty_inbox(&self) {
+        let woken = std::mem::take(&mut *self.inbox.woken());
+        for address in woken {
+            address.is_in_inbox.swap(false, Ordering::AcqRel);
+            self.schedule(&address);
+        }
+    }
+
+    #[inline]
+    fn resume_oldest(&self) {
+        let task = self.ready.borrow_mut().pop_front().expect("each microtask has its task");
+        task.is_queued.set(false);
+        if let Err(payload) = self.poll(&task) {
+            panic::resume_unwind(payload);
+        }
+    }
+
+    #[inline]
+    fn poll(&self, task: &Task) -> thread::Result<()> {
+        let Some(mut future) = task.future.take() else { return Ok(()) };
+        let mut context = Context::from_waker(&task.waker);
+        let polled = panic::catch_unwind(AssertUnwindSafe(|| future.as_mut().poll(&mut context)));
+        if matches!(polled, Ok(std::task::Poll::Pending)) {
+            task.future.set(Some(future));
+        } else {
+            self.set_ref(task, false);
+            self.tasks.borrow_mut().remove(task.address.key);
+        }
+        polled.map(drop)
+    }
+
+    fn set_ref(&self, task: &Task, referenced: bool) {
+        if task.is_referenced.replace(referenced) != referenced {
+            self.referenced_tasks.update(|count| if referenced { count + 1 } else { count - 1 });
+            self.wakeup.set_ref(self.referenced_tasks.get() > 0);
+        }
+    }
+}
+
+impl TaskRef {
+    pub fn set_ref(&self, referenced: bool) {
+        if let Some(scheduler) = self.scheduler.upgrade()
+            && let Some(task) = scheduler.task_at(&self.address)
+        {
+            scheduler.set_ref(&task, referenced);
+        }
+    }
+}
+
+impl Inbox {
+    fn woken(&self) -> MutexGuard<'_, Vec<Arc<Address>>> {
+        self.woken.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Address {
+    #[inline]
+    fn scheduler_on_this_thread(&self) -> Option<Rc<Scheduler>> {
+        let search = |schedulers: &RefCell<Vec<Weak<Scheduler>>>| {
+            let is_mine = |other: &Rc<Scheduler>| Arc::as_ptr(&other.inbox) == self.inbox.as_ptr();
+            schedulers.borrow().iter().filter_map(Weak::upgrade).find(is_mine)
+        };
+        SCHEDULERS.try_with(search).ok().flatten()
+    }
+}
+
+impl Wake for Address {
+    fn wake(self: Arc<Self>) {
+        self.wake_by_ref();
+    }
+
+    fn wake_by_ref(self: &Arc<Self>) {
+        if let Some(scheduler) = self.scheduler_on_this_thread() {
+            scheduler.schedule(self);
+        } else if let Some(inbox) = self.inbox.upgrade()
+            && !self.is_in_inbox.swap(true, Ordering::AcqRel)
+        {
+            inbox.woken().push(Arc::clone(self));
+            inbox.sender.send();
+        }
+    }
+}
