@@ -118,7 +118,11 @@ impl EventLoop {
     pub(crate) fn serve_listener(&self, key: Key) -> Flow {
         let listener = Listener(key);
         let token = self.next_stream_token();
-        match listener.with_entry(|entry| entry.socket.accept(token)) {
+        let accept = |entry: &mut Entry| match entry.hold.is_active() {
+            true => entry.socket.accept(token),
+            false => Err(io::ErrorKind::WouldBlock.into()),
+        };
+        match listener.with_entry(accept) {
             None => {}
             Some(Ok(socket)) => {
                 // Only another accept can tell whether more are waiting.
@@ -169,6 +173,24 @@ impl Listener {
     /// The listener is closed.
     pub fn local_addr(self) -> io::Result<SocketAddr> {
         self.with_entry(|entry| entry.socket.local_addr()).ok_or_else(closed)?
+    }
+
+    /// The loop that the listener was made on, unless that is gone.
+    pub fn event_loop(self) -> Option<EventLoop> {
+        self.0.owner.find()
+    }
+
+    /// Stops accepting, and keeping the loop alive. Clients wait in the backlog.
+    pub fn pause(self) {
+        self.with_entry(|entry| entry.hold.set_active(false));
+    }
+
+    /// Accepts again after a [`pause`](Self::pause), from the next poll on.
+    pub fn resume(self) {
+        if self.with_entry(|entry| entry.hold.set_active(true)).is_some() {
+            // Clients that came meanwhile are not reported a second time.
+            self.0.with_loop(|event_loop| event_loop.note_listener_ready(self.0.slot));
+        }
     }
 
     /// Stops listening now, and calls `on_close` from the close phase. Open streams stay open.

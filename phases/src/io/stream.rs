@@ -207,6 +207,11 @@ impl Stream {
         self.close(on_close);
     }
 
+    /// The loop that the stream was made on, unless that is gone.
+    pub fn event_loop(self) -> Option<EventLoop> {
+        self.0.owner.find()
+    }
+
     /// The address of this end.
     ///
     /// # Errors
