@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod net;
 mod schedule;
 mod task;
 

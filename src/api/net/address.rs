@@ -1,0 +1,141 @@
+//! Where to listen or connect, and how that becomes socket addresses.
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::{fmt, io};
+
+use phaseloop_phases::EventLoop;
+
+use super::{Line, credit};
+
+/// A host and a port. Text that is neither is reported as an error of the server or socket.
+///
+/// ```
+/// # use phaseloop::net::Address;
+/// let numeric = Address::from("[::1]:8080");
+/// let looked_up_on_the_pool = Address::from(("localhost", 8080));
+/// // To listen on every interface, or to connect to localhost.
+/// let no_host = Address::from(8080);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Address(Form);
+
+#[derive(Clone, Debug)]
+enum Form {
+    Numeric(SocketAddr),
+    Named(String, u16),
+    Port(u16),
+    Malformed(String),
+}
+
+impl Address {
+    /// The addresses that stand for every interface, best first, if no host was given.
+    pub(super) fn wildcards(&self) -> Option<Vec<SocketAddr>> {
+        let Form::Port(port) = self.0 else { return None };
+        Some(vec![(Ipv6Addr::UNSPECIFIED, port).into(), (Ipv4Addr::UNSPECIFIED, port).into()])
+    }
+
+    /// Calls back from the poll phase if a name had to be looked up, and otherwise from a tick.
+    pub(super) fn resolve(
+        &self,
+        line: Line,
+        purpose: &'static str,
+        then: impl FnOnce(io::Result<Vec<SocketAddr>>) + 'static,
+    ) {
+        let event_loop = EventLoop::current();
+        credit(line, purpose);
+        let (host, port) = match self.0 {
+            Form::Named(ref host, port) => (host.as_str(), port),
+            Form::Port(port) => ("localhost", port),
+            Form::Numeric(address) => return event_loop.next_tick(move || then(Ok(vec![address]))),
+            Form::Malformed(ref text) => {
+                let message = format!("{text:?} is not an address of the form HOST:PORT");
+                let error = io::Error::new(io::ErrorKind::InvalidInput, message);
+                return event_loop.next_tick(move || then(Err(error)));
+            }
+        };
+        event_loop.lookup(host, move |found| {
+            then(found.map(|ips| ips.into_iter().map(|ip| (ip, port).into()).collect()));
+        });
+    }
+}
+
+pub(super) fn no_address() -> io::Error {
+    io::Error::new(io::ErrorKind::NotFound, "the host has no address")
+}
+
+/// The result for the first address that works, or else the last error.
+pub(super) fn first_that_works<T>(
+    addresses: Vec<SocketAddr>,
+    mut attempt: impl FnMut(SocketAddr) -> io::Result<T>,
+) -> io::Result<T> {
+    let mut result = Err(no_address());
+    for address in addresses {
+        result = attempt(address);
+        // Moving on from a taken port would leave its clients talking to someone else.
+        if !result.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::AddrInUse) {
+            break;
+        }
+    }
+    result
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Form::Numeric(address) => address.fmt(f),
+            Form::Named(host, port) => write!(f, "{host}:{port}"),
+            Form::Port(port) => write!(f, "port {port}"),
+            Form::Malformed(text) => text.fmt(f),
+        }
+    }
+}
+
+impl From<SocketAddr> for Address {
+    fn from(address: SocketAddr) -> Self {
+        Self(Form::Numeric(address))
+    }
+}
+
+impl From<u16> for Address {
+    fn from(port: u16) -> Self {
+        Self(Form::Port(port))
+    }
+}
+
+impl From<(IpAddr, u16)> for Address {
+    fn from(address: (IpAddr, u16)) -> Self {
+        Self(Form::Numeric(address.into()))
+    }
+}
+
+impl From<(&str, u16)> for Address {
+    fn from((host, port): (&str, u16)) -> Self {
+        match host.parse::<IpAddr>() {
+            Ok(ip) => (ip, port).into(),
+            Err(_) => Self(Form::Named(host.to_owned(), port)),
+        }
+    }
+}
+
+impl From<&str> for Address {
+    fn from(text: &str) -> Self {
+        let named = || {
+            let (host, port) = text.split_once(':').filter(|(host, _)| !host.is_empty())?;
+            Some(Form::Named(host.to_owned(), port.parse().ok()?))
+        };
+        let form = text.parse().ok().map(Form::Numeric).or_else(named);
+        Self(form.unwrap_or_else(|| Form::Malformed(text.to_owned())))
+    }
+}
+
+impl From<String> for Address {
+    fn from(text: String) -> Self {
+        text.as_str().into()
+    }
+}
+
+impl From<&String> for Address {
+    fn from(text: &String) -> Self {
+        text.as_str().into()
+    }
+}

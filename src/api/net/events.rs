@@ -1,0 +1,96 @@
+//! Listeners, and calling them so that a panic leaves no work undone.
+
+use std::cell::RefCell;
+use std::io;
+use std::panic::{self, AssertUnwindSafe};
+
+use super::Line;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Event {
+    Listening,
+    Connect,
+    Ready,
+    Data,
+    End,
+    Drain,
+    Finish,
+    Error,
+    Close,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Payload<'a> {
+    Nothing,
+    Bytes(&'a [u8]),
+    Error(&'a io::Error),
+    HadError(bool),
+}
+
+type Callback<H> = Box<dyn FnMut(H, Payload<'_>)>;
+
+struct Listener<H> {
+    event: Event,
+    line: Line,
+    /// Taken while it runs.
+    callback: Option<Callback<H>>,
+}
+
+/// The listeners of all events of one handle `H`, in one list because most events have none.
+pub(super) struct Listeners<H>(RefCell<Vec<Listener<H>>>);
+
+impl<H: Copy> Listeners<H> {
+    pub fn new() -> Self {
+        Self(RefCell::default())
+    }
+
+    pub fn add(&self, event: Event, line: Line, callback: impl FnMut(H, Payload<'_>) + 'static) {
+        let mut listeners = self.0.borrow_mut();
+        if listeners.len() < 8 {
+            // Spare room would be paid for by every idle connection.
+            listeners.reserve_exact(1);
+        }
+        listeners.push(Listener { event, line, callback: Some(Box::new(callback)) });
+    }
+
+    /// Where the first listener for `event` was added, if there is one.
+    pub fn line_of(&self, event: Event) -> Option<Line> {
+        self.0.borrow().iter().find(|each| each.event == event).map(|each| each.line)
+    }
+
+    /// A listener added meanwhile waits for the next time.
+    pub fn emit(&self, event: Event, handle: H, payload: Payload<'_>) {
+        let count = self.0.borrow().len();
+        call_each(0..count, |index| {
+            let Some(mut callback) = self.take(index, event) else { return };
+            let outcome = panic::catch_unwind(AssertUnwindSafe(|| callback(handle, payload)));
+            self.0.borrow_mut()[index].callback = Some(callback);
+            outcome.unwrap_or_else(|panic| panic::resume_unwind(panic));
+        });
+    }
+
+    fn take(&self, index: usize, event: Event) -> Option<Callback<H>> {
+        let listener = &mut self.0.borrow_mut()[index];
+        listener.callback.take_if(|_| listener.event == event)
+    }
+}
+
+/// Gets through all `items` even if `call` panics, and then lets the first panic go on.
+pub(super) fn call_each<T>(items: impl IntoIterator<Item = T>, mut call: impl FnMut(T)) {
+    let mut first_panic = None;
+    for item in items {
+        if let Err(panic) = panic::catch_unwind(AssertUnwindSafe(|| call(item))) {
+            first_panic.get_or_insert(panic);
+        }
+    }
+    if let Some(panic) = first_panic {
+        panic::resume_unwind(panic);
+    }
+}
+
+/// Like `try { first() } finally { then() }`.
+pub(super) fn finally(first: impl FnOnce(), then: impl FnOnce()) {
+    let first = panic::catch_unwind(AssertUnwindSafe(first));
+    let then = panic::catch_unwind(AssertUnwindSafe(then));
+    first.and(then).unwrap_or_else(|panic| panic::resume_unwind(panic));
+}

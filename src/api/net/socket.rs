@@ -1,0 +1,241 @@
+//! Node's `net.Socket`: its listeners and settings. What it does is in the files below.
+
+mod connecting;
+mod connection;
+mod reading;
+mod writing;
+
+use std::io;
+use std::net::SocketAddr;
+use std::panic::Location;
+use std::rc::Rc;
+use std::time::Duration;
+
+use phaseloop_phases::Stream;
+
+pub use self::connecting::connect;
+pub(super) use self::connection::{Connection, Options};
+use super::events::{Event, Payload};
+use super::registry::Id;
+use super::{Server, not_connected};
+
+/// How much may be buffered, each way, before the other side is asked to wait.
+const HIGH_WATER_MARK: usize = 64 * 1024;
+
+/// One end of a TCP connection. This is a `Copy` id: dropping it closes nothing, and after the
+/// `close` event it acts as a destroyed socket. The [module](super) says when each event comes.
+///
+/// ```
+/// # use phaseloop::net::Socket;
+/// /// Sends back what it gets, and reads no faster than the peer does.
+/// fn echo(socket: Socket) {
+///     socket.on_data(|socket, bytes| {
+///         if !socket.write(bytes) {
+///             socket.pause();
+///         }
+///     });
+///     socket.on_drain(Socket::resume);
+/// }
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Socket(Id);
+
+impl Socket {
+    fn connection(self) -> Option<Rc<Connection>> {
+        self.0.find()
+    }
+
+    fn stream(self) -> io::Result<Stream> {
+        let connection = self.connection().filter(|connection| !connection.destroyed.get());
+        let stream = connection.and_then(|connection| connection.stream.get());
+        stream.ok_or_else(|| not_connected("the socket is not connected"))
+    }
+
+    #[track_caller]
+    fn on(self, event: Event, listener: impl FnMut(Self, Payload<'_>) + 'static) -> Self {
+        if let Some(connection) = self.connection() {
+            connection.listeners.add(event, Location::caller(), listener);
+        }
+        self
+    }
+
+    #[track_caller]
+    fn once(self, event: Event, listener: impl FnOnce(Self, Payload<'_>) + 'static) -> Self {
+        let mut listener = Some(listener);
+        self.on(event, move |socket, payload| {
+            if let Some(listener) = listener.take() {
+                listener(socket, payload);
+            }
+        })
+    }
+
+    /// Adds a listener for when a socket from [`connect`] is connected.
+    #[track_caller]
+    pub fn on_connect(self, listener: impl FnOnce(Self) + 'static) -> Self {
+        self.once(Event::Connect, |socket, _| listener(socket))
+    }
+
+    /// Adds a listener that runs straight after those of [`on_connect`](Self::on_connect).
+    #[track_caller]
+    pub fn on_ready(self, listener: impl FnOnce(Self) + 'static) -> Self {
+        self.once(Event::Ready, |socket, _| listener(socket))
+    }
+
+    /// Adds a listener for incoming bytes, and starts their flow unless the socket was paused.
+    /// They are lent from a buffer that the next read reuses.
+    #[track_caller]
+    pub fn on_data(self, mut listener: impl FnMut(Self, &[u8]) + 'static) -> Self {
+        self.on(Event::Data, move |socket, payload| {
+            if let Payload::Bytes(bytes) = payload {
+                listener(socket, bytes);
+            }
+        });
+        if let Some(connection) = self.connection() {
+            connection.flow_unless_paused(Location::caller());
+        }
+        self
+    }
+
+    /// Adds a listener for when the peer has ended its side and all its data is delivered.
+    #[track_caller]
+    pub fn on_end(self, listener: impl FnOnce(Self) + 'static) -> Self {
+        self.once(Event::End, |socket, _| listener(socket))
+    }
+
+    /// Adds a listener for when the buffer is empty again after [`write`](Self::write) gave `false`.
+    #[track_caller]
+    pub fn on_drain(self, mut listener: impl FnMut(Self) + 'static) -> Self {
+        self.on(Event::Drain, move |socket, _| listener(socket))
+    }
+
+    /// Adds a listener for when, after [`end`](Self::end), everything has gone to the kernel.
+    #[track_caller]
+    pub fn on_finish(self, listener: impl FnOnce(Self) + 'static) -> Self {
+        self.once(Event::Finish, |socket, _| listener(socket))
+    }
+
+    /// Adds a listener for the error that destroyed the socket. With none, it is only traced.
+    #[track_caller]
+    pub fn on_error(self, listener: impl FnOnce(Self, &io::Error) + 'static) -> Self {
+        self.once(Event::Error, |socket, payload| {
+            if let Payload::Error(error) = payload {
+                listener(socket, error);
+            }
+        })
+    }
+
+    /// Adds a listener for the last event, which is told whether an error was the cause.
+    #[track_caller]
+    pub fn on_close(self, listener: impl FnOnce(Self, bool) + 'static) -> Self {
+        self.once(Event::Close, |socket, payload| {
+            listener(socket, matches!(payload, Payload::HadError(true)));
+        })
+    }
+
+    /// Closes the socket now. What is not yet sent is dropped, and its callbacks get an error.
+    pub fn destroy(self) {
+        if let Some(connection) = self.connection() {
+            connection.destroy(None);
+        }
+    }
+
+    /// Like [`destroy`](Self::destroy), and passes `error` to the error listeners.
+    pub fn destroy_with(self, error: io::Error) {
+        if let Some(connection) = self.connection() {
+            connection.destroy(Some(error));
+        }
+    }
+
+    /// Whether the socket stays writable after the peer's end. If not, as at first, it ends itself.
+    pub fn allow_half_open(self, allow: bool) -> Self {
+        if let Some(connection) = self.connection() {
+            connection.allow_half_open.set(allow);
+        }
+        self
+    }
+
+    /// Sends small writes at once, without waiting to gather more (`TCP_NODELAY`).
+    ///
+    /// # Errors
+    ///
+    /// The socket is destroyed, or the system refused.
+    pub fn set_nodelay(self, nodelay: bool) -> io::Result<()> {
+        if self.set_once_connected(|options| options.nodelay = nodelay) {
+            return Ok(());
+        }
+        self.stream()?.set_nodelay(nodelay)
+    }
+
+    /// Probes the peer after so much silence, in whole seconds; zero keeps the system's choice.
+    /// `None` turns probes off.
+    ///
+    /// # Errors
+    ///
+    /// The socket is destroyed, or the system refused.
+    pub fn set_keepalive(self, silence: Option<Duration>) -> io::Result<()> {
+        if self.set_once_connected(|options| options.keepalive = silence) {
+            return Ok(());
+        }
+        self.stream()?.set_keepalive(silence)
+    }
+
+    /// Returns whether there was a connect to wait for.
+    fn set_once_connected(self, change: impl FnOnce(&mut Options)) -> bool {
+        let Some(connection) = self.connection() else { return false };
+        connection.connecting.borrow_mut().as_deref_mut().map(change).is_some()
+    }
+
+    /// Sets whether waiting for data keeps the loop alive, as it does at first. A connect or a
+    /// write always does.
+    pub fn set_ref(self, referenced: bool) {
+        let Some(connection) = self.connection() else { return };
+        connection.referenced.set(referenced);
+        if let Some(stream) = connection.stream.get() {
+            stream.set_ref(referenced);
+        }
+    }
+
+    /// Lets the loop end while the socket waits for data.
+    pub fn unref(self) -> Self {
+        self.set_ref(false);
+        self
+    }
+
+    /// Whether waiting for data keeps the loop alive.
+    pub fn has_ref(self) -> bool {
+        self.connection().is_some_and(|connection| connection.referenced.get())
+    }
+
+    /// The address of this end.
+    ///
+    /// # Errors
+    ///
+    /// The socket is not connected.
+    pub fn local_addr(self) -> io::Result<SocketAddr> {
+        self.stream()?.local_addr()
+    }
+
+    /// The address of the other end.
+    ///
+    /// # Errors
+    ///
+    /// The socket is not connected.
+    pub fn peer_addr(self) -> io::Result<SocketAddr> {
+        self.stream()?.peer_addr()
+    }
+
+    /// The server that accepted the socket.
+    pub fn server(self) -> Option<Server> {
+        self.connection()?.server.as_ref().map(|server| server.handle())
+    }
+
+    /// Whether the socket is still being connected.
+    pub fn is_connecting(self) -> bool {
+        self.connection().is_some_and(|connection| connection.is_connecting())
+    }
+
+    /// Whether the socket is closed, though its `close` event may be yet to come.
+    pub fn is_destroyed(self) -> bool {
+        self.connection().is_none_or(|connection| connection.destroyed.get())
+    }
+}

@@ -1,0 +1,76 @@
+//! Connecting: to each address of the host in turn, until one answers.
+
+use std::io;
+use std::net::SocketAddr;
+use std::panic::Location;
+use std::rc::Rc;
+use std::vec;
+
+use phaseloop_phases::{EventLoop, Stream};
+
+use super::{Connection, Socket};
+use crate::net::address::{Address, no_address};
+use crate::net::credit;
+use crate::net::events::{Event, finally};
+
+/// Starts to connect, like `net.connect`. The socket can be written to and ended at once. A host
+/// name is looked up on the pool, and its addresses are tried one after the other.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::net::connect("localhost:7000")
+///         .on_connect(|socket| socket.end())
+///         .on_error(|_, error| eprintln!("{error}"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn connect(address: impl Into<Address>) -> Socket {
+    let connection = Connection::new(None, Location::caller());
+    connection.connecting.replace(Some(Box::default()));
+    let socket = connection.handle();
+    address.into().resolve(Location::caller(), "start connecting", move |found| match found {
+        _ if connection.closing.get() => {}
+        _ if connection.destroyed.get() => connection.close(&EventLoop::current(), None),
+        Ok(addresses) => connection.try_next(addresses.into_iter()),
+        Err(error) => connection.destroy(Some(error)),
+    });
+    socket
+}
+
+type Candidates = vec::IntoIter<SocketAddr>;
+
+impl Connection {
+    fn try_next(self: Rc<Self>, mut candidates: Candidates) {
+        let Some(address) = candidates.next() else { return self.destroy(Some(no_address())) };
+        let connection = Rc::clone(&self);
+        credit(self.line_of(Event::Connect), "connect");
+        let stream = EventLoop::current().connect(address, move |stream, result| {
+            connection.conclude_attempt(stream, result, candidates);
+        });
+        stream.set_ref(self.referenced.get());
+        self.stream.set(Some(stream));
+    }
+
+    fn conclude_attempt(self: Rc<Self>, stream: Stream, result: io::Result<()>, rest: Candidates) {
+        match result {
+            _ if self.destroyed.get() => {}
+            Ok(()) => {
+                if let Some(options) = self.connecting.take() {
+                    options.apply(stream);
+                }
+                let announce = || finally(|| self.emit(Event::Connect), || self.emit(Event::Ready));
+                finally(announce, || {
+                    self.shut_down_if_flushed();
+                    self.start_reading();
+                });
+            }
+            Err(error) if rest.as_slice().is_empty() => self.destroy(Some(error)),
+            Err(_) => {
+                credit(self.line_of(Event::Connect), "failed attempt");
+                stream.close(|| {});
+                self.try_next(rest);
+            }
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! The state behind a [`Socket`], from its making to its destruction.
+
+use std::cell::{Cell, RefCell};
+use std::io;
+use std::rc::Rc;
+use std::time::Duration;
+
+use phaseloop_phases::{EventLoop, Stream};
+
+use super::Socket;
+use super::reading::Reading;
+use super::writing::Writing;
+use crate::net::events::{Event, Listeners, Payload, finally};
+use crate::net::registry::{Registration, register};
+use crate::net::{Line, copy_error, credit, not_connected, server};
+
+#[derive(Clone, Copy, Default)]
+pub(in crate::api::net) struct Options {
+    pub allow_half_open: bool,
+    pub nodelay: bool,
+    pub keepalive: Option<Duration>,
+}
+
+impl Options {
+    /// These fail only if the connection has failed, which the next read reports.
+    pub(super) fn apply(self, stream: Stream) {
+        if self.nodelay {
+            let _ = stream.set_nodelay(true);
+        }
+        if self.keepalive.is_some() {
+            let _ = stream.set_keepalive(self.keepalive);
+        }
+    }
+}
+
+/// Every idle connection pays for this, so whatever is seldom needed is boxed.
+pub(in crate::api::net) struct Connection {
+    registration: Registration,
+    /// Where it was made, for the traces of events that have no listener.
+    line: Line,
+    pub(super) listeners: Listeners<Socket>,
+    /// `None` until the address is known.
+    pub(super) stream: Cell<Option<Stream>>,
+    pub(super) server: Option<Rc<server::State>>,
+    /// While connecting, the options to set afterwards.
+    pub(super) connecting: RefCell<Option<Box<Options>>>,
+    pub(super) reading: Reading,
+    pub(super) writing: Writing,
+    pub(super) allow_half_open: Cell<bool>,
+    pub(super) referenced: Cell<bool>,
+    pub(super) destroyed: Cell<bool>,
+    pub(super) had_error: Cell<bool>,
+    /// Whether the `close` event is on its way.
+    pub(super) closing: Cell<bool>,
+}
+
+pub(super) fn destroyed() -> io::Error {
+    not_connected("the socket is destroyed")
+}
+
+impl Connection {
+    pub(super) fn new(server: Option<Rc<server::State>>, line: Line) -> Rc<Self> {
+        register(|registration| Self {
+            registration,
+            line,
+            listeners: Listeners::new(),
+            stream: Cell::new(None),
+            server,
+            connecting: RefCell::new(None),
+            reading: Reading::default(),
+            writing: Writing::default(),
+            allow_half_open: Cell::new(false),
+            referenced: Cell::new(true),
+            destroyed: Cell::new(false),
+            had_error: Cell::new(false),
+            closing: Cell::new(false),
+        })
+    }
+
+    pub fn accept(
+        stream: Stream,
+        server: &Rc<server::State>,
+        options: Options,
+        line: Line,
+        on_connection: impl FnOnce(Socket),
+    ) {
+        let connection = Self::new(Some(Rc::clone(server)), line);
+        connection.stream.set(Some(stream));
+        connection.allow_half_open.set(options.allow_half_open);
+        options.apply(stream);
+        finally(|| on_connection(connection.handle()), || connection.start_reading());
+    }
+
+    pub(super) fn handle(&self) -> Socket {
+        Socket(self.registration.0)
+    }
+
+    pub(super) fn is_connecting(&self) -> bool {
+        self.connecting.borrow().is_some()
+    }
+
+    pub(super) fn emit(&self, event: Event) {
+        self.listeners.emit(event, self.handle(), Payload::Nothing);
+    }
+
+    /// The line that traces should show for `event`.
+    pub(super) fn line_of(&self, event: Event) -> Line {
+        self.listeners.line_of(event).unwrap_or(self.line)
+    }
+
+    /// `None` once the loop is being dropped.
+    fn event_loop(&self) -> Option<EventLoop> {
+        self.stream.get().map_or_else(EventLoop::try_current, Stream::event_loop)
+    }
+
+    pub(super) fn next_tick(
+        self: &Rc<Self>,
+        line: Line,
+        name: &'static str,
+        action: impl FnOnce(&Rc<Self>) + 'static,
+    ) {
+        let Some(event_loop) = self.event_loop() else { return };
+        let connection = Rc::clone(self);
+        credit(line, name);
+        event_loop.next_tick(move || action(&connection));
+    }
+
+    pub(super) fn destroy(self: &Rc<Self>, error: Option<io::Error>) {
+        if self.destroyed.replace(true) {
+            return;
+        }
+        self.had_error.set(error.is_some());
+        self.connecting.take();
+        // Between two runs a socket with no stream has no loop to find. Its look-up closes it.
+        if let Some(event_loop) = self.event_loop() {
+            self.close(&event_loop, error);
+        }
+    }
+
+    pub(super) fn close(self: &Rc<Self>, event_loop: &EventLoop, error: Option<io::Error>) {
+        let reason = error.as_ref().map_or_else(destroyed, copy_error);
+        self.abandon_writes(reason);
+        self.closing.set(true);
+        let connection = Rc::clone(self);
+        let emit_close = move || {
+            let payload = Payload::HadError(connection.had_error.get());
+            connection.listeners.emit(Event::Close, connection.handle(), payload);
+        };
+        match self.stream.get() {
+            Some(stream) => {
+                credit(self.line_of(Event::Close), "close");
+                stream.close(emit_close);
+            }
+            None => {
+                // Only a handle has a turn in the close phase, so one stands in for the stream.
+                credit(self.line, "unconnected socket");
+                let stand_in = event_loop.on_wakeup(|_| {});
+                credit(self.line_of(Event::Close), "close");
+                stand_in.close(emit_close);
+            }
+        }
+        if let Some(error) = error {
+            self.next_tick(self.line_of(Event::Error), "error", move |this| {
+                this.emit_error(&error)
+            });
+        }
+        if let Some(server) = &self.server {
+            Rc::clone(server).forget_connection(event_loop);
+        }
+    }
+
+    fn emit_error(&self, error: &io::Error) {
+        if self.listeners.line_of(Event::Error).is_none() {
+            tracing::warn!(target: "phaseloop", %error, "socket error with no listener");
+        }
+        self.listeners.emit(Event::Error, self.handle(), Payload::Error(error));
+    }
+}

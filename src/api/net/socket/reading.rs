@@ -1,0 +1,188 @@
+//! The readable side. As in Node, a socket that is not flowing still reads up to the high-water
+//! mark, which is how it notices the peer's end or a reset.
+
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+use std::panic::Location;
+use std::rc::Rc;
+
+use phaseloop_phases::Incoming;
+
+use super::{Connection, HIGH_WATER_MARK, Socket};
+use crate::net::events::{Event, Payload, call_each, finally};
+use crate::net::{Line, credit};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Flow {
+    /// A data listener would start it.
+    #[default]
+    NotStarted,
+    Flowing,
+    Paused,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Stage {
+    #[default]
+    Open,
+    /// The peer's end is read, and waits behind the inbox.
+    EndRead,
+    EndScheduled,
+    EndEmitted,
+}
+
+#[derive(Default)]
+struct Inbox {
+    chunks: VecDeque<Vec<u8>>,
+    length: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Reading {
+    /// What came while not flowing. Never empty.
+    inbox: RefCell<Option<Box<Inbox>>>,
+    flow: Cell<Flow>,
+    stage: Cell<Stage>,
+    flush_scheduled: Cell<bool>,
+}
+
+impl Reading {
+    pub fn has_ended(&self) -> bool {
+        self.stage.get() == Stage::EndEmitted
+    }
+
+    fn buffered(&self) -> usize {
+        self.inbox.borrow().as_ref().map_or(0, |inbox| inbox.length)
+    }
+
+    fn keep(&self, bytes: &[u8]) {
+        let mut inbox = self.inbox.borrow_mut();
+        let inbox = inbox.get_or_insert_default();
+        inbox.length += bytes.len();
+        inbox.chunks.push_back(bytes.to_vec());
+    }
+
+    fn take_chunk(&self) -> Option<Vec<u8>> {
+        let mut inbox = self.inbox.take()?;
+        let chunk = inbox.chunks.pop_front()?;
+        inbox.length -= chunk.len();
+        self.inbox.replace((inbox.length > 0).then_some(inbox));
+        Some(chunk)
+    }
+}
+
+impl Connection {
+    /// From here on it is the stream's callback that owns the connection.
+    pub(super) fn start_reading(self: &Rc<Self>) {
+        let Some(stream) = self.stream.get().filter(|_| !self.destroyed.get()) else { return };
+        let connection = Rc::clone(self);
+        credit(self.line_of(Event::Data), "data");
+        stream.read(move |incoming| connection.receive(incoming));
+    }
+
+    fn receive(self: &Rc<Self>, incoming: Incoming<'_>) {
+        let reading = &self.reading;
+        match incoming {
+            Incoming::Data(bytes) if self.is_flowing() && reading.buffered() == 0 => {
+                self.emit_data(bytes);
+            }
+            Incoming::Data(bytes) => {
+                reading.keep(bytes);
+                self.read_while_there_is_room();
+            }
+            Incoming::End => {
+                reading.stage.set(Stage::EndRead);
+                self.end_if_consumed();
+            }
+            Incoming::Error(error) => self.destroy(Some(error)),
+        }
+    }
+
+    fn is_flowing(&self) -> bool {
+        self.reading.flow.get() == Flow::Flowing && !self.destroyed.get()
+    }
+
+    fn emit_data(&self, bytes: &[u8]) {
+        self.listeners.emit(Event::Data, self.handle(), Payload::Bytes(bytes));
+    }
+
+    fn read_while_there_is_room(&self) {
+        let Some(stream) = self.stream.get() else { return };
+        if self.reading.stage.get() == Stage::Open && self.reading.buffered() < HIGH_WATER_MARK {
+            stream.resume();
+        } else {
+            stream.pause();
+        }
+    }
+
+    pub(super) fn flow_unless_paused(self: &Rc<Self>, line: Line) {
+        if self.reading.flow.get() != Flow::Paused {
+            self.flow(line);
+        }
+    }
+
+    /// With an empty inbox the tick would have nothing to do, so it is saved.
+    fn flow(self: &Rc<Self>, line: Line) {
+        let reading = &self.reading;
+        reading.flow.set(Flow::Flowing);
+        if reading.buffered() > 0 && !reading.flush_scheduled.replace(true) {
+            self.next_tick(line, "resume", Self::flush_inbox);
+        }
+    }
+
+    fn flush_inbox(self: &Rc<Self>) {
+        self.reading.flush_scheduled.set(false);
+        let next = || self.is_flowing().then(|| self.reading.take_chunk())?;
+        call_each(std::iter::from_fn(next), |chunk| {
+            self.read_while_there_is_room();
+            self.end_if_consumed();
+            self.emit_data(&chunk);
+        });
+    }
+
+    fn end_if_consumed(self: &Rc<Self>) {
+        if self.reading.stage.get() == Stage::EndRead && self.reading.buffered() == 0 {
+            self.reading.stage.set(Stage::EndScheduled);
+            self.next_tick(self.line_of(Event::End), "end", Self::emit_end);
+        }
+    }
+
+    fn emit_end(self: &Rc<Self>) {
+        if self.had_error.get() {
+            return;
+        }
+        self.reading.stage.set(Stage::EndEmitted);
+        finally(
+            || self.emit(Event::End),
+            || {
+                if self.writing.has_finished() {
+                    self.destroy(None);
+                } else if self.is_writable() && !self.allow_half_open.get() {
+                    self.next_tick(self.line_of(Event::End), "end this side too", Self::end);
+                }
+            },
+        );
+    }
+}
+
+impl Socket {
+    /// Stops the data events. Once 64 KiB have gathered, the kernel holds the peer back.
+    pub fn pause(self) {
+        if let Some(connection) = self.connection() {
+            connection.reading.flow.set(Flow::Paused);
+        }
+    }
+
+    /// Starts the data events, or starts them again. With no listener the data is thrown away.
+    #[track_caller]
+    pub fn resume(self) {
+        if let Some(connection) = self.connection() {
+            connection.flow(Location::caller());
+        }
+    }
+
+    /// Whether [`pause`](Self::pause) is in force.
+    pub fn is_paused(self) -> bool {
+        self.connection().is_some_and(|connection| connection.reading.flow.get() == Flow::Paused)
+    }
+}
