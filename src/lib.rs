@@ -26,4 +26,4 @@ pub mod trace;
 pub use api::*;
 /// The loop itself, for embedding an engine or working with bare handles.
 pub use phaseloop_phases as phases;
-pub use phaseloop_phases::{Error, EventLoop, Immediate, RunMode, Timer, Uncaught};
+pub use phaseloop_phases::{Error, EventLoop, Immediate, RunMode, SignalWatcher, Timer, Uncaught};

@@ -1,0 +1,166 @@
+//! Files, on the thread pool. Callbacks run in the poll phase; [`promises`] has the forms to await.
+//!
+//! Each call makes as many trips to the pool as in Node 24, and a trip takes an iteration or more.
+//!
+//! | Call | Trips |
+//! |---|---|
+//! | [`metadata`], [`read_dir`], [`rename`], [`remove_file`], a file that cannot be opened | 1 |
+//! | [`read`], [`read_to_string`] | open, fstat, a read per 512 KiB, close |
+//! | [`write()`], [`append`] | open, write, close |
+//! | [`promises::write`], [`promises::append`] | open, a write per 512 KiB, close |
+//! | [`create_dir_all`] | 1, and 2 more per missing parent; 2 if it exists |
+
+mod entry;
+pub mod promises;
+mod trips;
+
+use std::io;
+use std::path::Path;
+
+use super::disk::{self, Access};
+pub use entry::{DirEntry, FileKind, Metadata};
+use trips::Call;
+
+/// Reads a whole file, like `readFile`.
+///
+/// ```
+/// phaseloop::run(|| {
+///     phaseloop::fs::read("Cargo.toml", |result| println!("{result:?}"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn read(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<u8>>) + 'static) {
+    Call::new("readFile").read_file(path.as_ref().into(), Box::new(done));
+}
+
+/// Reads a whole file as text. Bytes that are not UTF-8 are an error of kind `InvalidData`.
+///
+/// ```
+/// phaseloop::run(|| {
+///     phaseloop::fs::read_to_string("Cargo.toml", |result| println!("{result:?}"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn read_to_string(path: impl AsRef<Path>, done: impl FnOnce(io::Result<String>) + 'static) {
+    let invalid = |error| io::Error::new(io::ErrorKind::InvalidData, error);
+    read(path, move |read| done(read.and_then(|bytes| String::from_utf8(bytes).map_err(invalid))));
+}
+
+/// Creates or replaces a file, like `writeFile`.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::fs::write("notes.txt", "hello", |result| println!("{result:?}"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn write(
+    path: impl AsRef<Path>,
+    data: impl Into<Vec<u8>>,
+    done: impl FnOnce(io::Result<()>) + 'static,
+) {
+    Call::new("writeFile").write_at_once(
+        path.as_ref().into(),
+        Access::Replace,
+        data.into(),
+        Box::new(done),
+    );
+}
+
+/// Adds to the end of a file, which is created if need be, like `appendFile`.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::fs::append("notes.txt", "more", |result| println!("{result:?}"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn append(
+    path: impl AsRef<Path>,
+    data: impl Into<Vec<u8>>,
+    done: impl FnOnce(io::Result<()>) + 'static,
+) {
+    Call::new("appendFile").write_at_once(
+        path.as_ref().into(),
+        Access::Append,
+        data.into(),
+        Box::new(done),
+    );
+}
+
+/// Describes a file, following links, like `stat`.
+///
+/// ```
+/// phaseloop::run(|| {
+///     phaseloop::fs::metadata("Cargo.toml", |result| println!("{result:?}"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn metadata(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Metadata>) + 'static) {
+    let path = path.as_ref().to_owned();
+    Call::new("stat").only_trip(move || disk::metadata(&path), done);
+}
+
+/// Lists a directory, sorted by name, like `readdir`.
+///
+/// ```
+/// phaseloop::run(|| {
+///     phaseloop::fs::read_dir(".", |result| println!("{result:?}"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn read_dir(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<DirEntry>>) + 'static) {
+    let path = path.as_ref().to_owned();
+    Call::new("readdir").only_trip(move || disk::read_dir(&path), done);
+}
+
+/// Makes a directory and its missing parents, like a recursive `mkdir`. It may exist already.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::fs::create_dir_all("logs/today", |result| println!("{result:?}"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn create_dir_all(path: impl AsRef<Path>, done: impl FnOnce(io::Result<()>) + 'static) {
+    Call::new("mkdir").create_dir_all(path.as_ref().into(), Box::new(done));
+}
+
+/// Moves a file or a directory, replacing any file at `to`.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::fs::rename("draft.txt", "notes.txt", |result| println!("{result:?}"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn rename(
+    from: impl AsRef<Path>,
+    to: impl AsRef<Path>,
+    done: impl FnOnce(io::Result<()>) + 'static,
+) {
+    let (from, to) = (from.as_ref().to_owned(), to.as_ref().to_owned());
+    Call::new("rename").only_trip(move || disk::rename(&from, &to), done);
+}
+
+/// Removes a file, like `unlink`.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::fs::remove_file("notes.txt", |result| println!("{result:?}"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn remove_file(path: impl AsRef<Path>, done: impl FnOnce(io::Result<()>) + 'static) {
+    let path = path.as_ref().to_owned();
+    Call::new("unlink").only_trip(move || disk::remove_file(&path), done);
+}

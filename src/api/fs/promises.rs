@@ -1,0 +1,182 @@
+//! The calls of [`fs`](super) as promises, like Node's `fs/promises`.
+//!
+//! Each starts at the call, and a task that awaits it resumes in the checkpoint of its last trip.
+
+use std::io;
+use std::panic::Location;
+use std::path::Path;
+
+use super::trips::Call;
+use super::{DirEntry, Metadata};
+use crate::api::disk::Access;
+use crate::api::promise::Promise;
+
+/// A promise, and the callback that settles it.
+#[track_caller]
+fn promised<T>() -> (Promise<T, io::Error>, impl FnOnce(io::Result<T>) + 'static) {
+    let ((promise, resolver), site) = (Promise::with_resolvers(), Location::caller());
+    (promise, move |result: io::Result<T>| resolver.settle_at(result.into(), site))
+}
+
+/// Reads a whole file, like `readFile`.
+///
+/// ```
+/// phaseloop::run(|| {
+///     phaseloop::spawn(async {
+///         println!("{:?}", phaseloop::fs::promises::read("Cargo.toml").await);
+///     });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn read(path: impl AsRef<Path>) -> Promise<Vec<u8>, io::Error> {
+    let (promise, done) = promised();
+    super::read(path, done);
+    promise
+}
+
+/// Reads a whole file as text. Bytes that are not UTF-8 are an error of kind `InvalidData`.
+///
+/// ```
+/// phaseloop::run(|| {
+///     phaseloop::spawn(async {
+///         println!("{:?}", phaseloop::fs::promises::read_to_string("Cargo.toml").await);
+///     });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn read_to_string(path: impl AsRef<Path>) -> Promise<String, io::Error> {
+    let (promise, done) = promised();
+    super::read_to_string(path, done);
+    promise
+}
+
+/// Creates or replaces a file, like `writeFile`.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::spawn(async {
+///         println!("{:?}", phaseloop::fs::promises::write("notes.txt", "hello").await);
+///     });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn write(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io::Error> {
+    let (promise, done) = promised();
+    Call::new("writeFile").write_in_chunks(
+        path.as_ref().into(),
+        Access::Replace,
+        data.into(),
+        Box::new(done),
+    );
+    promise
+}
+
+/// Adds to the end of a file, which is created if need be, like `appendFile`.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::spawn(async {
+///         println!("{:?}", phaseloop::fs::promises::append("notes.txt", "more").await);
+///     });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn append(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io::Error> {
+    let (promise, done) = promised();
+    Call::new("appendFile").write_in_chunks(
+        path.as_ref().into(),
+        Access::Append,
+        data.into(),
+        Box::new(done),
+    );
+    promise
+}
+
+/// Describes a file, following links, like `stat`.
+///
+/// ```
+/// phaseloop::run(|| {
+///     phaseloop::spawn(async {
+///         println!("{:?}", phaseloop::fs::promises::metadata("Cargo.toml").await);
+///     });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn metadata(path: impl AsRef<Path>) -> Promise<Metadata, io::Error> {
+    let (promise, done) = promised();
+    super::metadata(path, done);
+    promise
+}
+
+/// Lists a directory, sorted by name, like `readdir`.
+///
+/// ```
+/// phaseloop::run(|| {
+///     phaseloop::spawn(async {
+///         println!("{:?}", phaseloop::fs::promises::read_dir(".").await);
+///     });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn read_dir(path: impl AsRef<Path>) -> Promise<Vec<DirEntry>, io::Error> {
+    let (promise, done) = promised();
+    super::read_dir(path, done);
+    promise
+}
+
+/// Makes a directory and its missing parents, like a recursive `mkdir`. It may exist already.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::spawn(async {
+///         println!("{:?}", phaseloop::fs::promises::create_dir_all("logs/today").await);
+///     });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn create_dir_all(path: impl AsRef<Path>) -> Promise<(), io::Error> {
+    let (promise, done) = promised();
+    super::create_dir_all(path, done);
+    promise
+}
+
+/// Moves a file or a directory, replacing any file at `to`.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::spawn(async {
+///         println!("{:?}", phaseloop::fs::promises::rename("draft.txt", "notes.txt").await);
+///     });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn rename(from: impl AsRef<Path>, to: impl AsRef<Path>) -> Promise<(), io::Error> {
+    let (promise, done) = promised();
+    super::rename(from, to, done);
+    promise
+}
+
+/// Removes a file, like `unlink`.
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     phaseloop::spawn(async {
+///         println!("{:?}", phaseloop::fs::promises::remove_file("notes.txt").await);
+///     });
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+#[track_caller]
+pub fn remove_file(path: impl AsRef<Path>) -> Promise<(), io::Error> {
+    let (promise, done) = promised();
+    super::remove_file(path, done);
+    promise
+}

@@ -1,0 +1,237 @@
+//! The inside of a promise: its outcome, and the reactions that wait for it.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::fmt::Debug;
+use std::mem;
+use std::panic::Location;
+use std::rc::Rc;
+
+use phaseloop_phases::{EventLoop, Source, WeakEventLoop, describe_next};
+
+use super::unhandled::{self, Unhandled};
+use crate::api::task::slot::{self, Receiver, Sender};
+
+pub(super) type Site = &'static Location<'static>;
+type Copier<T, E> = fn(&Result<T, E>) -> Result<T, E>;
+
+pub(super) struct State<T: 'static, E: 'static> {
+    /// Settled, or bound to follow another promise.
+    pub is_resolved: Cell<bool>,
+    /// The loop that runs the reactions.
+    pub home: WeakEventLoop,
+    stage: RefCell<Stage<T, E>>,
+    /// Set once the promise has been cloned. Until then it can get one reaction at most.
+    copier: Cell<Option<Copier<T, E>>>,
+}
+
+enum Stage<T, E> {
+    Unobserved,
+    Observed(Reaction<T, E>),
+    Settled(Result<T, E>, Option<Box<Unhandled>>),
+    /// Settled, and the outcome has gone to its only taker.
+    Spent,
+}
+
+enum Reaction<T, E> {
+    Job(Box<dyn Job<T, E>>),
+    /// The task's own wake is the reaction's turn.
+    Await(Sender<Result<T, E>>),
+    #[expect(clippy::box_collection, reason = "rare, so it should not make every promise larger")]
+    Several(Box<Vec<Self>>),
+}
+
+trait Job<T, E> {
+    fn queue(self: Box<Self>, event_loop: &EventLoop, outcome: Result<T, E>);
+}
+
+struct Handler<F> {
+    label: &'static str,
+    site: Site,
+    run: F,
+}
+
+impl<T: 'static, E: 'static, F: FnOnce(Result<T, E>) + 'static> Job<T, E> for Handler<F> {
+    fn queue(self: Box<Self>, event_loop: &EventLoop, outcome: Result<T, E>) {
+        let Self { label, site, run } = *self;
+        queue_job(event_loop, label, site, move || run(outcome));
+    }
+}
+
+#[inline]
+fn queue_job(on: &EventLoop, label: &'static str, site: Site, job: impl FnOnce() + 'static) {
+    describe_next(|| Source::from(site).label(label));
+    on.queue_microtask(job);
+}
+
+impl<T, E> State<T, E> {
+    #[inline]
+    pub fn pending(home: WeakEventLoop) -> Rc<Self> {
+        let stage = RefCell::new(Stage::Unobserved);
+        Rc::new(Self { is_resolved: Cell::new(false), home, stage, copier: Cell::new(None) })
+    }
+
+    pub fn share(&self)
+    where
+        T: Clone,
+        E: Clone,
+    {
+        self.copier.set(Some(Result::clone));
+    }
+
+    pub fn stage(&self) -> &'static str {
+        match &*self.stage.borrow() {
+            Stage::Unobserved | Stage::Observed(_) => "pending",
+            Stage::Settled(Ok(_), _) => "fulfilled",
+            Stage::Settled(Err(_), _) => "rejected",
+            Stage::Spent => "settled",
+        }
+    }
+
+    /// Runs `run` in a microtask of its own, queued now or when the promise settles.
+    #[inline]
+    pub fn react(&self, label: &'static str, site: Site, run: impl FnOnce(Result<T, E>) + 'static) {
+        let Some(outcome) = self.take_outcome(site) else {
+            return self.add(Reaction::Job(Box::new(Handler { label, site, run })));
+        };
+        if let Some(event_loop) = self.home.upgrade() {
+            queue_job(&event_loop, label, site, move || run(outcome));
+        }
+    }
+
+    #[inline]
+    pub fn receiver(&self, site: Site) -> Receiver<Result<T, E>> {
+        if let Some(outcome) = self.take_outcome(site) {
+            return Receiver::ready(outcome);
+        }
+        let (sender, receiver) = slot::channel();
+        self.add(Reaction::Await(sender));
+        receiver
+    }
+
+    /// The outcome for a new handler, unless the promise is pending.
+    #[inline]
+    fn take_outcome(&self, site: Site) -> Option<Result<T, E>> {
+        if !matches!(*self.stage.borrow(), Stage::Settled(..)) {
+            return None;
+        }
+        let Stage::Settled(outcome, unhandled) = self.stage.replace(Stage::Spent) else {
+            unreachable!("it was settled a line ago");
+        };
+        if let Some(unhandled) = unhandled {
+            unhandled.handled(site);
+        }
+        Some(self.keep_if_shared(outcome))
+    }
+
+    #[inline]
+    fn keep_if_shared(&self, outcome: Result<T, E>) -> Result<T, E> {
+        let Some(copy) = self.copier.get() else { return outcome };
+        self.stage.replace(Stage::Settled(outcome, None));
+        match &*self.stage.borrow() {
+            Stage::Settled(kept, _) => copy(kept),
+            _ => unreachable!("it was settled a line ago"),
+        }
+    }
+
+    #[inline]
+    fn add(&self, reaction: Reaction<T, E>) {
+        let all = match self.stage.replace(Stage::Unobserved) {
+            Stage::Observed(Reaction::Several(mut earlier)) => {
+                earlier.push(reaction);
+                Reaction::Several(earlier)
+            }
+            Stage::Observed(first) => Reaction::Several(Box::new(vec![first, reaction])),
+            _ => reaction,
+        };
+        self.stage.replace(Stage::Observed(all));
+    }
+
+    fn trigger(&self, reaction: Reaction<T, E>, outcome: Result<T, E>) {
+        match reaction {
+            Reaction::Job(job) => {
+                if let Some(event_loop) = self.home.upgrade() {
+                    job.queue(&event_loop, outcome);
+                }
+            }
+            Reaction::Await(sender) => sender.send(outcome),
+            Reaction::Several(reactions) => {
+                let copy = self.copier.get().expect("only a cloned promise has several reactions");
+                reactions.into_iter().for_each(|reaction| self.trigger(reaction, copy(&outcome)));
+            }
+        }
+    }
+
+    /// The reason for a report: moved out if no handler can come any more, or else a clone.
+    pub fn reason_to_report(self: Rc<Self>) -> Option<E> {
+        if let (Some(copy), Stage::Settled(outcome, _)) = (self.copier.get(), &*self.stage.borrow())
+        {
+            return copy(outcome).err();
+        }
+        match Rc::into_inner(self)?.stage.replace(Stage::Spent) {
+            Stage::Settled(outcome, _) => outcome.err(),
+            _ => None,
+        }
+    }
+}
+
+impl<T, E: Debug> State<T, E> {
+    #[inline]
+    pub fn settle(self: &Rc<Self>, outcome: Result<T, E>, site: Site) {
+        if let Stage::Observed(reaction) = self.stage.replace(Stage::Spent) {
+            return self.trigger(reaction, self.keep_if_shared(outcome));
+        }
+        let unhandled =
+            outcome.as_ref().err().and_then(|reason| unhandled::track(self, reason, site));
+        self.stage.replace(Stage::Settled(outcome, unhandled));
+    }
+
+    /// One turn to subscribe to `leader`, and one for that reaction.
+    pub fn follow(self: &Rc<Self>, leader: Rc<Self>, site: Site) {
+        assert!(!Rc::ptr_eq(self, &leader), "a promise cannot be resolved with itself");
+        let Some(event_loop) = self.home.upgrade() else { return };
+        let follower = Rc::clone(self);
+        queue_job(&event_loop, "adopt: subscribe", site, move || {
+            leader.react("adopt: settle", site, move |outcome| follower.settle(outcome, site));
+        });
+    }
+}
+
+thread_local! {
+    /// `Some` while a chain is being dropped: the links that are still to go.
+    static LINKS_TO_DROP: RefCell<Option<Vec<Box<dyn Any>>>> = const { RefCell::new(None) };
+}
+
+impl<T, E> Drop for State<T, E> {
+    /// Each pending promise owns the next of its chain, so dropping them in place would recurse.
+    #[inline]
+    fn drop(&mut self) {
+        if let stage @ Stage::Observed(_) = self.stage.get_mut() {
+            drop_without_recursion(Box::new(mem::replace(stage, Stage::Spent)));
+        }
+    }
+}
+
+#[cold]
+fn drop_without_recursion(link: Box<dyn Any>) {
+    struct Outermost;
+
+    impl Drop for Outermost {
+        fn drop(&mut self) {
+            LINKS_TO_DROP.take();
+        }
+    }
+
+    let is_outermost = LINKS_TO_DROP.try_with(|links| {
+        let mut links = links.borrow_mut();
+        let is_outermost = links.is_none();
+        links.get_or_insert_default().push(link);
+        is_outermost
+    });
+    if is_outermost == Ok(true) {
+        let _outermost = Outermost;
+        while let Some(link) = LINKS_TO_DROP.with_borrow_mut(|links| links.as_mut()?.pop()) {
+            drop(link);
+        }
+    }
+}
