@@ -12,24 +12,28 @@ const SELF_ENDING: [fn(OnDrop); 6] = [
     |guard| {
         _ = the_loop().set_interval(ms(1), move |it| {
             guard.hold();
+            say("call");
             it.clear()
         })
     },
     |guard| {
         _ = the_loop().on_idle(move |it| {
             guard.hold();
+            say("call");
             it.stop()
         })
     },
     |guard| {
         _ = the_loop().on_prepare(move |it| {
             guard.hold();
+            say("call");
             it.stop()
         })
     },
     |guard| {
         the_loop().on_check(move |it| {
             guard.hold();
+            say("call");
             it.stop()
         });
         in_the_close_phase(|| {});
@@ -38,6 +42,7 @@ const SELF_ENDING: [fn(OnDrop); 6] = [
         the_loop()
             .on_wakeup(move |it| {
                 guard.hold();
+                say("call");
                 it.close(|| {})
             })
             .sender()
@@ -47,6 +52,7 @@ const SELF_ENDING: [fn(OnDrop); 6] = [
         the_loop()
             .on_signal(10, move |it| {
                 guard.hold();
+                say("call");
                 it.stop()
             })
             .unwrap()
@@ -139,24 +145,26 @@ fn a_cancelled_callback_may_use_the_loop_as_it_is_dropped() {
 fn jobs_queued_by_the_drop_of_a_spent_callback_run_in_its_checkpoint() {
     for (index, start) in SELF_ENDING.into_iter().enumerate() {
         let said = script(|| {
-            the_loop().on_before_exit(says("beforeExit"));
+            start(on_drop(queue_jobs));
             start(on_drop(queue_jobs));
         });
-        assert_eq!(said, "tick, promise, beforeExit", "kind {index}");
+        assert_eq!(said, "call, tick, promise, call, tick, promise", "kind {index}");
     }
 }
 
 #[test]
 fn a_panic_in_the_drop_of_a_spent_callback_is_an_uncaught_exception() {
-    let handled_rejection: fn(OnDrop) =
-        |guard| the_loop().track_rejection(move || guard.hold()).handled(|| {});
+    let handled_rejection: fn(OnDrop) = |guard| {
+        say("call");
+        the_loop().track_rejection(move || guard.hold()).handled(|| {});
+    };
     for (index, start) in SELF_ENDING.into_iter().chain([handled_rejection]).enumerate() {
         let said = script(|| {
             catch_throws();
             start(on_drop(|| throw("drop")));
             timeout(50, says("carried on"));
         });
-        assert_eq!(said, "caught drop, carried on", "kind {index}");
+        assert_eq!(said, "call, caught drop, carried on", "kind {index}");
     }
 }
 
