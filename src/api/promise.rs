@@ -108,15 +108,18 @@ impl<T, E: Debug> Promise<T, E> {
     }
 
     /// A fulfilled promise. `Promise::<_>::resolve(value)` is one that cannot fail.
+    #[inline]
     #[track_caller]
     pub fn resolve(value: T) -> Self {
-        Self::settled(Ok(value), Location::caller())
+        Self(State::fulfilled(EventLoop::current().downgrade(), value))
     }
 
     /// A rejected promise.
     #[track_caller]
     pub fn reject(reason: E) -> Self {
-        Self::settled(Err(reason), Location::caller())
+        let (promise, resolver) = Self::with_resolvers();
+        resolver.reject(reason);
+        promise
     }
 
     /// [Spawns](spawn) `future`, and settles with its output: a call of an async function.
@@ -125,13 +128,6 @@ impl<T, E: Debug> Promise<T, E> {
         let ((promise, resolver), site) = (Self::with_resolvers(), Location::caller());
         spawn(async move { resolver.settle_at(future.await.into(), site) });
         promise
-    }
-
-    #[track_caller]
-    fn settled(outcome: Result<T, E>, site: Site) -> Self {
-        let state = State::pending(EventLoop::current().downgrade());
-        state.settle(outcome, site);
-        Self(state)
     }
 }
 
@@ -199,6 +195,7 @@ impl<T, E> IntoFuture for Promise<T, E> {
     type Output = Result<T, E>;
     type IntoFuture = PromiseFuture<T, E>;
 
+    #[inline]
     #[track_caller]
     fn into_future(self) -> PromiseFuture<T, E> {
         PromiseFuture(self.0.receiver(Location::caller()))
@@ -208,6 +205,7 @@ impl<T, E> IntoFuture for Promise<T, E> {
 impl<T, E> Future for PromiseFuture<T, E> {
     type Output = Result<T, E>;
 
+    #[inline]
     #[track_caller]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<T, E>> {
         self.0.poll(context)

@@ -16,7 +16,7 @@ pub(super) type Site = &'static Location<'static>;
 type Copier<T, E> = fn(&Result<T, E>) -> Result<T, E>;
 
 pub(super) struct State<T: 'static, E: 'static> {
-    /// Settled, or bound to follow another promise.
+    /// Whether a resolver has had its say.
     pub is_resolved: Cell<bool>,
     /// The loop that runs the reactions.
     pub home: WeakEventLoop,
@@ -67,7 +67,17 @@ fn queue_job(on: &EventLoop, label: &'static str, site: Site, job: impl FnOnce()
 impl<T, E> State<T, E> {
     #[inline]
     pub fn pending(home: WeakEventLoop) -> Rc<Self> {
-        let stage = RefCell::new(Stage::Unobserved);
+        Self::new(home, Stage::Unobserved)
+    }
+
+    #[inline]
+    pub fn fulfilled(home: WeakEventLoop, value: T) -> Rc<Self> {
+        Self::new(home, Stage::Settled(Ok(value), None))
+    }
+
+    #[inline]
+    fn new(home: WeakEventLoop, stage: Stage<T, E>) -> Rc<Self> {
+        let stage = RefCell::new(stage);
         Rc::new(Self { is_resolved: Cell::new(false), home, stage, copier: Cell::new(None) })
     }
 

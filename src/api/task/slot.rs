@@ -53,6 +53,7 @@ impl<T> Receiver<T> {
         Self { source: Source::Now(Some(value)), has_yielded: false }
     }
 
+    #[inline]
     #[track_caller]
     pub fn poll(&mut self, context: &Context<'_>) -> Poll<T> {
         let has_yielded = std::mem::replace(&mut self.has_yielded, true);
