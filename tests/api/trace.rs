@@ -1,0 +1,45 @@
+use std::fmt::Debug;
+
+use phaseloop::*;
+use tracing::field::Field;
+use tracing::span::{Attributes, Id};
+use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+
+use crate::support::*;
+
+/// Logs the source of each labelled callback as it runs.
+struct Credits;
+
+impl<S: tracing::Subscriber> Layer<S> for Credits {
+    fn on_new_span(&self, span: &Attributes<'_>, _: &Id, _: Context<'_, S>) {
+        let mut parts = Vec::new();
+        span.record(&mut |field: &Field, value: &dyn Debug| {
+            if ["label", "file", "line"].contains(&field.name()) {
+                parts.push(format!("{value:?}").replace('"', ""));
+            }
+        });
+        if let [label, file, line] = &parts[..] {
+            log(format!(
+                "{label} {} {line}",
+                file.ends_with("trace.rs") && file.starts_with("tests")
+            ));
+        }
+    }
+}
+
+#[test]
+fn traces_credit_the_users_line() {
+    let _guard = tracing::subscriber::set_default(tracing_subscriber::registry().with(Credits));
+    let line = line!();
+    let credits = simulate(|| {
+        let read = fs::promises::read("Cargo.toml");
+        let length = read.then(|bytes| bytes.len());
+        spawn(async {
+            length.await.unwrap();
+        });
+    });
+    let trips =
+        ["open", "fstat", "read", "close"].map(|it| format!("readFile: {it} true {}", line + 2));
+    let expected = format!("{}, then true {}, await true {}", trips.join(", "), line + 3, line + 5);
+    assert_eq!(credits, expected);
+}
