@@ -27,6 +27,12 @@ pub(crate) fn is_on() -> bool {
 }
 
 /// Where a callback came from, as traces show it. See [`describe_next`].
+///
+/// ```
+/// # use phaseloop_phases::Source;
+/// let in_a_script = Source::new("app.js", 12).label("onReady");
+/// let in_rust = Source::from(std::panic::Location::caller());
+/// ```
 #[derive(Clone, Debug)]
 pub struct Source {
     file: Cow<'static, str>,

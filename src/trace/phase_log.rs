@@ -64,6 +64,12 @@ impl PhaseLog {
         Self { coloured, ..Self::to_writer(io::stderr()) }
     }
 
+    /// Like [`new`](Self::new), for standard output.
+    pub fn to_stdout() -> Self {
+        let coloured = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
+        Self { coloured, ..Self::to_writer(io::stdout()) }
+    }
+
     /// Writes plain text to `writer`.
     pub fn to_writer(writer: impl Write + Send + 'static) -> Self {
         let output = Output { writer: Box::new(writer), cursors: HashMap::new() };
