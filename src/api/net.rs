@@ -47,13 +47,18 @@
 
 mod address;
 mod events;
+mod mailbox;
 mod registry;
 mod server;
 mod socket;
+mod tcp_listener;
+mod tcp_stream;
 
 pub use address::Address;
 pub use server::{Server, ServerBuilder, create_server};
 pub use socket::{Socket, connect};
+pub use tcp_listener::TcpListener;
+pub use tcp_stream::TcpStream;
 
 use std::io;
 use std::panic::Location;

@@ -1,10 +1,13 @@
 //! Where to listen or connect, and how that becomes socket addresses.
 
+use std::future::poll_fn;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::rc::Rc;
 use std::{fmt, io};
 
 use phaseloop_phases::EventLoop;
 
+use super::mailbox::Mailbox;
 use super::{Line, credit};
 
 /// A host and a port. Text that is neither is reported as an error of the server or socket.
@@ -56,6 +59,16 @@ impl Address {
         event_loop.lookup(host, move |found| {
             then(found.map(|ips| ips.into_iter().map(|ip| (ip, port).into()).collect()));
         });
+    }
+
+    pub(super) async fn resolved(&self, line: Line) -> io::Result<Vec<SocketAddr>> {
+        if let Form::Numeric(address) = self.0 {
+            return Ok(vec![address]);
+        }
+        let found = Rc::new(Mailbox::default());
+        let sender = Rc::clone(&found);
+        self.resolve(line, "find the address", move |addresses| sender.put(addresses));
+        poll_fn(|context| found.poll_take(context)).await
     }
 }
 

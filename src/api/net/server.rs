@@ -1,6 +1,6 @@
 //! Node's `net.Server`.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::io::{self, Write};
 use std::net::SocketAddr;
@@ -152,7 +152,7 @@ impl State {
             return;
         }
         let ServerBuilder { on_connection, line, listen, sockets } = builder;
-        let on_connection = Rc::new(std::cell::RefCell::new(on_connection));
+        let on_connection = Rc::new(RefCell::new(on_connection));
         let event_loop = EventLoop::current();
         let attempt = |address| {
             let (server, on_connection) = (Rc::clone(self), Rc::clone(&on_connection));
