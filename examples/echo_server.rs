@@ -1,0 +1,55 @@
+//! An echo daemon with backpressure, half-close and a graceful shutdown.
+//!
+//!     RUST_LOG=phaseloop=debug cargo run --example echo_server 127.0.0.1:7000
+//!
+//! `RUST_LOG` shows the phases as they run. On SIGTERM or SIGINT the server stops accepting, and
+//! exits when its clients have gone or five seconds have passed.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use phaseloop::net::{self, Server, Socket};
+use phaseloop::process::{self, Signal};
+use phaseloop::trace::PhaseLog;
+use phaseloop::{Error, set_timeout};
+use tracing_subscriber::{EnvFilter, prelude::*};
+
+const GRACE: Duration = Duration::from_secs(5);
+
+fn main() -> Result<(), Error> {
+    let address = std::env::args().nth(1).unwrap_or_else(|| "127.0.0.1:7000".into());
+    tracing_subscriber::registry().with(EnvFilter::from_default_env()).with(PhaseLog::new()).init();
+
+    phaseloop::run(|| {
+        let server = net::create_server(echo).allow_half_open(true).listen(&address);
+        server.on_listening(|server| {
+            // Unlike `println!`, this survives a closed standard output.
+            let _ = writeln!(io::stdout(), "listening on {}", server.local_addr().unwrap());
+        });
+        server.on_error(move |_, error| {
+            eprintln!("cannot listen on {address}: {error}");
+            std::process::exit(1);
+        });
+        for signal in [Signal::TERM, Signal::INT] {
+            process::on_signal(signal, move |_| shut_down(server)).expect("signals can be caught");
+        }
+    })
+}
+
+fn echo(socket: Socket) {
+    socket.on_data(|socket, bytes| {
+        // A client that does not read is not read from, so memory stays flat.
+        if !socket.write(bytes) {
+            socket.pause();
+        }
+    });
+    socket.on_drain(Socket::resume);
+    // The client has said everything. Our end follows whatever is still buffered.
+    socket.on_end(Socket::end);
+}
+
+fn shut_down(server: Server) {
+    server.close();
+    // Unreferenced, so the loop ends sooner if the last client leaves.
+    set_timeout(GRACE, process::exit).unref();
+}

@@ -1,0 +1,9 @@
+//! `phaseloop::net`, over loopback TCP and, where both ends are ours, in the simulation too.
+
+mod async_streams;
+mod examples;
+mod lifetime;
+mod options;
+mod order;
+mod std_peers;
+mod support;
