@@ -20,6 +20,12 @@
 #![deny(unsafe_code)]
 
 mod api;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+#[allow(unsafe_code, reason = "the engine is a C library")]
+mod js;
 #[cfg(feature = "trace")]
 pub mod trace;
 

@@ -5,8 +5,14 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "cli")]
+mod chrome;
 mod fields;
+#[cfg(feature = "cli")]
+mod json_lines;
 mod phase_log;
 pub(crate) mod record;
 
 pub use phase_log::PhaseLog;
+#[cfg(feature = "cli")]
+pub(crate) use {chrome::ChromeTrace, json_lines::JsonLines};

@@ -127,7 +127,7 @@ impl Cursor {
             }
             Record::Scheduled { callback, delay_ms } => {
                 let delay = delay_ms.map_or(String::new(), |ms| format!(" in {ms} ms"));
-                let what = format!("    + {}{delay}", name(&callback));
+                let what = format!("    + {}{delay}", callback.name());
                 return Some(Line { what, style: DIM, aside: callback.place() });
             }
             Record::Cancelled { id } => return aside(format!("    - #{id} cancelled")),
@@ -139,9 +139,8 @@ impl Cursor {
                 self.time += waited;
                 return aside(describe_poll(timeout_ms, waited, events));
             }
-            Record::Uncaught { error, handled } => {
-                let what =
-                    format!("uncaught{}: {error}", if handled { ", and handled" } else { "" });
+            Record::Uncaught { error } => {
+                let what = format!("uncaught: {error}");
                 return Some(Line { what, style: ALARM, aside: None });
             }
             Record::Note(text) => {
@@ -151,16 +150,10 @@ impl Cursor {
                     aside: None,
                 });
             }
-            Record::Hold | Record::CallbackEnd => {}
+            Record::Hold { .. } | Record::CallbackEnd => {}
         }
         None
     }
-}
-
-fn name(callback: &Callback) -> String {
-    let label = callback.label.as_ref().filter(|label| **label != callback.kind);
-    let label = label.map_or(String::new(), |label| format!(" {label}"));
-    format!("{} #{}{label}", callback.kind, callback.id)
 }
 
 fn callback_line(callback: &Callback) -> Line {
@@ -170,7 +163,7 @@ fn callback_line(callback: &Callback) -> Line {
         "unhandledRejection" | "rejectionHandled" => ("└ ", ALARM),
         _ => ("", Style::new().bold()),
     };
-    Line { what: format!("{hook}{}", name(callback)), style, aside: callback.place() }
+    Line { what: format!("{hook}{}", callback.name()), style, aside: callback.place() }
 }
 
 fn describe_poll(timeout_ms: Option<u64>, waited: Duration, events: u64) -> String {

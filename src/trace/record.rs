@@ -1,5 +1,7 @@
 //! The loop's spans and events as typed records, which is how all of our subscribers read them.
 
+#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command reads every field"))]
+
 use std::time::Duration;
 
 use tracing::span::Attributes;
@@ -14,6 +16,7 @@ pub(crate) struct Callback {
     pub id: u64,
     pub kind: String,
     pub label: Option<String>,
+    pub scheduled_by: u64,
     /// Empty for a callback of the loop's own.
     pub file: String,
     pub line: u64,
@@ -25,9 +28,17 @@ impl Callback {
             id: fields.count("id"),
             kind: fields.take_string("kind"),
             label: fields.take_text("label"),
+            scheduled_by: fields.count("scheduled_by"),
             file: fields.take_string("file"),
             line: fields.count("line"),
         }
+    }
+
+    /// Such as `timeout #3 retry`.
+    pub fn name(&self) -> String {
+        let label = self.label.as_ref().filter(|label| **label != self.kind);
+        let label = label.map_or(String::new(), |label| format!(" {label}"));
+        format!("{} #{}{label}", self.kind, self.id)
     }
 
     /// Such as `main.rs:12`.
@@ -61,7 +72,10 @@ pub(crate) enum Record {
     Restarted {
         id: u64,
     },
-    Hold,
+    Hold {
+        id: u64,
+        keeps_alive: bool,
+    },
     Drained {
         queue: String,
         jobs: u64,
@@ -73,7 +87,6 @@ pub(crate) enum Record {
     },
     Uncaught {
         error: String,
-        handled: bool,
     },
     /// Any other event, the program's own included.
     Note(String),
@@ -119,7 +132,9 @@ impl Record {
             },
             Some("cancelled") => Self::Cancelled { id: fields.count("id") },
             Some("restarted") => Self::Restarted { id: fields.count("id") },
-            Some("hold") => Self::Hold,
+            Some("hold") => {
+                Self::Hold { id: fields.count("id"), keeps_alive: fields.flag("keeps_alive") }
+            }
             Some("drained") => {
                 Self::Drained { queue: fields.take_string("queue"), jobs: fields.count("jobs") }
             }
@@ -128,10 +143,7 @@ impl Record {
                 waited: Duration::from_micros(fields.count("waited_us")),
                 events: fields.count("events"),
             },
-            Some("uncaught") => Self::Uncaught {
-                error: fields.take_string("error"),
-                handled: fields.flag("handled"),
-            },
+            Some("uncaught") => Self::Uncaught { error: fields.take_string("error") },
             _ => Self::Note(fields.after(message)),
         }
     }

@@ -1,0 +1,44 @@
+//! The `phaseloop` command. It is public for the binary's sake only, and no part of the API.
+
+mod arguments;
+mod input;
+mod run;
+
+use std::process::ExitCode;
+
+use self::arguments::Command;
+use crate::js::stdio::{Inherited, Stdio};
+
+/// As clap exits for a usage error.
+const USAGE_ERROR: u8 = 2;
+
+/// Why a command could not do its work.
+struct Failure {
+    message: String,
+    exit_code: u8,
+}
+
+impl Failure {
+    fn new(exit_code: u8, message: impl ToString) -> Self {
+        Self { message: message.to_string(), exit_code }
+    }
+}
+
+type Outcome = Result<u8, Failure>;
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let command = arguments::parse();
+    let thread = crate::js::spawn_engine_thread(|| match command {
+        Command::Run(arguments) => run::run(arguments),
+    });
+    let outcome = match thread.map(|thread| thread.join()) {
+        Ok(Ok(outcome)) => outcome,
+        Ok(Err(panic)) => std::panic::resume_unwind(panic),
+        Err(error) => Err(Failure::new(1, format!("cannot start a thread: {error}"))),
+    };
+    ExitCode::from(outcome.unwrap_or_else(|failure| {
+        Inherited.complain(&failure.message);
+        failure.exit_code
+    }))
+}

@@ -1,0 +1,57 @@
+//! `phaseloop run`.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+use std::rc::Rc;
+
+use tracing_subscriber::prelude::*;
+
+use super::arguments::{Run, TraceFormat};
+use super::{Failure, Outcome, USAGE_ERROR};
+use crate::js::stdio::Inherited;
+use crate::js::{self, Launch};
+use crate::phases::EventLoop;
+use crate::trace::{ChromeTrace, JsonLines, PhaseLog};
+
+/// As Node exits when it cannot load the script.
+const FAILED: u8 = 1;
+
+pub(super) fn run(arguments: Run) -> Outcome {
+    let script = arguments.input.load().map_err(|message| Failure::new(FAILED, message))?;
+    let _tracing = start_trace(&arguments)?;
+    let event_loop = EventLoop::new().map_err(|error| Failure::new(FAILED, error))?;
+    let launch = Launch {
+        end_process: Some(Box::new(|code| std::process::exit(code))),
+        ..Launch::node(script, Rc::new(Inherited))
+    };
+    let code = js::run(event_loop, launch).map_err(|error| Failure::new(FAILED, error))?;
+    Ok(code as u8)
+}
+
+/// Traces are written as they happen, so that they are whole however the process ends.
+fn start_trace(arguments: &Run) -> Result<Option<tracing::subscriber::DefaultGuard>, Failure> {
+    let file = arguments.trace_file.as_deref();
+    let Some(format) = arguments.trace.or(file.map(|_| TraceFormat::Text)) else {
+        return Ok(None);
+    };
+    let layer = match (format, file) {
+        (TraceFormat::Text, None) => PhaseLog::new().boxed(),
+        (TraceFormat::Text, Some(file)) => PhaseLog::to_writer(create(file)?).boxed(),
+        (TraceFormat::Json, None) => JsonLines::new(Box::new(io::stderr())).boxed(),
+        (TraceFormat::Json, Some(file)) => JsonLines::new(Box::new(create(file)?)).boxed(),
+        (TraceFormat::Chrome, Some(file)) => ChromeTrace::new(create(file)?).boxed(),
+        (TraceFormat::Chrome, None) => {
+            let trace = ChromeTrace::new(create(Path::new("trace.json"))?);
+            let _ = writeln!(io::stderr(), "phaseloop: writing trace.json, for ui.perfetto.dev");
+            trace.boxed()
+        }
+    };
+    Ok(Some(tracing::subscriber::set_default(tracing_subscriber::registry().with(layer))))
+}
+
+fn create(path: &Path) -> Result<File, Failure> {
+    let failed =
+        |error| Failure::new(USAGE_ERROR, format!("cannot write {}: {error}", path.display()));
+    File::create(path).map_err(failed)
+}

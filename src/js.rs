@@ -1,0 +1,22 @@
+//! JavaScript on the loop. The order of things comes from `phases/`; this only binds an engine to it.
+//!
+//! `lib/` holds the built-in modules, in JavaScript. They reach Rust through `bindings/`.
+
+mod bindings;
+mod builtins;
+mod jobs;
+pub(crate) mod realm;
+pub(crate) mod source;
+mod stack;
+pub(crate) mod stdio;
+
+pub(crate) use realm::{Launch, Script, run};
+pub(crate) use stack::spawn_engine_thread;
+
+// A thread has one realm, which outlives all of its values. See `realm::run`.
+type Ctx = rquickjs::Ctx<'static>;
+type Value = rquickjs::Value<'static>;
+type Object = rquickjs::Object<'static>;
+type Function = rquickjs::Function<'static>;
+type Bytes = rquickjs::TypedArray<'static, u8>;
+type Result<T = ()> = rquickjs::Result<T>;

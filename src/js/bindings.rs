@@ -1,0 +1,40 @@
+//! What built-in modules get from `require('native:NAME')`. Each has its types in a `.d.ts` beside it.
+
+mod errno;
+mod process;
+mod realm;
+mod schedule;
+
+use rquickjs::Exception;
+use rquickjs::function::IntoJsFunc;
+
+use super::{Bytes, Function, Object, Result};
+
+pub(super) fn define(name: &str, exports: Object) -> Result {
+    let exports = Exports(exports);
+    match name {
+        "errno" => errno::define(&exports),
+        "process" => process::define(&exports),
+        "realm" => realm::define(&exports),
+        "schedule" => schedule::define(&exports),
+        _ => Err(Exception::throw_message(exports.0.ctx(), &format!("no binding {name}"))),
+    }
+}
+
+struct Exports(Object);
+
+impl Exports {
+    fn function<P>(&self, name: &str, function: impl IntoJsFunc<'static, P> + 'static) -> Result {
+        self.0.set(name, Function::new(self.0.ctx().clone(), function)?)
+    }
+
+    fn value(&self, name: &str, value: impl rquickjs::IntoJs<'static>) -> Result {
+        self.0.set(name, value)
+    }
+}
+
+/// Lends an array's bytes. `read` must not call into JavaScript, which could free them.
+fn with_bytes<R>(array: &Bytes, read: impl FnOnce(&[u8]) -> R) -> R {
+    // SAFETY: no JavaScript runs while the slice is borrowed, so it cannot be detached or resized.
+    read(unsafe { array.as_bytes() }.unwrap_or_default())
+}

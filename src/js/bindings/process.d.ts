@@ -1,0 +1,19 @@
+export const pid: number;
+export const parentPid: number;
+/** These two are in Rust's words, such as `macos` and `x86_64`. */
+export const os: string;
+export const arch: string;
+/** phaseloop's own. */
+export const version: string;
+export function executable(): string;
+export function environment(): [string, string][];
+export function cwd(): string | undefined;
+export function onBeforeExit(listener: () => void): void;
+export function onExit(listener: () => void): void;
+export function signals(): Record<string, number>;
+export function unwatchSignal(signal: number): void;
+
+// These give 0 or a negative error number.
+export function chdir(path: string): number;
+export function watchSignal(signal: number, name: string, listener: () => void): number;
+export function kill(pid: number, signal: number): number;

@@ -1,0 +1,109 @@
+//! The process: its surroundings, its signals and its last two events.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use rustix::process::{Pid, Signal};
+
+use super::{Exports, errno};
+use crate::js::realm::{self, call, describe};
+use crate::js::{Function, Result};
+use crate::phases::{EventLoop, SignalWatcher};
+
+const SIGNALS: &[(&str, Signal)] = &[
+    ("SIGHUP", Signal::HUP),
+    ("SIGINT", Signal::INT),
+    ("SIGQUIT", Signal::QUIT),
+    ("SIGILL", Signal::ILL),
+    ("SIGTRAP", Signal::TRAP),
+    ("SIGABRT", Signal::ABORT),
+    ("SIGBUS", Signal::BUS),
+    ("SIGFPE", Signal::FPE),
+    ("SIGKILL", Signal::KILL),
+    ("SIGUSR1", Signal::USR1),
+    ("SIGSEGV", Signal::SEGV),
+    ("SIGUSR2", Signal::USR2),
+    ("SIGPIPE", Signal::PIPE),
+    ("SIGALRM", Signal::ALARM),
+    ("SIGTERM", Signal::TERM),
+    ("SIGCHLD", Signal::CHILD),
+    ("SIGCONT", Signal::CONT),
+    ("SIGSTOP", Signal::STOP),
+    ("SIGTSTP", Signal::TSTP),
+    ("SIGTTIN", Signal::TTIN),
+    ("SIGTTOU", Signal::TTOU),
+    ("SIGURG", Signal::URG),
+    ("SIGXCPU", Signal::XCPU),
+    ("SIGXFSZ", Signal::XFSZ),
+    ("SIGVTALRM", Signal::VTALARM),
+    ("SIGPROF", Signal::PROF),
+    ("SIGWINCH", Signal::WINCH),
+    ("SIGIO", Signal::IO),
+    ("SIGSYS", Signal::SYS),
+];
+
+#[derive(Default)]
+struct Watchers(RefCell<HashMap<i32, SignalWatcher>>);
+
+pub(super) fn define(exports: &Exports) -> Result {
+    exports.value("pid", std::process::id())?;
+    exports.value("parentPid", std::os::unix::process::parent_id())?;
+    exports.value("os", std::env::consts::OS)?;
+    exports.value("arch", std::env::consts::ARCH)?;
+    exports.value("version", env!("CARGO_PKG_VERSION"))?;
+    exports.function("executable", || {
+        std::env::current_exe().unwrap_or_default().display().to_string()
+    })?;
+    exports.function("environment", || {
+        let text = |os: std::ffi::OsString| os.to_string_lossy().into_owned();
+        Vec::from_iter(std::env::vars_os().map(|(name, value)| vec![text(name), text(value)]))
+    })?;
+    exports
+        .function("cwd", || std::env::current_dir().ok().map(|path| path.display().to_string()))?;
+    exports.function("chdir", |path: String| errno::status(&std::env::set_current_dir(path)))?;
+    exports.function("onBeforeExit", |listener: Function| {
+        describe("process.on('beforeExit')");
+        EventLoop::current().on_before_exit(move || call(&listener, ()));
+    })?;
+    exports.function("onExit", |listener: Function| {
+        describe("process.on('exit')");
+        EventLoop::current().on_exit(move || call(&listener, ()));
+    })?;
+    exports.function("signals", || {
+        HashMap::<_, _>::from_iter(SIGNALS.iter().map(|(name, signal)| (*name, signal.as_raw())))
+    })?;
+    exports.function("watchSignal", watch_signal)?;
+    exports.function("unwatchSignal", |signal: i32| {
+        let watcher = realm::current().state::<Watchers>().0.borrow_mut().remove(&signal);
+        watcher.into_iter().for_each(SignalWatcher::stop);
+    })?;
+    exports.function("kill", |pid, signal| errno::status(&kill(pid, signal)))
+}
+
+fn watch_signal(signal: i32, name: String, listener: Function) -> i32 {
+    describe(name);
+    match EventLoop::current().on_signal(signal, move |_| call(&listener, ())) {
+        Ok(watcher) => {
+            realm::current().state::<Watchers>().0.borrow_mut().insert(signal, watcher);
+            0
+        }
+        Err(error) => errno::of(&error),
+    }
+}
+
+fn kill(pid: i32, signal: i32) -> std::io::Result<()> {
+    use rustix::process as system;
+    if pid.cast_unsigned() == std::process::id() && signal != 0 {
+        // Sent to the process, it might be caught by another thread, and after the next poll.
+        return EventLoop::current().raise_signal(signal);
+    }
+    let named = || Signal::from_named_raw(signal).ok_or(rustix::io::Errno::INVAL);
+    Ok(match (Pid::from_raw(pid.saturating_abs()), pid > 0, signal) {
+        (Some(process), true, 0) => system::test_kill_process(process),
+        (Some(process), true, _) => system::kill_process(process, named()?),
+        (Some(group), false, 0) => system::test_kill_process_group(group),
+        (Some(group), false, _) => system::kill_process_group(group, named()?),
+        (None, _, 0) => system::test_kill_current_process_group(),
+        (None, _, _) => system::kill_current_process_group(named()?),
+    }?)
+}

@@ -1,0 +1,58 @@
+//! What every host needs: the script, its output, the clock, and the ways a run ends.
+
+use rquickjs::Exception;
+
+use super::{Exports, errno, with_bytes};
+use crate::js::stdio::Stream;
+use crate::js::{Ctx, Function, Result, Value, builtins, realm, stack};
+use crate::phases::EventLoop;
+
+pub(super) fn define(exports: &Exports) -> Result {
+    let realm = realm::current();
+    exports.value("scriptName", realm.script.name.as_str())?;
+    exports.value("scriptArguments", realm.script.arguments.clone())?;
+    exports.function("scriptSource", || realm::current().script.source.clone())?;
+    exports.function("builtinNames", || Vec::from_iter(builtins::public_names()))?;
+    exports.function("write", write)?;
+    exports.function("isTerminal", |fd| realm::current().stdio.is_terminal(stream(fd)))?;
+    exports.function("now", || EventLoop::current().now().as_secs_f64() * 1e3)?;
+    exports.function("setExitCode", |code| realm::current().exit_code.set(code))?;
+    exports.function("exit", |code| -> Result { Err(realm::current().exit(code)) })?;
+    exports.function("reportUncaught", report_uncaught)?;
+    exports.function("setStackFormatter", set_stack_formatter)
+}
+
+fn stream(descriptor: i32) -> Stream {
+    if descriptor == 2 { Stream::Err } else { Stream::Out }
+}
+
+fn write(ctx: Ctx, descriptor: i32, data: Value) -> Result<i32> {
+    let realm = realm::current();
+    fail_if_exited()?;
+    let send = |bytes: &[u8]| errno::status(&realm.stdio.write(stream(descriptor), bytes));
+    match (data.as_string(), data.as_object().and_then(|object| object.as_typed_array::<u8>())) {
+        (Some(text), _) => Ok(send(text.to_string_lossy()?.as_bytes())),
+        (_, Some(bytes)) => Ok(with_bytes(bytes, send)),
+        _ => Err(Exception::throw_type(&ctx, "only a string or bytes can be written")),
+    }
+}
+
+fn report_uncaught(thrown: Value, is_rejection: bool) -> Result {
+    EventLoop::current().report_uncaught(realm::uncaught(thrown, is_rejection));
+    fail_if_exited()
+}
+
+/// The engine lets a promise's executor catch even an uncatchable error, and carry on.
+fn fail_if_exited() -> Result {
+    let realm = realm::current();
+    if EventLoop::current().has_exited() { Err(realm.exit(realm.exit_code.get())) } else { Ok(()) }
+}
+
+/// The formatter is native, since a script's function cannot be called once the stack is full.
+fn set_stack_formatter(ctx: Ctx, error_class: Function) -> Result {
+    let format = |ctx: Ctx, error: Value, frames: Value| -> Result<Value> {
+        let format = || realm::current().call_builtin("internal/stack", "format", (error, frames));
+        stack::with_reserve(&ctx, format)
+    };
+    error_class.set("prepareStackTrace", Function::new(ctx, format)?)
+}

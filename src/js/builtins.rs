@@ -1,0 +1,83 @@
+//! The built-in modules, each loaded from bytecode when it is first required.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use rquickjs::{Exception, Module};
+
+use super::realm::{self, Realm};
+use super::{Function, Object, Result, Value, bindings};
+
+/// By path under `lib/`, sorted.
+const BYTECODE: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/builtins.rs"));
+
+/// Each module's `module` object.
+#[derive(Default)]
+struct Loaded(RefCell<HashMap<String, Object>>);
+
+/// The names that scripts can require: every file under `lib/node/`.
+pub(super) fn public_names() -> impl Iterator<Item = &'static str> {
+    BYTECODE.iter().filter_map(|(name, _)| name.strip_prefix("node/"))
+}
+
+/// `name` is a path under `lib/`, or `native:` and the name of a binding.
+pub(super) fn require(realm: &Realm, name: &str) -> Result<Value> {
+    let loaded = realm.state::<Loaded>();
+    let known = loaded.0.borrow().get(name).cloned();
+    if let Some(module) = known {
+        return module.get("exports");
+    }
+    let (module, exports) = (Object::new(realm.ctx.clone())?, Object::new(realm.ctx.clone())?);
+    module.set("exports", exports.clone())?;
+    loaded.0.borrow_mut().insert(name.to_owned(), module.clone());
+    let filled = match name.strip_prefix("native:") {
+        Some(binding) => bindings::define(binding, exports),
+        None => evaluate(realm, name, &module, exports),
+    };
+    // The first use may come at the end of the stack, and must not spoil the second.
+    filled.inspect_err(|_| drop(loaded.0.borrow_mut().remove(name)))?;
+    module.get("exports")
+}
+
+fn evaluate(realm: &Realm, name: &str, module: &Object, exports: Object) -> Result {
+    let declared = match std::env::var("PHASELOOP_LIB") {
+        Ok(folder) if cfg!(debug_assertions) => {
+            let source = std::fs::read_to_string(format!("{folder}/{name}.js")).map_err(|_| {
+                Exception::throw_message(&realm.ctx, &format!("no built-in {name}"))
+            })?;
+            let wrapped =
+                format!("export default function (module, exports, require) {{{source}\n}}");
+            Module::declare(realm.ctx.clone(), format!("phaseloop:{name}"), wrapped)?
+        }
+        _ => load(realm, name)?,
+    };
+    let (evaluated, _) = declared.eval()?;
+    let importer = name.to_owned();
+    let require = move |path: String| require(&realm::current(), &resolve(&importer, &path));
+    let require = Function::new(realm.ctx.clone(), require)?;
+    evaluated.get::<_, Function>("default")?.call((module.clone(), exports, require))
+}
+
+fn load(realm: &Realm, name: &str) -> Result<Module<'static>> {
+    let Ok(index) = BYTECODE.binary_search_by_key(&name, |(name, _)| name) else {
+        return Err(Exception::throw_message(&realm.ctx, &format!("no built-in module {name}")));
+    };
+    // SAFETY: the build script wrote this bytecode, with the same version of the engine.
+    unsafe { Module::load(realm.ctx.clone(), BYTECODE[index].1) }
+}
+
+fn resolve(importer: &str, path: &str) -> String {
+    if !path.starts_with('.') {
+        return path.to_owned();
+    }
+    let mut parts: Vec<&str> = importer.split('/').collect();
+    parts.pop();
+    for part in path.split('/') {
+        match part {
+            "." => {}
+            ".." => drop(parts.pop()),
+            _ => parts.push(part),
+        }
+    }
+    parts.join("/")
+}

@@ -1,0 +1,102 @@
+//! The engine's side of the checkpoint: its job queue, its rejections and its uncaught exceptions.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::ptr::NonNull;
+use std::rc::Rc;
+
+use rquickjs::{Runtime, qjs};
+
+use super::realm::{self, throw_if_failed};
+use super::{Function, Result, Value};
+use crate::phases::{Engine, EventLoop, Rejection, Uncaught};
+
+pub(super) fn connect(runtime: &Runtime, event_loop: &EventLoop) {
+    // SAFETY: the context is alive.
+    let raw_runtime = unsafe { qjs::JS_GetRuntime(realm::current().ctx.as_raw().as_ptr()) };
+    event_loop
+        .set_engine(Rc::new(JobQueue(NonNull::new(raw_runtime).expect("a context has a runtime"))));
+    event_loop.on_uncaught(report_uncaught);
+    runtime.set_host_promise_rejection_tracker(Some(Box::new(|_, promise, reason, is_handled| {
+        let promise = adopt(&promise);
+        if is_handled { note_handler(promise) } else { note_rejection(promise, adopt(&reason)) }
+    })));
+}
+
+/// The same value, for as long as the realm lasts.
+pub(super) fn adopt(value: &rquickjs::Value<'_>) -> Value {
+    let ctx = realm::current().ctx.clone();
+    // SAFETY: this thread has one context, so the value is of that. The copy gets its own count.
+    unsafe { Value::from_raw(ctx, qjs::JS_DupValue(value.ctx().as_raw().as_ptr(), value.as_raw())) }
+}
+
+/// rquickjs can only run the queue dry, and holds a lock while it does.
+struct JobQueue(NonNull<qjs::JSRuntime>);
+
+impl Engine for JobQueue {
+    fn has_jobs(&self) -> bool {
+        // SAFETY: the runtime outlives the loop that asks.
+        unsafe { qjs::JS_IsJobPending(self.0.as_ptr()) }
+    }
+
+    fn run_job(&self) {
+        let mut job_context = std::ptr::null_mut();
+        // SAFETY: as above, and no JavaScript is running: checkpoints come between callbacks.
+        if unsafe { qjs::JS_ExecutePendingJob(self.0.as_ptr(), &mut job_context) } < 0 {
+            throw_if_failed(Err(rquickjs::Error::Exception));
+        }
+    }
+}
+
+fn report_uncaught(uncaught: Uncaught) {
+    let realm = realm::current();
+    let Some(thrown) = uncaught.value().downcast_ref::<Value>() else {
+        // A panic is a fault of ours, and no script should carry on after it.
+        std::panic::resume_unwind(Box::new(uncaught.to_string()));
+    };
+    let reported = realm.call_hook("uncaught", (thrown.clone(), uncaught.is_rejection()));
+    if let Err(error) = reported {
+        drop(realm.caught(error));
+        if !EventLoop::current().has_exited() {
+            realm.stdio.complain("an uncaught exception could not be reported");
+            let _ = realm.exit(1);
+        }
+    }
+}
+
+/// The rejected promises that have no handler and are not yet reported.
+#[derive(Default)]
+struct Unreported(RefCell<HashMap<Value, Rejection>>);
+
+fn note_rejection(promise: Value, reason: Value) {
+    let rejected = promise.clone();
+    realm::describe(());
+    let rejection = EventLoop::current()
+        .track_rejection(|| throw_if_failed(report_rejection(rejected, reason)));
+    realm::current().state::<Unreported>().0.borrow_mut().insert(promise, rejection);
+}
+
+/// From here on the host remembers the promise, weakly, with a function to call if it is handled.
+fn report_rejection(promise: Value, reason: Value) -> Result {
+    let realm = realm::current();
+    let rejection = Cell::new(realm.state::<Unreported>().0.borrow_mut().remove(&promise));
+    let handled_late = Function::new(realm.ctx.clone(), move |report: Function| {
+        if let Some(rejection) = rejection.take() {
+            realm::describe(());
+            rejection.handled(move || realm::call(&report, ()));
+        }
+    })?;
+    realm.call_hook("unhandledRejection", (promise, reason, handled_late))
+}
+
+fn note_handler(promise: Value) {
+    let realm = realm::current();
+    let unreported = realm.state::<Unreported>().0.borrow_mut().remove(&promise);
+    match unreported {
+        Some(rejection) => rejection.handled(|| {}),
+        // The engine is in the middle of `then`, and has no way to take an error from here.
+        None => {
+            drop(realm.call_hook("lateHandler", (promise,)).map_err(|error| realm.caught(error)))
+        }
+    }
+}

@@ -1,0 +1,24 @@
+// What Node has and phaseloop does not fails by name.
+
+/** @param {string} what */
+function unsupported(what) {
+  const error = new Error(`phaseloop does not have ${what}`);
+  return Object.assign(error, { code: 'ERR_PHASELOOP_UNSUPPORTED' });
+}
+
+/**
+ * Gives `target` functions that throw when called or constructed.
+ * @param {object} target
+ * @param {string} owner How a script would write the target, such as `fs`; empty for the global object.
+ * @param {string} names Separated by white space.
+ */
+function declareMissing(target, owner, names) {
+  for (const name of names.trim().split(/\s+/)) {
+    const value = function () {
+      throw unsupported(owner ? `${owner}.${name}` : name);
+    };
+    Object.defineProperty(target, name, { value, writable: true, configurable: true });
+  }
+}
+
+module.exports = { unsupported, declareMissing };

@@ -1,0 +1,37 @@
+// Signal events and process.kill.
+
+const native = require('native:process');
+const process = require('../../node/process');
+const { invalidArgType, nodeError, systemError } = require('../errors');
+
+const NUMBERS = Object.assign(Object.create(null), native.signals());
+/** @type {Set<string>} */
+const watched = new Set();
+
+/** @param {string} name */
+exports.watch = (name) => {
+  const number = NUMBERS[name];
+  if (number === undefined || watched.has(name)) return;
+  const errno = native.watchSignal(number, name, () => process.emit(name, name, number));
+  if (errno !== 0) throw systemError(errno, 'uv_signal_start');
+  watched.add(name);
+};
+
+/** @param {string} name */
+exports.unwatchIfUnheard = (name) => {
+  if (process.listenerCount(name) === 0 && watched.delete(name)) native.unwatchSignal(NUMBERS[name]);
+};
+
+/**
+ * @param {any} pid
+ * @param {any} [signal]
+ */
+exports.kill = function kill(pid, signal) {
+  const isWhole = (typeof pid === 'number' || typeof pid === 'string') && Number(pid) === (Number(pid) | 0);
+  if (!isWhole) throw invalidArgType('pid', 'number', pid);
+  const number = Number.isInteger(signal) ? signal : NUMBERS[signal || 'SIGTERM'];
+  if (number === undefined) throw nodeError(TypeError, 'ERR_UNKNOWN_SIGNAL', `Unknown signal: ${signal}`);
+  const errno = native.kill(Number(pid), number);
+  if (errno !== 0) throw systemError(errno, 'kill');
+  return true;
+};

@@ -1,0 +1,24 @@
+// process.stdout and process.stderr. A write is complete when it returns, so an exit loses nothing.
+
+const realm = require('native:realm');
+const { Writable } = require('../../node/stream');
+const { systemError } = require('../errors');
+const { streams } = require('../output');
+
+/** @param {1 | 2} fd */
+exports.makeStream = (fd) => {
+  /** @type {any} */
+  const stream = new Writable({
+    decodeStrings: false,
+    /** @type {(chunk: string | Uint8Array, encoding: string, done: (error?: Error) => void) => void} */
+    write(chunk, encoding, done) {
+      const isReady = typeof chunk !== 'string' || encoding === 'utf8';
+      const errno = realm.write(fd, isReady ? chunk : require('../../node/buffer').Buffer.from(chunk, encoding));
+      done(errno === 0 ? undefined : systemError(errno, 'write'));
+    },
+  });
+  Object.assign(stream, { fd, _isStdio: true });
+  if (realm.isTerminal(fd)) stream.isTTY = true;
+  streams[fd] = stream;
+  return stream;
+};

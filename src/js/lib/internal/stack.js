@@ -1,0 +1,76 @@
+// Stack traces in V8's form, showing the script's frames and none of ours.
+
+/**
+ * @typedef {object} Frame
+ * @property {() => string | null} getFileName
+ * @property {() => string | null} getFunctionName
+ * @property {() => number} getLineNumber
+ * @property {() => number} getColumnNumber
+ */
+
+const OUR_FILES = 'phaseloop:';
+const DEEPEST_SEARCH = 64;
+const { toString: heading } = Error.prototype;
+
+// The engine's commonest messages, which scripts print and match.
+/** @type {[ErrorConstructor | TypeErrorConstructor | ReferenceErrorConstructor, RegExp, string][]} */
+const REWORDINGS = [
+  [TypeError, /^cannot read property '(.*)' of (null|undefined)$/, "Cannot read properties of $2 (reading '$1')"],
+  [TypeError, /^cannot set property '(.*)' of (null|undefined)$/, "Cannot set properties of $2 (setting '$1')"],
+  [ReferenceError, /^(\S+) is not initialized$/, "Cannot access '$1' before initialization"],
+];
+
+/** @param {any} error */
+function rewordLikeV8(error) {
+  for (const [Class, pattern, wording] of REWORDINGS) {
+    if (error instanceof Class && pattern.test(error.message)) error.message = error.message.replace(pattern, wording);
+  }
+}
+
+/** Asks `format` for the frames themselves. */
+let wantsFrames = false;
+
+/** @param {Frame} frame */
+const isScripts = (frame) => frame.getFileName()?.startsWith(OUR_FILES) === false;
+
+/** @param {Frame} frame */
+function formatFrame(frame) {
+  const place = `${frame.getFileName()}:${frame.getLineNumber()}:${frame.getColumnNumber()}`;
+  const name = frame.getFunctionName();
+  return name && !name.startsWith('<') ? `\n    at ${name} (${place})` : `\n    at ${place}`;
+}
+
+/**
+ * The engine calls this as it makes an error, before the script can see it.
+ * @param {object} error
+ * @param {Frame[]} frames
+ */
+exports.format = (error, frames) => {
+  if (wantsFrames) return frames;
+  rewordLikeV8(error);
+  return heading.call(error) + frames.filter(isScripts).map(formatFrame).join('');
+};
+
+/** The innermost frame of the script's own. */
+function scriptFrame() {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  try {
+    wantsFrames = true;
+    Object.assign(Error, { prepareStackTrace: exports.format, stackTraceLimit: DEEPEST_SEARCH });
+    return /** @type {Frame[]} */ (/** @type {unknown} */ (new Error().stack)).find(isScripts);
+  } finally {
+    wantsFrames = false;
+    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  }
+}
+
+/**
+ * Where the script is now, and a name for the callback that it is scheduling.
+ * @param {import('native:schedule').Subject} subject
+ * @returns {[file: string, line: number, label: string]}
+ */
+exports.describe = (subject) => {
+  const frame = scriptFrame();
+  const name = typeof subject === 'function' ? Object.getOwnPropertyDescriptor(subject, 'name')?.value : subject;
+  return [frame?.getFileName() ?? '', frame?.getLineNumber() ?? 0, typeof name === 'string' ? name : ''];
+};

@@ -1,0 +1,69 @@
+const native = require('native:process');
+const realm = require('native:realm');
+const EventEmitter = require('./events');
+const { defineLazy } = require('../internal/lazy');
+const { declareMissing } = require('../internal/missing');
+const { nextTick } = require('../internal/ticks');
+
+/** The release whose behaviour phaseloop follows. */
+const NODE_VERSION = '24.24.0';
+/** @type {Record<string, string>} */
+const NODE_NAMES = { macos: 'darwin', x86_64: 'x64', aarch64: 'arm64', x86: 'ia32' };
+
+/** @type {any} */
+const process = new (class process extends EventEmitter {})();
+module.exports = process;
+
+const surroundings = () => require('../internal/process/surroundings');
+const signals = () => require('../internal/process/signals');
+const uncaught = () => require('../internal/process/uncaught');
+
+Object.defineProperty(process, Symbol.toStringTag, { value: 'process', writable: true, configurable: true });
+Object.assign(process, {
+  title: 'phaseloop',
+  version: `v${NODE_VERSION}`,
+  versions: { node: NODE_VERSION, phaseloop: native.version },
+  release: { name: 'node' },
+  platform: NODE_NAMES[native.os] ?? native.os,
+  arch: NODE_NAMES[native.arch] ?? native.arch,
+  pid: native.pid,
+  ppid: native.parentPid,
+  argv0: 'phaseloop',
+  execArgv: [],
+  nextTick,
+  uptime: () => realm.now() / 1000,
+});
+
+defineLazy(process, {
+  execPath: native.executable,
+  argv: () => surroundings().makeArgv(),
+  env: () => surroundings().makeEnv(),
+  cwd: () => surroundings().cwd,
+  chdir: () => surroundings().chdir,
+  hrtime: () => surroundings().hrtime,
+  stdout: () => require('../internal/process/stdio').makeStream(1),
+  stderr: () => require('../internal/process/stdio').makeStream(2),
+  kill: () => signals().kill,
+  emitWarning: () => require('../internal/process/warnings').emitWarning,
+  setUncaughtExceptionCaptureCallback: () => uncaught().setCaptureCallback,
+  hasUncaughtExceptionCaptureCallback: () => uncaught().hasCaptureCallback,
+});
+Object.defineProperty(process, 'stdin', {
+  get() {
+    throw require('../internal/missing').unsupported('process.stdin');
+  },
+  configurable: true,
+});
+declareMissing(process, 'process', `
+  abort binding cpuUsage dlopen getActiveResourcesInfo getegid geteuid getgid getuid loadEnvFile memoryUsage
+  resourceUsage setgid setuid umask
+`);
+
+require('../internal/process/exit').install(process);
+
+/** @param {unknown} name */
+const isSignal = (name) => typeof name === 'string' && name.startsWith('SIG');
+
+process.on('newListener', (/** @type {string} */ name) => isSignal(name) && signals().watch(name));
+process.on('removeListener', (/** @type {string} */ name) => isSignal(name) && signals().unwatchIfUnheard(name));
+process.on('warning', (/** @type {Error} */ warning) => require('../internal/process/warnings').print(warning));

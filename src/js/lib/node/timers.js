@@ -1,0 +1,7 @@
+const { defineLazy } = require('../internal/lazy');
+const timers = require('../internal/timers');
+
+const { setTimeout, clearTimeout, setImmediate, clearImmediate, setInterval, clearInterval } = timers;
+
+module.exports = { setTimeout, clearTimeout, setImmediate, clearImmediate, setInterval, clearInterval };
+defineLazy(module.exports, { promises: () => require('./timers/promises') });

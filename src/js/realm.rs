@@ -1,0 +1,204 @@
+//! One script's engine, from its start to its exit code.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use rquickjs::function::IntoArgs;
+use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
+
+use super::stdio::Stdio;
+use super::{Ctx, Function, Object, Result, Value, builtins, jobs, stack};
+use crate::phases::{Error, EventLoop, Source, Uncaught, describe_next};
+
+const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
+
+thread_local! {
+    static REALM: RefCell<Option<Rc<Realm>>> = const { RefCell::new(None) };
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Script {
+    /// An absolute path, or `[eval]` or `[stdin]`.
+    pub name: String,
+    pub source: String,
+    pub arguments: Vec<String>,
+}
+
+pub(crate) struct Launch {
+    /// The built-in module whose exports are the hooks: `main`, `uncaught` and so on.
+    pub host: &'static str,
+    pub script: Script,
+    pub stdio: Rc<dyn Stdio>,
+    pub heap_limit: usize,
+    /// Called now and then while the script computes. It stops the script by exiting the loop.
+    pub on_work: Option<Box<dyn FnMut()>>,
+    /// Ends the whole process, if it is this script's to end. That beats unwinding the engine.
+    pub end_process: Option<Box<dyn Fn(i32)>>,
+    /// What bindings should find in [`Realm::state`] from the start.
+    pub state: Vec<Rc<dyn Any>>,
+}
+
+impl Launch {
+    pub fn node(script: Script, stdio: Rc<dyn Stdio>) -> Self {
+        Self {
+            host: "internal/host",
+            script,
+            stdio,
+            heap_limit: DEFAULT_HEAP_LIMIT,
+            on_work: None,
+            end_process: None,
+            state: Vec::new(),
+        }
+    }
+}
+
+pub(crate) struct Realm {
+    pub(super) ctx: Ctx,
+    pub(super) script: Script,
+    pub(super) stdio: Rc<dyn Stdio>,
+    pub(super) heap_limit: usize,
+    pub(super) exit_code: Cell<i32>,
+    host: &'static str,
+    end_process: Option<Box<dyn Fn(i32)>>,
+    state: RefCell<Vec<Rc<dyn Any>>>,
+}
+
+/// Runs a script to its end and gives its exit code. The thread must come from
+/// [`spawn_engine_thread`](super::spawn_engine_thread), and no clone of the loop may outlive this.
+pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<i32, Error> {
+    let engine_failed =
+        |error: rquickjs::Error| Error::Io(std::io::Error::other(error.to_string()));
+    let runtime = Runtime::new().map_err(engine_failed)?;
+    let context = Context::full(&runtime).map_err(engine_failed)?;
+    let Launch { host, script, stdio, heap_limit, mut on_work, end_process, state } = launch;
+    runtime.set_memory_limit(heap_limit);
+    runtime.set_interrupt_handler(Some(Box::new(move || {
+        on_work.iter_mut().for_each(|on_work| on_work());
+        EventLoop::try_current().is_none_or(|event_loop| event_loop.has_exited())
+    })));
+
+    // SAFETY: the context is used on this thread alone, and only until `installed` is dropped.
+    // Values are kept in the loop and the realm, and both are gone before the runtime is.
+    let ctx = unsafe { Ctx::from_raw(context.as_raw()) };
+    stack::set_limit(&ctx);
+    let (exit_code, state) = (Cell::new(0), RefCell::new(state));
+    let realm = Realm { ctx, script, stdio, heap_limit, exit_code, host, end_process, state };
+    let installed = Installed::new(realm, event_loop);
+    jobs::connect(&runtime, &installed.event_loop);
+
+    describe_next(|| Source::new(current().script.name.clone(), 1));
+    installed.event_loop.run_main(|| throw_if_failed(current().call_hook("main", ())))?;
+    let realm = current();
+    realm.end_process();
+    Ok(realm.exit_code.get())
+}
+
+/// Makes a realm current, and drops it and its loop however the run ends.
+struct Installed {
+    event_loop: EventLoop,
+}
+
+impl Installed {
+    fn new(realm: Realm, event_loop: EventLoop) -> Self {
+        REALM.set(Some(Rc::new(realm)));
+        Self { event_loop }
+    }
+}
+
+impl Drop for Installed {
+    fn drop(&mut self) {
+        REALM.take();
+    }
+}
+
+pub(super) fn current() -> Rc<Realm> {
+    REALM.with_borrow(Clone::clone).expect("JavaScript runs only inside `realm::run`")
+}
+
+impl Realm {
+    /// The one `T` of this realm. JavaScript values that a binding keeps belong here or in a
+    /// callback of the loop, never in a native function, where the collector cannot see them.
+    pub(super) fn state<T: Default + 'static>(&self) -> Rc<T> {
+        self.find_state().unwrap_or_else(|| {
+            let made = Rc::new(T::default());
+            self.state.borrow_mut().push(made.clone());
+            made
+        })
+    }
+
+    pub(super) fn find_state<T: 'static>(&self) -> Option<Rc<T>> {
+        self.state.borrow().iter().find(|state| state.is::<T>())?.clone().downcast().ok()
+    }
+
+    /// Calls a function that a built-in module exports.
+    pub(super) fn call_builtin<R: FromJs<'static>>(
+        &self,
+        module: &str,
+        function: &str,
+        arguments: impl IntoArgs<'static>,
+    ) -> Result<R> {
+        let exports: Object = builtins::require(self, module)?.get()?;
+        exports.get::<_, Function>(function)?.call(arguments)
+    }
+
+    pub(super) fn call_hook(&self, name: &str, arguments: impl IntoArgs<'static>) -> Result {
+        self.call_builtin(self.host, name, arguments)
+    }
+
+    /// Ends the script from the middle of a call: the error cannot be caught.
+    pub(super) fn exit(&self, code: i32) -> rquickjs::Error {
+        self.exit_code.set(code);
+        EventLoop::current().exit();
+        self.end_process();
+        let Ok(error) = Exception::from_message(self.ctx.clone(), "the script has exited") else {
+            return rquickjs::Error::Exception;
+        };
+        // SAFETY: both the context and the error are alive, and belong together.
+        unsafe { qjs::JS_SetUncatchableError(self.ctx.as_raw().as_ptr(), error.as_raw()) };
+        error.throw()
+    }
+
+    fn end_process(&self) {
+        if let Some(end_process) = &self.end_process {
+            end_process(self.exit_code.get());
+        }
+    }
+
+    /// What a failed call threw.
+    pub(super) fn caught(&self, error: rquickjs::Error) -> Value {
+        if !error.is_exception() {
+            let _ = Exception::throw_type(&self.ctx, &error.to_string());
+        }
+        self.ctx.catch()
+    }
+}
+
+/// Calls `function` as a callback of the loop, so that what it throws is an uncaught exception.
+pub(super) fn call(function: &Function, arguments: impl IntoArgs<'static>) {
+    throw_if_failed(function.call(arguments));
+}
+
+pub(super) fn throw_if_failed(result: Result) {
+    if let Err(error) = result {
+        EventLoop::current().throw(uncaught(current().caught(error), false));
+    }
+}
+
+pub(super) fn uncaught(thrown: Value, is_rejection: bool) -> Uncaught {
+    // Asking an object for its message could run the script's code, which Node would not.
+    let text = thrown.as_string().and_then(|text| text.to_string().ok());
+    let message =
+        text.unwrap_or_else(|| (if thrown.is_error() { "an Error" } else { "a value" }).into());
+    if is_rejection {
+        Uncaught::rejection(message, thrown)
+    } else {
+        Uncaught::exception(message, thrown)
+    }
+}
+
+/// Makes traces credit the next callback to the script's present line, and name it after
+/// `subject`: a string, or the function that the script passed.
+pub(super) fn describe(subject: impl rquickjs::IntoJs<'static>) {
+    describe_next(|| stack::source_of(subject));
+}

@@ -1,0 +1,5 @@
+//! The `phaseloop` command.
+
+fn main() -> std::process::ExitCode {
+    phaseloop::cli::main()
+}
