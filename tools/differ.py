@@ -1,0 +1,84 @@
+#!/usr/bin/env python3
+"""Compare phaseloop with real Node on generated programs.
+
+run      both must print the same, and exit with the same code
+explore  whatever Node prints for a racy program must be among the orders that phaseloop lists
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from generate import generate
+
+Outcome = tuple[int, str]
+TIMEOUT_SECONDS = 60
+NODE_RUNS_OF_A_RACE = 6
+
+
+def outcome(*command: str | Path) -> Outcome:
+    done = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT_SECONDS, check=False)
+    return done.returncode, done.stdout
+
+
+def on_node(script: Path, node: Path) -> Outcome:
+    """Node's outcome, which is kept beside the script for the next time."""
+    record = script.with_suffix(".node.json")
+    if not record.exists():
+        record.write_text(json.dumps(outcome(node, script)))
+    code, stdout = json.loads(record.read_text())
+    return code, stdout
+
+
+def run(script: Path, args: argparse.Namespace) -> str | None:
+    expected, got = on_node(script, args.node), outcome(args.phaseloop, "run", script)
+    return None if got == expected else f"Node gave {expected}, phaseloop {got}"
+
+
+def explore(script: Path, args: argparse.Namespace) -> str | None:
+    seen = {outcome(args.node, script) for _ in range(NODE_RUNS_OF_A_RACE)}
+    # A busy machine can hold Node up for longer, and more often, than the default bounds allow.
+    for bounds in [], ["--jitter", "40", "--delays", "3"], ["--jitter", "200", "--delays", "5"]:
+        report = json.loads(outcome(args.phaseloop, "explore", "--json", *bounds, script)[1])
+        seen -= {(found["exit"], found["stdout"]) for found in report["outcomes"]}
+        if not seen:
+            return None
+        print(f"{script.name}: Node printed an order outside {report['bounds']}")
+    return f"Node gave {seen.pop()}, which is not listed"
+
+
+def main() -> int:
+    checks = {"run": run, "explore": explore}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("check", choices=checks)
+    parser.add_argument("node", type=Path)
+    parser.add_argument("phaseloop", type=Path)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=300)
+    parser.add_argument("--keep", type=Path, help="a folder in which to keep programs and Node's outcomes")
+    args = parser.parse_args()
+
+    failed = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = args.keep or Path(scratch)
+        folder.mkdir(exist_ok=True)
+        for seed in range(args.first, args.first + args.count):
+            program = generate(seed, racy=args.check == "explore")
+            script = folder / program.name
+            if not script.exists() or script.read_text() != program.source:
+                script.write_text(program.source)
+                script.with_suffix(".node.json").unlink(missing_ok=True)
+            if problem := checks[args.check](script, args):
+                failed += 1
+                print(f"FAIL {program.name}: {problem}", flush=True)
+    print(f"{args.count - failed} passed, {failed} failed")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
