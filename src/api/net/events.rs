@@ -14,6 +14,8 @@ pub(super) enum Event {
     Data,
     End,
     Drain,
+    /// The callbacks of `end_then`, which are told of a failure too.
+    Ended,
     Finish,
     Error,
     Close,

@@ -3,6 +3,7 @@
 mod connecting;
 mod connection;
 mod reading;
+mod seldom;
 mod writing;
 
 use std::io;
@@ -182,7 +183,7 @@ impl Socket {
     /// Returns whether there was a connect to wait for.
     fn set_once_connected(self, change: impl FnOnce(&mut Options)) -> bool {
         let Some(connection) = self.connection() else { return false };
-        connection.connecting.borrow_mut().as_deref_mut().map(change).is_some()
+        connection.connecting.if_present(change).is_some()
     }
 
     /// Sets whether waiting for data keeps the loop alive, as it does at first. A connect or a

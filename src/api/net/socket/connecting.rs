@@ -8,7 +8,7 @@ use std::vec;
 
 use phaseloop_phases::{EventLoop, Stream};
 
-use super::{Connection, Socket};
+use super::{Connection, Options, Socket};
 use crate::net::address::{Address, no_address};
 use crate::net::credit;
 use crate::net::events::{Event, finally};
@@ -27,7 +27,7 @@ use crate::net::events::{Event, finally};
 #[track_caller]
 pub fn connect(address: impl Into<Address>) -> Socket {
     let connection = Connection::new(None, Location::caller());
-    connection.connecting.replace(Some(Box::default()));
+    connection.connecting.change(|options| *options = Options::default());
     let socket = connection.handle();
     address.into().resolve(Location::caller(), "start connecting", move |found| match found {
         _ if connection.closing.get() => {}

@@ -1,6 +1,6 @@
 //! The state behind a [`Socket`], from its making to its destruction.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::io;
 use std::rc::Rc;
 use std::time::Duration;
@@ -9,6 +9,7 @@ use phaseloop_phases::{EventLoop, Stream};
 
 use super::Socket;
 use super::reading::Reading;
+use super::seldom::Seldom;
 use super::writing::Writing;
 use crate::net::events::{Event, Listeners, Payload, finally};
 use crate::net::registry::{Registration, register};
@@ -43,7 +44,7 @@ pub(in crate::api::net) struct Connection {
     pub(super) stream: Cell<Option<Stream>>,
     pub(super) server: Option<Rc<server::State>>,
     /// While connecting, the options to set afterwards.
-    pub(super) connecting: RefCell<Option<Box<Options>>>,
+    pub(super) connecting: Seldom<Options>,
     pub(super) reading: Reading,
     pub(super) writing: Writing,
     pub(super) allow_half_open: Cell<bool>,
@@ -66,7 +67,7 @@ impl Connection {
             listeners: Listeners::new(),
             stream: Cell::new(None),
             server,
-            connecting: RefCell::new(None),
+            connecting: Seldom::default(),
             reading: Reading::default(),
             writing: Writing::default(),
             allow_half_open: Cell::new(false),
@@ -96,7 +97,7 @@ impl Connection {
     }
 
     pub(super) fn is_connecting(&self) -> bool {
-        self.connecting.borrow().is_some()
+        self.connecting.is_present()
     }
 
     pub(super) fn emit(&self, event: Event) {

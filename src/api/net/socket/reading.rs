@@ -1,13 +1,14 @@
 //! The readable side. As in Node, a socket that is not flowing still reads up to the high-water
 //! mark, which is how it notices the peer's end or a reset.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::panic::Location;
 use std::rc::Rc;
 
 use phaseloop_phases::Incoming;
 
+use super::seldom::Seldom;
 use super::{Connection, HIGH_WATER_MARK, Socket};
 use crate::net::events::{Event, Payload, call_each, finally};
 use crate::net::{Line, credit};
@@ -40,7 +41,7 @@ struct Inbox {
 #[derive(Default)]
 pub(super) struct Reading {
     /// What came while not flowing. Never empty.
-    inbox: RefCell<Option<Box<Inbox>>>,
+    inbox: Seldom<Inbox>,
     flow: Cell<Flow>,
     stage: Cell<Stage>,
     flush_scheduled: Cell<bool>,
@@ -52,21 +53,23 @@ impl Reading {
     }
 
     fn buffered(&self) -> usize {
-        self.inbox.borrow().as_ref().map_or(0, |inbox| inbox.length)
+        self.inbox.if_present(|inbox| inbox.length).unwrap_or(0)
     }
 
     fn keep(&self, bytes: &[u8]) {
-        let mut inbox = self.inbox.borrow_mut();
-        let inbox = inbox.get_or_insert_default();
-        inbox.length += bytes.len();
-        inbox.chunks.push_back(bytes.to_vec());
+        self.inbox.change(|inbox| {
+            inbox.length += bytes.len();
+            inbox.chunks.push_back(bytes.to_vec());
+        });
     }
 
     fn take_chunk(&self) -> Option<Vec<u8>> {
         let mut inbox = self.inbox.take()?;
         let chunk = inbox.chunks.pop_front()?;
         inbox.length -= chunk.len();
-        self.inbox.replace((inbox.length > 0).then_some(inbox));
+        if inbox.length > 0 {
+            self.inbox.change(|kept| *kept = inbox);
+        }
         Some(chunk)
     }
 }

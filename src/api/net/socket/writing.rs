@@ -1,6 +1,6 @@
 //! The writable side. One write at a time is with the loop; those behind it merge into the next.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::io;
 use std::panic::Location;
 use std::rc::Rc;
@@ -8,8 +8,9 @@ use std::rc::Rc;
 use phaseloop_phases::{EventLoop, Stream};
 
 use super::connection::destroyed;
+use super::seldom::Seldom;
 use super::{Connection, HIGH_WATER_MARK, Socket};
-use crate::net::events::{Event, call_each, finally};
+use crate::net::events::{Event, Payload, call_each, finally};
 use crate::net::{Line, copy_error, credit, not_connected};
 
 type Callback = Box<dyn FnOnce(io::Result<()>)>;
@@ -41,8 +42,7 @@ struct Outbox {
 
 #[derive(Default)]
 pub(super) struct Writing {
-    outbox: RefCell<Option<Box<Outbox>>>,
-    end_callbacks: Cell<Vec<Callback>>,
+    outbox: Seldom<Outbox>,
     stage: Cell<Stage>,
     owes_drain: Cell<bool>,
 }
@@ -53,35 +53,31 @@ impl Writing {
     }
 
     fn is_busy(&self) -> bool {
-        self.outbox.borrow().is_some()
+        self.outbox.is_present()
     }
 
     fn begin(&self, length: usize) {
-        self.outbox.borrow_mut().get_or_insert_default().under_way = length;
+        self.outbox.change(|outbox| outbox.under_way = length);
     }
 
     fn length(&self) -> usize {
         let waiting =
             |outbox: &Outbox| outbox.waiting.as_ref().map_or(0, |batch| batch.bytes.len());
-        self.outbox.borrow().as_ref().map_or(0, |outbox| outbox.under_way + waiting(outbox))
+        self.outbox.if_present(|outbox| outbox.under_way + waiting(outbox)).unwrap_or(0)
     }
 
     fn enqueue(&self, bytes: &[u8], callback: Option<Callback>, line: Line) {
-        let mut outbox = self.outbox.borrow_mut();
-        let empty = Batch { bytes: Vec::new(), callbacks: Vec::new(), line };
-        let batch = outbox.get_or_insert_default().waiting.get_or_insert(empty);
-        batch.bytes.extend_from_slice(bytes);
-        batch.callbacks.extend(callback);
+        self.outbox.change(|outbox| {
+            let empty = Batch { bytes: Vec::new(), callbacks: Vec::new(), line };
+            let batch = outbox.waiting.get_or_insert(empty);
+            batch.bytes.extend_from_slice(bytes);
+            batch.callbacks.extend(callback);
+        });
     }
 
     /// Ends the write under way, and returns those that waited for it.
     fn take_waiting(&self) -> Option<Batch> {
         self.outbox.take()?.waiting
-    }
-
-    fn fail_the_rest(&self, error: &io::Error) {
-        let waiting = self.take_waiting().into_iter().flat_map(|batch| batch.callbacks);
-        fail(waiting.chain(self.end_callbacks.take()), error);
     }
 }
 
@@ -191,14 +187,19 @@ impl Connection {
                 self.report(callbacks);
             }
             (Ok(()), None) => {
-                finally(|| succeed(callbacks), || self.writing.fail_the_rest(&destroyed()));
+                finally(|| succeed(callbacks), || self.fail_the_rest(&destroyed()));
             }
             (Err(error), _) => {
-                let tell =
-                    || finally(|| fail(callbacks, &error), || self.writing.fail_the_rest(&error));
+                let tell = || finally(|| fail(callbacks, &error), || self.fail_the_rest(&error));
                 finally(tell, || self.destroy(Some(copy_error(&error))));
             }
         }
+    }
+
+    fn fail_the_rest(&self, error: &io::Error) {
+        let waiting = self.writing.take_waiting().into_iter().flat_map(|batch| batch.callbacks);
+        let fail_end = || self.listeners.emit(Event::Ended, self.handle(), Payload::Error(error));
+        finally(|| fail(waiting, error), fail_end);
     }
 
     fn report_from_tick(self: &Rc<Self>, callbacks: Vec<Callback>, line: Line) {
@@ -243,8 +244,7 @@ impl Connection {
 
     fn finish(self: &Rc<Self>) {
         self.writing.stage.set(Stage::Finished);
-        let callbacks = self.writing.end_callbacks.take();
-        let announce = || finally(|| succeed(callbacks), || self.emit(Event::Finish));
+        let announce = || finally(|| self.emit(Event::Ended), || self.emit(Event::Finish));
         finally(announce, || {
             if self.reading.has_ended() {
                 self.destroy(None);
@@ -254,13 +254,10 @@ impl Connection {
 
     /// A write under way fails those behind it when it ends, which keeps the callbacks in order.
     pub(super) fn abandon_writes(self: &Rc<Self>, reason: io::Error) {
-        if self.writing.is_busy() {
-            return;
-        }
-        let callbacks = self.writing.end_callbacks.take();
-        if !callbacks.is_empty() {
-            let line = self.line_of(Event::Finish);
-            self.next_tick(line, "end callback", move |_| fail(callbacks, &reason));
+        if let Some(line) = self.listeners.line_of(Event::Ended)
+            && !self.writing.is_busy()
+        {
+            self.next_tick(line, "end callback", move |this| this.fail_the_rest(&reason));
         }
     }
 }
@@ -320,9 +317,10 @@ impl Socket {
             return connection
                 .next_tick(Location::caller(), "end callback", |_| callback(Err(error)));
         }
-        let mut callbacks = writing.end_callbacks.take();
-        callbacks.push(Box::new(callback));
-        writing.end_callbacks.set(callbacks);
+        self.once(Event::Ended, |_, payload| match payload {
+            Payload::Error(error) => callback(Err(copy_error(error))),
+            _ => callback(Ok(())),
+        });
         connection.end();
     }
 
