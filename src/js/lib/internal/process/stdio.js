@@ -1,7 +1,7 @@
 // process.stdout and process.stderr. A write is complete when it returns, so an exit loses nothing.
 
 const realm = require('native:realm');
-const { Writable } = require('../../node/stream');
+const { Writable } = require('../streams/writable');
 const { systemError } = require('../errors');
 const { streams } = require('../output');
 
