@@ -45,3 +45,10 @@ fn io_waits_for_a_whole_tick_chain_but_not_for_immediates() {
     assert_eq!(numbers_after(&report, "ticks")[0], 300);
     assert!(numbers_after(&report, "immediates")[0] < 300, "{report}");
 }
+
+#[test]
+#[cfg(feature = "cli")]
+fn an_embedded_engine_gets_nodes_order() {
+    let steps: String = output_of("embed_engine", &[]).lines().map(|line| &line[..1]).collect();
+    assert_eq!(steps, "12345");
+}
