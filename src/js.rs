@@ -5,6 +5,7 @@
 mod bindings;
 mod builtins;
 mod jobs;
+mod modules;
 pub(crate) mod realm;
 pub(crate) mod source;
 mod stack;

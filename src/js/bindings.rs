@@ -1,9 +1,11 @@
 //! What built-in modules get from `require('native:NAME')`. Each has its types in a `.d.ts` beside it.
 
 mod errno;
+mod modules;
 mod process;
 mod realm;
 mod schedule;
+mod url;
 
 use rquickjs::Exception;
 use rquickjs::function::IntoJsFunc;
@@ -14,9 +16,11 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
     let exports = Exports(exports);
     match name {
         "errno" => errno::define(&exports),
+        "modules" => modules::define(&exports),
         "process" => process::define(&exports),
         "realm" => realm::define(&exports),
         "schedule" => schedule::define(&exports),
+        "url" => url::define(&exports),
         _ => Err(Exception::throw_message(exports.0.ctx(), &format!("no binding {name}"))),
     }
 }

@@ -1,17 +1,9 @@
 // What standard error shows of an exception that ends the script.
 
-const realm = require('native:realm');
+const { sourceOf } = require('native:modules');
 
 /** A minified line is cut to this many characters around the fault. */
 const EXCERPT_WIDTH = 160;
-
-/** @type {Map<string, string>} The text of every file that has been run, by the name in its frames. */
-const sources = new Map();
-
-/** @param {string} file */
-function sourceOf(file) {
-  return sources.get(file) ?? (file === realm.scriptName ? realm.scriptSource() : undefined);
-}
 
 /** @param {string} stack */
 function excerpt(stack) {
@@ -36,4 +28,4 @@ function describe(thrown) {
   }
 }
 
-module.exports = { describe, sources };
+module.exports = { describe };

@@ -1,0 +1,33 @@
+//! Finding, reading, compiling and evaluating a script's code.
+
+use std::path::Path;
+
+use rquickjs::{Exception, Promise};
+
+use super::Exports;
+use crate::js::modules::compile::{self, Goal, compile};
+use crate::js::modules::{files, linking};
+use crate::js::{Ctx, Result, Value, realm, source};
+
+pub(super) fn define(exports: &Exports) -> Result {
+    linking::connect(&realm::current().ctx);
+    exports.function("read", |ctx: Ctx, path: String| {
+        source::read(Path::new(&path)).map_err(|message| Exception::throw_message(&ctx, &message))
+    })?;
+    exports.function("resolve", files::resolve)?;
+    exports.function("nearestPackage", files::nearest_package)?;
+    exports.function("realPath", files::real_path)?;
+    exports.function("compileCommonJs", |name: String, source| {
+        compile(&name, source, Goal::CommonJs)
+    })?;
+    exports.function("runScript", |name: String, source| {
+        compile::run_script(&compile(&name, source, Goal::Script)?)
+    })?;
+    exports.function("parsesAsModule", compile::parses_as_module)?;
+    exports.function("sourceOf", |name: String| compile::source_of(&name))?;
+    exports.function("loadRoot", linking::load_root)?;
+    exports.function("evaluate", linking::evaluate)?;
+    exports.function("hasFinished", |evaluation: Promise<'static>| {
+        evaluation.result::<Value>().transpose().map(|result| result.is_some())
+    })
+}

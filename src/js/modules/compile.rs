@@ -1,0 +1,83 @@
+//! The one door through which a script's own source reaches the engine.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ffi::CString;
+
+use rquickjs::qjs;
+
+use crate::js::{Result, Value, realm};
+
+/// The engine can start counting at any line but 0, and counts columns rightly only after a line
+/// break. So two lines go before the source, and the first of them is number -1.
+const FIRST_LINE: i32 = -1;
+
+/// What source text is compiled as.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::js) enum Goal {
+    /// A classic script. Gives code for [`run_script`].
+    Script,
+    /// The body of a function of `exports`, `require` and the rest. Gives that function.
+    CommonJs,
+    /// Gives the engine's record of the module, with all that it imports loaded.
+    Module,
+}
+
+/// The text of everything compiled, by the name in its stack frames.
+#[derive(Default)]
+struct Sources(RefCell<HashMap<String, String>>);
+
+pub(in crate::js) fn source_of(name: &str) -> Option<String> {
+    realm::current().state::<Sources>().0.borrow().get(name).cloned()
+}
+
+/// Runs none of the source. Lines and columns in stack traces are those of `source`.
+pub(in crate::js) fn compile(name: &str, source: String, goal: Goal) -> Result<Value> {
+    let (comment, body) = source.strip_prefix("#!").map_or(("", &*source), |rest| ("//", rest));
+    let (head, tail, kind) = match goal {
+        Goal::Script => ("", "", qjs::JS_EVAL_TYPE_GLOBAL),
+        Goal::Module => ("", "", qjs::JS_EVAL_TYPE_MODULE),
+        Goal::CommonJs => (
+            "(function (exports, require, module, __filename, __dirname) {",
+            "\n})",
+            qjs::JS_EVAL_TYPE_GLOBAL,
+        ),
+    };
+    let text = format!("\n{head}\n{comment}{body}{tail}\0");
+    let realm = realm::current();
+    realm.state::<Sources>().0.borrow_mut().insert(name.to_owned(), source);
+
+    let name = CString::new(name)?;
+    let mut options = qjs::JSEvalOptions {
+        version: qjs::JS_EVAL_OPTIONS_VERSION as _,
+        eval_flags: (kind | qjs::JS_EVAL_FLAG_COMPILE_ONLY) as _,
+        filename: name.as_ptr(),
+        line_num: FIRST_LINE,
+    };
+    let (ctx, length) = (realm.ctx.as_raw().as_ptr(), text.len() - 1);
+    // SAFETY: the context is alive, and the text has a NUL after its `length` bytes.
+    let code = unsafe { own(qjs::JS_Eval2(ctx, text.as_ptr().cast(), length as _, &mut options)) }?;
+    if matches!(goal, Goal::CommonJs) { run_script(&code) } else { Ok(code) }
+}
+
+/// Gives the value of the script's last statement.
+pub(in crate::js) fn run_script(code: &Value) -> Result<Value> {
+    let ctx = code.ctx().as_raw().as_ptr();
+    // SAFETY: the call takes over the copy, and throws if it is not compiled code.
+    unsafe { own(qjs::JS_EvalFunction(ctx, qjs::JS_DupValue(ctx, code.as_raw()))) }
+}
+
+pub(in crate::js) fn parses_as_module(mut source: String) -> bool {
+    let length = source.len();
+    source.push('\0');
+    // SAFETY: the text has a NUL after its `length` bytes.
+    unsafe { qjs::JS_DetectModule(source.as_ptr().cast(), length as _) }
+}
+
+/// # Safety
+/// `result` must come from this realm's context, with a count that is the caller's to give.
+pub(super) unsafe fn own(result: qjs::JSValue) -> Result<Value> {
+    // SAFETY: as the caller promises.
+    let value = unsafe { Value::from_raw(realm::current().ctx.clone(), result) };
+    if value.is_exception() { Err(rquickjs::Error::Exception) } else { Ok(value) }
+}
