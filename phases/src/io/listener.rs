@@ -61,7 +61,16 @@ impl ListenOptions {
     }
 }
 
-/// A listening TCP socket. [`Stream`] has an example.
+/// A listening TCP socket.
+///
+/// ```
+/// # use phaseloop_phases::{EventLoop, ListenOptions};
+/// let event_loop = EventLoop::new()?;
+/// let any_port = ([127, 0, 0, 1], 0).into();
+/// let listener = event_loop.listen(any_port, ListenOptions::new(), |_, stream| stream.close(|| {}))?;
+/// assert_ne!(listener.local_addr()?.port(), 0);
+/// # Ok::<(), phaseloop_phases::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Listener(Key);
 
@@ -144,12 +153,14 @@ impl EventLoop {
     }
 
     fn deliver_connection(&self, listener: Listener, stream: Stream) -> Flow {
-        let mut callback = listener.with_entry(|entry| entry.on_connection.take()).flatten();
-        if let Some(on_connection) = &mut callback {
-            self.run_callback(|| on_connection(listener, stream))?;
-        }
-        listener.with_entry(|entry| entry.on_connection = callback.take());
-        Ok(())
+        let Some(callback) = listener.with_entry(|entry| entry.on_connection.take()).flatten()
+        else {
+            return Ok(());
+        };
+        let put_back = |callback: &mut Option<OnConnection>| {
+            listener.with_entry(|entry| entry.on_connection = callback.take());
+        };
+        self.run_borrowed(callback, |on_connection| on_connection(listener, stream), put_back)
     }
 
     fn retry_accept_later(&self, key: Key) {

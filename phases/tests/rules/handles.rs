@@ -221,3 +221,25 @@ fn dropping_a_loop_drops_its_callbacks_and_closes_its_sockets() {
     peer.set_read_timeout(Some(PATIENCE)).unwrap();
     assert_eq!(peer.read(&mut [0]).unwrap(), 0);
 }
+
+#[test]
+fn a_socket_callback_that_closes_its_handle_is_dropped_before_its_checkpoint() {
+    let said = script(|| {
+        let (accepted, read) = (on_drop(queue_jobs), on_drop(queue_jobs));
+        let accept = move |listener: phaseloop_phases::Listener,
+                           stream: phaseloop_phases::Stream| {
+            accepted.hold();
+            listener.close(says("listener closed"));
+            stream.close(|| {});
+        };
+        let listener =
+            the_loop().listen(any_loopback_port(), ListenOptions::new(), accept).unwrap();
+        the_loop().connect(listener.local_addr().unwrap(), |stream, _| {
+            stream.read(move |_| {
+                read.hold();
+                stream.close(says("stream closed"));
+            });
+        });
+    });
+    assert_eq!(said, "tick, promise, listener closed, tick, promise, stream closed");
+}

@@ -13,6 +13,17 @@ const READ_SIZE: usize = 64 * 1024;
 const MAX_READS_PER_POLL: usize = 32;
 
 /// What a [`Stream`] has read. After `End` or `Error` it stops reading.
+///
+/// ```
+/// # use phaseloop_phases::{Incoming, Stream};
+/// fn count_bytes(stream: Stream) {
+///     let mut total = 0;
+///     stream.read(move |incoming| match incoming {
+///         Incoming::Data(bytes) => total += bytes.len(),
+///         Incoming::End | Incoming::Error(_) => stream.close(move || println!("{total}")),
+///     });
+/// }
+/// ```
 #[derive(Debug)]
 pub enum Incoming<'a> {
     /// Up to 64 KiB, in a buffer that the next read reuses.
@@ -62,15 +73,15 @@ impl EventLoop {
         buffer.resize(READ_SIZE, 0);
         for _ in 0..MAX_READS_PER_POLL {
             let read = self.with_stream(key, |entry| entry.read_into(&mut buffer));
-            let Some((mut callback, result)) = read.flatten() else { break };
+            let Some((callback, result)) = read.flatten() else { break };
             let filled_the_buffer = matches!(result, Ok(READ_SIZE));
             let incoming = match result {
                 Ok(0) => Incoming::End,
                 Ok(length) => Incoming::Data(&buffer[..length]),
                 Err(error) => Incoming::Error(error),
             };
-            self.run_callback(|| callback(incoming))?;
-            self.put_reader_back(key, callback);
+            let put_back = |callback: &mut _| self.put_reader_back(key, callback);
+            self.run_borrowed(callback, |on_read| on_read(incoming), put_back)?;
             if !filled_the_buffer {
                 break;
             }
@@ -80,8 +91,7 @@ impl EventLoop {
     }
 
     /// Unless the callback has closed the stream, or set another in its place.
-    fn put_reader_back(&self, key: Key, callback: OnRead) {
-        let mut callback = Some(callback);
+    fn put_reader_back(&self, key: Key, callback: &mut Option<OnRead>) {
         self.with_stream(key, |entry| {
             if entry.reader.callback.is_none() {
                 entry.reader.callback = callback.take();
