@@ -1,5 +1,6 @@
 //! The `phaseloop` command, used as a person would.
 
+mod modules;
 mod support;
 mod trace;
 mod usage;

@@ -22,6 +22,8 @@ defineLazy(globalThis, {
   console: () => require('../node/console'),
   process: () => require('../node/process'),
   Buffer: () => require('../node/buffer').Buffer,
+  URL: () => require('../web/url').URL,
+  URLSearchParams: () => require('../web/url').URLSearchParams,
   TextEncoder: () => require('../web/encoding').TextEncoder,
   TextDecoder: () => require('../web/encoding').TextDecoder,
   Event: () => require('../web/events').Event,

@@ -1,0 +1,38 @@
+const { URL, URLSearchParams } = require('../web/url');
+const { toPath, toUrl } = require('../internal/modules/file-url');
+const { declareMissing, unsupported } = require('../internal/missing');
+
+const errors = () => require('../internal/errors');
+
+/** @param {{ windows?: boolean }} [options] */
+function refuseWindows(options) {
+  if (options?.windows) throw unsupported('Windows paths in file URLs');
+}
+
+/** @type {(url: any, options?: { windows?: boolean }) => string} */
+function fileURLToPath(url, options) {
+  refuseWindows(options);
+  if (typeof url === 'string') url = new URL(url);
+  if (!url?.href || !url.protocol) throw errors().invalidArgType('path', ['string', 'URL'], url);
+  if (url.protocol !== 'file:') {
+    throw errors().nodeError(TypeError, 'ERR_INVALID_URL_SCHEME', 'The URL must be of scheme file');
+  }
+  if (url.hostname !== '') {
+    const message = `File URL host must be "localhost" or empty on ${require('./process').platform}`;
+    throw errors().nodeError(TypeError, 'ERR_INVALID_FILE_URL_HOST', message);
+  }
+  return toPath(`file://${url.pathname}`);
+}
+
+/** @type {(path: string, options?: { windows?: boolean }) => object} */
+function pathToFileURL(path, options) {
+  refuseWindows(options);
+  require('../internal/validate').validateString(path, 'path');
+  const resolved = require('./path').resolve(path);
+  return new URL(toUrl(path.endsWith('/') && resolved !== '/' ? `${resolved}/` : resolved));
+}
+
+module.exports = { URL, URLSearchParams, pathToFileURL, fileURLToPath };
+declareMissing(module.exports, 'url', `
+  Url parse resolve resolveObject format URLPattern domainToASCII domainToUnicode fileURLToPathBuffer urlToHttpOptions
+`);
