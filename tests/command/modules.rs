@@ -153,7 +153,7 @@ fn import_meta_describes_the_file() {
 
 #[test]
 fn the_first_line_has_the_same_columns_as_any_other() {
-    let line = "  console.log(new Error().stack.match(/:(\\d+:\\d+)/)[1]);\n";
+    let line = "  console.log(Error().stack.match(/:(\\d+:\\d+)/)[1]);\n";
     for name in ["a.cjs", "a.mjs"] {
         assert_prints(&[(name, &line.repeat(2))], "1:15\n2:15\n");
         assert_prints(&[(name, &format!("#!/usr/bin/env node\n{line}"))], "2:15\n");

@@ -12,6 +12,7 @@ const INTERNATIONAL_HOST = /^\s*(?:(?:https?|wss?|ftp|file):)?\/\/[^/?#]*(?:[^\0
 
 /** @type {(input: unknown, base?: unknown) => string[] | undefined} */
 function tryParse(input, base) {
+  /** @type {[string, string | undefined]} */
   const texts = [asText(input), base === undefined ? undefined : asText(base)];
   const parts = native.parse(texts[0], texts[1]);
   if (!parts && texts.some((text) => INTERNATIONAL_HOST.test(text ?? ''))) {

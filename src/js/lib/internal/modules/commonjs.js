@@ -92,7 +92,7 @@ function runBody(module, path, body) {
 function makeRequire(module) {
   /** @type {(request: string, options?: { paths?: string[] }) => string} */
   const resolve = (request, options) => files().resolve(request, module, options);
-  resolve.paths = (/** @type {string} */ request) => files().pathsFor(request, module);
+  Object.assign(resolve, { paths: (/** @type {string} */ request) => files().pathsFor(request, module) });
   const named = { require: (/** @type {string} */ id) => module.require(id) };
   return Object.assign(named.require, { resolve, main, extensions: Module._extensions, cache: Module._cache });
 }

@@ -71,7 +71,7 @@ function explainLinkError(error, root) {
   for (const { name, source, imports } of graph.reachableFrom(root)) {
     for (const statement of source.matchAll(/\b(?:import|export)\b([^;'"]*?)\bfrom\s*['"]([^'"]*)/g)) {
       const [text, clause, specifier] = statement;
-      const column = wanted === 'default' && /^\s*[\w$]/.test(clause) ? text.indexOf(clause.trim()) : text.indexOf(wanted);
+      const column = text.indexOf(wanted === 'default' && /^\s*[\w$]/.test(clause) ? clause.trim() : wanted);
       if (column < 0 || !imports.get(specifier)?.name.startsWith(cutName)) continue;
       const before = source.slice(0, statement.index + column).split('\n');
       error.message = `The requested module '${specifier}' does not provide an export named '${wanted}'`;

@@ -14,8 +14,9 @@ const STRING_OR_COMMENT = /('(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|`(?:\\[^]|[^
 const ASSIGNED = new RegExp(String.raw`${EXPORTS}(?:\.\s*(${NAME})|\[\s*${QUOTED}\s*\])\s*=(?!=)`, 'gu');
 const DEFINED = new RegExp(String.raw`\bObject\.defineProperty\s*\(\s*${EXPORTS},\s*${QUOTED}`, 'gu');
 const LITERAL = /\bmodule\s*\.\s*exports\s*=\s*\{/g;
+const SPREAD = String.raw`\.\.\.\s*(?:${REQUIRE}|${NAME})`;
 const ENTRY = new RegExp(
-  String.raw`\s*(?:\.\.\.\s*(?:${REQUIRE}|${NAME})|(?:(${NAME})|${QUOTED})\s*(?::\s*${NAME}|(?![\s:\w$])))\s*(,?)`, 'uy');
+  String.raw`\s*(?:${SPREAD}|(?:(${NAME})|${QUOTED})\s*(?::\s*${NAME}|(?![\s:\w$])))\s*(,?)`, 'uy');
 const FORWARDED = new RegExp(String.raw`(?:\bmodule\s*\.\s*exports\s*=|\b__export(?:Star)?\s*\()\s*${REQUIRE}`, 'gu');
 const COPIED = new RegExp(String.raw`\b(${NAME})\s*=\s*${REQUIRE};\s*Object\.keys\(\1\)\.forEach`, 'gu');
 

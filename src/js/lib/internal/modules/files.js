@@ -10,6 +10,8 @@ const failures = () => require('./failures');
 
 /** @type {Map<string, string>} By folder and request, so that a repeated `require` asks nothing of the disk. */
 const resolved = new Map();
+/** The ES modules that `require` is in the middle of. They have no unfinished exports to give. */
+const beingRequired = new WeakSet();
 
 /** @param {string} request */
 const isRelative = (request) => /^\.\.?(\/|$)/.test(request);
@@ -49,6 +51,7 @@ function load(request, parent) {
 function loadFile(path, parent, body) {
   const cached = Module._cache[path];
   if (cached) {
+    if (beingRequired.has(cached)) throw failures().requiredInCycle(path, parent);
     if (parent && !parent.children.includes(cached)) parent.children.push(cached);
     return cached.exports;
   }
@@ -69,13 +72,15 @@ function forget(module, path, parent) {
   if (parent?.children.includes(module)) parent.children.splice(parent.children.indexOf(module), 1);
 }
 
-/** @type {(module: AnyModule, path: string) => void} */
-function loadCode(module, path) {
+/** @type {(target: AnyModule, path: string) => void} */
+function loadCode(target, path) {
   const format = declaredFormat(path);
   const source = native.read(path);
   const body = format === 'module' ? undefined : compileUnlessModule(path, source, format);
-  if (body) runBody(module, path, body);
-  else module.exports = require('./esm').requireModule(path, source, module.parent);
+  if (body) return void runBody(target, path, body);
+  beingRequired.add(target);
+  target.exports = require('./esm').requireModule(path, source, target.parent);
+  beingRequired.delete(target);
 }
 
 /** @type {(path: string, source: string) => unknown} */
@@ -87,9 +92,9 @@ function parseJson(path, source) {
   }
 }
 
-/** @type {(module: AnyModule, path: string) => void} */
-function loadJson(module, path) {
-  module.exports = parseJson(path, native.read(path));
+/** @type {(target: AnyModule, path: string) => void} */
+function loadJson(target, path) {
+  target.exports = parseJson(path, native.read(path));
 }
 
 /**
