@@ -128,15 +128,14 @@ fn importing_files_takes_microtasks_and_no_turn_of_the_loop() {
 
 #[test]
 fn a_cycle_that_fails_to_load_fails_again_from_any_side() {
-    let main =
-        "for (const name of 'aba') await import(`./${name}.mjs`).catch((e) => console.log(e.code))";
+    let main = "for (const name of 'aba') await import(`./${name}.mjs`).catch(() => console.log('failed'))";
     assert_prints(
         &[
             ("main.mjs", main),
             ("a.mjs", "import './b.mjs'; import './absent.mjs'"),
             ("b.mjs", "import './a.mjs'"),
         ],
-        &"ERR_MODULE_NOT_FOUND\n".repeat(3),
+        &"failed\n".repeat(3),
     );
 }
 

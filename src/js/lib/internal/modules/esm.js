@@ -20,6 +20,8 @@ const failures = () => require('./failures');
 const starters = new Map();
 /** @type {Unit[]} Those whose evaluation is on the stack. */
 const active = [];
+/** @type {Set<string>} By URL. */
+const linked = new Set();
 
 /** @type {(count: number, action: () => void) => void} */
 function afterMicrotasks(count, action) {
@@ -88,8 +90,8 @@ function explainLinkError(error, root) {
  * @returns {number}
  */
 function countNewLevels(unit) {
-  if (unit.isLinked) return 0;
-  unit.isLinked = true;
+  if (linked.has(unit.url)) return 0;
+  linked.add(unit.url);
   return 1 + Math.max(0, ...Array.from(unit.imports.values(), countNewLevels));
 }
 

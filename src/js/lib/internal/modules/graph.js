@@ -13,7 +13,6 @@ const { toPath, toUrl } = require('./file-url');
  * @property {Map<string, Unit>} imports By specifier.
  * @property {boolean} [isJson]
  * @property {boolean} [isRunning] Only a stand-in can tell.
- * @property {boolean} [isLinked]
  */
 
 /** Stack traces leave out what has such a name. */
@@ -91,7 +90,7 @@ function addBuiltin(url, importerSource) {
     return property?.enumerable || typeof property?.value === 'function';
   });
   const id = importerSource === undefined ? url : `${url}?${names}`;
-  return units.get(OURS + id) ?? addStandIn(id, names, () => builtin);
+  return units.get(OURS + id) ?? Object.assign(addStandIn(id, names, () => builtin), { url });
 }
 
 /** @param {string} url */
@@ -153,9 +152,7 @@ function link(specifier, importerName, attributes) {
   if (importerName.startsWith(OURS)) return specifier;
   const { url, source, imports } = /** @type {Unit} */ (units.get(importerName));
   const mayPick = require('./builtins').isBuiltin(specifier) && !takesEverything(source, specifier);
-  const unit = imports.get(specifier)?.name.startsWith(`${OURS}node:`) && !attributes
-    ? /** @type {Unit} */ (imports.get(specifier))
-    : find(specifier, url, attributes, mayPick ? source : undefined);
+  const unit = find(specifier, url, attributes, mayPick ? source : undefined);
   imports.set(specifier, unit);
   return unit.name;
 }
