@@ -1,6 +1,7 @@
 //! What built-in modules get from `require('native:NAME')`. Each has its types in a `.d.ts` beside it.
 
 mod errno;
+mod inspect;
 mod modules;
 mod process;
 mod realm;
@@ -17,6 +18,7 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
     match name {
         "errno" => errno::define(&exports),
         "modules" => modules::define(&exports),
+        "inspect" => inspect::define(&exports),
         "process" => process::define(&exports),
         "realm" => realm::define(&exports),
         "schedule" => schedule::define(&exports),

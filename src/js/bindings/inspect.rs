@@ -1,0 +1,90 @@
+//! What only the engine can tell about a value. None of it runs a script's code.
+
+use std::ffi::{c_int, c_void};
+
+use rquickjs::convert::List;
+use rquickjs::promise::PromiseState;
+use rquickjs::{Promise, qjs};
+
+use super::Exports;
+use crate::js::{Object, Result, Value};
+
+pub(super) fn define(exports: &Exports) -> Result {
+    exports.function("classOf", class_of)?;
+    exports.function("promiseState", promise_state)?;
+    exports.function("markHandled", mark_handled)?;
+    exports.function("proxyParts", proxy_parts)?;
+    exports.function("cursorOf", cursor_of)?;
+    exports.function("parallelism", || std::thread::available_parallelism().map_or(1, usize::from))
+}
+
+fn class_of(value: Value) -> Result<String> {
+    if !value.is_object() {
+        return Ok(String::new());
+    }
+    if value.is_proxy() {
+        return Ok("Proxy".to_owned());
+    }
+    let ctx = value.ctx().as_raw().as_ptr();
+    // SAFETY: a live object's class is registered. The atom is ours to free, the string to keep.
+    let name = unsafe {
+        let atom =
+            qjs::JS_GetClassName(qjs::JS_GetRuntime(ctx), qjs::JS_GetClassID(value.as_raw()));
+        let name = qjs::JS_AtomToString(ctx, atom);
+        qjs::JS_FreeAtom(ctx, atom);
+        Value::from_raw(value.ctx().clone(), name)
+    };
+    name.get()
+}
+
+/// `Promise::result` would mark a rejection as handled.
+fn promise_state(promise: Promise<'static>) -> List<(&'static str, Value)> {
+    let ctx = promise.ctx().clone();
+    let state = match promise.state() {
+        PromiseState::Pending => return List(("pending", Value::new_undefined(ctx))),
+        PromiseState::Resolved => "fulfilled",
+        PromiseState::Rejected => "rejected",
+    };
+    // SAFETY: the promise is live and of this context, and the engine returns a new reference.
+    let result = unsafe {
+        let result = qjs::JS_PromiseResult(ctx.as_raw().as_ptr(), promise.as_raw());
+        Value::from_raw(ctx, result)
+    };
+    List((state, result))
+}
+
+fn mark_handled(promise: Promise<'static>) {
+    // SAFETY: the promise is live and of this context.
+    unsafe { qjs::JS_PromiseMarkAsHandled(promise.ctx().as_raw().as_ptr(), promise.as_raw()) }
+}
+
+fn proxy_parts(value: Value) -> Option<Vec<Object>> {
+    let proxy = value.as_proxy()?;
+    let parts = proxy.target().and_then(|target| Ok(vec![target, proxy.handler()?]));
+    parts.inspect_err(|_revoked| drop(value.ctx().catch())).ok()
+}
+
+/// The engine's state for a Map or Set iterator. It has no call that looks without advancing.
+#[repr(C)]
+struct Cursor {
+    collection: qjs::JSValue,
+    yields: c_int,
+    last_record: *const c_void,
+}
+
+fn cursor_of(iterator: Value) -> Result<Option<List<(Value, i32, f64)>>> {
+    if !matches!(class_of(iterator.clone())?.as_str(), "Map Iterator" | "Set Iterator") {
+        return Ok(None);
+    }
+    let (ctx, raw) = (iterator.ctx(), iterator.as_raw());
+    // SAFETY: objects of these two classes hold a `Cursor`, which lives as long as they do.
+    let cursor =
+        unsafe { qjs::JS_GetOpaque(raw, qjs::JS_GetClassID(raw)).cast::<Cursor>().as_ref() };
+    Ok(cursor.map(|cursor| {
+        // SAFETY: the cursor keeps its collection alive, and we take a reference of our own.
+        let collection = unsafe {
+            Value::from_raw(ctx.clone(), qjs::JS_DupValue(ctx.as_raw().as_ptr(), cursor.collection))
+        };
+        List((collection, cursor.yields, cursor.last_record.addr() as f64))
+    }))
+}

@@ -1,0 +1,34 @@
+// node:os: what scripts ask in order to find their way about.
+
+const { defineLazy } = require('../internal/lazy');
+const { declareMissing, unsupported } = require('../internal/missing');
+const process = require('./process');
+
+/** @type {Record<string, string>} */
+const SYSTEM_NAMES = { linux: 'Linux', darwin: 'Darwin', freebsd: 'FreeBSD', netbsd: 'NetBSD', openbsd: 'OpenBSD' };
+
+function constants() {
+  const { describe, numbers } = require('native:errno');
+  const errno = Object.create(null);
+  for (const number of numbers()) errno[describe(number)[0]] = -number;
+  return { errno, signals: Object.freeze(Object.assign(Object.create(null), require('native:process').signals())) };
+}
+
+Object.assign(exports, {
+  EOL: '\n',
+  devNull: '/dev/null',
+  arch: () => process.arch,
+  platform: () => process.platform,
+  type: () => SYSTEM_NAMES[process.platform] ?? process.platform,
+  endianness: () => (new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? 'LE' : 'BE'),
+  availableParallelism: () => require('native:inspect').parallelism(),
+  tmpdir: () => (process.env.TMPDIR || process.env.TMP || process.env.TEMP || '/tmp').replace(/(?<=.)\/$/, ''),
+  homedir() {
+    if (process.env.HOME === undefined) throw unsupported('os.homedir without HOME in the environment');
+    return process.env.HOME;
+  },
+});
+defineLazy(exports, { constants });
+declareMissing(exports, 'os', `
+  cpus freemem getPriority hostname loadavg machine networkInterfaces release setPriority totalmem uptime userInfo version
+`);

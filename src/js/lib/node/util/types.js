@@ -1,0 +1,39 @@
+// Checks of what a value is, which a changed prototype or tag cannot fool.
+
+const { classOf } = require('native:inspect');
+
+/** @type {(...classes: string[]) => (value: unknown) => boolean} */
+const isOneOf = (...classes) => (value) => classes.includes(classOf(value));
+
+const TYPED_ARRAYS = [
+  'Uint8', 'Uint8Clamped', 'Uint16', 'Uint32', 'Int8', 'Int16', 'Int32', 'Float16', 'Float32', 'Float64', 'BigInt64',
+  'BigUint64',
+].map((element) => `${element}Array`);
+const BOXES = ['BigInt', 'Boolean', 'Number', 'String', 'Symbol'];
+const NAMED_AS_CLASS = [
+  'ArrayBuffer', 'SharedArrayBuffer', 'DataView', 'Date', 'Map', 'Set', 'WeakMap', 'WeakSet', 'Promise', 'Proxy',
+  'RegExp', ...TYPED_ARRAYS,
+];
+
+for (const name of NAMED_AS_CLASS) exports[`is${name}`] = isOneOf(name);
+for (const name of BOXES) exports[`is${name}Object`] = isOneOf(name);
+
+Object.assign(exports, {
+  isAnyArrayBuffer: isOneOf('ArrayBuffer', 'SharedArrayBuffer'),
+  isArgumentsObject: isOneOf('Arguments'),
+  isArrayBufferView: ArrayBuffer.isView,
+  isAsyncFunction: isOneOf('AsyncFunction', 'AsyncGeneratorFunction'),
+  isBoxedPrimitive: isOneOf(...BOXES),
+  isGeneratorFunction: isOneOf('GeneratorFunction', 'AsyncGeneratorFunction'),
+  isGeneratorObject: isOneOf('Generator', 'AsyncGenerator'),
+  isMapIterator: isOneOf('Map Iterator'),
+  isNativeError: isOneOf('Error'),
+  isSetIterator: isOneOf('Set Iterator'),
+  isTypedArray: isOneOf(...TYPED_ARRAYS),
+  isModuleNamespaceObject: (/** @type {any} */ value) => classOf(value) === 'Object'
+    && Object.getPrototypeOf(value) === null && !Object.isExtensible(value) && value[Symbol.toStringTag] === 'Module',
+  // A script here has no way to make these three.
+  isExternal: isOneOf(),
+  isKeyObject: isOneOf(),
+  isCryptoKey: isOneOf(),
+});
