@@ -1,5 +1,6 @@
 //! What built-in modules get from `require('native:NAME')`. Each has its types in a `.d.ts` beside it.
 
+mod bytes;
 mod errno;
 mod inspect;
 mod modules;
@@ -16,6 +17,7 @@ use super::{Bytes, Function, Object, Result};
 pub(super) fn define(name: &str, exports: Object) -> Result {
     let exports = Exports(exports);
     match name {
+        "bytes" => bytes::define(&exports),
         "errno" => errno::define(&exports),
         "modules" => modules::define(&exports),
         "inspect" => inspect::define(&exports),

@@ -4,6 +4,7 @@ const EventEmitter = require('../../node/events');
 const { validateAbortSignal, validateFunction, validateNumber } = require('../validate');
 
 const errors = () => require('../errors');
+const targets = () => require('../../web/events');
 const lists = () => require('../../web/listeners');
 
 /** @type {(name: string, value: unknown) => Error} */
@@ -18,7 +19,7 @@ function validateLimit(limit, name) {
 /** @type {(source: any, name: any) => unknown[]} */
 function getEventListeners(source, name) {
   if (typeof source?.listeners === 'function') return source.listeners(name);
-  const listeners = lists().listenersOf(source);
+  const listeners = targets().listenersOf(source);
   if (!listeners) throw notAnEmitter('emitter', source);
   return listeners.of(name).map((entry) => entry.callback);
 }
@@ -31,8 +32,8 @@ function listenerCount(source, name) {
 
 /** @param {any} source */
 function getMaxListeners(source) {
-  if (typeof source?.getMaxListeners === 'function') return EventEmitter.prototype.getMaxListeners.call(source);
-  const listeners = lists().listenersOf(source);
+  if (typeof source?.getMaxListeners === 'function') return source.getMaxListeners();
+  const listeners = targets().listenersOf(source);
   if (!listeners) throw notAnEmitter('emitter', source);
   return listeners.limit ?? EventEmitter.defaultMaxListeners;
 }
@@ -42,7 +43,7 @@ function setMaxListeners(limit = EventEmitter.defaultMaxListeners, ...sources) {
   validateLimit(limit, 'setMaxListeners');
   if (sources.length === 0) EventEmitter.defaultMaxListeners = limit;
   for (const source of sources) {
-    const listeners = lists().listenersOf(source);
+    const listeners = targets().listenersOf(source);
     if (listeners) Object.assign(listeners, { limit, warned: false });
     else if (typeof source?.setMaxListeners === 'function') source.setMaxListeners(limit);
     else throw notAnEmitter('eventTargets', source);

@@ -1,0 +1,155 @@
+// AbortController and AbortSignal.
+
+const { Event, EventTarget, defineEventHandler, listenerAdded, listenerRemoved, listenersOf, trusted } =
+  require('./events');
+const { defineInterface, illegalConstructor, invalidThis, isObject } = require('./interface');
+const { platform } = require('./platform');
+
+const { DOMException } = /** @type {any} */ (globalThis);
+const MAX_DELAY = 2 ** 32 - 1;
+const permit = Symbol('permit');
+
+const plainAbort = () => new DOMException('This operation was aborted', 'AbortError');
+
+/** @type {(signal: AbortSignal, reason: unknown) => void} */
+let abort;
+
+/** The signals made from one by `any`. A long-lived source must not keep those that nobody can observe. */
+class Followers {
+  /** @type {WeakRef<AbortSignal>[]} */
+  #all = [];
+  #sweepAt = 16;
+  /** @type {Set<AbortSignal>} Those with listeners. */
+  kept = new Set();
+
+  /** @param {AbortSignal} signal */
+  add(signal) {
+    if (this.#all.push(new WeakRef(signal)) < this.#sweepAt) return;
+    this.#all = this.#all.filter((each) => each.deref()?.aborted === false);
+    this.#sweepAt = 16 + 2 * this.#all.length;
+  }
+
+  take() {
+    return this.#all.splice(0).flatMap((each) => each.deref() ?? []);
+  }
+}
+
+class AbortSignal extends EventTarget {
+  #aborted = false;
+  /** @type {unknown} */
+  #reason;
+  /** @type {Set<AbortSignal> | undefined} For one made by `any`. No source is itself made by `any`. */
+  #sources;
+  /** @type {Followers | undefined} */
+  #followers;
+
+  /** @param {symbol} [key] */
+  constructor(key = undefined) {
+    if (key !== permit) throw illegalConstructor();
+    super();
+    listenersOf(this).limit = 0;
+  }
+
+  /** @type {(value: any) => AbortSignal} */
+  static #checked(value) {
+    if (!isObject(value) || !(#aborted in value)) throw invalidThis('AbortSignal');
+    return value;
+  }
+
+  get aborted() {
+    return AbortSignal.#checked(this).#aborted;
+  }
+
+  get reason() {
+    return AbortSignal.#checked(this).#reason;
+  }
+
+  throwIfAborted() {
+    if (AbortSignal.#checked(this).#aborted) throw this.#reason;
+  }
+
+  /** @param {unknown} [reason] */
+  static abort(reason = plainAbort()) {
+    const signal = new AbortSignal(permit);
+    signal.#mark(reason);
+    return signal;
+  }
+
+  /** @param {number} delay */
+  static timeout(delay) {
+    require('../internal/validate').validateInteger(delay, 'delay', 0, MAX_DELAY);
+    const signal = new AbortSignal(permit);
+    platform().startTimer(function abortOnTimeout() {
+      abort(signal, new DOMException('The operation was aborted due to timeout', 'TimeoutError'));
+    }, delay);
+    return signal;
+  }
+
+  /** @param {any} signals */
+  static any(signals) {
+    const refuse = (/** @type {string} */ message) =>
+      require('../internal/errors').nodeError(TypeError, 'ERR_INVALID_ARG_TYPE', message);
+    if (!isObject(signals) || !(Symbol.iterator in signals)) throw refuse('signals cannot be converted to sequence.');
+    const given = Array.from(/** @type {any} */ (signals), (/** @type {any} */ each, index) => {
+      if (!isObject(each) || !(#aborted in each)) throw refuse(`signals[${index}] is not of type AbortSignal.`);
+      return each;
+    });
+    const signal = new AbortSignal(permit);
+    const first = given.find((each) => each.#aborted);
+    if (first) {
+      signal.#mark(first.#reason);
+    } else {
+      signal.#sources = new Set(given.flatMap((each) => [...(each.#sources ?? [each])]));
+      for (const source of signal.#sources) (source.#followers ??= new Followers()).add(signal);
+    }
+    return signal;
+  }
+
+  /** @param {unknown} reason */
+  #mark(reason) {
+    this.#aborted = true;
+    this.#reason = reason;
+    for (const source of this.#sources ?? []) source.#followers?.kept.delete(this);
+    this.#sources = undefined;
+  }
+
+  /** @param {string} type */
+  [listenerAdded](type) {
+    if (type !== 'abort') return;
+    for (const source of this.#sources ?? []) source.#followers?.kept.add(this);
+  }
+
+  /** @type {(type: string, count: number) => void} */
+  [listenerRemoved](type, count) {
+    if (type !== 'abort' || count > 0) return;
+    for (const source of this.#sources ?? []) source.#followers?.kept.delete(this);
+  }
+
+  static {
+    abort = (signal, reason) => {
+      const affected = [signal, ...(signal.#followers?.take() ?? [])].filter((each) => !each.#aborted);
+      // All are marked before any listener runs.
+      for (const each of affected) each.#mark(reason);
+      for (const each of affected) each.dispatchEvent(trusted(new Event('abort')));
+    };
+  }
+}
+
+class AbortController {
+  #signal = new AbortSignal(permit);
+
+  get signal() {
+    return this.#signal;
+  }
+
+  /** @param {unknown} [reason] */
+  abort(reason = plainAbort()) {
+    abort(this.#signal, reason);
+  }
+}
+
+defineInterface(AbortSignal, 'aborted');
+defineInterface(AbortController, 'signal');
+defineEventHandler(AbortSignal.prototype, 'abort');
+
+module.exports = { AbortController, AbortSignal };
