@@ -28,7 +28,7 @@ function fileURLToPath(url, options) {
 function pathToFileURL(path, options) {
   refuseWindows(options);
   require('../internal/validate').validateString(path, 'path');
-  const resolved = require('./path').resolve(path);
+  const resolved = /** @type {any} */ (require('./path')).resolve(path);
   return new URL(toUrl(path.endsWith('/') && resolved !== '/' ? `${resolved}/` : resolved));
 }
 
