@@ -31,7 +31,8 @@ const PLACEHOLDERS = {
     if (typeof value !== 'object' || value === null || hasScriptsConversion(value)) return String(value);
     return inspect(value, { ...options, depth: 0, colors: false, compact: 3 });
   },
-  d: (value, options) => (typeof value === 'symbol' ? 'NaN' : number(typeof value === 'bigint' ? value : +value, options)),
+  d: (value, options) =>
+    (typeof value === 'symbol' ? 'NaN' : number(typeof value === 'bigint' ? value : +value, options)),
   i: (value, options) =>
     (typeof value === 'symbol' ? 'NaN' : number(typeof value === 'bigint' ? value : parseInt(value), options)),
   f: (value, options) => (typeof value === 'symbol' ? 'NaN' : number(parseFloat(value), options)),

@@ -126,7 +126,7 @@ class Walker {
       const isEmpty = !items && keys.length + getters.length + inherited.length === 0;
       if (isEmpty) return styledHead ?? shape.open + (isList ? ']' : '}');
       if (this.isTooDeep) {
-        if (kind === 'RegExp') return styledHead;
+        if (kind === 'RegExp' && styledHead) return styledHead;
         const name = label(subject).trimEnd();
         return walk.stylize(className === null ? name : `[${name}]`, 'special');
       }

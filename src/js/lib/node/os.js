@@ -14,7 +14,9 @@ function constants() {
   return { errno, signals: Object.freeze(Object.assign(Object.create(null), require('native:process').signals())) };
 }
 
-Object.assign(exports, {
+/** @type {any} */
+const os = {};
+Object.assign(os, {
   EOL: '\n',
   devNull: '/dev/null',
   arch: () => process.arch,
@@ -28,7 +30,10 @@ Object.assign(exports, {
     return process.env.HOME;
   },
 });
-defineLazy(exports, { constants });
-declareMissing(exports, 'os', `
-  cpus freemem getPriority hostname loadavg machine networkInterfaces release setPriority totalmem uptime userInfo version
+defineLazy(os, { constants });
+declareMissing(os, 'os', `
+  cpus freemem getPriority hostname loadavg machine networkInterfaces release setPriority totalmem uptime userInfo
+  version
 `);
+
+module.exports = os;

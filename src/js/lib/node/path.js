@@ -97,7 +97,8 @@ function parse(path) {
   const { start, base } = lastName(path);
   const root = isAbsolute(path) ? '/' : '';
   const ext = extname(path);
-  return { root, dir: start > 1 ? path.slice(0, start - 1) : root, base, ext, name: base.slice(0, base.length - ext.length) };
+  const dir = start > 1 ? path.slice(0, start - 1) : root;
+  return { root, dir, base, ext, name: base.slice(0, base.length - ext.length) };
 }
 
 /** @param {Partial<ReturnType<typeof parse>>} pathObject */
@@ -118,5 +119,9 @@ const functions = {
 const win32 = { sep: '\\', delimiter: ';' };
 declareMissing(win32, 'path.win32', `${Object.keys(functions).join(' ')} matchesGlob`);
 
-Object.assign(exports, functions, { sep: '/', delimiter: ':', win32, posix: exports, _makeLong: toNamespacedPath });
-declareMissing(exports, 'path', 'matchesGlob');
+/** @type {any} */
+const posix = {};
+Object.assign(posix, functions, { sep: '/', delimiter: ':', win32, posix: posix, _makeLong: toNamespacedPath });
+declareMissing(posix, 'path', 'matchesGlob');
+
+module.exports = posix;

@@ -62,7 +62,9 @@ const isDeepStrictEqual = (a, b, skipPrototype) =>
 const isPartialDeepStrictEqual = (actual, expected) =>
   require('../internal/assert/equality').isDeepEqual(actual, expected, 'partial');
 
-Object.assign(exports, {
+/** @type {any} */
+const util = {};
+Object.assign(util, {
   aborted, callbackify, format, formatWithOptions, inherits, isDeepStrictEqual, isPartialDeepStrictEqual,
   markPromiseAsHandled, promisify, stripVTControlCharacters,
   _extend: Object.assign,
@@ -74,7 +76,7 @@ Object.assign(exports, {
   toUSVString: (/** @type {unknown} */ text) => `${text}`.toWellFormed(),
 });
 
-defineLazy(exports, {
+defineLazy(util, {
   inspect: () => require('../internal/inspect').inspect,
   types: () => require('./util/types'),
   styleText: () => require('../internal/util/style-text').styleText,
@@ -85,7 +87,9 @@ defineLazy(exports, {
   TextDecoder: () => require('../web/encoding').TextDecoder,
 });
 
-declareMissing(exports, 'util', `
+declareMissing(util, 'util', `
   _errnoException _exceptionWithHostPort convertProcessSignalToExitCode debounce diff getCallSites MIMEParams MIMEType
   parseArgs parseEnv setTraceSigInt throttle transferableAbortController transferableAbortSignal
 `);
+
+module.exports = util;

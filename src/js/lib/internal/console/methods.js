@@ -33,7 +33,8 @@ exports.createConsole = (self, out, err, groupWidth = 2) => {
   let margin = '';
 
   /** @type {(outlet: Outlet, text: string) => void} */
-  const writeLine = (outlet, text) => outlet.write(`${margin ? margin + text.replaceAll('\n', `\n${margin}`) : text}\n`);
+  const writeLine = (outlet, text) =>
+    outlet.write(`${margin ? margin + text.replaceAll('\n', `\n${margin}`) : text}\n`);
 
   /** @type {(outlet: Outlet, values: unknown[]) => void} */
   const say = (outlet, values) => writeLine(outlet, formatValues(values, outlet.options));

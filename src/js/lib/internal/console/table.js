@@ -48,7 +48,7 @@ function columnsOf(data, wanted, show) {
 /** @type {(data: object, wanted?: string[], options?: object) => string} */
 exports.drawTable = (data, wanted, options) => {
   const columns = columnsOf(data, wanted, (value) => {
-    const isWide = typeof value === 'object' && value !== null && !Array.isArray(value) && Object.keys(value).length > 2;
+    const isWide = typeof value === 'object' && value && !Array.isArray(value) && Object.keys(value).length > 2;
     return inspect(value, { depth: isWide ? -1 : 0, maxArrayLength: 3, breakLength: Infinity, ...options });
   });
   const widths = columns.map(([title, cells]) =>
@@ -56,7 +56,8 @@ exports.drawTable = (data, wanted, options) => {
   /** @param {string} corners */
   const rule = ([left, middle, right]) => left + widths.map((width) => '─'.repeat(width + 2)).join(middle) + right;
   /** @param {string[]} cells */
-  const line = (cells) => `│ ${cells.map((cell, i) => cell + ' '.repeat(widths[i] - displayWidth(cell))).join(' │ ')} │`;
+  const line = (cells) =>
+    `│ ${cells.map((cell, i) => cell + ' '.repeat(widths[i] - displayWidth(cell))).join(' │ ')} │`;
   const rows = columns[0][1].map((_, row) => line(columns.map(([, cells]) => cells[row] ?? '')));
   return [rule('┌┬┐'), line(columns.map(([title]) => title)), rule('├┼┤'), ...rows, rule('└┴┘')].join('\n');
 };

@@ -14,7 +14,7 @@ const andMore = (shown, left) => (left > 0 ? [...shown, `... ${counted(left, 'mo
 const isIndex = (key) => typeof key === 'string' && /^(0|[1-9]\d*)$/.test(key) && Number(key) < 2 ** 32 - 1;
 
 /** @type {(walk: Walk, items: Iterable<any>, count: number, show?: (item: any) => string) => string[]} */
-function listed(walk, items, count, show = (item) => walk.child(item)) {
+function listed(walk, items, count, show = walk.child) {
   const shown = [];
   for (const item of items) {
     if (shown.length >= walk.maxArrayLength) break;

@@ -112,7 +112,8 @@ function classHead(subject) {
 function functionHead(walk, subject) {
   const { value, className } = subject;
   const kind = subject.kind.endsWith('Function') ? subject.kind : 'Function';
-  const name = value.name === '' ? ' (anonymous)' : `: ${typeof value.name === 'string' ? value.name : walk.child(value.name)}`;
+  const given = typeof value.name === 'string' ? value.name : walk.child(value.name);
+  const name = given === '' ? ' (anonymous)' : `: ${given}`;
   const origin = className === kind || className === null ? '' : ` ${className}`;
   return `[${kind}${className === null ? ' (null prototype)' : ''}${name}]${origin}${tagSuffix(subject)}`;
 }

@@ -39,8 +39,8 @@ promisify.custom = custom;
 
 /** @param {unknown} reason */
 function falsyRejection(reason) {
-  const error = require('../errors').nodeError(Error, 'ERR_FALSY_VALUE_REJECTION', 'Promise was rejected with falsy value');
-  return Object.assign(error, { reason });
+  const message = 'Promise was rejected with falsy value';
+  return Object.assign(require('../errors').nodeError(Error, 'ERR_FALSY_VALUE_REJECTION', message), { reason });
 }
 
 /** @param {any} original */

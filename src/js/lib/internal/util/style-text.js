@@ -9,7 +9,8 @@ function terminalHasColors() {
 }
 
 /** @param {any} stream */
-const shouldColor = (stream) => Boolean(stream?.isTTY || environment().FORCE_COLOR !== undefined) && terminalHasColors();
+const shouldColor = (stream) =>
+  Boolean(stream?.isTTY || environment().FORCE_COLOR !== undefined) && terminalHasColors();
 
 /** @type {(format: string | string[], text: string, options?: { validateStream?: boolean, stream?: any }) => string} */
 function styleText(format, text, { validateStream = true, stream } = {}) {

@@ -15,10 +15,12 @@ const NAMED_AS_CLASS = [
   'RegExp', ...TYPED_ARRAYS,
 ];
 
-for (const name of NAMED_AS_CLASS) exports[`is${name}`] = isOneOf(name);
-for (const name of BOXES) exports[`is${name}Object`] = isOneOf(name);
+/** @type {any} */
+const types = {};
+for (const name of NAMED_AS_CLASS) types[`is${name}`] = isOneOf(name);
+for (const name of BOXES) types[`is${name}Object`] = isOneOf(name);
 
-Object.assign(exports, {
+Object.assign(types, {
   isAnyArrayBuffer: isOneOf('ArrayBuffer', 'SharedArrayBuffer'),
   isArgumentsObject: isOneOf('Arguments'),
   isArrayBufferView: ArrayBuffer.isView,
@@ -27,7 +29,7 @@ Object.assign(exports, {
   isGeneratorFunction: isOneOf('GeneratorFunction', 'AsyncGeneratorFunction'),
   isGeneratorObject: isOneOf('Generator', 'AsyncGenerator'),
   isMapIterator: isOneOf('Map Iterator'),
-  isNativeError: isOneOf('Error'),
+  isNativeError: isOneOf('Error', 'DOMException'),
   isSetIterator: isOneOf('Set Iterator'),
   isTypedArray: isOneOf(...TYPED_ARRAYS),
   isModuleNamespaceObject: (/** @type {any} */ value) => classOf(value) === 'Object'
@@ -37,3 +39,5 @@ Object.assign(exports, {
   isKeyObject: isOneOf(),
   isCryptoKey: isOneOf(),
 });
+
+module.exports = types;
