@@ -92,6 +92,8 @@ pub(crate) struct Job {
 pub(crate) type Resolver = fn(&str) -> io::Result<Vec<IpAddr>>;
 
 pub(crate) trait Driver {
+    fn is_simulated(&self) -> bool;
+
     /// Monotonic, from any starting point.
     fn now(&self, reading: Reading) -> Duration;
     fn busy_wait(&self, duration: Duration);

@@ -187,6 +187,11 @@ impl EventLoop {
         Self::on(Box::new(driver::Sim::default()))
     }
 
+    /// Whether the loop is a [`simulated`](Self::simulated) one, which waits for no other thread.
+    pub fn is_simulated(&self) -> bool {
+        self.0.driver.is_simulated()
+    }
+
     pub(crate) fn on(driver: Box<dyn Driver>) -> Self {
         Self(Rc::new_cyclic(|state| State {
             id: current::register(state.clone()),

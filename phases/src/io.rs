@@ -2,12 +2,14 @@
 
 pub(crate) mod listener;
 pub(crate) mod pool;
+pub(crate) mod port;
 pub(crate) mod signal;
 pub(crate) mod stream;
 pub(crate) mod wakeup;
 
 use std::cell::{Cell, RefCell};
 use std::io;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustix::io::Errno;
 
@@ -33,4 +35,9 @@ fn closed() -> io::Error {
 
 fn would_block(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::WouldBlock
+}
+
+/// No code of a user's runs under these locks, so a poisoned one still guards a whole value.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

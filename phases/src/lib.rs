@@ -63,6 +63,7 @@ pub use error::Error;
 pub use event_loop::{EventLoop, RunMode};
 pub use immediates::Immediate;
 pub use io::listener::{ListenOptions, Listener};
+pub use io::port::{ChannelEnd, Port};
 pub use io::signal::SignalWatcher;
 pub use io::stream::{Incoming, Stream};
 pub use io::wakeup::{Wakeup, WakeupSender};

@@ -50,6 +50,10 @@ fn outside_host(host: impl std::fmt::Display) -> io::Error {
 }
 
 impl Driver for Sim {
+    fn is_simulated(&self) -> bool {
+        true
+    }
+
     fn now(&self, reading: Reading) -> Duration {
         self.clock.read(reading)
     }

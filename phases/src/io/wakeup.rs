@@ -1,11 +1,14 @@
 //! Waking the loop from any thread: libuv's async handles.
 
 use std::cell::RefMut;
-use std::collections::BTreeMap;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 use std::task::Waker;
 
+use super::lock;
+use super::port::Deliver;
 use crate::current::LoopId;
 use crate::event_loop::EventLoop;
 use crate::handle::Hold;
@@ -43,18 +46,31 @@ pub struct Wakeup {
 /// ```
 #[derive(Clone, Debug)]
 pub struct WakeupSender {
-    sent: Arc<AtomicBool>,
+    id: u64,
+    sent: Sent,
     waker: Waker,
 }
 
-/// By id, which is the order of creation.
-pub(crate) type Wakeups = BTreeMap<u64, Entry>;
+/// The ids that were sent to, so that a visit costs nothing for handles that were not.
+type Sent = Arc<Mutex<BTreeSet<u64>>>;
 
-pub(crate) struct Entry {
-    sender: WakeupSender,
+#[derive(Default)]
+pub(crate) struct Wakeups {
+    /// By id, which is the order of creation.
+    entries: BTreeMap<u64, Entry>,
+    sent: Sent,
+}
+
+struct Entry {
     hold: Hold,
     /// Taken while it runs.
-    callback: Option<Box<dyn FnMut()>>,
+    action: Option<Action>,
+}
+
+pub(super) enum Action {
+    Call(Box<dyn FnMut()>),
+    /// A port makes any number of calls for one wake-up.
+    Deliver(Rc<dyn Deliver>),
 }
 
 impl EventLoop {
@@ -66,13 +82,15 @@ impl EventLoop {
     #[track_caller]
     pub fn on_wakeup(&self, mut callback: impl FnMut(Wakeup) + 'static) -> Wakeup {
         let origin = self.origin("wakeup");
-        let wakeup = Wakeup { owner: self.0.id, id: origin.id };
-        let entry = Entry {
-            sender: WakeupSender { sent: Arc::default(), waker: self.0.driver.waker() },
-            hold: self.0.holds.active(wakeup.id),
-            callback: Some(origin.repeating(move || callback(wakeup))),
-        };
-        self.wakeups().insert(wakeup.id, entry);
+        self.add_wakeup(origin.id, |wakeup| {
+            Action::Call(origin.repeating(move || callback(wakeup)))
+        })
+    }
+
+    pub(super) fn add_wakeup(&self, id: u64, action: impl FnOnce(Wakeup) -> Action) -> Wakeup {
+        let wakeup = Wakeup { owner: self.0.id, id };
+        let entry = Entry { hold: self.0.holds.active(id), action: Some(action(wakeup)) };
+        self.wakeups().entries.insert(id, entry);
         wakeup
     }
 
@@ -81,30 +99,42 @@ impl EventLoop {
     pub(crate) fn serve_wakeups(&self) -> Flow {
         let mut unvisited = 0..self.0.last_callback_id.get() + 1;
         self.serve_finished_jobs()?;
-        while let Some((id, callback)) = self.take_first_sent(unvisited.clone()) {
-            let wakeup = Wakeup { owner: self.0.id, id };
-            let put_back = |callback: &mut Option<_>| {
-                wakeup.with_entry(|entry| entry.callback = callback.take());
-            };
-            self.run_borrowed(callback, |callback| callback(), put_back)?;
+        while let Some(id) = self.take_first_sent(unvisited.clone()) {
+            self.serve_wakeup(Wakeup { owner: self.0.id, id })?;
             unvisited.start = id + 1;
         }
         Ok(())
     }
 
-    fn take_first_sent(&self, ids: std::ops::Range<u64>) -> Option<(u64, Box<dyn FnMut()>)> {
-        let mut wakeups = self.wakeups();
-        let mut entries = wakeups.range_mut(ids);
-        let (&id, entry) =
-            entries.find(|(_, entry)| entry.sender.sent.swap(false, Ordering::SeqCst))?;
-        Some((id, entry.callback.take()?))
+    fn take_first_sent(&self, ids: Range<u64>) -> Option<u64> {
+        let wakeups = self.wakeups();
+        let mut sent = lock(&wakeups.sent);
+        let id = *sent.range(ids).next()?;
+        sent.take(&id)
+    }
+
+    fn serve_wakeup(&self, wakeup: Wakeup) -> Flow {
+        match wakeup.with_entry(|entry| entry.action.take()).flatten() {
+            Some(Action::Call(callback)) => {
+                let put_back = |callback: &mut Option<_>| {
+                    wakeup.with_entry(|entry| entry.action = callback.take().map(Action::Call));
+                };
+                self.run_borrowed(callback, |callback| callback(), put_back)
+            }
+            Some(Action::Deliver(port)) => {
+                wakeup.with_entry(|entry| entry.action = Some(Action::Deliver(port.clone())));
+                port.deliver(self)
+            }
+            None => Ok(()),
+        }
     }
 }
 
 impl WakeupSender {
     /// Asks for the callback. Sends that come before it starts are served by one call.
     pub fn send(&self) {
-        if !self.sent.swap(true, Ordering::SeqCst) {
+        let is_news = lock(&self.sent).insert(self.id);
+        if is_news {
             self.waker.wake_by_ref();
         }
     }
@@ -112,20 +142,23 @@ impl WakeupSender {
 
 impl Wakeup {
     fn with_entry<R>(self, action: impl FnOnce(&mut Entry) -> R) -> Option<R> {
-        self.owner.find()?.wakeups().get_mut(&self.id).map(action)
+        self.owner.find()?.wakeups().entries.get_mut(&self.id).map(action)
     }
 
     /// The end to give to other threads. Once the handle is closed, sending does nothing.
     pub fn sender(self) -> WakeupSender {
-        let to_nobody = || WakeupSender { sent: Arc::default(), waker: Waker::noop().clone() };
-        self.with_entry(|entry| entry.sender.clone()).unwrap_or_else(to_nobody)
+        let (sent, waker) = match self.owner.find() {
+            Some(event_loop) => (event_loop.wakeups().sent.clone(), event_loop.0.driver.waker()),
+            None => (Sent::default(), Waker::noop().clone()),
+        };
+        WakeupSender { id: self.id, sent, waker }
     }
 
     /// Ignores sends from now on, and calls `on_close` from the close phase.
     #[track_caller]
     pub fn close(self, on_close: impl FnOnce() + 'static) {
         let Some(event_loop) = self.owner.find() else { return };
-        let entry = event_loop.wakeups().remove(&self.id);
+        let entry = event_loop.wakeups().entries.remove(&self.id);
         if entry.is_some() {
             trace::cancelled(self.id);
             event_loop.add_closing(Vec::new(), event_loop.origin("close").once(on_close));

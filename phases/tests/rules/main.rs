@@ -8,6 +8,7 @@ mod handles;
 mod immediates;
 mod iteration;
 mod lifecycle;
+mod ports;
 mod signals;
 mod sockets;
 mod threads;

@@ -1,0 +1,123 @@
+//! The two queues between a pair of ports, which outlast a move to another loop.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+use std::{fmt, mem};
+
+use crate::io::lock;
+use crate::io::wakeup::WakeupSender;
+
+/// One end of a two-way channel. It can be sent to another thread, and queues what it is sent
+/// until [`open_port`](crate::EventLoop::open_port) gives it to a loop. Dropping it closes the
+/// other end, once that has had its messages.
+///
+/// ```
+/// # use phaseloop_phases::{ChannelEnd, EventLoop, RunMode};
+/// let event_loop = EventLoop::new()?;
+/// let (here, there) = ChannelEnd::pair();
+/// event_loop.open_port(here, |n: u32| println!("got {n}"), || println!("closed")).start();
+/// std::thread::spawn(move || there.post(1));
+/// event_loop.run(RunMode::Default)?;
+/// # Ok::<(), phaseloop_phases::Error>(())
+/// ```
+pub struct ChannelEnd<T> {
+    inbox: Arc<Mutex<Inbox<T>>>,
+    outbox: Arc<Mutex<Inbox<T>>>,
+}
+
+struct Inbox<T> {
+    messages: VecDeque<T>,
+    /// One end is gone. This is the close marker, which stands behind all the messages.
+    is_cut: bool,
+    reader: Option<WakeupSender>,
+}
+
+pub(super) enum Next<T> {
+    Message(T),
+    CloseMarker,
+    Nothing,
+}
+
+impl<T> Inbox<T> {
+    fn shared() -> Arc<Mutex<Self>> {
+        Arc::new(Mutex::new(Self { messages: VecDeque::new(), is_cut: false, reader: None }))
+    }
+
+    fn wake_reader(&self) {
+        if let Some(reader) = &self.reader
+            && (self.is_cut || !self.messages.is_empty())
+        {
+            reader.send();
+        }
+    }
+}
+
+impl<T> ChannelEnd<T> {
+    /// The two ends of a new channel.
+    pub fn pair() -> (Self, Self) {
+        let (inbox, outbox) = (Inbox::shared(), Inbox::shared());
+        (
+            Self { inbox: inbox.clone(), outbox: outbox.clone() },
+            Self { inbox: outbox, outbox: inbox },
+        )
+    }
+
+    /// Queues a message for the other end, or drops it if that is gone. It never blocks.
+    pub fn post(&self, message: T) {
+        drop(self.offer(message));
+    }
+
+    /// Gives back a message that nobody will read, to be dropped with no lock or borrow held.
+    pub(super) fn offer(&self, message: T) -> Option<T> {
+        let mut outbox = lock(&self.outbox);
+        if outbox.is_cut {
+            return Some(message);
+        }
+        outbox.messages.push_back(message);
+        outbox.wake_reader();
+        None
+    }
+
+    pub(super) fn set_reader(&self, reader: Option<WakeupSender>) {
+        lock(&self.inbox).reader = reader;
+        self.wake_reader();
+    }
+
+    /// Asks for another visit, if there is anything to come for.
+    pub(super) fn wake_reader(&self) {
+        lock(&self.inbox).wake_reader();
+    }
+
+    pub(super) fn backlog(&self) -> usize {
+        lock(&self.inbox).messages.len()
+    }
+
+    /// The close marker is seen even by a port that takes no messages, unless one is in its way.
+    pub(super) fn next(&self, takes_messages: bool) -> Next<T> {
+        let mut inbox = lock(&self.inbox);
+        if inbox.is_cut && inbox.messages.is_empty() {
+            return Next::CloseMarker;
+        }
+        inbox.messages.pop_front_if(|_| takes_messages).map_or(Next::Nothing, Next::Message)
+    }
+}
+
+impl<T> Drop for ChannelEnd<T> {
+    fn drop(&mut self) {
+        // They may hold other ends, so they are dropped after the locks are released.
+        let _unread = {
+            let mut inbox = lock(&self.inbox);
+            (inbox.is_cut, inbox.reader) = (true, None);
+            mem::take(&mut inbox.messages)
+        };
+        let mut outbox = lock(&self.outbox);
+        outbox.is_cut = true;
+        outbox.wake_reader();
+    }
+}
+
+impl<T> fmt::Debug for ChannelEnd<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ChannelEnd").field("backlog", &self.backlog()).finish_non_exhaustive()
+    }
+}
