@@ -7,6 +7,7 @@ mod builtins;
 mod jobs;
 mod modules;
 pub(crate) mod realm;
+mod shared_memory;
 pub(crate) mod source;
 mod stack;
 pub(crate) mod stdio;

@@ -1,13 +1,16 @@
 //! What built-in modules get from `require('native:NAME')`. Each has its types in a `.d.ts` beside it.
 
 mod bytes;
+mod clone;
 mod errno;
 mod inspect;
 mod modules;
+mod ports;
 mod process;
 mod realm;
 mod schedule;
 mod url;
+mod worker;
 
 use rquickjs::Exception;
 use rquickjs::function::IntoJsFunc;
@@ -18,13 +21,16 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
     let exports = Exports(exports);
     match name {
         "bytes" => bytes::define(&exports),
+        "clone" => clone::define(&exports),
         "errno" => errno::define(&exports),
         "modules" => modules::define(&exports),
         "inspect" => inspect::define(&exports),
+        "ports" => ports::define(&exports),
         "process" => process::define(&exports),
         "realm" => realm::define(&exports),
         "schedule" => schedule::define(&exports),
         "url" => url::define(&exports),
+        "worker" => worker::define(&exports),
         _ => Err(Exception::throw_message(exports.0.ctx(), &format!("no binding {name}"))),
     }
 }

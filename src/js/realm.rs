@@ -8,7 +8,7 @@ use rquickjs::function::IntoArgs;
 use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
 
 use super::stdio::Stdio;
-use super::{Ctx, Function, Object, Result, Value, builtins, jobs, stack};
+use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory, stack};
 use crate::phases::{Error, EventLoop, Source, Uncaught, describe_next};
 
 const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
@@ -82,6 +82,7 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
     // Values are kept in the loop and the realm, and both are gone before the runtime is.
     let ctx = unsafe { Ctx::from_raw(context.as_raw()) };
     stack::set_limit(&ctx);
+    shared_memory::install(&ctx, !event_loop.is_simulated());
     let (exit_code, state) = (Cell::new(0), RefCell::new(state));
     let realm = Realm { ctx, script, stdio, heap_limit, exit_code, host, end_process, state };
     let installed = Installed::new(realm, event_loop);

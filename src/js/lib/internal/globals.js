@@ -34,9 +34,10 @@ defineLazy(globalThis, {
   MessageChannel: () => require('./messaging/port').MessageChannel,
   MessagePort: () => require('./messaging/port').MessagePort,
   MessageEvent: () => require('../web/message-event').MessageEvent,
+  BroadcastChannel: () => require('./messaging/broadcast').BroadcastChannel,
 }, false);
 
 declareMissing(globalThis, '', `
-  fetch Request Response Headers FormData Blob File WebSocket BroadcastChannel
+  fetch Request Response Headers FormData Blob File WebSocket
   ReadableStream WritableStream TransformStream CompressionStream DecompressionStream
 `);

@@ -1,0 +1,30 @@
+/** One end of a channel that is on no loop yet. It must be opened exactly once. */
+export type End = number;
+/** What the serialiser wrote, and the ends that came with it. */
+export type Arrival = [data: unknown, ends: End[] | undefined];
+
+export function pair(): [End, End];
+/** Gives the handle of a port that is neither started nor referenced. It is valid until `onClose`. */
+export function open<T>(
+  end: End,
+  owner: T,
+  onMessage: (owner: T, data: unknown, ends: End[] | undefined) => void,
+  onClose: (owner: T) => void,
+): number;
+
+/** Closes the `ports` here and sends their ends along. True if one was the target, and so the channel is lost. */
+export function post(handle: number, data: unknown, ports: number[] | undefined): boolean;
+export function receive(handle: number): Arrival | undefined;
+/** Closes an open port but not its channel. */
+export function detach(handle: number): End;
+export function close(handle: number): void;
+export function start(handle: number): void;
+export function stop(handle: number): void;
+export function setRef(handle: number, referenced: boolean): void;
+export function hasRef(handle: number): boolean;
+export function isOpen(handle: number): boolean;
+
+/** Joins the broadcast channel of that name, which all threads of the script share. */
+export function join(name: string): [member: number, end: End];
+export function leave(name: string, member: number): void;
+export function broadcast(name: string, sender: number, data: unknown): void;

@@ -1,0 +1,168 @@
+//! Workers, as their parent sees them. Each is a thread with a loop and a realm of its own.
+
+mod thread;
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::thread::JoinHandle;
+
+use rquickjs::Exception;
+use rquickjs::convert::List;
+use slab::Slab;
+
+use self::thread::{Plan, Report};
+use super::Exports;
+use super::ports::{Broadcasts, Message};
+use crate::js::realm::{self, call, describe, throw_if_failed};
+use crate::js::stdio::Stream;
+use crate::js::{Bytes, Ctx, Function, Result, Script, Value, spawn_engine_thread};
+use crate::phases::{ChannelEnd, EventLoop, Port, Wakeup};
+
+/// The exit code of a worker that was terminated, or whose loop failed.
+const CUT_SHORT: i32 = 1;
+
+/// The last thread id given out by a script and all its workers.
+#[derive(Clone, Default)]
+struct ThreadIds(Arc<AtomicU32>);
+
+/// Dropping it, as the end of the parent does, terminates the thread.
+struct Worker {
+    /// Older than the worker's ports, so that an exit is seen before messages still queued.
+    on_exit: Wakeup,
+    reports: Port<Report>,
+    /// The thread's end of `reports`, until it starts.
+    parent: Option<ChannelEnd<Report>>,
+    thread: Option<JoinHandle<i32>>,
+    must_stop: Arc<AtomicBool>,
+    id: u32,
+}
+
+impl Worker {
+    /// The flag stops a script that computes, and the message wakes a loop that waits.
+    fn terminate(&self) {
+        self.must_stop.store(true, Ordering::SeqCst);
+        self.reports.post(Report::Stop);
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.terminate();
+    }
+}
+
+fn with_workers<R>(action: impl FnOnce(&mut Slab<Worker>) -> R) -> R {
+    action(&mut realm::current().state::<RefCell<Slab<Worker>>>().borrow_mut())
+}
+
+fn with_worker<R>(handle: usize, action: impl FnOnce(&mut Worker) -> R) -> Option<R> {
+    with_workers(|workers| workers.get_mut(handle).map(action))
+}
+
+pub(super) fn define(exports: &Exports) -> Result {
+    exports.function("create", create)?;
+    exports.function("start", start)?;
+    exports.function("terminate", |handle| _ = with_worker(handle, |worker| worker.terminate()))?;
+    exports.function("setRef", |handle, referenced| {
+        with_worker(handle, |worker| worker.on_exit.set_ref(referenced));
+    })?;
+    exports.function("flush", |handle, on_report: Function| -> Result {
+        while let Some(report) = with_worker(handle, |worker| worker.reports.receive()).flatten() {
+            pass_on(report, &on_report)?;
+        }
+        Ok(())
+    })?;
+    exports.function("release", |handle| {
+        if let Some(worker) = with_workers(|workers| workers.try_remove(handle)) {
+            worker.reports.close();
+            worker.on_exit.close(|| {});
+        }
+    })?;
+    thread::define(exports)
+}
+
+fn create(ctx: Ctx, on_report: Function, on_exit: Function) -> Result<List<(usize, u32)>> {
+    let event_loop = EventLoop::current();
+    if event_loop.is_simulated() {
+        return Err(Exception::throw_message(&ctx, "phaseloop cannot simulate a worker"));
+    }
+    let handle = with_workers(|workers| workers.vacant_key());
+    describe("worker.on('exit')");
+    let on_exit = event_loop.on_wakeup(move |wakeup| {
+        wakeup.set_ref(false);
+        let thread = with_worker(handle, |worker| worker.thread.take()).flatten();
+        call(&on_exit, (thread.and_then(|thread| thread.join().ok()).unwrap_or(CUT_SHORT),));
+    });
+    let (near, far) = ChannelEnd::pair();
+    describe("worker");
+    let reports = event_loop.open_port(
+        near,
+        move |report| throw_if_failed(pass_on(report, &on_report)),
+        || {},
+    );
+    reports.set_ref(false);
+    reports.start();
+    let id = realm::current().state::<ThreadIds>().0.fetch_add(1, Ordering::Relaxed) + 1;
+    let (parent, must_stop) = (Some(far), Arc::default());
+    let worker = Worker { on_exit, reports, parent, thread: None, must_stop, id };
+    Ok(List((with_workers(|workers| workers.insert(worker)), id)))
+}
+
+fn pass_on(report: Report, on_report: &Function) -> Result {
+    let ctx = on_report.ctx();
+    match report {
+        Report::Output(stream, bytes) => {
+            let name = if stream == Stream::Out { "stdout" } else { "stderr" };
+            on_report.call((name, Bytes::new_copy(ctx.clone(), bytes)?))
+        }
+        Report::Event(name, data) => on_report.call((name, data.unpack(ctx)?)),
+        Report::Stop => Ok(()),
+    }
+}
+
+type ScriptParts = List<(String, String, Vec<String>)>;
+
+fn start(handle: usize, script: ScriptParts, setup: Value, ports: Vec<usize>) -> Result {
+    let (realm, List((name, source, arguments))) = (realm::current(), script);
+    let setup = Message::new(&setup, Some(ports))?;
+    let started = with_worker(handle, |worker| {
+        let plan = Plan {
+            script: Script { name, source, arguments },
+            setup,
+            id: worker.id,
+            heap_limit: realm.heap_limit,
+            parent: worker.parent.take()?,
+            must_stop: worker.must_stop.clone(),
+            thread_ids: ThreadIds::clone(&realm.state()),
+            broadcasts: Broadcasts::clone(&realm.state()),
+        };
+        let on_exit = worker.on_exit.sender();
+        let spawned = spawn_engine_thread(move || thread::run(plan, on_exit));
+        Some(spawned.map(|thread| worker.thread = Some(thread)))
+    });
+    Ok(started.flatten().transpose().map(drop)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::rc::Rc;
+
+    use super::*;
+    use crate::js::stdio::Inherited;
+    use crate::js::{self, Launch};
+
+    #[test]
+    fn a_simulated_loop_has_ports_but_refuses_a_worker() {
+        let source = "
+            const { MessageChannel, Worker } = require('node:worker_threads');
+            const { port1, port2 } = new MessageChannel();
+            port2.once('message', (message) => {
+              if (message === 'phaseloop cannot simulate a worker') process.exitCode = 42;
+            });
+            try { new Worker('', { eval: true }); } catch (error) { port1.postMessage(error.message); }";
+        let script = Script { name: "[eval]".into(), source: source.into(), arguments: Vec::new() };
+        let run = || js::run(EventLoop::simulated(), Launch::node(script, Rc::new(Inherited)));
+        assert_eq!(spawn_engine_thread(run).unwrap().join().unwrap().unwrap(), 42);
+    }
+}

@@ -1,0 +1,129 @@
+//! A worker from the inside: its thread, and its line to the parent.
+
+use std::cell::Cell;
+use std::io;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{CUT_SHORT, ThreadIds};
+use crate::js::bindings::Exports;
+use crate::js::bindings::clone::Packed;
+use crate::js::bindings::ports::{Broadcasts, Message};
+use crate::js::realm::{self, throw_if_failed};
+use crate::js::stdio::{Stdio, Stream};
+use crate::js::{self, Function, Launch, Result, Script, Value};
+use crate::phases::{ChannelEnd, EventLoop, Port, WakeupSender};
+
+/// What a worker and its parent tell each other, apart from the script's own messages.
+pub(super) enum Report {
+    Output(Stream, Vec<u8>),
+    Event(String, Packed),
+    /// The only one that goes to the worker.
+    Stop,
+}
+
+pub(super) struct Plan {
+    pub script: Script,
+    /// The worker's data and options, with its end of the script's channel.
+    pub setup: Message,
+    pub id: u32,
+    pub heap_limit: usize,
+    pub parent: ChannelEnd<Report>,
+    pub must_stop: Arc<AtomicBool>,
+    pub thread_ids: ThreadIds,
+    pub broadcasts: Broadcasts,
+}
+
+/// In the state of a worker's realm, and of no other.
+struct Inside {
+    id: u32,
+    parent: Port<Report>,
+    setup: Cell<Option<Message>>,
+}
+
+impl Stdio for Inside {
+    fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        self.parent.post(Report::Output(stream, bytes.to_vec()));
+        Ok(())
+    }
+}
+
+/// Tells the parent however the thread ends, a panic included.
+struct SendOnDrop(WakeupSender);
+
+impl Drop for SendOnDrop {
+    fn drop(&mut self) {
+        self.0.send();
+    }
+}
+
+/// Gives the worker's exit code.
+pub(super) fn run(plan: Plan, on_exit: WakeupSender) -> i32 {
+    let _on_exit = SendOnDrop(on_exit);
+    let Plan { script, setup, id, heap_limit, parent, must_stop, thread_ids, broadcasts } = plan;
+    let event_loop = match EventLoop::new() {
+        Ok(event_loop) => event_loop,
+        Err(error) => {
+            let complaint = format!("phaseloop: cannot start a worker: {error}\n");
+            parent.post(Report::Output(Stream::Err, complaint.into()));
+            return CUT_SHORT;
+        }
+    };
+    let was_stopped = Rc::new(Cell::new(false));
+    let stop_if_told = {
+        let was_stopped = was_stopped.clone();
+        move || {
+            if let Some(event_loop) =
+                EventLoop::try_current().filter(|_| must_stop.load(Ordering::SeqCst))
+            {
+                was_stopped.set(true);
+                event_loop.exit();
+            }
+        }
+    };
+    let on_stop = stop_if_told.clone();
+    let parent = event_loop.open_port(parent, move |_| on_stop(), || {});
+    parent.set_ref(false);
+    parent.start();
+    // As the first exit listener, it keeps a terminated worker from running the script's.
+    event_loop.on_exit({
+        let was_stopped = was_stopped.clone();
+        move || {
+            if was_stopped.get() {
+                EventLoop::current().exit();
+            }
+        }
+    });
+
+    let inside = Rc::new(Inside { id, parent, setup: Cell::new(Some(setup)) });
+    let launch = Launch {
+        host: "internal/messaging/worker-host",
+        heap_limit,
+        on_work: Some(Box::new(stop_if_told)),
+        state: vec![inside.clone(), Rc::new(thread_ids), Rc::new(broadcasts)],
+        ..Launch::node(script, inside)
+    };
+    js::run(event_loop, launch).ok().filter(|_| !was_stopped.get()).unwrap_or(CUT_SHORT)
+}
+
+pub(super) fn define(exports: &Exports) -> Result {
+    let Some(inside) = realm::current().find_state::<Inside>() else {
+        return exports.value("threadId", 0);
+    };
+    exports.value("threadId", inside.id)?;
+    let parent = inside.parent.clone();
+    exports.function("report", move |name: String, data: Value| {
+        Packed::new(&data).map(|data| parent.post(Report::Event(name, data)))
+    })?;
+    exports.function("inFirstPoll", move |begin: Function| {
+        let mut setup = inside.setup.take();
+        let wakeup = EventLoop::current().on_wakeup(move |wakeup| {
+            wakeup.set_ref(false);
+            if let Some(setup) = setup.take() {
+                throw_if_failed(setup.arrive(begin.ctx()).and_then(|setup| begin.call((setup,))));
+            }
+        });
+        wakeup.sender().send();
+    })
+}

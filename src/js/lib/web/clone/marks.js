@@ -1,0 +1,20 @@
+// What cloning has to know about objects that the language does not define.
+
+/**
+ * A host's message port, as cloning sees it.
+ * @typedef {object} PortLink
+ * @property {() => boolean} isOpen
+ * @property {() => object} move Closes the port, and gives a new one on the same channel.
+ */
+
+/** @type {WeakMap<object, PortLink>} */
+const ports = new WeakMap();
+/** @type {WeakSet<object>} */
+const untransferable = new WeakSet();
+/** @type {WeakSet<object>} */
+const uncloneable = new WeakSet();
+
+/** @type {(value: unknown) => value is object} */
+const isObject = (value) => (typeof value === 'object' && value !== null) || typeof value === 'function';
+
+module.exports = { isObject, ports, uncloneable, untransferable };

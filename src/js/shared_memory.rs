@@ -1,0 +1,88 @@
+//! The memory of `SharedArrayBuffer`s, which belongs to no one engine and so can reach a worker.
+
+use std::alloc::{self, Layout};
+use std::ffi::c_void;
+use std::ptr;
+use std::sync::Arc;
+
+use rquickjs::qjs;
+
+use super::Ctx;
+
+/// Room before the bytes for a pointer to their [`Block`], as the engine tells us only where the
+/// bytes are. It is also their alignment.
+const HEADER: usize = 16;
+
+/// Freed when the last buffer or message that refers to it is gone.
+pub(super) struct Block {
+    start: *mut u8,
+    layout: Layout,
+}
+
+// SAFETY: Rust only frees the bytes, once. Races on them are the script's, as the language allows.
+unsafe impl Send for Block {}
+// SAFETY: as above.
+unsafe impl Sync for Block {}
+
+impl Drop for Block {
+    fn drop(&mut self) {
+        // SAFETY: `allocate` got this pointer with this layout.
+        unsafe { alloc::dealloc(self.start, self.layout) };
+    }
+}
+
+/// Must come before the first `SharedArrayBuffer` is made. `may_block` allows `Atomics.wait`.
+pub(super) fn install(ctx: &Ctx, may_block: bool) {
+    let functions = qjs::JSSharedArrayBufferFunctions {
+        sab_alloc: Some(allocate),
+        sab_free: Some(release),
+        sab_dup: Some(retain),
+        sab_opaque: ptr::null_mut(),
+    };
+    // SAFETY: the context is alive, and the engine copies the table.
+    unsafe {
+        let runtime = qjs::JS_GetRuntime(ctx.as_raw().as_ptr());
+        qjs::JS_SetSharedArrayBufferFunctions(runtime, &functions);
+        qjs::JS_SetCanBlock(runtime, may_block);
+    }
+}
+
+/// # Safety
+///
+/// `bytes` must be those of a live `SharedArrayBuffer`.
+pub(super) unsafe fn share(bytes: *mut u8) -> Arc<Block> {
+    // SAFETY: the buffer holds a count, and the one added here goes to the result.
+    unsafe {
+        retain(ptr::null_mut(), bytes.cast());
+        Arc::from_raw(*header_of(bytes.cast()))
+    }
+}
+
+fn header_of(bytes: *mut c_void) -> *mut *const Block {
+    bytes.wrapping_byte_sub(HEADER).cast()
+}
+
+extern "C" fn allocate(_: *mut c_void, size: qjs::size_t) -> *mut c_void {
+    let Ok(layout) = Layout::from_size_align(HEADER + size as usize, HEADER) else {
+        return ptr::null_mut();
+    };
+    // SAFETY: the layout is not empty.
+    let start = unsafe { alloc::alloc_zeroed(layout) };
+    if start.is_null() {
+        return ptr::null_mut();
+    }
+    let bytes = start.wrapping_add(HEADER).cast();
+    // SAFETY: the header is the aligned start of the allocation.
+    unsafe { header_of(bytes).write(Arc::into_raw(Arc::new(Block { start, layout }))) };
+    bytes
+}
+
+unsafe extern "C" fn retain(_: *mut c_void, bytes: *mut c_void) {
+    // SAFETY: the engine passes bytes from `allocate`, on which someone still holds a count.
+    unsafe { Arc::increment_strong_count(*header_of(bytes)) };
+}
+
+unsafe extern "C" fn release(_: *mut c_void, bytes: *mut c_void) {
+    // SAFETY: the engine gives back each count from `allocate` or `retain` once.
+    unsafe { Arc::decrement_strong_count(*header_of(bytes)) };
+}
