@@ -9,6 +9,7 @@ mod ports;
 mod process;
 mod realm;
 mod schedule;
+mod tcp;
 mod url;
 mod worker;
 
@@ -29,6 +30,7 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
         "process" => process::define(&exports),
         "realm" => realm::define(&exports),
         "schedule" => schedule::define(&exports),
+        "tcp" => tcp::define(&exports),
         "url" => url::define(&exports),
         "worker" => worker::define(&exports),
         _ => Err(Exception::throw_message(exports.0.ctx(), &format!("no binding {name}"))),

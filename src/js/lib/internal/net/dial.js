@@ -1,0 +1,174 @@
+// From the options of `connect` to a connected socket: look the host up, then try each address.
+
+const tcp = require('native:tcp');
+const { invalidArgType, nodeError } = require('../errors');
+const { unsupported } = require('../missing');
+const { nextTick } = require('../ticks');
+const { validateBoolean, validateFunction, validateInteger, validateNumber, validateString } = require('../validate');
+const { isIP, toPort } = require('./addresses');
+const { addressError, codeOf } = require('./faults');
+
+/** @typedef {{ address: string, family: number }} Target */
+
+const defaults = { triesAll: true, attemptTimeout: 250 };
+
+/** The `hints` that Node passes to a lookup: only the families that this machine has. */
+const ADDRCONFIG = 32;
+
+/** @type {(value: any, name: string) => number} */
+function toAttemptTimeout(value, name) {
+  validateInteger(value, name, 1, 2 ** 31 - 1);
+  return Math.max(value, 10);
+}
+
+/** @param {unknown} ip */
+const badAddress = (ip) => nodeError(TypeError, 'ERR_INVALID_IP_ADDRESS', `Invalid IP address: ${ip}`);
+
+/** @param {any} target */
+const isUsable = ({ address, family }) => typeof address === 'string' && isIP(address) > 0 && (family === 4 || family === 6);
+
+/**
+ * Each address once, the families taking turns, starting with that of the first.
+ * @param {Target[]} targets
+ */
+function alternate(targets) {
+  const distinct = [...new Map(targets.map((target) => [target.address, target])).values()];
+  const leading = distinct.filter((target) => target.family === distinct[0].family);
+  const others = distinct.filter((target) => target.family !== distinct[0].family);
+  return distinct.flatMap((_, index) => [leading[index], others[index]]).filter(Boolean);
+}
+
+class Dial {
+  #socket;
+  #wire;
+  #options;
+  #onConnect;
+  #host;
+  #port;
+  #attemptTimeout;
+  /** @type {any[]} */
+  #errors = [];
+
+  /**
+   * @param {any} socket
+   * @param {any} options
+   * @param {() => void} onConnect
+   */
+  constructor(socket, options, onConnect) {
+    const { localAddress, localPort, port, autoSelectFamily, autoSelectFamilyAttemptTimeout: timeout } = options;
+    this.#host = options.host || 'localhost';
+    validateString(this.#host, 'options.host');
+    if (localAddress && !isIP(localAddress)) throw badAddress(localAddress);
+    if (localPort) validateNumber(localPort, 'options.localPort');
+    if (typeof port !== 'number' && typeof port !== 'string') throw invalidArgType('options.port', ['number', 'string'], port);
+    this.#port = toPort(port, 'Port');
+    validateBoolean(autoSelectFamily ?? true, 'options.autoSelectFamily');
+    this.#attemptTimeout = toAttemptTimeout(timeout ?? defaults.attemptTimeout, 'options.autoSelectFamilyAttemptTimeout');
+    if (options.blockList) throw unsupported('net.BlockList');
+    this.#socket = socket;
+    this.#wire = socket._handle;
+    this.#options = options;
+    this.#onConnect = onConnect;
+  }
+
+  /** The socket may be destroyed, and even be connecting anew, between any two steps. */
+  get #isWanted() {
+    return this.#socket.connecting && this.#socket._handle === this.#wire;
+  }
+
+  start() {
+    const { family, hints, localAddress, autoSelectFamily, lookup: customLookup } = this.#options;
+    const startConnect = () => this.#attempt([{ address: this.#host, family: isIP(this.#host) }], 0);
+    if (isIP(this.#host)) return nextTick(startConnect);
+    const lookup = customLookup ?? require('./lookup').lookup;
+    validateFunction(lookup, 'options.lookup');
+    const isAnyFamily = family !== 4 && family !== 6;
+    const query = { family, hints: hints || (isAnyFamily ? ADDRCONFIG : 0) };
+    this.#socket._host = this.#host;
+    if (isAnyFamily && !localAddress && (autoSelectFamily ?? defaults.triesAll)) {
+      lookup(this.#host, { ...query, all: true }, (/** @type {any} */ error, /** @type {Target[]} */ found) => {
+        if (this.#isWanted) this.#found(error, error ? [{}] : found);
+      });
+    } else {
+      lookup(this.#host, query, (/** @type {any} */ error, /** @type {string} */ address, /** @type {number} */ kind) => {
+        this.#found(error, [{ address, family: kind }]);
+      });
+    }
+  }
+
+  /** @type {(error: any, found: any[]) => void} */
+  #found(error, found) {
+    for (const { address, family } of found) {
+      this.#socket.emit('lookup', error, address, family, this.#host);
+      if (!this.#isWanted) return;
+    }
+    const targets = error ? [] : alternate(Array.from(found).filter(isUsable));
+    const failLookup = () => this.#socket.destroy(error || this.#whyUnusable(found[0] ?? {}));
+    if (targets.length === 0) return nextTick(failLookup);
+    if (targets.length > 1) this.#socket.autoSelectFamilyAttemptedAddresses = [];
+    this.#socket._unrefTimer();
+    this.#attempt(targets, 0);
+  }
+
+  /** @param {Target} target */
+  #whyUnusable({ address, family }) {
+    if (typeof address !== 'string' || !isIP(address)) return badAddress(address);
+    const { host, port } = this.#options;
+    const error = nodeError(RangeError, 'ERR_INVALID_ADDRESS_FAMILY', `Invalid address family: ${family} ${host}:${port}`);
+    return Object.assign(error, { host, port });
+  }
+
+  /** @type {(targets: Target[], index: number) => void} */
+  #attempt(targets, index) {
+    if (!this.#isWanted) return;
+    const [socket, port] = [this.#socket, this.#port];
+    const { address, family } = targets[index];
+    socket.emit('connectionAttempt', address, port, family);
+    if (!this.#isWanted) return;
+    if (targets.length > 1) socket.autoSelectFamilyAttemptedAddresses.push(`${address}:${port}`);
+    const { localAddress, localPort } = this.#options;
+    /** @type {[string, number] | undefined} */
+    const from = localAddress || localPort ? [localAddress || (family === 4 ? '0.0.0.0' : '::'), localPort & 0xffff] : undefined;
+    const isLast = index === targets.length - 1;
+    let isSettled = false;
+
+    /** @param {Error} error */
+    const moveOn = (error) => {
+      isSettled = true;
+      this.#errors.push(error);
+      if (!this.#isWanted) return;
+      if (isLast) return this.#giveUp();
+      this.#wire.close();
+      this.#attempt(targets, index + 1);
+    };
+    const attemptTimedOut = () => {
+      if (!this.#isWanted) return;
+      socket.emit('connectionAttemptTimeout', address, port, family);
+      const errno = require('native:errno').numbers().find((/** @type {number} */ number) => codeOf(number) === 'ETIMEDOUT');
+      moveOn(addressError(errno, 'connect', address, port));
+    };
+    const timer = isLast ? undefined : require('../timers').setTimeout(attemptTimedOut, this.#attemptTimeout);
+
+    /** @param {number | string} fault */
+    const settle = (fault) => {
+      timer?.close();
+      if (isSettled || !this.#isWanted) return;
+      if (fault === 0) return this.#onConnect();
+      if (from && /^EADDR|^EINVAL|^EACCES/.test(codeOf(fault))) return moveOn(addressError(fault, 'bind', ...from));
+      const error = addressError(fault, 'connect', address, port);
+      if (targets.length === 1) socket.connecting = false;
+      socket.emit('connectionAttemptFailed', address, port, family, error);
+      return targets.length === 1 ? socket.destroy(error) : moveOn(error);
+    };
+    const id = tcp.connect([address, port], from, settle);
+    if (typeof id === 'number' && id > 0) this.#wire.attach(id);
+    else settle(id);
+  }
+
+  #giveUp() {
+    const [first] = this.#errors;
+    this.#socket.destroy(this.#errors.length === 1 ? first : Object.assign(new AggregateError(this.#errors), { code: first.code }));
+  }
+}
+
+module.exports = { Dial, defaults, toAttemptTimeout };

@@ -1,0 +1,35 @@
+// node:net, for TCP.
+
+const { declareMissing } = require('../internal/missing');
+const { isIP, isIPv4, isIPv6, toOptions } = require('../internal/net/addresses');
+const { defaults, toAttemptTimeout } = require('../internal/net/dial');
+const { Server } = require('../internal/net/server');
+const { Socket } = require('../internal/net/socket');
+const { validateBoolean } = require('../internal/validate');
+
+/** @param {any[]} args */
+function connect(...args) {
+  const [options] = toOptions(args);
+  const socket = new Socket(options);
+  if (options.timeout) socket.setTimeout(options.timeout);
+  return socket.connect(...args);
+}
+
+/** @type {(options?: unknown, onConnection?: unknown) => any} */
+const createServer = (options, onConnection) => new Server(options, onConnection);
+
+module.exports = {
+  Server, Socket, Stream: Socket, connect, createConnection: connect, createServer, isIP, isIPv4, isIPv6,
+  getDefaultAutoSelectFamily: () => defaults.triesAll,
+  /** @param {boolean} value */
+  setDefaultAutoSelectFamily(value) {
+    validateBoolean(value, 'value');
+    defaults.triesAll = value;
+  },
+  getDefaultAutoSelectFamilyAttemptTimeout: () => defaults.attemptTimeout,
+  /** @param {number} value */
+  setDefaultAutoSelectFamilyAttemptTimeout(value) {
+    defaults.attemptTimeout = toAttemptTimeout(value, 'value');
+  },
+};
+declareMissing(module.exports, 'net', 'BlockList SocketAddress');

@@ -1,0 +1,27 @@
+// node:stream.
+
+const { defineLazy } = require('../internal/lazy');
+const { declareMissing } = require('../internal/missing');
+const { addAbortSignal } = require('../internal/streams/abort');
+const { Stream, getDefaultHighWaterMark, setDefaultHighWaterMark } = require('../internal/streams/base');
+const { Duplex, PassThrough, Transform } = require('../internal/streams/duplex');
+const { finished } = require('../internal/streams/finished');
+const { abandon } = require('../internal/streams/iterate');
+const { isDestroyed, isDisturbed, isErrored, isReadable, isWritable } = require('../internal/streams/kinds');
+const { pipeline } = require('../internal/streams/pipeline');
+const { Readable } = require('../internal/streams/readable');
+const { Writable } = require('../internal/streams/writable');
+
+Object.assign(Stream, {
+  Duplex, PassThrough, Readable, Stream, Transform, Writable, addAbortSignal, destroy: abandon, finished,
+  getDefaultHighWaterMark, isDestroyed, isDisturbed, isErrored, isReadable, isWritable, pipeline,
+  setDefaultHighWaterMark,
+});
+defineLazy(Stream, { promises: () => require('./stream/promises') });
+declareMissing(Stream, 'stream', 'compose duplexPair');
+
+for (const action of [finished, pipeline]) {
+  Object.defineProperty(action, Symbol.for('nodejs.util.promisify.custom'), { get: () => Stream.promises[action.name] });
+}
+
+module.exports = Stream;
