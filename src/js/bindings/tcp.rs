@@ -158,13 +158,14 @@ fn read(number: usize, on_read: Function) {
 }
 
 fn close(number: usize, with_reset: bool, on_close: Function) {
-    let Some(handle) = with_handles(|all| all.try_remove(number.wrapping_sub(1))) else { return };
     let on_close = move || call(&on_close, ());
     describe("close");
-    match handle {
-        Handle::Listener(listener) => listener.close(on_close),
-        Handle::Stream(stream) if with_reset => stream.reset(on_close),
-        Handle::Stream(stream) => stream.close(on_close),
+    match with_handles(|handles| handles.try_remove(number.wrapping_sub(1))) {
+        Some(Handle::Listener(listener)) => listener.close(on_close),
+        Some(Handle::Stream(stream)) if with_reset => stream.reset(on_close),
+        Some(Handle::Stream(stream)) => stream.close(on_close),
+        // A socket that has not begun to connect has no stream, yet closes in the close phase too.
+        None => EventLoop::current().on_wakeup(|_| {}).close(on_close),
     }
 }
 

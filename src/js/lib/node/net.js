@@ -32,4 +32,4 @@ module.exports = {
     defaults.attemptTimeout = toAttemptTimeout(value, 'value');
   },
 };
-declareMissing(module.exports, 'net', 'BlockList SocketAddress');
+declareMissing(module.exports, 'net', 'BlockList BoundSocket SocketAddress');

@@ -3,7 +3,7 @@
 const tcp = require('native:tcp');
 const { Buffer } = require('../../node/buffer');
 const { invalidArgValue, nodeError, outOfRange } = require('../errors');
-const { unsupported } = require('../missing');
+const { declareMissing, unsupported } = require('../missing');
 const { defineAccessors, inherit } = require('../streams/base');
 const { Duplex } = require('../streams/duplex');
 const { nextTick } = require('../ticks');
@@ -227,5 +227,7 @@ defineAccessors(Socket.prototype, {
   get remoteFamily() { return remote(this)?.family; },
   get remotePort() { return remote(this)?.port; },
 });
+
+declareMissing(Socket.prototype, 'net.Socket.prototype', 'getTypeOfService setTypeOfService');
 
 module.exports = { Socket };
