@@ -2,7 +2,7 @@
 
 #![forbid(unsafe_code)]
 
-mod disk;
+pub(crate) mod disk;
 pub mod fs;
 pub mod net;
 pub mod process;

@@ -1,106 +1,203 @@
-//! Every call into the real file system. Each one blocks, and is one trip to the pool.
+//! The one seam to the file system. Every call blocks, and fails as its system call does.
+//!
+//! A real loop has the real disk. A simulated one has an overlay of its own, so nothing leaks out.
 
-use std::fs;
-use std::io::{self, Read, Write};
-use std::path::Path;
+#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only JavaScript makes every call"))]
 
-use super::fs::{DirEntry, FileKind, Metadata};
+mod overlay;
+mod real;
+#[cfg(test)]
+mod tests;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Access {
-    Read,
-    Replace,
-    Append,
+use std::ffi::OsString;
+use std::io::{ErrorKind, Result};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use phaseloop_phases::EventLoop;
+pub(crate) use rustix::fs::{Access, FileType, OFlags};
+use rustix::io::Errno;
+
+pub(crate) type Descriptor = i32;
+/// Since the Unix epoch.
+pub(crate) type Nanos = i128;
+
+const NANOS_PER_SECOND: Nanos = 1_000_000_000;
+
+/// Which file a call is about.
+#[derive(Clone, Debug)]
+pub(crate) enum Target {
+    Path(PathBuf),
+    /// A path whose last link is not followed.
+    Link(PathBuf),
+    Open(Descriptor),
 }
 
-pub(crate) struct File(fs::File);
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Stat {
+    pub device: u64,
+    pub inode: u64,
+    /// The type and the permissions.
+    pub mode: u32,
+    pub links: u64,
+    pub user: u32,
+    pub group: u32,
+    pub special_device: u64,
+    pub size: u64,
+    pub block_size: u64,
+    pub blocks: u64,
+    pub accessed: Nanos,
+    pub modified: Nanos,
+    pub changed: Nanos,
+    pub created: Nanos,
+}
 
-impl File {
-    pub fn open(path: &Path, access: Access) -> io::Result<Self> {
-        let mut options = fs::File::options();
-        match access {
-            Access::Read => options.read(true),
-            Access::Replace => options.write(true).create(true).truncate(true),
-            Access::Append => options.append(true).create(true),
-        };
-        options.open(path).map(Self)
-    }
+pub(crate) trait Disk: Send + Sync {
+    fn open(&self, path: &Path, flags: OFlags, mode: u32) -> Result<Descriptor>;
+    fn close(&self, file: Descriptor) -> Result<()>;
+    /// With no position, this reads at the descriptor's own, and moves that on.
+    fn read(&self, file: Descriptor, buffer: &mut [u8], at: Option<u64>) -> Result<usize>;
+    /// Writes everything.
+    fn write(&self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<()>;
+    fn resize(&self, file: Descriptor, size: u64) -> Result<()>;
+    fn sync(&self, file: Descriptor) -> Result<()>;
 
-    pub fn metadata(&self) -> io::Result<Metadata> {
-        self.0.metadata().map(describe)
-    }
+    fn stat(&self, target: &Target) -> Result<Stat>;
+    fn set_mode(&self, target: &Target, mode: u32) -> Result<()>;
+    fn set_times(&self, target: &Target, accessed: Nanos, modified: Nanos) -> Result<()>;
+    fn access(&self, path: &Path, wanted: Access) -> Result<()>;
+    fn read_link(&self, path: &Path) -> Result<PathBuf>;
+    fn real_path(&self, path: &Path) -> Result<PathBuf>;
+    /// Sorted by name, as libuv sorts them.
+    fn read_dir(&self, path: &Path) -> Result<Vec<(OsString, FileType)>>;
 
-    /// Appends at most `limit` bytes to `buffer`, and returns how many. Zero means the end.
-    pub fn read(&mut self, buffer: &mut Vec<u8>, limit: usize) -> io::Result<usize> {
-        let start = buffer.len();
-        buffer.try_reserve(limit)?;
-        buffer.resize(start + limit, 0);
-        let read = uninterrupted(|| self.0.read(&mut buffer[start..]));
-        buffer.truncate(start + read.as_ref().map_or(0, |count| *count));
+    fn create_dir(&self, path: &Path, mode: u32) -> Result<()>;
+    fn symlink(&self, target: &Path, path: &Path) -> Result<()>;
+    fn hard_link(&self, from: &Path, to: &Path) -> Result<()>;
+    fn rename(&self, from: &Path, to: &Path) -> Result<()>;
+    fn remove_file(&self, path: &Path) -> Result<()>;
+    fn remove_dir(&self, path: &Path) -> Result<()>;
+
+    /// A new number to make a temporary name from.
+    fn draw(&self) -> u64;
+}
+
+/// The running loop's disk. What is still open closes when the loop is gone.
+pub(crate) fn current() -> Arc<dyn Disk> {
+    let event_loop = EventLoop::current();
+    let make = || -> Arc<dyn Disk> {
+        if event_loop.is_simulated() {
+            Arc::new(overlay::Overlay::new())
+        } else {
+            Arc::new(real::Real::default())
+        }
+    };
+    Arc::clone(&*event_loop.local(make))
+}
+
+/// What is the same on every disk.
+impl dyn Disk + '_ {
+    /// Appends at most `limit` bytes to `data`, and returns how many. Zero means the end.
+    pub fn read_onto(
+        &self,
+        file: Descriptor,
+        data: &mut Vec<u8>,
+        limit: usize,
+        at: Option<u64>,
+    ) -> Result<usize> {
+        let start = data.len();
+        data.try_reserve(limit).map_err(|_| Errno::NOMEM)?;
+        data.resize(start + limit, 0);
+        let read = self.read(file, &mut data[start..], at);
+        data.truncate(start + read.as_ref().map_or(0, |count| *count));
         read
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.0.write_all(bytes)
-    }
-
-    pub fn close(self) {
-        drop(self.0);
-    }
-}
-
-pub(crate) fn metadata(path: &Path) -> io::Result<Metadata> {
-    fs::metadata(path).map(describe)
-}
-
-/// Sorted by name, as libuv sorts them.
-pub(crate) fn read_dir(path: &Path) -> io::Result<Vec<DirEntry>> {
-    let mut entries = Vec::new();
-    for entry in fs::read_dir(path)? {
-        let entry = entry?;
-        entries.push(DirEntry { name: entry.file_name(), kind: kind_of(entry.file_type()?) });
-    }
-    entries.sort_by(|a, b| a.name.cmp(&b.name));
-    Ok(entries)
-}
-
-pub(crate) fn create_dir(path: &Path) -> io::Result<()> {
-    fs::create_dir(path)
-}
-
-pub(crate) fn rename(from: &Path, to: &Path) -> io::Result<()> {
-    fs::rename(from, to)
-}
-
-pub(crate) fn remove_file(path: &Path) -> io::Result<()> {
-    fs::remove_file(path)
-}
-
-fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    loop {
-        match call() {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result,
+    /// Makes a directory named `prefix` and six more characters, like `mkdtemp`.
+    pub fn create_temporary_dir(&self, prefix: &Path) -> Result<PathBuf> {
+        const LETTERS: &[u8] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
+        const BASE: u64 = LETTERS.len() as u64;
+        loop {
+            let number = self.draw();
+            let letter = |place| char::from(LETTERS[(number / BASE.pow(place) % BASE) as usize]);
+            let mut path = prefix.to_owned();
+            path.as_mut_os_string().push(String::from_iter((0..6).rev().map(letter)));
+            match self.create_dir(&path, 0o700) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                created => return created.map(|()| path),
+            }
         }
     }
-}
 
-fn describe(found: fs::Metadata) -> Metadata {
-    Metadata {
-        kind: kind_of(found.file_type()),
-        size: found.len(),
-        modified: found.modified().ok(),
+    /// Copies contents and permissions. A copy that fails half-way is removed.
+    pub fn copy(&self, from: &Path, to: &Path, must_be_new: bool) -> Result<()> {
+        let mut flags = OFlags::WRONLY | OFlags::CREATE;
+        flags.set(OFlags::EXCL, must_be_new);
+        self.with_open(from, OFlags::RDONLY, 0, |source| {
+            let mode = self.stat(&Target::Open(source))?.mode;
+            self.with_open(to, flags, mode, |copy| {
+                self.pour(source, copy).inspect_err(|_| _ = self.remove_file(to))
+            })
+        })
+    }
+
+    fn pour(&self, source: Descriptor, copy: Descriptor) -> Result<()> {
+        let (from, to) = (self.stat(&Target::Open(source))?, self.stat(&Target::Open(copy))?);
+        if (from.device, from.inode) == (to.device, to.inode) {
+            return Ok(());
+        }
+        if to.kind() == FileType::RegularFile {
+            self.resize(copy, 0)?;
+            self.set_mode(&Target::Open(copy), from.mode)?;
+        }
+        let mut buffer = vec![0; 64 * 1024];
+        while let count @ 1.. = self.read(source, &mut buffer, None)? {
+            self.write(copy, &buffer[..count], None)?;
+        }
+        Ok(())
+    }
+
+    fn with_open(
+        &self,
+        path: &Path,
+        flags: OFlags,
+        mode: u32,
+        action: impl FnOnce(Descriptor) -> Result<()>,
+    ) -> Result<()> {
+        let file = self.open(path, flags, mode)?;
+        action(file).and(self.close(file))
     }
 }
 
-fn kind_of(file_type: fs::FileType) -> FileKind {
-    if file_type.is_file() {
-        FileKind::File
-    } else if file_type.is_dir() {
-        FileKind::Directory
-    } else if file_type.is_symlink() {
-        FileKind::Symlink
-    } else {
-        FileKind::Other
+impl Stat {
+    pub fn kind(&self) -> FileType {
+        FileType::from_raw_mode(self.mode as _)
+    }
+}
+
+impl From<std::fs::Metadata> for Stat {
+    fn from(found: std::fs::Metadata) -> Self {
+        let nanos = |whole, rest| Nanos::from(whole) * NANOS_PER_SECOND + Nanos::from(rest);
+        let since_epoch = |time: SystemTime| time.duration_since(UNIX_EPOCH).ok();
+        let changed = nanos(found.ctime(), found.ctime_nsec());
+        let created = found.created().ok().and_then(since_epoch);
+        Self {
+            device: found.dev(),
+            inode: found.ino(),
+            mode: found.mode(),
+            links: found.nlink(),
+            user: found.uid(),
+            group: found.gid(),
+            special_device: found.rdev(),
+            size: found.size(),
+            block_size: found.blksize(),
+            blocks: found.blocks(),
+            accessed: nanos(found.atime(), found.atime_nsec()),
+            modified: nanos(found.mtime(), found.mtime_nsec()),
+            changed,
+            created: created.map_or(changed, |time| time.as_nanos() as Nanos),
+        }
     }
 }

@@ -10,16 +10,20 @@
 //! | [`promises::write`], [`promises::append`] | open, a write per 512 KiB, close |
 //! | [`create_dir_all`] | 1, and 2 more per missing parent; 2 if it exists |
 
+mod call;
 mod entry;
 pub mod promises;
-mod trips;
+pub(crate) mod trips;
 
 use std::io;
 use std::path::Path;
 
-use super::disk::{self, Access};
+use super::disk::{OFlags, Target};
+use call::Call;
 pub use entry::{DirEntry, FileKind, Metadata};
-use trips::Call;
+
+const REPLACE: OFlags = OFlags::WRONLY.union(OFlags::CREATE).union(OFlags::TRUNC);
+const APPEND: OFlags = OFlags::WRONLY.union(OFlags::CREATE).union(OFlags::APPEND);
 
 /// Reads a whole file, like `readFile`.
 ///
@@ -31,7 +35,8 @@ use trips::Call;
 /// ```
 #[track_caller]
 pub fn read(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<u8>>) + 'static) {
-    Call::new("readFile").read_file(path.as_ref().into(), Box::new(done));
+    let plan = trips::with_file(path.as_ref().into(), OFlags::RDONLY, trips::read_to_end);
+    Call::new("readFile").follow(plan, done);
 }
 
 /// Reads a whole file as text. Bytes that are not UTF-8 are an error of kind `InvalidData`.
@@ -62,12 +67,9 @@ pub fn write(
     data: impl Into<Vec<u8>>,
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
-    Call::new("writeFile").write_at_once(
-        path.as_ref().into(),
-        Access::Replace,
-        data.into(),
-        Box::new(done),
-    );
+    let data = data.into();
+    let write = |file| trips::write_at_once(file, data, None);
+    Call::new("writeFile").follow(trips::with_file(path.as_ref().into(), REPLACE, write), done);
 }
 
 /// Adds to the end of a file, which is created if need be, like `appendFile`.
@@ -84,12 +86,9 @@ pub fn append(
     data: impl Into<Vec<u8>>,
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
-    Call::new("appendFile").write_at_once(
-        path.as_ref().into(),
-        Access::Append,
-        data.into(),
-        Box::new(done),
-    );
+    let data = data.into();
+    let write = |file| trips::write_at_once(file, data, None);
+    Call::new("appendFile").follow(trips::with_file(path.as_ref().into(), APPEND, write), done);
 }
 
 /// Describes a file, following links, like `stat`.
@@ -103,7 +102,8 @@ pub fn append(
 #[track_caller]
 pub fn metadata(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Metadata>) + 'static) {
     let path = path.as_ref().to_owned();
-    Call::new("stat").only_trip(move || disk::metadata(&path), done);
+    Call::new("stat")
+        .only_trip(move |disk| disk.stat(&Target::Path(path)).map(Metadata::new), done);
 }
 
 /// Lists a directory, sorted by name, like `readdir`.
@@ -117,7 +117,7 @@ pub fn metadata(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Metadata>) 
 #[track_caller]
 pub fn read_dir(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<DirEntry>>) + 'static) {
     let path = path.as_ref().to_owned();
-    Call::new("readdir").only_trip(move || disk::read_dir(&path), done);
+    Call::new("readdir").only_trip(move |disk| disk.read_dir(&path).map(DirEntry::all), done);
 }
 
 /// Makes a directory and its missing parents, like a recursive `mkdir`. It may exist already.
@@ -130,7 +130,8 @@ pub fn read_dir(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<DirEntr
 /// ```
 #[track_caller]
 pub fn create_dir_all(path: impl AsRef<Path>, done: impl FnOnce(io::Result<()>) + 'static) {
-    Call::new("mkdir").create_dir_all(path.as_ref().into(), Box::new(done));
+    let plan = trips::create_dir_all(path.as_ref().into(), 0o777);
+    Call::new("mkdir").follow(plan, |created| done(created.map(drop)));
 }
 
 /// Moves a file or a directory, replacing any file at `to`.
@@ -148,7 +149,7 @@ pub fn rename(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let (from, to) = (from.as_ref().to_owned(), to.as_ref().to_owned());
-    Call::new("rename").only_trip(move || disk::rename(&from, &to), done);
+    Call::new("rename").only_trip(move |disk| disk.rename(&from, &to), done);
 }
 
 /// Removes a file, like `unlink`.
@@ -162,5 +163,5 @@ pub fn rename(
 #[track_caller]
 pub fn remove_file(path: impl AsRef<Path>, done: impl FnOnce(io::Result<()>) + 'static) {
     let path = path.as_ref().to_owned();
-    Call::new("unlink").only_trip(move || disk::remove_file(&path), done);
+    Call::new("unlink").only_trip(move |disk| disk.remove_file(&path), done);
 }

@@ -3,6 +3,7 @@
 mod bytes;
 mod clone;
 mod errno;
+mod fs;
 mod inspect;
 mod modules;
 mod ports;
@@ -24,6 +25,7 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
         "bytes" => bytes::define(&exports),
         "clone" => clone::define(&exports),
         "errno" => errno::define(&exports),
+        "fs" => fs::define(&exports),
         "modules" => modules::define(&exports),
         "inspect" => inspect::define(&exports),
         "ports" => ports::define(&exports),

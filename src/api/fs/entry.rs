@@ -1,7 +1,9 @@
 //! What the file system says about a file.
 
 use std::ffi::{OsStr, OsString};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use crate::api::disk::{FileType, Stat};
 
 /// What a name in a directory stands for.
 ///
@@ -23,6 +25,15 @@ pub enum FileKind {
     Other,
 }
 
+fn kind_of(file_type: FileType) -> FileKind {
+    match file_type {
+        FileType::RegularFile => FileKind::File,
+        FileType::Directory => FileKind::Directory,
+        FileType::Symlink => FileKind::Symlink,
+        _ => FileKind::Other,
+    }
+}
+
 /// The result of [`metadata`](super::metadata).
 ///
 /// ```
@@ -31,12 +42,21 @@ pub enum FileKind {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Metadata {
-    pub(crate) kind: FileKind,
-    pub(crate) size: u64,
-    pub(crate) modified: Option<SystemTime>,
+    kind: FileKind,
+    size: u64,
+    modified: Option<SystemTime>,
 }
 
 impl Metadata {
+    pub(super) fn new(stat: Stat) -> Self {
+        let distance = Duration::from_nanos_u128(stat.modified.unsigned_abs());
+        let modified = match stat.modified {
+            0.. => UNIX_EPOCH.checked_add(distance),
+            _ => UNIX_EPOCH.checked_sub(distance),
+        };
+        Self { kind: kind_of(stat.kind()), size: stat.size, modified }
+    }
+
     /// Never [`FileKind::Symlink`], since links are followed.
     pub fn kind(&self) -> FileKind {
         self.kind
@@ -65,11 +85,15 @@ impl Metadata {
 /// ```
 #[derive(Clone, Debug)]
 pub struct DirEntry {
-    pub(crate) name: OsString,
-    pub(crate) kind: FileKind,
+    name: OsString,
+    kind: FileKind,
 }
 
 impl DirEntry {
+    pub(super) fn all(entries: Vec<(OsString, FileType)>) -> Vec<Self> {
+        entries.into_iter().map(|(name, kind)| Self { name, kind: kind_of(kind) }).collect()
+    }
+
     /// The name, without the directory.
     pub fn name(&self) -> &OsStr {
         &self.name

@@ -6,9 +6,7 @@ use std::io;
 use std::panic::Location;
 use std::path::Path;
 
-use super::trips::Call;
-use super::{DirEntry, Metadata};
-use crate::api::disk::Access;
+use super::{APPEND, Call, DirEntry, Metadata, REPLACE, trips};
 use crate::api::promise::Promise;
 
 /// A promise, and the callback that settles it.
@@ -65,12 +63,9 @@ pub fn read_to_string(path: impl AsRef<Path>) -> Promise<String, io::Error> {
 #[track_caller]
 pub fn write(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io::Error> {
     let (promise, done) = promised();
-    Call::new("writeFile").write_in_chunks(
-        path.as_ref().into(),
-        Access::Replace,
-        data.into(),
-        Box::new(done),
-    );
+    let data = data.into();
+    let write = |file| trips::write_in_chunks(file, data, 0);
+    Call::new("writeFile").follow(trips::with_file(path.as_ref().into(), REPLACE, write), done);
     promise
 }
 
@@ -87,12 +82,9 @@ pub fn write(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io
 #[track_caller]
 pub fn append(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io::Error> {
     let (promise, done) = promised();
-    Call::new("appendFile").write_in_chunks(
-        path.as_ref().into(),
-        Access::Append,
-        data.into(),
-        Box::new(done),
-    );
+    let data = data.into();
+    let write = |file| trips::write_in_chunks(file, data, 0);
+    Call::new("appendFile").follow(trips::with_file(path.as_ref().into(), APPEND, write), done);
     promise
 }
 

@@ -43,7 +43,7 @@ fn report_uncaught(thrown: Value, is_rejection: bool) -> Result {
 }
 
 /// The engine lets a promise's executor catch even an uncatchable error, and carry on.
-fn fail_if_exited() -> Result {
+pub(super) fn fail_if_exited() -> Result {
     let realm = realm::current();
     if EventLoop::current().has_exited() { Err(realm.exit(realm.exit_code.get())) } else { Ok(()) }
 }

@@ -1,0 +1,159 @@
+//! Open files and their contents. A real file is copied into memory when it is first changed.
+
+use std::fs::{self, File};
+use std::io::{Error, ErrorKind, Result};
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+
+use rustix::io::Errno;
+
+use super::names::fail_if;
+use super::tree::{Content, NodeId, Tree};
+use crate::api::disk::{Access, Descriptor, OFlags};
+
+const FIRST_DESCRIPTOR: Descriptor = 3;
+const MOST_DESCRIPTORS: Descriptor = 1 << 16;
+/// A file that would be larger finds the disk full.
+const LARGEST_FILE: u64 = 1 << 30;
+
+pub(super) struct OpenFile {
+    pub node: NodeId,
+    access: Access,
+    appends: bool,
+    position: u64,
+}
+
+fn refusal(what: &str) -> Error {
+    Error::new(ErrorKind::Unsupported, format!("{what} cannot be simulated"))
+}
+
+impl Tree {
+    pub fn open(&mut self, path: &Path, flags: OFlags, mode: u32) -> Result<Descriptor> {
+        let refuse = || refusal(&format!("the device or pipe {}", path.display()));
+        if ["/dev/stdin", "/dev/stdout", "/dev/stderr"].map(Path::new).contains(&path) {
+            return Err(refuse());
+        }
+        let mut numbers = FIRST_DESCRIPTOR..MOST_DESCRIPTORS;
+        let number = numbers.find(|it| !self.open_files.contains_key(it)).ok_or(Errno::MFILE)?;
+        let access = match flags & OFlags::RWMODE {
+            OFlags::RDONLY => Access::READ_OK,
+            OFlags::WRONLY => Access::WRITE_OK,
+            _ => Access::READ_OK | Access::WRITE_OK,
+        };
+        let (node, is_new) = if flags.contains(OFlags::CREATE) {
+            self.find_or_create(path, flags, mode)?
+        } else {
+            (self.find(path, !flags.contains(OFlags::NOFOLLOW))?, false)
+        };
+        if !is_new {
+            self.prepare(node, flags, access)?;
+        }
+        if let Content::Device = self[node].content {
+            return Err(refuse());
+        }
+        let appends = flags.contains(OFlags::APPEND);
+        self.open_files.insert(number, OpenFile { node, access, appends, position: 0 });
+        Ok(number)
+    }
+
+    fn find_or_create(&mut self, path: &Path, flags: OFlags, mode: u32) -> Result<(NodeId, bool)> {
+        let mut place = self.locate(path)?;
+        loop {
+            fail_if(place.is_plain() && place.ends_in_slash, Errno::ISDIR)?;
+            if flags.intersects(OFlags::EXCL | OFlags::NOFOLLOW) || !self.follow(&mut place)? {
+                break;
+            }
+        }
+        if let Some(node) = self.occupant(&place)? {
+            fail_if(flags.contains(OFlags::EXCL), Errno::EXIST)?;
+            fail_if(self.is_dir(node), Errno::ISDIR)?;
+            return Ok((node, false));
+        }
+        self.require(place.dir, Access::WRITE_OK)?;
+        let node = self.create(place.dir, mode, Content::Bytes(Vec::new()));
+        self.attach(&place, node)?;
+        Ok((node, true))
+    }
+
+    /// Checks that an existing file may be opened so, and empties it if that was asked for.
+    fn prepare(&mut self, node: NodeId, flags: OFlags, access: Access) -> Result<()> {
+        let empties = flags.contains(OFlags::TRUNC);
+        let needed = if empties { access | Access::WRITE_OK } else { access };
+        fail_if(flags.contains(OFlags::DIRECTORY) && !self.is_dir(node), Errno::NOTDIR)?;
+        fail_if(matches!(self[node].content, Content::Link(_)), Errno::LOOP)?;
+        fail_if(self.is_dir(node) && needed.contains(Access::WRITE_OK), Errno::ISDIR)?;
+        self.require(node, needed)?;
+        if empties && matches!(self[node].content, Content::Unchanged(_) | Content::Bytes(_)) {
+            self[node].content = Content::Bytes(Vec::new());
+            self.resized(node, 0)?;
+        }
+        Ok(())
+    }
+
+    pub fn open_file(&mut self, file: Descriptor) -> Result<&mut OpenFile> {
+        if (0..FIRST_DESCRIPTOR).contains(&file) {
+            return Err(refusal(&format!("the standard descriptor {file}")));
+        }
+        Ok(self.open_files.get_mut(&file).ok_or(Errno::BADF)?)
+    }
+
+    pub fn close(&mut self, file: Descriptor) -> Result<()> {
+        let is_standard = (0..FIRST_DESCRIPTOR).contains(&file);
+        fail_if(self.open_files.remove(&file).is_none() && !is_standard, Errno::BADF)
+    }
+
+    pub fn read(&mut self, file: Descriptor, buffer: &mut [u8], at: Option<u64>) -> Result<usize> {
+        let OpenFile { node, access, position, .. } = *self.open_file(file)?;
+        fail_if(!access.contains(Access::READ_OK), Errno::BADF)?;
+        let start = at.unwrap_or(position);
+        let count = match &self[node].content {
+            Content::Unchanged(path) => File::open(path)?.read_at(buffer, start)?,
+            Content::Bytes(bytes) => {
+                let mut rest = &bytes[start.min(bytes.len() as u64) as usize..];
+                std::io::Read::read(&mut rest, buffer)?
+            }
+            Content::Dir(_) => return Err(Errno::ISDIR.into()),
+            _ => 0,
+        };
+        if at.is_none() {
+            self.open_file(file)?.position += count as u64;
+        }
+        Ok(count)
+    }
+
+    pub fn write(&mut self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<()> {
+        let OpenFile { node, access, appends, position } = *self.open_file(file)?;
+        fail_if(!access.contains(Access::WRITE_OK), Errno::BADF)?;
+        if bytes.is_empty() || matches!(self[node].content, Content::Null) {
+            return Ok(());
+        }
+        let size = self[node].stat.size;
+        let start = if appends { size } else { at.unwrap_or(position) };
+        let end = start.saturating_add(bytes.len() as u64);
+        self.resized(node, size.max(end))?[start as usize..end as usize].copy_from_slice(bytes);
+        if at.is_none() {
+            self.open_file(file)?.position = end;
+        }
+        Ok(())
+    }
+
+    pub fn resize(&mut self, file: Descriptor, size: u64) -> Result<()> {
+        let OpenFile { node, access, .. } = *self.open_file(file)?;
+        fail_if(!access.contains(Access::WRITE_OK), Errno::INVAL)?;
+        self.resized(node, size).map(drop)
+    }
+
+    /// The contents, in memory and counted as modified.
+    fn resized(&mut self, node: NodeId, size: u64) -> Result<&mut [u8]> {
+        fail_if(size > LARGEST_FILE, Errno::NOSPC)?;
+        if let Content::Unchanged(path) = &self[node].content {
+            self[node].content = Content::Bytes(fs::read(path)?);
+        }
+        self.touch(node);
+        let node = &mut self[node];
+        let Content::Bytes(bytes) = &mut node.content else { return Err(Errno::INVAL.into()) };
+        bytes.resize(size as usize, 0);
+        (node.stat.size, node.stat.blocks) = (size, size.next_multiple_of(4096) / 512);
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,229 @@
+//! The overlay's files. A real one joins the tree when its name is first looked up.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::io::{ErrorKind, Result};
+use std::ops::{Index, IndexMut};
+use std::path::PathBuf;
+
+use rustix::io::Errno;
+use rustix::process::{getegid, geteuid, getgroups};
+
+use super::files::OpenFile;
+use crate::api::disk::real::Real;
+use crate::api::disk::{Access, Descriptor, Disk, FileType, NANOS_PER_SECOND, Nanos, Stat};
+
+/// The start of 2025. Each change is a millisecond later than the one before.
+const FIRST_TIME: Nanos = 1_735_689_600 * NANOS_PER_SECOND;
+/// Far above real ones, and exact as a JavaScript number.
+const FIRST_INODE: u64 = 1 << 48;
+const UMASK: u32 = 0o022;
+const BLOCK_SIZE: u64 = 4096;
+const LONGEST_NAME: usize = 255;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct NodeId(usize);
+
+pub(super) const ROOT: NodeId = NodeId(0);
+
+pub(super) struct Node {
+    pub stat: Stat,
+    pub content: Content,
+}
+
+pub(super) enum Content {
+    /// A file that is still as it is on the real disk.
+    Unchanged(PathBuf),
+    Bytes(Vec<u8>),
+    Dir(Dir),
+    Link(PathBuf),
+    /// `/dev/null`, the one device that can be simulated.
+    Null,
+    Device,
+}
+
+pub(super) struct Dir {
+    pub parent: NodeId,
+    pub name: OsString,
+    /// The real directory that has whatever `names` does not mention.
+    pub below: Option<PathBuf>,
+    /// `None` hides a real name.
+    pub names: BTreeMap<OsString, Option<NodeId>>,
+}
+
+pub(super) struct Tree {
+    nodes: Vec<Node>,
+    /// By device and inode, so that real hard links stay one file.
+    real_files: HashMap<(u64, u64), NodeId>,
+    pub open_files: BTreeMap<Descriptor, OpenFile>,
+    now: Nanos,
+    user: u32,
+    /// The process's own comes first.
+    groups: Vec<u32>,
+}
+
+impl Tree {
+    pub fn new() -> Self {
+        let stat = fs::metadata("/").map(Stat::from).unwrap_or_default();
+        let root = Dir::content(ROOT, "".as_ref(), Some("/".into()));
+        let groups = [getegid()].into_iter().chain(getgroups().unwrap_or_default());
+        Self {
+            nodes: vec![Node { stat: Stat { accessed: stat.modified, ..stat }, content: root }],
+            real_files: HashMap::new(),
+            open_files: BTreeMap::new(),
+            now: FIRST_TIME,
+            user: geteuid().as_raw(),
+            groups: groups.map(|group| group.as_raw()).collect(),
+        }
+    }
+
+    pub fn tick(&mut self) -> Nanos {
+        self.now += NANOS_PER_SECOND / 1000;
+        self.now
+    }
+
+    pub fn touch(&mut self, node: NodeId) {
+        let now = self.tick();
+        (self[node].stat.modified, self[node].stat.changed) = (now, now);
+    }
+
+    pub fn is_dir(&self, node: NodeId) -> bool {
+        matches!(self[node].content, Content::Dir(_))
+    }
+
+    pub fn dir(&mut self, node: NodeId) -> Result<&mut Dir> {
+        let Content::Dir(dir) = &mut self[node].content else { return Err(Errno::NOTDIR.into()) };
+        Ok(dir)
+    }
+
+    pub fn require(&self, node: NodeId, wanted: Access) -> Result<()> {
+        let Stat { mode, user, group, .. } = self[node].stat;
+        let granted = match self.user {
+            0 => 0o6 | u32::from(self.is_dir(node) || mode & 0o111 != 0),
+            us if us == user => mode >> 6,
+            _ if self.groups.contains(&group) => mode >> 3,
+            _ => mode,
+        };
+        let is_granted = Access::from_bits_truncate((granted & 0o7) as _).contains(wanted);
+        if is_granted { Ok(()) } else { Err(Errno::ACCESS.into()) }
+    }
+
+    pub fn require_owner(&self, node: NodeId) -> Result<()> {
+        if [0, self[node].stat.user].contains(&self.user) {
+            Ok(())
+        } else {
+            Err(Errno::PERM.into())
+        }
+    }
+
+    pub fn child(&mut self, parent: NodeId, name: &OsStr) -> Result<Option<NodeId>> {
+        let dir = self.dir(parent)?;
+        match (name.as_encoded_bytes(), dir.names.get(name), &dir.below) {
+            (b"" | b".", ..) => Ok(Some(parent)),
+            (b"..", ..) => Ok(Some(dir.parent)),
+            _ if name.len() > LONGEST_NAME => Err(Errno::NAMETOOLONG.into()),
+            (_, Some(known), _) => Ok(*known),
+            (_, None, None) => Ok(None),
+            (_, None, Some(below)) => {
+                let path = below.join(name);
+                let found = match fs::symlink_metadata(&path) {
+                    Err(error) if error.kind() == ErrorKind::NotFound => None,
+                    found => Some(self.adopt(parent, name, path, found?.into())?),
+                };
+                self.dir(parent)?.names.insert(name.into(), found);
+                Ok(found)
+            }
+        }
+    }
+
+    fn adopt(&mut self, parent: NodeId, name: &OsStr, path: PathBuf, stat: Stat) -> Result<NodeId> {
+        // An earlier run's reading may have moved the real time of access.
+        let stat = Stat { accessed: stat.modified, ..stat };
+        let content = match stat.kind() {
+            FileType::Directory => {
+                return Ok(self.add(stat, Dir::content(parent, name, Some(path))));
+            }
+            FileType::RegularFile => Content::Unchanged(path),
+            FileType::Symlink => Content::Link(fs::read_link(path)?),
+            _ if path.as_os_str() == "/dev/null" => Content::Null,
+            _ => Content::Device,
+        };
+        let identity = (stat.device, stat.inode);
+        let known = self.real_files.get(&identity).copied();
+        let node = known.unwrap_or_else(|| self.add(stat, content));
+        self.real_files.insert(identity, node);
+        Ok(node)
+    }
+
+    fn add(&mut self, stat: Stat, content: Content) -> NodeId {
+        self.nodes.push(Node { stat, content });
+        NodeId(self.nodes.len() - 1)
+    }
+
+    /// A new file on the device of `dir`, with no name yet.
+    pub fn create(&mut self, dir: NodeId, mode: u32, content: Content) -> NodeId {
+        let (kind, mode, size) = match &content {
+            Content::Dir(_) => (FileType::Directory, mode & 0o1777 & !UMASK, BLOCK_SIZE),
+            Content::Link(target) => (FileType::Symlink, mode, target.as_os_str().len() as u64),
+            _ => (FileType::RegularFile, mode & 0o7777 & !UMASK, 0),
+        };
+        let now = self.tick();
+        let stat = Stat {
+            device: self[dir].stat.device,
+            inode: FIRST_INODE + self.nodes.len() as u64,
+            mode: mode | u64::from(kind.as_raw_mode()) as u32,
+            links: u64::from(kind == FileType::Directory),
+            user: self.user,
+            group: self.groups[0],
+            special_device: 0,
+            size,
+            block_size: BLOCK_SIZE,
+            blocks: size / BLOCK_SIZE * 8,
+            accessed: now,
+            modified: now,
+            changed: now,
+            created: now,
+        };
+        self.add(stat, content)
+    }
+
+    pub fn list(&mut self, dir: NodeId) -> Result<Vec<(OsString, FileType)>> {
+        self.dir(dir)?;
+        self.require(dir, Access::READ_OK)?;
+        self.entries(dir)
+    }
+
+    pub fn entries(&mut self, dir: NodeId) -> Result<Vec<(OsString, FileType)>> {
+        let Dir { below, names, .. } = self.dir(dir)?;
+        let real = below.as_ref().map(|below| Real::default().read_dir(below)).transpose()?;
+        let mut entries = BTreeMap::from_iter(real.unwrap_or_default());
+        for (name, node) in names.clone() {
+            match node {
+                Some(node) => entries.insert(name, self[node].stat.kind()),
+                None => entries.remove(&name),
+            };
+        }
+        Ok(Vec::from_iter(entries))
+    }
+}
+
+impl Dir {
+    pub fn content(parent: NodeId, name: &OsStr, below: Option<PathBuf>) -> Content {
+        Content::Dir(Self { parent, name: name.into(), below, names: BTreeMap::new() })
+    }
+}
+
+impl Index<NodeId> for Tree {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0]
+    }
+}
+
+impl IndexMut<NodeId> for Tree {
+    fn index_mut(&mut self, id: NodeId) -> &mut Node {
+        &mut self.nodes[id.0]
+    }
+}

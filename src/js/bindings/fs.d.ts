@@ -1,0 +1,35 @@
+export type Path = string | Uint8Array;
+
+/** One call. A failure is reported under `syscall` (or `call`), `path` and `dest`. */
+export interface Request {
+  call: string;
+  syscall?: string;
+  fd?: number;
+  path?: Path;
+  dest?: Path;
+  prefix?: Path;
+  /** Present if the path's last link is not to be followed. */
+  ofLink?: true;
+  flags?: number;
+  mode?: number;
+  data?: Uint8Array;
+  length?: number;
+  position?: number;
+  /** In seconds. */
+  atime?: number;
+  mtime?: number;
+  /** Looked at between the trips of a request that has several. */
+  signal?: { aborted: boolean };
+}
+
+/** 0, a negative error number, or the reason why a simulated disk refuses. */
+export type Failure = number | string;
+
+export const openFlags: [name: string, bits: number][];
+export function perform(request: Request): [failure: Failure, value: any];
+/** `locate` is called only for a trace. A request that needs no trip is done before this returns. */
+export function start(
+  request: Request,
+  caller: { locate: () => unknown },
+  done: (failure: Failure, value: any) => void,
+): void;

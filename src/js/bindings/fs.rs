@@ -1,0 +1,110 @@
+//! Files. A request becomes a plan, which is carried out on the spot or a trip at a time.
+
+mod reply;
+mod requests;
+
+use std::io;
+
+use rquickjs::IntoJs;
+use rquickjs::convert::List;
+use rustix::io::Errno;
+
+use self::reply::Reply;
+use super::{Exports, errno};
+use crate::api::disk::{self, OFlags};
+use crate::api::fs::trips::Plan;
+use crate::js::{Ctx, Function, Object, Result, Value, realm};
+use crate::phases::{EventLoop, Source, describe_next};
+
+const OPEN_FLAGS: &[(&str, OFlags)] = &[
+    ("O_RDONLY", OFlags::RDONLY),
+    ("O_WRONLY", OFlags::WRONLY),
+    ("O_RDWR", OFlags::RDWR),
+    ("O_CREAT", OFlags::CREATE),
+    ("O_EXCL", OFlags::EXCL),
+    ("O_NOCTTY", OFlags::NOCTTY),
+    ("O_TRUNC", OFlags::TRUNC),
+    ("O_APPEND", OFlags::APPEND),
+    ("O_DIRECTORY", OFlags::DIRECTORY),
+    #[cfg(target_os = "linux")]
+    ("O_NOATIME", OFlags::NOATIME),
+    ("O_NOFOLLOW", OFlags::NOFOLLOW),
+    ("O_SYNC", OFlags::SYNC),
+    ("O_DSYNC", OFlags::DSYNC),
+    #[cfg(target_os = "linux")]
+    ("O_DIRECT", OFlags::DIRECT),
+    ("O_NONBLOCK", OFlags::NONBLOCK),
+];
+
+pub(super) fn define(exports: &Exports) -> Result {
+    let flags = OPEN_FLAGS.iter().map(|(name, flag)| List((*name, flag.bits())));
+    exports.value("openFlags", Vec::from_iter(flags))?;
+    exports.function("perform", perform)?;
+    exports.function("start", |request: Object, caller: Object, done: Function| -> Result {
+        let caller = Caller { locate: caller.get("locate")?, done, request };
+        caller.advance(requests::plan(&caller.request)?)
+    })
+}
+
+fn perform(ctx: Ctx, request: Object) -> Result<List<(Value, Value)>> {
+    let (disk, mut plan) = (disk::current(), requests::plan(&request)?);
+    loop {
+        match plan {
+            Plan::Trip(_, work) => plan = work(&*disk),
+            Plan::Done(result) => return outcome(&ctx, result).map(List),
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Caller {
+    request: Object,
+    locate: Function,
+    done: Function,
+}
+
+impl Caller {
+    fn advance(&self, plan: Plan<Reply>) -> Result {
+        let (step, work) = match plan {
+            Plan::Trip(step, work) => (step, work),
+            Plan::Done(result) => return self.done.call(outcome(self.done.ctx(), result)?),
+        };
+        describe_next(|| self.source(step));
+        let (disk, caller) = (disk::current(), self.clone());
+        let next = move |rest| realm::throw_if_failed(caller.resume(rest));
+        EventLoop::current().queue_work(move || work(&*disk), next);
+        Ok(())
+    }
+
+    fn resume(&self, rest: Plan<Reply>) -> Result {
+        if let (Plan::Trip(..), Some(signal)) =
+            (&rest, self.request.get::<_, Option<Object>>("signal")?)
+            && signal.get::<_, rquickjs::Coerced<bool>>("aborted")?.0
+        {
+            return self.advance(Plan::Done(Err(Errno::CANCELED.into())));
+        }
+        self.advance(rest)
+    }
+
+    fn source(&self, step: &str) -> Source {
+        match self.locate.call::<_, List<(String, u32, String)>>(()) {
+            Ok(List((file, line, name))) if name == step => Source::new(file, line).label(name),
+            Ok(List((file, line, name))) => {
+                Source::new(file, line).label(format!("{name}: {step}"))
+            }
+            Err(error) => {
+                drop(realm::current().caught(error));
+                Source::new("", 0)
+            }
+        }
+    }
+}
+
+/// A failure (0, an error number or the words of a refusal) and a value.
+fn outcome(ctx: &Ctx, result: io::Result<Reply>) -> Result<(Value, Value)> {
+    let failure = match &result {
+        Err(error) if error.raw_os_error().is_none() => error.to_string().into_js(ctx),
+        _ => errno::status(&result).into_js(ctx),
+    };
+    Ok((failure?, result.ok().into_js(ctx)?))
+}

@@ -1,0 +1,126 @@
+//! The plan for each request that JavaScript can make. `fs.d.ts` lists their fields.
+
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
+
+use rquickjs::Exception;
+
+use super::reply::Reply;
+use crate::api::disk::{Access, Descriptor, Disk, Nanos, OFlags, Target};
+use crate::api::fs::trips::{self, Plan};
+use crate::js::bindings::with_bytes;
+use crate::js::stdio::Stream;
+use crate::js::{Bytes, Object, Result, Value, realm};
+
+/// Converts the named fields of a request, and moves them into the work of one trip.
+macro_rules! trip {
+    ($name:literal, $($field:ident = $value:expr),+ => |$disk:ident| $work:expr) => {{
+        $(let $field = $value?;)+
+        Plan::one_trip($name, move |$disk: &dyn Disk| $work)
+    }};
+}
+
+pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
+    let path = |name| bytes(request.get(name)?).map(|it| PathBuf::from(OsString::from_vec(it)));
+    let fd = || request.get::<_, Descriptor>("fd");
+    let number = |name| request.get::<_, f64>(name);
+    let bits = |name| number(name).map(|bits| bits as i64 as u32);
+    let position = || request.get::<_, Option<f64>>("position").map(|at| at.map(|at| at as u64));
+    // libuv keeps microseconds.
+    let time = |name| number(name).map(|seconds| (seconds * 1e6) as i64 as Nanos * 1000);
+    let target = || match request.get::<_, Option<Descriptor>>("fd")? {
+        Some(file) => Ok(Target::Open(file)),
+        None if request.contains_key("ofLink")? => path("path").map(Target::Link),
+        None => path("path").map(Target::Path),
+    };
+    let nothing = Reply::nothing;
+
+    Ok(match request.get::<_, String>("call")?.as_str() {
+        "open" => trip!("open", path = path("path"), flags = bits("flags"), mode = bits("mode") =>
+            |disk| disk.open(&path, OFlags::from_bits_retain(flags), mode).map(Reply::Descriptor)),
+        "close" => trip!("close", fd = fd() => |disk| disk.close(fd).map(nothing)),
+        "read" => trip!("read", fd = fd(), length = number("length"), at = position() => |disk| {
+            let mut data = Vec::new();
+            disk.read_onto(fd, &mut data, length as usize, at).map(|_| Reply::Bytes(data))
+        }),
+        "readToEnd" => replying(trips::read_to_end(fd()?), Reply::Bytes),
+        "write" => write(
+            request,
+            position().map(|at| move |fd, data| trips::write_at_once(fd, data, at))?,
+        )?,
+        "writeInChunks" => write(request, |fd, data| trips::write_in_chunks(fd, data, 0))?,
+        "ftruncate" => trip!("ftruncate", fd = fd(), size = number("length") =>
+            |disk| disk.resize(fd, size as u64).map(nothing)),
+        "fsync" | "fdatasync" => trip!("fsync", fd = fd() => |disk| disk.sync(fd).map(nothing)),
+        "stat" | "lstat" | "fstat" => trip!("stat", target = target() =>
+            |disk| disk.stat(&target).map(Reply::Stat)),
+        "chmod" | "fchmod" => trip!("chmod", target = target(), mode = bits("mode") =>
+            |disk| disk.set_mode(&target, mode).map(nothing)),
+        "utime" | "lutime" | "futime" => {
+            trip!("utimes", target = target(), read = time("atime"), written = time("mtime") =>
+                |disk| disk.set_times(&target, read, written).map(nothing))
+        }
+        "access" => trip!("access", path = path("path"), mode = bits("mode") =>
+            |disk| disk.access(&path, Access::from_bits_truncate(mode as _)).map(nothing)),
+        "readlink" => trip!("readlink", path = path("path") =>
+            |disk| disk.read_link(&path).map(Reply::path)),
+        "realpath" => trip!("realpath", path = path("path") =>
+            |disk| disk.real_path(&path).map(Reply::path)),
+        "scandir" => trip!("readdir", path = path("path") =>
+            |disk| disk.read_dir(&path).map(Reply::Entries)),
+        "mkdir" => trip!("mkdir", path = path("path"), mode = bits("mode") =>
+            |disk| disk.create_dir(&path, mode).map(nothing)),
+        "mkdirAll" => replying(trips::create_dir_all(path("path")?, bits("mode")?), |first| {
+            first.map_or(Reply::Nothing, Reply::path)
+        }),
+        "mkdtemp" => trip!("mkdtemp", prefix = path("prefix") =>
+            |disk| disk.create_temporary_dir(&prefix).map(Reply::path)),
+        "symlink" => trip!("symlink", target = path("path"), link = path("dest") =>
+            |disk| disk.symlink(&target, &link).map(nothing)),
+        "link" => trip!("link", from = path("path"), to = path("dest") =>
+            |disk| disk.hard_link(&from, &to).map(nothing)),
+        "rename" => trip!("rename", from = path("path"), to = path("dest") =>
+            |disk| disk.rename(&from, &to).map(nothing)),
+        "copyfile" => {
+            trip!("copyFile", from = path("path"), to = path("dest"), mode = bits("mode") =>
+            |disk| disk.copy(&from, &to, mode & COPY_MUST_BE_NEW != 0).map(nothing))
+        }
+        "unlink" => {
+            trip!("unlink", path = path("path") => |disk| disk.remove_file(&path).map(nothing))
+        }
+        "rmdir" => {
+            trip!("rmdir", path = path("path") => |disk| disk.remove_dir(&path).map(nothing))
+        }
+        call => return Err(Exception::throw_type(request.ctx(), &format!("no file call {call}"))),
+    })
+}
+
+const COPY_MUST_BE_NEW: u32 = 1;
+
+fn replying<T: Send + 'static>(plan: Plan<T>, reply: fn(T) -> Reply) -> Plan<Reply> {
+    plan.then(move |result| Plan::Done(result.map(reply)))
+}
+
+fn bytes(value: Value) -> Result<Vec<u8>> {
+    match value.as_string() {
+        Some(text) => Ok(text.to_string_lossy()?.into_bytes()),
+        None => Ok(with_bytes(&Bytes::from_value(value)?, <[u8]>::to_vec)),
+    }
+}
+
+/// Standard output and error are the realm's. They are written at once, so an exit loses nothing.
+fn write(
+    request: &Object,
+    plan: impl FnOnce(Descriptor, Vec<u8>) -> Plan<()>,
+) -> Result<Plan<Reply>> {
+    let (fd, data) = (request.get("fd")?, bytes(request.get("data")?)?);
+    let stream = match fd {
+        1 => Stream::Out,
+        2 => Stream::Err,
+        _ => return Ok(replying(plan(fd, data), Reply::nothing)),
+    };
+    super::super::realm::fail_if_exited()?;
+    let written = realm::current().stdio.write(stream, &data);
+    Ok(Plan::one_trip("write", |_| written.map(Reply::nothing)))
+}

@@ -1,0 +1,24 @@
+// node:fs/promises.
+
+const { open } = require('../../internal/fs/descriptors');
+const { promiseForm } = require('../../internal/fs/forms');
+const { declareMissing } = require('../../internal/missing');
+
+/** @type {Record<string, import('../../internal/fs/forms').Operation>} */
+const operations = {
+  ...require('../../internal/fs/paths'),
+  ...require('../../internal/fs/contents'),
+  ...require('../../internal/fs/directories'),
+  *open(form, ...args) {
+    return new (require('../../internal/fs/handle').FileHandle)(yield* open(form, ...args));
+  },
+};
+delete operations.nativeRealpath;
+
+/** @type {Record<string, any>} */
+const promises = { constants: require('../../internal/fs/constants') };
+for (const [name, operation] of Object.entries(operations)) promises[name] = promiseForm(name, operation);
+
+declareMissing(promises, 'fs.promises', 'chown cp glob lchmod lchown mkdtempDisposable opendir statfs watch');
+
+module.exports = promises;
