@@ -7,7 +7,7 @@ use rquickjs::promise::PromiseState;
 use rquickjs::{Promise, qjs};
 
 use super::Exports;
-use crate::js::{Object, Result, Value};
+use crate::js::{Result, Value};
 
 pub(super) fn define(exports: &Exports) -> Result {
     exports.function("classOf", class_of)?;
@@ -58,10 +58,18 @@ fn mark_handled(promise: Promise<'static>) {
     unsafe { qjs::JS_PromiseMarkAsHandled(promise.ctx().as_raw().as_ptr(), promise.as_raw()) }
 }
 
-fn proxy_parts(value: Value) -> Option<Vec<Object>> {
-    let proxy = value.as_proxy()?;
-    let parts = proxy.target().and_then(|target| Ok(vec![target, proxy.handler()?]));
-    parts.inspect_err(|_revoked| drop(value.ctx().catch())).ok()
+/// `Value::as_proxy` does not take a proxy for a function.
+fn proxy_parts(proxy: Value) -> Option<Vec<Value>> {
+    let ctx = proxy.ctx();
+    let parts = [qjs::JS_GetProxyTarget, qjs::JS_GetProxyHandler].map(|get| {
+        // SAFETY: the value is live and of this context. We get a new reference, or an exception.
+        unsafe { Value::from_raw(ctx.clone(), get(ctx.as_raw().as_ptr(), proxy.as_raw())) }
+    });
+    if parts[0].is_object() {
+        return Some(parts.into());
+    }
+    drop(ctx.catch());
+    None
 }
 
 /// The engine's state for a Map or Set iterator. It has no call that looks without advancing.

@@ -36,7 +36,7 @@ function comparison(name, holds, operator = name) {
 
 /** @type {Relation} */
 const looselyEqual = (a, b) => a == b || Object.is(a, b);
-/** @type {(mode: string) => Relation} */
+/** @type {(mode: import('../internal/assert/equality').Mode) => Relation} */
 const deeply = (mode) => (a, b) => require('../internal/assert/equality').isDeepEqual(a, b, mode);
 /** @type {(relation: Relation) => Relation} */
 const not = (relation) => (a, b) => !relation(a, b);

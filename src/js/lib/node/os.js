@@ -8,9 +8,9 @@ const process = require('./process');
 const SYSTEM_NAMES = { linux: 'Linux', darwin: 'Darwin', freebsd: 'FreeBSD', netbsd: 'NetBSD', openbsd: 'OpenBSD' };
 
 function constants() {
-  const { describe, numbers } = require('native:errno');
+  const { describeErrno } = require('../internal/errors');
   const errno = Object.create(null);
-  for (const number of numbers()) errno[describe(number)[0]] = -number;
+  for (const number of require('native:errno').numbers()) errno[describeErrno(number)[0]] = -number;
   return { errno, signals: Object.freeze(Object.assign(Object.create(null), require('native:process').signals())) };
 }
 
