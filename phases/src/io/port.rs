@@ -46,6 +46,8 @@ struct Open<T> {
     /// Gone once detached.
     end: RefCell<Option<ChannelEnd<T>>>,
     is_started: Cell<bool>,
+    /// The wake-up handle forgets this as the port begins to close.
+    is_referenced: Cell<bool>,
     on_message: RefCell<Box<dyn FnMut(T)>>,
     /// Gone once closing.
     on_close: RefCell<Option<Callback>>,
@@ -75,6 +77,7 @@ impl EventLoop {
                 origin,
                 end: RefCell::new(Some(end)),
                 is_started: Cell::new(false),
+                is_referenced: Cell::new(true),
                 on_message: RefCell::new(Box::new(on_message)),
                 on_close: RefCell::new(Some(Box::new(on_close))),
             });
@@ -126,6 +129,7 @@ impl<T: 'static> Open<T> {
         let open = self.clone();
         self.wakeup.close(move || {
             drop(open.end.take());
+            drop(open);
             on_close();
         });
     }
@@ -188,13 +192,14 @@ impl<T: 'static> Port<T> {
     /// Sets whether the port keeps the loop alive, as it does at first.
     pub fn set_ref(&self, referenced: bool) {
         if let Some(open) = self.0.upgrade() {
+            open.is_referenced.set(referenced);
             open.wakeup.set_ref(referenced);
         }
     }
 
     /// Whether the port keeps the loop alive.
     pub fn has_ref(&self) -> bool {
-        self.0.upgrade().is_some_and(|open| open.wakeup.has_ref())
+        self.0.upgrade().is_some_and(|open| open.is_referenced.get())
     }
 }
 
