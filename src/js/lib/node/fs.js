@@ -3,7 +3,7 @@
 const { toPath } = require('../internal/fs/arguments');
 const descriptors = require('../internal/fs/descriptors');
 const { callbackForm, syncForm } = require('../internal/fs/forms');
-const { nativeRealpath, ...paths } = require('../internal/fs/paths');
+const { nativeRealpath, ...paths } = { ...require('../internal/fs/paths') };
 const { defineLazy } = require('../internal/lazy');
 const { declareMissing } = require('../internal/missing');
 
@@ -25,8 +25,10 @@ fs.realpathSync.native = syncForm('realpath', nativeRealpath);
 
 // These call back with a count and the buffer, and are promisified to an object of both.
 for (const name of ['read', 'readv', 'write', 'writev']) {
-  fs[name] = callbackForm(name, descriptors[name], (error, result) => (error ? [error, 0] : [null, ...Object.values(result)]));
-  const [count, buffer] = [name.startsWith('read') ? 'bytesRead' : 'bytesWritten', name.endsWith('v') ? 'buffers' : 'buffer'];
+  fs[name] = callbackForm(name, descriptors[name], (error, result) =>
+    (error ? [error, 0] : [null, ...Object.values(result)]));
+  const count = name.startsWith('read') ? 'bytesRead' : 'bytesWritten';
+  const buffer = name.endsWith('v') ? 'buffers' : 'buffer';
   /** @param {unknown[]} args */
   const value = (...args) => new Promise((resolve, reject) => {
     fs[name](...args, (/** @type {unknown[]} */ ...[error, first, second]) =>

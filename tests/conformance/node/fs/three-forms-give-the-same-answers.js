@@ -31,7 +31,8 @@ const show = (value) => {
       try {
         console.log(form, args[0], show(await call(...args)));
       } catch (error) {
-        console.log(form, args[0], error.name, error.message, { ...error });
+        const { name, message, stack, ...fields } = error;
+        console.log(form, args[0], name, message, fields);
       }
     }
   }

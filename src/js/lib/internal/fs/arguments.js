@@ -1,7 +1,7 @@
 // Checks the arguments of file calls, and turns them into what a request holds.
 
 const { validateAbortSignal, validateInteger } = require('../validate');
-const { O_APPEND, O_CREAT, O_EXCL, O_RDONLY, O_RDWR, O_SYNC, O_TRUNC, O_WRONLY } = require('./constants');
+const { O_APPEND, O_CREAT, O_EXCL, O_RDONLY, O_RDWR, O_SYNC, O_TRUNC, O_WRONLY } = { ...require('./constants') };
 
 const errors = () => require('../errors');
 /** @type {() => any} */
@@ -27,10 +27,12 @@ function pathOfUrl({ protocol, hostname, pathname }) {
   const wrong = (code, message) => errors().nodeError(TypeError, code, message);
   if (protocol !== 'file:') throw wrong('ERR_INVALID_URL_SCHEME', 'The URL must be of scheme file');
   if (hostname) {
-    const { platform } = require('../../node/process');
-    throw wrong('ERR_INVALID_FILE_URL_HOST', `File URL host must be "localhost" or empty on ${platform}`);
+    const process = require('../../node/process');
+    throw wrong('ERR_INVALID_FILE_URL_HOST', `File URL host must be "localhost" or empty on ${process.platform}`);
   }
-  if (/%2f/i.test(pathname)) throw wrong('ERR_INVALID_FILE_URL_PATH', 'File URL path must not include encoded / characters');
+  if (/%2f/i.test(pathname)) {
+    throw wrong('ERR_INVALID_FILE_URL_PATH', 'File URL path must not include encoded / characters');
+  }
   return decodeURIComponent(pathname);
 }
 

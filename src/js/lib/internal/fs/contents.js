@@ -2,7 +2,7 @@
 
 const { validateBoolean } = require('../validate');
 const { decode, encode, throwIfAborted, toDescriptor, toInteger, toOptions } = require('./arguments');
-const { close, ftruncate, open } = require('./descriptors');
+const { close, ftruncate, open } = { ...require('./descriptors') };
 
 /**
  * @typedef {import('./forms').Form} Form

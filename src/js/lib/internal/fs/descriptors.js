@@ -22,13 +22,15 @@ const placeIn = (position) =>
 /** @param {any} position */
 function strictPlaceIn(position) {
   if (typeof position === 'number') toInteger(position, 'position', -1);
-  else if (typeof (position ?? 0n) !== 'bigint') throw errors().invalidArgType('position', ['integer', 'bigint'], position);
+  else if (typeof (position ?? 0n) !== 'bigint') {
+    throw errors().invalidArgType('position', ['integer', 'bigint'], position);
+  }
   return placeIn(position);
 }
 
 /** @param {unknown} buffers */
 function toViews(buffers) {
-  if (Array.isArray(buffers) && buffers.every(ArrayBuffer.isView)) return buffers.map((view) => toBytes(view, 'buffers'));
+  if (Array.isArray(buffers) && buffers.every(ArrayBuffer.isView)) return buffers.map((it) => toBytes(it, 'buffers'));
   throw errors().invalidArgType('buffers', 'ArrayBufferView[]', buffers);
 }
 

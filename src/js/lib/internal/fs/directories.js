@@ -3,8 +3,8 @@
 const { unsupported } = require('../missing');
 const { validateBoolean, validateObject } = require('../validate');
 const { decode, encode, textOf, toInteger, toMode, toOptions, toPath } = require('./arguments');
-const { S_IFDIR, S_IFLNK } = require('./constants');
-const { lstat, stat } = require('./paths');
+const { S_IFDIR, S_IFLNK } = { ...require('./constants') };
+const { lstat, stat } = { ...require('./paths') };
 
 /**
  * @typedef {import('./forms').Form} Form

@@ -13,7 +13,8 @@ function failed(failure, request) {
   const [path, dest] = [request.path, request.dest].map((it) => (typeof it === 'object' ? decode(it, 'utf8') : it));
   const about = (path === undefined ? '' : ` '${path}'`) + (dest === undefined ? '' : ` -> '${dest}'`);
   const error = new Error(`${code}: ${meaning}, ${syscall}${about}`);
-  return Object.assign(error, { errno: failure, code, syscall }, path !== undefined && { path }, dest !== undefined && { dest });
+  Object.assign(error, { errno: failure, code, syscall });
+  return Object.assign(error, path !== undefined && { path }, dest !== undefined && { dest });
 }
 
 /** @param {string} path */

@@ -51,7 +51,7 @@ function runOnPool(steps, caller, finish) {
     const request = step.value;
     if (step.done) finish(null, request);
     else if (Array.isArray(request)) runSideBySide(request, caller, resume);
-    else if (request instanceof Promise) request.then((result) => resume(null, result), (reason) => resume(reason, FAILED));
+    else if (request instanceof Promise) request.then((it) => resume(null, it), (it) => resume(it, FAILED));
     else native.start(request, caller, (failure, reply) => resume(failure && errorOf(failure, request), reply));
   }
   resume(null);
@@ -116,7 +116,10 @@ const usualArguments = (error, value) => (error || value === undefined ? [error]
  * @type {(name: string, operation: Operation) => (...args: any[]) => Promise<any>}
  */
 const promiseForm = (name, operation) => named(name, (...args) => new Promise((resolve, reject) => {
-  runOnPool(operation('promise', ...args), callerOf(name), (error, value) => (value === FAILED ? reject(error) : resolve(value)));
+  runOnPool(operation('promise', ...args), callerOf(name), (error, value) => {
+    if (value === FAILED) reject(error);
+    else resolve(value);
+  });
 }));
 
 module.exports = { callbackForm, promiseForm, syncForm };

@@ -42,14 +42,14 @@ const nativeRealpath = naming('realpath');
  * @type {(form: import('./forms').Form, path: string, plain: Set<string>) => Steps}
  */
 function* resolveLinks(form, path, plain) {
-  const { resolve } = require('../../node/path');
-  const names = resolve(path).split('/').filter(Boolean);
+  const paths = require('../../node/path');
+  const names = paths.resolve(path).split('/').filter(Boolean);
   let reached = '';
   for (const [index, name] of names.entries()) {
     const next = `${reached}/${name}`;
     if (!plain.has(next) && (yield* lstat(form, next)).isSymbolicLink()) {
       yield { call: 'stat', path: next };
-      const target = resolve(reached || '/', yield* readlink(form, next), ...names.slice(index + 1));
+      const target = paths.resolve(reached || '/', yield* readlink(form, next), ...names.slice(index + 1));
       return yield* resolveLinks(form, target, plain);
     }
     plain.add((reached = next));

@@ -8,9 +8,11 @@ const TYPE = Symbol('type');
 
 /** Each question, with the names of its answer in a mode and in a directory entry. */
 const KINDS = [
-  ['isFile', 'REG', 'FILE'], ['isDirectory', 'DIR', 'DIR'], ['isSymbolicLink', 'LNK', 'LINK'], ['isFIFO', 'IFO', 'FIFO'],
-  ['isSocket', 'SOCK', 'SOCKET'], ['isCharacterDevice', 'CHR', 'CHAR'], ['isBlockDevice', 'BLK', 'BLOCK'],
-].map(([question, mode, entry]) => ({ question, bits: constants[`S_IF${mode}`], type: constants[`UV_DIRENT_${entry}`] }));
+  ['isFile', 'REG', 'FILE'], ['isDirectory', 'DIR', 'DIR'], ['isSymbolicLink', 'LNK', 'LINK'],
+  ['isFIFO', 'IFO', 'FIFO'], ['isSocket', 'SOCK', 'SOCKET'],
+  ['isCharacterDevice', 'CHR', 'CHAR'], ['isBlockDevice', 'BLK', 'BLOCK'],
+].map(([question, mode, entry]) =>
+  ({ question, bits: constants[`S_IF${mode}`], type: constants[`UV_DIRENT_${entry}`] }));
 
 class StatsBase {}
 class Stats extends StatsBase {}
@@ -56,7 +58,8 @@ function toStats(fields, isBig) {
   COUNTS.forEach((name, index) => (stats[name] = isBig ? BigInt(fields[index]) : Number(fields[index])));
   const nanos = fields.slice(COUNTS.length).map(BigInt);
   /** @param {bigint} time */
-  const millis = (time) => (isBig ? time / 1000000n : Number(time / 1000000000n) * 1e3 + Number(time % 1000000000n) / 1e6);
+  const millis = (time) =>
+    (isBig ? time / 1000000n : Number(time / 1000000000n) * 1e3 + Number(time % 1000000000n) / 1e6);
   TIMES.forEach((name, index) => (stats[`${name}Ms`] = millis(nanos[index])));
   if (isBig) TIMES.forEach((name, index) => (stats[`${name}Ns`] = nanos[index]));
   return stats;

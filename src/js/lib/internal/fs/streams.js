@@ -2,7 +2,7 @@
 
 const { Buffer } = require('../../node/buffer');
 const fs = require('../../node/fs');
-const { Readable, Writable, finished } = require('../../node/stream');
+const { Readable, Writable, finished } = { ...require('../../node/stream') };
 const { outOfRange } = require('../errors');
 const { toDescriptor, toInteger, toOptions, toPath } = require('./arguments');
 
@@ -19,9 +19,11 @@ function callsOf(handle) {
   /** @type {(method: string) => (fd: number, ...args: any[]) => void} */
   const calling = (method) => (_, ...args) => {
     const callback = args.pop();
-    handle[method](...args).then((/** @type {any} */ result) => callback(null, ...Object.values(result ?? {})), callback);
+    handle[method](...args)
+      .then((/** @type {any} */ result) => callback(null, ...Object.values(result ?? {})), callback);
   };
-  return { read: calling('read'), write: calling('write'), writev: calling('writev'), fsync: calling('sync'), close: calling('close') };
+  const [read, write, writev, fsync, close] = ['read', 'write', 'writev', 'sync', 'close'].map(calling);
+  return { read, write, writev, fsync, close };
 }
 
 /** @type {(stream: any, path: unknown, options: Record<string, any>, usualFlags: string) => void} */
@@ -45,8 +47,9 @@ function transfer(stream, name, args, callback) {
   file.calls[name](stream.fd, ...args, stream.pos, (/** @type {unknown} */ error, /** @type {number} */ count) => {
     file.isBusy = false;
     if (!error && stream.pos !== undefined) stream.pos += count;
+    const { whenIdle } = file;
     callback(error, count);
-    file.whenIdle?.(error);
+    whenIdle?.(error);
   });
 }
 
@@ -55,7 +58,8 @@ const shared = {
   /** @param {Callback} callback */
   _construct(callback) {
     if (typeof this.fd === 'number') return callback();
-    this[FILE].calls.open(this.path, this.flags, this.mode, (/** @type {unknown} */ error, /** @type {number} */ fd) => {
+    const { calls } = this[FILE];
+    calls.open(this.path, this.flags, this.mode, (/** @type {unknown} */ error, /** @type {number} */ fd) => {
       if (error) return callback(error);
       this.fd = fd;
       callback();
@@ -67,7 +71,10 @@ const shared = {
   /** @type {(this: any, error: unknown, callback: Callback) => void} */
   _destroy(error, callback) {
     const file = this[FILE];
-    if (file.isBusy) return void (file.whenIdle = (/** @type {unknown} */ late) => shared._destroy.call(this, error || late, callback));
+    if (file.isBusy) {
+      file.whenIdle = (/** @type {unknown} */ late) => shared._destroy.call(this, error || late, callback);
+      return;
+    }
     if (this.fd === null) return callback(error);
     /** @type {Callback} */
     const close = (unflushed) => {
@@ -85,7 +92,10 @@ const shared = {
 
 /**
  * A constructor that, like Node's, works without `new` and as the base of an old-style class.
- * @type {(name: string, Base: any, prepare: (stream: any, path: unknown, options: Record<string, any>) => object, methods: ThisType<any> & object) => any}
+ * @param {string} name
+ * @param {any} Base
+ * @param {(stream: any, path: unknown, options: Record<string, any>) => object} prepare Gives options for the base.
+ * @param {ThisType<any> & object} methods
  */
 function defineStream(name, Base, prepare, methods) {
   /** @type {any} */
@@ -97,7 +107,9 @@ function defineStream(name, Base, prepare, methods) {
   };
   Object.setPrototypeOf(Object.defineProperty(Class, 'name', { value: name }), Base);
   Object.setPrototypeOf(Class.prototype, Base.prototype);
-  for (const part of [shared, methods]) Object.defineProperties(Class.prototype, Object.getOwnPropertyDescriptors(part));
+  for (const part of [shared, methods]) {
+    Object.defineProperties(Class.prototype, Object.getOwnPropertyDescriptors(part));
+  }
   return Class;
 }
 

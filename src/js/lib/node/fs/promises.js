@@ -1,6 +1,6 @@
 // node:fs/promises.
 
-const { open } = require('../../internal/fs/descriptors');
+const { open } = { ...require('../../internal/fs/descriptors') };
 const { promiseForm } = require('../../internal/fs/forms');
 const { declareMissing } = require('../../internal/missing');
 
