@@ -16,6 +16,7 @@ use crate::lifecycle::Lifecycle;
 use crate::local::Locals;
 use crate::trace::{self, Callback};
 use crate::uncaught::{Calls, Flow};
+use crate::utilization::Utilization;
 use crate::watchers::Watchers;
 use crate::{pending, timers};
 
@@ -72,6 +73,7 @@ pub(crate) struct State {
     pub holds: Holds,
     pub lifecycle: Lifecycle,
     pub locals: Locals,
+    pub utilization: Utilization,
     pub driver: Box<dyn Driver>,
     pub last_callback_id: Cell<u64>,
     started: Duration,
@@ -94,6 +96,7 @@ impl EventLoop {
 
     /// Returns whether the run was stopped.
     pub(crate) fn run_iterations(&self, mode: RunMode) -> Flow<bool> {
+        self.note_first_run();
         let stop_requested = &self.0.stop_requested;
         let mut alive = self.is_alive();
         if alive && mode == RunMode::Default && !stop_requested.get() {
@@ -206,6 +209,7 @@ impl EventLoop {
             holds: Holds::default(),
             lifecycle: Lifecycle::default(),
             locals: Locals::default(),
+            utilization: Utilization::default(),
             started: driver.now(Reading::Observer),
             driver,
             last_callback_id: Cell::new(0),

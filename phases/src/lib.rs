@@ -56,6 +56,7 @@ mod immediates;
 mod io;
 mod local;
 mod trace;
+mod utilization;
 mod watchers;
 
 pub use checkpoint::Engine;

@@ -50,7 +50,7 @@ impl EventLoop {
         let began = trace::is_on().then(|| self.0.driver.now(Reading::Observer));
 
         let mut events = batches.events.take();
-        if let Err(error) = self.0.driver.wait(wait, &mut events) {
+        if let Err(error) = self.count_as_idle(wait, || self.0.driver.wait(wait, &mut events)) {
             self.fail(error);
             return Err(Exited);
         }

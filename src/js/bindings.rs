@@ -6,6 +6,7 @@ mod errno;
 mod fs;
 mod inspect;
 mod modules;
+mod performance;
 mod ports;
 mod process;
 mod realm;
@@ -29,6 +30,7 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
         "modules" => modules::define(&exports),
         "inspect" => inspect::define(&exports),
         "ports" => ports::define(&exports),
+        "performance" => performance::define(&exports),
         "process" => process::define(&exports),
         "realm" => realm::define(&exports),
         "schedule" => schedule::define(&exports),

@@ -15,3 +15,4 @@ mod threads;
 mod throws;
 mod timer_model;
 mod timers;
+mod utilization;

@@ -13,9 +13,7 @@ type Text = rquickjs::String<'static>;
 pub(super) fn define(exports: &Exports) -> Result {
     // A lone surrogate takes three bytes, and so does the character that replaces it.
     exports.function("utf8Length", |text: Text| text.to_cstring().map(|utf8| utf8.len()))?;
-    exports.function("encodeUtf8", |ctx: Ctx, text: Text| {
-        ArrayBuffer::new_copy(ctx, text.to_string_lossy()?)
-    })?;
+    exports.function("encodeUtf8", |ctx: Ctx, text| ArrayBuffer::new_copy(ctx, to_utf8(text)?))?;
     exports.function("encodeUtf16", |ctx: Ctx, text: Text| {
         let bytes = code_units(&text)?.into_iter().flat_map(u16::to_le_bytes);
         ArrayBuffer::new_copy(ctx, Vec::from_iter(bytes))
@@ -37,6 +35,19 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("compare", |a, b| with_both(&a, &b, |a, b| a.cmp(b) as i32))?;
     exports.function("findFirst", |bytes, sought| with_both(&bytes, &sought, memmem::find))?;
     exports.function("findLast", |bytes, sought| with_both(&bytes, &sought, memmem::rfind))
+}
+
+/// Each lone surrogate becomes one U+FFFD. The engine's `to_string_lossy` makes three of it.
+pub(super) fn to_utf8(text: Text) -> Result<Vec<u8>> {
+    let mut bytes = text.to_cstring()?.as_bytes().to_vec();
+    let mut from = 0;
+    while let Some(at) = memchr::memchr(0xed, &bytes[from..]).map(|found| from + found) {
+        if bytes[at + 1] >= 0xa0 {
+            bytes[at..at + 3].copy_from_slice("\u{fffd}".as_bytes());
+        }
+        from = at + 3;
+    }
+    Ok(bytes)
 }
 
 fn with_both<R>(a: &Bytes, b: &Bytes, read: impl FnOnce(&[u8], &[u8]) -> R) -> R {

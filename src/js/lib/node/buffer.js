@@ -11,7 +11,7 @@ const errors = () => require('../internal/errors');
 const MAX_STRING_LENGTH = 2 ** 30 - 1;
 
 /** @type {any} Old packages call it, with `new` or without. */
-const Buffer = function Buffer(/** @type {any} */ value, /** @type {any} */ encodingOrOffset, /** @type {any} */ length) {
+const Buffer = function Buffer(/** @type {any[]} */ ...[value, encodingOrOffset, length]) {
   if (typeof value !== 'number') return from(value, encodingOrOffset, length);
   if (typeof encodingOrOffset === 'string') throw errors().invalidArgType('string', 'string', value);
   return allocate(value);
@@ -79,10 +79,12 @@ const statics = {
   },
 
   copyBytesFrom(array, offset = 0, length = MAX_LENGTH) {
-    if (!ArrayBuffer.isView(array) || array instanceof DataView) throw errors().invalidArgType('view', 'TypedArray', array);
+    if (!ArrayBuffer.isView(array) || array instanceof DataView) {
+      throw errors().invalidArgType('view', 'TypedArray', array);
+    }
     checkIndex(offset, 'offset');
     checkIndex(length, 'length');
-    return new Bytes(bytesOf(/** @type {any} */ (array).subarray(offset, offset + length)));
+    return from(bytesOf(/** @type {any} */ (array).subarray(offset, offset + length)));
   },
 
   byteLength(value, encoding) {

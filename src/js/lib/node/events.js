@@ -19,7 +19,7 @@ const statics = () => require('../internal/events/statics');
  * @this {any}
  */
 const EventEmitter = function EventEmitter(/** @type {unknown} */ options) {
-  EventEmitter.init.call(this, options);
+  /** @type {any} */ (EventEmitter).init.call(this, options);
 };
 module.exports = EventEmitter;
 
@@ -147,7 +147,7 @@ const members = {
       if (table.removeListener !== undefined) this.emit('removeListener', name, entry.listener ?? listener);
       return this;
     }
-    const index = entry.findLastIndex((/** @type {Listener} */ each) => each === listener || each.listener === listener);
+    const index = entry.findLastIndex((/** @type {any} */ each) => each === listener || each.listener === listener);
     if (index < 0) return this;
     entry.splice(index, 1);
     if (entry.length === 1) table[name] = entry[0];

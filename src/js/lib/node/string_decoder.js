@@ -42,7 +42,7 @@ StringDecoder.prototype.write = function write(chunk) {
   if (!ArrayBuffer.isView(chunk)) {
     throw require('../internal/errors').invalidArgType('buf', ['Buffer', 'TypedArray', 'DataView'], chunk);
   }
-  let bytes = bytesOf(chunk);
+  let bytes = /** @type {Uint8Array} */ (bytesOf(chunk));
   if (this[held].length > 0) {
     const joined = new Uint8Array(this[held].length + bytes.length);
     joined.set(this[held]);

@@ -62,7 +62,7 @@ class TextDecoder {
       const message = 'The "input" argument must be an instance of SharedArrayBuffer, ArrayBuffer or ArrayBufferView.';
       throw errors().nodeError(TypeError, 'ERR_INVALID_ARG_TYPE', message);
     }
-    const text = this.#decode(bytes, !options?.stream);
+    const text = this.#decode?.(bytes, !options?.stream);
     if (text !== undefined) return text;
     const message = `The encoded data was not valid for encoding ${this.#encoding}`;
     throw errors().nodeError(TypeError, 'ERR_ENCODING_INVALID_ENCODED_DATA', message);

@@ -17,7 +17,7 @@ function defineInterface(Class, shown = '') {
     const { name } = this.constructor;
     if (depth < 0) return name.includes('Abort') ? `[${name}]` : name;
     const members = Object.fromEntries(shown.split(' ').filter(Boolean).map((member) => [member, this[member]]));
-    return `${name} ${inspect(members, { ...options, depth: options.depth === null ? null : options.depth - 1 })}`;
+    return `${name} ${inspect(members, options)}`;
   }
   Object.defineProperties(prototype, {
     [Symbol.toStringTag]: { value: Class.name, configurable: true },
@@ -32,7 +32,8 @@ function missingArguments(...names) {
 }
 
 /** @param {string} type */
-const invalidThis = (type) => errors().nodeError(TypeError, 'ERR_INVALID_THIS', `Value of "this" must be of type ${type}`);
+const invalidThis = (type) =>
+  errors().nodeError(TypeError, 'ERR_INVALID_THIS', `Value of "this" must be of type ${type}`);
 
 const illegalConstructor = () => errors().nodeError(TypeError, 'ERR_ILLEGAL_CONSTRUCTOR', 'Illegal constructor');
 

@@ -26,7 +26,8 @@ function outOfBounds(name) {
 }
 
 /** @type {(bytes: Uint8Array, start: number, end: number) => Uint8Array} */
-const part = (bytes, start, end) => (start === 0 && end >= bytes.length ? bytes : plain.subarray.call(bytes, start, end));
+const part = (bytes, start, end) =>
+  (start === 0 && end >= bytes.length ? bytes : plain.subarray.call(bytes, start, end));
 
 /** @type {(value: any, name: string) => number} */
 function toPosition(value, name) {
@@ -84,7 +85,9 @@ class Bytes extends Uint8Array {
     checkIndex(offset, 'offset', this.length);
     if (length !== undefined) checkIndex(length, 'length', this.length);
     const codec = encoding ? codecFor(encoding) : utf8;
-    if (typeof text !== 'string') throw errors().nodeError(TypeError, 'ERR_INVALID_ARG_TYPE', 'argument must be a string');
+    if (typeof text !== 'string') {
+      throw errors().nodeError(TypeError, 'ERR_INVALID_ARG_TYPE', 'argument must be a string');
+    }
     const bytes = codec.encodeAtMost(text, Math.min(length ?? Infinity, this.length - offset));
     this.set(bytes, offset);
     return bytes.length;
@@ -189,7 +192,8 @@ class Bytes extends Uint8Array {
 /** @type {(bytes: Uint8Array, size: number) => Uint8Array} */
 function swap(bytes, size) {
   if (bytes.length % size !== 0) {
-    throw errors().nodeError(RangeError, 'ERR_INVALID_BUFFER_SIZE', `Buffer size must be a multiple of ${size * 8}-bits`);
+    const message = `Buffer size must be a multiple of ${size * 8}-bits`;
+    throw errors().nodeError(RangeError, 'ERR_INVALID_BUFFER_SIZE', message);
   }
   for (let at = 0; at < bytes.length; at += size) bytes.subarray(at, at + size).reverse();
   return bytes;

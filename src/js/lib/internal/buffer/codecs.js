@@ -42,9 +42,6 @@ const utf16le = codec('utf16le', {
   encodeAtMost: (text, room) => new Uint8Array(native.encodeUtf16(text.slice(0, room / 2))),
 });
 
-/** @param {string} text */
-const lowBytes = (text) => native.decodeLatin1(new Uint8Array(native.encodeLatin1(text)));
-
 /**
  * Node takes either alphabet, skips what is in neither, and stops at the padding.
  * @param {string} text
@@ -53,7 +50,7 @@ function readBase64(text) {
   try {
     return exactly(fromBase64(text));
   } catch {
-    const digits = lowBytes(text).split('=', 1)[0].replaceAll('-', '+').replaceAll('_', '/').replace(/[^A-Za-z\d+/]/g, '');
+    const digits = text.split('=', 1)[0].replaceAll('-', '+').replaceAll('_', '/').replace(/[^A-Za-z\d+/]/g, '');
     return exactly(fromBase64(digits.length % 4 === 1 ? digits.slice(0, -1) : digits));
   }
 }
@@ -66,9 +63,8 @@ function readHex(text) {
   try {
     return exactly(fromHex(text));
   } catch {
-    const narrow = lowBytes(text);
-    const digits = `${narrow} `.search(/[^\da-f]/i);
-    return exactly(fromHex(narrow.slice(0, digits - (digits % 2))));
+    const digits = `${text} `.search(/[^\da-f]/i);
+    return exactly(fromHex(text.slice(0, digits - (digits % 2))));
   }
 }
 
@@ -76,14 +72,16 @@ function readHex(text) {
 const exactly = ({ buffer, length }) => (buffer.byteLength === length ? buffer : buffer.slice(0, length));
 
 /** @param {string} text */
-const base64Length = (text) => Math.floor((text.length - (text.endsWith('==') ? 2 : Number(text.endsWith('=')))) * 0.75);
+const base64Length = (text) =>
+  Math.floor((text.length - (text.endsWith('==') ? 2 : Number(text.endsWith('=')))) * 0.75);
 
 /** @type {(name: string, options: object) => Codec} */
 const base64 = (name, options) =>
   codec(name, { encode: readBase64, decode: (bytes) => toBase64.call(bytes, options), byteLength: base64Length });
 
 /** @type {(name: string, decode: Codec['decode']) => Codec} */
-const singleByte = (name, decode) => codec(name, { encode: native.encodeLatin1, decode, byteLength: (text) => text.length });
+const singleByte = (name, decode) =>
+  codec(name, { encode: native.encodeLatin1, decode, byteLength: (text) => text.length });
 
 const latin1 = singleByte('latin1', native.decodeLatin1);
 

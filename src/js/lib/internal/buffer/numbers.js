@@ -40,11 +40,13 @@ function checkFits(value, size, isSigned) {
 function readInteger(bytes, offset, size, isSigned, isLittle) {
   checkRoom(bytes, offset, size);
   let value = 0;
-  for (let index = 0; index < size; index++) value = value * 256 + bytes[offset + (isLittle ? size - 1 - index : index)];
+  for (let index = 0; index < size; index++) {
+    value = value * 256 + bytes[offset + (isLittle ? size - 1 - index : index)];
+  }
   return isSigned && value >= 2 ** (size * 8 - 1) ? value - 2 ** (size * 8) : value;
 }
 
-/** @type {(bytes: Uint8Array, value: any, offset: number, size: number, isSigned: boolean, isLittle: boolean) => number} */
+/** @type {(bytes: any, value: any, offset: any, size: number, isSigned: boolean, isLittle: boolean) => number} */
 function writeInteger(bytes, value, offset, size, isSigned, isLittle) {
   checkFits(+value, size, isSigned);
   checkRoom(bytes, offset, size);
@@ -84,7 +86,7 @@ const throughDataView = (type, size, isLittle) => ({
   },
 });
 
-/** @param {Record<string, unknown>} prototype */
+/** @param {any} prototype */
 exports.install = (prototype) => {
   /** @type {(name: string, pair: Pair) => void} */
   function define(name, { read, write }) {

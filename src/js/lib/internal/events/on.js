@@ -71,6 +71,7 @@ exports.on = function on(source, name, options = {}) {
 
   function close() {
     isOver = true;
+    backlog.isPaused = false;
     for (const stop of stops.splice(0).reverse()) stop();
     for (const asker of askers.splice(0)) asker.resolve(end());
   }

@@ -7,7 +7,7 @@ const { listen, whenAborted } = require('./statics');
  * Being `async` and returning a promise costs the microtask turns that it costs on Node.
  * @param {any} source
  * @param {string | symbol} name
- * @param {{ signal?: AbortSignal }} [options]
+ * @param {{ signal?: { aborted: boolean, reason: unknown } }} [options]
  */
 exports.once = async function once(source, name, options = {}) {
   validateObject(options, 'options');

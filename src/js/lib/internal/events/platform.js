@@ -50,6 +50,8 @@ function deliver(target, type, value, makeEvent) {
       const { callback } = entry;
       const argument = entry.takesValue ? value : event;
       const result = typeof callback === 'function' ? callback.call(target, argument) : callObject(callback, argument);
+      // On Node, only the first listener to return sees a `currentTarget` and an `eventPhase`.
+      if (!entry.takesValue) end(state);
       const then = result?.then;
       if (typeof then === 'function') then.call(result, undefined, throwFromTick);
     } catch (error) {

@@ -21,7 +21,7 @@ function getEventListeners(source, name) {
   if (typeof source?.listeners === 'function') return source.listeners(name);
   const listeners = targets().listenersOf(source);
   if (!listeners) throw notAnEmitter('emitter', source);
-  return listeners.of(name).map((entry) => entry.callback);
+  return listeners.of(name).map((/** @type {any} */ entry) => entry.callback);
 }
 
 /** @type {(source: any, name: any) => number} */
