@@ -60,13 +60,24 @@ fn reads_and_writes_make_nodes_number_of_trips() {
     let rows = [(0, 4, 2), (5, 4, 3), (512 * KIB, 4, 3), (512 * KIB + 1, 5, 4), (1200 * KIB, 6, 5)];
     for (size, to_read, to_write_by_promise) in rows {
         let data: Vec<u8> = (0..size).map(|n| (n % 251) as u8).collect();
+        std::fs::write(&file, &data).unwrap();
         assert_eq!(trips(|done| fs::write(&file, &*data, done)), (3, Ok(())));
         assert!(trips(|done| fs::read(&file, done)) == (to_read, Ok(data.clone())), "{size}");
         assert_eq!(promise_trips(|| promises::write(&file, &*data)), (to_write_by_promise, Ok(())));
         assert!(promise_trips(|| promises::read(&file)) == (to_read, Ok(data.clone())), "{size}");
         assert_eq!(trips(|done| fs::append(&file, &*data, done)), (3, Ok(())));
         assert_eq!(promise_trips(|| promises::append(&file, &*data)).0, to_write_by_promise);
-        assert!(std::fs::read(&file).unwrap() == data.repeat(3), "{size}");
+        let (path, part) = (file.clone(), data.clone());
+        let write_three_times = async move {
+            promises::write(&path, &*part).await?;
+            promises::append(&path, &*part).await?;
+            let (appended, resolver) = Promise::<_, io::Error>::with_resolvers();
+            fs::append(&path, part, move |result| resolver.resolve(result));
+            appended.await??;
+            promises::read(&path).await
+        };
+        let (_, written) = promise_trips(|| Promise::from_future(write_three_times));
+        assert!(written == Ok(data.repeat(3)), "{size}");
     }
 }
 
@@ -94,9 +105,15 @@ fn create_dir_all_makes_two_trips_per_missing_parent() {
     let scratch = Scratch::new("mkdir");
     let create = |path| trips(|done| fs::create_dir_all(scratch.0.join(path), done));
     assert_eq!(create("leaf"), (1, Ok(())));
+    std::fs::create_dir(scratch.0.join("leaf")).unwrap();
     assert_eq!(create("leaf"), (2, Ok(())));
     assert_eq!(create("a/b/c"), (5, Ok(())));
-    assert!(scratch.0.join("a/b/c").is_dir());
+    let deep = scratch.0.join("a/b/c");
+    let create_and_look = async move {
+        promises::create_dir_all(&deep).await?;
+        promises::metadata(&deep).await.map(|found| found.kind())
+    };
+    assert_eq!(promise_trips(|| Promise::from_future(create_and_look)).1, Ok(FileKind::Directory));
     std::fs::write(scratch.0.join("file"), "").unwrap();
     assert_eq!(create("file").1, Err(ErrorKind::AlreadyExists));
     assert!(create("file/below").1.is_err());
