@@ -4,6 +4,7 @@ const { now } = require('native:realm');
 const { defineLazy } = require('../internal/lazy');
 const { declareMissing } = require('../internal/missing');
 
+/** @type {() => any} */
 const timeline = () => require('../internal/perf/timeline');
 const histogram = () => require('../internal/perf/histogram');
 
@@ -63,20 +64,20 @@ declareMissing(prototype, 'performance', `
   addEventListener removeEventListener dispatchEvent
 `);
 
-module.exports = { Performance, performance: Object.create(prototype), eventLoopUtilization };
-defineLazy(module.exports, {
+const hooks = { Performance, performance: Object.create(prototype), eventLoopUtilization };
+module.exports = hooks;
+defineLazy(hooks, {
   PerformanceEntry: () => timeline().PerformanceEntry,
   PerformanceMark: () => timeline().PerformanceMark,
   PerformanceMeasure: () => timeline().PerformanceMeasure,
   createHistogram: () => histogram().createHistogram,
   monitorEventLoopDelay: () => histogram().monitorEventLoopDelay,
 });
-declareMissing(module.exports, 'perf_hooks', `
+declareMissing(hooks, 'perf_hooks', `
   PerformanceObserver PerformanceObserverEntryList PerformanceResourceTiming timerify createSlidingWindowHistogram
   importHistogram
 `);
-Object.defineProperty(module.exports, 'constants', {
-  /** @returns {never} */
+Object.defineProperty(hooks, 'constants', {
   get() {
     throw require('../internal/missing').unsupported('perf_hooks.constants');
   },
