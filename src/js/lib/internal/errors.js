@@ -109,7 +109,6 @@ class AbortError extends Error {
     super(message, options);
     this.code = 'ABORT_ERR';
     this.name = 'AbortError';
-    if (typeof this.stack === 'string') this.stack = `Abort${this.stack}`;
   }
 }
 

@@ -48,8 +48,44 @@ function formatFrame(frame) {
 exports.format = (error, frames) => {
   if (wantsFrames) return frames;
   rewordLikeV8(error);
-  return heading.call(error) + frames.filter(isScripts).map(formatFrame).join('');
+  const lines = frames.filter(isScripts).map(formatFrame).join('');
+  unread.set(error, lines);
+  return heading.call(error) + lines;
 };
+
+// As in Node, a stack gets its heading when it is first read, by when a constructor has set `name`.
+
+/** @type {WeakMap<object, string>} The frames of each stack that has been neither read nor set. */
+const unread = new WeakMap();
+const engines = /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(Error.prototype, 'stack'));
+
+const lateStack = {
+  /** @this {any} */
+  get() {
+    const lines = unread.get(this);
+    if (lines === undefined) return engines.get?.call(this);
+    const stack = heading.call(this) + lines;
+    lateStack.set.call(this, stack);
+    return stack;
+  },
+  /**
+   * @this {object}
+   * @param {unknown} value
+   */
+  set(value) {
+    unread.delete(this);
+    Reflect.defineProperty(this, 'stack', { value, writable: true, configurable: true });
+  },
+  configurable: true,
+};
+Reflect.defineProperty(Error.prototype, 'stack', lateStack);
+
+const capture = Error.captureStackTrace;
+Reflect.set(Error, 'captureStackTrace', /** @type {typeof capture} */ function captureStackTrace(target, above) {
+  unread.delete(target);
+  capture(target, above);
+  if (unread.has(target)) Reflect.defineProperty(target, 'stack', lateStack);
+});
 
 /** The innermost frame of the script's own. */
 function scriptFrame() {

@@ -28,26 +28,11 @@ function headingOf(error) {
 
 const stackGetter = Object.getOwnPropertyDescriptor(Error.prototype, 'stack')?.get;
 
-/**
- * V8 writes a stack's heading when it is first read, and this engine when the error is made: before a constructor
- * has set `name`. A stack that the script assigned, which is enumerable here, stays as it is.
- * @type {(error: any, stack: string, heading: string) => string}
- */
-function withCurrentHeading(error, stack, heading) {
-  const own = Object.getOwnPropertyDescriptor(error, 'stack');
-  const isEngines = own ? !own.enumerable && /^Error(:|\n|$)/.test(stack) : /^\w+(:|\n|$)/.test(stack);
-  if (!isEngines || stack.startsWith(`${heading}${FRAME}`)) return stack;
-  const message = peek(error, 'message');
-  const messageAt = typeof message === 'string' ? stack.indexOf(`: ${message}`) : -1;
-  const framesAt = stack.indexOf(FRAME, messageAt < 0 ? 0 : messageAt + message.length);
-  return framesAt < 0 ? heading : heading + stack.slice(framesAt);
-}
-
 /** @type {(walk: Walk, error: any) => string} */
 function stackOf(walk, error) {
   const stack = Object.getPrototypeOf(error) ? peek(error, 'stack') : error.stack ?? stackGetter?.call(error);
   const heading = headingOf(error);
-  if (typeof stack === 'string' && stack) return withCurrentHeading(error, stack, heading);
+  if (typeof stack === 'string' && stack) return stack;
   return stack && stack !== error ? `${heading}\n    ${walk.child(stack, 4)}` : heading;
 }
 

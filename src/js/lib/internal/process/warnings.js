@@ -15,7 +15,6 @@ function makeWarning(message, { type, code, detail }) {
   /** @type {Warning} */
   const warning = new Error(message);
   warning.name = type || 'Warning';
-  warning.stack = warning.stack?.replace('Error', warning.name);
   if (code !== undefined) warning.code = code;
   if (typeof detail === 'string') warning.detail = detail;
   return warning;
