@@ -16,6 +16,12 @@ exports.makeStream = (fd) => {
       const errno = realm.write(fd, isReady ? chunk : require('../../node/buffer').Buffer.from(chunk, encoding));
       done(errno === 0 ? undefined : systemError(errno, 'write'));
     },
+    // The descriptor stays open, so the stream works again after an error, `end` or `destroy`.
+    /** @type {(error: unknown, done: (error: unknown) => void) => void} */
+    destroy(error, done) {
+      done(error);
+      stream._undestroy();
+    },
   });
   Object.assign(stream, { fd, _isStdio: true });
   if (realm.isTerminal(fd)) stream.isTTY = true;

@@ -60,46 +60,48 @@ function watch(stream, options, callback) {
     halfDone(stream.readable && !wantsEnd, sawEnd || !wantsEnd);
   }
 
-  function onClose() {
-    const error = output?.errored || input?.errored;
-    if (error && error !== true) return answer(error);
-    const isCutShort = (wantsEnd && !sawEnd && hasInput(stream) && !hasEnded(stream))
+  const failure = () => [output?.errored, input?.errored].find((error) => error && error !== true);
+
+  function failureAtClose() {
+    const isCutShort = (wantsEnd && !sawEnd && hasInput(stream) && !hasEnded(stream, true))
       || (wantsFinish && !sawFinish && !hasFinished(stream, true));
-    if (isCutShort) answer(require('./problems').prematureClose());
-    else answer();
+    return failure() ?? (isCutShort ? require('./problems').prematureClose() : undefined);
+  }
+
+  /** @param {unknown} error */
+  const conclude = (error) => (error ? answer(error) : answer());
+
+  function hasNothingToAwait() {
+    if (output?.errorEmitted || input?.errorEmitted) return !awaitsClose;
+    const isOutputDone = (sawFinish || isWritable(stream) === false) && !output?.pendingcb;
+    if (!wantsEnd && isOutputDone && (!awaitsClose || isReadable(stream))) return true;
+    return !wantsFinish && (sawEnd || isReadable(stream) === false) && (!awaitsClose || isWritable(stream));
   }
 
   /** @type {[string, (error?: unknown) => void][]} */
   const listeners = [];
-  if (wantsFinish && !output) {
-    const onStatelessEnd = () => stream.writable || onFinish();
-    listeners.push(['end', onStatelessEnd], ['close', onStatelessEnd]);
-  }
-  listeners.push(['end', onEnd], ['finish', onFinish], ['close', onClose]);
-  if (options.error !== false) listeners.push(['error', (error) => answer(error)]);
-  for (const [event, listener] of listeners) stream.on(event, listener);
-
-  function isOverAlready() {
-    if (output?.closed || input?.closed) return true;
-    if (output?.errorEmitted || input?.errorEmitted) return !awaitsClose;
-    if (!wantsEnd && (!awaitsClose || isReadable(stream)) && (sawFinish || isWritable(stream) === false) && !output?.pendingcb) return true;
-    return !wantsFinish && (!awaitsClose || isWritable(stream)) && (sawEnd || isReadable(stream) === false);
-  }
-  const isClosed = output?.closed || input?.closed;
-  if (isOverAlready()) nextTick(onClose);
-
   function stopListening() {
     for (const [event, listener] of listeners) stream.removeListener(event, listener);
   }
+  const aborted = () => require('../errors').abortedBy(options.signal);
+  const isClosed = output?.closed || input?.closed;
 
-  if (options.signal && !isClosed) {
-    const abort = () => {
+  if (isClosed || hasNothingToAwait()) {
+    if (options.error !== false) listeners.push(['error', () => {}]);
+    nextTick(conclude, isClosed ? failureAtClose() : failure());
+  } else if (options.signal?.aborted) {
+    nextTick(conclude, aborted());
+  } else {
+    const onStatelessEnd = () => stream.writable || onFinish();
+    if (wantsFinish && !output) listeners.push(['end', onStatelessEnd], ['close', onStatelessEnd]);
+    listeners.push(['end', onEnd], ['finish', onFinish], ['close', () => conclude(failureAtClose())]);
+    if (options.error !== false) listeners.push(['error', answer]);
+    ignoreSignal = options.signal && onAbort(options.signal, () => {
       stopListening();
-      answer(require('../errors').abortedBy(options.signal));
-    };
-    if (options.signal.aborted) nextTick(abort);
-    else ignoreSignal = onAbort(options.signal, abort);
+      answer(aborted());
+    });
   }
+  for (const [event, listener] of listeners) stream.on(event, listener);
   return () => {
     isOver = true;
     ignoreSignal?.();

@@ -21,41 +21,126 @@ function abandon(stream, error) {
   else stream.close?.();
 }
 
-/** @type {(stream: any, destroysOnReturn: boolean) => AsyncGenerator<any>} */
-async function* chunksOf(stream, destroysOnReturn) {
+/** @typedef {{ resolve: (step: IteratorResult<unknown>) => void, reject: (error: unknown) => void }} Reply */
+
+/** Not a generator, which would spend a microtask more on each chunk than Node does. */
+class ChunkIterator {
+  #destroysOnReturn;
+  /** Calls are served in order. The first may be waiting for a chunk. @type {(() => boolean)[]} */
+  #calls = [];
+  /** @type {(() => void) | undefined} */
+  #stopWatching;
   /** @type {((value?: unknown) => void) | undefined} */
-  let wake;
-  const onReadable = () => wake?.();
-  let isOver = false;
+  #wake;
+  #onProgress = () => this.#wake?.();
+  #isStreamOver = false;
+  #isClosed = false;
   /** @type {unknown} */
-  let failure;
-  stream.on('readable', onReadable);
-  const stopWatching = finished(stream, { writable: false }, (/** @type {unknown} */ error) => {
-    isOver = true;
-    failure = error;
-    wake?.();
-  });
-  try {
-    for (;;) {
-      const chunk = stream.destroyed ? null : stream.read();
-      if (chunk !== null) yield chunk;
-      else if (failure) throw failure;
-      else if (isOver) return;
-      else await new Promise((resolve) => { wake = resolve; });
+  #failure;
+
+  /**
+   * @param {any} stream
+   * @param {boolean} destroysOnReturn
+   */
+  constructor(stream, destroysOnReturn) {
+    this.stream = stream;
+    this.#destroysOnReturn = destroysOnReturn;
+  }
+
+  next() {
+    return this.#enqueue((reply) => this.#tryNext(reply));
+  }
+
+  /** @param {unknown} value */
+  return(value) {
+    return this.#enqueue((reply) => {
+      this.#close();
+      reply.resolve({ done: true, value });
+      return true;
+    });
+  }
+
+  /** @param {unknown} error */
+  throw(error) {
+    return this.#enqueue((reply) => this.#fail(error, reply));
+  }
+
+  /** @param {(reply: Reply) => boolean} attempt Gives false if it has to be tried again later. */
+  #enqueue(attempt) {
+    return new Promise((resolve, reject) => {
+      if (this.#calls.push(() => attempt({ resolve, reject })) === 1) this.#serve();
+    });
+  }
+
+  #serve() {
+    while (this.#calls[0]?.()) this.#calls.shift();
+  }
+
+  /** @param {Reply} reply */
+  #tryNext(reply) {
+    if (!this.#isClosed) this.#stopWatching ??= this.#watch();
+    const chunk = this.#isClosed || this.stream.destroyed ? null : this.stream.read();
+    if (typeof chunk?.then === 'function') {
+      /** @param {() => boolean} settle */
+      const resumeWith = (settle) => {
+        this.#calls[0] = settle;
+        this.#serve();
+      };
+      chunk.then(
+        (/** @type {unknown} */ value) => resumeWith(() => this.#yield(value, reply)),
+        (/** @type {unknown} */ error) => resumeWith(() => this.#fail(error, reply)),
+      );
+      return false;
     }
-  } catch (error) {
-    failure = problems.combine(failure, error);
-    isOver = true;
-    throw failure;
-  } finally {
-    if ((failure || destroysOnReturn) && (!isOver || stream._readableState.autoDestroy)) {
-      abandon(stream, null);
+    if (chunk !== null) return this.#yield(chunk, reply);
+    if (this.#failure && !this.#isClosed) return this.#fail(this.#failure, reply);
+    if (!this.#isStreamOver && !this.#isClosed) {
+      new Promise((resolve) => { this.#wake = resolve; }).then(() => this.#serve());
+      return false;
+    }
+    this.#close();
+    reply.resolve({ done: true, value: undefined });
+    return true;
+  }
+
+  /** @type {(value: unknown, reply: Reply) => true} */
+  #yield(value, reply) {
+    reply.resolve({ done: false, value });
+    return true;
+  }
+
+  /** @type {(error: unknown, reply: Reply) => true} */
+  #fail(error, reply) {
+    this.#failure = this.#isClosed ? error : problems.combine(this.#failure, error);
+    this.#isStreamOver = true;
+    this.#close();
+    reply.reject(this.#failure);
+    return true;
+  }
+
+  #watch() {
+    this.stream.on('readable', this.#onProgress);
+    return finished(this.stream, { writable: false }, (/** @type {unknown} */ error) => {
+      this.#isStreamOver = true;
+      this.#failure = error;
+      this.#onProgress();
+    });
+  }
+
+  #close() {
+    const isAttached = this.#stopWatching && !this.#isClosed;
+    this.#isClosed = true;
+    if (!isAttached) return;
+    if ((this.#failure || this.#destroysOnReturn) && (!this.#isStreamOver || this.stream._readableState.autoDestroy)) {
+      abandon(this.stream, null);
     } else {
-      stream.off('readable', onReadable);
-      stopWatching();
+      this.stream.off('readable', this.#onProgress);
+      this.#stopWatching?.();
     }
   }
 }
+const asyncGeneratorPrototype = Object.getPrototypeOf(async function* () {}).prototype;
+Object.setPrototypeOf(ChunkIterator.prototype, Object.getPrototypeOf(asyncGeneratorPrototype));
 
 /** @type {(stream: any, options?: any) => Promise<unknown[]>} */
 async function toArray(stream, options) {
@@ -124,4 +209,4 @@ function streamOf(values, options) {
   return stream;
 }
 
-module.exports = { abandon, chunksOf, streamOf, toArray };
+module.exports = { ChunkIterator, abandon, streamOf, toArray };

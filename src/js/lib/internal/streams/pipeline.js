@@ -91,7 +91,11 @@ class Pipeline {
     let upstream;
     stages.forEach((stage, index) => {
       const isLast = index === stages.length - 1;
-      const ends = endsLast || !isLast;
+      const ends = (endsLast || !isLast) && !isStandardOutput(stage);
+      const next = stages[index + 1];
+      if (isStream(stage) && (next?.closed || next?.destroyed)) {
+        throw problems.coded('ERR_STREAM_UNABLE_TO_PIPE', 'Cannot pipe to a closed or destroyed stream');
+      }
       if (isStream(stage)) this.#adopt(stage, index === 0, isLast, ends);
       if (index === 0) upstream = this.#open(stage);
       else if (typeof stage === 'function') upstream = this.#call(stage, upstream, index, isLast, ends);
@@ -103,9 +107,6 @@ class Pipeline {
 
   /** @type {(stream: any, isFirst: boolean, isLast: boolean, ends: boolean) => void} */
   #adopt(stream, isFirst, isLast, ends) {
-    if (!isFirst && (stream.closed || stream.destroyed)) {
-      throw problems.coded('ERR_STREAM_UNABLE_TO_PIPE', 'Cannot pipe to a closed or destroyed stream');
-    }
     const disown = ends ? this.#own(stream, !isLast, !isFirst) : undefined;
     /** @param {any} error */
     const onError = (error) => {
@@ -171,7 +172,7 @@ class Pipeline {
       wasEnded = true;
       target.end();
     };
-    if (!ends || isStandardOutput(target)) targetDone();
+    if (!ends) targetDone();
     else if (hasEnded(source)) nextTick(endTarget);
     else source.once('end', endTarget);
     finished(source, { readable: true, writable: false }, (/** @type {unknown} */ error) => {
@@ -180,7 +181,7 @@ class Pipeline {
       if (isPrematureClose(error) && state?.ended && !state.errored && !state.errorEmitted) source.once('end', sourceDone).once('error', sourceDone);
       else sourceDone(error);
     });
-    if (!ends || isStandardOutput(target)) return target;
+    if (!ends) return target;
     const stopWatching = finished(target, { readable: false, writable: true }, targetDone);
     if (isLast && isReadable(target)) this.#handBacks.push(stopWatching);
     return target;
@@ -212,7 +213,7 @@ async function pour(values, target, ends, done) {
     for await (const value of values) {
       if (!target.write(value)) await progress();
     }
-    if (ends && !isStandardOutput(target)) {
+    if (ends) {
       target.end();
       await progress();
     }

@@ -205,11 +205,11 @@ inherit(Readable, Stream, {
   /** @param {any} [options] */
   iterator(options) {
     if (options !== undefined) require('../validate').validateObject(options, 'options');
-    return require('./iterate').chunksOf(this, options?.destroyOnReturn !== false);
+    return new (require('./iterate').ChunkIterator)(this, options?.destroyOnReturn !== false);
   },
 
   [Symbol.asyncIterator]() {
-    return require('./iterate').chunksOf(this, true);
+    return new (require('./iterate').ChunkIterator)(this, true);
   },
 
   /** @param {any} [options] */

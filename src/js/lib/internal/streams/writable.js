@@ -80,7 +80,7 @@ inherit(Writable, Stream, {
       state.corked = 1;
       this.uncork();
     }
-    if (!error && !state.ending && !state.errored && !state.destroyed) {
+    if (!error && !state.ending && !state.errored) {
       state.ending = true;
       state.finishIfDone(true);
       state.ended = true;

@@ -149,7 +149,8 @@ class WritableState extends Side {
   /** @param {Done} callback */
   #reportLater(callback) {
     if (callback === nobody) {
-      const hasNews = this.destroyed || (this.needDrain && this.length === 0);
+      // Node spends a tick on an object even if nobody hears of it, which delays 'finish'.
+      const hasNews = this.objectMode || (this.needDrain && this.length === 0);
       if (this.#isReportDue || !hasNews) {
         this.pendingcb--;
         return this.finishIfDone(true);
