@@ -21,7 +21,9 @@ defineLazy(Stream, { promises: () => require('./stream/promises') });
 declareMissing(Stream, 'stream', 'compose duplexPair');
 
 for (const action of [finished, pipeline]) {
-  Object.defineProperty(action, Symbol.for('nodejs.util.promisify.custom'), { get: () => Stream.promises[action.name] });
+  Object.defineProperty(action, Symbol.for('nodejs.util.promisify.custom'), {
+    get: () => Stream.promises[action.name],
+  });
 }
 
 module.exports = Stream;

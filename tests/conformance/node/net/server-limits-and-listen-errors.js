@@ -21,16 +21,6 @@ server.on('drop', (peer) => console.log('drop', peer.remoteAddress, Object.keys(
 // ERR_SOCKET_BAD_PORT options.port should be >= 0 and < 65536. Received type number (65536).
 // ERR_INVALID_ARG_VALUE The argument 'options' must have the property "port" or "path". Received {}
 // ERR_MISSING_ARGS The "options" or "port" or "path" argument must be specified
-// ERR_INVALID_IP_ADDRESS Invalid IP address: x
-// ERR_OUT_OF_RANGE The value of "msecs" is out of range. It must be a non-negative finite number. Received -1
-// 4,0,6,0,6,6,6,0,0
-// listen EADDRINUSE: address already in use 127.0.0.1:PORT [ 'code', 'errno', 'syscall', 'address', 'port' ]
-// drop 127.0.0.1 6
-// ERR_SERVER_NOT_RUNNING
-// == outcome (exit 0)
-// ERR_SOCKET_BAD_PORT options.port should be >= 0 and < 65536. Received type number (65536).
-// ERR_INVALID_ARG_VALUE The argument 'options' must have the property "port" or "path". Received {}
-// ERR_MISSING_ARGS The "options" or "port" or "path" argument must be specified
 // ERR_OUT_OF_RANGE The value of "msecs" is out of range. It must be a non-negative finite number. Received -1
 // 4,0,6,0,6,6,6,0,0
 // ERR_INVALID_IP_ADDRESS Invalid IP address: x

@@ -26,9 +26,10 @@ const isIP = (text) => (isIPv4(text) ? 4 : isIPv6(text) ? 6 : 0);
 /** @type {(port: any, name: string) => number} */
 function toPort(port, name) {
   const isNumeric = typeof port === 'number' || (typeof port === 'string' && port.trim() !== '');
-  if (isNumeric && Number.isInteger(+port) && +port >= 0 && +port <= 0xffff) return port | 0;
+  if (isNumeric && Number.isInteger(+port) && +port >= 0 && +port <= 0xffff) return Number(port) | 0;
   const { describeValue, nodeError } = require('../errors');
-  throw nodeError(RangeError, 'ERR_SOCKET_BAD_PORT', `${name} should be >= 0 and < 65536. Received ${describeValue(port)}.`);
+  const message = `${name} should be >= 0 and < 65536. Received ${describeValue(port)}.`;
+  throw nodeError(RangeError, 'ERR_SOCKET_BAD_PORT', message);
 }
 
 /** @param {unknown} value A string that is no port number names a Unix socket. */

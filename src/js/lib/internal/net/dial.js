@@ -6,7 +6,7 @@ const { unsupported } = require('../missing');
 const { nextTick } = require('../ticks');
 const { validateBoolean, validateFunction, validateInteger, validateNumber, validateString } = require('../validate');
 const { isIP, toPort } = require('./addresses');
-const { addressError, codeOf } = require('./faults');
+const { addressError, codeOf, faultOf } = require('./faults');
 
 /** @typedef {{ address: string, family: number }} Target */
 
@@ -25,7 +25,8 @@ function toAttemptTimeout(value, name) {
 const badAddress = (ip) => nodeError(TypeError, 'ERR_INVALID_IP_ADDRESS', `Invalid IP address: ${ip}`);
 
 /** @param {any} target */
-const isUsable = ({ address, family }) => typeof address === 'string' && isIP(address) > 0 && (family === 4 || family === 6);
+const isUsable = ({ address, family }) =>
+  typeof address === 'string' && isIP(address) > 0 && (family === 4 || family === 6);
 
 /**
  * Each address once, the families taking turns, starting with that of the first.
@@ -60,10 +61,13 @@ class Dial {
     validateString(this.#host, 'options.host');
     if (localAddress && !isIP(localAddress)) throw badAddress(localAddress);
     if (localPort) validateNumber(localPort, 'options.localPort');
-    if (typeof port !== 'number' && typeof port !== 'string') throw invalidArgType('options.port', ['number', 'string'], port);
+    if (typeof port !== 'number' && typeof port !== 'string') {
+      throw invalidArgType('options.port', ['number', 'string'], port);
+    }
     this.#port = toPort(port, 'Port');
     validateBoolean(autoSelectFamily ?? true, 'options.autoSelectFamily');
-    this.#attemptTimeout = toAttemptTimeout(timeout ?? defaults.attemptTimeout, 'options.autoSelectFamilyAttemptTimeout');
+    this.#attemptTimeout =
+      toAttemptTimeout(timeout ?? defaults.attemptTimeout, 'options.autoSelectFamilyAttemptTimeout');
     if (options.blockList) throw unsupported('net.BlockList');
     this.#socket = socket;
     this.#wire = socket._handle;
@@ -90,9 +94,9 @@ class Dial {
         if (this.#isWanted) this.#found(error, error ? [{}] : found);
       });
     } else {
-      lookup(this.#host, query, (/** @type {any} */ error, /** @type {string} */ address, /** @type {number} */ kind) => {
-        this.#found(error, [{ address, family: kind }]);
-      });
+      /** @type {(error: unknown, address: string, kind: number) => void} */
+      const onFound = (error, address, kind) => this.#found(error, [{ address, family: kind }]);
+      lookup(this.#host, query, onFound);
     }
   }
 
@@ -114,8 +118,8 @@ class Dial {
   #whyUnusable({ address, family }) {
     if (typeof address !== 'string' || !isIP(address)) return badAddress(address);
     const { host, port } = this.#options;
-    const error = nodeError(RangeError, 'ERR_INVALID_ADDRESS_FAMILY', `Invalid address family: ${family} ${host}:${port}`);
-    return Object.assign(error, { host, port });
+    const message = `Invalid address family: ${family} ${host}:${port}`;
+    return Object.assign(nodeError(RangeError, 'ERR_INVALID_ADDRESS_FAMILY', message), { host, port });
   }
 
   /** @type {(targets: Target[], index: number) => void} */
@@ -128,7 +132,9 @@ class Dial {
     if (targets.length > 1) socket.autoSelectFamilyAttemptedAddresses.push(`${address}:${port}`);
     const { localAddress, localPort } = this.#options;
     /** @type {[string, number] | undefined} */
-    const from = localAddress || localPort ? [localAddress || (family === 4 ? '0.0.0.0' : '::'), localPort & 0xffff] : undefined;
+    const from = localAddress || localPort
+      ? [localAddress || (family === 4 ? '0.0.0.0' : '::'), localPort & 0xffff]
+      : undefined;
     const isLast = index === targets.length - 1;
     let isSettled = false;
 
@@ -144,8 +150,7 @@ class Dial {
     const attemptTimedOut = () => {
       if (!this.#isWanted) return;
       socket.emit('connectionAttemptTimeout', address, port, family);
-      const errno = require('native:errno').numbers().find((/** @type {number} */ number) => codeOf(number) === 'ETIMEDOUT');
-      moveOn(addressError(errno, 'connect', address, port));
+      moveOn(addressError(faultOf('ETIMEDOUT'), 'connect', address, port));
     };
     const timer = isLast ? undefined : require('../timers').setTimeout(attemptTimedOut, this.#attemptTimeout);
 
@@ -167,7 +172,8 @@ class Dial {
 
   #giveUp() {
     const [first] = this.#errors;
-    this.#socket.destroy(this.#errors.length === 1 ? first : Object.assign(new AggregateError(this.#errors), { code: first.code }));
+    if (this.#errors.length === 1) this.#socket.destroy(first);
+    else this.#socket.destroy(Object.assign(new AggregateError(this.#errors), { code: first.code }));
   }
 }
 

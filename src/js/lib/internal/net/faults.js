@@ -34,4 +34,8 @@ function listenError(fault, address, port) {
   return Object.assign(error, { code, errno: fault, syscall: 'listen', address }, port ? { port } : {});
 }
 
-module.exports = { addressError, callError, codeOf, coded, listenError };
+/** @type {(code: string) => Fault} */
+const faultOf = (code) =>
+  require('native:errno').numbers().find((/** @type {number} */ n) => codeOf(n) === code) ?? code;
+
+module.exports = { addressError, callError, codeOf, coded, faultOf, listenError };

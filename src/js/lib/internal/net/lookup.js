@@ -8,6 +8,9 @@ const { callError } = require('./faults');
 /** The standard library gives the resolver's errors as text, after these words. */
 const RESOLVER_FAILED = 'failed to lookup address';
 
+/** V4MAPPED, ALL and ADDRCONFIG. They are accepted, and have no effect. */
+const KNOWN_HINTS = 8 | 16 | 32;
+
 /** @type {(fault: number | string, hostname: string) => Error} */
 function lookupError(fault, hostname) {
   if (typeof fault === 'number' || !fault.startsWith(RESOLVER_FAILED)) {
@@ -17,9 +20,10 @@ function lookupError(fault, hostname) {
   return Object.assign(new Error(`getaddrinfo ${code} ${hostname}`), { errno, code, syscall: 'getaddrinfo', hostname });
 }
 
-/** @type {(host: string, options: { family?: unknown, all?: boolean }, callback: Function) => void} */
+/** @type {(host: string, options: { family?: unknown, all?: boolean, hints?: number }, callback: Function) => void} */
 function lookup(host, options, callback) {
   require('../validate').validateString(host, 'hostname');
+  if ((options.hints ?? 0) & ~KNOWN_HINTS) throw require('../errors').invalidArgValue('hints', options.hints);
   /** @param {string[]} ips */
   function hostFound(ips) {
     const found = ips.map((address) => ({ address, family: isIP(address) }));

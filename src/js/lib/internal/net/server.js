@@ -19,9 +19,10 @@ const DEFAULT_BACKLOG = 511;
 const EPOCH = Symbol('epoch');
 
 /** @type {any} */
-const Server = function Server(/** @type {any} */ options, /** @type {any} */ onConnection) {
+const Server = /** @this {any} */ function Server(/** @type {any} */ options, /** @type {any} */ onConnection) {
   if (!(this instanceof Server)) return new (/** @type {any} */ (Server))(options, onConnection);
-  const server = /** @type {any} */ (this);
+  /** @type {any} */
+  const server = this;
   EventEmitter.call(server);
   if (typeof options === 'function') [options, onConnection] = [{}, options];
   options ??= {};
@@ -105,11 +106,13 @@ function bind(server, host, plan) {
 /** @type {(server: any, host: string, plan: Plan) => void} */
 function lookUpAndBind(server, host, plan) {
   const epoch = server[EPOCH];
-  require('./lookup').lookup(host, { all: true }, (/** @type {unknown} */ error, /** @type {{ address: string }[]} */ found) => {
+  /** @type {(error: unknown, found: { address: string }[]) => void} */
+  const onFound = (error, found) => {
     if (epoch !== server[EPOCH]) return;
     if (error) server.emit('error', error);
     else bind(server, (found.find(({ address }) => !/^fe[89ab].:/i.test(address)) ?? found[0]).address, plan);
-  });
+  };
+  require('./lookup').lookup(host, { all: true }, onFound);
 }
 
 /** @type {(server: any, signal: any) => void} */
@@ -122,26 +125,34 @@ function closeOnAbort(server, signal) {
 
 /** @param {any} options */
 function portOf(options) {
-  if (options.fd >= 0 || options._handle || options.handle) throw unsupported('listening on a handle or a file descriptor');
+  if (options.fd >= 0 || options._handle || options.handle) {
+    throw unsupported('listening on a handle or a file descriptor');
+  }
   const { port, path } = options;
   if (typeof port === 'number' || typeof port === 'string') return toPort(port, 'options.port');
   if ('port' in options && (port === undefined || port === null)) return 0;
   if (path && isPath(path)) throw unsupported('Unix domain sockets');
-  throw invalidArgValue('options', options, 'port' in options || 'path' in options ? undefined : 'must have the property "port" or "path"');
+  if ('port' in options || 'path' in options) throw invalidArgValue('options', options);
+  throw invalidArgValue('options', options, 'must have the property "port" or "path"');
 }
 
 inherit(Server, EventEmitter, {
   /** @param {any[]} args */
   listen(...args) {
     const [options, callback] = toOptions(args);
-    if (this._handle) throw coded('ERR_SERVER_ALREADY_LISTEN', 'Listen method has been called more than once without closing.');
+    if (this._handle) {
+      throw coded('ERR_SERVER_ALREADY_LISTEN', 'Listen method has been called more than once without closing.');
+    }
     const port = args.length === 0 || typeof args[0] === 'function' ? 0 : portOf(options);
     if (callback) this.once('listening', callback);
     this[EPOCH]++;
     closeOnAbort(this, options.signal);
     const backlog = [options.backlog, args[1], args[2]].map(Number).find((number) => number > 0) ?? DEFAULT_BACKLOG;
     const plan = {
-      port, backlog: Math.trunc(Math.min(backlog, 2 ** 31 - 1)), reusePort: options.reusePort === true, ipv6Only: options.ipv6Only === true,
+      port,
+      backlog: Math.trunc(Math.min(backlog, 2 ** 31 - 1)),
+      reusePort: options.reusePort === true,
+      ipv6Only: options.ipv6Only === true,
     };
     if (options.host) lookUpAndBind(this, options.host, plan);
     else bind(this, undefined, plan);
@@ -152,7 +163,8 @@ inherit(Server, EventEmitter, {
   close(callback) {
     this[EPOCH]++;
     if (typeof callback === 'function') {
-      this.once('close', this._handle ? callback : () => callback(coded('ERR_SERVER_NOT_RUNNING', 'Server is not running.')));
+      const complain = () => callback(coded('ERR_SERVER_NOT_RUNNING', 'Server is not running.'));
+      this.once('close', this._handle ? callback : complain);
     }
     this._handle?.close();
     this._handle = null;

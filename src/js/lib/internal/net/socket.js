@@ -11,7 +11,7 @@ const timers = require('../timers');
 const { validateFunction, validateNumber, validateString } = require('../validate');
 const { toOptions } = require('./addresses');
 const { Dial } = require('./dial');
-const { coded } = require('./faults');
+const { callError, coded, faultOf } = require('./faults');
 const { adoptOnread, hasWriteProgressed, transferMethods } = require('./transfer');
 const { Wire } = require('./wire');
 
@@ -26,22 +26,28 @@ function checkOptions(options) {
   for (const name of ['objectMode', 'readableObjectMode', 'writableObjectMode']) {
     if (options?.[name]) throw invalidArgValue(`options.${name}`, options[name], 'is not supported');
   }
-  if (options?.keepAliveInitialDelay !== undefined) validateNumber(options.keepAliveInitialDelay, 'options.keepAliveInitialDelay');
+  if (options?.keepAliveInitialDelay !== undefined) {
+    validateNumber(options.keepAliveInitialDelay, 'options.keepAliveInitialDelay');
+  }
 }
 
 /** @type {any} */
-const Socket = function Socket(/** @type {any} */ options) {
+const Socket = /** @this {any} */ function Socket(/** @type {any} */ options) {
   if (!(this instanceof Socket)) return new (/** @type {any} */ (Socket))(options);
   checkOptions(options);
-  const { handle = null, allowHalfOpen, noDelay, keepAlive, keepAliveInitialDelay, onread, pauseOnCreate } = options ?? {};
-  const socket = Object.assign(/** @type {any} */ (this), {
+  options ??= {};
+  const { handle = null, allowHalfOpen, noDelay, keepAlive, keepAliveInitialDelay, onread, pauseOnCreate } = options;
+  /** @type {any} */
+  const socket = Object.assign(this, {
     connecting: false, _handle: null, _host: null, _pendingData: null, server: null, _server: null,
     [OWN]: {
       noDelay: Boolean(noDelay), keepAlive: Boolean(keepAlive), keepAliveDelay: keepAliveInitialDelay,
       isReferenced: true, mustReset: false, timer: null, lastWire: handle, remote: undefined,
     },
   });
-  Duplex.call(socket, { ...options, allowHalfOpen: Boolean(allowHalfOpen), emitClose: false, autoDestroy: true, decodeStrings: false });
+  Duplex.call(socket, {
+    ...options, allowHalfOpen: Boolean(allowHalfOpen), emitClose: false, autoDestroy: true, decodeStrings: false,
+  });
   adoptOnread(socket, onread);
   if (!handle) return;
   socket._handle = handle;
@@ -74,7 +80,8 @@ function toTimeout(value) {
   const ms = Number(value);
   if (ms < 0 || !Number.isFinite(ms)) throw outOfRange('msecs', 'a non-negative finite number', ms);
   if (ms <= LONGEST_TIMEOUT) return ms;
-  const warning = `${ms} does not fit into a 32-bit signed integer.\nTimer duration was truncated to ${LONGEST_TIMEOUT}.`;
+  const warning = `${ms} does not fit into a 32-bit signed integer.\n`
+    + `Timer duration was truncated to ${LONGEST_TIMEOUT}.`;
   require('../../node/process').emitWarning(warning, 'TimeoutOverflowWarning');
   return LONGEST_TIMEOUT;
 }
@@ -105,7 +112,7 @@ inherit(Socket, Duplex, {
     if (callback) this.once('connect', callback);
     if (this._handle?.id || this.connecting) {
       const code = this.connecting ? 'EALREADY' : 'EISCONN';
-      const refuseConnect = () => this.destroy(Object.assign(new Error(`connect ${code}`), { code, syscall: 'connect' }));
+      const refuseConnect = () => this.destroy(callError(faultOf(code), 'connect'));
       nextTick(refuseConnect);
       return this;
     }

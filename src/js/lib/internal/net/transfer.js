@@ -4,7 +4,7 @@ const tcp = require('native:tcp');
 const { Buffer } = require('../../node/buffer');
 const { Duplex } = require('../streams/duplex');
 const { nextTick } = require('../ticks');
-const { callError, codeOf, coded } = require('./faults');
+const { callError, codeOf, coded, faultOf } = require('./faults');
 
 /** @typedef {(error?: Error | null) => void} Done */
 
@@ -51,7 +51,7 @@ function fillOwnBuffers(socket, bytes) {
   while (bytes.length > 0 && wire.reading && !socket.destroyed) {
     const buffer = onread.next();
     const length = Math.min(bytes.length, buffer.length);
-    if (length === 0) return void socket.destroy(Object.assign(new Error('read ENOBUFS'), { code: 'ENOBUFS', syscall: 'read' }));
+    if (length === 0) return void socket.destroy(callError(faultOf('ENOBUFS'), 'read'));
     buffer.set(bytes.subarray(0, length));
     bytes = bytes.subarray(length);
     wire.bytesRead += length;

@@ -10,7 +10,9 @@ function onAbort(signal, listener) {
 
 /** @param {unknown} stream */
 function validateStream(stream) {
-  if (!isStream(stream)) throw require('../errors').invalidArgType('stream', ['ReadableStream', 'WritableStream', 'Stream'], stream);
+  if (!isStream(stream)) {
+    throw require('../errors').invalidArgType('stream', ['ReadableStream', 'WritableStream', 'Stream'], stream);
+  }
 }
 
 /** @type {(signal: any, stream: any) => any} */

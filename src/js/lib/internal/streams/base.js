@@ -4,7 +4,7 @@
 const EventEmitter = require('../../node/events');
 
 /** @type {any} */
-const Stream = function Stream(/** @type {unknown} */ options) {
+const Stream = /** @this {any} */ function Stream(/** @type {any} */ options) {
   /** @type {any} */ (EventEmitter).call(this, options);
 };
 inherit(Stream, EventEmitter, {

@@ -10,10 +10,11 @@ const { Writable, startWriting } = require('./writable');
 /** @typedef {(error?: unknown, output?: unknown) => void} Done */
 
 /** @type {any} */
-const Duplex = function Duplex(/** @type {any} */ options) {
+const Duplex = /** @this {any} */ function Duplex(/** @type {any} */ options) {
   if (!(this instanceof Duplex)) return new (/** @type {any} */ (Duplex))(options);
   options ??= {};
-  const stream = /** @type {any} */ (this);
+  /** @type {any} */
+  const stream = this;
   const input = stream._readableState = new Readable.ReadableState(options, this, true);
   const output = stream._writableState = new Writable.WritableState(options, this, true);
   stream.allowHalfOpen = options.allowHalfOpen !== false;
@@ -33,7 +34,9 @@ for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(Wri
 defineAccessors(Duplex.prototype, {
   get destroyed() { return Boolean(this._readableState?.destroyed && this._writableState?.destroyed); },
   set destroyed(value) {
-    if (this._readableState && this._writableState) this._readableState.destroyed = this._writableState.destroyed = Boolean(value);
+    if (this._readableState && this._writableState) {
+      this._readableState.destroyed = this._writableState.destroyed = Boolean(value);
+    }
   },
 });
 declareMissing(Duplex, 'stream.Duplex', 'from fromWeb toWeb');
@@ -49,14 +52,16 @@ const HELD_WRITE = Symbol('heldWrite');
 function withoutReadAhead(options) {
   const mark = options.highWaterMark ?? options.readableHighWaterMark ?? getDefaultHighWaterMark(options.objectMode);
   if (mark !== 0) return options;
-  return { ...options, highWaterMark: null, readableHighWaterMark: 0, writableHighWaterMark: options.writableHighWaterMark || 0 };
+  const writableHighWaterMark = options.writableHighWaterMark || 0;
+  return { ...options, highWaterMark: null, readableHighWaterMark: 0, writableHighWaterMark };
 }
 
 /** @type {any} */
-const Transform = function Transform(/** @type {any} */ options) {
+const Transform = /** @this {any} */ function Transform(/** @type {any} */ options) {
   if (!(this instanceof Transform)) return new (/** @type {any} */ (Transform))(options);
   options ??= {};
-  const stream = /** @type {any} */ (this);
+  /** @type {any} */
+  const stream = this;
   Duplex.call(this, withoutReadAhead(options));
   stream._readableState.sync = false;
   stream[HELD_WRITE] = null;
@@ -111,7 +116,7 @@ inherit(Transform, Duplex, {
 });
 
 /** @type {any} */
-const PassThrough = function PassThrough(/** @type {any} */ options) {
+const PassThrough = /** @this {any} */ function PassThrough(/** @type {any} */ options) {
   if (!(this instanceof PassThrough)) return new (/** @type {any} */ (PassThrough))(options);
   Transform.call(this, options);
 };

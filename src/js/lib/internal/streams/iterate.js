@@ -15,7 +15,8 @@ const { Readable } = require('./readable');
  */
 function abandon(stream, error) {
   if (!isStream(stream) || isDestroyed(stream)) return;
-  const isDone = (!hasInput(stream) || hasEnded(stream) || !stream.readable) && (!hasOutput(stream) || hasFinished(stream) || !stream.writable);
+  const isDone = (!hasInput(stream) || hasEnded(stream) || !stream.readable)
+    && (!hasOutput(stream) || hasFinished(stream) || !stream.writable);
   const reason = error || (isDone ? error : problems.aborted());
   if (typeof stream.destroy === 'function') stream.destroy(reason);
   else stream.close?.();

@@ -14,7 +14,8 @@ const hasInput = (value) => has(value, 'on', 'pipe') && value._readableState?.re
   && (!value._writableState || Boolean(value._readableState));
 
 /** @type {Test} */
-const hasOutput = (value) => has(value, 'on', 'write') && (!value._readableState || value._writableState?.writable !== false);
+const hasOutput = (value) => has(value, 'on', 'write')
+  && (!value._readableState || value._writableState?.writable !== false);
 
 /** @type {(stream: any) => boolean | null} */
 const isDestroyed = (stream) =>

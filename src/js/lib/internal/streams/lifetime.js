@@ -121,7 +121,9 @@ function construct(stream, onReady) {
  * @param {any} stream
  */
 function revive(stream) {
-  const fresh = { constructed: true, closed: false, closeEmitted: false, destroyed: false, errored: null, errorEmitted: false };
+  const fresh = {
+    constructed: true, closed: false, closeEmitted: false, destroyed: false, errored: null, errorEmitted: false,
+  };
   const { _readableState: input, _writableState: output } = stream;
   if (input) {
     const over = input.readable === false;
@@ -153,7 +155,9 @@ function dispose(stream, isComplete) {
   const reason = stream.destroyed || isComplete ? null : problems().aborted();
   if (!stream.destroyed) stream.destroy(reason);
   return new Promise((resolve, reject) => {
-    require('./finished').finished(stream, (/** @type {any} */ error) => (error && error !== reason ? reject(error) : resolve()));
+    /** @param {unknown} error */
+    const settle = (error) => (error && error !== reason ? reject(error) : resolve());
+    require('./finished').finished(stream, settle);
   });
 }
 

@@ -129,7 +129,9 @@ function pipeEvents(source, target, options) {
     [source, 'error', passOnError(source)],
     [target, 'error', passOnError(target)],
   ];
-  for (const [emitter, event, listener] of listeners) emitter[event === 'error' ? 'prependListener' : 'on'](event, listener);
+  for (const [emitter, event, listener] of listeners) {
+    emitter[event === 'error' ? 'prependListener' : 'on'](event, listener);
+  }
   target.emit('pipe', source);
   return target;
 }

@@ -60,7 +60,9 @@ class Pipeline {
   /** @type {(error: any, isLast: boolean) => void} */
   #note(error, isLast) {
     // These two are what the teardown itself causes, so any other error says more.
-    if (error && (!this.#error || isPrematureClose(this.#error) || this.#error.name === 'AbortError')) this.#error = error;
+    if (error && (!this.#error || isPrematureClose(this.#error) || this.#error.name === 'AbortError')) {
+      this.#error = error;
+    }
     if (!this.#error && !isLast) return;
     for (const tearDown of this.#teardowns.splice(0)) tearDown(this.#error);
     this.#ignoreSignal?.();
@@ -133,7 +135,9 @@ class Pipeline {
   #call(stage, upstream, index, isLast, ends) {
     const result = stage(upstream, this.#stageOptions);
     if (!isLast) {
-      if (typeof result?.[Symbol.asyncIterator] !== 'function') throw badReturn('AsyncIterable', `transform[${index - 1}]`, result);
+      if (typeof result?.[Symbol.asyncIterator] !== 'function') {
+        throw badReturn('AsyncIterable', `transform[${index - 1}]`, result);
+      }
       return result;
     }
     const outlet = new PassThrough({ objectMode: true });
@@ -153,7 +157,9 @@ class Pipeline {
     } else {
       throw badReturn('AsyncIterable or Promise', 'destination', result);
     }
-    this.#handBacks.push(this.#own(outlet, false, true));
+    // Nobody need listen to the outlet: the callback hears of any error.
+    outlet.on('error', () => {});
+    this.#teardowns.push((error) => error && abandon(outlet, error));
     return outlet;
   }
 
@@ -178,7 +184,8 @@ class Pipeline {
     finished(source, { readable: true, writable: false }, (/** @type {unknown} */ error) => {
       const state = source._readableState;
       // A source that closed with all of its data pushed may still deliver it.
-      if (isPrematureClose(error) && state?.ended && !state.errored && !state.errorEmitted) source.once('end', sourceDone).once('error', sourceDone);
+      const mayDeliver = isPrematureClose(error) && state?.ended && !state.errored && !state.errorEmitted;
+      if (mayDeliver) source.once('end', sourceDone).once('error', sourceDone);
       else sourceDone(error);
     });
     if (!ends) return target;
@@ -229,7 +236,9 @@ async function pour(values, target, ends, done) {
 /** @type {(stages: any[], callback: Done, options?: { signal?: unknown, end?: boolean }) => any} */
 function runPipeline(stages, callback, options = {}) {
   if (stages.length === 1 && Array.isArray(stages[0])) [stages] = stages;
-  if (stages.length < 2) throw problems.coded('ERR_MISSING_ARGS', 'The "streams" argument must be specified', TypeError);
+  if (stages.length < 2) {
+    throw problems.coded('ERR_MISSING_ARGS', 'The "streams" argument must be specified', TypeError);
+  }
   validateAbortSignal(options.signal, 'options.signal');
   return new Pipeline(callback, options.signal).join(stages, options.end !== false);
 }

@@ -10,6 +10,8 @@ module.exports = {
   calledTwice: () => coded('ERR_MULTIPLE_CALLBACK', 'Callback called multiple times'),
   nullChunk: () => coded('ERR_STREAM_NULL_VALUES', 'May not write null values to stream', TypeError),
   prematureClose: () => coded('ERR_STREAM_PREMATURE_CLOSE', 'Premature close'),
+  alreadyFinished: () => coded('ERR_STREAM_ALREADY_FINISHED', 'Cannot call end after a stream was finished'),
+  unshiftAfterEnd: () => coded('ERR_STREAM_UNSHIFT_AFTER_END_EVENT', 'stream.unshift() after end event'),
   writeAfterEnd: () => coded('ERR_STREAM_WRITE_AFTER_END', 'write after end'),
   /** @type {Named} */
   destroyed: (method) => coded('ERR_STREAM_DESTROYED', `Cannot call ${method} after a stream was destroyed`),
@@ -18,7 +20,8 @@ module.exports = {
   /** @type {Named} */
   unknownEncoding: (name) => coded('ERR_UNKNOWN_ENCODING', `Unknown encoding: ${name}`, TypeError),
   /** @param {unknown} chunk */
-  badChunk: (chunk) => require('../errors').invalidArgType('chunk', ['string', 'Buffer', 'TypedArray', 'DataView'], chunk),
+  badChunk: (chunk) =>
+    require('../errors').invalidArgType('chunk', ['string', 'Buffer', 'TypedArray', 'DataView'], chunk),
   /** @param {unknown} [cause] */
   aborted: (cause) => new (require('../errors').AbortError)(undefined, cause === undefined ? undefined : { cause }),
   /**

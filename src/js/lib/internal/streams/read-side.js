@@ -142,8 +142,9 @@ class ReadableState extends Side {
   fillSoon() {
     if (this.readingMore || this.reading || !this.constructed) return;
     this.readingMore = true;
+    const isLow = () => this.length < this.highWaterMark || (this.flowing && this.length === 0);
     const readAhead = () => {
-      while (!this.ended && !this.reading && (this.length < this.highWaterMark || (this.flowing && this.length === 0))) {
+      while (!this.ended && !this.reading && isLow()) {
         const before = this.length;
         this.#stream.read(0);
         if (this.length === before) break;

@@ -9,10 +9,10 @@ const { ReadableState } = require('./read-side');
 const problems = () => require('./problems');
 
 /** @type {any} */
-const Readable = function Readable(/** @type {any} */ options) {
+const Readable = /** @this {any} */ function Readable(/** @type {any} */ options) {
   if (!(this instanceof Readable)) return new (/** @type {any} */ (Readable))(options);
   options ??= {};
-  /** @type {any} */ (this)._readableState = new ReadableState(options, this);
+  this._readableState = new ReadableState(options, this);
   adoptOptions(this, options, ['read', 'destroy', 'construct']);
   construct(this, startReading);
 };
@@ -74,7 +74,7 @@ function unshift(stream, chunk, encoding) {
     if (chunk === undefined || chunk.length === 0) return state.hasRoom;
     if (state.encoding && typeof chunk !== 'string') chunk = chunk.toString(state.encoding);
   }
-  if (state.endEmitted) fail(stream, problems().coded('ERR_STREAM_UNSHIFT_AFTER_END_EVENT', 'stream.unshift() after end event'));
+  if (state.endEmitted) fail(stream, problems().unshiftAfterEnd());
   else if (state.destroyed || state.errored) return false;
   else state.add(chunk, true);
   return state.hasRoom;
@@ -251,6 +251,7 @@ Readable.ReadableState = ReadableState;
 /** @type {(values: unknown, options?: object) => any} */
 Readable.from = (values, options) => require('./iterate').streamOf(values, options);
 declareMissing(Readable, 'stream.Readable', 'fromWeb toWeb wrap');
-declareMissing(Readable.prototype, 'stream.Readable.prototype', 'compose drop every filter find flatMap forEach map reduce some take wrap');
+declareMissing(Readable.prototype, 'stream.Readable.prototype',
+  'compose drop every filter find flatMap forEach map reduce some take wrap');
 
 module.exports = { Readable, startReading };

@@ -13,10 +13,10 @@ const problems = () => require('./problems');
 const descendsFrom = (value, Class) => Function.prototype[Symbol.hasInstance].call(Class, value);
 
 /** @type {any} */
-const Writable = function Writable(/** @type {any} */ options) {
+const Writable = /** @this {any} */ function Writable(/** @type {any} */ options) {
   if (!(this instanceof Writable)) return new (/** @type {any} */ (Writable))(options);
   options ??= {};
-  /** @type {any} */ (this)._writableState = new WritableState(options, this);
+  this._writableState = new WritableState(options, this);
   adoptOptions(this, options, ['write', 'writev', 'destroy', 'final', 'construct']);
   construct(this, startWriting);
 };
@@ -85,7 +85,7 @@ inherit(Writable, Stream, {
       state.finishIfDone(true);
       state.ended = true;
     } else if (!error && typeof callback === 'function') {
-      if (state.finished) error = problems().coded('ERR_STREAM_ALREADY_FINISHED', 'Cannot call end after a stream was finished');
+      if (state.finished) error = problems().alreadyFinished();
       else if (state.destroyed) error = problems().destroyed('end');
     }
     if (typeof callback !== 'function') return this;
@@ -107,7 +107,8 @@ inherit(Writable, Stream, {
 
   /** @param {unknown} encoding */
   setDefaultEncoding(encoding) {
-    this._writableState.defaultEncoding = checkEncoding(typeof encoding === 'string' ? encoding.toLowerCase() : encoding);
+    const name = typeof encoding === 'string' ? encoding.toLowerCase() : encoding;
+    this._writableState.defaultEncoding = checkEncoding(name);
     return this;
   },
 
@@ -139,7 +140,7 @@ defineAccessors(Writable.prototype, {
   get errored() { return this._writableState?.errored ?? null; },
   get writable() {
     const state = this._writableState;
-    return Boolean(state) && state.writable !== false && !state.destroyed && !state.errored && !state.ending && !state.ended;
+    return Boolean(state) && state.writable !== false && !state.destroyed && !state.errored && !state.ending;
   },
   set writable(value) { if (this._writableState) this._writableState.writable = Boolean(value); },
   get writableAborted() {

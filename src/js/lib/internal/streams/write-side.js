@@ -20,7 +20,10 @@ class WritableState extends Side {
   #isFlushing = false;
   /** The callback of the write in progress. @type {Done | null} */
   #awaited = null;
-  /** Writes that were done at once and share a callback also share a tick. @type {{ callback: Done, count: number } | null} */
+  /**
+   * Writes that were done at once and share a callback also share a tick.
+   * @type {{ callback: Done, count: number } | null}
+   */
   #batch = null;
   #isReportDue = false;
   /** @type {Done[]} */
@@ -96,7 +99,9 @@ class WritableState extends Side {
     const writes = this.getBuffer();
     const callbacks = writes.map((write) => write.callback).filter((callback) => callback !== nobody);
     this.pendingcb -= writes.length - 1;
-    this.#begin(this.length, callbacks.length === 0 ? nobody : (error) => callbacks.forEach((callback) => callback(error)));
+    /** @type {Done} */
+    const tellAll = (error) => callbacks.forEach((callback) => callback(error));
+    this.#begin(this.length, callbacks.length === 0 ? nobody : tellAll);
     this.#drop(writes.length);
     Object.defineProperty(writes, 'allBuffers', { value: writes.every((write) => write.encoding === 'buffer') });
     this.#stream._writev(writes, this.onwrite);
@@ -197,7 +202,8 @@ class WritableState extends Side {
   }
 
   get #canFinish() {
-    return this.ending && this.constructed && this.length === 0 && this.#queue.length === 0 && !this.writing
+    return this.ending && this.constructed && this.length === 0 && this.#queue.length === 0
+      && !this.writing && !this.#isFlushing
       && !this.finished && !this.destroyed && !this.errored && !this.errorEmitted && !this.closeEmitted;
   }
 
