@@ -24,6 +24,8 @@ class ReadableState extends Side {
   needReadable = false;
   emittedReadable = false;
   readableListening = false;
+  /** The end came while nobody was waiting, so the next 'readable' listener is owed the news. */
+  isEndUnannounced = false;
   resumeScheduled = false;
   dataEmitted = false;
   endEmitted = false;
@@ -98,7 +100,11 @@ class ReadableState extends Side {
       this.length += this.objectMode ? 1 : rest.length;
     }
     this.ended = true;
-    if (this.sync) return this.announceSoon();
+    if (this.sync) {
+      this.isEndUnannounced = !this.flowing && !this.needReadable && this.#stream.listenerCount('readable') === 0;
+      if (!this.isEndUnannounced) this.announceSoon();
+      return;
+    }
     this.needReadable = false;
     this.emittedReadable = true;
     this.#announce();

@@ -105,8 +105,9 @@ function on(event, listener) {
     state.readableListening = state.needReadable = true;
     state.flowing = state.emittedReadable = false;
     const startRead = () => this.read(0);
-    if (state.length > 0) state.announceSoon();
+    if (state.length > 0 || state.isEndUnannounced) state.announceSoon();
     else if (!state.reading) nextTick(startRead);
+    state.isEndUnannounced = false;
   }
   return this;
 }
