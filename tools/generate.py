@@ -141,7 +141,8 @@ class Writer:
             [
                 f"clearTimeout(timers.{take}());",
                 f"clearImmediate(immediates.{take}());",
-                f"timers.{take}()?.refresh();{self.overdue(3)}",
+                # A refreshed callback may set and refresh timers again, so there has to be a last time.
+                f"if ((log.refreshes = (log.refreshes ?? 0) + 1) < 4) timers.{take}()?.refresh();{self.overdue(3)}",
             ]
         )
 
