@@ -47,6 +47,8 @@ function formatFrame(frame) {
  */
 exports.format = (error, frames) => {
   if (wantsFrames) return frames;
+  // It asks again for whatever is thrown, and then ignores the answer.
+  if (Object(error) !== error || unread.has(error)) return '';
   rewordLikeV8(error);
   const lines = frames.filter(isScripts).map(formatFrame).join('');
   unread.set(error, lines);
