@@ -2,7 +2,7 @@
 
 use rquickjs::Exception;
 
-use super::{Exports, errno, with_bytes};
+use super::{Exports, bytes, errno, with_bytes};
 use crate::js::stdio::Stream;
 use crate::js::{Ctx, Function, Result, Value, builtins, realm, stack};
 use crate::phases::EventLoop;
@@ -31,8 +31,8 @@ fn write(ctx: Ctx, descriptor: i32, data: Value) -> Result<i32> {
     fail_if_exited()?;
     let send = |bytes: &[u8]| errno::status(&realm.stdio.write(stream(descriptor), bytes));
     match (data.as_string(), data.as_object().and_then(|object| object.as_typed_array::<u8>())) {
-        (Some(text), _) => Ok(send(text.to_string_lossy()?.as_bytes())),
-        (_, Some(bytes)) => Ok(with_bytes(bytes, send)),
+        (Some(text), _) => Ok(send(&bytes::to_utf8(text.clone())?)),
+        (_, Some(array)) => Ok(with_bytes(array, send)),
         _ => Err(Exception::throw_type(&ctx, "only a string or bytes can be written")),
     }
 }

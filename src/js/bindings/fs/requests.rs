@@ -9,6 +9,7 @@ use rquickjs::Exception;
 use super::reply::Reply;
 use crate::api::disk::{Access, Descriptor, Disk, Nanos, OFlags, Target};
 use crate::api::fs::trips::{self, Plan};
+use crate::js::bindings::bytes::to_utf8;
 use crate::js::bindings::with_bytes;
 use crate::js::stdio::Stream;
 use crate::js::{Bytes, Object, Result, Value, realm};
@@ -104,7 +105,7 @@ fn replying<T: Send + 'static>(plan: Plan<T>, reply: fn(T) -> Reply) -> Plan<Rep
 
 fn bytes(value: Value) -> Result<Vec<u8>> {
     match value.as_string() {
-        Some(text) => Ok(text.to_string_lossy()?.into_bytes()),
+        Some(text) => to_utf8(text.clone()),
         None => Ok(with_bytes(&Bytes::from_value(value)?, <[u8]>::to_vec)),
     }
 }
