@@ -91,5 +91,6 @@ defineLazy(fs, {
   FileWriteStream: () => streams().WriteStream,
 });
 
-declareMissing(fs, 'fs', `chown chownSync cp cpSync fchown fchownSync glob globSync lchown lchownSync
-  mkdtempDisposableSync openAsBlob opendir opendirSync statfs statfsSync unwatchFile watch watchFile Dir Utf8Stream`);
+declareMissing(fs, 'fs', `chown chownSync cp cpSync fchown fchownSync glob globSync lchmod lchmodSync lchown
+  lchownSync mkdtempDisposableSync openAsBlob opendir opendirSync statfs statfsSync unwatchFile watch watchFile Dir
+  Utf8Stream`);
