@@ -11,7 +11,11 @@ export function cwd(): string | undefined;
 export function onBeforeExit(listener: () => void): void;
 export function onExit(listener: () => void): void;
 export function signals(): Record<string, number>;
-export function unwatchSignal(signal: number): void;
+export function unwatchSignal(name: string): void;
+/** Nothing where there is no /proc. */
+export function residentBytes(): number | undefined;
+/** In bytes. */
+export function engineMemory(): [allocated: number, used: number];
 
 // These give 0 or a negative error number.
 export function chdir(path: string): number;

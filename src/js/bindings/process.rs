@@ -2,12 +2,14 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::mem::MaybeUninit;
 
+use rquickjs::qjs;
 use rustix::process::{Pid, Signal};
 
 use super::{Exports, errno};
 use crate::js::realm::{self, call, describe};
-use crate::js::{Function, Result};
+use crate::js::{Ctx, Function, Result};
 use crate::phases::{EventLoop, SignalWatcher};
 
 const SIGNALS: &[(&str, Signal)] = &[
@@ -17,6 +19,7 @@ const SIGNALS: &[(&str, Signal)] = &[
     ("SIGILL", Signal::ILL),
     ("SIGTRAP", Signal::TRAP),
     ("SIGABRT", Signal::ABORT),
+    ("SIGIOT", Signal::ABORT),
     ("SIGBUS", Signal::BUS),
     ("SIGFPE", Signal::FPE),
     ("SIGKILL", Signal::KILL),
@@ -27,6 +30,8 @@ const SIGNALS: &[(&str, Signal)] = &[
     ("SIGALRM", Signal::ALARM),
     ("SIGTERM", Signal::TERM),
     ("SIGCHLD", Signal::CHILD),
+    #[cfg(target_os = "linux")]
+    ("SIGSTKFLT", Signal::STKFLT),
     ("SIGCONT", Signal::CONT),
     ("SIGSTOP", Signal::STOP),
     ("SIGTSTP", Signal::TSTP),
@@ -39,11 +44,16 @@ const SIGNALS: &[(&str, Signal)] = &[
     ("SIGPROF", Signal::PROF),
     ("SIGWINCH", Signal::WINCH),
     ("SIGIO", Signal::IO),
+    #[cfg(target_os = "linux")]
+    ("SIGPOLL", Signal::IO),
+    #[cfg(target_os = "linux")]
+    ("SIGPWR", Signal::POWER),
     ("SIGSYS", Signal::SYS),
 ];
 
+/// By name, since one signal can have two.
 #[derive(Default)]
-struct Watchers(RefCell<HashMap<i32, SignalWatcher>>);
+struct Watchers(RefCell<HashMap<String, SignalWatcher>>);
 
 pub(super) fn define(exports: &Exports) -> Result {
     exports.value("pid", std::process::id())?;
@@ -61,6 +71,8 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports
         .function("cwd", || std::env::current_dir().ok().map(|path| path.display().to_string()))?;
     exports.function("chdir", |path: String| errno::status(&std::env::set_current_dir(path)))?;
+    exports.function("residentBytes", resident_bytes)?;
+    exports.function("engineMemory", engine_memory)?;
     exports.function("onBeforeExit", |listener: Function| {
         describe("process.on('beforeExit')");
         EventLoop::current().on_before_exit(move || call(&listener, ()));
@@ -73,18 +85,34 @@ pub(super) fn define(exports: &Exports) -> Result {
         HashMap::<_, _>::from_iter(SIGNALS.iter().map(|(name, signal)| (*name, signal.as_raw())))
     })?;
     exports.function("watchSignal", watch_signal)?;
-    exports.function("unwatchSignal", |signal: i32| {
-        let watcher = realm::current().state::<Watchers>().0.borrow_mut().remove(&signal);
+    exports.function("unwatchSignal", |name: String| {
+        let watcher = realm::current().state::<Watchers>().0.borrow_mut().remove(&name);
         watcher.into_iter().for_each(SignalWatcher::stop);
     })?;
     exports.function("kill", |pid, signal| errno::status(&kill(pid, signal)))
 }
 
+fn resident_bytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let size = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
+    Some(size.trim_end_matches("kB").trim().parse::<f64>().ok()? * 1024.0)
+}
+
+fn engine_memory(ctx: Ctx) -> Vec<f64> {
+    let mut usage = MaybeUninit::uninit();
+    // SAFETY: the context is alive, and the engine fills in the whole of `usage`.
+    let usage = unsafe {
+        qjs::JS_ComputeMemoryUsage(qjs::JS_GetRuntime(ctx.as_raw().as_ptr()), usage.as_mut_ptr());
+        usage.assume_init()
+    };
+    vec![usage.malloc_size as f64, usage.memory_used_size as f64]
+}
+
 fn watch_signal(signal: i32, name: String, listener: Function) -> i32 {
-    describe(name);
+    describe(name.clone());
     match EventLoop::current().on_signal(signal, move |_| call(&listener, ())) {
         Ok(watcher) => {
-            realm::current().state::<Watchers>().0.borrow_mut().insert(signal, watcher);
+            realm::current().state::<Watchers>().0.borrow_mut().insert(name, watcher);
             0
         }
         Err(error) => errno::of(&error),

@@ -14,3 +14,4 @@ export function release(handle: number): void;
 export function clear(handle: number): void;
 export function refresh(handle: number): void;
 export function setRef(handle: number, referenced: boolean): void;
+export function countReferenced(): [timers: number, immediates: number];

@@ -48,6 +48,7 @@ pub(super) fn define(exports: &Exports) -> Result {
             timer.refresh();
         }
     })?;
+    exports.function("countReferenced", count_referenced)?;
     exports.function("setRef", |index: usize, referenced: bool| {
         match with_handles(|handles| handles.get(index).copied()) {
             Some(Handle::Timer(timer)) => timer.set_ref(referenced),
@@ -55,6 +56,19 @@ pub(super) fn define(exports: &Exports) -> Result {
             None => {}
         }
     })
+}
+
+fn count_referenced() -> Vec<usize> {
+    let (mut timers, mut immediates) = (0, 0);
+    with_handles(|handles| {
+        for (_, handle) in handles {
+            match handle {
+                Handle::Timer(timer) => timers += usize::from(timer.has_ref()),
+                Handle::Immediate(immediate) => immediates += usize::from(immediate.has_ref()),
+            }
+        }
+    });
+    vec![timers, immediates]
 }
 
 fn set_timeout(fire: Function, owner: Value, delay: u32, subject: Value) -> usize {

@@ -21,4 +21,17 @@ function declareMissing(target, owner, names) {
   }
 }
 
-module.exports = { unsupported, declareMissing };
+/**
+ * The same for what is not a function: reading it throws.
+ * @type {typeof declareMissing}
+ */
+function declareMissingValues(target, owner, names) {
+  for (const name of names.trim().split(/\s+/)) {
+    const get = () => {
+      throw unsupported(`${owner}.${name}`);
+    };
+    Object.defineProperty(target, name, { get, configurable: true });
+  }
+}
+
+module.exports = { unsupported, declareMissing, declareMissingValues };

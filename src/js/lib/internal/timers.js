@@ -14,6 +14,9 @@ let lastId = 0;
 /** @type {Set<string>} */
 const warnedOnce = new Set();
 
+/** @type {Timeout | undefined} The loop has let go of a running timeout, but Node still counts it. */
+let firing;
+
 /** @param {unknown} callback */
 const refuse = (callback) => require('./validate').validateFunction(callback, 'callback');
 
@@ -57,7 +60,7 @@ class Timeout {
   constructor(callback, delay, args, repeats, referenced) {
     const milliseconds = toDelay(delay);
     this._idleTimeout = milliseconds;
-    /** @type {Callback | null} */
+    /** @type {Callback | undefined} */
     this._onTimeout = callback;
     this._timerArgs = args;
     this._repeat = repeats ? milliseconds : null;
@@ -69,7 +72,7 @@ class Timeout {
 
   #start() {
     const start = this.#repeats ? schedule.setInterval : schedule.setTimeout;
-    this.#handle = start(Timeout.#fire, this, Math.trunc(this._idleTimeout), this._onTimeout ?? undefined);
+    this.#handle = start(Timeout.#fire, this, Math.trunc(this._idleTimeout), this._onTimeout);
     if (!this.#referenced) schedule.setRef(this.#handle, false);
     if (this.#id !== 0) timersById.set(String(this.#id), this);
     this._destroyed = false;
@@ -80,20 +83,22 @@ class Timeout {
     if (!timer.#repeats) {
       schedule.release(timer.#handle);
       timer.#handle = NO_HANDLE;
+      firing = timer;
     }
     try {
       if (!timer._onTimeout) timer.#stop();
       else if (timer._timerArgs === undefined) timer._onTimeout();
       else timer._onTimeout(...timer._timerArgs);
     } finally {
+      firing = undefined;
       timer.#settle();
     }
   }
 
-  /** A callback may have changed whether its timer repeats. */
+  /** A callback may have changed whether its timer repeats, and how often. */
   #settle() {
     const repeats = Boolean(this._repeat) && this._idleTimeout !== -1;
-    if (repeats === this.#repeats) {
+    if (repeats === this.#repeats && (!repeats || this._repeat === this._idleTimeout)) {
       if (this.#handle === NO_HANDLE) this.#stop();
       return;
     }
@@ -116,7 +121,7 @@ class Timeout {
     cancelTimer = (/** @type {any} */ value) => {
       const timer = typeof value === 'number' || typeof value === 'string' ? timersById.get(String(value)) : value;
       if (!timer?._onTimeout) return;
-      timer._onTimeout = null;
+      timer._onTimeout = timer._timerArgs = undefined;
       if (#handle in timer && !timer._destroyed) {
         timer.#stop();
         timer._idleTimeout = -1;
@@ -127,6 +132,7 @@ class Timeout {
   refresh() {
     if (this.#handle !== NO_HANDLE) schedule.refresh(this.#handle);
     else if (this._idleTimeout >= 0) this.#start();
+    if (this === firing) firing = undefined;
     return this;
   }
 
@@ -138,11 +144,11 @@ class Timeout {
   }
 
   ref() {
-    return this.#setRef(true);
+    return #handle in this ? this.#setRef(true) : this;
   }
 
   unref() {
-    return this.#setRef(false);
+    return #handle in this ? this.#setRef(false) : this;
   }
 
   hasRef() {
@@ -176,7 +182,7 @@ class Immediate {
    * @param {unknown[] | undefined} args
    */
   constructor(callback, args) {
-    /** @type {Callback | null} */
+    /** @type {Callback | undefined} */
     this._onImmediate = callback;
     this._argv = args;
     this._destroyed = false;
@@ -192,7 +198,7 @@ class Immediate {
       if (immediate._argv === undefined) immediate._onImmediate?.();
       else immediate._onImmediate?.(...immediate._argv);
     } finally {
-      immediate._onImmediate = null;
+      immediate._onImmediate = immediate._argv = undefined;
     }
   }
 
@@ -202,7 +208,7 @@ class Immediate {
       schedule.clear(immediate.#handle);
       immediate.#handle = NO_HANDLE;
       immediate._destroyed = true;
-      immediate._onImmediate = null;
+      immediate._onImmediate = immediate._argv = undefined;
     };
   }
 
@@ -214,11 +220,11 @@ class Immediate {
   }
 
   ref() {
-    return this.#setRef(true);
+    return #handle in this ? this.#setRef(true) : this;
   }
 
   unref() {
-    return this.#setRef(false);
+    return #handle in this ? this.#setRef(false) : this;
   }
 
   hasRef() {
@@ -263,10 +269,18 @@ function clearImmediate(immediate) {
   cancelImmediate(immediate);
 }
 
+/** The timers and immediates that keep the loop alive, each by its class name. */
+function activeResources() {
+  const [waiting, immediates] = schedule.countReferenced();
+  const running = firing?.hasRef() && !firing._destroyed ? 1 : 0;
+  return [...Array(waiting + running).fill('Timeout'), ...Array(immediates).fill('Immediate')];
+}
+
 const promises = () => require('../node/timers/promises');
 Object.defineProperty(setTimeout, promisified, { get: () => promises().setTimeout, enumerable: true });
 Object.defineProperty(setImmediate, promisified, { get: () => promises().setImmediate, enumerable: true });
 
 module.exports = {
   Timeout, Immediate, setTimeout, setInterval, setImmediate, clearTimeout, clearInterval, clearImmediate,
+  activeResources,
 };

@@ -2,7 +2,7 @@ const native = require('native:process');
 const realm = require('native:realm');
 const EventEmitter = require('./events');
 const { defineLazy } = require('../internal/lazy');
-const { declareMissing } = require('../internal/missing');
+const { declareMissing, declareMissingValues } = require('../internal/missing');
 const { nextTick } = require('../internal/ticks');
 
 /** The release whose behaviour phaseloop follows. */
@@ -15,6 +15,7 @@ const process = new (class process extends EventEmitter {})();
 module.exports = process;
 
 const surroundings = () => require('../internal/process/surroundings');
+const resources = () => require('../internal/process/resources');
 const signals = () => require('../internal/process/signals');
 const uncaught = () => require('../internal/process/uncaught');
 
@@ -32,6 +33,15 @@ Object.assign(process, {
   execArgv: [],
   nextTick,
   uptime: () => realm.now() / 1000,
+  _kill: native.kill,
+  /** @param {unknown[]} values */
+  _rawDebug: (...values) => void realm.write(2, `${require('./util').format(...values)}\n`),
+  /** @param {string} id */
+  getBuiltinModule(id) {
+    require('../internal/validate').validateString(id, 'id');
+    const { isBuiltin, load } = require('../internal/modules/builtins');
+    return isBuiltin(id) ? load(id) : undefined;
+  },
 });
 
 defineLazy(process, {
@@ -41,6 +51,11 @@ defineLazy(process, {
   cwd: () => surroundings().cwd,
   chdir: () => surroundings().chdir,
   hrtime: () => surroundings().hrtime,
+  features: () => surroundings().features,
+  memoryUsage: () => resources().memoryUsage,
+  getActiveResourcesInfo: () => resources().getActiveResourcesInfo,
+  ref: () => resources().ref,
+  unref: () => resources().unref,
   stdout: () => require('../internal/process/stdio').makeStream(1),
   stderr: () => require('../internal/process/stdio').makeStream(2),
   kill: () => signals().kill,
@@ -48,15 +63,11 @@ defineLazy(process, {
   setUncaughtExceptionCaptureCallback: () => uncaught().setCaptureCallback,
   hasUncaughtExceptionCaptureCallback: () => uncaught().hasCaptureCallback,
 });
-Object.defineProperty(process, 'stdin', {
-  get() {
-    throw require('../internal/missing').unsupported('process.stdin');
-  },
-  configurable: true,
-});
+declareMissingValues(process, 'process', 'allowedNodeEnvironmentFlags config finalization report stdin');
 declareMissing(process, 'process', `
-  abort binding cpuUsage dlopen getActiveResourcesInfo getegid geteuid getgid getuid loadEnvFile memoryUsage
-  resourceUsage setgid setuid umask
+  _getActiveHandles _getActiveRequests _tickCallback abort availableMemory binding constrainedMemory cpuUsage dlopen
+  execve getegid geteuid getgid getgroups getuid initgroups loadEnvFile openStdin resourceUsage setegid seteuid setgid
+  setgroups setSourceMapsEnabled setuid threadCpuUsage umask
 `);
 
 require('../internal/process/exit').install(process);

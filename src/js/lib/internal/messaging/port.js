@@ -3,7 +3,7 @@
 const native = require('native:ports');
 const { deserialize } = require('../../web/clone/deserialize');
 const { isObject, ports: links } = require('../../web/clone/marks');
-const { isPlainPrimitive, serialize } = require('../../web/clone/serialize');
+const { serialize } = require('../../web/clone/serialize');
 const { Event, defineEventHandler } = require('../../web/events');
 const { NodeEventTarget, createEvent, listenerAdded, listenerRemoved } = require('../node-event-target');
 
@@ -97,12 +97,13 @@ class Port extends NodeEventTarget {
    */
   postMessage(value, transfer = undefined) {
     if (arguments.length === 0) throw typeError('ERR_MISSING_ARGS', 'Not enough arguments to MessagePort.postMessage');
-    if (transfer === undefined && isPlainPrimitive(value)) return void native.post(this.#handle, value, undefined);
     const { data, ports } = serialize(value, transferListOf(transfer), this);
+    const isOpen = native.isOpen(this.#handle);
     if (native.post(this.#handle, data, ports?.map(handleOf))) {
       const warning = 'The target port was posted to itself, and the communication channel was lost';
       require('../../node/process').emitWarning(warning);
     }
+    return isOpen || undefined;
   }
 
   start() {
@@ -157,6 +158,10 @@ function MessagePort() {
 MessagePort.prototype = Port.prototype;
 Object.setPrototypeOf(MessagePort, NodeEventTarget);
 Object.defineProperty(Port.prototype, 'constructor', { value: MessagePort });
+Object.defineProperty(Port.prototype, Symbol.toStringTag, { value: 'MessagePort', configurable: true });
+for (const name of ['postMessage', 'start', 'close', 'ref', 'unref', 'hasRef']) {
+  Object.defineProperty(Port.prototype, name, { enumerable: true });
+}
 defineEventHandler(Port.prototype, 'message');
 defineEventHandler(Port.prototype, 'messageerror');
 

@@ -7,11 +7,18 @@ const process = require('../../node/process');
 const reported = new WeakMap();
 let lastId = 0;
 
+/** @param {any} object Named as V8 names it, without calling its `toString`. */
+function nameOf(object) {
+  const { toString } = Object.prototype;
+  const name = object.toString === toString && object.constructor?.name;
+  return name ? `#<${name}>` : toString.call(object);
+}
+
 /** @param {any} reason */
 function asError(reason) {
   const isObject = typeof reason === 'object' && reason !== null;
   if (isObject && (Object.hasOwn(reason, 'stack') || Error.isError(reason))) return reason;
-  const shown = isObject ? `#<${reason.constructor?.name ?? 'Object'}>` : String(reason);
+  const shown = isObject ? nameOf(reason) : String(reason);
   const error = new Error(
     'This error originated either by throwing inside of an async function without a catch block, or by rejecting ' +
     `a promise which was not handled with .catch(). The promise rejected with the reason "${shown}".`,
@@ -37,6 +44,7 @@ exports.noteHandler = (promise) => {
   rejection?.handledLate(() => {
     if (process.emit('rejectionHandled', promise)) return;
     const message = `Promise rejection was handled asynchronously (rejection id: ${rejection.id})`;
-    process.emitWarning(message, 'PromiseRejectionHandledWarning');
+    const details = { name: 'PromiseRejectionHandledWarning', id: rejection.id };
+    process.emitWarning(Object.assign(new Error(message), details));
   });
 };

@@ -19,7 +19,7 @@ exports.watch = (name) => {
 
 /** @param {string} name */
 exports.unwatchIfUnheard = (name) => {
-  if (process.listenerCount(name) === 0 && watched.delete(name)) native.unwatchSignal(NUMBERS[name]);
+  if (process.listenerCount(name) === 0 && watched.delete(name)) native.unwatchSignal(name);
 };
 
 /**
@@ -31,7 +31,7 @@ exports.kill = function kill(pid, signal) {
   if (!isWhole) throw invalidArgType('pid', 'number', pid);
   const number = Number.isInteger(signal) ? signal : NUMBERS[signal || 'SIGTERM'];
   if (number === undefined) throw nodeError(TypeError, 'ERR_UNKNOWN_SIGNAL', `Unknown signal: ${signal}`);
-  const errno = native.kill(Number(pid), number);
-  if (errno !== 0) throw systemError(errno, 'kill');
+  const errno = process._kill(Number(pid), number);
+  if (errno) throw systemError(errno, 'kill');
   return true;
 };

@@ -5,15 +5,24 @@ const realm = require('native:realm');
 
 const errors = () => require('../errors');
 
+exports.features = {
+  inspector: false, debug: false, uv: false, ipv6: true, tls_alpn: false, tls_sni: false, tls_ocsp: false, tls: false,
+  openssl_is_boringssl: false, cached_builtins: true, require_module: true, quic: false, typescript: false,
+};
+
 exports.makeArgv = () => {
   const script = { '[eval]': [], '[stdin]': ['-'] }[realm.scriptName] ?? [realm.scriptName];
   return [native.executable(), ...script, ...realm.scriptArguments];
 };
 
 /** @returns {Record<string, string>} A copy that turns whatever is put into it into a string. */
-exports.makeEnv = () => new Proxy(Object.fromEntries(native.environment()), {
-  set: (variables, name, value) => Reflect.set(variables, `${/** @type {string} */ (name)}`, `${value}`),
-});
+exports.makeEnv = () => {
+  const env = new Proxy(Object.fromEntries(native.environment()), {
+    set: (variables, name, value) => Reflect.set(variables, `${/** @type {string} */ (name)}`, `${value}`),
+  });
+  require('../../web/clone/marks').ordinary.add(env);
+  return env;
+};
 
 exports.cwd = function cwd() {
   const path = native.cwd();

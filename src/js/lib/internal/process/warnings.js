@@ -1,7 +1,7 @@
 // process.emitWarning, and the listener that prints warnings.
 
-const realm = require('native:realm');
 const process = require('../../node/process');
+const output = require('../output');
 const { nextTick } = require('../ticks');
 const { validateString } = require('../validate');
 
@@ -49,5 +49,6 @@ exports.print = (warning) => {
   if (!(warning instanceof Error) || (warning.name === 'DeprecationWarning' && process.noDeprecation)) return;
   const code = warning.code ? `[${warning.code}] ` : '';
   const detail = typeof warning.detail === 'string' ? `\n${warning.detail}` : '';
-  realm.write(2, `(phaseloop:${process.pid}) ${code}${Error.prototype.toString.call(warning)}${detail}\n`);
+  const text = (typeof warning.toString === 'function' ? warning : Error.prototype).toString.call(warning);
+  output.print(2, `(phaseloop:${process.pid}) ${code}${text}${detail}\n`);
 };

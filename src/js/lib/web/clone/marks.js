@@ -13,8 +13,10 @@ const ports = new WeakMap();
 const untransferable = new WeakSet();
 /** @type {WeakSet<object>} */
 const uncloneable = new WeakSet();
+/** @type {WeakSet<object>} A host's own proxies, which scripts take for ordinary objects. */
+const ordinary = new WeakSet();
 
 /** @type {(value: unknown) => value is object} */
 const isObject = (value) => (typeof value === 'object' && value !== null) || typeof value === 'function';
 
-module.exports = { isObject, ports, uncloneable, untransferable };
+module.exports = { isObject, ordinary, ports, uncloneable, untransferable };

@@ -1,7 +1,7 @@
 // The first half of the structured clone algorithm: from a value to a tape (see tags.js).
 
 const { classOf, copy } = require('native:clone');
-const { isObject, ports, uncloneable, untransferable } = require('./marks');
+const { isObject, ordinary, ports, uncloneable, untransferable } = require('./marks');
 const Tag = require('./tags');
 
 const { DOMException } = /** @type {any} */ (globalThis);
@@ -69,6 +69,7 @@ class Writer {
         return void tape.push(Tag.BOXED, BOXES[kind].valueOf.call(object));
       case 'ArrayBuffer': case 'SharedArrayBuffer': return this.writeBuffer(object);
       default:
+        if (ordinary.has(object)) return this.writeObject(object);
         if (!ArrayBuffer.isView(object)) throw refuse(object);
         return this.writeView(object, kind);
     }
@@ -222,4 +223,4 @@ function isPlainPrimitive(value) {
   return value === null || (type !== 'object' && type !== 'function' && type !== 'symbol');
 }
 
-module.exports = { isPlainPrimitive, serialize };
+module.exports = { serialize };
