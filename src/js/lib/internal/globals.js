@@ -3,6 +3,7 @@
 const { defineLazy } = require('./lazy');
 const { declareMissing } = require('./missing');
 
+const { DOMException } = /** @type {any} */ (globalThis);
 const timers = () => require('./timers');
 
 defineLazy(globalThis, {
@@ -26,6 +27,7 @@ defineLazy(globalThis, {
   URLSearchParams: () => require('../web/url').URLSearchParams,
   TextEncoder: () => require('../web/encoding').TextEncoder,
   TextDecoder: () => require('../web/encoding').TextDecoder,
+  DOMException: () => require('../web/dom-exception').withOptions(DOMException),
   Event: () => require('../web/events').Event,
   CustomEvent: () => require('../web/events').CustomEvent,
   EventTarget: () => require('../web/events').EventTarget,

@@ -95,7 +95,7 @@ class Walker {
     const hook = walk.customInspect && target[custom];
     if (typeof hook === 'function' && hook !== inspect && target.constructor?.prototype !== target) {
       const depth = walk.depth === null ? null : walk.depth - walk.level;
-      const result = hook.call(value, depth, { ...this.options, depth }, inspect);
+      const result = hook.call(value, depth, { ...this.options }, inspect);
       if (typeof result !== 'object') return String(result).replaceAll('\n', `\n${' '.repeat(walk.indent)}`);
       if (result !== value) return this.show(result);
     }

@@ -148,8 +148,8 @@ class AbortController {
   }
 }
 
-defineInterface(AbortSignal, 'aborted');
-defineInterface(AbortController, 'signal');
+defineInterface(AbortSignal, 'aborted', (name) => `[${name}]`);
+defineInterface(AbortController, 'signal', (name) => `${name} {}`);
 defineEventHandler(AbortSignal.prototype, 'abort');
 
 module.exports = { AbortController, AbortSignal };

@@ -69,7 +69,7 @@ class TextDecoder {
   }
 }
 
-defineInterface(TextEncoder, 'encoding');
-defineInterface(TextDecoder, 'encoding fatal ignoreBOM');
+defineInterface(TextEncoder, 'encoding', (name) => `[${name}]`);
+defineInterface(TextDecoder, 'encoding fatal ignoreBOM', (name) => `[${name}]`);
 
 module.exports = { TextDecoder, TextEncoder };

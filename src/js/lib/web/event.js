@@ -56,9 +56,7 @@ class Event {
    */
   constructor(type, options = undefined) {
     if (arguments.length === 0) throw missingArguments('type');
-    if (options !== undefined && options !== null && typeof options !== 'function') {
-      require('../internal/validate').validateObject(options, 'options');
-    }
+    if (options !== undefined && options !== null) require('../internal/validate').validateObject(options, 'options');
     this.#state = new EventState(`${type}`, options);
   }
 

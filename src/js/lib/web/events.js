@@ -17,6 +17,12 @@ function own(target) {
   return listeners;
 }
 
+/** @param {unknown} name */
+function toType(name) {
+  if (typeof name !== 'symbol') return `${name}`;
+  throw errors().nodeError(TypeError, 'ERR_INVALID_ARG_TYPE', 'Value is a Symbol and cannot be converted to a string.');
+}
+
 /** @param {unknown} callback */
 function isListener(callback) {
   if (callback === undefined || callback === null) return false;
@@ -47,7 +53,7 @@ class EventTarget {
     if (arguments.length < 2) throw missingArguments('type', 'listener');
     const { once, capture, passive, signal, [unstoppable]: resists, [takesValue]: raw } = toOptions(options);
     if (signal !== undefined) require('../internal/validate').validateAbortSignal(signal, 'options.signal');
-    const type = `${name}`;
+    const type = toType(name);
     if (!isListener(callback)) {
       platform().warnOfNoListener?.(this, type, callback);
       return;
@@ -69,7 +75,8 @@ class EventTarget {
     const listeners = own(this);
     if (arguments.length < 2) throw missingArguments('type', 'listener');
     if (!isListener(callback)) return;
-    const entry = listeners.find(`${name}`, callback, options === true || Boolean(options?.capture));
+    const capture = platform().removesCapturing?.(options) ?? (options === true || Boolean(options?.capture));
+    const entry = listeners.find(toType(name), callback, capture);
     if (entry) listeners.remove(entry);
   }
 

@@ -2,12 +2,16 @@
 
 const errors = () => require('../internal/errors');
 
+/** @param {any} options Of `util.inspect`. */
+const oneLevelLess = (options) => ({ ...options, depth: options.depth === null ? null : options.depth - 1 });
+
 /**
  * Gives a class its tag, and makes its members enumerable, as Web IDL has them.
  * @param {Function} Class
  * @param {string} [shown] The members that `util.inspect` shows, separated by spaces.
+ * @param {(name: string) => string} [abridge] What it shows of an instance that lies too deep.
  */
-function defineInterface(Class, shown = '') {
+function defineInterface(Class, shown = '', abridge = (name) => name) {
   const { prototype } = Class;
   for (const name of Object.getOwnPropertyNames(prototype)) {
     if (name !== 'constructor') Object.defineProperty(prototype, name, { enumerable: true });
@@ -15,9 +19,9 @@ function defineInterface(Class, shown = '') {
   /** @type {(this: any, depth: number, options: any, inspect: Function) => string} */
   function show(depth, options, inspect) {
     const { name } = this.constructor;
-    if (depth < 0) return name.includes('Abort') ? `[${name}]` : name;
+    if (depth < 0) return abridge(name);
     const members = Object.fromEntries(shown.split(' ').filter(Boolean).map((member) => [member, this[member]]));
-    return `${name} ${inspect(members, options)}`;
+    return `${name} ${inspect(members, oneLevelLess(options))}`;
   }
   Object.defineProperties(prototype, {
     [Symbol.toStringTag]: { value: Class.name, configurable: true },
@@ -40,4 +44,4 @@ const illegalConstructor = () => errors().nodeError(TypeError, 'ERR_ILLEGAL_CONS
 /** @type {(value: unknown) => value is object} */
 const isObject = (value) => typeof value === 'object' && value !== null;
 
-module.exports = { defineInterface, illegalConstructor, invalidThis, isObject, missingArguments };
+module.exports = { defineInterface, illegalConstructor, invalidThis, isObject, missingArguments, oneLevelLess };

@@ -1,6 +1,6 @@
 // MessageEvent.
 
-const { isObject, ports: knownPorts } = require('./clone/marks');
+const { isObject, ports: knownPorts, uncloneable } = require('./clone/marks');
 const { Event } = require('./events');
 const { defineInterface } = require('./interface');
 
@@ -42,6 +42,7 @@ class MessageEvent extends Event {
   constructor(type, init = undefined) {
     if (arguments.length === 0) throw new TypeError('MessageEvent constructor: 1 argument required, but 0 found.');
     super(type, init ?? undefined);
+    uncloneable.add(this);
     if (init !== undefined && init !== null) this.#fill(init);
   }
 

@@ -6,6 +6,7 @@
  *   `propagation.js` does it as a browser does.
  * @property {(callback: () => void, ms: number) => void} startTimer For `AbortSignal.timeout`.
  * @property {boolean} [keepsHandlerPlace] Whether an `onxxx` handler set to null keeps its place in the list.
+ * @property {(options: any) => boolean} [removesCapturing] Reads the options of `removeEventListener`.
  * @property {(target: any, type: string, listeners: any) => void} [checkForLeak] Called after a listener is added.
  * @property {(target: any, type: string, listener: unknown) => void} [warnOfNoListener]
  */

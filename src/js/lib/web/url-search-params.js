@@ -3,6 +3,8 @@
 /** @typedef {[name: string, value: string]} Pair */
 /** @typedef {{ read: () => string, write: (query: string) => void }} Owner The URL whose query this is. */
 
+const { uncloneable } = require('./clone/marks');
+
 const errors = () => require('../internal/errors');
 
 /** @param {unknown} value */
@@ -72,6 +74,7 @@ class URLSearchParams {
 
   /** @param {any} [init] */
   constructor(init = '') {
+    uncloneable.add(this);
     if (Object(init) !== init) this.#list = parse(asText(init));
     else this.#list = Array.from(init[Symbol.iterator] ? init : Object.entries(init), asPair);
   }
@@ -169,7 +172,8 @@ class URLSearchParams {
   }
 
   /** @type {(depth: number, options: object, inspect: Function) => string} */
-  [Symbol.for('nodejs.util.inspect.custom')](_depth, options, inspect) {
+  [Symbol.for('nodejs.util.inspect.custom')](depth, options, inspect) {
+    if (depth < 0) return '[Object]';
     const shown = this.#pairs.map((pair) => pair.map((text) => inspect(text, options)).join(' => '));
     return `URLSearchParams {${shown.length > 0 ? ` ${shown.join(', ')} ` : ''}}`;
   }

@@ -1,6 +1,7 @@
 // URL. The parsing is native.
 
 const native = require('native:url');
+const { uncloneable } = require('./clone/marks');
 const { URLSearchParams, asText, paramsOf, requireArguments } = require('./url-search-params');
 
 /** In the order that the binding gives them. */
@@ -41,6 +42,7 @@ class URL {
   constructor(url, base = undefined) {
     requireArguments(arguments.length, 'url');
     this.#parts = parse(url, base);
+    uncloneable.add(this);
   }
 
   static {
@@ -94,7 +96,8 @@ class URL {
   }
 
   /** @type {(depth: number, options: object, inspect: Function) => string} */
-  [Symbol.for('nodejs.util.inspect.custom')](_depth, options, inspect) {
+  [Symbol.for('nodejs.util.inspect.custom')](depth, options, inspect) {
+    if (depth < 0) return `${this.constructor.name} {}`;
     const { hash, ...before } = Object.fromEntries(PARTS.map((part, index) => [part, this.#parts[index]]));
     return `${this.constructor.name} ${inspect({ ...before, searchParams: this.searchParams, hash }, options)}`;
   }

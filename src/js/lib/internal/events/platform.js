@@ -80,6 +80,9 @@ module.exports = {
   deliver,
   keepsHandlerPlace: true,
 
+  /** @param {any} options Unlike a browser, Node takes no notice of a bare `true`. */
+  removesCapturing: (options) => options?.capture === true,
+
   /** @type {(target: object, event: any) => void} */
   dispatch(target, event) {
     const state = begin(target, event);

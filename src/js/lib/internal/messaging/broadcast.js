@@ -3,6 +3,7 @@
 const native = require('native:ports');
 const { serialize } = require('../../web/clone/serialize');
 const { EventTarget, defineEventHandler } = require('../../web/events');
+const { oneLevelLess } = require('../../web/interface');
 const { invalidThis, isObject, missingArguments } = require('../../web/interface');
 const { createMessageEvent } = require('../../web/message-event');
 const { hiddenPorts, openPorts } = require('./port');
@@ -68,7 +69,7 @@ class BroadcastChannel extends EventTarget {
   /** @type {(depth: number, options: object, inspect: Function) => string} */
   [Symbol.for('nodejs.util.inspect.custom')](depth, options, inspect) {
     const state = { name: this.name, active: this.#port !== undefined };
-    return depth < 0 ? 'BroadcastChannel' : `BroadcastChannel ${inspect(state, options)}`;
+    return depth < 0 ? 'BroadcastChannel' : `BroadcastChannel ${inspect(state, oneLevelLess(options))}`;
   }
 }
 
