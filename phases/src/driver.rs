@@ -10,9 +10,11 @@ use std::task::Waker;
 use std::time::Duration;
 
 pub(crate) use self::os::Os;
-pub(crate) use self::sim::Sim;
+pub(crate) use self::sim::{Sim, World};
 use crate::error::Error;
 use crate::io::listener::ListenOptions;
+
+const POOL_THREADS: usize = 4;
 
 /// Whole milliseconds on the driver's clock.
 pub(crate) type Millis = u64;
@@ -20,8 +22,12 @@ pub(crate) type Millis = u64;
 /// Who reads the clock. The real clock does not care; a simulated one does.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Reading {
-    TimerStart,
-    TimerPass,
+    TimerStart {
+        duration: u32,
+    },
+    TimerPass {
+        alarm: Millis,
+    },
     Script,
     /// For a report or a deadline of the driver's own. It must change nothing.
     Observer,
@@ -89,7 +95,8 @@ pub(crate) struct Job {
     pub work: Box<dyn FnOnce() -> JobResult + Send>,
 }
 
-pub(crate) type Resolver = fn(&str) -> io::Result<Vec<IpAddr>>;
+/// The work of finding a host's addresses, for the pool.
+pub(crate) type Lookup = Box<dyn FnOnce() -> io::Result<Vec<IpAddr>> + Send>;
 
 pub(crate) trait Driver {
     fn is_simulated(&self) -> bool;
@@ -115,7 +122,7 @@ pub(crate) trait Driver {
         address: SocketAddr,
         token: Token,
     ) -> io::Result<Box<dyn Socket>>;
-    fn resolver(&self) -> Resolver;
+    fn lookup(&self, host: &str) -> Lookup;
 
     /// The job's end causes a [`Token::Wakeups`] event.
     fn submit(&self, job: Job);

@@ -14,6 +14,7 @@ use crate::immediates::Immediates;
 use crate::io::Io;
 use crate::lifecycle::Lifecycle;
 use crate::local::Locals;
+use crate::simulation::{Plan, Simulation};
 use crate::trace::{self, Callback};
 use crate::uncaught::{Calls, Flow};
 use crate::utilization::Utilization;
@@ -187,7 +188,7 @@ impl EventLoop {
     /// # Ok::<(), phaseloop_phases::Error>(())
     /// ```
     pub fn simulated() -> Self {
-        Self::on(Box::new(driver::Sim::default()))
+        Simulation::new(Plan::default()).event_loop()
     }
 
     /// Whether the loop is a [`simulated`](Self::simulated) one, which waits for no other thread.

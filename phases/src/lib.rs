@@ -55,6 +55,8 @@ mod handle;
 mod immediates;
 mod io;
 mod local;
+#[doc(hidden)]
+pub mod simulation;
 mod trace;
 mod utilization;
 mod watchers;

@@ -8,7 +8,7 @@ use std::cell::RefMut;
 pub use handle::Timer;
 pub(crate) use lists::Lists;
 
-use self::lists::{ListId, Mode};
+use self::lists::ListId;
 use crate::driver::{Millis, Reading};
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
@@ -20,7 +20,7 @@ impl EventLoop {
             let Some(alarm) = self.timers().alarm() else {
                 return Ok(());
             };
-            let now = self.read_clock(Reading::TimerPass);
+            let now = self.read_clock(Reading::TimerPass { alarm });
             if now < alarm {
                 return Ok(());
             }
@@ -63,11 +63,11 @@ impl EventLoop {
     }
 
     fn fire(&self, timer: Key) -> Step {
-        let Some((mut callback, mode)) = self.timers().begin_run(timer) else {
+        let Some((mut callback, period)) = self.timers().begin_run(timer) else {
             return Ok(());
         };
         // An interval counts from before its callback, but rejoins its list after it.
-        let next_start = (mode == Mode::Interval).then(|| self.read_clock(Reading::TimerStart));
+        let next_start = period.map(|duration| self.read_clock(Reading::TimerStart { duration }));
         self.attempt(&mut callback);
         let spent = self.timers().end_run(timer, callback, next_start);
         self.discard(spent);

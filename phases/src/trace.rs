@@ -1,7 +1,7 @@
 //! Everything the loop says about itself, as `tracing` spans and events. `docs/tracing.md` lists them.
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::panic::Location;
 use std::time::Duration;
 
@@ -14,7 +14,7 @@ use crate::event_loop::EventLoop;
 const TARGET: &str = "phaseloop";
 
 thread_local! {
-    static RUNNING_CALLBACK: Cell<u64> = const { Cell::new(0) };
+    static RUNNING_CALLBACK: RefCell<Option<(u64, Source)>> = const { RefCell::new(None) };
     static NEXT_SOURCE: Cell<Option<Source>> = const { Cell::new(None) };
 }
 
@@ -41,7 +41,8 @@ pub struct Source {
 }
 
 impl Source {
-    /// A line, counted from 1, in a file of any language.
+    /// A line, counted from 1, in a file of any language. An empty `file` stands for the place of
+    /// the running callback, which suits the later steps of something that a script began.
     pub fn new(file: impl Into<Cow<'static, str>>, line: u32) -> Self {
         Self { file: file.into(), line, label: None }
     }
@@ -126,13 +127,13 @@ impl Origin {
 }
 
 struct EnteredCallback {
-    outer: u64,
+    outer: Option<(u64, Source)>,
     _span: EnteredSpan,
 }
 
 impl Drop for EnteredCallback {
     fn drop(&mut self) {
-        RUNNING_CALLBACK.set(self.outer);
+        RUNNING_CALLBACK.set(self.outer.take());
     }
 }
 
@@ -146,7 +147,7 @@ impl History {
         let _span = span.entered();
         let time_us = EventLoop::try_current().map(|running| micros(running.observed_time()));
         debug!(target: TARGET, time_us, "run");
-        EnteredCallback { outer: RUNNING_CALLBACK.replace(id), _span }
+        EnteredCallback { outer: RUNNING_CALLBACK.replace(Some((id, source.clone()))), _span }
     }
 }
 
@@ -195,8 +196,14 @@ fn scheduled(
     delay_ms: Option<u32>,
     caller: &'static Location<'static>,
 ) -> Box<History> {
-    let source = NEXT_SOURCE.take().unwrap_or_else(|| caller.into());
-    let scheduled_by = RUNNING_CALLBACK.get();
+    let mut source = NEXT_SOURCE.take().unwrap_or_else(|| caller.into());
+    let scheduled_by = RUNNING_CALLBACK.with_borrow(|running| {
+        let Some((id, its_source)) = running else { return 0 };
+        if source.file.is_empty() {
+            (source.file, source.line) = (its_source.file.clone(), its_source.line);
+        }
+        *id
+    });
     let (file, line, label) = (&*source.file, source.line, source.label.as_deref());
     trace!(target: TARGET, id, kind, label, delay_ms, scheduled_by, file, line, "scheduled");
     Box::new(History { kind, scheduled_by, source })
@@ -241,6 +248,11 @@ pub(crate) fn drained(queue: &'static str, jobs: usize) {
 /// No `timeout_ms` means that the poll could wait for ever.
 pub(crate) fn polled(timeout_ms: Option<u64>, waited: Duration, events: usize) {
     debug!(target: TARGET, timeout_ms, waited_us = micros(waited), events, "poll");
+}
+
+/// A simulation has come to the delay with this index in its plan.
+pub(crate) fn delayed(index: usize) {
+    trace!(target: TARGET, index, "delayed");
 }
 
 pub(crate) fn uncaught(error: &str, handled: bool) {

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
+use std::rc::Rc;
 
 use crate::error::Error;
 use crate::event_loop::EventLoop;
@@ -116,7 +117,9 @@ type Handler = Box<dyn FnMut(Uncaught)>;
 
 #[derive(Default)]
 pub(crate) struct Calls {
-    pub count: Cell<u64>,
+    pub count: Rc<Cell<u64>>,
+    /// The count at which a simulated run is cut short, or 0.
+    pub limit: Cell<u64>,
     /// Set by a throw or an exit, so that a callback which just returns costs one test.
     pub disturbed: Cell<bool>,
     /// More than one if a callback throws and so does its `Drop`.
@@ -155,7 +158,11 @@ impl EventLoop {
     /// The first half of [`call`](Self::call), for callers that tidy up before a throw is reported.
     #[inline]
     pub(crate) fn attempt(&self, callback: impl FnOnce()) {
-        self.0.calls.count.update(|count| count + 1);
+        let calls = &self.0.calls;
+        calls.count.update(|count| count + 1);
+        if calls.count.get() == calls.limit.get() {
+            self.exit();
+        }
         self.catch_panic(callback);
     }
 

@@ -7,7 +7,7 @@ mod tcp;
 
 use std::cell::RefCell;
 use std::io;
-use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
+use std::net::{SocketAddr, ToSocketAddrs};
 use std::rc::Rc;
 use std::task::Waker;
 use std::time::Duration;
@@ -17,7 +17,7 @@ use rustix::time::{ClockId, clock_gettime};
 use self::poller::Poller;
 use self::pool::Pool;
 use self::signals::Signals;
-use super::{Driver, Event, Job, JobResult, ListenSocket, Reading, Resolver, Socket, Token, Wait};
+use super::{Driver, Event, Job, JobResult, ListenSocket, Lookup, Reading, Socket, Token, Wait};
 use crate::error::Error;
 use crate::io::listener::ListenOptions;
 
@@ -39,10 +39,6 @@ impl Os {
 fn monotonic_clock() -> Duration {
     let time = clock_gettime(ClockId::Monotonic);
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
-}
-
-fn resolve(host: &str) -> io::Result<Vec<IpAddr>> {
-    Ok((host, 0).to_socket_addrs()?.map(|address| address.ip()).collect())
 }
 
 fn retry_interrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
@@ -100,8 +96,9 @@ impl Driver for Os {
         tcp::connect(&self.poller, local, address, token)
     }
 
-    fn resolver(&self) -> Resolver {
-        resolve
+    fn lookup(&self, host: &str) -> Lookup {
+        let target = (host.to_owned(), 0);
+        Box::new(move || Ok(target.to_socket_addrs()?.map(|address| address.ip()).collect()))
     }
 
     fn submit(&self, job: Job) {

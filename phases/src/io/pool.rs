@@ -48,8 +48,7 @@ impl EventLoop {
     /// ```
     #[track_caller]
     pub fn lookup(&self, host: &str, on_found: impl FnOnce(io::Result<Vec<IpAddr>>) + 'static) {
-        let (host, resolve) = (host.to_owned(), self.0.driver.resolver());
-        self.start_job(self.origin("lookup"), move || resolve(&host), on_found);
+        self.start_job(self.origin("lookup"), self.0.driver.lookup(host), on_found);
     }
 
     fn start_job<T: Send + 'static>(

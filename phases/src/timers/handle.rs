@@ -86,7 +86,7 @@ impl EventLoop {
     }
 
     fn add_timer(&self, id: u64, mode: Mode, duration: u32, callback: TimerCallback) -> Timer {
-        let now = self.read_clock(Reading::TimerStart);
+        let now = self.read_clock(Reading::TimerStart { duration });
         Timer(self.timers().add(self.0.id, id, mode, duration, callback, now))
     }
 }
@@ -104,8 +104,9 @@ impl Timer {
     /// timeout that has fired is stale; see [`EventLoop::set_reusable_timeout`].
     pub fn refresh(self) {
         self.0.with_loop(|event_loop| {
-            let now = event_loop.read_clock(Reading::TimerStart);
-            event_loop.timers().refresh(self.0, now);
+            let Some(duration) = event_loop.timers().duration_to_refresh(self.0) else { return };
+            let now = event_loop.read_clock(Reading::TimerStart { duration });
+            event_loop.timers().restart(self.0, now);
         });
     }
 

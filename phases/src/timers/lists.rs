@@ -121,12 +121,15 @@ impl Lists {
         key
     }
 
-    pub(super) fn refresh(&mut self, key: Key, now: Millis) {
-        let is_spent = |entry: &mut Entry| entry.mode == Mode::Once && entry.callback.is_none();
-        if self.timers.get(key).is_some_and(|entry| !is_spent(entry)) {
-            trace::restarted(key.id);
-            self.append(key, now);
-        }
+    /// `None` if the timer cannot run again.
+    pub(super) fn duration_to_refresh(&mut self, key: Key) -> Option<u32> {
+        let entry = self.timers.get(key)?;
+        (entry.mode != Mode::Once || entry.callback.is_some()).then_some(entry.duration)
+    }
+
+    pub(super) fn restart(&mut self, key: Key, start: Millis) {
+        trace::restarted(key.id);
+        self.append(key, start);
     }
 
     #[must_use]
@@ -184,9 +187,11 @@ impl Lists {
         None
     }
 
-    pub(super) fn begin_run(&mut self, key: Key) -> Option<(TimerCallback, Mode)> {
+    /// Gives the callback and, for an interval, its period.
+    pub(super) fn begin_run(&mut self, key: Key) -> Option<(TimerCallback, Option<u32>)> {
         let entry = self.timers.get(key)?;
-        let taken = (entry.callback.take()?, entry.mode);
+        let taken =
+            (entry.callback.take()?, (entry.mode == Mode::Interval).then_some(entry.duration));
         self.unlink(key.slot);
         Some(taken)
     }
@@ -209,8 +214,7 @@ impl Lists {
         }
         entry.callback = Some(callback);
         if let Some(start) = next_start {
-            trace::restarted(key.id);
-            self.append(key, start);
+            self.restart(key, start);
         } else if entry.stage == Stage::Running {
             self.update(key, |entry| entry.stage = Stage::Fired);
         }

@@ -5,9 +5,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::task::Waker;
 use std::thread;
 
-use crate::driver::{Job, JobResult};
-
-const MAX_THREADS: usize = 4;
+use crate::driver::{Job, JobResult, POOL_THREADS};
 
 pub(super) struct Pool(Arc<Shared>);
 
@@ -34,7 +32,7 @@ impl Pool {
     pub fn submit(&self, job: Job) {
         let mut queues = self.0.lock();
         queues.waiting.push_back(job);
-        let wanted = (queues.busy_threads + queues.waiting.len()).min(MAX_THREADS);
+        let wanted = (queues.busy_threads + queues.waiting.len()).min(POOL_THREADS);
         if queues.threads < wanted && self.start_thread() {
             queues.threads += 1;
         }

@@ -1,0 +1,242 @@
+//! Sockets on the in-memory loopback. They answer as Linux's do.
+
+use std::cell::RefMut;
+use std::collections::VecDeque;
+use std::io::{self, Read};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::rc::Rc;
+
+use rustix::io::Errno;
+
+use super::World;
+use super::wires::{Content, ENDED, End, Id, Port, READABLE, WRITABLE};
+use crate::driver::{ListenSocket, Socket, SocketOption, Token};
+use crate::io::listener::ListenOptions;
+
+/// About what Linux's loopback takes before a write has to wait.
+const BUFFER_SIZE: usize = 2560 * 1024;
+
+fn loopback_like(address: SocketAddr) -> IpAddr {
+    if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() }
+}
+
+fn is_local(ip: IpAddr) -> bool {
+    ip.is_loopback() || ip.is_unspecified()
+}
+
+pub(super) fn listen(
+    world: &Rc<World>,
+    mut address: SocketAddr,
+    options: ListenOptions,
+    token: Token,
+) -> io::Result<Box<dyn ListenSocket>> {
+    if !is_local(address.ip()) {
+        return Err(Errno::ADDRNOTAVAIL.into());
+    }
+    let mut wires = world.wires();
+    address.set_port(wires.or_free_port(address.port())?);
+    let port = Port { address, options, token, backlog: VecDeque::new() };
+    if wires.ports.values().any(|other| port.clashes_with(other)) {
+        return Err(Errno::ADDRINUSE.into());
+    }
+    let id = wires.new_id();
+    wires.ports.insert(id, port);
+    Ok(Box::new(SimListener { world: Rc::clone(world), id }))
+}
+
+pub(super) fn connect(
+    world: &Rc<World>,
+    local: Option<SocketAddr>,
+    mut address: SocketAddr,
+    token: Token,
+) -> io::Result<Box<dyn Socket>> {
+    address.set_ip(address.ip().to_canonical());
+    if !is_local(address.ip()) {
+        return Err(world.refuse_host(address.ip()));
+    }
+    if address.ip().is_unspecified() {
+        address.set_ip(loopback_like(address));
+    }
+    let mut wires = world.wires();
+    let local_ip = local.map(|local| local.ip()).filter(|ip| !ip.is_unspecified());
+    let local_port = wires.or_free_port(local.map_or(0, |local| local.port()))?;
+    let local = SocketAddr::new(local_ip.unwrap_or(loopback_like(address)), local_port);
+    let (client, server) = (wires.new_id(), wires.new_id());
+    wires.ends.insert(client, End::new(Some(token), local, address, server));
+
+    let listening = wires.ports.iter().find(|(_, port)| port.serves(address));
+    let accepting = listening.map(|(&id, port)| {
+        (id, End::new(None, port.view_of(address), port.view_of(local), client))
+    });
+    if let Some((port, end)) = accepting {
+        wires.ends.insert(server, end);
+        drop(wires);
+        world.send(server, client, Content::Connected { port });
+    } else {
+        drop(wires);
+        world.send(server, client, Content::Reset(Errno::CONNREFUSED));
+    }
+    Ok(Box::new(SimSocket { world: Rc::clone(world), id: client }))
+}
+
+struct SimListener {
+    world: Rc<World>,
+    id: Id,
+}
+
+impl SimListener {
+    fn port(&self) -> RefMut<'_, Port> {
+        RefMut::map(self.world.wires(), |wires| {
+            wires.ports.get_mut(&self.id).expect("open until dropped")
+        })
+    }
+}
+
+impl ListenSocket for SimListener {
+    fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>> {
+        let id = self.port().backlog.pop_front().ok_or(io::ErrorKind::WouldBlock)?;
+        let socket = SimSocket { world: Rc::clone(&self.world), id };
+        let mut end = socket.end();
+        end.token = Some(token);
+        if end.is_broken || end.peer_has_ended {
+            self.world.announce(token, ENDED);
+        } else if !end.received.is_empty() {
+            self.world.announce(token, READABLE);
+        }
+        drop(end);
+        Ok(Box::new(socket))
+    }
+
+    fn local_addr(&self) -> io::Result<SocketAddr> {
+        Ok(self.port().address)
+    }
+}
+
+impl Drop for SimListener {
+    fn drop(&mut self) {
+        let Some(port) = self.world.wires().ports.remove(&self.id) else { return };
+        self.world.withdraw(port.token);
+        for id in port.backlog {
+            let never_accepted = SimSocket { world: Rc::clone(&self.world), id };
+            never_accepted.end().reset_on_close = true;
+        }
+    }
+}
+
+struct SimSocket {
+    world: Rc<World>,
+    id: Id,
+}
+
+impl SimSocket {
+    fn end(&self) -> RefMut<'_, End> {
+        RefMut::map(self.world.wires(), |wires| {
+            wires.ends.get_mut(&self.id).expect("open until dropped")
+        })
+    }
+
+    fn send(&self, content: Content) {
+        let peer = self.end().peer;
+        self.world.send(self.id, peer, content);
+    }
+
+    fn take_error(&self) -> io::Result<()> {
+        self.end().error.take().map_or(Ok(()), |error| Err(error.into()))
+    }
+
+    fn check_unbroken(&self, otherwise: Errno) -> io::Result<()> {
+        if self.end().is_broken { Err(otherwise.into()) } else { Ok(()) }
+    }
+
+    /// How much of `wanted` the peer's buffer takes. A peer that is gone takes any first write.
+    fn reserve(&self, wanted: usize) -> usize {
+        let peer = self.end().peer;
+        let mut wires = self.world.wires();
+        let Some(receiver) = wires.ends.get_mut(&peer) else { return wanted.min(BUFFER_SIZE) };
+        let length = wanted.min(BUFFER_SIZE - receiver.unread);
+        receiver.unread += length;
+        receiver.peer_awaits_room |= length == 0;
+        length
+    }
+}
+
+impl Socket for SimSocket {
+    fn connect_result(&self) -> io::Result<()> {
+        if self.end().is_connecting {
+            Err(io::ErrorKind::WouldBlock.into())
+        } else {
+            self.take_error()
+        }
+    }
+
+    fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.end().received.is_empty() {
+            self.take_error()?;
+            let end = self.end();
+            let is_over = end.peer_has_ended || end.is_broken;
+            return if is_over { Ok(0) } else { Err(io::ErrorKind::WouldBlock.into()) };
+        }
+        let mut end = self.end();
+        let length = buffer.len().min(end.received.len());
+        end.received.read_exact(&mut buffer[..length])?;
+        end.unread -= length;
+        let waiting_peer = std::mem::take(&mut end.peer_awaits_room).then_some(end.peer);
+        drop(end);
+        if let Some(token) = waiting_peer.and_then(|peer| self.world.wires().ends.get(&peer)?.token)
+        {
+            self.world.announce(token, WRITABLE);
+        }
+        Ok(length)
+    }
+
+    fn write(&self, bytes: &[u8]) -> io::Result<usize> {
+        self.take_error()?;
+        self.check_unbroken(Errno::PIPE)?;
+        match self.reserve(bytes.len()) {
+            0 => Err(io::ErrorKind::WouldBlock.into()),
+            length => {
+                self.send(Content::Data(bytes[..length].to_vec()));
+                Ok(length)
+            }
+        }
+    }
+
+    fn shutdown(&self) -> io::Result<()> {
+        self.check_unbroken(Errno::NOTCONN)?;
+        self.end().is_shut = true;
+        self.send(Content::End);
+        Ok(())
+    }
+
+    fn set(&self, option: SocketOption) -> io::Result<()> {
+        self.end().reset_on_close |= matches!(option, SocketOption::ResetOnClose);
+        Ok(())
+    }
+
+    fn local_addr(&self) -> io::Result<SocketAddr> {
+        Ok(self.end().local)
+    }
+
+    fn peer_addr(&self) -> io::Result<SocketAddr> {
+        self.check_unbroken(Errno::NOTCONN)?;
+        let end = self.end();
+        if end.is_connecting { Err(Errno::NOTCONN.into()) } else { Ok(end.remote) }
+    }
+}
+
+impl Drop for SimSocket {
+    fn drop(&mut self) {
+        let Some(end) = self.world.wires().ends.remove(&self.id) else { return };
+        if let Some(token) = end.token {
+            self.world.withdraw(token);
+        }
+        if end.is_broken {
+            return;
+        }
+        if end.reset_on_close || end.peer_awaits_room || !end.received.is_empty() {
+            self.world.send(self.id, end.peer, Content::Reset(Errno::CONNRESET));
+        } else if !end.is_shut {
+            self.world.send(self.id, end.peer, Content::End);
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! The state of the in-memory loopback, and what a packet does to it when it arrives.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io;
+use std::net::{IpAddr, SocketAddr};
+use std::ops::RangeInclusive;
+
+use rustix::io::Errno;
+
+use crate::driver::{Readiness, Token};
+use crate::io::listener::ListenOptions;
+use crate::simulation::Cause;
+
+const EPHEMERAL_PORTS: RangeInclusive<u16> = 40_000..=60_999;
+
+pub(super) const READABLE: Readiness =
+    Readiness { readable: true, writable: false, more_behind_data: false };
+pub(super) const WRITABLE: Readiness =
+    Readiness { readable: false, writable: true, more_behind_data: false };
+pub(super) const ENDED: Readiness = Readiness { more_behind_data: true, ..READABLE };
+const BROKEN: Readiness = Readiness { writable: true, ..ENDED };
+
+/// Of a port or an end. None is used twice, so a late packet cannot reach a stranger.
+pub(super) type Id = u64;
+
+pub(super) struct Packet {
+    pub from: Id,
+    pub to: Id,
+    pub content: Content,
+}
+
+pub(super) enum Content {
+    Connection {
+        port: Id,
+    },
+    /// The client has to hear this before the listener can hear of the connection.
+    Connected {
+        port: Id,
+    },
+    Data(Vec<u8>),
+    End,
+    Reset(Errno),
+}
+
+impl Content {
+    pub fn cause(&self) -> Cause {
+        match self {
+            Self::Connection { .. } => Cause::Connection,
+            Self::Connected { .. } | Self::Reset(Errno::CONNREFUSED) => Cause::Handshake,
+            Self::Data(_) => Cause::Data,
+            Self::End | Self::Reset(_) => Cause::Close,
+        }
+    }
+}
+
+/// What follows from a packet, in this order.
+#[derive(Default)]
+pub(super) struct Effect {
+    pub reply: Option<Content>,
+    pub ready: Option<(Token, Readiness)>,
+}
+
+impl Effect {
+    fn reset() -> Self {
+        Self { reply: Some(Content::Reset(Errno::CONNRESET)), ready: None }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Wires {
+    pub ports: BTreeMap<Id, Port>,
+    pub ends: BTreeMap<Id, End>,
+    last_id: Id,
+    ports_given: usize,
+}
+
+pub(super) struct Port {
+    pub address: SocketAddr,
+    pub options: ListenOptions,
+    pub token: Token,
+    pub backlog: VecDeque<Id>,
+}
+
+/// One end of a connection.
+pub(super) struct End {
+    /// `None` until it is accepted.
+    pub token: Option<Token>,
+    pub local: SocketAddr,
+    pub remote: SocketAddr,
+    pub peer: Id,
+    pub received: VecDeque<u8>,
+    /// Received or on its way.
+    pub unread: usize,
+    /// Reported once, by whichever call comes first.
+    pub error: Option<Errno>,
+    pub is_connecting: bool,
+    pub is_broken: bool,
+    pub is_shut: bool,
+    pub peer_has_ended: bool,
+    pub peer_awaits_room: bool,
+    pub reset_on_close: bool,
+}
+
+impl End {
+    /// The end that has a token from the start is the one that connects.
+    pub fn new(token: Option<Token>, local: SocketAddr, remote: SocketAddr, peer: Id) -> Self {
+        Self {
+            token,
+            local,
+            remote,
+            peer,
+            received: VecDeque::new(),
+            unread: 0,
+            error: None,
+            is_connecting: token.is_some(),
+            is_broken: false,
+            is_shut: false,
+            peer_has_ended: false,
+            peer_awaits_room: false,
+            reset_on_close: false,
+        }
+    }
+}
+
+impl Port {
+    pub fn serves(&self, address: SocketAddr) -> bool {
+        let ip = self.address.ip();
+        let family_fits =
+            ip.is_ipv4() == address.is_ipv4() || (ip.is_ipv6() && !self.options.ipv6_only);
+        self.address.port() == address.port()
+            && (ip == address.ip() || (ip.is_unspecified() && family_fits))
+    }
+
+    pub fn clashes_with(&self, other: &Self) -> bool {
+        let overlap = self.serves(other.address) || other.serves(self.address);
+        overlap && !(self.options.reuse_port && other.options.reuse_port)
+    }
+
+    /// An IPv6 listener sees IPv4 clients under mapped addresses.
+    pub fn view_of(&self, address: SocketAddr) -> SocketAddr {
+        match address.ip() {
+            IpAddr::V4(ip) if self.address.is_ipv6() => {
+                (ip.to_ipv6_mapped(), address.port()).into()
+            }
+            _ => address,
+        }
+    }
+}
+
+impl Wires {
+    pub fn new_id(&mut self) -> Id {
+        self.last_id += 1;
+        self.last_id
+    }
+
+    pub fn or_free_port(&mut self, port: u16) -> io::Result<u16> {
+        if port != 0 {
+            return Ok(port);
+        }
+        for _ in EPHEMERAL_PORTS {
+            let port = EPHEMERAL_PORTS.start() + (self.ports_given % EPHEMERAL_PORTS.len()) as u16;
+            self.ports_given += 1;
+            if self.ports.values().all(|taken| taken.address.port() != port) {
+                return Ok(port);
+            }
+        }
+        Err(Errno::ADDRINUSE.into())
+    }
+
+    pub fn receive(&mut self, to: Id, content: Content) -> Effect {
+        let Some(end) = self.ends.get_mut(&to) else {
+            let was_data = matches!(content, Content::Data(_));
+            return if was_data { Effect::reset() } else { Effect::default() };
+        };
+        let mut reply = None;
+        let readiness = match content {
+            Content::Connection { port } => return self.add_to_backlog(port, to),
+            Content::Connected { port } => {
+                reply = Some(Content::Connection { port });
+                WRITABLE
+            }
+            Content::Data(bytes) => {
+                end.received.extend(bytes);
+                READABLE
+            }
+            Content::End => {
+                end.peer_has_ended = true;
+                ENDED
+            }
+            Content::Reset(error) => {
+                // After an orderly end, Linux keeps a reset from reads; only writes notice it.
+                end.error = (!end.peer_has_ended && !end.is_broken).then_some(error).or(end.error);
+                end.is_broken = true;
+                BROKEN
+            }
+        };
+        end.is_connecting = false;
+        Effect { reply, ready: end.token.map(|token| (token, readiness)) }
+    }
+
+    fn add_to_backlog(&mut self, port: Id, end: Id) -> Effect {
+        let Some(port) = self.ports.get_mut(&port) else {
+            self.ends.remove(&end);
+            return Effect::reset();
+        };
+        port.backlog.push_back(end);
+        Effect { reply: None, ready: Some((port.token, READABLE)) }
+    }
+}
