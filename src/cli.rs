@@ -1,8 +1,11 @@
 //! The `phaseloop` command. It is public for the binary's sake only, and no part of the API.
 
 mod arguments;
+mod explore;
 mod input;
+mod replay;
 mod run;
+mod terminal;
 
 use std::process::ExitCode;
 
@@ -31,6 +34,7 @@ pub fn main() -> ExitCode {
     let command = arguments::parse();
     let thread = crate::js::spawn_engine_thread(|| match command {
         Command::Run(arguments) => run::run(arguments),
+        Command::Explore(arguments) => explore::explore(arguments),
     });
     let outcome = match thread.map(|thread| thread.join()) {
         Ok(Ok(outcome)) => outcome,

@@ -8,11 +8,13 @@ mod jobs;
 mod modules;
 pub(crate) mod realm;
 mod shared_memory;
+mod simulated;
 pub(crate) mod source;
 mod stack;
 pub(crate) mod stdio;
 
 pub(crate) use realm::{Launch, Script, run};
+pub(crate) use simulated::SimulatedScript;
 pub(crate) use stack::spawn_engine_thread;
 
 // A thread has one realm, which outlives all of its values. See `realm::run`.

@@ -23,6 +23,8 @@ mod api;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "explore")]
+pub mod explore;
 #[cfg(feature = "cli")]
 #[allow(unsafe_code, reason = "the engine is a C library")]
 mod js;

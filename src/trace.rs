@@ -14,5 +14,7 @@ mod phase_log;
 pub(crate) mod record;
 
 pub use phase_log::PhaseLog;
+#[cfg(feature = "explore")]
+pub(crate) use phase_log::printable;
 #[cfg(feature = "cli")]
 pub(crate) use {chrome::ChromeTrace, json_lines::JsonLines};

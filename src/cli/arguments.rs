@@ -5,6 +5,9 @@ use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
+use crate::explore::Explorer;
+use crate::js::realm::DEFAULT_HEAP_LIMIT;
+
 /// Runs JavaScript on Node's event loop, rebuilt in Rust, and shows why it runs in the order it does.
 #[derive(Parser)]
 #[command(name = "phaseloop", version, arg_required_else_help = true, after_help = EXAMPLES)]
@@ -17,7 +20,15 @@ const EXAMPLES: &str = "\
 Examples:
   phaseloop app.js              Short for `phaseloop run app.js`
   phaseloop run --trace app.js  Show the loop's phases beside the output
+  phaseloop explore app.js      List every order it can print in
   phaseloop -e 'setImmediate(() => console.log(1))'";
+
+const EXPLORE_EXIT_CODES: &str = "\
+Exit codes:
+  0  One order within the bounds
+  1  Several orders
+  2  A usage error, or a script that cannot be loaded or simulated
+  3  A limit ended the search before it found a second order";
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -26,6 +37,13 @@ pub(super) enum Command {
     /// Standard output and the exit code are the script's; all of phaseloop's own goes to standard
     /// error. This is not a sandbox: the script can reach your files and the network.
     Run(Run),
+
+    /// List every order in which a script can print, why, and how to replay each
+    ///
+    /// The script runs many times in a simulation, with a few things made late each time. Time is
+    /// virtual, sockets are an in-memory loopback, and file writes go to an overlay.
+    #[command(after_help = EXPLORE_EXIT_CODES)]
+    Explore(Explore),
 }
 
 #[derive(Args)]
@@ -34,12 +52,19 @@ pub(super) struct Input {
     #[arg(short, long, value_name = "CODE", allow_hyphen_values = true)]
     pub eval: Option<String>,
 
+    /// The most memory that the script may use
+    #[arg(long, value_name = "MIB", value_parser = at_least(8))]
+    #[arg(default_value_t = DEFAULT_HEAP_LIMIT as u64 >> 20)]
+    pub max_heap: u64,
+
     /// The script, or - for standard input; then the script's own arguments
-    #[arg(value_name = "FILE", required_unless_present = "eval", trailing_var_arg = true)]
+    #[arg(value_name = "FILE", required_unless_present = "eval")]
     pub words: Vec<OsString>,
 }
 
+// As with `node`, whatever follows the file is the script's. The other commands need a `--` for that.
 #[derive(Args)]
+#[command(mut_arg("words", |words| words.trailing_var_arg(true)))]
 pub(super) struct Run {
     /// Report what the loop does, on standard error
     #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "text")]
@@ -49,8 +74,55 @@ pub(super) struct Run {
     #[arg(long, value_name = "F")]
     pub trace_file: Option<PathBuf>,
 
+    /// Run in the order that this token from `explore` stands for, in the same simulation
+    #[arg(long, value_name = "TOKEN")]
+    pub replay: Option<String>,
+
     #[command(flatten)]
     pub input: Input,
+}
+
+#[derive(Args)]
+pub(super) struct Explore {
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    pub bounds: Bounds,
+
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub(super) struct Bounds {
+    /// How much delay one run may have in all
+    #[arg(long, value_name = "MS", default_value_t = Explorer::new().jitter.as_millis() as u32)]
+    pub jitter: u32,
+
+    /// In how many places one run may be delayed
+    #[arg(long, value_name = "N", default_value_t = Explorer::new().delays)]
+    pub delays: usize,
+
+    /// Give up after this many runs
+    #[arg(long, value_name = "N", value_parser = at_least(1))]
+    #[arg(default_value_t = Explorer::new().max_runs)]
+    pub max_runs: u64,
+
+    /// Give up on a run with this many callbacks, ticks and promise jobs
+    #[arg(long, value_name = "N", value_parser = at_least(1))]
+    #[arg(default_value_t = Explorer::new().max_callbacks)]
+    pub max_callbacks: u64,
+
+    /// Give up after this much real time
+    #[arg(long, value_name = "SECONDS", value_parser = at_least(1))]
+    #[arg(default_value_t = Explorer::new().timeout.as_secs())]
+    pub timeout: u64,
+}
+
+fn at_least(least: u64) -> clap::builder::RangedU64ValueParser {
+    clap::value_parser!(u64).range(least..)
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -73,5 +145,5 @@ pub(super) fn parse() -> Command {
 
 fn implies_run(first: &OsString) -> bool {
     let is_ours = ["help", "-h", "--help", "-V", "--version"].iter().any(|word| first == word);
-    !is_ours && first != "run" && Cli::command().find_subcommand(first).is_none()
+    !is_ours && Cli::command().find_subcommand(first).is_none()
 }

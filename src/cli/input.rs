@@ -4,7 +4,8 @@ use std::io::Read;
 use std::path::Path;
 
 use super::arguments::Input;
-use crate::js::{Script, source};
+use super::{Failure, USAGE_ERROR};
+use crate::js::{Script, SimulatedScript, source};
 
 impl Input {
     pub(super) fn load(&self) -> Result<Script, String> {
@@ -19,6 +20,30 @@ impl Input {
         let arguments = words.map(|word| word.to_string_lossy().into_owned()).collect();
         Ok(Script { name, source, arguments })
     }
+
+    pub(super) fn heap_limit(&self) -> usize {
+        usize::try_from(self.max_heap.saturating_mul(1 << 20)).unwrap_or(usize::MAX)
+    }
+
+    pub(super) fn simulated(&self) -> Result<SimulatedScript, Failure> {
+        let script = self.load().map_err(|message| Failure::new(USAGE_ERROR, message))?;
+        Ok(SimulatedScript { script, heap_limit: self.heap_limit() })
+    }
+
+    /// What to type to name the same script again.
+    pub(super) fn as_typed(&self) -> String {
+        let code = self.eval.iter().flat_map(|code| ["-e".into(), code.into()]);
+        let words = code.chain(self.words.iter().map(|word| word.to_string_lossy()));
+        Vec::from_iter(words.map(|word| quoted(&word))).join(" ")
+    }
+}
+
+fn quoted(word: &str) -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || "-_./=:,+".contains(character);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        return word.to_owned();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
 }
 
 fn read_file(path: &Path) -> Result<(String, String), String> {

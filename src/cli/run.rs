@@ -8,9 +8,9 @@ use std::rc::Rc;
 use tracing_subscriber::prelude::*;
 
 use super::arguments::{Run, TraceFormat};
-use super::{Failure, Outcome, USAGE_ERROR};
+use super::{Failure, Outcome, USAGE_ERROR, replay};
 use crate::js::stdio::Inherited;
-use crate::js::{self, Launch};
+use crate::js::{self, Launch, SimulatedScript};
 use crate::phases::EventLoop;
 use crate::trace::{ChromeTrace, JsonLines, PhaseLog};
 
@@ -19,11 +19,16 @@ const FAILED: u8 = 1;
 
 pub(super) fn run(arguments: Run) -> Outcome {
     let script = arguments.input.load().map_err(|message| Failure::new(FAILED, message))?;
+    let heap_limit = arguments.input.heap_limit();
     let _tracing = start_trace(&arguments)?;
+    if let Some(token) = &arguments.replay {
+        return replay::run(token, &SimulatedScript { script, heap_limit });
+    }
     let event_loop = EventLoop::new().map_err(|error| Failure::new(FAILED, error))?;
     let launch = Launch {
         end_process: Some(Box::new(|code| std::process::exit(code))),
-        ..Launch::node(script, Rc::new(Inherited))
+        heap_limit,
+        ..Launch::new(script, Rc::new(Inherited))
     };
     let code = js::run(event_loop, launch).map_err(|error| Failure::new(FAILED, error))?;
     Ok(code as u8)

@@ -11,6 +11,7 @@ mod ports;
 mod process;
 mod realm;
 mod schedule;
+mod simulation;
 mod tcp;
 mod url;
 mod worker;
@@ -33,6 +34,7 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
         "performance" => performance::define(&exports),
         "process" => process::define(&exports),
         "realm" => realm::define(&exports),
+        "simulation" => simulation::define(&exports),
         "schedule" => schedule::define(&exports),
         "tcp" => tcp::define(&exports),
         "url" => url::define(&exports),

@@ -11,7 +11,7 @@ use super::stdio::Stdio;
 use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory, stack};
 use crate::phases::{Error, EventLoop, Source, Uncaught, describe_next};
 
-const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
+pub(crate) const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
 
 thread_local! {
     static REALM: RefCell<Option<Rc<Realm>>> = const { RefCell::new(None) };
@@ -40,7 +40,7 @@ pub(crate) struct Launch {
 }
 
 impl Launch {
-    pub fn node(script: Script, stdio: Rc<dyn Stdio>) -> Self {
+    pub fn new(script: Script, stdio: Rc<dyn Stdio>) -> Self {
         Self {
             host: "internal/host",
             script,

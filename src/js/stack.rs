@@ -13,7 +13,7 @@ use crate::phases::Source;
 const SCRIPT_STACK: usize = 16 << 20;
 /// For our own JavaScript, which must work even when the script has used up its stack.
 const RESERVE: usize = 1 << 20;
-const THREAD_STACK: usize = 2 * SCRIPT_STACK;
+pub(super) const THREAD_STACK: usize = 2 * SCRIPT_STACK;
 
 pub(crate) fn spawn_engine_thread<T: Send + 'static>(
     body: impl FnOnce() -> T + Send + 'static,
@@ -38,18 +38,26 @@ pub(super) fn with_reserve<R>(ctx: &Ctx, action: impl FnOnce() -> R) -> R {
     result
 }
 
-pub(super) fn source_of(subject: impl IntoJs<'static>) -> Source {
+/// The file and line on top of the script's stack, which are empty and 0 if it has none, and a
+/// name for `subject`.
+fn describe(subject: impl IntoJs<'static>) -> (String, u32, String) {
     let realm = realm::current();
-    let described =
-        with_reserve(&realm.ctx, || realm.call_builtin("internal/stack", "describe", (subject,)));
-    match described {
-        Ok(List::<(String, u32, String)>((file, line, label))) if label.is_empty() => {
-            Source::new(file, line)
-        }
-        Ok(List((file, line, label))) => Source::new(file, line).label(label),
-        Err(error) => {
-            drop(realm.caught(error));
-            Source::new("", 0)
-        }
+    let ask = || realm.call_builtin("internal/stack", "describe", (subject,));
+    let described = with_reserve(&realm.ctx, ask).map_err(|error| realm.caught(error));
+    described.map_or_else(|_| Default::default(), |List(parts)| parts)
+}
+
+pub(super) fn source_of(subject: impl IntoJs<'static>) -> Source {
+    let (file, line, label) = describe(subject);
+    let source = Source::new(file, line);
+    if label.is_empty() { source } else { source.label(label) }
+}
+
+/// Such as `line 3`, or `lib.js:3` outside the entry script.
+pub(super) fn place() -> Option<String> {
+    match describe(()) {
+        (_, 0, _) => None,
+        (file, line, _) if file == realm::current().script.name => Some(format!("line {line}")),
+        (file, line, _) => Some(format!("{}:{line}", file.rsplit('/').next()?)),
     }
 }

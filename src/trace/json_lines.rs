@@ -77,6 +77,7 @@ impl State {
             Record::Hold { id, keeps_alive } => {
                 ("hold", json!({ "id": id, "keeps_alive": keeps_alive }))
             }
+            Record::Delayed { index } => ("delayed", json!({ "index": index })),
             Record::Drained { queue, jobs } => ("drained", json!({ "queue": queue, "jobs": jobs })),
             Record::Polled { timeout_ms, waited, events } => {
                 self.time += waited;

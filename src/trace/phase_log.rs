@@ -132,6 +132,7 @@ impl Cursor {
             }
             Record::Cancelled { id } => return aside(format!("    - #{id} cancelled")),
             Record::Restarted { id } => return aside(format!("    + #{id} again")),
+            Record::Delayed { .. } => return aside("    a delay of the replay falls here".into()),
             Record::Drained { queue, jobs } => {
                 return aside(format!("    {queue} drained: {jobs}"));
             }

@@ -34,6 +34,22 @@ impl Callback {
         }
     }
 
+    /// As a script would know it, such as `setTimeout (line 3)`.
+    pub fn in_words(&self) -> String {
+        let label = self.label.as_deref();
+        let what = match (self.kind.as_str(), label) {
+            ("main", _) => return "the main script".into(),
+            ("timeout", _) => "setTimeout",
+            ("interval", _) => "setInterval",
+            ("immediate", _) => "setImmediate",
+            ("tick", _) => "nextTick",
+            ("microtask", _) => "a promise job",
+            ("pool", None) => "a pool job",
+            (kind, _) => label.unwrap_or(kind),
+        };
+        if self.file.is_empty() { what.into() } else { format!("{what} (line {})", self.line) }
+    }
+
     /// Such as `timeout #3 retry`.
     pub fn name(&self) -> String {
         let label = self.label.as_ref().filter(|label| **label != self.kind);
@@ -88,6 +104,9 @@ pub(crate) enum Record {
     Uncaught {
         error: String,
     },
+    Delayed {
+        index: usize,
+    },
     /// Any other event, the program's own included.
     Note(String),
     IterationEnd,
@@ -135,6 +154,7 @@ impl Record {
             Some("hold") => {
                 Self::Hold { id: fields.count("id"), keeps_alive: fields.flag("keeps_alive") }
             }
+            Some("delayed") => Self::Delayed { index: fields.count("index") as usize },
             Some("drained") => {
                 Self::Drained { queue: fields.take_string("queue"), jobs: fields.count("jobs") }
             }

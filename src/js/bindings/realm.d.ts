@@ -1,6 +1,7 @@
 /** An absolute path, or `[eval]` or `[stdin]`. */
 export const scriptName: string;
 export const scriptArguments: string[];
+export const isSimulated: boolean;
 export function scriptSource(): string;
 /** What scripts can require, without the `node:`. */
 export function builtinNames(): string[];

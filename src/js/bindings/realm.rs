@@ -3,6 +3,7 @@
 use rquickjs::Exception;
 
 use super::{Exports, bytes, errno, with_bytes};
+use crate::js::simulated::Simulated;
 use crate::js::stdio::Stream;
 use crate::js::{Ctx, Function, Result, Value, builtins, realm, stack};
 use crate::phases::EventLoop;
@@ -11,6 +12,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     let realm = realm::current();
     exports.value("scriptName", realm.script.name.as_str())?;
     exports.value("scriptArguments", realm.script.arguments.clone())?;
+    exports.value("isSimulated", realm.find_state::<Simulated>().is_some())?;
     exports.function("scriptSource", || realm::current().script.source.clone())?;
     exports.function("builtinNames", || Vec::from_iter(builtins::public_names()))?;
     exports.function("write", write)?;

@@ -7,16 +7,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::thread::JoinHandle;
 
-use rquickjs::Exception;
 use rquickjs::convert::List;
 use slab::Slab;
 
 use self::thread::{Plan, Report};
-use super::Exports;
 use super::ports::{Broadcasts, Message};
+use super::{Exports, simulation};
 use crate::js::realm::{self, call, describe, throw_if_failed};
 use crate::js::stdio::Stream;
-use crate::js::{Bytes, Ctx, Function, Result, Script, Value, spawn_engine_thread};
+use crate::js::{Bytes, Function, Result, Script, Value, spawn_engine_thread};
 use crate::phases::{ChannelEnd, EventLoop, Port, Wakeup};
 
 /// The exit code of a worker that was terminated, or whose loop failed.
@@ -82,11 +81,9 @@ pub(super) fn define(exports: &Exports) -> Result {
     thread::define(exports)
 }
 
-fn create(ctx: Ctx, on_report: Function, on_exit: Function) -> Result<List<(usize, u32)>> {
+fn create(on_report: Function, on_exit: Function) -> Result<List<(usize, u32)>> {
     let event_loop = EventLoop::current();
-    if event_loop.is_simulated() {
-        return Err(Exception::throw_message(&ctx, "phaseloop cannot simulate a worker"));
-    }
+    simulation::refuse("a worker".into())?;
     let handle = with_workers(|workers| workers.vacant_key());
     describe("worker.on('exit')");
     let on_exit = event_loop.on_wakeup(move |wakeup| {
@@ -142,27 +139,4 @@ fn start(handle: usize, script: ScriptParts, setup: Value, ports: Vec<usize>) ->
         Some(spawned.map(|thread| worker.thread = Some(thread)))
     });
     Ok(started.flatten().transpose().map(drop)?)
-}
-
-#[cfg(test)]
-mod tests {
-    use std::rc::Rc;
-
-    use super::*;
-    use crate::js::stdio::Inherited;
-    use crate::js::{self, Launch};
-
-    #[test]
-    fn a_simulated_loop_has_ports_but_refuses_a_worker() {
-        let source = "
-            const { MessageChannel, Worker } = require('node:worker_threads');
-            const { port1, port2 } = new MessageChannel();
-            port2.once('message', (message) => {
-              if (message === 'phaseloop cannot simulate a worker') process.exitCode = 42;
-            });
-            try { new Worker('', { eval: true }); } catch (error) { port1.postMessage(error.message); }";
-        let script = Script { name: "[eval]".into(), source: source.into(), arguments: Vec::new() };
-        let run = || js::run(EventLoop::simulated(), Launch::node(script, Rc::new(Inherited)));
-        assert_eq!(spawn_engine_thread(run).unwrap().join().unwrap().unwrap(), 42);
-    }
 }

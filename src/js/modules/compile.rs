@@ -1,6 +1,6 @@
 //! The one door through which a script's own source reaches the engine.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::ffi::CString;
 
@@ -23,12 +23,19 @@ pub(in crate::js) enum Goal {
     Module,
 }
 
-/// The text of everything compiled, by the name in its stack frames.
 #[derive(Default)]
-struct Sources(RefCell<HashMap<String, String>>);
+struct Sources {
+    /// The text of everything compiled, by the name in its stack frames.
+    texts: RefCell<HashMap<String, String>>,
+    last_failed: Cell<bool>,
+}
+
+pub(in crate::js) fn last_compile_failed() -> bool {
+    realm::current().state::<Sources>().last_failed.get()
+}
 
 pub(in crate::js) fn source_of(name: &str) -> Option<String> {
-    realm::current().state::<Sources>().0.borrow().get(name).cloned()
+    realm::current().state::<Sources>().texts.borrow().get(name).cloned()
 }
 
 /// Runs none of the source. Lines and columns in stack traces are those of `source`.
@@ -45,7 +52,7 @@ pub(in crate::js) fn compile(name: &str, source: String, goal: Goal) -> Result<V
     };
     let text = format!("\n{head}\n{comment}{body}{tail}\0");
     let realm = realm::current();
-    realm.state::<Sources>().0.borrow_mut().insert(name.to_owned(), source);
+    realm.state::<Sources>().texts.borrow_mut().insert(name.to_owned(), source);
 
     let name = CString::new(name)?;
     let mut options = qjs::JSEvalOptions {
@@ -56,7 +63,9 @@ pub(in crate::js) fn compile(name: &str, source: String, goal: Goal) -> Result<V
     };
     let (ctx, length) = (realm.ctx.as_raw().as_ptr(), text.len() - 1);
     // SAFETY: the context is alive, and the text has a NUL after its `length` bytes.
-    let code = unsafe { own(qjs::JS_Eval2(ctx, text.as_ptr().cast(), length as _, &mut options)) }?;
+    let code = unsafe { own(qjs::JS_Eval2(ctx, text.as_ptr().cast(), length as _, &mut options)) };
+    realm.state::<Sources>().last_failed.set(code.is_err());
+    let code = code?;
     if matches!(goal, Goal::CommonJs) { run_script(&code) } else { Ok(code) }
 }
 

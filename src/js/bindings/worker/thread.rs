@@ -102,7 +102,7 @@ pub(super) fn run(plan: Plan, on_exit: WakeupSender) -> i32 {
         heap_limit,
         on_work: Some(Box::new(stop_if_told)),
         state: vec![inside.clone(), Rc::new(thread_ids), Rc::new(broadcasts)],
-        ..Launch::node(script, inside)
+        ..Launch::new(script, inside)
     };
     js::run(event_loop, launch).ok().filter(|_| !was_stopped.get()).unwrap_or(CUT_SHORT)
 }

@@ -4,6 +4,7 @@ const realm = require('native:realm');
 
 realm.setStackFormatter(Error);
 require('./globals');
+if (realm.isSimulated) require('./simulated');
 
 exports.main = () => require('./modules/main').run();
 

@@ -110,5 +110,6 @@ function scriptFrame() {
 exports.describe = (subject) => {
   const frame = scriptFrame();
   const name = typeof subject === 'function' ? Object.getOwnPropertyDescriptor(subject, 'name')?.value : subject;
-  return [frame?.getFileName() ?? '', frame?.getLineNumber() ?? 0, typeof name === 'string' ? name : ''];
+  const line = Math.max(frame?.getLineNumber() ?? 0, 0);
+  return [frame?.getFileName() ?? '', line, typeof name === 'string' ? name : ''];
 };

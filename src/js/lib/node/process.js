@@ -7,6 +7,7 @@ const { nextTick } = require('../internal/ticks');
 
 /** The release whose behaviour phaseloop follows. */
 const NODE_VERSION = '24.24.0';
+const SIMULATED_PID = 4242;
 /** @type {Record<string, string>} */
 const NODE_NAMES = { macos: 'darwin', x86_64: 'x64', aarch64: 'arm64', x86: 'ia32' };
 
@@ -27,13 +28,13 @@ Object.assign(process, {
   release: { name: 'node' },
   platform: NODE_NAMES[native.os] ?? native.os,
   arch: NODE_NAMES[native.arch] ?? native.arch,
-  pid: native.pid,
-  ppid: native.parentPid,
+  pid: realm.isSimulated ? SIMULATED_PID : native.pid,
+  ppid: realm.isSimulated ? 1 : native.parentPid,
   argv0: 'phaseloop',
   execArgv: [],
   nextTick,
   uptime: () => realm.now() / 1000,
-  _kill: native.kill,
+  _kill: (/** @type {number} */ pid, /** @type {number} */ signal) => signals().send(pid, signal),
   /** @param {unknown[]} values */
   _rawDebug: (...values) => void realm.write(2, `${require('./util').format(...values)}\n`),
   /** @param {string} id */

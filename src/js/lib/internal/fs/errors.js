@@ -6,7 +6,10 @@ const { decode } = require('./arguments');
 
 /** @type {(failure: number | string, request: import('native:fs').Request) => Error} */
 function failed(failure, request) {
-  if (typeof failure === 'string') return Object.assign(unsupported(failure), { message: failure });
+  if (typeof failure === 'string') {
+    require('native:simulation').refuse(failure.replace(/ cannot be simulated$/, ''));
+    return Object.assign(unsupported(failure), { message: failure });
+  }
   const [code, meaning] = describeErrno(failure);
   if (code === 'ECANCELED' && request.signal) return abortedBy(/** @type {any} */ (request.signal));
   const syscall = request.syscall ?? request.call;

@@ -1,6 +1,7 @@
 // Signal events and process.kill.
 
 const native = require('native:process');
+const realm = require('native:realm');
 const process = require('../../node/process');
 const { invalidArgType, nodeError, systemError } = require('../errors');
 
@@ -21,6 +22,19 @@ exports.watch = (name) => {
 exports.unwatchIfUnheard = (name) => {
   if (process.listenerCount(name) === 0 && watched.delete(name)) native.unwatchSignal(name);
 };
+
+const HARMLESS = ['SIGCHLD', 'SIGCONT', 'SIGPIPE', 'SIGURG', 'SIGWINCH'];
+/** A shell reports death by a signal as this plus its number. */
+const KILLED = 128;
+
+/** @type {(pid: number, number: number) => number} */
+function simulateKill(pid, number) {
+  if (pid !== process.pid) require('native:simulation').refuse('a signal to another process');
+  const isHeard = [...watched, ...HARMLESS].some((name) => NUMBERS[name] === number);
+  return isHeard || number === 0 ? native.kill(native.pid, number) : realm.exit(KILLED + number);
+}
+
+exports.send = realm.isSimulated ? simulateKill : native.kill;
 
 /**
  * @param {any} pid

@@ -33,6 +33,7 @@ exports.cwd = function cwd() {
 /** @param {string} directory */
 exports.chdir = function chdir(directory) {
   require('../validate').validateString(directory, 'directory');
+  require('native:simulation').refuse('process.chdir');
   const [path, errno] = [native.cwd(), native.chdir(directory)];
   if (errno === 0) return;
   const [code, meaning] = errors().describeErrno(errno);

@@ -35,6 +35,7 @@ exports.handle = (thrown, isRejection) => {
     reportFatal(second);
     realm.exit(HANDLER_THREW);
   }
+  if (realm.isSimulated) require('../simulated').noteFatal(thrown);
   if (!process._exiting) process.exitCode = 1;
   try {
     emitExit(process);

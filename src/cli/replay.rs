@@ -1,0 +1,46 @@
+//! `run --replay`: one of the orders that `explore` found, again.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::{Failure, Outcome, USAGE_ERROR};
+use crate::explore::program::{Ending, Halt, Program};
+use crate::explore::{TokenError, token};
+use crate::js::SimulatedScript;
+use crate::js::stdio::{Inherited, Stdio};
+use crate::phases::simulation::{Delay, Journal, Plan, Simulation};
+
+/// As Node exits when it cannot load the script.
+const NOT_LOADED: u8 = 1;
+
+pub(super) fn delays(token: &str, script: &SimulatedScript) -> Result<Vec<Delay>, Failure> {
+    token::decode(token, script.fingerprint()).map_err(|error| Failure::new(USAGE_ERROR, error))
+}
+
+pub(super) fn run(token: &str, script: &SimulatedScript) -> Outcome {
+    let delays = delays(token, script)?;
+    let planned = delays.len();
+    let simulation = Simulation::new(Plan { delays, ..Plan::default() });
+    let ending =
+        script.run_with(&simulation, &Halt::after(Duration::MAX), Rc::new(Inherited), |_| {});
+    check(&simulation.journal(), planned)?;
+    match ending {
+        Ending::Exit(code) => Ok(code as u8),
+        Ending::WaitsForever => {
+            Inherited.complain("the replay ends here, where the script would wait for ever");
+            Ok(0)
+        }
+        _ => Ok(NOT_LOADED),
+    }
+}
+
+/// A token knows the entry script only. A change to what that loads or reads can show here.
+pub(super) fn check(journal: &Journal, planned: usize) -> Result<(), Failure> {
+    match &journal.refused {
+        Some(what) => Err(Failure::new(USAGE_ERROR, format!("{what} cannot be simulated"))),
+        None if journal.taken.len() < planned => {
+            Err(Failure::new(USAGE_ERROR, TokenError::OtherProgram))
+        }
+        None => Ok(()),
+    }
+}

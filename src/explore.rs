@@ -1,0 +1,129 @@
+//! Lists every order in which a program can run, within bounds, and why each comes about.
+//!
+//! The program runs again and again on the real loop and a simulated driver, with a few things
+//! made late each time: the clock, a pool job, a packet. Time is virtual, sockets are an in-memory
+//! loopback, and [`fs`](crate::fs) writes to an overlay. `docs/explore.md` states the model.
+//!
+//! ```
+//! use std::time::Duration;
+//! use phaseloop::explore::{Explorer, Log};
+//! use phaseloop::{set_immediate, set_timeout};
+//!
+//! fn contest(log: Log) {
+//!     set_timeout(Duration::ZERO, log.later("timeout"));
+//!     set_immediate(log.later("immediate"));
+//! }
+//!
+//! assert_eq!(Explorer::new().explore(contest).outcomes().len(), 2);
+//!
+//! let from_the_poll = |log| phaseloop::fs::metadata(".", |_| contest(log));
+//! Explorer::new().explore(from_the_poll).assert_one_outcome();
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod because;
+mod closure;
+mod history;
+pub(crate) mod program;
+pub(crate) mod report;
+mod runaway;
+pub(crate) mod search;
+mod side_by_side;
+pub(crate) mod token;
+
+use std::time::Duration;
+
+pub use closure::Log;
+pub use report::{Outcome, Report};
+pub use token::TokenError;
+
+use self::closure::Closure;
+use self::search::Search;
+
+/// The bounds of a search. See the [module](self) for an example.
+#[derive(Clone, Debug)]
+pub struct Explorer {
+    pub(crate) jitter: Duration,
+    pub(crate) delays: usize,
+    pub(crate) max_runs: u64,
+    pub(crate) max_callbacks: u64,
+    pub(crate) timeout: Duration,
+}
+
+impl Default for Explorer {
+    fn default() -> Self {
+        Self {
+            jitter: Duration::from_millis(5),
+            delays: 2,
+            max_runs: 100_000,
+            max_callbacks: 2_000_000,
+            timeout: Duration::from_secs(15),
+        }
+    }
+}
+
+impl Explorer {
+    /// Up to 5 ms of delay in all, in at most 2 places.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How much delay one run may have in all.
+    #[must_use]
+    pub fn jitter(self, jitter: Duration) -> Self {
+        Self { jitter, ..self }
+    }
+
+    /// In how many places one run may be delayed.
+    #[must_use]
+    pub fn delays(self, delays: usize) -> Self {
+        Self { delays, ..self }
+    }
+
+    /// Gives up after so many runs, 100,000 at first.
+    #[must_use]
+    pub fn max_runs(self, max_runs: u64) -> Self {
+        Self { max_runs, ..self }
+    }
+
+    /// Gives up on a run with so many callbacks, ticks and promise jobs, 2,000,000 at first.
+    #[must_use]
+    pub fn max_callbacks(self, max_callbacks: u64) -> Self {
+        Self { max_callbacks, ..self }
+    }
+
+    /// Gives up after so much real time, 15 s at first. A callback that never returns cannot be stopped.
+    #[must_use]
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// Runs `main` as [`run`](crate::run) would, many times and on all cores. An outcome is what it
+    /// logs and whether it panics. It must be deterministic apart from what the loop gives it.
+    pub fn explore(&self, main: impl Fn(Log) + Sync) -> Report {
+        Search::new(self, &Closure(main)).run(&|_| {})
+    }
+}
+
+/// Runs `main` once, on this thread, in the order that an [`Outcome::replay_token`] stands for.
+/// That is the run to trace, or to step through in a debugger.
+///
+/// ```
+/// # use phaseloop::explore::{Explorer, Log, replay};
+/// fn main_script(log: Log) {
+///     phaseloop::set_timeout(std::time::Duration::ZERO, log.later("timeout"));
+///     phaseloop::set_immediate(log.later("immediate"));
+/// }
+/// let report = Explorer::new().explore(main_script);
+/// let rare = &report.outcomes()[1];
+/// assert_eq!(replay(rare.replay_token(), main_script)?.output(), "timeout\nimmediate\n");
+/// # Ok::<(), phaseloop::explore::TokenError>(())
+/// ```
+///
+/// # Errors
+///
+/// The token is damaged or is a script's, or the program ends before the token's delays are used up.
+pub fn replay(token: &str, main: impl FnOnce(Log)) -> Result<Outcome, TokenError> {
+    closure::replay(token, main)
+}

@@ -1,0 +1,69 @@
+//! One run again, this time with its trace kept, to put what happened into words.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use tracing_subscriber::prelude::*;
+
+use super::program::{Halt, Program};
+use crate::phases::simulation::{Delay, Plan, Simulation};
+use crate::trace::record::{Callback, Record, impl_layer};
+
+/// A traced run is slow, and its start tells enough.
+pub(super) const MAX_CALLBACKS: u64 = 50_000;
+
+#[derive(Default)]
+pub(super) struct History {
+    pub records: Vec<Record>,
+}
+
+struct Recorder(Arc<Mutex<Vec<Record>>>);
+
+impl Recorder {
+    fn observe(&self, record: Record) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(record);
+    }
+}
+
+impl_layer!(Recorder);
+
+impl History {
+    /// Empty if there is no time left.
+    pub fn of(
+        program: &dyn Program,
+        delays: &[Delay],
+        callbacks: Option<u64>,
+        halt: &Halt,
+    ) -> Self {
+        if halt.is_due() {
+            return Self::default();
+        }
+        let max_callbacks = callbacks.or(Some(MAX_CALLBACKS));
+        let simulation =
+            Simulation::new(Plan { delays: delays.to_vec(), max_callbacks, ..Plan::default() });
+        let records = Arc::default();
+        let subscriber = tracing_subscriber::registry().with(Recorder(Arc::clone(&records)));
+        tracing::subscriber::with_default(subscriber, || program.run(&simulation, halt));
+        let records = std::mem::take(&mut *records.lock().unwrap_or_else(PoisonError::into_inner));
+        Self { records }
+    }
+
+    pub fn scheduled(&self, id: u64) -> Option<&Callback> {
+        scheduled(&self.records).find(|callback| callback.id == id)
+    }
+}
+
+/// The callbacks that start among `records`.
+pub(super) fn callbacks(records: &[Record]) -> impl DoubleEndedIterator<Item = &Callback> {
+    records.iter().filter_map(|record| match record {
+        Record::Callback(callback) => Some(callback),
+        _ => None,
+    })
+}
+
+/// The callbacks that are scheduled among `records`.
+pub(super) fn scheduled(records: &[Record]) -> impl DoubleEndedIterator<Item = &Callback> {
+    records.iter().filter_map(|record| match record {
+        Record::Scheduled { callback, .. } => Some(callback),
+        _ => None,
+    })
+}

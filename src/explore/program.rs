@@ -1,0 +1,68 @@
+//! What the search needs of a program, in any language.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::phases::simulation::Simulation;
+
+pub(crate) const MAX_OUTPUT: usize = 16 << 20;
+
+pub(crate) trait Program: Sync {
+    /// Runs once, on the simulation's loop.
+    fn run(&self, simulation: &Simulation, halt: &Halt) -> Run;
+
+    /// Tells this program's replay tokens from another's.
+    fn fingerprint(&self) -> u32;
+
+    /// For the threads that run it.
+    fn stack_size(&self) -> usize {
+        8 << 20
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Run {
+    pub output: String,
+    pub errors: String,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, reason = "a closure is neither loaded nor halted")
+)]
+pub(crate) enum Ending {
+    Exit(i32),
+    /// Something keeps the loop alive, and nothing can wake it.
+    WaitsForever,
+    /// By a limit. The program tells where it was if it can, in words such as `line 3`.
+    Halted {
+        place: Option<String>,
+    },
+    TooMuchOutput,
+    /// It could not be loaded.
+    Unusable(String),
+}
+
+/// Tells a search, and a run in the middle of computing, to give up.
+#[derive(Clone)]
+pub(crate) struct Halt {
+    pub interrupted: Arc<AtomicBool>,
+    deadline: Option<Instant>,
+}
+
+impl Halt {
+    pub fn after(timeout: Duration) -> Self {
+        Self { interrupted: Arc::default(), deadline: Instant::now().checked_add(timeout) }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.is_interrupted() || self.deadline.is_some_and(|deadline| deadline <= Instant::now())
+    }
+}

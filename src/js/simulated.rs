@@ -1,0 +1,142 @@
+//! A script on the simulated driver, where nothing leaks in or out: for `explore`, `explain` and replays.
+
+use std::cell::{Cell, RefCell};
+use std::io;
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::stdio::{Stdio, Stream};
+use super::{Launch, Script, realm, stack};
+use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
+use crate::phases::simulation::Simulation;
+use crate::phases::{Error, EventLoop};
+
+/// The engine reports after every 10,000 calls and jumps. V8 may take up to about this for as many.
+const WORK_PER_REPORT: Duration = Duration::from_micros(500);
+const REPORTS_PER_SAMPLE: u64 = 16;
+
+#[derive(Clone)]
+pub(crate) struct SimulatedScript {
+    pub script: Script,
+    pub heap_limit: usize,
+}
+
+/// What the bindings find in the realm of a simulated run.
+pub(super) struct Simulated {
+    pub simulation: Simulation,
+    /// The script died because it, or something that it needs, could not be loaded.
+    pub is_unusable: Cell<bool>,
+    was_halted: Cell<bool>,
+    /// Where the script was when last looked at.
+    place: RefCell<Option<String>>,
+}
+
+impl SimulatedScript {
+    /// `adjust` may add to the launch.
+    pub fn run_with(
+        &self,
+        simulation: &Simulation,
+        halt: &Halt,
+        stdio: Rc<dyn Stdio>,
+        adjust: impl FnOnce(&mut Launch),
+    ) -> Ending {
+        let simulated = Rc::new(Simulated {
+            simulation: simulation.clone(),
+            is_unusable: Cell::new(false),
+            was_halted: Cell::new(false),
+            place: RefCell::default(),
+        });
+        let mut launch = Launch {
+            heap_limit: self.heap_limit,
+            on_work: Some(Box::new(watch_work(Rc::clone(&simulated), halt.clone()))),
+            state: vec![simulated.clone()],
+            ..Launch::new(self.script.clone(), Rc::new(Piped(stdio, simulation.clone())))
+        };
+        adjust(&mut launch);
+        match realm::run(simulation.event_loop(), launch) {
+            _ if simulated.was_halted.get() || simulation.is_cut_short() => {
+                Ending::Halted { place: simulated.place.take() }
+            }
+            _ if simulated.is_unusable.get() => {
+                Ending::Unusable("the script could not be loaded".into())
+            }
+            Ok(code) => Ending::Exit(code & 0xff),
+            Err(Error::Stalled) => Ending::WaitsForever,
+            Err(error) => Ending::Unusable(error.to_string()),
+        }
+    }
+}
+
+fn watch_work(simulated: Rc<Simulated>, halt: Halt) -> impl FnMut() {
+    let mut reports = 0_u64;
+    move || {
+        simulated.simulation.allow_for_work(WORK_PER_REPORT);
+        reports += 1;
+        if reports.is_multiple_of(REPORTS_PER_SAMPLE) {
+            if let Some(place) = stack::place() {
+                simulated.place.replace(Some(place));
+            }
+            if halt.is_due() {
+                simulated.was_halted.set(true);
+                EventLoop::current().exit();
+            }
+        }
+    }
+}
+
+impl Program for SimulatedScript {
+    fn run(&self, simulation: &Simulation, halt: &Halt) -> Run {
+        let captured = Rc::new(Captured::default());
+        let ending = self.run_with(simulation, halt, captured.clone(), |_| {});
+        let [output, errors] =
+            captured.0.take().map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        let ending = match ending {
+            _ if output.len() > MAX_OUTPUT => Ending::TooMuchOutput,
+            Ending::Unusable(why) => {
+                Ending::Unusable(format!("{why}\n{errors}").trim_end().to_owned())
+            }
+            ending => ending,
+        };
+        Run { output, errors, ending }
+    }
+
+    /// Neither the path nor the kind of line break counts, so that a token works in another checkout.
+    fn fingerprint(&self) -> u32 {
+        let mut hasher = crc32fast::Hasher::new();
+        hasher.update(self.script.source.trim_end().replace("\r\n", "\n").as_bytes());
+        for argument in &self.script.arguments {
+            hasher.update(format!("\0{argument}").as_bytes());
+        }
+        // Zero is for closures.
+        hasher.finalize().max(1)
+    }
+
+    fn stack_size(&self) -> usize {
+        stack::THREAD_STACK
+    }
+}
+
+/// Never a terminal, so that a replay prints what the search saw.
+struct Piped(Rc<dyn Stdio>, Simulation);
+
+impl Stdio for Piped {
+    fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        self.1.end_spin();
+        self.0.write(stream, bytes)
+    }
+}
+
+#[derive(Default)]
+struct Captured(RefCell<[Vec<u8>; 2]>);
+
+impl Stdio for Captured {
+    fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        let kept = &mut self.0.borrow_mut()[stream as usize];
+        if kept.len() <= MAX_OUTPUT {
+            kept.extend_from_slice(bytes);
+        } else if stream == Stream::Out {
+            EventLoop::current().exit();
+        }
+        Ok(())
+    }
+}
