@@ -1,7 +1,9 @@
 //! The `phaseloop` command, used as a person would.
 
+mod explore;
 mod modules;
 mod net;
+mod stored;
 mod support;
 mod trace;
 mod usage;

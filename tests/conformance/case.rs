@@ -61,6 +61,10 @@ impl Case {
         case
     }
 
+    pub fn can_be_simulated(&self) -> bool {
+        !["new Worker", "process.chdir"].iter().any(|refused| self.code.contains(refused))
+    }
+
     /// Runs the command on a copy with no outcomes, in an empty folder.
     pub fn run(&self, arguments: &[&str]) -> Output {
         let folder = tempfile::tempdir().unwrap();

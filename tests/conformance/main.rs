@@ -4,6 +4,7 @@ mod case;
 
 use case::{Case, Outcome};
 use libtest_mimic::{Arguments, Failed, Trial};
+use serde_json::Value;
 
 /// A loaded machine can stall a run for longer than a case allows for, as it would stall Node's.
 /// A wrong rule fails every attempt.
@@ -23,10 +24,44 @@ fn prints_a_recorded_outcome(case: &Case) -> Result<(), Failed> {
     Err(complaint.into())
 }
 
+/// Every recorded order is found, a fixed order is not called a race, and each token replays.
+fn is_explored_rightly(case: &Case) -> Result<(), Failed> {
+    let output = case.run(&["explore", "--json", "--timeout", "50"]);
+    let report: Value =
+        serde_json::from_slice(&output.stdout).map_err(|_| format!("no report: {output:?}"))?;
+    assert_eq!(report["complete"], true, "{report:#}");
+    let mut found = Vec::new();
+    for listed in report["outcomes"].as_array().unwrap() {
+        let outcome = Outcome::new(
+            listed["exit"].as_i64().unwrap() as i32,
+            listed["stdout"].as_str().unwrap(),
+        );
+        let replayed = case.run(&["run", "--replay", listed["replay"].as_str().unwrap()]);
+        assert_eq!(Outcome::from(&replayed), outcome);
+        found.push(outcome);
+    }
+    assert!(
+        case.outcomes.iter().all(|recorded| found.contains(recorded)),
+        "an order is missing: {report:#}"
+    );
+    assert_eq!(found.len() > 1, case.outcomes.len() > 1, "{report:#}");
+    assert_eq!(output.status.code(), Some((found.len() > 1).into()));
+    Ok(())
+}
+
+type Check = fn(&Case) -> Result<(), Failed>;
+
 fn main() {
-    let trial = |case: Case| {
-        Trial::test(format!("run::{}", case.name), move || prints_a_recorded_outcome(&case))
-    };
-    libtest_mimic::run(&Arguments::from_args(), Case::all().into_iter().map(trial).collect())
-        .exit();
+    let mut trials = Vec::new();
+    for case in Case::all() {
+        let mut checks: Vec<(&str, Check)> = vec![("run", prints_a_recorded_outcome)];
+        if case.can_be_simulated() {
+            checks.push(("explore", is_explored_rightly));
+        }
+        for (command, check) in checks {
+            let case = case.clone();
+            trials.push(Trial::test(format!("{command}::{}", case.name), move || check(&case)));
+        }
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

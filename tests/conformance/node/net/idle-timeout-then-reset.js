@@ -10,7 +10,8 @@ const server = net.createServer({ pauseOnConnect: true }, (peer) => {
   });
 }).listen(0, '127.0.0.1', () => {
   const client = net.connect(server.address().port, '127.0.0.1').pause();
-  server.on('close', () => client.write('x', (error) => console.log('client', error.code, error.syscall)));
+  const write = () => client.write('x', (error) => console.log('client', error.code, error.syscall));
+  server.on('close', () => setTimeout(write, 20));
   client.on('error', () => {});
 });
 process.on('exit', () => console.log(seen));

@@ -10,10 +10,16 @@ const immediate = setImmediate(function (...args) {
     }, 1, 'c');
   }, 1, 'a', 'b');
 }, 1, 2, 3);
-process.nextTick(function (...args) {
+process.nextTick(function () {
   'use strict';
-  console.log(String(this), args.length);
+  console.log(String(this), arguments.length);
 }, undefined, undefined);
 console.log(immediate.constructor.name, setTimeout(() => {}).constructor.name);
 
-// == outcome (exit 1)
+// == outcome (exit 0)
+// Immediate Timeout
+// undefined 2
+// true 1,2,3
+// true false a,b
+// true c
+// true true true

@@ -1,0 +1,33 @@
+//! What users have stored must keep working. Add to this file; never change what is in it.
+
+use crate::support::phaseloop;
+
+const SCRIPT: &str = "\
+const fs = require('node:fs'), net = require('node:net');
+const end = performance.now() + 3;
+while (performance.now() < end);
+console.log(new Date().toISOString().slice(0, 19), Math.random());
+fs.readFile('absent', () => console.log('file'));
+setTimeout(() => console.log('timer'), 2);
+const server = net.createServer((socket) => {
+  console.log('connection');
+  socket.end();
+  server.close();
+}).listen(0, '127.0.0.1', () => net.connect(server.address().port, '127.0.0.1').resume());
+";
+
+#[test]
+fn tokens_of_version_1_replay() {
+    for (token, order) in [
+        ("v1-acfh478ngs", "connection file timer"),
+        ("v1-acfh47ft1011rn0", "timer connection file"),
+        ("v1-acfh47fp102f9k8", "connection timer file"),
+        ("v1-acfh47fs100p1po", "file connection timer"),
+        ("v1-acfh47fs101rp1g", "file timer connection"),
+        ("v1-acfh47fp101fo203b24g", "timer file connection"),
+    ] {
+        let expected =
+            format!("2026-01-01T12:00:00 0.8794664259651717\n{}\n", order.replace(' ', "\n"));
+        assert_eq!(phaseloop(&["run", "--replay", token], SCRIPT).stdout, expected, "{token}");
+    }
+}

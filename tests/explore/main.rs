@@ -1,0 +1,4 @@
+//! Exploring Rust closures.
+
+mod orders;
+mod random_programs;

@@ -1,0 +1,138 @@
+//! Properties of the search, on seeded programs.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use std::time::Duration;
+
+use phaseloop::explore::{Explorer, replay};
+use phaseloop::phases::simulation::{Delay, Plan, Simulation};
+use phaseloop::{EventLoop, next_tick, set_immediate, set_interval, set_timeout};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+const JITTER: Duration = Duration::from_millis(2);
+const LARGEST_AMOUNT: u64 = 12;
+
+#[derive(Clone, Debug)]
+enum Action {
+    Timeout(u64),
+    UnreferencedTimeout(u64),
+    TwoBeats(u64),
+    Immediate,
+    Tick,
+    Job,
+    Spin(u64),
+}
+
+/// Each action is done by the main script, or by the callback of an earlier action.
+type Program = Vec<(Action, Option<usize>)>;
+
+fn programs() -> impl Strategy<Value = Program> {
+    let action = prop_oneof![
+        4 => (1..6_u64).prop_map(Action::Timeout),
+        1 => (1..4_u64).prop_map(Action::UnreferencedTimeout),
+        1 => (1..4_u64).prop_map(Action::TwoBeats),
+        3 => Just(Action::Immediate),
+        1 => Just(Action::Tick),
+        3 => Just(Action::Job),
+        2 => (1..9_u64).prop_map(|steps| Action::Spin(steps * 400)),
+    ];
+    prop::collection::vec((action, 0..12_usize), 2..7).prop_map(|actions| {
+        let adopt = |(index, (action, parent))| (action, (parent < index).then_some(parent));
+        actions.into_iter().enumerate().map(adopt).collect()
+    })
+}
+
+fn perform(program: &Rc<Program>, parent: Option<usize>, say: &Rc<dyn Fn(usize)>) {
+    for (index, (action, _)) in program.iter().enumerate().filter(|(_, (_, its))| *its == parent) {
+        let (program, say) = (program.clone(), say.clone());
+        let callback = move || {
+            say(index);
+            perform(&program, Some(index), &say);
+        };
+        match *action {
+            Action::Timeout(ms) => _ = set_timeout(Duration::from_millis(ms), callback),
+            Action::UnreferencedTimeout(ms) => {
+                _ = set_timeout(Duration::from_millis(ms), callback).unref()
+            }
+            Action::TwoBeats(ms) => {
+                let mut is_first = true;
+                set_interval(Duration::from_millis(ms), move |timer| {
+                    if !std::mem::take(&mut is_first) {
+                        timer.clear();
+                        callback();
+                    }
+                });
+            }
+            Action::Immediate => _ = set_immediate(callback),
+            Action::Tick => next_tick(callback),
+            Action::Job => EventLoop::current().queue_work(|| {}, move |()| callback()),
+            Action::Spin(micros) => EventLoop::current().busy_wait(Duration::from_micros(micros)),
+        }
+    }
+}
+
+fn start(program: &Program, say: impl Fn(usize) + 'static) {
+    perform(&Rc::new(program.clone()), None, &(Rc::new(say) as Rc<dyn Fn(usize)>));
+}
+
+/// Tries every amount at every point, pruning nothing. Tells whether the last point exists.
+fn try_everything(program: &Program, delays: Vec<Delay>, found: &mut BTreeSet<String>) -> bool {
+    let simulation = Simulation::new(Plan { delays: delays.clone(), ..Plan::default() });
+    let output = Rc::new(RefCell::new(String::new()));
+    let written = output.clone();
+    let main = || start(program, move |index| *written.borrow_mut() += &format!("{index}\n"));
+    simulation.event_loop().run_main(main).unwrap();
+    let journal = simulation.journal();
+    if journal.cost() <= JITTER {
+        found.insert(output.take());
+    }
+    let exists = journal.taken.len() == delays.len();
+    if exists && delays.len() < 2 {
+        for point in delays.last().map_or(0, |last| last.point + 1).. {
+            let with = |amount| [&delays[..], &[Delay { point, amount }]].concat();
+            if !(1..=LARGEST_AMOUNT).all(|amount| try_everything(program, with(amount), found)) {
+                break;
+            }
+        }
+    }
+    exists
+}
+
+fn all_orders_two_ways(program: &Program) -> [BTreeSet<String>; 2] {
+    let mut unpruned = BTreeSet::new();
+    try_everything(program, Vec::new(), &mut unpruned);
+    let explorer = Explorer::new().jitter(JITTER).timeout(Duration::MAX);
+    let report = explorer.explore(|log| start(program, move |index| log.line(index)));
+    [report.outcomes().iter().map(|outcome| outcome.output().to_owned()).collect(), unpruned]
+}
+
+#[test]
+fn a_late_job_gives_an_earlier_one_more_chances_to_be_late() {
+    use Action::*;
+    let program =
+        vec![(Job, None), (Job, None), (UnreferencedTimeout(1), Some(1)), (Immediate, None)];
+    let [found, unpruned] = all_orders_two_ways(&program);
+    assert!(found.contains("3\n1\n2\n0\n"));
+    assert_eq!(found, unpruned);
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 60, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn every_token_replays_to_its_outcome(program in programs()) {
+        let main = |log: phaseloop::explore::Log| start(&program, move |index| log.line(index));
+        for outcome in Explorer::new().explore(main).outcomes() {
+            let replayed = replay(outcome.replay_token(), main).unwrap();
+            prop_assert_eq!(replayed.output(), outcome.output());
+        }
+    }
+
+    #[test]
+    fn pruning_loses_no_order(program in programs()) {
+        let [found, unpruned] = all_orders_two_ways(&program);
+        prop_assert_eq!(found, unpruned);
+    }
+}
