@@ -23,6 +23,8 @@ mod api;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
+mod explain;
 #[cfg(feature = "explore")]
 pub mod explore;
 #[cfg(feature = "cli")]

@@ -1,0 +1,7 @@
+//! A run of the real loop, recorded step by step, and the views of such a recording.
+
+#![forbid(unsafe_code)]
+
+pub(crate) mod recording;
+
+pub(crate) use recording::Recording;
