@@ -252,7 +252,12 @@ Readable.ReadableState = ReadableState;
 /** @type {(values: unknown, options?: object) => any} */
 Readable.from = (values, options) => require('./iterate').streamOf(values, options);
 declareMissing(Readable, 'stream.Readable', 'fromWeb toWeb wrap');
-declareMissing(Readable.prototype, 'stream.Readable.prototype',
-  'compose drop every filter find flatMap forEach map reduce some take wrap');
+declareMissing(Readable.prototype, 'stream.Readable.prototype', 'compose wrap');
+
+for (const name of ['drop', 'every', 'filter', 'find', 'flatMap', 'forEach', 'map', 'reduce', 'some', 'take']) {
+  /** @type {Record<string, (...args: unknown[]) => unknown>} */
+  const named = { [name](...args) { return /** @type {any} */ (require('./operators'))[name](this, ...args); } };
+  Object.defineProperty(Readable.prototype, name, { value: named[name], writable: true, configurable: true });
+}
 
 module.exports = { Readable, startReading };
