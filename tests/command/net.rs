@@ -121,7 +121,7 @@ fn what_is_not_tcp_fails_by_name() {
         ("connect('app.sock')", "Unix domain sockets"),
         ("createServer().listen('app.sock')", "Unix domain sockets"),
         ("Socket({ fd: 0 })", "sockets on file descriptors"),
-        ("BlockList()", "net.BlockList"),
+        ("BoundSocket()", "net.BoundSocket"),
     ] {
         let ran = run(&format!("require('node:net').{call}"));
         assert_contains(&ran.stderr, &format!("phaseloop does not have {name}"));

@@ -1,5 +1,6 @@
 // node:net, for TCP.
 
+const { defineLazy } = require('../internal/lazy');
 const { declareMissing } = require('../internal/missing');
 const { isIP, isIPv4, isIPv6, toOptions } = require('../internal/net/addresses');
 const { defaults, toAttemptTimeout } = require('../internal/net/dial');
@@ -20,6 +21,7 @@ const createServer = (options, onConnection) => new Server(options, onConnection
 
 module.exports = {
   Server, Socket, Stream: Socket, connect, createConnection: connect, createServer, isIP, isIPv4, isIPv6,
+  _normalizeArgs: toOptions,
   getDefaultAutoSelectFamily: () => defaults.triesAll,
   /** @param {boolean} value */
   setDefaultAutoSelectFamily(value) {
@@ -32,4 +34,8 @@ module.exports = {
     defaults.attemptTimeout = toAttemptTimeout(value, 'value');
   },
 };
-declareMissing(module.exports, 'net', 'BlockList BoundSocket SocketAddress');
+defineLazy(module.exports, {
+  BlockList: () => require('../internal/net/block-list').BlockList,
+  SocketAddress: () => require('../internal/net/socket-address').SocketAddress,
+});
+declareMissing(module.exports, 'net', 'BoundSocket');

@@ -1,5 +1,7 @@
 // IP addresses, ports and the positional forms of `connect` and `listen`.
 
+const errors = () => require('../errors');
+
 const OCTET = /^(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)$/;
 const GROUP = /^[\da-f]{1,4}$/i;
 const ZONE = /%[\da-z.:-]+$/i;
@@ -27,9 +29,22 @@ const isIP = (text) => (isIPv4(text) ? 4 : isIPv6(text) ? 6 : 0);
 function toPort(port, name) {
   const isNumeric = typeof port === 'number' || (typeof port === 'string' && port.trim() !== '');
   if (isNumeric && Number.isInteger(+port) && +port >= 0 && +port <= 0xffff) return Number(port) | 0;
-  const { describeValue, nodeError } = require('../errors');
+  const { describeValue, nodeError } = errors();
   const message = `${name} should be >= 0 and < 65536. Received ${describeValue(port)}.`;
   throw nodeError(RangeError, 'ERR_SOCKET_BAD_PORT', message);
+}
+
+/** @type {(host: any, name: string) => void} */
+function validateHost(host, name) {
+  require('../validate').validateString(host, name);
+  if (host.includes('\0')) throw errors().invalidArgValue(name, host, 'must be a string without null bytes');
+}
+
+/** @param {unknown} list An absent one is fine. */
+function validateBlockList(list) {
+  if (list && !require('./block-list').BlockList.isBlockList(list)) {
+    throw errors().invalidArgType('options.blockList', 'net.BlockList', list);
+  }
 }
 
 /** @param {unknown} value A string that is no port number names a Unix socket. */
@@ -49,4 +64,4 @@ function toOptions(args) {
 const describeEndpoint = (endpoint) =>
   endpoint && { address: endpoint[0], family: endpoint[0].includes(':') ? 'IPv6' : 'IPv4', port: endpoint[1] };
 
-module.exports = { describeEndpoint, isIP, isIPv4, isIPv6, isPath, toOptions, toPort };
+module.exports = { describeEndpoint, isIP, isIPv4, isIPv6, isPath, toOptions, toPort, validateBlockList, validateHost };

@@ -2,11 +2,10 @@
 
 const tcp = require('native:tcp');
 const { invalidArgType, nodeError } = require('../errors');
-const { unsupported } = require('../missing');
 const { nextTick } = require('../ticks');
-const { validateBoolean, validateFunction, validateInteger, validateNumber, validateString } = require('../validate');
-const { isIP, toPort } = require('./addresses');
-const { addressError, codeOf, faultOf } = require('./faults');
+const { validateBoolean, validateFunction, validateInteger, validateNumber } = require('../validate');
+const { isIP, toPort, validateHost } = require('./addresses');
+const { addressError, codeOf, coded, faultOf } = require('./faults');
 
 /** @typedef {{ address: string, family: number }} Target */
 
@@ -15,6 +14,8 @@ const defaults = { triesAll: true, attemptTimeout: 250 };
 /** The `hints` that Node passes to a lookup: only the families that this machine has. */
 const ADDRCONFIG = 32;
 
+const FAMILY_NUMBERS = new Map([['IPv4', 4], ['IPv6', 6]]);
+
 /** @type {(value: any, name: string) => number} */
 function toAttemptTimeout(value, name) {
   validateInteger(value, name, 1, 2 ** 31 - 1);
@@ -22,7 +23,8 @@ function toAttemptTimeout(value, name) {
 }
 
 /** @param {unknown} ip */
-const badAddress = (ip) => nodeError(TypeError, 'ERR_INVALID_IP_ADDRESS', `Invalid IP address: ${ip}`);
+const badAddress = (ip) =>
+  nodeError(TypeError, 'ERR_INVALID_IP_ADDRESS', require('../../node/util').format('Invalid IP address: %s', ip));
 
 /** @param {any} target */
 const isUsable = ({ address, family }) =>
@@ -43,6 +45,7 @@ class Dial {
   #socket;
   #wire;
   #options;
+  #blockList;
   #onConnect;
   #host;
   #port;
@@ -53,12 +56,13 @@ class Dial {
   /**
    * @param {any} socket
    * @param {any} options
+   * @param {any} blockList
    * @param {() => void} onConnect
    */
-  constructor(socket, options, onConnect) {
+  constructor(socket, options, blockList, onConnect) {
     const { localAddress, localPort, port, autoSelectFamily, autoSelectFamilyAttemptTimeout: timeout } = options;
     this.#host = options.host || 'localhost';
-    validateString(this.#host, 'options.host');
+    validateHost(this.#host, 'options.host');
     if (localAddress && !isIP(localAddress)) throw badAddress(localAddress);
     if (localPort) validateNumber(localPort, 'options.localPort');
     if (typeof port !== 'number' && typeof port !== 'string') {
@@ -68,10 +72,10 @@ class Dial {
     validateBoolean(autoSelectFamily ?? true, 'options.autoSelectFamily');
     this.#attemptTimeout =
       toAttemptTimeout(timeout ?? defaults.attemptTimeout, 'options.autoSelectFamilyAttemptTimeout');
-    if (options.blockList) throw unsupported('net.BlockList');
     this.#socket = socket;
     this.#wire = socket._handle;
     this.#options = options;
+    this.#blockList = blockList;
     this.#onConnect = onConnect;
   }
 
@@ -81,7 +85,8 @@ class Dial {
   }
 
   start() {
-    const { family, hints, localAddress, autoSelectFamily, lookup: customLookup } = this.#options;
+    const { hints, localAddress, autoSelectFamily, lookup: customLookup } = this.#options;
+    const family = FAMILY_NUMBERS.get(this.#options.family) ?? this.#options.family;
     const startConnect = () => this.#attempt([{ address: this.#host, family: isIP(this.#host) }], 0);
     if (isIP(this.#host)) return nextTick(startConnect);
     const lookup = customLookup ?? require('./lookup').lookup;
@@ -127,9 +132,6 @@ class Dial {
     if (!this.#isWanted) return;
     const [socket, port] = [this.#socket, this.#port];
     const { address, family } = targets[index];
-    socket.emit('connectionAttempt', address, port, family);
-    if (!this.#isWanted) return;
-    if (targets.length > 1) socket.autoSelectFamilyAttemptedAddresses.push(`${address}:${port}`);
     const { localAddress, localPort } = this.#options;
     /** @type {[string, number] | undefined} */
     const from = localAddress || localPort
@@ -144,9 +146,21 @@ class Dial {
       this.#errors.push(error);
       if (!this.#isWanted) return;
       if (isLast) return this.#giveUp();
-      this.#wire.close();
+      if (this.#wire.id) this.#wire.close();
       this.#attempt(targets, index + 1);
     };
+    if (from && isIP(from[0]) !== family) return moveOn(addressError(faultOf('EINVAL'), 'bind', ...from));
+    const isBlocked = this.#blockList?.check(address, `ipv${family}`);
+    // Node announces a blocked address as an attempt if it is the only one, and else as a failed attempt.
+    if (!isBlocked || targets.length === 1) socket.emit('connectionAttempt', address, port, family);
+    if (!this.#isWanted) return;
+    if (isBlocked) {
+      const error = coded('ERR_IP_BLOCKED', `IP(${address}) is blocked by net.BlockList`);
+      if (targets.length > 1) socket.emit('connectionAttemptFailed', address, port, family, error);
+      return moveOn(error);
+    }
+    if (targets.length > 1) socket.autoSelectFamilyAttemptedAddresses.push(`${address}:${port}`);
+
     const attemptTimedOut = () => {
       if (!this.#isWanted) return;
       socket.emit('connectionAttemptTimeout', address, port, family);

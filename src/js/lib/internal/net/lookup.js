@@ -2,7 +2,7 @@
 
 const tcp = require('native:tcp');
 const { nextTick } = require('../ticks');
-const { isIP } = require('./addresses');
+const { isIP, validateHost } = require('./addresses');
 const { callError } = require('./faults');
 
 /** The standard library gives the resolver's errors as text, after these words. */
@@ -22,7 +22,7 @@ function lookupError(fault, hostname) {
 
 /** @type {(host: string, options: { family?: unknown, all?: boolean, hints?: number }, callback: Function) => void} */
 function lookup(host, options, callback) {
-  require('../validate').validateString(host, 'hostname');
+  validateHost(host, 'hostname');
   if ((options.hints ?? 0) & ~KNOWN_HINTS) throw require('../errors').invalidArgValue('hints', options.hints);
   /** @param {string[]} ips */
   function hostFound(ips) {

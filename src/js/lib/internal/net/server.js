@@ -8,7 +8,7 @@ const { defineAccessors, getDefaultHighWaterMark, inherit } = require('../stream
 const { ASYNC_DISPOSE } = require('../streams/lifetime');
 const { nextTick } = require('../ticks');
 const { validateAbortSignal, validateNumber } = require('../validate');
-const { isPath, toOptions, toPort } = require('./addresses');
+const { isPath, toOptions, toPort, validateBlockList } = require('./addresses');
 const { codeOf, coded, listenError } = require('./faults');
 const { Socket } = require('./socket');
 const { Wire } = require('./wire');
@@ -27,7 +27,7 @@ const Server = /** @this {any} */ function Server(/** @type {any} */ options, /*
   if (typeof options === 'function') [options, onConnection] = [{}, options];
   options ??= {};
   if (typeof options !== 'object') throw invalidArgType('options', 'Object', options);
-  if (options.blockList) throw unsupported('net.BlockList');
+  validateBlockList(options.blockList);
   const { keepAliveInitialDelay = 0, highWaterMark = -1 } = options;
   validateNumber(keepAliveInitialDelay, 'options.keepAliveInitialDelay');
   validateNumber(highWaterMark, 'options.highWaterMark');
@@ -43,6 +43,7 @@ const Server = /** @this {any} */ function Server(/** @type {any} */ options, /*
     keepAliveInitialDelay: Math.max((keepAliveInitialDelay / 1000) | 0, 0),
     highWaterMark: highWaterMark < 0 ? getDefaultHighWaterMark(false) : highWaterMark,
   });
+  if (options.blockList) server.blockList = options.blockList;
   if (typeof onConnection === 'function') server.on('connection', onConnection);
 };
 
@@ -60,6 +61,8 @@ function drop(server, wire) {
 /** @type {(server: any, handle: Wire) => void} */
 function accept(server, handle) {
   if (server._connections >= (server.maxConnections ?? Infinity)) return drop(server, handle);
+  const peer = server.blockList && handle.endpoint(true);
+  if (peer && server.blockList.check(peer.address, peer.family)) return handle.close();
   const { allowHalfOpen, noDelay, keepAlive, highWaterMark } = server;
   const socket = new Socket({
     handle, allowHalfOpen, noDelay, keepAlive, highWaterMark,
@@ -75,7 +78,7 @@ function accept(server, handle) {
 
 /** @type {(server: any, address: string, plan: Plan) => number | string} A handle or a fault. */
 const open = (server, address, { port, backlog, reusePort, ipv6Only }) =>
-  tcp.listen([address, port], backlog, reusePort, ipv6Only, (id) => accept(server, new Wire(id)));
+  tcp.listen([address, port], backlog, reusePort, ipv6Only, (id) => server._handle.onconnection(0, new Wire(id)));
 
 /** @type {(outcome: number | string) => outcome is number} */
 const isHandle = (outcome) => typeof outcome === 'number' && outcome > 0;
@@ -96,6 +99,7 @@ function bind(server, host, plan) {
     });
   }
   server._handle = new Wire(outcome);
+  server._handle.onconnection = (/** @type {0} */ _, /** @type {Wire} */ client) => accept(server, client);
   server._connectionKey = `${address.includes(':') ? 6 : 4}:${address}:${plan.port}`;
   if (server._unref) server.unref();
   nextTick(function emitListening() {
@@ -143,8 +147,8 @@ inherit(Server, EventEmitter, {
     if (this._handle) {
       throw coded('ERR_SERVER_ALREADY_LISTEN', 'Listen method has been called more than once without closing.');
     }
-    const port = args.length === 0 || typeof args[0] === 'function' ? 0 : portOf(options);
     if (callback) this.once('listening', callback);
+    const port = args.length === 0 || typeof args[0] === 'function' ? 0 : portOf(options);
     this[EPOCH]++;
     closeOnAbort(this, options.signal);
     const backlog = [options.backlog, args[1], args[2]].map(Number).find((number) => number > 0) ?? DEFAULT_BACKLOG;

@@ -1,6 +1,5 @@
 // `net.Socket`: its life from `connect` to 'close', its options and what it can tell of itself.
 
-const tcp = require('native:tcp');
 const { Buffer } = require('../../node/buffer');
 const { invalidArgValue, nodeError, outOfRange } = require('../errors');
 const { declareMissing, unsupported } = require('../missing');
@@ -8,21 +7,28 @@ const { defineAccessors, inherit } = require('../streams/base');
 const { Duplex } = require('../streams/duplex');
 const { nextTick } = require('../ticks');
 const timers = require('../timers');
-const { validateFunction, validateNumber, validateString } = require('../validate');
-const { toOptions } = require('./addresses');
+const { validateFunction, validateInteger, validateNumber, validateString } = require('../validate');
+const { toOptions, validateBlockList } = require('./addresses');
 const { Dial } = require('./dial');
 const { callError, coded, faultOf } = require('./faults');
-const { adoptOnread, hasWriteProgressed, transferMethods } = require('./transfer');
+const { PEER_ENDED, adoptOnread, hasWriteProgressed, transferMethods } = require('./transfer');
 const { Wire } = require('./wire');
 
 const OWN = Symbol('socket');
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
+/** @param {number} [ms] */
+const toSeconds = (ms = 0) => Math.max((ms / 1000) | 0, 0);
+
 /** @param {any} options */
 function checkOptions(options) {
-  if (typeof options === 'number' || options?.fd !== undefined) throw unsupported('sockets on file descriptors');
+  const fd = typeof options === 'number' ? options : options?.fd;
+  if (fd !== undefined) {
+    validateInteger(fd, 'fd', 0, 2 ** 31 - 1);
+    throw unsupported('sockets on file descriptors');
+  }
   if (options?.handle && !(options.handle instanceof Wire)) throw unsupported('sockets on foreign handles');
-  if (options?.blockList) throw unsupported('net.BlockList');
+  validateBlockList(options?.blockList);
   for (const name of ['objectMode', 'readableObjectMode', 'writableObjectMode']) {
     if (options?.[name]) throw invalidArgValue(`options.${name}`, options[name], 'is not supported');
   }
@@ -41,13 +47,15 @@ const Socket = /** @this {any} */ function Socket(/** @type {any} */ options) {
   const socket = Object.assign(this, {
     connecting: false, _handle: null, _host: null, _pendingData: null, server: null, _server: null,
     [OWN]: {
-      noDelay: Boolean(noDelay), keepAlive: Boolean(keepAlive), keepAliveDelay: keepAliveInitialDelay,
+      noDelay: Boolean(noDelay), keepAlive: Boolean(keepAlive), keepAliveSeconds: toSeconds(keepAliveInitialDelay),
       isReferenced: true, mustReset: false, timer: null, lastWire: handle, remote: undefined,
+      blockList: options.blockList || undefined,
     },
   });
   Duplex.call(socket, {
     ...options, allowHalfOpen: Boolean(allowHalfOpen), emitClose: false, autoDestroy: true, decodeStrings: false,
   });
+  socket.on('end', notePeerEnded);
   adoptOnread(socket, onread);
   if (!handle) return;
   socket._handle = handle;
@@ -56,11 +64,16 @@ const Socket = /** @this {any} */ function Socket(/** @type {any} */ options) {
   else socket.read(0);
 };
 
+/** @this {any} */
+function notePeerEnded() {
+  this[PEER_ENDED] = true;
+}
+
 /** @param {any} socket */
 function applyOptions(socket) {
-  const { noDelay, keepAlive, keepAliveDelay } = socket[OWN];
-  if (noDelay) socket.setNoDelay(true);
-  if (keepAlive) socket.setKeepAlive(true, keepAliveDelay);
+  const { noDelay, keepAlive, keepAliveSeconds } = socket[OWN];
+  if (noDelay) socket._handle.setNoDelay(true);
+  if (keepAlive) socket._handle.setKeepAlive(true, keepAliveSeconds);
 }
 
 /** @param {any} socket */
@@ -119,8 +132,9 @@ inherit(Socket, Duplex, {
     this._handle = new Wire();
     this._handle.setRef(this[OWN].isReferenced);
     Object.assign(this[OWN], { lastWire: this._handle, remote: undefined });
+    this[PEER_ENDED] = false;
     this._undestroy();
-    const dial = new Dial(this, options, () => connected(this));
+    const dial = new Dial(this, options, this[OWN].blockList, () => connected(this));
     this._unrefTimer();
     this.connecting = true;
     dial.start();
@@ -186,15 +200,19 @@ inherit(Socket, Duplex, {
   },
 
   setNoDelay(noDelay = true) {
+    if (this[OWN].noDelay !== Boolean(noDelay)) this._handle?.setNoDelay(Boolean(noDelay));
     this[OWN].noDelay = Boolean(noDelay);
-    if (this._handle) tcp.setNoDelay(this._handle.id, Boolean(noDelay));
     return this;
   },
 
-  /** @type {(enable?: boolean, initialDelay?: number) => any} */
-  setKeepAlive(enable, initialDelay = 0) {
-    Object.assign(this[OWN], { keepAlive: Boolean(enable), keepAliveDelay: initialDelay });
-    if (this._handle) tcp.setKeepAlive(this._handle.id, Boolean(enable), Math.max((initialDelay / 1000) | 0, 0));
+  /** @type {(enable?: any, initialDelay?: number, interval?: number, count?: number) => any} */
+  setKeepAlive(enable, initialDelay, interval, count) {
+    if (typeof enable === 'object' && enable !== null) ({ enable, initialDelay, interval, count } = enable);
+    if (interval || count) throw unsupported('the interval and count of keep-alive probes');
+    const [own, keepAlive, keepAliveSeconds] = [this[OWN], Boolean(enable), toSeconds(initialDelay)];
+    if (keepAlive === own.keepAlive && (!keepAlive || keepAliveSeconds === own.keepAliveSeconds)) return this;
+    Object.assign(own, { keepAlive, keepAliveSeconds });
+    this._handle?.setKeepAlive(keepAlive, keepAliveSeconds);
     return this;
   },
 

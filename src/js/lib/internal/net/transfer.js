@@ -12,6 +12,8 @@ const { callError, codeOf, coded, faultOf } = require('./faults');
 const ONREAD = Symbol('onread');
 /** How much was unsent when a write last made progress. */
 const UNSENT = Symbol('unsent');
+/** Whether this connection has emitted 'end'. */
+const PEER_ENDED = Symbol('peer ended');
 
 /** @type {(chunk: any, encoding: string) => Uint8Array} */
 const toBytes = (chunk, encoding) => (typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk);
@@ -49,22 +51,33 @@ function receive(socket, incoming) {
 function fillOwnBuffers(socket, bytes) {
   const [wire, onread] = [socket._handle, socket[ONREAD]];
   while (bytes.length > 0 && wire.reading && !socket.destroyed) {
-    const buffer = onread.next();
+    const { buffer } = onread;
     const length = Math.min(bytes.length, buffer.length);
     if (length === 0) return void socket.destroy(callError(faultOf('ENOBUFS'), 'read'));
     buffer.set(bytes.subarray(0, length));
     bytes = bytes.subarray(length);
     wire.bytesRead += length;
     if (onread.callback.call(socket, length, buffer) === false) wire.stopReading();
+    renewBuffer(onread);
   }
   onread.rest = bytes.length > 0 ? bytes : null;
+}
+
+/**
+ * The next buffer is asked for ahead of the bytes. An answer that is no buffer leaves the last one in use.
+ * @param {{ source: any, buffer: Uint8Array }} onread
+ */
+function renewBuffer(onread) {
+  const offered = typeof onread.source === 'function' ? onread.source.call(undefined) : onread.source;
+  if (offered instanceof Uint8Array) onread.buffer = offered;
 }
 
 /** @type {(socket: any, option: any) => void} */
 function adoptOnread(socket, option) {
   const { buffer, callback } = option ?? {};
   if (typeof callback !== 'function' || !(buffer instanceof Uint8Array || typeof buffer === 'function')) return;
-  socket[ONREAD] = { next: typeof buffer === 'function' ? buffer : () => buffer, callback, rest: null };
+  socket[ONREAD] = { source: buffer, buffer: new Uint8Array(0), callback, rest: null };
+  renewBuffer(socket[ONREAD]);
 }
 
 /** @type {(socket: any, bytes: Uint8Array, done: Done) => void} */
@@ -107,7 +120,7 @@ function sendOnceConnected(socket, bytes, done) {
  */
 function hasWriteProgressed(socket) {
   const before = socket[UNSENT];
-  socket[UNSENT] = socket._handle && socket._writableState.writing ? tcp.unsent(socket._handle.id) : 0;
+  socket[UNSENT] = socket._handle && socket._writableState.writing ? socket._handle.writeQueueSize : 0;
   return socket[UNSENT] > 0 && socket[UNSENT] !== before;
 }
 
@@ -136,8 +149,7 @@ const transferMethods = {
 
   /** @type {(chunk: any, encoding?: any, callback?: any) => boolean} */
   write(chunk, encoding, callback) {
-    const wasEndedByPeer = this._writableState.ending && this._readableState.endEmitted && !this.allowHalfOpen
-      && this._readableState.readable !== false;
+    const wasEndedByPeer = this[PEER_ENDED] && this._writableState.ending && !this.allowHalfOpen;
     if (!wasEndedByPeer) return Duplex.prototype.write.call(this, chunk, encoding, callback);
     const error = Object.assign(new Error('This socket has been ended by the other party'), { code: 'EPIPE' });
     const report = typeof encoding === 'function' ? encoding : callback;
@@ -166,4 +178,4 @@ const transferMethods = {
   },
 };
 
-module.exports = { adoptOnread, hasWriteProgressed, transferMethods };
+module.exports = { PEER_ENDED, adoptOnread, hasWriteProgressed, transferMethods };

@@ -9,6 +9,8 @@ class Wire {
   reading = false;
   bytesRead = 0;
   bytesWritten = 0;
+  /** What a listener does with a new connection. @type {((status: 0, client: Wire) => void) | null} */
+  onconnection = null;
   #hasReader = false;
   #isReferenced = true;
 
@@ -39,6 +41,20 @@ class Wire {
   setRef(referenced) {
     this.#isReferenced = referenced;
     tcp.setRef(this.id, referenced);
+  }
+
+  /** @param {boolean} noDelay */
+  setNoDelay(noDelay) {
+    tcp.setNoDelay(this.id, noDelay);
+  }
+
+  /** @type {(enabled: boolean, seconds: number) => void} */
+  setKeepAlive(enabled, seconds) {
+    tcp.setKeepAlive(this.id, enabled, seconds);
+  }
+
+  get writeQueueSize() {
+    return tcp.unsent(this.id);
   }
 
   hasRef() {

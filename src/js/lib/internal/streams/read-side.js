@@ -232,7 +232,8 @@ class ReadableState extends Side {
   }
 
   #end() {
-    if (this.errored || this.closeEmitted || this.endEmitted || this.length > 0) return;
+    // A socket that has reconnected since this was scheduled has not ended.
+    if (!this.ended || this.errored || this.closeEmitted || this.endEmitted || this.length > 0) return;
     const stream = this.#stream;
     this.endEmitted = true;
     stream.emit('end');
