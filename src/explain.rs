@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub(crate) mod page;
 pub(crate) mod recording;
 
 pub(crate) use recording::Recording;

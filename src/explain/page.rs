@@ -1,0 +1,128 @@
+//! The stepper: recordings and the page that shows them, in one file that works offline.
+
+mod table;
+
+use data_encoding::BASE64;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+const BODY: &str = include_str!("page/body.html");
+
+const STYLES: [&str; 3] = [
+    include_str!("page/theme.css"),
+    include_str!("page/layout.css"),
+    include_str!("page/panels.css"),
+];
+
+/// Each comes after those it imports.
+const MODULES: [&str; 11] = [
+    include_str!("page/dom.js"),
+    include_str!("page/recording.js"),
+    include_str!("page/rows.js"),
+    include_str!("page/highlight.js"),
+    include_str!("page/source.js"),
+    include_str!("page/output.js"),
+    include_str!("page/ring.js"),
+    include_str!("page/queues.js"),
+    include_str!("page/orders.js"),
+    include_str!("page/controls.js"),
+    include_str!("page/main.js"),
+];
+
+/// The page for `orders`, one recording for each order of a script. It opens on `orders[first_shown]`.
+pub(crate) fn render(orders: &[Value], first_shown: usize) -> String {
+    let data = inert(&table::pack(&json!({ "orders": orders, "first_shown": first_shown })));
+    let style = STYLES.concat();
+    let script = script();
+    let policy = format!(
+        "default-src 'none'; script-src '{}'; style-src '{}'; img-src data:; base-uri 'none'; form-action 'none'; \
+         require-trusted-types-for 'script'",
+        fingerprint(&script),
+        fingerprint(&style),
+    );
+    format!(
+        r#"<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>phaseloop</title>
+<link rel="icon" href="data:,">
+<style>{style}</style>
+</head>
+<body>
+{BODY}<script type="application/json" id="recordings">{data}</script>
+<script type="module">{script}</script>
+</body>
+</html>
+"#
+    )
+}
+
+/// The modules as one. They then share a scope, so their imports, one line each, are dropped.
+fn script() -> String {
+    MODULES
+        .iter()
+        .flat_map(|module| module.split_inclusive('\n'))
+        .filter(|line| !line.starts_with("import "))
+        .collect()
+}
+
+/// How a content security policy names the one inline script or style that it allows.
+fn fingerprint(text: &str) -> String {
+    format!("sha256-{}", BASE64.encode(&Sha256::digest(text)))
+}
+
+/// The same JSON with nothing that an HTML parser or a terminal acts on. These characters can occur only in strings.
+fn inert(json: &str) -> String {
+    let mut text = String::with_capacity(json.len());
+    for character in json.chars() {
+        if character.is_control() || matches!(character, '<' | '\u{2028}' | '\u{2029}') {
+            text.push_str(&format!("\\u{:04x}", u32::from(character)));
+        } else {
+            text.push(character);
+        }
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HOSTILE: &str = "</script><!--<script><img src=x onerror=alert(1)>&lt;\u{2028}\u{2029}\x1b[2J\u{9b}\0\r\\u003c{data}";
+
+    /// The data as a browser finds it: up to the first end tag.
+    fn embedded(page: &str) -> &str {
+        let (_, rest) = page.split_once(r#"id="recordings">"#).unwrap();
+        rest.split_once("</script").unwrap().0
+    }
+
+    #[test]
+    fn text_from_the_script_comes_back_whole_and_is_never_markup() {
+        let order = json!({ "file": HOSTILE, "sources": { HOSTILE: HOSTILE }, "steps": [{ "printed": HOSTILE }] });
+        let page = render(std::slice::from_ref(&order), 0);
+        let data = embedded(&page);
+        assert!(
+            !data.contains(['<', '\u{2028}', '\u{2029}']) && !data.contains(char::is_control),
+            "{data}"
+        );
+        assert_eq!(table::unpack(data), json!({ "orders": [order], "first_shown": 0 }));
+
+        let empty = render(&[], 0);
+        assert_eq!(
+            page.replace(data, ""),
+            empty.replace(embedded(&empty), ""),
+            "only the data depends on the script"
+        );
+    }
+
+    #[test]
+    fn the_pages_own_code_neither_ends_its_element_nor_imports() {
+        let code = script() + &STYLES.concat();
+        for forbidden in ["</script", "</style", "<!--", " from './"] {
+            assert!(!code.contains(forbidden), "{forbidden}");
+        }
+    }
+}
