@@ -1,0 +1,112 @@
+import { Controls } from './controls.js';
+import { byId, setText } from './dom.js';
+import { OrdersView } from './orders.js';
+import { OutputView } from './output.js';
+import { QueuesView } from './queues.js';
+import { servedQueues, unpack } from './recording.js';
+import { RingView } from './ring.js';
+import { SourceView } from './source.js';
+
+const { orders, first_shown: firstShown } = unpack(byId('recordings').textContent ?? '');
+
+const position = { order: -1, index: 0 };
+/** @type {(string | undefined)[]} */
+let servedAt = [];
+let addressTimer = 0;
+
+const controls = new Controls((index) => show(position.order, index));
+const ordersView = new OrdersView(orders, jump);
+const sourceView = new SourceView();
+const outputView = new OutputView((index) => jump(position.order, index));
+const ringView = new RingView();
+const queuesView = new QueuesView();
+
+/**
+ * All the work that grows with the recording is done here, once for an order.
+ * @param {import('./recording.js').Recording} recording
+ */
+function load(recording) {
+  for (const view of [sourceView, outputView, ringView, queuesView]) view.load(recording);
+  servedAt = servedQueues(recording);
+  document.title = `${recording.file} · phaseloop`;
+  setText(byId('entry'), recording.file);
+  setText(byId('cut'), `This recording ends before the script does. ${recording.cut}`);
+  byId('cut').hidden = recording.cut === null;
+}
+
+/**
+ * @param {number} order
+ * @param {number} wanted A step's index; one out of range means the nearest.
+ */
+function show(order, wanted) {
+  const { steps } = orders[order];
+  if (order !== position.order) load(orders[order]);
+  const index = Math.max(0, Math.min(wanted, steps.length - 1));
+  Object.assign(position, { order, index });
+  ordersView.show(order, index);
+  const step = steps[index];
+  if (!step) return setText(byId('what'), 'No step was recorded');
+
+  byId('story').dataset.event = step.event;
+  setText(byId('what'), step.what);
+  setText(byId('rule'), step.rule);
+  setText(byId('copied'), '');
+  controls.show(steps, index);
+  sourceView.show(index);
+  outputView.show(index);
+  ringView.show(step, servedAt[index]);
+  queuesView.show(step, steps[index - 1], servedAt[index]);
+
+  // Browsers refuse a page that changes its address many times a second.
+  clearTimeout(addressTimer);
+  addressTimer = setTimeout(writeAddress, 300);
+}
+
+/**
+ * @param {number} order
+ * @param {number} index
+ */
+function jump(order, index) {
+  controls.pause();
+  show(order, index);
+}
+
+function writeAddress() {
+  const order = orders.length > 1 ? `order=${position.order + 1}&` : '';
+  history.replaceState(null, '', `#${order}step=${position.index + 1}`);
+}
+
+function followAddress() {
+  const fields = new URLSearchParams(location.hash.slice(1));
+  const [order, index] = ['order', 'step'].map((name) => parseInt(fields.get(name) ?? '', 10) - 1);
+  jump(orders[order] ? order : firstShown, index || 0);
+}
+
+async function copyLink() {
+  writeAddress();
+  try {
+    await navigator.clipboard.writeText(location.href);
+    setText(byId('copied'), 'Copied');
+  } catch {
+    setText(byId('copied'), 'See the address bar');
+  }
+}
+
+/** Follows the system until the button is pressed. */
+function offerThemes() {
+  const system = matchMedia('(prefers-color-scheme: dark)');
+  const { dataset } = document.documentElement;
+  const isDark = () => (dataset.theme ? dataset.theme === 'dark' : system.matches);
+  const showTheme = () => (byId('dark').ariaPressed = String(isDark()));
+  system.addEventListener('change', showTheme);
+  byId('dark').addEventListener('click', () => {
+    dataset.theme = isDark() ? 'light' : 'dark';
+    showTheme();
+  });
+  showTheme();
+}
+
+byId('link').addEventListener('click', copyLink);
+addEventListener('hashchange', followAddress);
+offerThemes();
+followAddress();
