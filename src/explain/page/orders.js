@@ -48,7 +48,7 @@ export class OrdersView {
     this.#order = order;
     this.#parting = partingStep(steps, this.#orders[other].steps);
     this.#buttons.forEach((button, i) => (button.ariaPressed = String(i === order)));
-    const cause = because.length > 0 ? `When ${because.join(', and ')}.` : 'The plain order.';
+    const cause = because.length > 0 ? `Because ${because.join('; and ')}.` : 'The plain order.';
     byId('because').replaceChildren(element('span', '', cause), ' ', element('code', '', `--replay ${replay}`));
     setText(byId('parting'), `Parts from order ${other + 1} at step ${this.#parting + 1}`);
   }

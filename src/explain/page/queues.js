@@ -86,5 +86,7 @@ class Card {
     });
     if (more > 0) items.push(element('li', 'more', `and ${more} more`));
     this.#list.replaceChildren(...items);
+    const arrival = items[entries.findIndex(isNew)];
+    this.#list.scrollTop = arrival ? arrival.offsetTop + arrival.offsetHeight - this.#list.clientHeight : 0;
   }
 }

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{ id: number, label: string, file: string | null, line: number | null, note: string | null }} Entry
- * @typedef {{ name: string, title: string, checkpoint?: boolean }} Queue
+ * @typedef {{ name: string, title: string }} Queue
  *
  * @typedef {object} Step
  * @property {string} event

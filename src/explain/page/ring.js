@@ -6,6 +6,9 @@ import { hue } from './queues.js';
 const RADIUS_X = 128;
 const RADIUS_Y = 103;
 
+/** The queues that belong to no one phase. Those that a recording has are drawn inside the ring. */
+const HUB = ['ticks', 'microtasks'];
+
 /** The phases as a ring, the checkpoint queues at its hub, and above it what comes before and after the loop. */
 export class RingView {
   /** @type {Map<string, Element>} */
@@ -21,10 +24,10 @@ export class RingView {
     const turn = (2 * Math.PI) / phases.length;
     this.#phases = new Map(phases.map((name, i) => [name, pill(name, ...onRing(i * turn), 76, 28)]));
 
-    const hub = queues.filter((queue) => queue.checkpoint);
+    const hub = queues.filter((queue) => HUB.includes(queue.name));
     const top = 12 - (hub.length - 1) * 14;
     this.#checkpoints = new Map(hub.map((queue, i) => {
-      const shape = pill(queue.title, 0, top + i * 28, 132, 23);
+      const shape = pill(queue.title, 0, top + i * 28, 138, 23);
       shape.classList.add('checkpoint', hue(queues.indexOf(queue)));
       return [queue.name, shape];
     }));
@@ -51,6 +54,7 @@ export class RingView {
   show({ phase, iteration, time_ms }, served) {
     for (const [name, shape] of [...this.#phases, ...this.#stages]) setCurrent(shape, name === phase);
     for (const [name, shape] of this.#checkpoints) setCurrent(shape, name === served);
+    setText(byId('phase'), phase);
     setCurrent(this.#loopStage, this.#phases.has(phase));
     byId('ring').ariaLabel = `Phase: ${phase}. The loop goes through ${[...this.#phases.keys()].join(', ')}.`;
     setText(byId('clock'), `${iteration === null ? '' : `iteration ${iteration} · `}${Number(time_ms.toFixed(3))} ms`);
@@ -73,7 +77,8 @@ function onRing(angle) {
 /** @param {number} angle */
 function arrow(angle) {
   const degrees = (Math.atan2(RADIUS_Y * Math.sin(angle), RADIUS_X * Math.cos(angle)) * 180) / Math.PI;
-  return svg('path', { class: 'arrow', d: 'M-4-5 5 0-4 5z', transform: `translate(${onRing(angle)}) rotate(${degrees})` });
+  const transform = `translate(${onRing(angle)}) rotate(${degrees})`;
+  return svg('path', { class: 'arrow', d: 'M-4-5 5 0-4 5z', transform });
 }
 
 /**
@@ -86,8 +91,8 @@ function arrow(angle) {
 function pill(name, x, y, width, height) {
   const outline = svg('rect', { x: -width / 2, y: -height / 2, width, height, rx: height / 2 });
   const label = svg('text', {}, visible(name));
-  // A long name is set smaller, at about 0.55 em a letter.
-  label.style.fontSize = `min(1em, ${(width - 10) / (0.55 * name.length)}px)`;
+  // A long name is set smaller, at about 0.6 em a letter.
+  label.style.fontSize = `min(1em, ${(width - 10) / (0.6 * name.length)}px)`;
   return svg('g', { class: 'pill', transform: `translate(${x} ${y})` }, outline, label);
 }
 
