@@ -18,12 +18,20 @@ from generate import generate
 
 Outcome = tuple[int, str]
 TIMEOUT_SECONDS = 60
+MAX_OUTPUT = 1 << 20
+# See "In order" in docs/javascript.md.
+NODE_FAULT = "_idleNext"
 NODE_RUNS_OF_A_RACE = 6
 
 
 def outcome(*command: str | Path) -> Outcome:
-    done = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT_SECONDS, check=False)
-    return done.returncode, done.stdout
+    limited = ["timeout", str(TIMEOUT_SECONDS), *command]
+    with subprocess.Popen(limited, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        assert process.stdout
+        stdout = process.stdout.read(MAX_OUTPUT)
+        if len(stdout) == MAX_OUTPUT:
+            process.terminate()
+        return process.wait(), stdout
 
 
 def on_node(script: Path, node: Path) -> Outcome:
@@ -37,6 +45,9 @@ def on_node(script: Path, node: Path) -> Outcome:
 
 def run(script: Path, args: argparse.Namespace) -> str | None:
     expected, got = on_node(script, args.node), outcome(args.phaseloop, "run", script)
+    if NODE_FAULT in expected[1]:
+        print(f"{script.name}: not compared, as Node trips over its own list of immediates")
+        return None
     return None if got == expected else f"Node gave {expected}, phaseloop {got}"
 
 
