@@ -12,6 +12,8 @@ use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory,
 use crate::phases::{Error, EventLoop, Source, Uncaught, describe_next};
 
 pub(crate) const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
+/// A short script need not pay for a collection at all. The engine picks the later ones.
+const FIRST_COLLECTION: usize = 4 << 20;
 
 thread_local! {
     static REALM: RefCell<Option<Rc<Realm>>> = const { RefCell::new(None) };
@@ -73,6 +75,7 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
     let context = Context::full(&runtime).map_err(engine_failed)?;
     let Launch { host, script, stdio, heap_limit, mut on_work, end_process, state } = launch;
     runtime.set_memory_limit(heap_limit);
+    runtime.set_gc_threshold(FIRST_COLLECTION);
     runtime.set_interrupt_handler(Some(Box::new(move || {
         on_work.iter_mut().for_each(|on_work| on_work());
         EventLoop::try_current().is_none_or(|event_loop| event_loop.has_exited())

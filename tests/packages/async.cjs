@@ -31,7 +31,8 @@ async.series({
   auto: (done) => async.auto({ a: step('a', 2), b: step('b', 1), c: ['a', 'b', step('c', 0)] }, done),
   map: (done) => mapLimit([3, 1, 2], 2, (n, callback) => after(n, callback, null, n * n), done),
   race: (done) => async.race([step('slow', 2), step('quick', 1)], done),
-  retry: (done) => async.retry({ times: 5, interval: 1 }, (callback) => callback(++attempts < 3 || null, attempts), done),
+  retry: (done) =>
+    async.retry({ times: 5, interval: 1 }, (callback) => callback(++attempts < 3 || null, attempts), done),
   timeout: (done) => async.timeout(() => {}, 2)((error) => done(null, error.code)),
   queue: drainQueue,
   cargo: loadCargo,

@@ -8,6 +8,8 @@ export const version: string;
 export function executable(): string;
 export function environment(): [string, string][];
 export function cwd(): string | undefined;
+/** Gives the mask as it was. */
+export function umask(mask?: number): number;
 export function onBeforeExit(listener: () => void): void;
 export function onExit(listener: () => void): void;
 export function signals(): Record<string, number>;

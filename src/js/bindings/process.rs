@@ -4,7 +4,9 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::mem::MaybeUninit;
 
+use rquickjs::function::Opt;
 use rquickjs::qjs;
+use rustix::fs::Mode;
 use rustix::process::{Pid, Signal};
 
 use super::{Exports, errno};
@@ -73,6 +75,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("chdir", |path: String| errno::status(&std::env::set_current_dir(path)))?;
     exports.function("residentBytes", resident_bytes)?;
     exports.function("engineMemory", engine_memory)?;
+    exports.function("umask", umask)?;
     exports.function("onBeforeExit", |listener: Function| {
         describe("process.on('beforeExit')");
         EventLoop::current().on_before_exit(move || call(&listener, ()));
@@ -106,6 +109,15 @@ fn engine_memory(ctx: Ctx) -> Vec<f64> {
         usage.assume_init()
     };
     vec![usage.malloc_size as f64, usage.memory_used_size as f64]
+}
+
+/// The mask can be read only by setting it.
+fn umask(Opt(mask): Opt<u16>) -> u16 {
+    let old = rustix::process::umask(Mode::from_raw_mode(mask.unwrap_or(0o022).into()));
+    if mask.is_none() {
+        rustix::process::umask(old);
+    }
+    old.as_raw_mode() as u16
 }
 
 fn watch_signal(signal: i32, name: String, listener: Function) -> i32 {

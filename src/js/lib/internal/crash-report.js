@@ -21,7 +21,8 @@ function excerpt(stack) {
 /** @param {any} thrown */
 function describe(thrown) {
   try {
-    const shown = typeof thrown === 'string' ? thrown : require('../node/util').inspect(thrown, { customInspect: false });
+    const { inspect } = require('./inspect');
+    const shown = typeof thrown === 'string' ? thrown : inspect(thrown, { customInspect: false });
     return typeof thrown?.stack === 'string' ? `${excerpt(thrown.stack)}${shown}\n` : `Uncaught ${shown}\n`;
   } catch {
     return 'Uncaught exception, and showing it threw another\n';

@@ -1,5 +1,11 @@
 // What Node has and phaseloop does not fails by name.
 
+/**
+ * This runs at every start, and splitting by a pattern would be a tenth of that.
+ * @param {string} text
+ */
+const words = (text) => text.replaceAll('\n', ' ').split(' ').filter(Boolean);
+
 /** @param {string} what */
 function unsupported(what) {
   const error = new Error(`phaseloop does not have ${what}`);
@@ -13,7 +19,7 @@ function unsupported(what) {
  * @param {string} names Separated by white space.
  */
 function declareMissing(target, owner, names) {
-  for (const name of names.trim().split(/\s+/)) {
+  for (const name of words(names)) {
     const value = function () {
       throw unsupported(owner ? `${owner}.${name}` : name);
     };
@@ -26,7 +32,7 @@ function declareMissing(target, owner, names) {
  * @type {typeof declareMissing}
  */
 function declareMissingValues(target, owner, names) {
-  for (const name of names.trim().split(/\s+/)) {
+  for (const name of words(names)) {
     const get = () => {
       throw unsupported(`${owner}.${name}`);
     };

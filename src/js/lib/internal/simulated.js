@@ -39,7 +39,8 @@ const LOADING_CODES = /^(ERR_PHASELOOP_UNSUPPORTED|(ERR_)?MODULE_NOT_FOUND|ERR_U
 /** @param {any} thrown What the script is dying of. */
 exports.noteFatal = (thrown) => {
   const simulation = require('native:simulation');
-  const isBadSource = thrown instanceof SyntaxError && (simulation.lastCompileFailed() || /export/.test(thrown.message));
+  const isBadSource =
+    thrown instanceof SyntaxError && (simulation.lastCompileFailed() || /export/.test(thrown.message));
   if (isBadSource || (thrown instanceof Error && LOADING_CODES.test(/** @type {any} */ (thrown).code))) {
     simulation.noteUnusable();
   }

@@ -51,6 +51,9 @@ defineLazy(process, {
   env: () => surroundings().makeEnv(),
   cwd: () => surroundings().cwd,
   chdir: () => surroundings().chdir,
+  umask: () => surroundings().umask,
+  // How Node was built, of which nothing applies.
+  config: () => ({ target_defaults: {}, variables: {} }),
   hrtime: () => surroundings().hrtime,
   features: () => surroundings().features,
   memoryUsage: () => resources().memoryUsage,
@@ -64,11 +67,11 @@ defineLazy(process, {
   setUncaughtExceptionCaptureCallback: () => uncaught().setCaptureCallback,
   hasUncaughtExceptionCaptureCallback: () => uncaught().hasCaptureCallback,
 });
-declareMissingValues(process, 'process', 'allowedNodeEnvironmentFlags config finalization report stdin');
+declareMissingValues(process, 'process', 'allowedNodeEnvironmentFlags finalization report stdin');
 declareMissing(process, 'process', `
   _getActiveHandles _getActiveRequests _tickCallback abort availableMemory binding constrainedMemory cpuUsage dlopen
   execve getegid geteuid getgid getgroups getuid initgroups loadEnvFile openStdin resourceUsage setegid seteuid setgid
-  setgroups setSourceMapsEnabled setuid threadCpuUsage umask
+  setgroups setSourceMapsEnabled setuid threadCpuUsage
 `);
 
 require('../internal/process/exit').install(process);

@@ -41,6 +41,15 @@ exports.chdir = function chdir(directory) {
   throw Object.assign(error, { errno, code, syscall: 'chdir', path, dest: directory });
 };
 
+/** @param {number | string} [mask] */
+exports.umask = function umask(mask) {
+  if (mask === undefined) return realm.isSimulated ? 0o022 : native.umask();
+  const bits = typeof mask === 'string' && /^[0-7]+$/.test(mask) ? parseInt(mask, 8) : mask;
+  require('../validate').validateInteger(bits, 'mask', 0, 2 ** 32 - 1);
+  require('native:simulation').refuse('setting process.umask');
+  return native.umask(Number(bits) & 0o777);
+};
+
 const NANOSECONDS = 1e9;
 const nanoseconds = () => Math.round(realm.now() * 1e6);
 
