@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub(crate) mod detail;
 pub(crate) mod disk;
 pub mod fs;
 pub mod net;

@@ -1,6 +1,7 @@
 //! The `phaseloop` command. It is public for the binary's sake only, and no part of the API.
 
 mod arguments;
+mod diagnose;
 mod explore;
 mod input;
 mod replay;

@@ -4,6 +4,7 @@
 
 mod bindings;
 mod builtins;
+pub(crate) mod diagnose;
 mod jobs;
 mod modules;
 pub(crate) mod realm;

@@ -7,12 +7,14 @@
 
 #[cfg(feature = "cli")]
 mod chrome;
+mod diagnostics;
 mod fields;
 #[cfg(feature = "cli")]
 mod json_lines;
 mod phase_log;
 pub(crate) mod record;
 
+pub use diagnostics::{Diagnostics, DiagnosticsBuilder, DiagnosticsHandle};
 pub use phase_log::PhaseLog;
 #[cfg(feature = "explore")]
 pub(crate) use phase_log::printable;

@@ -113,6 +113,7 @@ impl EventLoop {
             if let Some(microtask) = oldest(&queues.microtasks) {
                 carry_on(self.call(microtask))?;
             } else if let Some(engine) = queues.engine_with_jobs() {
+                trace::engine_job();
                 carry_on(self.call(|| engine.run_job()))?;
             } else {
                 trace::drained("microtasks", jobs);

@@ -238,6 +238,12 @@ pub(crate) fn hold(id: u64, keeps_alive: bool) {
     trace!(target: TARGET, id, keeps_alive, "hold");
 }
 
+/// A job of the engine starts. It has no span, as the loop knows nothing about it.
+#[inline]
+pub(crate) fn engine_job() {
+    trace!(target: "phaseloop::detail", "job");
+}
+
 #[inline]
 pub(crate) fn drained(queue: &'static str, jobs: usize) {
     if jobs > 0 {

@@ -14,6 +14,7 @@ use std::task::{Context, Poll};
 
 use phaseloop_phases::EventLoop;
 
+use super::detail;
 use super::task::slot::Receiver;
 use super::task::spawn;
 use state::{Site, State};
@@ -103,7 +104,14 @@ impl<T, E: Debug> Promise<T, E> {
     /// A pending promise, and the means to settle it.
     #[track_caller]
     pub fn with_resolvers() -> (Self, Resolver<T, E>) {
+        Self::pending(Some(Location::caller()))
+    }
+
+    /// One with no site waits only because something else does, so diagnostics leave it out.
+    #[track_caller]
+    fn pending(site: Option<Site>) -> (Self, Resolver<T, E>) {
         let state = State::pending(EventLoop::current().downgrade());
+        detail::promised(detail::id_of(&state), site);
         (Self(Rc::clone(&state)), Resolver(state))
     }
 
@@ -125,7 +133,7 @@ impl<T, E: Debug> Promise<T, E> {
     /// [Spawns](spawn) `future`, and settles with its output: a call of an async function.
     #[track_caller]
     pub fn from_future(future: impl IntoFuture<Output = Result<T, E>> + 'static) -> Self {
-        let ((promise, resolver), site) = (Self::with_resolvers(), Location::caller());
+        let ((promise, resolver), site) = (Self::pending(None), Location::caller());
         spawn(async move { resolver.settle_at(future.await.into(), site) });
         promise
     }
@@ -159,6 +167,7 @@ impl<T, E: Debug> Resolver<T, E> {
         if self.0.is_resolved.replace(true) {
             return;
         }
+        detail::resolved(detail::id_of(&self.0));
         match resolution.0 {
             Way::Settle(outcome) => self.0.settle(outcome, site),
             Way::Follow(leader) => self.0.follow(leader.0, site),

@@ -74,6 +74,11 @@ pub(super) struct Run {
     #[arg(long, value_name = "F")]
     pub trace_file: Option<PathBuf>,
 
+    /// Report callbacks over MS (50 by default), a starved loop, and why it exits; send SIGUSR1 to
+    /// ask why it is still running
+    #[arg(long, value_name = "MS", num_args = 0..=1, require_equals = true, default_missing_value = "50", conflicts_with = "replay")]
+    pub diagnose: Option<u64>,
+
     /// Run in the order that this token from `explore` stands for, in the same simulation
     #[arg(long, value_name = "TOKEN")]
     pub replay: Option<String>,

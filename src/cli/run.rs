@@ -8,11 +8,11 @@ use std::rc::Rc;
 use tracing_subscriber::prelude::*;
 
 use super::arguments::{Run, TraceFormat};
-use super::{Failure, Outcome, USAGE_ERROR, replay};
+use super::{Failure, Outcome, USAGE_ERROR, diagnose, replay};
 use crate::js::stdio::Inherited;
 use crate::js::{self, Launch, SimulatedScript};
 use crate::phases::EventLoop;
-use crate::trace::{ChromeTrace, JsonLines, PhaseLog};
+use crate::trace::{ChromeTrace, Diagnostics, JsonLines, PhaseLog};
 
 /// As Node exits when it cannot load the script.
 const FAILED: u8 = 1;
@@ -20,25 +20,36 @@ const FAILED: u8 = 1;
 pub(super) fn run(arguments: Run) -> Outcome {
     let script = arguments.input.load().map_err(|message| Failure::new(FAILED, message))?;
     let heap_limit = arguments.input.heap_limit();
-    let _tracing = start_trace(&arguments)?;
+    let diagnostics = arguments.diagnose.map(diagnose::start).transpose();
+    let diagnostics = diagnostics.map_err(|error| Failure::new(FAILED, error))?;
+    let handle = diagnostics.as_ref().map(Diagnostics::handle);
+    let _tracing = start_trace(&arguments, diagnostics)?;
     if let Some(token) = &arguments.replay {
         return replay::run(token, &SimulatedScript { script, heap_limit });
     }
     let event_loop = EventLoop::new().map_err(|error| Failure::new(FAILED, error))?;
-    let launch = Launch {
+    let mut launch = Launch {
         end_process: Some(Box::new(|code| std::process::exit(code))),
         heap_limit,
         ..Launch::new(script, Rc::new(Inherited))
     };
+    if let Some(handle) = handle {
+        diagnose::watch(&mut launch, handle);
+    }
     let code = js::run(event_loop, launch).map_err(|error| Failure::new(FAILED, error))?;
     Ok(code as u8)
 }
 
 /// Traces are written as they happen, so that they are whole however the process ends.
-fn start_trace(arguments: &Run) -> Result<Option<tracing::subscriber::DefaultGuard>, Failure> {
+fn start_trace(
+    arguments: &Run,
+    diagnostics: Option<Diagnostics>,
+) -> Result<Option<tracing::subscriber::DefaultGuard>, Failure> {
     let file = arguments.trace_file.as_deref();
     let Some(format) = arguments.trace.or(file.map(|_| TraceFormat::Text)) else {
-        return Ok(None);
+        return Ok(diagnostics.map(|layer| {
+            tracing::subscriber::set_default(tracing_subscriber::registry().with(layer))
+        }));
     };
     let layer = match (format, file) {
         (TraceFormat::Text, None) => PhaseLog::new().boxed(),
@@ -52,7 +63,8 @@ fn start_trace(arguments: &Run) -> Result<Option<tracing::subscriber::DefaultGua
             trace.boxed()
         }
     };
-    Ok(Some(tracing::subscriber::set_default(tracing_subscriber::registry().with(layer))))
+    let subscriber = tracing_subscriber::registry().with(layer).with(diagnostics);
+    Ok(Some(tracing::subscriber::set_default(subscriber)))
 }
 
 fn create(path: &Path) -> Result<File, Failure> {

@@ -92,7 +92,10 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
     jobs::connect(&runtime, &installed.event_loop);
 
     describe_next(|| Source::new(current().script.name.clone(), 1));
-    installed.event_loop.run_main(|| throw_if_failed(current().call_hook("main", ())))?;
+    installed.event_loop.run_main(|| {
+        super::diagnose::connect(&runtime);
+        throw_if_failed(current().call_hook("main", ()));
+    })?;
     let realm = current();
     realm.end_process();
     Ok(realm.exit_code.get())

@@ -8,6 +8,7 @@ use tracing::span::Attributes;
 use tracing::{Event, Metadata};
 
 use super::fields::Fields;
+pub(crate) use crate::api::detail::TARGET as DETAIL_TARGET;
 
 const TARGET: &str = "phaseloop";
 
@@ -196,7 +197,9 @@ macro_rules! impl_layer {
                 event: &tracing::Event<'_>,
                 _: tracing_subscriber::layer::Context<'_, S>,
             ) {
-                self.observe(Record::from_event(event));
+                if event.metadata().target() != $crate::trace::record::DETAIL_TARGET {
+                    self.observe(Record::from_event(event));
+                }
             }
 
             // Not `on_close`, which waits for any span that a callback made to close first.

@@ -1,5 +1,6 @@
 //! The `phaseloop` command, used as a person would.
 
+mod diagnose;
 mod explore;
 mod modules;
 mod net;

@@ -1,4 +1,5 @@
 //! What subscribers see, and the examples that show the order of things.
 
+mod diagnostics;
 mod examples;
 mod subscribers;

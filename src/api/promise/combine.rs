@@ -35,7 +35,7 @@ impl<T, E: Debug> Promise<T, E> {
     /// The first outcome. With no promises it stays pending.
     #[track_caller]
     pub fn race(promises: impl IntoIterator<Item = Self>) -> Self {
-        let ((winner, resolver), site) = (Self::with_resolvers(), Location::caller());
+        let ((winner, resolver), site) = (Self::pending(None), Location::caller());
         for promise in promises {
             let resolver = resolver.clone();
             promise.0.react("race", site, move |outcome| resolver.settle_at(outcome.into(), site));
@@ -51,7 +51,7 @@ impl<T, E: Debug> Promise<T, E> {
         judge: impl Fn(Result<T, E>) -> ControlFlow<Result<U, F>, Part> + Copy + 'static,
         finish: fn(Vec<Part>) -> Result<U, F>,
     ) -> Promise<U, F> {
-        let ((gathered, resolver), site) = (Promise::with_resolvers(), Location::caller());
+        let ((gathered, resolver), site) = (Promise::pending(None), Location::caller());
         let shared = Rc::new((RefCell::new(Vec::new()), Cell::new(0_usize)));
         for (index, promise) in promises.into_iter().enumerate() {
             let (resolver, shared) = (resolver.clone(), Rc::clone(&shared));

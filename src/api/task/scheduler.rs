@@ -13,6 +13,8 @@ use std::thread;
 use phaseloop_phases::{EventLoop, Source, Wakeup, WakeupSender, WeakEventLoop, describe_next};
 use slab::Slab;
 
+use crate::api::detail;
+
 type Site = &'static Location<'static>;
 type BoxFuture = Pin<Box<dyn Future<Output = ()>>>;
 
@@ -167,8 +169,10 @@ impl Scheduler {
         let mut context = Context::from_waker(&task.waker);
         let polled = panic::catch_unwind(AssertUnwindSafe(|| future.as_mut().poll(&mut context)));
         if matches!(polled, Ok(std::task::Poll::Pending)) {
+            detail::suspended(task.address.key, task.spawned_at);
             task.future.set(Some(future));
         } else {
+            detail::finished(task.address.key);
             self.set_ref(task, false);
             self.tasks.borrow_mut().remove(task.address.key);
         }

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
 use super::scheduler::wake_at;
+use crate::api::detail;
 
 struct Slot<T> {
     is_sent: Cell<bool>,
@@ -59,6 +60,7 @@ impl<T> Receiver<T> {
         let has_yielded = std::mem::replace(&mut self.has_yielded, true);
         let value = match &mut self.source {
             Source::Later(slot) if !slot.is_sent.get() => {
+                detail::awaiting(Location::caller());
                 slot.waiter.set(Some((context.waker().clone(), Location::caller())));
                 return Poll::Pending;
             }

@@ -1,0 +1,77 @@
+//! `run --diagnose`: sets the layer up, and sees that its last report is written however we end.
+
+use std::io::{self, Read};
+use std::os::unix::net::UnixStream;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::low_level;
+
+use crate::js::{self, Launch};
+use crate::trace::{Diagnostics, DiagnosticsHandle};
+
+const FATAL_SIGNALS: [(i32, &str); 2] = [(SIGINT, "SIGINT"), (SIGTERM, "SIGTERM")];
+/// How long a signal waits for its verdict, and a report for standard error to take it.
+const PATIENCE_MS: u64 = 1000;
+
+pub(super) fn start(threshold_ms: u64) -> io::Result<Diagnostics> {
+    let builder = Diagnostics::builder().blocked_after(Duration::from_millis(threshold_ms));
+    let diagnostics = builder.answer_sigusr1(true).finished_by_caller().build()?;
+    report_before_fatal_signals(diagnostics.handle())?;
+    Ok(diagnostics)
+}
+
+pub(super) fn watch(launch: &mut Launch, handle: DiagnosticsHandle) {
+    js::diagnose::watch(launch);
+    launch.end_process = Some(Box::new(move |code| {
+        if handle.has_run_dry() {
+            js::diagnose::report_unsettled();
+        }
+        handle.finish();
+        std::process::exit(code)
+    }));
+}
+
+/// A handler cannot write a report, so it asks a thread and waits. The wait keeps a script that
+/// kills itself from running on, and holds back the loop's own handlers, which come later.
+#[expect(unsafe_code, reason = "no safe way to register a handler lets it wait")]
+fn report_before_fatal_signals(handle: DiagnosticsHandle) -> io::Result<()> {
+    let (mut caught, sender) = UnixStream::pair()?;
+    let (sender, passed_on) = (Arc::new(sender), Arc::new(AtomicUsize::new(0)));
+    for (index, (signal, _)) in (0..).zip(FATAL_SIGNALS) {
+        let (sender, passed_on) = (Arc::clone(&sender), Arc::clone(&passed_on));
+        let ask = move || {
+            let before = passed_on.load(Ordering::SeqCst);
+            let _ = rustix::io::write(&*sender, &[index]);
+            let unanswered = |_: &u64| passed_on.load(Ordering::SeqCst) == before;
+            let waits = (0..2 * PATIENCE_MS).take_while(unanswered);
+            waits.for_each(|_| thread::sleep(Duration::from_millis(1)));
+        };
+        // SAFETY: the handler only uses atomics, `write` and `nanosleep`, and cannot panic.
+        unsafe { low_level::register(signal, ask) }?;
+    }
+    let judge = move || {
+        let mut index = [0];
+        while caught.read_exact(&mut index).is_ok() {
+            let (signal, name) = FATAL_SIGNALS[usize::from(index[0])];
+            if !handle.has_listener(name) {
+                die_after_report(signal, &handle);
+            }
+            passed_on.fetch_add(1, Ordering::SeqCst);
+        }
+    };
+    thread::Builder::new().name("phaseloop-signals".into()).spawn(judge).map(drop)
+}
+
+fn die_after_report(signal: i32, handle: &DiagnosticsHandle) {
+    // Standard error may be a pipe that nobody reads.
+    let _ = thread::Builder::new().spawn(move || {
+        thread::sleep(Duration::from_millis(PATIENCE_MS));
+        low_level::emulate_default_handler(signal)
+    });
+    handle.finish();
+    let _ = low_level::emulate_default_handler(signal);
+}

@@ -1,0 +1,116 @@
+//! The promises that are not known to have settled, and which of them a person needs to hear of.
+
+use std::collections::{HashMap, HashSet};
+
+use rquickjs::promise::PromiseState;
+use tracing::trace;
+
+use super::frames::{self, Frame};
+use crate::js::Value;
+use crate::trace::record::DETAIL_TARGET;
+
+const FIRST_SWEEP: usize = 256;
+/// Promises are held, or one that was abandoned would be collected before it could be reported.
+/// These two bound what that costs a program that abandons promises all day.
+const CROWD: usize = 10_000;
+const KEPT_PER_LINE: usize = 1000;
+
+#[derive(Default)]
+pub(super) struct Promises {
+    held: HashMap<Value, Made>,
+    made: u64,
+    sweep_at: usize,
+    untracked: u64,
+}
+
+struct Made {
+    number: u64,
+    /// The script's innermost frame at the time.
+    site: Option<Frame>,
+    maker: Maker,
+}
+
+#[derive(PartialEq)]
+enum Maker {
+    /// The script's `new Promise` or `Promise.withResolvers`.
+    Script,
+    /// The same in a built-in module.
+    Builtin,
+    /// The script's `then`, `catch` or `finally` on the promise with this number.
+    Then(u64),
+    /// An async function, `Promise.all` and so on, which wait only because something else does.
+    Link,
+}
+
+impl Promises {
+    pub fn add(&mut self, promise: Value, parent: &Value, stack: &str) -> Option<Frame> {
+        if self.held.len() >= self.sweep_at {
+            self.sweep();
+        }
+        let is_native = |entry: &(&str, &str)| entry.1 == "native";
+        let natives = Vec::from_iter(frames::entries(stack).take_while(is_native).map(|it| it.0));
+        let by_script = frames::entries(stack).nth(natives.len()).and_then(frames::of_script);
+        let maker = match (&natives[..], &by_script, self.held.get(parent)) {
+            (["Promise"] | ["Promise", "withResolvers"], Some(_), _) => Maker::Script,
+            (["Promise"] | ["Promise", "withResolvers"], None, _) => Maker::Builtin,
+            (_, Some(_), Some(parent)) => Maker::Then(parent.number),
+            _ => Maker::Link,
+        };
+        let site = by_script.or_else(|| frames::innermost_of_script(stack));
+        self.made += 1;
+        self.held.insert(promise, Made { number: self.made, site: site.clone(), maker });
+        site
+    }
+
+    pub fn remove(&mut self, promise: &Value) -> Option<Frame> {
+        self.held.remove(promise)?.site
+    }
+
+    /// The engine does not say when a promise is rejected.
+    fn forget_settled(&mut self) {
+        let state = |promise: &Value| promise.as_promise().map(rquickjs::Promise::state);
+        self.held.retain(|promise, _| state(promise) == Some(PromiseState::Pending));
+    }
+
+    fn sweep(&mut self) {
+        self.forget_settled();
+        let before = self.held.len();
+        if before > CROWD {
+            let mut counts = HashMap::<_, usize>::new();
+            self.held.retain(|_, made| {
+                let count = counts.entry(made.site.clone()).or_default();
+                *count += 1;
+                *count <= KEPT_PER_LINE
+            });
+            self.untracked += (before - self.held.len()) as u64;
+        }
+        self.sweep_at = FIRST_SWEEP.max(2 * self.held.len());
+    }
+
+    /// Reports each `await`, and each first promise of a chain that no `await` accounts for.
+    pub fn report(mut self, awaits_of: impl Fn(&Value) -> Vec<Frame>) {
+        self.forget_settled();
+        let followed =
+            HashSet::<u64>::from_iter(self.held.values().filter_map(|made| match made.maker {
+                Maker::Then(parent) => Some(parent),
+                _ => None,
+            }));
+        for (promise, Made { number, site, maker }) in &self.held {
+            let awaits = awaits_of(promise);
+            for Frame { function, file, line } in &awaits {
+                let what =
+                    if function.is_empty() { "await" } else { &format!("await in {function}") };
+                let (on_file, on_line) = site.as_ref().map(|site| (&*site.file, site.line)).unzip();
+                trace!(target: DETAIL_TARGET, what, file, line, on_file, on_line, "unsettled");
+            }
+            let matters =
+                *maker == Maker::Script || *maker == Maker::Builtin && followed.contains(number);
+            if let Some(Frame { file, line, .. }) =
+                site.as_ref().filter(|_| matters && awaits.is_empty())
+            {
+                trace!(target: DETAIL_TARGET, what = "promise", file, line, "unsettled");
+            }
+        }
+        trace!(target: DETAIL_TARGET, count = self.untracked, "untracked");
+    }
+}

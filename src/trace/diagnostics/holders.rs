@@ -1,0 +1,123 @@
+//! The handles and requests that exist, and which of them keep the loop alive.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::report::describe;
+use crate::trace::record::Callback;
+
+/// A timeout can be refreshed after it has fired, but few are and nothing says which.
+const FIRED_TIMEOUTS_KEPT: usize = 1024;
+
+/// The kinds that last until they are cancelled.
+const REPEATING: &[&str] =
+    &["interval", "idle", "prepare", "check", "signal", "connection", "read", "message", "wakeup"];
+
+#[derive(Default)]
+pub(super) struct Holders {
+    live: HashMap<u64, Entry>,
+    fired: BTreeMap<u64, Entry>,
+}
+
+struct Entry {
+    callback: Callback,
+    delay_ms: Option<u64>,
+    keeps_alive: bool,
+    will_run: bool,
+}
+
+impl Holders {
+    pub fn add(&mut self, callback: Callback, delay_ms: Option<u64>) {
+        // A closing handle is the one thing that holds the loop without saying so.
+        let keeps_alive = callback.kind == "close";
+        self.live.insert(callback.id, Entry { callback, delay_ms, keeps_alive, will_run: true });
+    }
+
+    pub fn hold(&mut self, id: u64, keeps_alive: bool) {
+        if keeps_alive {
+            self.revive(id);
+        }
+        if let Some(entry) = self.live.get_mut(&id) {
+            entry.keeps_alive = keeps_alive;
+        }
+    }
+
+    pub fn restart(&mut self, id: u64) {
+        self.revive(id).will_run = true;
+    }
+
+    fn revive(&mut self, id: u64) -> &mut Entry {
+        self.live.entry(id).or_insert_with(|| {
+            self.fired.remove(&id).unwrap_or_else(|| {
+                let kind = "handle whose origin is not known".into();
+                let callback = Callback { id, kind, ..Callback::default() };
+                Entry { callback, delay_ms: None, keeps_alive: false, will_run: true }
+            })
+        })
+    }
+
+    pub fn cancel(&mut self, id: u64) {
+        self.live.remove(&id);
+        self.fired.remove(&id);
+    }
+
+    pub fn begin_run(&mut self, callback: &Callback) {
+        if let Some(entry) = self.live.get_mut(&callback.id) {
+            entry.will_run = REPEATING.contains(&callback.kind.as_str());
+        }
+    }
+
+    pub fn end_run(&mut self, id: u64) {
+        if self.live.get(&id).is_some_and(|entry| !entry.will_run)
+            && let Some(entry) = self.live.remove(&id)
+            && entry.callback.kind == "timeout"
+        {
+            self.fired.insert(id, Entry { keeps_alive: false, ..entry });
+            if self.fired.len() > FIRED_TIMEOUTS_KEPT {
+                self.fired.pop_first();
+            }
+        }
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn has_listener(&self, signal_name: &str) -> bool {
+        let mut callbacks = self.live.values().map(|entry| &entry.callback);
+        callbacks.any(|it| it.kind == "signal" && it.label.as_deref() == Some(signal_name))
+    }
+
+    /// What is referenced and has yet to run, as items of a list.
+    pub fn referenced(&self) -> Vec<(String, u64)> {
+        // Grouped before it is worded, as a server may have a great many from one line.
+        let mut groups = HashMap::new();
+        for entry in self.live.values().filter(|entry| entry.keeps_alive && entry.will_run) {
+            let Callback { kind, label, file, line, .. } = &entry.callback;
+            let group = groups.entry((kind, label, file, line));
+            let (callback, delay_ms, count) = (&entry.callback, entry.delay_ms, 0);
+            let (_, common_delay, count) = group.or_insert((callback, delay_ms, count));
+            *common_delay = common_delay.filter(|_| *common_delay == delay_ms);
+            *count += 1;
+        }
+        let item = |(callback, delay_ms, count): (&Callback, Option<u64>, u64)| {
+            let delay = delay_ms.map_or(String::new(), |delay| format!(" ({delay} ms)"));
+            (describe(callback) + &delay, count)
+        };
+        groups.into_values().map(item).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_has_run_is_forgotten() {
+        let mut holders = Holders::default();
+        for (id, kind) in (0..20_000).zip(["timeout", "immediate", "write"].into_iter().cycle()) {
+            let callback = Callback { id, kind: kind.into(), ..Callback::default() };
+            holders.add(callback.clone(), None);
+            holders.hold(id, true);
+            holders.begin_run(&callback);
+            holders.end_run(id);
+        }
+        assert_eq!((holders.live.len(), holders.fired.len()), (0, FIRED_TIMEOUTS_KEPT));
+    }
+}
