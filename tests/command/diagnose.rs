@@ -135,12 +135,13 @@ fn starvation_is_reported_while_it_lasts() {
 
 #[test]
 fn a_stuck_callback_is_reported_and_signals_are_still_answered() {
-    let mut script = Running::start(
-        "setInterval(() => {}, 9000);\nsetImmediate(() => { console.error('in'); while (more()); });",
-    );
-    script.wait_for("in immediate from app.js:2");
+    let mut script =
+        Running::start("setInterval(() => {}, 9000);\nsetImmediate(() => { while (more()); });");
+    script.wait_for("stuck: ");
+    script.wait_for("interval from app.js:1 (9000 ms) is waiting");
     script.send(Signal::USR1);
     let seen = script.wait_for(SUMMARY);
+    assert_contains(&seen, "in immediate from app.js:2");
     assert_eq!(list(&seen, "still running: "), ["interval from app.js:1 (9000 ms)"]);
     script.send(Signal::TERM);
     script.wait_for(SUMMARY);

@@ -18,13 +18,11 @@ const KEPT_PER_LINE: usize = 1000;
 #[derive(Default)]
 pub(super) struct Promises {
     held: HashMap<Value, Made>,
-    made: u64,
     sweep_at: usize,
     untracked: u64,
 }
 
 struct Made {
-    number: u64,
     /// The script's innermost frame at the time.
     site: Option<Frame>,
     maker: Maker,
@@ -36,8 +34,9 @@ enum Maker {
     Script,
     /// The same in a built-in module.
     Builtin,
-    /// The script's `then`, `catch` or `finally` on the promise with this number.
-    Then(u64),
+    /// The script's `then`, `catch` or `finally` on a promise from this site. A built-in
+    /// async function returns another promise than the one it waits for, but both have one site.
+    Then(Option<Frame>),
     /// An async function, `Promise.all` and so on, which wait only because something else does.
     Link,
 }
@@ -53,12 +52,11 @@ impl Promises {
         let maker = match (&natives[..], &by_script, self.held.get(parent)) {
             (["Promise"] | ["Promise", "withResolvers"], Some(_), _) => Maker::Script,
             (["Promise"] | ["Promise", "withResolvers"], None, _) => Maker::Builtin,
-            (_, Some(_), Some(parent)) => Maker::Then(parent.number),
+            (_, Some(_), Some(parent)) => Maker::Then(parent.site.clone()),
             _ => Maker::Link,
         };
         let site = by_script.or_else(|| frames::innermost_of_script(stack));
-        self.made += 1;
-        self.held.insert(promise, Made { number: self.made, site: site.clone(), maker });
+        self.held.insert(promise, Made { site: site.clone(), maker });
         site
     }
 
@@ -91,11 +89,13 @@ impl Promises {
     pub fn report(mut self, awaits_of: impl Fn(&Value) -> Vec<Frame>) {
         self.forget_settled();
         let followed =
-            HashSet::<u64>::from_iter(self.held.values().filter_map(|made| match made.maker {
-                Maker::Then(parent) => Some(parent),
-                _ => None,
+            HashSet::<&Option<Frame>>::from_iter(self.held.values().filter_map(|made| {
+                match &made.maker {
+                    Maker::Then(parent) => Some(parent),
+                    _ => None,
+                }
             }));
-        for (promise, Made { number, site, maker }) in &self.held {
+        for (promise, Made { site, maker }) in &self.held {
             let awaits = awaits_of(promise);
             for Frame { function, file, line } in &awaits {
                 let what =
@@ -104,7 +104,7 @@ impl Promises {
                 trace!(target: DETAIL_TARGET, what, file, line, on_file, on_line, "unsettled");
             }
             let matters =
-                *maker == Maker::Script || *maker == Maker::Builtin && followed.contains(number);
+                *maker == Maker::Script || *maker == Maker::Builtin && followed.contains(site);
             if let Some(Frame { file, line, .. }) =
                 site.as_ref().filter(|_| matters && awaits.is_empty())
             {
