@@ -4,5 +4,6 @@
 
 pub(crate) mod page;
 pub(crate) mod recording;
+pub(crate) mod table;
 
 pub(crate) use recording::Recording;

@@ -16,6 +16,8 @@ pub(crate) mod record;
 
 pub use diagnostics::{Diagnostics, DiagnosticsBuilder, DiagnosticsHandle};
 pub use phase_log::PhaseLog;
+#[cfg(feature = "cli")]
+pub(crate) use phase_log::phase_style;
 #[cfg(feature = "explore")]
 pub(crate) use phase_log::printable;
 #[cfg(feature = "cli")]

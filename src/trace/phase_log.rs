@@ -177,13 +177,13 @@ fn describe_poll(timeout_ms: Option<u64>, waited: Duration, events: u64) -> Stri
     format!("{wait}; {events} ready")
 }
 
-fn phase_style(phase: &str) -> Style {
+pub(crate) fn phase_style(phase: &str) -> Style {
     match phase {
-        "timers" => AnsiColor::Yellow.on_default(),
-        "pending" => AnsiColor::Magenta.on_default(),
+        "timers" | "task" => AnsiColor::Yellow.on_default(),
+        "pending" | "paint" => AnsiColor::Magenta.on_default(),
         "idle" | "prepare" => AnsiColor::Cyan.on_default(),
         "poll" => AnsiColor::Blue.on_default(),
-        "check" => AnsiColor::Green.on_default(),
+        "check" | "frame" => AnsiColor::Green.on_default(),
         "close" => AnsiColor::Red.on_default(),
         _ => Style::new().bold(),
     }
