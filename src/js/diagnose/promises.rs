@@ -50,9 +50,9 @@ impl Promises {
         let natives = Vec::from_iter(frames::entries(stack).take_while(is_native).map(|it| it.0));
         let by_script = frames::entries(stack).nth(natives.len()).and_then(frames::of_script);
         let maker = match (&natives[..], &by_script, self.held.get(parent)) {
+            (_, Some(_), Some(parent)) => Maker::Then(parent.site.clone()),
             (["Promise"] | ["Promise", "withResolvers"], Some(_), _) => Maker::Script,
             (["Promise"] | ["Promise", "withResolvers"], None, _) => Maker::Builtin,
-            (_, Some(_), Some(parent)) => Maker::Then(parent.site.clone()),
             _ => Maker::Link,
         };
         let site = by_script.or_else(|| frames::innermost_of_script(stack));
