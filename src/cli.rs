@@ -2,6 +2,7 @@
 
 mod arguments;
 mod diagnose;
+mod explain;
 mod explore;
 mod input;
 mod replay;
@@ -35,6 +36,7 @@ pub fn main() -> ExitCode {
     let command = arguments::parse();
     let thread = crate::js::spawn_engine_thread(|| match command {
         Command::Run(arguments) => run::run(arguments),
+        Command::Explain(arguments) => explain::explain(arguments),
         Command::Explore(arguments) => explore::explore(arguments),
     });
     let outcome = match thread.map(|thread| thread.join()) {

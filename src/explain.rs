@@ -2,8 +2,84 @@
 
 #![forbid(unsafe_code)]
 
+mod files;
+mod host;
+mod log;
+mod node;
 pub(crate) mod page;
+mod queues;
 pub(crate) mod recording;
+mod steps;
 pub(crate) mod table;
 
+use std::time::Duration;
+
 pub(crate) use recording::Recording;
+
+use self::log::{Event, Limit};
+use self::steps::Narrator;
+use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program};
+use crate::explore::{because, token};
+use crate::js::SimulatedScript;
+use crate::js::stdio::Stream;
+use crate::phases::simulation::{Delay, Journal, Plan, Simulation};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    pub steps: usize,
+    pub time: Duration,
+}
+
+/// Runs the script once, late where `delays` say. Fails, with the reason, if it cannot be loaded.
+pub(crate) fn record(
+    script: &SimulatedScript,
+    delays: &[Delay],
+    limits: Limits,
+    halt: &Halt,
+) -> Result<(Recording, Journal), String> {
+    let host = &node::NODE;
+    let simulation = Simulation::new(Plan { delays: delays.to_vec(), ..Plan::default() });
+    let log = log::watch(script, &simulation, halt, limits.steps);
+    if let (Ending::Unusable(why), None) = (&log.ending, log.limit) {
+        return Err(format!("{why}\n{}", errors(&log)).trim_end().to_owned());
+    }
+    let mut recording = Recording {
+        version: recording::VERSION,
+        host: host.name,
+        phases: host.ring.to_vec(),
+        queues: host.queues.to_vec(),
+        replay: token::encode(delays, script.fingerprint()),
+        because: because::of_run(script, delays, halt),
+        ..Recording::default()
+    };
+    let ending = log.limit.is_none().then_some(&log.ending);
+    let narrator = Narrator::new(host, &script.script, &log.events, &mut recording);
+    let limit = if narrator.tell(ending, limits.steps) { log.limit } else { Some(Limit::Steps) };
+    match (limit, &log.ending) {
+        (Some(limit), ending) => recording.cut = Some(describe_cut(limit, limits, ending)),
+        (None, Ending::Exit(code)) => recording.exit = Some(*code),
+        (None, _) => {}
+    }
+    Ok((recording, simulation.journal()))
+}
+
+fn errors(log: &log::Log) -> String {
+    let bytes = log.events.iter().flat_map(|logged| match &logged.event {
+        Event::Print { stream: Stream::Err, bytes, .. } => bytes.as_slice(),
+        _ => &[],
+    });
+    String::from_utf8_lossy(&Vec::from_iter(bytes.copied())).into_owned()
+}
+
+fn describe_cut(limit: Limit, limits: Limits, ending: &Ending) -> String {
+    let reached = match (limit, ending) {
+        (Limit::Steps, _) => format!("{} steps (--max-steps)", limits.steps),
+        (Limit::Output, _) => format!("{} MiB of output", MAX_OUTPUT >> 20),
+        (Limit::Time, Ending::Halted { place: Some(place) }) => format!(
+            "{} s (--timeout), with the script still computing at {place}",
+            limits.time.as_secs()
+        ),
+        (Limit::Time, _) => format!("{} s (--timeout)", limits.time.as_secs()),
+    };
+    format!("The recording was cut after {reached}.")
+}

@@ -22,7 +22,7 @@
 
 #![forbid(unsafe_code)]
 
-mod because;
+pub(crate) mod because;
 mod closure;
 mod history;
 pub(crate) mod program;

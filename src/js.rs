@@ -13,6 +13,8 @@ mod simulated;
 pub(crate) mod source;
 mod stack;
 pub(crate) mod stdio;
+mod syntax;
+pub(crate) mod watch;
 
 pub(crate) use realm::{Launch, Script, run};
 pub(crate) use simulated::SimulatedScript;

@@ -136,6 +136,11 @@ impl Simulation {
         self.world.clock.allow_for_work(duration);
     }
 
+    /// The virtual time. Asking is no reading of the clock, so it changes nothing.
+    pub fn time(&self) -> Duration {
+        self.world.clock.now()
+    }
+
     /// The script has done something besides reading the clock, so it is not just spinning on it.
     pub fn end_spin(&self) {
         self.world.end_spin();

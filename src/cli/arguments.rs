@@ -20,8 +20,15 @@ const EXAMPLES: &str = "\
 Examples:
   phaseloop app.js              Short for `phaseloop run app.js`
   phaseloop run --trace app.js  Show the loop's phases beside the output
+  phaseloop explain app.js      Step through it, with the rule behind each step
   phaseloop explore app.js      List every order it can print in
   phaseloop -e 'setImmediate(() => console.log(1))'";
+
+const EXPLAIN_EXIT_CODES: &str = "\
+Exit codes:
+  0  The run was explained, whatever the script itself exits with
+  2  A usage error, or a script that cannot be loaded or simulated
+  3  A limit cut the recording";
 
 const EXPLORE_EXIT_CODES: &str = "\
 Exit codes:
@@ -37,6 +44,13 @@ pub(super) enum Command {
     /// Standard output and the exit code are the script's; all of phaseloop's own goes to standard
     /// error. This is not a sandbox: the script can reach your files and the network.
     Run(Run),
+
+    /// Step through a run: the stack, the queues, and the rule that made each step next
+    ///
+    /// The script runs once in the same simulation as under `explore`, so timers take no time and
+    /// the steps are the same every time.
+    #[command(after_help = EXPLAIN_EXIT_CODES)]
+    Explain(Explain),
 
     /// List every order in which a script can print, why, and how to replay each
     ///
@@ -82,6 +96,32 @@ pub(super) struct Run {
     /// Run in the order that this token from `explore` stands for, in the same simulation
     #[arg(long, value_name = "TOKEN")]
     pub replay: Option<String>,
+
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub(super) struct Explain {
+    /// Print the steps as JSON
+    #[arg(long, conflicts_with = "html")]
+    pub json: bool,
+
+    /// Write a page to step through, with each order of a racy script
+    #[arg(long, value_name = "OUT")]
+    pub html: Option<PathBuf>,
+
+    /// Explain the order that this token from `explore` stands for
+    #[arg(long, value_name = "TOKEN")]
+    pub replay: Option<String>,
+
+    /// Cut the recording after this many steps
+    #[arg(long, value_name = "N", value_parser = at_least(1), default_value_t = 50_000)]
+    pub max_steps: u64,
+
+    /// Cut the recording after this much real time
+    #[arg(long, value_name = "SECONDS", value_parser = at_least(1), default_value_t = 10)]
+    pub timeout: u64,
 
     #[command(flatten)]
     pub input: Input,

@@ -14,6 +14,20 @@ struct Scene<'a> {
     taken: Taken,
 }
 
+/// The causes of one run, with no search around it.
+#[cfg(feature = "cli")]
+pub(crate) fn of_run(
+    program: &dyn super::program::Program,
+    delays: &[crate::phases::simulation::Delay],
+    halt: &super::program::Halt,
+) -> Vec<String> {
+    if delays.is_empty() {
+        return Vec::new();
+    }
+    let history = History::of(program, delays, None, halt);
+    explain(&history, &history.taken)
+}
+
 pub(super) fn explain(history: &History, delays: &[Taken]) -> Vec<String> {
     let sentence = |(index, &taken): (usize, &Taken)| {
         let in_detail = Scene::of(history, index, taken).and_then(|scene| scene.sentence());

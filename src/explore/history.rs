@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use tracing_subscriber::prelude::*;
 
 use super::program::{Halt, Program};
-use crate::phases::simulation::{Delay, Plan, Simulation};
+use crate::phases::simulation::{Delay, Plan, Simulation, Taken};
 use crate::trace::record::{Callback, Record, impl_layer};
 
 /// A traced run is slow, and its start tells enough.
@@ -14,6 +14,8 @@ pub(super) const MAX_CALLBACKS: u64 = 50_000;
 #[derive(Default)]
 pub(super) struct History {
     pub records: Vec<Record>,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only `explain` asks"))]
+    pub taken: Vec<Taken>,
 }
 
 struct Recorder(Arc<Mutex<Vec<Record>>>);
@@ -44,7 +46,7 @@ impl History {
         let subscriber = tracing_subscriber::registry().with(Recorder(Arc::clone(&records)));
         tracing::subscriber::with_default(subscriber, || program.run(&simulation, halt));
         let records = std::mem::take(&mut *records.lock().unwrap_or_else(PoisonError::into_inner));
-        Self { records }
+        Self { records, taken: simulation.journal().taken }
     }
 
     pub fn scheduled(&self, id: u64) -> Option<&Callback> {

@@ -8,14 +8,18 @@ use std::rc::Rc;
 use rquickjs::{Runtime, qjs};
 
 use super::realm::{self, throw_if_failed};
+use super::watch::{self, Watch};
 use super::{Function, Result, Value};
 use crate::phases::{Engine, EventLoop, Rejection, Uncaught};
 
 pub(super) fn connect(runtime: &Runtime, event_loop: &EventLoop) {
     // SAFETY: the context is alive.
     let raw_runtime = unsafe { qjs::JS_GetRuntime(realm::current().ctx.as_raw().as_ptr()) };
-    event_loop
-        .set_engine(Rc::new(JobQueue(NonNull::new(raw_runtime).expect("a context has a runtime"))));
+    let jobs = JobQueue(NonNull::new(raw_runtime).expect("a context has a runtime"));
+    event_loop.set_engine(match watch::current() {
+        Some(watch) => Rc::new(Watched(jobs, watch)),
+        None => Rc::new(jobs),
+    });
     event_loop.on_uncaught(report_uncaught);
     runtime.set_host_promise_rejection_tracker(Some(Box::new(|_, promise, reason, is_handled| {
         let promise = adopt(&promise);
@@ -45,6 +49,18 @@ impl Engine for JobQueue {
         if unsafe { qjs::JS_ExecutePendingJob(self.0.as_ptr(), &mut job_context) } < 0 {
             throw_if_failed(Err(rquickjs::Error::Exception));
         }
+    }
+}
+
+struct Watched(JobQueue, Rc<Watch>);
+
+impl Engine for Watched {
+    fn has_jobs(&self) -> bool {
+        self.0.has_jobs()
+    }
+
+    fn run_job(&self) {
+        self.1.run_job(|| self.0.run_job());
     }
 }
 

@@ -8,7 +8,7 @@ use rquickjs::function::IntoArgs;
 use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
 
 use super::stdio::Stdio;
-use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory, stack};
+use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory, stack, watch};
 use crate::phases::{Error, EventLoop, Source, Uncaught, describe_next};
 
 pub(crate) const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
@@ -121,6 +121,11 @@ impl Drop for Installed {
 
 pub(super) fn current() -> Rc<Realm> {
     REALM.with_borrow(Clone::clone).expect("JavaScript runs only inside `realm::run`")
+}
+
+/// `None` also while a realm is being dropped.
+pub(super) fn try_current() -> Option<Rc<Realm>> {
+    REALM.with_borrow(Clone::clone)
 }
 
 impl Realm {

@@ -28,7 +28,7 @@ pub(super) struct Simulated {
     pub is_unusable: Cell<bool>,
     was_halted: Cell<bool>,
     /// Where the script was when last looked at.
-    place: RefCell<Option<String>>,
+    place: RefCell<Option<stack::Position>>,
 }
 
 impl SimulatedScript {
@@ -54,9 +54,9 @@ impl SimulatedScript {
         };
         adjust(&mut launch);
         match realm::run(simulation.event_loop(), launch) {
-            _ if simulated.was_halted.get() || simulation.is_cut_short() => {
-                Ending::Halted { place: simulated.place.take() }
-            }
+            _ if simulated.was_halted.get() || simulation.is_cut_short() => Ending::Halted {
+                place: simulated.place.take().map(|at| at.in_words(&self.script.name)),
+            },
             _ if simulated.is_unusable.get() => {
                 Ending::Unusable("the script could not be loaded".into())
             }
@@ -73,11 +73,13 @@ fn watch_work(simulated: Rc<Simulated>, halt: Halt) -> impl FnMut() {
         simulated.simulation.allow_for_work(WORK_PER_REPORT);
         reports += 1;
         if reports.is_multiple_of(REPORTS_PER_SAMPLE) {
-            if let Some(place) = stack::place() {
+            if let Some(place) = stack::position() {
                 simulated.place.replace(Some(place));
             }
             if halt.is_due() {
-                simulated.was_halted.set(true);
+                if !simulated.was_halted.replace(true) {
+                    simulated.place.borrow_mut().iter_mut().for_each(stack::Position::move_to_loop);
+                }
                 EventLoop::current().exit();
             }
         }

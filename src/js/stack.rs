@@ -6,7 +6,9 @@ use std::thread::{self, JoinHandle};
 use rquickjs::convert::List;
 use rquickjs::{IntoJs, qjs};
 
-use super::{Ctx, realm};
+use super::modules::compile;
+use super::syntax::loops::line_of_loop;
+use super::{Ctx, realm, watch};
 use crate::phases::Source;
 
 /// Well over 10,000 frames, which is about where Node stops.
@@ -48,16 +50,47 @@ fn describe(subject: impl IntoJs<'static>) -> (String, u32, String) {
 }
 
 pub(super) fn source_of(subject: impl IntoJs<'static>) -> Source {
-    let (file, line, label) = describe(subject);
+    let subject = subject.into_js(&realm::current().ctx).ok();
+    // A watcher has a name even for a function with none of its own.
+    let (file, line, label) = match (watch::current(), subject) {
+        (Some(watch), Some(function)) if function.is_function() => {
+            describe(watch.label_of(&function))
+        }
+        (_, subject) => describe(subject),
+    };
     let source = Source::new(file, line);
     if label.is_empty() { source } else { source.label(label) }
 }
 
-/// Such as `line 3`, or `lib.js:3` outside the entry script.
-pub(super) fn place() -> Option<String> {
-    match describe(()) {
-        (_, 0, _) => None,
-        (file, line, _) if file == realm::current().script.name => Some(format!("line {line}")),
-        (file, line, _) => Some(format!("{}:{line}", file.rsplit('/').next()?)),
+/// A place in one of the script's files. In code that calls nothing, it is that of the last call.
+pub(super) struct Position {
+    pub file: String,
+    pub line: u32,
+    column: u32,
+}
+
+pub(super) fn position() -> Option<Position> {
+    let realm = realm::current();
+    let ask = || realm.call_builtin("internal/stack", "position", ());
+    let List((file, line, column)) =
+        with_reserve(&realm.ctx, ask).map_err(|error| realm.caught(error)).ok()?;
+    (line > 0).then_some(Position { file, line, column })
+}
+
+impl Position {
+    /// Moves to the loop that a script which is stuck here is in. This parses the file.
+    pub fn move_to_loop(&mut self) {
+        let source = compile::source_of(&self.file);
+        let found = source.and_then(|source| line_of_loop(&source, self.line, self.column));
+        self.line = found.unwrap_or(self.line);
+    }
+
+    /// Such as `line 3`, or `lib.js:3` outside the `entry` script.
+    pub fn in_words(&self, entry: &str) -> String {
+        let Self { file, line, .. } = self;
+        if file == entry {
+            return format!("line {line}");
+        }
+        format!("{}:{line}", file.rsplit('/').next().unwrap_or(file))
     }
 }

@@ -6,7 +6,7 @@ use std::ffi::CString;
 
 use rquickjs::qjs;
 
-use crate::js::{Result, Value, realm};
+use crate::js::{Result, Value, realm, watch};
 
 /// The engine can start counting at any line but 0, and counts columns rightly only after a line
 /// break. So two lines go before the source, and the first of them is number -1.
@@ -40,7 +40,23 @@ pub(in crate::js) fn source_of(name: &str) -> Option<String> {
 
 /// Runs none of the source. Lines and columns in stack traces are those of `source`.
 pub(in crate::js) fn compile(name: &str, source: String, goal: Goal) -> Result<Value> {
-    let (comment, body) = source.strip_prefix("#!").map_or(("", &*source), |rest| ("//", rest));
+    let realm = realm::current();
+    // Compiling a module also loads what it imports, so that is tried in an engine apart.
+    let compiles = |text: &str| match goal {
+        Goal::Module => parses_as_module(text.to_owned()),
+        _ => compile_text(name, text, goal).map_err(|error| realm.caught(error)).is_ok(),
+    };
+    let is_module = matches!(goal, Goal::Module);
+    let watched =
+        watch::current().and_then(|watch| watch.instrument(name, &source, is_module, compiles));
+    realm.state::<Sources>().texts.borrow_mut().insert(name.to_owned(), source.clone());
+    let code = compile_text(name, watched.as_ref().unwrap_or(&source), goal);
+    realm.state::<Sources>().last_failed.set(code.is_err());
+    if matches!(goal, Goal::CommonJs) { run_script(&code?) } else { code }
+}
+
+fn compile_text(name: &str, source: &str, goal: Goal) -> Result<Value> {
+    let (comment, body) = source.strip_prefix("#!").map_or(("", source), |rest| ("//", rest));
     let (head, tail, kind) = match goal {
         Goal::Script => ("", "", qjs::JS_EVAL_TYPE_GLOBAL),
         Goal::Module => ("", "", qjs::JS_EVAL_TYPE_MODULE),
@@ -52,7 +68,6 @@ pub(in crate::js) fn compile(name: &str, source: String, goal: Goal) -> Result<V
     };
     let text = format!("\n{head}\n{comment}{body}{tail}\0");
     let realm = realm::current();
-    realm.state::<Sources>().texts.borrow_mut().insert(name.to_owned(), source);
 
     let name = CString::new(name)?;
     let mut options = qjs::JSEvalOptions {
@@ -63,10 +78,7 @@ pub(in crate::js) fn compile(name: &str, source: String, goal: Goal) -> Result<V
     };
     let (ctx, length) = (realm.ctx.as_raw().as_ptr(), text.len() - 1);
     // SAFETY: the context is alive, and the text has a NUL after its `length` bytes.
-    let code = unsafe { own(qjs::JS_Eval2(ctx, text.as_ptr().cast(), length as _, &mut options)) };
-    realm.state::<Sources>().last_failed.set(code.is_err());
-    let code = code?;
-    if matches!(goal, Goal::CommonJs) { run_script(&code) } else { Ok(code) }
+    unsafe { own(qjs::JS_Eval2(ctx, text.as_ptr().cast(), length as _, &mut options)) }
 }
 
 /// Gives the value of the script's last statement.

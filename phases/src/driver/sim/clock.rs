@@ -48,7 +48,7 @@ fn millis(duration: Duration) -> Millis {
 }
 
 impl Clock {
-    pub(super) fn now(&self) -> Duration {
+    pub fn now(&self) -> Duration {
         self.now.get()
     }
 

@@ -33,9 +33,20 @@ let wantsFrames = false;
 /** @param {Frame} frame */
 const isScripts = (frame) => frame.getFileName()?.startsWith(OUR_FILES) === false;
 
+/** @type {(file: string, line: number, column: number) => number} */
+let originalColumn = (_file, _line, column) => column;
+
+/** @param {typeof originalColumn} map Undoes what instrumenting did to a column. */
+exports.mapColumns = (map) => {
+  originalColumn = map;
+};
+
+/** @param {Frame} frame */
+const columnOf = (frame) => originalColumn(frame.getFileName() ?? '', frame.getLineNumber(), frame.getColumnNumber());
+
 /** @param {Frame} frame */
 function formatFrame(frame) {
-  const place = `${frame.getFileName()}:${frame.getLineNumber()}:${frame.getColumnNumber()}`;
+  const place = `${frame.getFileName()}:${frame.getLineNumber()}:${columnOf(frame)}`;
   const name = frame.getFunctionName();
   return name && !name.startsWith('<') ? `\n    at ${name} (${place})` : `\n    at ${place}`;
 }
@@ -112,4 +123,10 @@ exports.describe = (subject) => {
   const name = typeof subject === 'function' ? Object.getOwnPropertyDescriptor(subject, 'name')?.value : subject;
   const line = Math.max(frame?.getLineNumber() ?? 0, 0);
   return [frame?.getFileName() ?? '', line, typeof name === 'string' ? name : ''];
+};
+
+/** @returns {[file: string, line: number, column: number]} Where the script is now. The line is 0 if nowhere. */
+exports.position = () => {
+  const frame = scriptFrame();
+  return frame ? [frame.getFileName() ?? '', Math.max(frame.getLineNumber(), 0), Math.max(columnOf(frame), 1)] : ['', 0, 0];
 };

@@ -1,0 +1,110 @@
+//! `phaseloop explain`.
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use signal_hook::consts::SIGINT;
+
+use super::arguments::Explain;
+use super::{Failure, Outcome, USAGE_ERROR, explore, replay, terminal};
+use crate::explain::{self, Limits, Recording, page, table};
+use crate::explore::Explorer;
+use crate::explore::program::Halt;
+use crate::js::SimulatedScript;
+use crate::js::stdio::{Inherited, Stdio};
+use crate::phases::simulation::Delay;
+
+const EXPLAINED: u8 = 0;
+const CUT: u8 = 3;
+/// How long a page's other orders are searched for, and how many orders it holds.
+const SEARCH_TIME: Duration = Duration::from_secs(3);
+const MAX_ORDERS: usize = 8;
+
+struct Recorder {
+    script: SimulatedScript,
+    limits: Limits,
+    /// Shared by all the orders of a page.
+    halt: Halt,
+}
+
+pub(super) fn explain(arguments: Explain) -> Outcome {
+    let script = arguments.input.simulated()?;
+    let delays = arguments.replay.as_ref().map(|token| replay::delays(token, &script));
+    let delays = delays.transpose()?.unwrap_or_default();
+    let limits = Limits {
+        steps: usize::try_from(arguments.max_steps).unwrap_or(usize::MAX),
+        time: Duration::from_secs(arguments.timeout),
+    };
+    let recorder = Recorder { script, limits, halt: Halt::after(limits.time) };
+    let recording = recorder.record(&delays)?;
+    let cut = recording.cut.clone();
+    // Whoever closed the pipe has read enough, and still gets the exit code.
+    if let Some(path) = &arguments.html {
+        write_page(path, recorder, recording)?;
+        cut.iter().for_each(|cut| Inherited.complain(cut));
+    } else if arguments.json {
+        let mut out = BufWriter::new(std::io::stdout().lock());
+        let _ = serde_json::to_writer(&mut out, &recording).map(|()| writeln!(out));
+    } else {
+        let _ =
+            anstream::stdout().write_all(table::render(&recording, terminal::width()).as_bytes());
+    }
+    Ok(if cut.is_some() { CUT } else { EXPLAINED })
+}
+
+impl Recorder {
+    fn record(&self, delays: &[Delay]) -> Result<Recording, Failure> {
+        let (recording, journal) = explain::record(&self.script, delays, self.limits, &self.halt)
+            .map_err(|why| Failure::new(USAGE_ERROR, why))?;
+        // A run that was cut may not have come to its delays.
+        replay::check(&journal, if recording.cut.is_some() { 0 } else { delays.len() })?;
+        Ok(recording)
+    }
+
+    /// The orders of a short search, with `shown` among them, and where it is.
+    fn orders(mut self, shown: Recording) -> Result<(Vec<Recording>, usize), Failure> {
+        // A search would only run into the same limit.
+        if shown.cut.is_some() {
+            return Ok((vec![shown], 0));
+        }
+        let report = explore::search(&self.script, &Explorer::new().timeout(SEARCH_TIME))?;
+        // The search took Ctrl-C for itself.
+        let _ = signal_hook::flag::register_conditional_default(
+            SIGINT,
+            std::sync::Arc::new(true.into()),
+        );
+        self.halt = Halt::after(self.limits.time);
+        let (mut orders, mut place) = (Vec::new(), None);
+        for outcome in report.outcomes() {
+            if (outcome.output(), outcome.exit_code()) == (&shown.stdout, shown.exit) {
+                place = Some(orders.len());
+            } else if orders.len() + 1 < MAX_ORDERS && !self.halt.is_due() {
+                orders.push(self.record(&replay::delays(outcome.replay_token(), &self.script)?)?);
+            }
+        }
+        let found = report.outcomes().len();
+        if found > MAX_ORDERS {
+            let held = orders.len() + 1;
+            Inherited.complain(&format!("the page holds {held} of the {found} orders found"));
+        } else if !report.is_complete() {
+            Inherited.complain("the search for other orders was cut short; `explore` looks longer");
+        }
+        let place = place.unwrap_or(orders.len());
+        orders.insert(place, shown);
+        Ok((orders, place))
+    }
+}
+
+fn write_page(path: &Path, recorder: Recorder, shown: Recording) -> Result<(), Failure> {
+    let cannot_write = |why: &dyn std::fmt::Display| {
+        Failure::new(USAGE_ERROR, format!("cannot write {}: {why}", path.display()))
+    };
+    if path.canonicalize().is_ok_and(|path| path == Path::new(&recorder.script.script.name)) {
+        return Err(cannot_write(&"it is the script itself"));
+    }
+    let (orders, first_shown) = recorder.orders(shown)?;
+    let orders = orders.iter().map(|order| serde_json::to_value(order).expect("plain data"));
+    std::fs::write(path, page::render(&Vec::from_iter(orders), first_shown))
+        .map_err(|error| cannot_write(&error))
+}

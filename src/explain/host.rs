@@ -1,0 +1,92 @@
+//! What a host calls things, and how it words its rules. The words only describe what the loop
+//! did: nothing here decides an order.
+
+use super::recording::Queue;
+
+pub(super) struct Host {
+    pub name: &'static str,
+    /// The phases of one iteration.
+    pub ring: &'static [&'static str],
+    pub queues: &'static [Queue],
+    /// Every kind of callback. The last stands in for one that is not listed.
+    pub kinds: &'static [Kind],
+    /// The rule for a step that is about the loop, in one sentence.
+    pub rule: fn(&Moment<'_>, &Scene<'_>) -> String,
+}
+
+/// The kind of the engine's promise jobs.
+pub(super) const MICROTASK: &str = "microtask";
+
+pub(super) struct Kind {
+    /// As in the loop's trace.
+    pub name: &'static str,
+    /// Such as `timer callback`.
+    pub noun: &'static str,
+    /// The name of the queue that shows it.
+    pub queue: Option<&'static str>,
+    pub life: Life,
+    /// The rule for the step that schedules it. With none, there is no such step.
+    pub waits: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Life {
+    /// Leaves its queue when it runs.
+    Once,
+    /// The same, from a queue that runs newest first.
+    OnceNewestFirst,
+    /// Stays until it is cancelled.
+    Standing,
+    /// The host's own, and shown only if the script does something in it.
+    Hook,
+}
+
+impl Host {
+    pub fn kind(&self, name: &str) -> &'static Kind {
+        let listed = self.kinds.iter().find(|kind| kind.name == name);
+        listed.or(self.kinds.last()).expect("a host has kinds")
+    }
+}
+
+/// Where the run stands.
+pub(super) struct Scene<'a> {
+    pub phase: &'a str,
+    pub iteration: Option<u64>,
+    /// The kind of the last callback to have started in this phase.
+    pub previous: Option<&'a str>,
+    /// A callback has thrown, and no tick or microtask has run since.
+    pub follows_throw: bool,
+    /// How many entries of a queue there are, and how many of them keep the loop alive.
+    pub waiting: &'a dyn Fn(&str) -> usize,
+    pub holding: &'a dyn Fn(&str) -> usize,
+}
+
+/// How things stood when a callback was scheduled.
+#[derive(Clone, Default)]
+pub(super) struct Origin {
+    /// The kind of the callback that did it.
+    pub by: &'static str,
+    pub phase: String,
+    pub iteration: Option<u64>,
+    /// Counts the throws so far.
+    pub throws: u64,
+}
+
+pub(super) enum Moment<'a> {
+    Phase { is_cut_off: bool },
+    Run { kind: &'a str, origin: &'a Origin, has_waited_out_throw: bool, due_ms: Option<u64> },
+    Polled { timeout_ms: Option<u64>, events: u64 },
+    Restarted { is_repeat: bool },
+    Cancelled { kind: &'a str },
+    Hold { keeps_alive: bool },
+    Uncaught,
+    End(End),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum End {
+    RanDry,
+    Exited,
+    Threw,
+    WaitsForever,
+}

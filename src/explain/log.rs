@@ -1,0 +1,148 @@
+//! One watched run, as a list of all that the loop, the engine and the script's output told.
+
+use std::cell::{Cell, RefCell};
+use std::io;
+use std::rc::Rc;
+use std::time::Duration;
+
+use tracing_subscriber::prelude::*;
+
+use crate::explore::program::{Ending, Halt, MAX_OUTPUT};
+use crate::js::SimulatedScript;
+use crate::js::stdio::{Stdio, Stream};
+use crate::js::watch::{Sight, Watch};
+use crate::phases::EventLoop;
+use crate::phases::simulation::Simulation;
+use crate::trace::record::{Record, impl_layer};
+
+pub(super) enum Event {
+    Loop(Record),
+    Engine(Sight),
+    Print { stream: Stream, bytes: Vec<u8>, position: Option<(String, u32)> },
+}
+
+pub(super) struct Logged {
+    pub event: Event,
+    pub time: Duration,
+    pub has_exited: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Limit {
+    Steps,
+    Output,
+    Time,
+}
+
+pub(super) struct Log {
+    pub events: Vec<Logged>,
+    pub ending: Ending,
+    pub limit: Option<Limit>,
+}
+
+struct Logger {
+    simulation: Simulation,
+    halt: Halt,
+    watch: Rc<Watch>,
+    events: RefCell<Vec<Logged>>,
+    /// Counts only what is sure to be a step, so the log is never too short.
+    steps_left: Cell<usize>,
+    bytes_left: Cell<usize>,
+    limit: Cell<Option<Limit>>,
+}
+
+thread_local! {
+    // A subscriber has to be `Send`, and what it feeds here is not.
+    static LOGGER: RefCell<Option<Rc<Logger>>> = const { RefCell::new(None) };
+}
+
+fn with_logger(action: impl FnOnce(&Logger)) {
+    if let Some(logger) = LOGGER.with_borrow(Clone::clone) {
+        action(&logger);
+    }
+}
+
+/// Runs the script until it ends or has given more than `max_steps` steps.
+pub(super) fn watch(
+    script: &SimulatedScript,
+    simulation: &Simulation,
+    halt: &Halt,
+    max_steps: usize,
+) -> Log {
+    let logger = Rc::new(Logger {
+        simulation: simulation.clone(),
+        halt: halt.clone(),
+        watch: Watch::new(|sight| with_logger(|logger| logger.add(Event::Engine(sight)))),
+        events: RefCell::default(),
+        steps_left: Cell::new(max_steps),
+        bytes_left: Cell::new(MAX_OUTPUT),
+        limit: Cell::new(None),
+    });
+    LOGGER.set(Some(Rc::clone(&logger)));
+    let ending =
+        tracing::subscriber::with_default(tracing_subscriber::registry().with(Tap), || {
+            script.run_with(simulation, halt, logger.clone(), |launch| {
+                launch.state.push(logger.watch.clone());
+            })
+        });
+    LOGGER.take();
+    let was_halted = matches!(ending, Ending::Halted { .. });
+    let limit = logger.limit.get().or(was_halted.then_some(Limit::Time));
+    Log { events: logger.events.take(), ending, limit }
+}
+
+struct Tap;
+
+impl Tap {
+    fn observe(&self, record: Record) {
+        with_logger(|logger| {
+            logger.watch.catch_up();
+            logger.add(Event::Loop(record));
+        });
+    }
+}
+
+impl_layer!(Tap);
+
+impl Stdio for Logger {
+    fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        self.watch.catch_up();
+        let kept = &bytes[..bytes.len().min(self.bytes_left.get())];
+        self.bytes_left.update(|left| left - kept.len());
+        self.add(Event::Print { stream, bytes: kept.to_vec(), position: self.watch.position() });
+        if kept.len() < bytes.len() {
+            self.stop(Limit::Output);
+        }
+        Ok(())
+    }
+}
+
+impl Logger {
+    fn add(&self, event: Event) {
+        if let Some(limit) = self.limit.get() {
+            // The loop comes back to life for its exit listeners.
+            return self.stop(limit);
+        }
+        let is_step = matches!(
+            event,
+            Event::Print { .. }
+                | Event::Engine(Sight::Leave { .. } | Sight::Pause { .. } | Sight::JobQueued(_))
+                | Event::Loop(Record::Phase { .. } | Record::Restarted { .. })
+        ) || matches!(&event, Event::Loop(Record::Scheduled { callback, .. })
+            if !matches!(callback.kind.as_str(), "main" | "beforeExit" | "exit"));
+        let has_exited = EventLoop::try_current().is_some_and(|running| running.has_exited());
+        self.events.borrow_mut().push(Logged { event, time: self.simulation.time(), has_exited });
+        match self.steps_left.get().checked_sub(is_step.into()) {
+            None => self.stop(Limit::Steps),
+            Some(_) if self.halt.is_due() => self.stop(Limit::Time),
+            Some(left) => self.steps_left.set(left),
+        }
+    }
+
+    fn stop(&self, limit: Limit) {
+        self.limit.update(|first| first.or(Some(limit)));
+        if let Some(running) = EventLoop::try_current() {
+            running.exit();
+        }
+    }
+}

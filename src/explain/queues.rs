@@ -1,0 +1,100 @@
+//! What waits in each queue, as the log has told so far.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::recording::{Entries, Entry, Queue, SHOWN_ENTRIES, Step};
+
+/// Lower ranks are shown first, and equal ones in the order they came.
+pub(super) type Rank = i64;
+type Position = (Rank, u64);
+
+#[derive(Default)]
+struct Line {
+    entries: BTreeMap<Position, Waiting>,
+    holding: usize,
+    /// `None` after a change.
+    shown: Option<Entries>,
+}
+
+struct Waiting {
+    entry: Entry,
+    keeps_alive: bool,
+}
+
+pub(super) struct Queues {
+    lines: BTreeMap<&'static str, Line>,
+    places: HashMap<u64, (&'static str, Position)>,
+    arrivals: u64,
+}
+
+impl Queues {
+    pub fn new(queues: &[Queue]) -> Self {
+        let lines = queues.iter().map(|queue| (queue.name, Line::default())).collect();
+        Self { lines, places: HashMap::new(), arrivals: 0 }
+    }
+
+    /// Moves the entry if it is already waiting.
+    pub fn add(&mut self, queue: &'static str, rank: Rank, entry: Entry, keeps_alive: bool) {
+        self.remove(entry.id);
+        self.arrivals += 1;
+        self.insert(queue, (rank, self.arrivals), Waiting { entry, keeps_alive });
+    }
+
+    /// Returns whether it was waiting.
+    pub fn remove(&mut self, id: u64) -> bool {
+        self.take(id).is_some()
+    }
+
+    /// Returns whether it is waiting.
+    pub fn set_hold(&mut self, id: u64, keeps_alive: bool) -> bool {
+        let Some((queue, position, waiting)) = self.take(id) else { return false };
+        self.insert(queue, position, Waiting { keeps_alive, ..waiting });
+        true
+    }
+
+    fn insert(&mut self, queue: &'static str, position: Position, waiting: Waiting) {
+        self.places.insert(waiting.entry.id, (queue, position));
+        let line = self.lines.entry(queue).or_default();
+        line.holding += usize::from(waiting.keeps_alive);
+        line.entries.insert(position, waiting);
+        line.shown = None;
+    }
+
+    fn take(&mut self, id: u64) -> Option<(&'static str, Position, Waiting)> {
+        let (queue, position) = self.places.remove(&id)?;
+        let line = self.lines.get_mut(queue)?;
+        let waiting = line.entries.remove(&position)?;
+        line.holding -= usize::from(waiting.keeps_alive);
+        line.shown = None;
+        Some((queue, position, waiting))
+    }
+
+    pub fn waiting(&self, queue: &str) -> usize {
+        self.lines.get(queue).map_or(0, |line| line.entries.len())
+    }
+
+    pub fn holding(&self, queue: &str) -> usize {
+        self.lines.get(queue).map_or(0, |line| line.holding)
+    }
+
+    pub fn show_in(&mut self, step: &mut Step) {
+        for (name, Line { entries, shown, .. }) in &mut self.lines {
+            let front = || entries.values().take(SHOWN_ENTRIES).map(Waiting::shown).collect();
+            step.queues.insert(name, shown.get_or_insert_with(front).clone());
+            if entries.len() > SHOWN_ENTRIES {
+                step.more.insert(name, entries.len() - SHOWN_ENTRIES);
+            }
+        }
+    }
+}
+
+impl Waiting {
+    fn shown(&self) -> Entry {
+        let note = match &self.entry.note {
+            note if self.keeps_alive => note.clone(),
+            Some(note) => Some(format!("{note}, unreferenced")),
+            None => Some("unreferenced".into()),
+        };
+        Entry { note, ..self.entry.clone() }
+    }
+}

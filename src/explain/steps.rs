@@ -1,0 +1,247 @@
+//! Turns the log of a run into steps. It knows the whole log, so it can name a thing by what
+//! became of it.
+
+mod callbacks;
+mod calls;
+mod jobs;
+
+use std::collections::{HashMap, VecDeque};
+use std::time::Duration;
+
+use encoding_rs::{Decoder, UTF_8};
+
+use self::callbacks::Known;
+use self::calls::Calls;
+use super::files::Files;
+use super::host::{End, Host, Moment, Origin, Scene};
+use super::log::{Event, Logged};
+use super::queues::Queues;
+use super::recording::{Entry, Recording, Step};
+use crate::explore::program::Ending;
+use crate::js::Script;
+use crate::js::stdio::Stream;
+use crate::js::watch::Sight;
+use crate::trace::record::Record;
+
+pub(super) struct Narrator<'a> {
+    host: &'static Host,
+    recording: &'a mut Recording,
+    /// What has yet to be told.
+    ahead: &'a [Logged],
+    files: Files,
+    queues: Queues,
+    calls: Calls,
+    /// By the loop's id.
+    callbacks: HashMap<u64, Known>,
+    jobs: VecDeque<(Entry, Origin)>,
+    /// The entry of each promise job that will run, as far as running it tells, oldest first.
+    continuations: VecDeque<Option<jobs::Continuation>>,
+    decoders: [Decoder; 2],
+    last_id: u64,
+    time: Duration,
+    iteration: Option<u64>,
+    phase: String,
+    /// The kind of the last callback to have started in this phase.
+    previous: Option<&'static str>,
+    /// The loop's id of the callback that has just ended, and when it began.
+    last_run: (u64, Duration),
+    throws: u64,
+    follows_throw: bool,
+    end: End,
+}
+
+impl<'a> Narrator<'a> {
+    pub fn new(
+        host: &'static Host,
+        script: &Script,
+        events: &'a [Logged],
+        recording: &'a mut Recording,
+    ) -> Self {
+        Self {
+            host,
+            recording,
+            ahead: events,
+            files: Files::new(script),
+            queues: Queues::new(host.queues),
+            calls: Calls::default(),
+            callbacks: HashMap::new(),
+            jobs: VecDeque::new(),
+            continuations: jobs::continuations(events),
+            decoders: [(); 2].map(|()| UTF_8.new_decoder_without_bom_handling()),
+            last_id: 0,
+            time: Duration::ZERO,
+            iteration: None,
+            phase: "main".into(),
+            previous: None,
+            last_run: (0, Duration::ZERO),
+            throws: 0,
+            follows_throw: false,
+            end: End::RanDry,
+        }
+    }
+
+    /// Adds the steps to the recording, and returns whether all of them fitted.
+    pub fn tell(mut self, ending: Option<&Ending>, max_steps: usize) -> bool {
+        while self.recording.steps.len() <= max_steps
+            && let Some(logged) = self.ahead.split_off_first()
+        {
+            self.time = logged.time;
+            match &logged.event {
+                Event::Loop(record) => self.hear_loop(record, logged.has_exited),
+                Event::Engine(sight) => self.hear_engine(sight),
+                Event::Print { stream, bytes, position } => self.print(*stream, bytes, position),
+            }
+        }
+        if let Some(ending) = ending {
+            self.finish(ending);
+        }
+        let recording = self.recording;
+        let has_fitted = recording.steps.len() <= max_steps;
+        for dropped in recording.steps.drain(max_steps.min(recording.steps.len())..) {
+            let is_error = dropped.stream == Some("stderr");
+            let text = if is_error { &mut recording.stderr } else { &mut recording.stdout };
+            text.truncate(text.len() - dropped.printed.map_or(0, |printed| printed.len()));
+        }
+        (recording.file, recording.sources) = (self.files.entry, self.files.sources);
+        has_fitted
+    }
+
+    fn hear_loop(&mut self, record: &Record, has_exited: bool) {
+        match record {
+            Record::Iteration { number } => self.iteration = Some(*number),
+            Record::IterationEnd => self.iteration = None,
+            Record::Phase { name, .. } => self.begin_phase(name, has_exited),
+            Record::Scheduled { callback, delay_ms } => self.schedule(callback, *delay_ms),
+            Record::Callback(callback) => self.run(callback.id),
+            Record::CallbackEnd => self.calls.clear(),
+            Record::Cancelled { id } => self.cancel(*id),
+            Record::Restarted { id } => self.restart(*id),
+            Record::Hold { id, keeps_alive } => self.hold(*id, *keeps_alive),
+            Record::Polled { timeout_ms, waited, events } => {
+                self.poll(*timeout_ms, *waited, *events)
+            }
+            Record::Uncaught { error } => self.uncaught(error),
+            Record::Delayed { index } => self.delay(*index),
+            _ => {}
+        }
+    }
+
+    fn hear_engine(&mut self, sight: &Sight) {
+        match sight {
+            Sight::Loaded { file, source } => self.files.load(file, source),
+            Sight::Enter { frame, site, is_file } => self.enter(*frame, site, *is_file),
+            Sight::Pause { frame, pause, line } => self.pause(*frame, *pause, *line),
+            Sight::Running { frame } => self.resume(*frame),
+            Sight::Leave { frame, line, threw } => self.leave(*frame, *line, *threw),
+            Sight::JobQueued(job) => self.queue_job(job),
+            Sight::JobStart => self.run_job(),
+            Sight::JobEnd => self.calls.clear(),
+        }
+    }
+
+    fn new_id(&mut self) -> u64 {
+        self.last_id += 1;
+        self.last_id
+    }
+
+    fn rule(&self, moment: Moment<'_>) -> String {
+        let scene = Scene {
+            phase: &self.phase,
+            iteration: self.iteration,
+            previous: self.previous,
+            follows_throw: self.follows_throw,
+            waiting: &|queue| self.queues.waiting(queue),
+            holding: &|queue| self.queues.holding(queue),
+        };
+        (self.host.rule)(&moment, &scene)
+    }
+
+    /// Adds a step that points to the line of `at`.
+    fn step(&mut self, event: &'static str, what: String, rule: impl Into<String>, at: &Entry) {
+        let mut step = Step {
+            event,
+            what,
+            rule: rule.into(),
+            iteration: self.iteration,
+            phase: self.phase.clone(),
+            time_ms: self.time.as_micros() as f64 / 1e3,
+            file: at.file.clone(),
+            line: at.line,
+            stdout_bytes: self.recording.stdout.len(),
+            ..Step::default()
+        };
+        self.calls.show_in(&mut step);
+        self.queues.show_in(&mut step);
+        self.recording.steps.push(step);
+    }
+
+    fn loop_step(&mut self, event: &'static str, what: String, moment: Moment<'_>) {
+        self.step(event, what, self.rule(moment), &Entry::default());
+    }
+
+    fn begin_phase(&mut self, name: &str, is_cut_off: bool) {
+        self.end = match self.end {
+            _ if !is_cut_off => End::RanDry,
+            End::RanDry => End::Exited,
+            end => end,
+        };
+        (self.phase, self.previous) = (name.to_owned(), None);
+        self.loop_step("phase", format!("The {name} phase begins"), Moment::Phase { is_cut_off });
+    }
+
+    fn poll(&mut self, timeout_ms: Option<u64>, waited: Duration, events: u64) {
+        let found = if events == 0 { "no I/O" } else { "I/O ready" };
+        let what = match waited.as_micros() as f64 / 1e3 {
+            0.0 => format!("The poll finds {found}"),
+            waited => format!("The poll waits {waited} ms and finds {found}"),
+        };
+        self.loop_step("poll", what, Moment::Polled { timeout_ms, events });
+    }
+
+    fn uncaught(&mut self, error: &str) {
+        (self.throws, self.follows_throw, self.end) = (self.throws + 1, true, End::Threw);
+        let error = String::from_iter(error.lines().next().unwrap_or("").chars().take(60));
+        self.loop_step("uncaught", format!("Uncaught: {error}"), Moment::Uncaught);
+    }
+
+    fn delay(&mut self, index: usize) {
+        self.time = self.time_after_delays();
+        let cause = self.recording.because.get(index).map_or("something was late", String::as_str);
+        let rule = format!("In this order, {cause}.");
+        self.step("delay", "Something is late".into(), rule, &Entry::default());
+    }
+
+    /// A delay is reported just before the clock moves.
+    fn time_after_delays(&self) -> Duration {
+        let is_delay = |next: &&Logged| matches!(next.event, Event::Loop(Record::Delayed { .. }));
+        self.ahead.iter().find(|next| !is_delay(next)).map_or(self.time, |next| next.time)
+    }
+
+    fn print(&mut self, stream: Stream, bytes: &[u8], position: &Option<(String, u32)>) {
+        // A character may be split between two writes.
+        let decoder = &mut self.decoders[stream as usize];
+        let mut text =
+            String::with_capacity(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
+        let _ = decoder.decode_to_string(bytes, &mut text, false);
+        text.shrink_to_fit();
+        let (name, what, output) = match stream {
+            Stream::Out => ("stdout", "Prints", &mut self.recording.stdout),
+            Stream::Err => ("stderr", "Prints to standard error", &mut self.recording.stderr),
+        };
+        output.push_str(&text);
+        let at = position.as_ref().map(|(file, line)| self.files.at(file, *line));
+        let rule = "Printing is part of the running code, and waits in no queue.";
+        self.step("print", what.into(), rule, &at.unwrap_or_default());
+        if let Some(step) = self.recording.steps.last_mut() {
+            (step.printed, step.stream) = (Some(text), Some(name));
+        }
+    }
+
+    fn finish(&mut self, ending: &Ending) {
+        let (what, end) = match ending {
+            Ending::Exit(code) => (format!("The process exits with code {code}"), self.end),
+            _ => ("The process waits for ever".into(), End::WaitsForever),
+        };
+        self.loop_step("exit", what, Moment::End(end));
+    }
+}

@@ -1,0 +1,67 @@
+//! The syntax tree of a script, for what the engine cannot tell. A plain run never asks for it.
+
+pub(super) mod loops;
+
+use oxc_allocator::Allocator;
+use oxc_ast::ast::Program;
+use oxc_parser::{ParseOptions, Parser};
+use oxc_span::SourceType;
+
+/// The parser and its visitors recurse with no check, at worst once for each token. So they get
+/// a stack that fits that, of which only the pages they touch cost anything.
+const STACK_PER_TOKEN: usize = 8 << 10;
+const BASE_STACK: usize = 1 << 20;
+const MAX_TOKENS: usize = 250_000;
+
+/// Gives `None` for source that does not parse, or is too large to be parsed safely.
+pub(super) fn with_tree<R: Send>(
+    source: &str,
+    is_module: bool,
+    read: impl FnOnce(&Program<'_>) -> R + Send,
+) -> Option<R> {
+    let tokens = Some(most_tokens(source)).filter(|&tokens| tokens <= MAX_TOKENS)?;
+    let parse = || {
+        let allocator = Allocator::default();
+        let kind = if is_module { SourceType::mjs() } else { SourceType::cjs() };
+        let options = ParseOptions { allow_return_outside_function: true, ..Default::default() };
+        let parsed = Parser::new(&allocator, source, kind).with_options(options).parse();
+        (!parsed.panicked && parsed.diagnostics.is_empty()).then(|| read(&parsed.program))
+    };
+    let roomy = std::thread::Builder::new().stack_size(BASE_STACK + tokens * STACK_PER_TOKEN);
+    std::thread::scope(|scope| roomy.spawn_scoped(scope, parse).ok()?.join().ok()?)
+}
+
+/// Each word and each other visible byte may be one.
+fn most_tokens(source: &str) -> usize {
+    let mut is_in_word = false;
+    let starts_token = |byte: &u8| {
+        let was_in_word = std::mem::replace(&mut is_in_word, byte.is_ascii_alphanumeric());
+        !(byte.is_ascii_whitespace() || was_in_word && is_in_word)
+    };
+    source.bytes().filter(starts_token).count()
+}
+
+/// Converts between offsets and the engine's positions: lines and byte columns, both from 1.
+pub(super) struct Lines {
+    starts: Vec<u32>,
+}
+
+impl Lines {
+    pub fn of(source: &str) -> Self {
+        let breaks = source.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+        Self { starts: std::iter::once(0).chain(breaks).collect() }
+    }
+
+    pub fn line(&self, offset: u32) -> u32 {
+        self.starts.partition_point(|&start| start <= offset) as u32
+    }
+
+    pub fn position(&self, offset: u32) -> (u32, u32) {
+        let line = self.line(offset);
+        (line, offset - self.starts[line as usize - 1] + 1)
+    }
+
+    pub fn offset(&self, line: u32, column: u32) -> Option<u32> {
+        Some(self.starts.get(line.checked_sub(1)? as usize)? + column.saturating_sub(1))
+    }
+}

@@ -1,0 +1,284 @@
+//! Adds calls to the hooks of [`Watch`](super::Watch) to a source. A function becomes, in effect,
+//!
+//! ```js
+//! function f() { const frame = enter(site); try { … } finally { leave(frame) } }
+//! ```
+//!
+//! and `await x` becomes `running(frame, await pause(frame, x))`. The hooks hand their value
+//! straight back, so no microtask turn is added. No line break is added either, but at the very end.
+
+use oxc_ast::AstKind;
+use oxc_ast::ast::{ArrowFunctionBody, FormalParameters, FunctionBody, Program};
+use oxc_ast_visit::Visit;
+use oxc_span::{GetSpan, Span};
+
+use super::insertions::{CLOSE, Insertions, OPEN, Shifts};
+use super::{FrameId, Site, names};
+use crate::js::syntax::{Lines, with_tree};
+
+pub(super) const HOOKS: &str = "$watch$";
+const FRAME: &str = "$watch$frame";
+/// The line of the `return` or `throw` that was last begun.
+const LINE: &str = "$watch$line";
+const THREW: &str = "$watch$threw";
+const THROWN: &str = "$watch$thrown";
+/// Ends the text of every instrumented function, followed by its site.
+const SIGNATURE: &str = "/*site ";
+
+pub(super) struct Instrumented {
+    pub text: String,
+    pub shifts: Shifts,
+    /// The file itself, then its functions.
+    pub sites: Vec<Site>,
+}
+
+pub(super) fn instrument(
+    file: &str,
+    source: &str,
+    is_module: bool,
+    first_site: usize,
+) -> Option<Instrumented> {
+    if source.contains(HOOKS) || source.contains(OPEN) {
+        return None;
+    }
+    with_tree(source, is_module, |program| {
+        let mut writer = Writer {
+            file,
+            source,
+            lines: Lines::of(source),
+            first_site,
+            sites: Vec::new(),
+            insertions: Insertions::default(),
+            ancestors: Vec::new(),
+            scopes: Vec::new(),
+            closers: Vec::new(),
+        };
+        writer.visit_program(program);
+        let (text, shifts) = writer.insertions.apply(source, &writer.lines);
+        Instrumented { text, shifts, sites: writer.sites }
+    })
+}
+
+/// The top level of a file has nowhere private to keep its frame, so that is a constant.
+pub(super) fn frame_of_file(site: usize) -> FrameId {
+    -1 - site as FrameId
+}
+
+/// The site of the function whose instrumented text this is.
+pub(super) fn site_of(text: &str) -> Option<usize> {
+    let (site, rest) = text.rsplit_once(SIGNATURE)?.1.split_once("*/")?;
+    (rest.strip_prefix(CLOSE).unwrap_or(rest) == "}").then(|| site.parse().ok())?
+}
+
+/// The function or file that the writer is in.
+#[derive(Clone)]
+struct Scope {
+    /// An expression for its frame.
+    frame: String,
+    is_file: bool,
+    /// An async generator awaits what it returns.
+    awaits_result: bool,
+}
+
+struct Writer<'a> {
+    file: &'a str,
+    source: &'a str,
+    lines: Lines,
+    first_site: usize,
+    sites: Vec<Site>,
+    insertions: Insertions,
+    ancestors: Vec<AstKind<'a>>,
+    /// `None` for a function that is left as it is.
+    scopes: Vec<Option<Scope>>,
+    /// For each of the ancestors, what to add on leaving it, last first.
+    closers: Vec<Vec<(u32, String)>>,
+}
+
+impl<'a> Visit<'a> for Writer<'a> {
+    fn enter_node(&mut self, node: AstKind<'a>) {
+        self.closers.push(Vec::new());
+        if let Some(scope) = self.scopes.last().cloned().flatten() {
+            self.wrap_as_part(node.span(), &scope);
+            self.wrap_as_whole(node, &scope);
+        }
+        match node {
+            AstKind::Program(program) => self.begin_file(program),
+            AstKind::Function(function) => {
+                let name = function.id.as_ref().map(|id| id.name.to_string());
+                let awaits_result = function.r#async && function.generator;
+                let body = function.body.as_deref();
+                self.begin_function(function.span, name, &function.params, body, awaits_result);
+            }
+            AstKind::ArrowFunctionExpression(arrow) => match &arrow.body {
+                ArrowFunctionBody::FunctionBody(body) => {
+                    self.begin_function(arrow.span, None, &arrow.params, Some(body), false);
+                }
+                result => self.begin_concise_arrow(arrow.span, result.span()),
+            },
+            _ => {}
+        }
+        self.ancestors.push(node);
+    }
+
+    fn leave_node(&mut self, node: AstKind<'a>) {
+        self.ancestors.pop();
+        if node.is_function_like() {
+            self.scopes.pop();
+        }
+        // With no semicolon, the next line could continue a call that we have just closed.
+        if self.insertions.last_offset() == Some(node.span().end) && self.takes_semicolon(node) {
+            self.insertions.add(node.span().end, ";");
+        }
+        for (offset, text) in self.closers.pop().into_iter().flatten().rev() {
+            self.insertions.add(offset, text);
+        }
+    }
+}
+
+impl<'a> Writer<'a> {
+    fn wrap(&mut self, span: Span, before: impl Into<String>, after: impl Into<String>) {
+        self.insertions.add(span.start, before);
+        self.closers.last_mut().expect("a node was entered").push((span.end, after.into()));
+    }
+
+    fn add_site(&mut self, label: String, offset: u32) -> usize {
+        self.sites.push(Site { label, file: self.file.to_owned(), line: self.lines.line(offset) });
+        self.first_site + self.sites.len() - 1
+    }
+
+    /// A module's imports and exports cannot be in a `try`, so a file that throws is not seen to leave.
+    fn begin_file(&mut self, program: &Program<'a>) {
+        let start = program.body.first().map(|statement| statement.span().start);
+        let site = self.add_site(String::new(), start.unwrap_or(0));
+        let frame = frame_of_file(site).to_string();
+        if let (Some(start), Some(last)) = (start, program.body.last()) {
+            let line = self.lines.line(last.span().end - 1);
+            self.wrap(
+                Span::new(start, self.source.len() as u32),
+                format!(";{HOOKS}.enter({site});"),
+                format!("\n;{HOOKS}.leave({frame},{line},false);"),
+            );
+        }
+        self.scopes.push(Some(Scope { frame, is_file: true, awaits_result: false }));
+    }
+
+    fn begin_function(
+        &mut self,
+        span: Span,
+        name: Option<String>,
+        parameters: &FormalParameters<'a>,
+        body: Option<&FunctionBody<'a>>,
+        awaits_result: bool,
+    ) {
+        let Some(body) = body.filter(|body| names::fits_in_block(parameters, body)) else {
+            return self.scopes.push(None);
+        };
+        let start = body.directives.last().map_or(body.span.start + 1, |last| last.span.end);
+        let inside = Span::new(start, body.span.end - 1);
+        let (before, after) = self.frame_around(span, name, awaits_result);
+        self.wrap(inside, before, format!(";{LINE}={}{after}", self.lines.line(inside.end)));
+    }
+
+    fn begin_concise_arrow(&mut self, span: Span, result: Span) {
+        let (before, after) = self.frame_around(span, None, false);
+        self.wrap(result, format!("{{{before}return("), format!("){after}}}"));
+    }
+
+    fn frame_around(&mut self, span: Span, name: Option<String>, awaits: bool) -> (String, String) {
+        let name = name.or_else(|| names::from_context(self.source, span, &self.ancestors));
+        let label = name.unwrap_or_else(|| names::excerpt(span.source_text(self.source)));
+        let (site, line) = (self.add_site(label, span.start), self.lines.line(span.start));
+        self.scopes.push(Some(Scope {
+            frame: FRAME.into(),
+            is_file: false,
+            awaits_result: awaits,
+        }));
+        let before =
+            format!(";let {FRAME}={HOOKS}.enter({site}),{LINE}={line},{THREW}=false;try{{");
+        let after = format!(
+            "}}catch({THROWN}){{{THREW}=true;throw {THROWN}}}\
+             finally{{{HOOKS}.leave({FRAME},{LINE},{THREW})}}{SIGNATURE}{site}*/"
+        );
+        (before, after)
+    }
+
+    /// The start of a call to the `await` or `yield` hook, for the node at `span`.
+    fn pause(&self, hook: &str, scope: &Scope, span: Span) -> String {
+        format!("{HOOKS}.{hook}({},{}", scope.frame, self.lines.line(span.start))
+    }
+
+    /// What a node needs for the part that it plays in its parent.
+    fn wrap_as_part(&mut self, span: Span, scope: &Scope) {
+        let Some(&parent) = self.ancestors.last() else { return };
+        let running = format!("{HOOKS}.running({});", scope.frame);
+        let pause = |hook| self.pause(hook, scope, parent.span());
+        let (before, after) = match parent {
+            AstKind::AwaitExpression(_) => (pause("await") + ",(", "))".into()),
+            AstKind::YieldExpression(_) => (pause("yield") + ",(", "))".into()),
+            AstKind::ReturnStatement(_) | AstKind::ThrowStatement(_) if !scope.is_file => {
+                let note = format!("{LINE}={},", self.lines.line(parent.span().start));
+                if !(scope.awaits_result && matches!(parent, AstKind::ReturnStatement(_))) {
+                    return self.insertions.add(span.start, note);
+                }
+                (note + &pause("await") + ",(", "))".into())
+            }
+            AstKind::ForOfStatement(each) if each.r#await && each.right.span() == span => {
+                (pause("await") + ",(", "))".into())
+            }
+            AstKind::ForOfStatement(each) if each.r#await && each.body.span() == span => {
+                (format!("{{{running}try{{"), format!("}}finally{{{})}}}}", pause("await")))
+            }
+            // An `await` or `yield` that throws goes on in one of these two.
+            AstKind::CatchClause(clause) if clause.body.span == span => {
+                return self.insertions.add(span.start + 1, running);
+            }
+            AstKind::TryStatement(attempt)
+                if attempt.finalizer.as_ref().is_some_and(|block| block.span == span) =>
+            {
+                return self.insertions.add(span.start + 1, running);
+            }
+            _ => return,
+        };
+        self.wrap(span, before, after);
+    }
+
+    /// What a node needs for what it is.
+    fn wrap_as_whole(&mut self, node: AstKind<'a>, scope: &Scope) {
+        let (span, running) = (node.span(), format!("{HOOKS}.running({}", scope.frame));
+        match node {
+            AstKind::YieldExpression(bare) if bare.argument.is_none() => {
+                self.wrap(span, running + ",", self.pause("yield", scope, span) + "))");
+            }
+            AstKind::AwaitExpression(_) | AstKind::YieldExpression(_) => {
+                self.wrap(span, running + ",", ")");
+            }
+            AstKind::ForOfStatement(each) if each.r#await => {
+                // Its labels have to stay directly on the loop.
+                let is_label = |above: &&AstKind<'a>| matches!(above, AstKind::LabeledStatement(_));
+                let labelled = self.ancestors.iter().rev().take_while(is_label).last();
+                let whole = labelled.map_or(span, GetSpan::span);
+                self.wrap(whole, "try{", format!("}}finally{{{running})}}"));
+            }
+            AstKind::ReturnStatement(bare) if bare.argument.is_none() && !scope.is_file => {
+                self.wrap(span, format!("{{{LINE}={};", self.lines.line(span.start)), "}");
+            }
+            _ => {}
+        }
+    }
+
+    fn takes_semicolon(&self, node: AstKind<'a>) -> bool {
+        let is_in_loop_head = || match self.ancestors.last() {
+            Some(AstKind::ForStatement(each)) => each.body.span() != node.span(),
+            Some(AstKind::ForInStatement(each)) => each.body.span() != node.span(),
+            Some(AstKind::ForOfStatement(each)) => each.body.span() != node.span(),
+            _ => false,
+        };
+        match node {
+            AstKind::VariableDeclaration(_) => !is_in_loop_head(),
+            AstKind::ExpressionStatement(_)
+            | AstKind::ReturnStatement(_)
+            | AstKind::ThrowStatement(_) => true,
+            _ => false,
+        }
+    }
+}

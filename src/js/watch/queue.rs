@@ -1,0 +1,112 @@
+//! Reads the engine's job queue in place, so that a job is seen when it is queued, for what it is.
+//!
+//! The engine has no call for this, so the two structs here mirror its private ones. They are
+//! checked against a job of our own before they are trusted.
+
+use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+use std::ptr::{null, null_mut};
+
+use rquickjs::{Exception, qjs};
+
+use crate::js::{Ctx, Result, Value, realm};
+
+/// From the runtime's `promise_hook_opaque` to its `job_list`.
+const WORDS_TO_QUEUE: usize = 4;
+
+/// `struct list_head`
+#[repr(C)]
+struct Link {
+    previous: *const Link,
+    next: *const Link,
+}
+
+/// `JSJobEntry`
+#[repr(C)]
+struct Entry {
+    link: Link,
+    ctx: *mut qjs::JSContext,
+    function: *const c_void,
+    count: c_int,
+    arguments: [qjs::JSValue; 0],
+}
+
+#[derive(Default)]
+pub(super) struct Reader {
+    head: Cell<*const Link>,
+    /// How many jobs at the front have been handed out, and the last of them.
+    seen: Cell<usize>,
+    last_seen: Cell<*const Link>,
+}
+
+impl Reader {
+    /// The queue must be empty.
+    pub fn find_queue(&self, ctx: &Ctx) -> Result {
+        // SAFETY: the context is alive.
+        let head = unsafe { find_head(ctx.as_raw().as_ptr()) };
+        let unknown = || Exception::throw_message(ctx, "this engine's job queue cannot be watched");
+        self.head.set(head.ok_or_else(unknown)?);
+        Ok(())
+    }
+
+    /// The arguments of the oldest job that has not been handed out. The realm must be current.
+    pub fn next_unseen(&self) -> Option<Vec<Value>> {
+        let head = Some(self.head.get()).filter(|head| !head.is_null())?;
+        let before = if self.seen.get() == 0 { head } else { self.last_seen.get() };
+        // SAFETY: the runtime is alive, and a job stays linked until after `forget_oldest`.
+        let next = Some(unsafe { (*before).next }).filter(|&next| next != head)?;
+        self.seen.update(|seen| seen + 1);
+        self.last_seen.set(next);
+        let (ctx, entry) = (&realm::current().ctx, next.cast::<Entry>());
+        // SAFETY: every link but the head starts an entry, which ends in `count` live values.
+        // Each copy gets its own count.
+        unsafe {
+            let first = (&raw const (*entry).arguments).cast::<qjs::JSValue>();
+            let arguments = std::slice::from_raw_parts(first, (*entry).count as usize);
+            let copy = |&value| Value::from_raw(ctx.clone(), qjs::JS_DupValue((*entry).ctx, value));
+            Some(arguments.iter().map(copy).collect())
+        }
+    }
+
+    /// Call this just before the engine runs a job.
+    pub fn forget_oldest(&self) {
+        self.seen.update(|seen| seen.saturating_sub(1));
+    }
+}
+
+extern "C" fn do_nothing(_: *mut qjs::JSContext, _: c_int, _: *mut qjs::JSValue) -> qjs::JSValue {
+    qjs::JS_UNDEFINED
+}
+
+/// Finds a field that the engine lets us set, by the word that changes, and counts on from there.
+///
+/// # Safety
+/// The context must be alive.
+unsafe fn find_head(ctx: *mut qjs::JSContext) -> Option<*const Link> {
+    static LANDMARK: u8 = 0;
+    let landmark = (&raw const LANDMARK).cast_mut().cast::<c_void>();
+    // SAFETY: the landmark is in the runtime, so the search ends inside it. With no hook, the
+    // engine never uses it. A link is followed only once it has behaved as an empty queue's would.
+    unsafe {
+        let runtime = qjs::JS_GetRuntime(ctx);
+        qjs::JS_SetPromiseHook(runtime, None, landmark);
+        let mut word = runtime.cast::<*mut c_void>();
+        while word.read_volatile() != landmark {
+            word = word.add(1);
+        }
+        qjs::JS_SetPromiseHook(runtime, None, null_mut());
+
+        let head = word.add(WORDS_TO_QUEUE).cast::<Link>().cast_const();
+        let is_empty = || (*head).next == head && (*head).previous == head;
+        let mut probe = [qjs::JS_TRUE];
+        if !is_empty() || qjs::JS_EnqueueJob(ctx, Some(do_nothing), 1, probe.as_mut_ptr()) < 0 {
+            return None;
+        }
+        let entry = if is_empty() { null() } else { (*head).next.cast::<Entry>() };
+        let is_probe = !entry.is_null()
+            && ((*entry).ctx, (*entry).count) == (ctx, 1)
+            && qjs::JS_IsBool((&raw const (*entry).arguments).cast::<qjs::JSValue>().read());
+        qjs::JS_ExecutePendingJob(runtime, &mut null_mut());
+        (is_probe && is_empty()).then_some(head)
+    }
+}
