@@ -94,7 +94,7 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
     describe_next(|| Source::new(current().script.name.clone(), 1));
     installed.event_loop.run_main(|| {
         super::diagnose::connect(&runtime);
-        throw_if_failed(current().call_hook("main", ()));
+        throw_if_failed(watch::install().and_then(|()| current().call_hook("main", ())));
     })?;
     let realm = current();
     realm.end_process();
