@@ -1,6 +1,7 @@
 //! The `phaseloop` command, used as a person would.
 
 mod diagnose;
+mod explain;
 mod explore;
 mod modules;
 mod net;

@@ -49,6 +49,31 @@ fn is_explored_rightly(case: &Case) -> Result<(), Failed> {
     Ok(())
 }
 
+/// Watching changes nothing. Of a case with too many steps, the part that was recorded is compared.
+fn is_unchanged_by_explaining(case: &Case) -> Result<(), Failed> {
+    #[derive(serde::Deserialize)]
+    struct Recording {
+        replay: String,
+        stdout: String,
+        exit: Option<i32>,
+        cut: Option<String>,
+    }
+
+    let output = case.run(&["explain", "--json", "--timeout", "50"]);
+    let recording: Recording =
+        serde_json::from_slice(&output.stdout).map_err(|_| format!("no recording: {output:?}"))?;
+    let unwatched = case.run(&["run", "--replay", &recording.replay]);
+    if let Some(cut) = recording.cut {
+        assert!(cut.contains("--max-steps"), "{cut}");
+        assert!(unwatched.stdout.starts_with(recording.stdout.as_bytes()), "{}", recording.stdout);
+        return Ok(());
+    }
+    let explained = Outcome::new(recording.exit.unwrap(), &recording.stdout);
+    assert_eq!(explained, Outcome::from(&unwatched));
+    assert!(case.outcomes.contains(&explained), "{explained:?} was not recorded");
+    Ok(())
+}
+
 type Check = fn(&Case) -> Result<(), Failed>;
 
 fn main() {
@@ -56,6 +81,7 @@ fn main() {
     for case in Case::all() {
         let mut checks: Vec<(&str, Check)> = vec![("run", prints_a_recorded_outcome)];
         if case.can_be_simulated() {
+            checks.push(("explain", is_unchanged_by_explaining));
             checks.push(("explore", is_explored_rightly));
         }
         for (command, check) in checks {
