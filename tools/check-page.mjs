@@ -1,0 +1,294 @@
+#!/usr/bin/env node
+// Usage: tools/check-page.mjs PHASELOOP
+// Makes pages with `explain --html`, uses them in the `chromium` on PATH, and holds them to `explain --json`.
+
+import assert from 'node:assert/strict';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+
+const QUIET_BROWSER = ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking',
+  '--disable-component-update', '--disable-sync'];
+const MARKUP = '</script><!--<script><img src=x onerror=alert(1)>&lt;';
+
+const SCRIPTS = {
+  'load.js': `module.exports = async function load() {
+  await null;
+  console.error('loaded');
+};`,
+  'classic.js': `console.log('start');
+setTimeout(() => console.log('timeout'), 1000);
+require('./load.js')();
+process.nextTick(() => console.log('tick'));
+process.stdout.write('two ');
+process.stdout.write('parts\\n');`,
+  'race.js': `setTimeout(() => console.log('timeout'), 0);
+setImmediate(() => console.log('immediate'));`,
+  '<b>hostile.js': `const text = '${MARKUP}';
+console.log(text + '\\x1b[31m\\u2028\\u202e');
+setImmediate(() => '</script><!--<b>'); // \x1b[2J ${'wide'.repeat(100)}
+setImmediate(() => { throw new Error(text); });`,
+  'long.js': `${'// filler\n'.repeat(5000)}let n = 0;
+(function again() { console.log(n); if (++n < 2500) process.nextTick(again); })();`,
+  'endless.js': '(function again() { process.nextTick(again); })();',
+};
+
+if (process.argv.length !== 3) {
+  console.error('usage: tools/check-page.mjs PHASELOOP');
+  process.exit(2);
+}
+const phaseloop = resolve(process.argv[2]);
+const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
+const folder = mkdtempSync(join(tmpdir(), 'phaseloop-page-'));
+for (const [name, text] of Object.entries(SCRIPTS)) writeFileSync(join(folder, name), `${text}\n`);
+
+const explain = (...args) => spawnSync(phaseloop, ['explain', ...args], { cwd: folder, maxBuffer: 2 ** 29 });
+const recordingOf = (...args) => JSON.parse(explain('--json', ...args).stdout);
+
+function pageOf(script) {
+  const path = join(folder, `${script}.html`);
+  if (!existsSync(path)) {
+    const { stderr } = explain('--html', path, script);
+    assert(existsSync(path), String(stderr));
+  }
+  return path;
+}
+
+const browser = await chromium.launch({ executablePath, args: QUIET_BROWSER });
+const results = { passed: 0, failed: 0 };
+
+/** Every check also fails on a request, a dialog or a message in the browser's console. */
+async function check(name, script, body, options = {}) {
+  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, ...options });
+  try {
+    const url = pathToFileURL(pageOf(script)).href;
+    const noise = [];
+    page.on('request', (request) => request.url().split('#')[0] === url || noise.push(request.url()));
+    page.on('console', (message) => noise.push(message.text()));
+    page.on('pageerror', (error) => noise.push(error.stack));
+    page.on('dialog', (dialog) => noise.push(dialog.message()) && dialog.dismiss());
+    await page.goto(url);
+    await body(page);
+    assert.deepEqual(noise, []);
+    results.passed++;
+    console.log(`ok      ${name}`);
+  } catch (error) {
+    results.failed++;
+    console.log(`FAILED  ${name}\n${error.stack}`);
+  }
+  await page.close();
+}
+
+const texts = (page, selector) => page.locator(selector).allTextContents();
+const indexShown = async (page) => Number(await page.inputValue('#scrubber')) - 1;
+const scrubTo = (page, index) => page.fill('#scrubber', String(index + 1));
+const press = (page, key) => page.keyboard.press(key).then(() => indexShown(page));
+
+/** What `look` sees at each step. It runs in the page. */
+const atEachStep = (page, look) => page.evaluate(`{
+  const scrubber = document.getElementById('scrubber');
+  const texts = (selector, within = document) => [...within.querySelectorAll(selector)].map((e) => e.textContent);
+  Array.from({ length: scrubber.max }, (_, index) => {
+    scrubber.value = index + 1;
+    scrubber.dispatchEvent(new Event('input'));
+    return (${look})(texts);
+  });
+}`);
+
+async function assertShows(page, { steps, queues }) {
+  const seen = await atEachStep(page, (texts) => ({
+    story: texts('#what, #rule'),
+    phase: texts('#ring [aria-current]:not(.checkpoint), #stages [aria-current]').at(-1),
+    line: texts('#source [aria-current] .gutter').map((line) => `${document.getElementById('files').value}:${line}`),
+    stack: texts('#stack .label').reverse(),
+    queues: [...document.querySelectorAll('#queues .panel')].map((panel) => texts('h2, .label', panel)),
+    output: texts('#output .row').join(''),
+  }));
+  let output = '';
+  assert.deepEqual(seen, steps.map((step) => ({
+    story: [step.what, step.rule],
+    phase: step.phase,
+    line: step.line === null ? [] : [`${step.file}:${step.line}`],
+    stack: step.stack.map(({ label }) => label),
+    queues: queues.map(({ name, title }) => [title, ...(step.queues[name] ?? []).map(({ label }) => label)]),
+    output: (output += step.printed?.replaceAll('\n', '') ?? ''),
+  })));
+}
+
+const classic = recordingOf('classic.js');
+assert.equal(classic.stdout, 'start\ntwo parts\ntick\ntimeout\n');
+const stepThatPrints = (text) => classic.steps.findIndex(({ printed }) => printed === text);
+
+await check('every step shows what was recorded', 'classic.js', (page) => assertShows(page, classic));
+
+await check('a queue marks what came, what is next and when it is served', 'classic.js', async (page) => {
+  await scrubTo(page, classic.steps.findIndex(({ queues }) => queues.ticks?.length));
+  assert.deepEqual(await texts(page, '#queues .panel:first-child .tag'), ['new · next']);
+  await press(page, 'ArrowRight');
+  assert.deepEqual(await texts(page, '#queues .panel:first-child .tag'), ['next']);
+  for (const [printed, queue] of [['tick\n', 0], ['loaded\n', 1]]) {
+    await scrubTo(page, stepThatPrints(printed));
+    const { title } = classic.queues[queue];
+    assert.deepEqual(await texts(page, '.checkpoint[aria-current], .panel[aria-current] h2'), [title, title]);
+  }
+});
+
+await check('keys and buttons step, and stop at the ends', 'classic.js', async (page) => {
+  const last = classic.steps.length - 1;
+  const keys = [['ArrowLeft', 0], ['ArrowRight', 1], ['End', last], ['ArrowRight', last], ['Home', 0]];
+  for (const [key, index] of keys) assert.equal(await press(page, key), index, key);
+  for (const [name, index] of [['Forward', 1], ['Back', 0], ['Last step', last], ['First step', 0]]) {
+    await page.getByRole('button', { name, exact: true }).press('Space');
+    assert.equal(await indexShown(page), index, name);
+  }
+});
+
+await check('empty phases are skipped, or not', 'classic.js', async (page) => {
+  const empty = classic.steps.findIndex((step, i) => step.event === 'phase' && classic.steps[i + 1].event === 'phase');
+  await scrubTo(page, empty - 1);
+  assert((await press(page, 'ArrowRight')) > empty);
+  assert.equal(await press(page, 'ArrowLeft'), empty - 1);
+  await page.uncheck('#skip');
+  assert.equal(await press(page, 'ArrowRight'), empty);
+});
+
+await check('play keeps its speed, pauses, and stops at the end', 'classic.js', async (page) => {
+  await page.clock.install({ time: 0 });
+  await page.clock.pauseAt(3_600_000);
+  const after = (ms) => page.clock.runFor(ms).then(() => indexShown(page));
+  assert.deepEqual([await press(page, 'Space'), await after(1300)], [1, 2]);
+  assert.deepEqual([await press(page, 'Space'), await after(5000)], [2, 2]);
+  await page.selectOption('#speed', '50');
+  await page.click('#play');
+  assert.equal(await after(5000), classic.steps.length - 1);
+  assert.equal(await page.getAttribute('#play', 'aria-pressed'), 'false');
+});
+
+await check('an output line goes to its step, and stderr stands apart', 'classic.js', async (page) => {
+  await press(page, 'End');
+  assert.deepEqual(await texts(page, '#output .row'), ['start', 'two parts', 'tick', 'loaded', 'timeout']);
+  assert.deepEqual(await texts(page, '#output .stderr'), ['loaded']);
+  await page.click('#output >> text=tick');
+  assert.equal(await indexShown(page), stepThatPrints('tick\n'));
+  await page.check('#ahead');
+  await page.click('#output >> text=timeout');
+  assert.equal(await indexShown(page), stepThatPrints('timeout\n'));
+});
+
+await check('orders switch, give their cause, part at a step and can be linked to', 'race.js', async (page) => {
+  const orders = [];
+  for (const name of ['Order 1', 'Order 2']) {
+    await page.getByRole('button', { name, exact: true }).click();
+    const order = recordingOf(...(await page.textContent('#because code')).split(' '), 'race.js');
+    await assertShows(page, order);
+    for (const cause of order.because) assert((await page.textContent('#because')).includes(cause));
+    orders.push(order);
+  }
+  assert.deepEqual(orders.map(({ stdout }) => stdout).sort(), ['immediate\ntimeout\n', 'timeout\nimmediate\n']);
+  const parting = orders[0].steps.findIndex(({ what }, i) => what !== orders[1].steps[i].what);
+  await page.click('#parting');
+  await page.waitForURL((url) => url.hash === `#order=2&step=${parting + 1}`);
+  await page.reload();
+  assert.deepEqual(await texts(page, '#orders [aria-pressed=true], #what'), ['Order 2', orders[1].steps[parting].what]);
+  await page.goto(page.url().replace(/#.*/, '#order=99&step=999'));
+  await page.locator('#forward[aria-disabled=true]').waitFor();
+  assert.deepEqual(await texts(page, '#orders [aria-pressed=true]'), ['Order 1']);
+});
+
+await check('source, labels and output stay text', '<b>hostile.js', async (page) => {
+  const seen = await atEachStep(page, (texts) => ({ labels: texts('.label'), markup: texts('img, b, main script') }));
+  assert.deepEqual(seen.flatMap(({ markup }) => markup), []);
+  assert(seen.some(({ labels }) => labels.some((label) => label.includes('</script><!--'))));
+  assert.equal((await texts(page, '#output .row'))[0], `${MARKUP}\\x1b[31m\\u2028\\u202e`);
+  assert.equal((await texts(page, '#source .code')).join('\n'), SCRIPTS['<b>hostile.js'].replace('\x1b', '\\x1b'));
+  assert.equal(await page.title(), '<b>hostile.js · phaseloop');
+});
+
+await check('the policy refuses markup and requests', 'classic.js', async (page) => {
+  page.removeAllListeners('console');
+  await assert.rejects(page.evaluate(() => (document.body.innerHTML = '<b>')), /TrustedHTML/);
+  await assert.rejects(page.evaluate(() => fetch('data:,')), /Failed to fetch/);
+});
+
+await check('the theme follows the system until it is chosen', 'classic.js', async (page) => {
+  const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  const light = await background();
+  await page.emulateMedia({ colorScheme: 'dark' });
+  assert.notEqual(await background(), light);
+  await page.click('#dark');
+  assert.equal(await background(), light);
+});
+
+await check('nothing is animated for those who ask', 'classic.js', async (page) => {
+  const animated = async () => (await atEachStep(page, () => document.getAnimations().length)).some(Boolean);
+  assert.equal(await animated(), false);
+  await page.emulateMedia({ reducedMotion: 'no-preference' });
+  assert.equal(await animated(), true);
+}, { reducedMotion: 'reduce' });
+
+for (const [width, height] of [[360, 740], [800, 600], [1920, 1080]]) {
+  for (const script of ['race.js', '<b>hostile.js']) {
+    await check(`${script} fits ${width} px, and nothing moves between steps`, script, async (page) => {
+      const seen = await atEachStep(page, () => JSON.stringify({
+        width: document.documentElement.scrollWidth,
+        boxes: [...document.querySelectorAll('.panel, #story, #scrubber')].map((box) => box.getBoundingClientRect()),
+      }));
+      assert.equal(new Set(seen).size, 1);
+      assert.equal(JSON.parse(seen[0]).width, width);
+      await page.click('#first', { force: true });
+      assert.equal(await indexShown(page), 0, 'nothing covers the controls');
+    }, { viewport: { width, height } });
+  }
+}
+
+await check('only a cut recording says that it is', 'endless.js', async (page) => {
+  assert(await page.isVisible('#cut'));
+  assert.match(await page.textContent('#cut'), /\d/, 'it names the limit');
+  page.removeAllListeners('request');
+  await page.goto(pathToFileURL(pageOf('classic.js')).href);
+  assert(!(await page.isVisible('#cut')) && !(await page.isVisible('#orders')));
+});
+
+await check('a step does no more work late in a long recording than early', 'long.js', async (page) => {
+  const steps = Number(await page.getAttribute('#scrubber', 'max'));
+  assert(steps >= 10_000, `${steps} steps`);
+  assert(statSync(pageOf('long.js')).size < 150 * steps, 'the file is small');
+
+  // Counted, not timed, so that a busy machine gives the same answer: blocks of script run, and elements to lay out.
+  const profiler = await page.context().newCDPSession(page);
+  await profiler.send('Profiler.enable');
+  await profiler.send('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
+  await page.reload();
+  async function workFrom(index) {
+    await scrubTo(page, index);
+    await profiler.send('Profiler.takePreciseCoverage');
+    await page.evaluate(() => Array.from({ length: 50 }, () => document.getElementById('forward').click()));
+    const { result } = await profiler.send('Profiler.takePreciseCoverage');
+    const blocks = result.flatMap(({ functions }) => functions).flatMap(({ ranges }) => ranges);
+    return { run: blocks.reduce((sum, { count }) => sum + count, 0), elements: await page.locator('*').count() };
+  }
+  const [early, late] = [await workFrom(1000), await workFrom(steps - 100)];
+  assert(early.run > 1000 && late.run < early.run * 1.5 && late.elements < 1000, JSON.stringify({ early, late }));
+  await page.locator('#output').evaluate((output) => output.scrollTo(0, 0));
+  await page.click('#output >> text="0"');
+  assert((await indexShown(page)) < 10);
+});
+
+await check("another host's phases and queues are drawn as they come", 'classic.js', async (page) => {
+  const path = pageOf('classic.js');
+  const original = readFileSync(path, 'utf8');
+  const rename = (json) => json.replaceAll('"timers"', '"tasks"').replaceAll('"ticks"', '"frames"');
+  writeFileSync(path, original.replace(/id="recordings">.*/, rename));
+  await page.reload();
+  writeFileSync(path, original);
+  await assertShows(page, JSON.parse(rename(JSON.stringify(classic))));
+  assert.equal(await page.locator('.checkpoint').count(), 1);
+});
+
+await browser.close();
+rmSync(folder, { recursive: true });
+console.log(`${results.passed} passed, ${results.failed} failed`);
+process.exitCode = results.failed > 0 ? 1 : 0;
