@@ -30,7 +30,7 @@ function load(recording) {
   servedAt = servedQueues(recording);
   document.title = `${recording.file} · phaseloop`;
   setText(byId('entry'), recording.file);
-  setText(byId('cut'), `This recording ends before the script does. ${recording.cut}`);
+  setText(byId('cut'), recording.cut ?? '');
   byId('cut').hidden = recording.cut === null;
 }
 
@@ -49,6 +49,7 @@ function show(order, wanted) {
 
   byId('story').dataset.event = step.event;
   setText(byId('what'), step.what);
+  setText(byId('printed'), excerpt(step.printed ?? ''));
   setText(byId('rule'), step.rule);
   setText(byId('copied'), '');
   controls.show(steps, index);
@@ -69,6 +70,15 @@ function show(order, wanted) {
 function jump(order, index) {
   controls.pause();
   show(order, index);
+}
+
+/**
+ * As much of what was printed as fits in the headline.
+ * @param {string} printed
+ */
+function excerpt(printed) {
+  const [start] = /^.{0,50}/u.exec(printed) ?? [''];
+  return printed.trimEnd().length > start.length ? `${start}…` : start;
 }
 
 function writeAddress() {
