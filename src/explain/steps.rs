@@ -201,7 +201,15 @@ impl<'a> Narrator<'a> {
     fn uncaught(&mut self, error: &str) {
         (self.throws, self.follows_throw, self.end) = (self.throws + 1, true, End::Threw);
         let error = String::from_iter(error.lines().next().unwrap_or("").chars().take(60));
-        self.loop_step("uncaught", format!("Uncaught: {error}"), Moment::Uncaught);
+        // The step before is the function that threw, or the report of the rejected promise.
+        let cause = self
+            .recording
+            .steps
+            .last()
+            .filter(|step| step.stack.is_empty() && matches!(step.event, "leave" | "run"));
+        let (file, line) = cause.map(|step| (step.file.clone(), step.line)).unwrap_or_default();
+        let at = Entry { file, line, ..Entry::default() };
+        self.step("uncaught", format!("Uncaught: {error}"), self.rule(Moment::Uncaught), &at);
     }
 
     fn delay(&mut self, index: usize) {

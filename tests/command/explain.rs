@@ -238,6 +238,7 @@ fn each_step_names_the_rule_that_made_it_next() {
 fn a_script_that_dies_or_waits_for_ever_is_explained() {
     let died = recording(&[], "setTimeout(() => { throw new Error('x'); });", 0);
     assert_eq!(died["exit"], 1);
+    assert!(steps_of(&died).iter().any(|step| step["event"] == "uncaught" && step["line"] == 1));
     assert_contains(
         rule_of(&steps_of(&died), "The process exits with code 1"),
         "uncaught exception",

@@ -25,6 +25,9 @@ impl Known {
     fn subject(&self) -> String {
         match self.kind.noun {
             noun if self.entry.label == noun => format!("The {noun}"),
+            noun if noun.strip_suffix(" callback") == Some(&self.entry.label) => {
+                format!("The {noun}")
+            }
             noun => format!("The {noun} {}", self.entry.label),
         }
     }
