@@ -128,5 +128,6 @@ exports.describe = (subject) => {
 /** @returns {[file: string, line: number, column: number]} Where the script is now. The line is 0 if nowhere. */
 exports.position = () => {
   const frame = scriptFrame();
-  return frame ? [frame.getFileName() ?? '', Math.max(frame.getLineNumber(), 0), Math.max(columnOf(frame), 1)] : ['', 0, 0];
+  if (frame === undefined) return ['', 0, 0];
+  return [frame.getFileName() ?? '', Math.max(frame.getLineNumber(), 0), Math.max(columnOf(frame), 1)];
 };
