@@ -21,6 +21,7 @@ TIMEOUT_SECONDS = 60
 MAX_OUTPUT = 1 << 20
 # See "In order" in docs/javascript.md.
 NODE_FAULT = "_idleNext"
+NO_V8_TASKS = ["--single-threaded", "--no-minor-gc-task", "--no-incremental-marking-task"]
 NODE_RUNS_OF_A_RACE = 6
 
 
@@ -38,7 +39,7 @@ def on_node(script: Path, node: Path) -> Outcome:
     """Node's outcome, which is kept beside the script for the next time."""
     record = script.with_suffix(".node.json")
     if not record.exists():
-        record.write_text(json.dumps(outcome(node, script)))
+        record.write_text(json.dumps(outcome(node, *NO_V8_TASKS, script)))
     code, stdout = json.loads(record.read_text())
     return code, stdout
 
@@ -52,7 +53,7 @@ def run(script: Path, args: argparse.Namespace) -> str | None:
 
 
 def explore(script: Path, args: argparse.Namespace) -> str | None:
-    seen = {outcome(args.node, script) for _ in range(NODE_RUNS_OF_A_RACE)}
+    seen = {outcome(args.node, *NO_V8_TASKS, script) for _ in range(NODE_RUNS_OF_A_RACE)}
     # A busy machine can hold Node up for longer, and more often, than the default bounds allow.
     for bounds in [], ["--jitter", "40", "--delays", "3"], ["--jitter", "200", "--delays", "5"]:
         report = json.loads(outcome(args.phaseloop, "explore", "--json", *bounds, script)[1])

@@ -46,6 +46,8 @@ let cancelImmediate;
 // The fields with an underscore are not documented, but scripts and packages read them.
 class Timeout {
   #handle = NO_HANDLE;
+  /** Kept while a timeout's callback runs: clearing it then still drops its list. */
+  #spentHandle = NO_HANDLE;
   #referenced;
   #repeats;
   #id = 0;
@@ -81,7 +83,7 @@ class Timeout {
   /** @param {Timeout} timer */
   static #fire(timer) {
     if (!timer.#repeats) {
-      schedule.release(timer.#handle);
+      timer.#spentHandle = timer.#handle;
       timer.#handle = NO_HANDLE;
       firing = timer;
     }
@@ -91,6 +93,8 @@ class Timeout {
       else timer._onTimeout(...timer._timerArgs);
     } finally {
       firing = undefined;
+      if (timer.#spentHandle !== NO_HANDLE) schedule.release(timer.#spentHandle);
+      timer.#spentHandle = NO_HANDLE;
       timer.#settle();
     }
   }
@@ -123,6 +127,8 @@ class Timeout {
       if (!timer?._onTimeout) return;
       timer._onTimeout = timer._timerArgs = undefined;
       if (#handle in timer && !timer._destroyed) {
+        if (timer.#spentHandle !== NO_HANDLE) schedule.clear(timer.#spentHandle);
+        timer.#spentHandle = NO_HANDLE;
         timer.#stop();
         timer._idleTimeout = -1;
       }
