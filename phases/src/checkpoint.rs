@@ -1,6 +1,6 @@
 //! The checkpoint: ticks, then promise jobs, until neither is left; then unhandled rejections.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -49,6 +49,7 @@ pub(crate) struct Queues {
     microtasks: RefCell<VecDeque<Callback>>,
     pub rejections: Rejections,
     engine: OnceCell<Rc<dyn Engine>>,
+    are_draining: Cell<bool>,
 }
 
 impl Queues {
@@ -86,7 +87,18 @@ impl EventLoop {
         carry_on(self.checkpoint())
     }
 
+    pub(crate) fn is_in_checkpoint(&self) -> bool {
+        self.0.queues.are_draining.get()
+    }
+
     fn drain_queues(&self) -> Step {
+        self.0.queues.are_draining.set(true);
+        let drained = self.drain_until_empty();
+        self.0.queues.are_draining.set(false);
+        drained
+    }
+
+    fn drain_until_empty(&self) -> Step {
         loop {
             self.drain_ticks()?;
             self.drain_microtasks()?;

@@ -13,6 +13,7 @@ pub(crate) use self::os::Os;
 pub(crate) use self::sim::{Sim, World};
 use crate::error::Error;
 use crate::io::listener::ListenOptions;
+use crate::simulation::Cause;
 
 const POOL_THREADS: usize = 4;
 
@@ -38,6 +39,8 @@ pub(crate) enum Reading {
 pub(crate) enum Wait {
     No,
     Until(Millis),
+    /// For a browser, whose clock is finer.
+    UntilExactly(Duration),
     Forever,
 }
 
@@ -49,6 +52,7 @@ impl Wait {
             Self::Until(deadline) => {
                 Some(Duration::from_millis(deadline.saturating_sub(now.as_millis() as Millis)))
             }
+            Self::UntilExactly(deadline) => Some(deadline.saturating_sub(now)),
             Self::Forever => None,
         }
     }
@@ -104,6 +108,11 @@ pub(crate) trait Driver {
     /// Monotonic, from any starting point.
     fn now(&self, reading: Reading) -> Duration;
     fn busy_wait(&self, duration: Duration);
+
+    /// Where a standard leaves a choice: 0 for the habit, or an alternative, counted from 1.
+    fn choose(&self, _: Cause, _alternatives: usize) -> usize {
+        0
+    }
 
     /// Adds one batch to `events`. It may return early with none.
     fn wait(&self, wait: Wait, events: &mut Vec<Event>) -> Result<(), Error>;

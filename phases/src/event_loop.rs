@@ -77,6 +77,8 @@ pub(crate) struct State {
     pub utilization: Utilization,
     pub driver: Box<dyn Driver>,
     pub last_callback_id: Cell<u64>,
+    /// It runs the turns of `browser`, and not the phases.
+    pub is_browser: Cell<bool>,
     started: Duration,
     iterations: Cell<u64>,
     stop_requested: Cell<bool>,
@@ -105,12 +107,15 @@ impl EventLoop {
             self.run_timers()?;
         }
         while alive && !stop_requested.get() {
-            let number = self.0.iterations.get() + 1;
-            self.0.iterations.set(number);
-            trace::in_iteration(number, || self.iterate(mode))?;
+            trace::in_iteration(self.count_iteration(), || self.iterate(mode))?;
             alive = mode == RunMode::Default && self.is_alive();
         }
         Ok(stop_requested.take())
+    }
+
+    pub(crate) fn count_iteration(&self) -> u64 {
+        self.0.iterations.update(|count| count + 1);
+        self.0.iterations.get()
     }
 
     /// Whether anything is left that the loop has to stay for: a referenced handle that is active,
@@ -214,6 +219,7 @@ impl EventLoop {
             started: driver.now(Reading::Observer),
             driver,
             last_callback_id: Cell::new(0),
+            is_browser: Cell::new(false),
             iterations: Cell::new(0),
             stop_requested: Cell::new(false),
         }))
@@ -228,6 +234,10 @@ impl EventLoop {
     /// Like [`now`](Self::now), but never moves a virtual clock.
     pub(crate) fn observed_time(&self) -> Duration {
         self.0.driver.now(Reading::Observer) - self.0.started
+    }
+
+    pub(crate) fn since_start(&self, time: Duration) -> Duration {
+        time.saturating_sub(self.0.started)
     }
 
     /// Holds up the loop as a long computation would. A virtual clock just moves on.

@@ -47,6 +47,10 @@ mod lifecycle;
 mod rejections;
 mod uncaught;
 
+// The other loop that stands on the same checkpoint and driver.
+#[doc(hidden)]
+pub mod browser;
+
 // What the phases are made of.
 mod current;
 mod driver;

@@ -100,6 +100,7 @@ impl EventLoop {
         match wait {
             Wait::No => true,
             Wait::Until(deadline) => self.read_clock(Reading::Observer) >= deadline,
+            Wait::UntilExactly(deadline) => self.0.driver.now(Reading::Observer) >= deadline,
             Wait::Forever => false,
         }
     }

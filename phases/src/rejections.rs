@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use crate::browser::TaskSource;
 use crate::current::LoopId;
 use crate::event_loop::EventLoop;
 use crate::trace::{self, Callback};
@@ -60,6 +61,10 @@ impl EventLoop {
         if rejections.is_empty() {
             return Ok(false);
         }
+        if self.0.is_browser.get() {
+            self.queue_rejections_task(rejections.unhandled.take());
+            return Ok(false);
+        }
         while let Some(report) = rejections.next_handled_late() {
             self.call(report)?;
         }
@@ -79,6 +84,24 @@ impl EventLoop {
             step = if self.has_exited() { concluded } else { step.and(concluded) };
         }
         step.map(|()| true)
+    }
+
+    /// A browser reports from a task, so a handler that comes before that is still in time.
+    fn queue_rejections_task(&self, mut batch: Vec<(Rc<Cell<Stage>>, Callback)>) {
+        batch.retain(|(stage, _)| stage.get() == Stage::Waiting);
+        if batch.is_empty() {
+            return;
+        }
+        crate::describe_next(|| crate::Source::new("", 0).label("report unhandled rejections"));
+        self.browser().queue_task(TaskSource::Dom, "task", || {
+            for (stage, report) in
+                batch.into_iter().filter(|(stage, _)| stage.get() == Stage::Waiting)
+            {
+                stage.set(Stage::Condemned);
+                report();
+                stage.set(Stage::Reported);
+            }
+        });
     }
 
     /// Notes a promise that was rejected with no handler. Unless it is
@@ -114,6 +137,9 @@ impl Rejection {
             (Stage::Waiting, _) => {
                 self.stage.set(Stage::Handled);
                 trace::cancelled(self.id);
+            }
+            (Stage::Reported, Some(event_loop)) if event_loop.0.is_browser.get() => {
+                event_loop.browser().queue_task(TaskSource::Dom, "rejectionHandled", on_late);
             }
             (Stage::Reported, Some(event_loop)) => {
                 let report = event_loop.origin("rejectionHandled").once(on_late);

@@ -23,6 +23,12 @@ pub struct Delay {
 pub enum Cause {
     /// The clock, as the loop looks for due timers.
     TimerPass,
+    /// A browser's frame, which falls as early as it can.
+    EarlyFrame,
+    /// A browser's frame, which falls as late as it can.
+    LateFrame,
+    /// A browser's idle period, which waits for the next task or frame.
+    LateIdlePeriod,
     /// The clock, as a timer starts.
     TimerStart,
     /// A pool job.
@@ -37,6 +43,8 @@ pub enum Cause {
     Close,
     /// The clock, as the script reads it.
     ScriptReading,
+    /// The task that Chromium would run, as a browser takes one from another source first.
+    TaskSource,
 }
 
 /// How to run.

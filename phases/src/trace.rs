@@ -261,6 +261,20 @@ pub(crate) fn delayed(index: usize) {
     trace!(target: TARGET, index, "delayed");
 }
 
+/// A browser's task is ready to run. Chromium takes the lowest band, and in it the lowest age.
+#[inline]
+pub(crate) fn queued(id: u64, band: u8, age: u64) {
+    trace!(target: TARGET, id, band, age, "queued");
+}
+
+pub(crate) fn long_task(id: u64, took: Duration, frames_missed: u64) {
+    debug!(target: TARGET, id, took_us = micros(took), frames_missed, "long task");
+}
+
+pub(crate) fn painted(change: &str) {
+    debug!(target: TARGET, change, "painted");
+}
+
 pub(crate) fn uncaught(error: &str, handled: bool) {
     debug!(target: TARGET, error, handled, "uncaught");
 }

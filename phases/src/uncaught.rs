@@ -232,7 +232,7 @@ impl EventLoop {
             self.fail(thrown_by_handler.into());
             return self.forget_exit_listeners();
         }
-        if !self.has_exited() {
+        if !self.has_exited() && !self.0.is_browser.get() {
             // The thrower's checkpoint is skipped, so Node makes sure that another one comes.
             describe_next(|| Source::new("", 0).label("hidden, after a handled throw"));
             self.set_immediate(|| {});

@@ -42,6 +42,14 @@ fn in_general(cause: Cause) -> &'static str {
         Cause::TimerPass => "the clock ticked over before a timer pass",
         Cause::TimerStart => "the clock ticked over just before a timer was set",
         Cause::ScriptReading => "the clock ticked over just before the script read it",
+        Cause::EarlyFrame => "the display was ready for a frame at once",
+        Cause::LateFrame => {
+            "the display had just missed a frame, so the next came a whole period later"
+        }
+        Cause::LateIdlePeriod => {
+            "the browser put off its idle period until the next task or frame had run"
+        }
+        Cause::TaskSource => "the browser took another task source first, as the standard allows",
         Cause::Job => "a pool job finished late",
         Cause::Connection | Cause::Handshake | Cause::Data | Cause::Close => {
             "a packet arrived late"
@@ -68,6 +76,15 @@ impl<'a> Scene<'a> {
     fn sentence(&self) -> Option<String> {
         let (ticked, running) = (self.ticked(), || self.running().map(Callback::in_words));
         Some(match self.taken.cause {
+            Cause::EarlyFrame | Cause::LateFrame | Cause::LateIdlePeriod => {
+                format!("after {}, {}", running()?, in_general(self.taken.cause))
+            }
+            Cause::TaskSource => {
+                let taken = callbacks(self.after).next()?.in_words();
+                format!(
+                    "the browser ran {taken} first: the standard allows that, though it is not Chromium's habit"
+                )
+            }
             Cause::TimerPass => self.timer_pass(),
             Cause::TimerStart => self.timer_start()?,
             Cause::ScriptReading => format!("{ticked} just before {} read it", running()?),

@@ -167,6 +167,14 @@ impl Driver for Sim {
         self.0.clock.advance(duration);
     }
 
+    fn choose(&self, cause: Cause, alternatives: usize) -> usize {
+        let point = self.0.choices.reach(cause);
+        if self.0.choices.is_open(point) {
+            (1..=alternatives).for_each(|choice| self.0.choices.offer(point, choice as u64));
+        }
+        point.planned.map_or(0, |(_, choice)| choice as usize)
+    }
+
     fn wait(&self, wait: Wait, events: &mut Vec<Event>) -> Result<(), Error> {
         let world = &self.0;
         world.end_spin();

@@ -1,0 +1,157 @@
+//! Timers, as Chromium has them: no floor, a clamp for deep nesting, and intervals on a grid.
+
+use std::cell::RefMut;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::Browser;
+use super::tasks::{Task, TaskSource};
+use crate::driver::{Millis, Reading};
+use crate::event_loop::EventLoop;
+use crate::trace;
+
+/// A timer set by a task nested deeper than this waits at least [`CLAMP_MS`].
+const DEEPEST_UNCLAMPED: u32 = 5;
+const CLAMP_MS: u32 = 4;
+
+/// A deadline, then the order of setting.
+type Place = (Duration, u64);
+
+#[derive(Default)]
+pub(super) struct Timers {
+    delayed: BTreeMap<Place, Task>,
+    places: FxHashMap<u64, Place>,
+}
+
+/// It moves from each repeat's task to the next.
+struct Interval {
+    id: u64,
+    callback: Rc<dyn Fn()>,
+    period_ms: u32,
+    nesting_level: u32,
+    due: Duration,
+}
+
+fn clamped(delay_ms: u32, nesting_level: u32) -> u32 {
+    if nesting_level > DEEPEST_UNCLAMPED { delay_ms.max(CLAMP_MS) } else { delay_ms }
+}
+
+fn millis(count: u32) -> Duration {
+    Duration::from_millis(count.into())
+}
+
+impl Browser {
+    fn timers(&self) -> RefMut<'_, Timers> {
+        self.state.timers.borrow_mut()
+    }
+
+    pub(super) fn next_deadline(&self) -> Option<Duration> {
+        self.timers().delayed.first_key_value().map(|(&(deadline, _), _)| deadline)
+    }
+
+    /// Between tasks, so even an overdue timer lands behind what the last task queued.
+    pub(super) fn queue_due_timers(&self) {
+        let Some(&(last, _)) = self.timers().delayed.keys().next_back() else { return };
+        let seen = self.now();
+        let coming =
+            self.timers().delayed.range((seen, u64::MAX)..).next().map(|(&(due, _), _)| due);
+        let alarm = coming.unwrap_or(last).as_nanos().div_ceil(1_000_000) as Millis;
+        let now = self.event_loop.0.driver.now(Reading::TimerPass { alarm });
+        while self.next_deadline().is_some_and(|deadline| deadline <= now) {
+            let due = self.timers().delayed.pop_first();
+            if let Some((_, task)) = due {
+                self.timers().places.remove(&task.id);
+                self.enqueue(task);
+            }
+        }
+    }
+
+    /// With no delay, the task is queued at the call.
+    pub(super) fn enqueue_after(&self, delay_ms: u32, task: Task) -> u64 {
+        let id = task.id;
+        match delay_ms {
+            0 => self.enqueue(task),
+            _ => self.enqueue_at(self.start_of(delay_ms) + millis(delay_ms), task),
+        }
+        id
+    }
+
+    fn start_of(&self, duration: u32) -> Duration {
+        self.event_loop.0.driver.now(Reading::TimerStart { duration })
+    }
+
+    fn enqueue_at(&self, deadline: Duration, task: Task) {
+        let place = (deadline, self.tasks().next_age());
+        let mut timers = self.timers();
+        timers.places.insert(task.id, place);
+        timers.delayed.insert(place, task);
+    }
+
+    /// `setTimeout`.
+    #[track_caller]
+    pub fn set_timeout(&self, delay_ms: u32, callback: impl FnOnce() + 'static) -> u64 {
+        let level = self.state.nesting_level.get();
+        let delay_ms = clamped(delay_ms, level);
+        let task = self.new_task(TaskSource::Timers, "timeout", Some(delay_ms), callback);
+        self.enqueue_after(delay_ms, Task { nesting_level: level.saturating_add(1), ..task })
+    }
+
+    /// `setInterval`.
+    #[track_caller]
+    pub fn set_interval(&self, period_ms: u32, callback: impl Fn() + 'static) -> u64 {
+        let nesting_level = self.state.nesting_level.get();
+        let origin =
+            self.event_loop.delayed_origin("interval", Some(clamped(period_ms, nesting_level)));
+        let id = origin.id;
+        let callback = Rc::new(move || origin.run(&callback));
+        self.set_next_repeat(Interval {
+            id,
+            callback,
+            period_ms,
+            nesting_level,
+            due: Duration::MAX,
+        });
+        id
+    }
+
+    /// The next beat of the grid, counted from when the last was due. Missed beats are skipped.
+    fn set_next_repeat(&self, mut interval: Interval) {
+        let period_ms = clamped(interval.period_ms, interval.nesting_level);
+        interval.nesting_level = interval.nesting_level.saturating_add(1);
+        let due = (period_ms > 0).then(|| {
+            let (now, period) = (self.start_of(period_ms), millis(period_ms));
+            let late_by = now.saturating_sub(interval.due).as_nanos() % period.as_nanos();
+            now + period - Duration::from_nanos(late_by as u64)
+        });
+        interval.due = due.unwrap_or(Duration::MAX);
+        trace::hold(interval.id, true);
+
+        let (id, nesting_level) = (interval.id, interval.nesting_level);
+        let repeat = move || {
+            // Set first, so that the callback has something to clear.
+            let callback = interval.callback.clone();
+            trace::restarted(id);
+            EventLoop::current().browser().set_next_repeat(interval);
+            callback();
+        };
+        let task = Task { nesting_level, ..Task::new(id, TaskSource::Timers, Box::new(repeat)) };
+        match due {
+            Some(deadline) => self.enqueue_at(deadline, task),
+            None => self.enqueue(task),
+        }
+    }
+
+    pub(super) fn change_delayed(&self, id: u64, change: impl FnOnce(&mut Task)) {
+        let Timers { delayed, places } = &mut *self.timers();
+        places.get(&id).and_then(|place| delayed.get_mut(place)).map(change);
+    }
+
+    pub(super) fn cancel_timer(&self, id: u64) -> bool {
+        let Some(place) = self.timers().places.remove(&id) else { return false };
+        let removed = self.timers().delayed.remove(&place);
+        removed.is_some()
+    }
+}
