@@ -16,7 +16,7 @@ pub(crate) mod stdio;
 mod syntax;
 pub(crate) mod watch;
 
-pub(crate) use realm::{Launch, Script, run};
+pub(crate) use realm::{Host, Launch, Script, run};
 pub(crate) use simulated::SimulatedScript;
 pub(crate) use stack::spawn_engine_thread;
 

@@ -62,6 +62,14 @@ pub(super) enum Command {
 
 #[derive(Args)]
 pub(super) struct Input {
+    /// Whose event loop to run on [default: browser for an .html file, otherwise node]
+    #[arg(long)]
+    pub host: Option<HostName>,
+
+    /// In a browser, click this element as a user would, once the page is quiet; repeatable
+    #[arg(long, value_name = "SELECTOR")]
+    pub click: Vec<String>,
+
     /// Run CODE in place of a file
     #[arg(short, long, value_name = "CODE", allow_hyphen_values = true)]
     pub eval: Option<String>,
@@ -168,6 +176,12 @@ pub(super) struct Bounds {
 
 fn at_least(least: u64) -> clap::builder::RangedU64ValueParser {
     clap::value_parser!(u64).range(least..)
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum HostName {
+    Node,
+    Browser,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -3,9 +3,9 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::arguments::Input;
+use super::arguments::{HostName, Input};
 use super::{Failure, USAGE_ERROR};
-use crate::js::{Script, SimulatedScript, source};
+use crate::js::{Host, Script, SimulatedScript, source};
 
 impl Input {
     pub(super) fn load(&self) -> Result<Script, String> {
@@ -18,7 +18,22 @@ impl Input {
             },
         };
         let arguments = words.map(|word| word.to_string_lossy().into_owned()).collect();
-        Ok(Script { name, source, arguments })
+        Ok(Script { host: self.host_for(&name)?, name, source, arguments })
+    }
+
+    fn host_for(&self, name: &str) -> Result<Host, String> {
+        let is_page =
+            [".html", ".htm"].iter().any(|suffix| name.to_ascii_lowercase().ends_with(suffix));
+        match self.host {
+            Some(HostName::Node) if is_page => {
+                Err(format!("{name} is a page, which only --host browser can run"))
+            }
+            None | Some(HostName::Node) if !is_page && !self.click.is_empty() => {
+                Err("--click needs --host browser".into())
+            }
+            None | Some(HostName::Node) if !is_page => Ok(Host::Node),
+            _ => Ok(Host::Browser { clicks: self.click.clone() }),
+        }
     }
 
     pub(super) fn heap_limit(&self) -> usize {
@@ -33,7 +48,15 @@ impl Input {
     /// What to type to name the same script again.
     pub(super) fn as_typed(&self) -> String {
         let code = self.eval.iter().flat_map(|code| ["-e".into(), code.into()]);
-        let words = code.chain(self.words.iter().map(|word| word.to_string_lossy()));
+        let host =
+            (self.host == Some(HostName::Browser)).then(|| ["--host".into(), "browser".into()]);
+        let clicks = self.click.iter().flat_map(|selector| ["--click".into(), selector.into()]);
+        let words = host
+            .into_iter()
+            .flatten()
+            .chain(clicks)
+            .chain(code)
+            .chain(self.words.iter().map(|word| word.to_string_lossy()));
         Vec::from_iter(words.map(|word| quoted(&word))).join(" ")
     }
 }

@@ -1,5 +1,6 @@
 //! What built-in modules get from `require('native:NAME')`. Each has its types in a `.d.ts` beside it.
 
+mod browser;
 mod bytes;
 mod clone;
 mod errno;
@@ -24,6 +25,7 @@ use super::{Bytes, Function, Object, Result};
 pub(super) fn define(name: &str, exports: Object) -> Result {
     let exports = Exports(exports);
     match name {
+        "browser" => browser::define(&exports),
         "bytes" => bytes::define(&exports),
         "clone" => clone::define(&exports),
         "errno" => errno::define(&exports),

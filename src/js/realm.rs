@@ -9,6 +9,7 @@ use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
 
 use super::stdio::Stdio;
 use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory, stack, watch};
+use crate::phases::browser::Family;
 use crate::phases::{Error, EventLoop, Source, Uncaught, describe_next};
 
 pub(crate) const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
@@ -25,11 +26,21 @@ pub(crate) struct Script {
     pub name: String,
     pub source: String,
     pub arguments: Vec<String>,
+    pub host: Host,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Host {
+    Node,
+    /// With the selectors of what the user will click.
+    Browser {
+        clicks: Vec<String>,
+    },
 }
 
 pub(crate) struct Launch {
     /// The built-in module whose exports are the hooks: `main`, `uncaught` and so on.
-    pub host: &'static str,
+    pub hooks: &'static str,
     pub script: Script,
     pub stdio: Rc<dyn Stdio>,
     pub heap_limit: usize,
@@ -44,7 +55,7 @@ pub(crate) struct Launch {
 impl Launch {
     pub fn new(script: Script, stdio: Rc<dyn Stdio>) -> Self {
         Self {
-            host: "internal/host",
+            hooks: if script.host == Host::Node { "internal/host" } else { "browser/host" },
             script,
             stdio,
             heap_limit: DEFAULT_HEAP_LIMIT,
@@ -61,7 +72,7 @@ pub(crate) struct Realm {
     pub(super) stdio: Rc<dyn Stdio>,
     pub(super) heap_limit: usize,
     pub(super) exit_code: Cell<i32>,
-    host: &'static str,
+    hooks: &'static str,
     end_process: Option<Box<dyn Fn(i32)>>,
     state: RefCell<Vec<Rc<dyn Any>>>,
 }
@@ -73,7 +84,7 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
         |error: rquickjs::Error| Error::Io(std::io::Error::other(error.to_string()));
     let runtime = Runtime::new().map_err(engine_failed)?;
     let context = Context::full(&runtime).map_err(engine_failed)?;
-    let Launch { host, script, stdio, heap_limit, mut on_work, end_process, state } = launch;
+    let Launch { hooks, script, stdio, heap_limit, mut on_work, end_process, state } = launch;
     runtime.set_memory_limit(heap_limit);
     runtime.set_gc_threshold(FIRST_COLLECTION);
     runtime.set_interrupt_handler(Some(Box::new(move || {
@@ -87,15 +98,21 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
     stack::set_limit(&ctx);
     shared_memory::install(&ctx, !event_loop.is_simulated());
     let (exit_code, state) = (Cell::new(0), RefCell::new(state));
-    let realm = Realm { ctx, script, stdio, heap_limit, exit_code, host, end_process, state };
+    let realm = Realm { ctx, script, stdio, heap_limit, exit_code, hooks, end_process, state };
     let installed = Installed::new(realm, event_loop);
     jobs::connect(&runtime, &installed.event_loop);
 
     describe_next(|| Source::new(current().script.name.clone(), 1));
-    installed.event_loop.run_main(|| {
+    let main = || {
         super::diagnose::connect(&runtime);
         throw_if_failed(watch::install().and_then(|()| current().call_hook("main", ())));
-    })?;
+    };
+    match current().script.host {
+        Host::Node => installed.event_loop.run_main(main)?,
+        Host::Browser { .. } => {
+            installed.event_loop.browser().run(&Family::default(), None, main)?
+        }
+    }
     let realm = current();
     realm.end_process();
     Ok(realm.exit_code.get())
@@ -155,7 +172,7 @@ impl Realm {
     }
 
     pub(super) fn call_hook(&self, name: &str, arguments: impl IntoArgs<'static>) -> Result {
-        self.call_builtin(self.host, name, arguments)
+        self.call_builtin(self.hooks, name, arguments)
     }
 
     /// Ends the script from the middle of a call: the error cannot be caught.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::stdio::{Stdio, Stream};
-use super::{Launch, Script, realm, stack};
+use super::{Host, Launch, Script, realm, stack};
 use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
 use crate::phases::simulation::Simulation;
 use crate::phases::{Error, EventLoop};
@@ -108,6 +108,9 @@ impl Program for SimulatedScript {
         hasher.update(self.script.source.trim_end().replace("\r\n", "\n").as_bytes());
         for argument in &self.script.arguments {
             hasher.update(format!("\0{argument}").as_bytes());
+        }
+        if let Host::Browser { clicks } = &self.script.host {
+            hasher.update(format!("\0browser\0{}", clicks.join("\0")).as_bytes());
         }
         // Zero is for closures.
         hasher.finalize().max(1)

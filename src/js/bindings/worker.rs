@@ -15,7 +15,7 @@ use super::ports::{Broadcasts, Message};
 use super::{Exports, simulation};
 use crate::js::realm::{self, call, describe, throw_if_failed};
 use crate::js::stdio::Stream;
-use crate::js::{Bytes, Function, Result, Script, Value, spawn_engine_thread};
+use crate::js::{Bytes, Function, Host, Result, Script, Value, spawn_engine_thread};
 use crate::phases::{ChannelEnd, EventLoop, Port, Wakeup};
 
 /// The exit code of a worker that was terminated, or whose loop failed.
@@ -125,7 +125,7 @@ fn start(handle: usize, script: ScriptParts, setup: Value, ports: Vec<usize>) ->
     let setup = Message::new(&setup, Some(ports))?;
     let started = with_worker(handle, |worker| {
         let plan = Plan {
-            script: Script { name, source, arguments },
+            script: Script { name, source, arguments, host: Host::Node },
             setup,
             id: worker.id,
             heap_limit: realm.heap_limit,

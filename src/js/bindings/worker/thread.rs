@@ -98,7 +98,7 @@ pub(super) fn run(plan: Plan, on_exit: WakeupSender) -> i32 {
 
     let inside = Rc::new(Inside { id, parent, setup: Cell::new(Some(setup)) });
     let launch = Launch {
-        host: "internal/messaging/worker-host",
+        hooks: "internal/messaging/worker-host",
         heap_limit,
         on_work: Some(Box::new(stop_if_told)),
         state: vec![inside.clone(), Rc::new(thread_ids), Rc::new(broadcasts)],
