@@ -65,6 +65,19 @@ impl Case {
         !["new Worker", "process.chdir"].iter().any(|refused| self.code.contains(refused))
     }
 
+    /// The host, and what a line such as `<!-- flags: --click '#row' -->` asks for.
+    fn flags(&self) -> Vec<&str> {
+        let host = self.name.starts_with("browser").then_some(["--host", "browser"]);
+        let line = self
+            .code
+            .lines()
+            .find_map(|line| line.strip_prefix("<!-- flags: ").or(line.strip_prefix("// flags: ")));
+        let selectors = line.unwrap_or("").trim_end_matches(" -->").split("--click ").skip(1);
+        let clicks =
+            selectors.flat_map(|selector| ["--click", selector.trim().trim_matches(['\'', '"'])]);
+        host.into_iter().flatten().chain(clicks).collect()
+    }
+
     /// Runs the command on a copy with no outcomes, in an empty folder.
     pub fn run(&self, arguments: &[&str]) -> Output {
         let folder = tempfile::tempdir().unwrap();
@@ -72,6 +85,7 @@ impl Case {
         fs::write(folder.path().join(&file), &self.code).unwrap();
         let child = Command::new(env!("CARGO_BIN_EXE_phaseloop"))
             .args(arguments)
+            .args(self.flags())
             .arg(file)
             .current_dir(&folder)
             .stdin(Stdio::null())

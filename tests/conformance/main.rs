@@ -1,4 +1,5 @@
-//! A test for each recorded case. The cases are model-written; their outcomes come from real Node.
+//! A test for each recorded case. The cases are model-written; their outcomes come from real Node
+//! and real Chromium.
 
 mod case;
 
