@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod browser;
 mod files;
 mod host;
 mod log;
@@ -20,8 +21,8 @@ use self::log::{Event, Limit};
 use self::steps::Narrator;
 use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program};
 use crate::explore::{because, token};
-use crate::js::SimulatedScript;
 use crate::js::stdio::Stream;
+use crate::js::{Host, SimulatedScript};
 use crate::phases::simulation::{Delay, Journal, Plan, Simulation};
 
 #[derive(Clone, Copy)]
@@ -37,7 +38,7 @@ pub(crate) fn record(
     limits: Limits,
     halt: &Halt,
 ) -> Result<(Recording, Journal), String> {
-    let host = &node::NODE;
+    let host = if script.script.host == Host::Node { &node::NODE } else { &browser::BROWSER };
     let simulation = Simulation::new(Plan { delays: delays.to_vec(), ..Plan::default() });
     let log = log::watch(script, &simulation, halt, limits.steps);
     if let (Ending::Unusable(why), None) = (&log.ending, log.limit) {

@@ -267,6 +267,12 @@ pub(crate) fn queued(id: u64, band: u8, age: u64) {
     trace!(target: TARGET, id, band, age, "queued");
 }
 
+/// A browser's timer or delayed task will be queued at `time`.
+#[inline]
+pub(crate) fn due(id: u64, time: Duration) {
+    trace!(target: TARGET, id, time_us = micros(time), "due");
+}
+
 pub(crate) fn long_task(id: u64, took: Duration, frames_missed: u64) {
     debug!(target: TARGET, id, took_us = micros(took), frames_missed, "long task");
 }

@@ -5,6 +5,8 @@ use super::recording::Queue;
 
 pub(super) struct Host {
     pub name: &'static str,
+    /// It has I/O to poll for, and an exit code.
+    pub is_process: bool,
     /// The phases of one iteration.
     pub ring: &'static [&'static str],
     pub queues: &'static [Queue],
@@ -39,6 +41,16 @@ pub(super) enum Life {
     Standing,
     /// The host's own, and shown only if the script does something in it.
     Hook,
+}
+
+pub(super) type Text = &'static str;
+
+pub(super) const fn queued(name: Text, noun: Text, queue: Text, life: Life, waits: Text) -> Kind {
+    Kind { name, noun, queue: Some(queue), life, waits: Some(waits) }
+}
+
+pub(super) const fn unqueued(name: Text, noun: Text, life: Life, waits: Option<Text>) -> Kind {
+    Kind { name, noun, queue: None, life, waits }
 }
 
 impl Host {

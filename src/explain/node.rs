@@ -1,11 +1,12 @@
 //! Node's phases, queues and rules, in words.
 
 use super::host::Life::{Hook, Once, OnceNewestFirst, Standing};
-use super::host::{End, Host, Kind, Life, MICROTASK, Moment, Origin, Scene};
+use super::host::{End, Host, Kind, MICROTASK, Moment, Origin, Scene, Text, queued, unqueued};
 use super::recording::Queue;
 
 pub(super) const NODE: Host = Host {
     name: "node",
+    is_process: true,
     ring: &["pending", "idle", "prepare", "poll", "check", "close", "timers"],
     queues: &[
         Queue { name: "ticks", title: "nextTick queue" },
@@ -39,16 +40,6 @@ const KINDS: &[Kind] = &[
     unqueued("rejectionHandled", "report of a late handler", Once, Some("A promise that was reported as unhandled is reported again when it gets a handler.")),
     queued("", "handler for", "io", Standing, "From now on, each poll looks for this and calls back when there is some."),
 ];
-
-type Text = &'static str;
-
-const fn queued(name: Text, noun: Text, queue: Text, life: Life, waits: Text) -> Kind {
-    Kind { name, noun, queue: Some(queue), life, waits: Some(waits) }
-}
-
-const fn unqueued(name: Text, noun: Text, life: Life, waits: Option<Text>) -> Kind {
-    Kind { name, noun, queue: None, life, waits }
-}
 
 #[rustfmt::skip]
 fn rule(moment: &Moment<'_>, scene: &Scene<'_>) -> String {

@@ -45,6 +45,14 @@ impl Queues {
         self.take(id).is_some()
     }
 
+    pub fn clear(&mut self, queue: &'static str) {
+        for waiting in
+            self.lines.insert(queue, Line::default()).unwrap_or_default().entries.values()
+        {
+            self.places.remove(&waiting.entry.id);
+        }
+    }
+
     /// Returns whether it is waiting.
     pub fn set_hold(&mut self, id: u64, keeps_alive: bool) -> bool {
         let Some((queue, position, waiting)) = self.take(id) else { return false };

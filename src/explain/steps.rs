@@ -4,6 +4,7 @@
 mod callbacks;
 mod calls;
 mod jobs;
+mod tasks;
 
 use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
@@ -122,6 +123,10 @@ impl<'a> Narrator<'a> {
             }
             Record::Uncaught { error } => self.uncaught(error),
             Record::Delayed { index } => self.delay(*index),
+            Record::Due { id, time } => self.note_due(*id, *time),
+            Record::Queued { id, band, age } => self.become_task(*id, *band, *age),
+            Record::LongTask { took, frames_missed } => self.long_task(*took, *frames_missed),
+            Record::Painted { change } => self.paint(change),
             _ => {}
         }
     }
@@ -192,6 +197,8 @@ impl<'a> Narrator<'a> {
     fn poll(&mut self, timeout_ms: Option<u64>, waited: Duration, events: u64) {
         let found = if events == 0 { "no I/O" } else { "I/O ready" };
         let what = match waited.as_micros() as f64 / 1e3 {
+            0.0 if !self.host.is_process => return,
+            waited if !self.host.is_process => format!("The browser waits {waited} ms"),
             0.0 => format!("The poll finds {found}"),
             waited => format!("The poll waits {waited} ms and finds {found}"),
         };
@@ -247,6 +254,7 @@ impl<'a> Narrator<'a> {
 
     fn finish(&mut self, ending: &Ending) {
         let (what, end) = match ending {
+            Ending::Exit(_) if !self.host.is_process => ("The page is done".into(), End::RanDry),
             Ending::Exit(code) => (format!("The process exits with code {code}"), self.end),
             _ => ("The process waits for ever".into(), End::WaitsForever),
         };

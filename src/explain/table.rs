@@ -107,7 +107,7 @@ impl<'a> Table<'a> {
             what.push((DIM, step.rule.clone()));
         }
         let mut stack = Cell::from_iter(
-            step.stack.iter().rev().take(ENTRIES_NAMED).map(|frame| (PLAIN, frame.label.clone())),
+            step.stack.iter().rev().take(ENTRIES_NAMED).map(|frame| (PLAIN, brief(&frame.label))),
         );
         if let more @ 1.. = step.stack.len() - stack.len() + step.more.get("stack").unwrap_or(&0) {
             stack.push((DIM, format!("+{more} more")));
@@ -145,7 +145,7 @@ impl<'a> Table<'a> {
     }
 
     fn name(&self, entry: &Entry) -> String {
-        format!("{}{}", entry.label, self.place(entry.file.as_deref(), entry.line))
+        format!("{}{}", brief(&entry.label), self.place(entry.file.as_deref(), entry.line))
     }
 
     fn place(&self, file: Option<&str>, line: Option<u32>) -> String {
@@ -189,6 +189,12 @@ impl<'a> Table<'a> {
             }
         }
     }
+}
+
+/// Columns are narrow, and most of an excerpt such as `() => console.log('a')` tells nothing apart.
+fn brief(label: &str) -> String {
+    let body = label.strip_prefix("() => ").unwrap_or(label);
+    body.strip_prefix("console.").unwrap_or(body).to_owned()
 }
 
 fn output(step: &Step) -> Cell {

@@ -49,6 +49,7 @@ impl ChromeTrace {
             }
             Record::Cancelled { id } => instant(format!("cancelled #{id}"), json!({})),
             Record::Uncaught { error } => instant("uncaught".into(), json!({ "error": error })),
+            Record::Painted { change } => instant(format!("painted {change}"), json!({})),
             _ => return,
         };
         self.append(",", event);

@@ -78,6 +78,12 @@ impl State {
                 ("hold", json!({ "id": id, "keeps_alive": keeps_alive }))
             }
             Record::Delayed { index } => ("delayed", json!({ "index": index })),
+            Record::Due { id, time } => ("due", json!({ "id": id, "due_us": micros(time) })),
+            Record::Queued { id, .. } => ("queued", json!({ "id": id })),
+            Record::LongTask { took, frames_missed } => {
+                ("long task", json!({ "took_us": micros(took), "frames_missed": frames_missed }))
+            }
+            Record::Painted { change } => ("painted", json!({ "change": change })),
             Record::Drained { queue, jobs } => ("drained", json!({ "queue": queue, "jobs": jobs })),
             Record::Polled { timeout_ms, waited, events } => {
                 self.time += waited;

@@ -133,6 +133,19 @@ impl Cursor {
             Record::Cancelled { id } => return aside(format!("    - #{id} cancelled")),
             Record::Restarted { id } => return aside(format!("    + #{id} again")),
             Record::Delayed { .. } => return aside("    a delay of the replay falls here".into()),
+            Record::Queued { id, .. } => return aside(format!("    #{id} is a task now")),
+            Record::LongTask { took, frames_missed } => {
+                let what =
+                    format!("long task: {} ms, {frames_missed} frames missed", took.as_millis());
+                return Some(Line { what, style: ALARM, aside: None });
+            }
+            Record::Painted { change } => {
+                return Some(Line {
+                    what: format!("painted {change}"),
+                    style: Style::new().bold(),
+                    aside: None,
+                });
+            }
             Record::Drained { queue, jobs } => {
                 return aside(format!("    {queue} drained: {jobs}"));
             }
@@ -151,7 +164,7 @@ impl Cursor {
                     aside: None,
                 });
             }
-            Record::Hold { .. } | Record::CallbackEnd => {}
+            Record::Hold { .. } | Record::Due { .. } | Record::CallbackEnd => {}
         }
         None
     }

@@ -43,6 +43,9 @@ impl Callback {
             ("timeout", _) => "setTimeout",
             ("interval", _) => "setInterval",
             ("immediate", _) => "setImmediate",
+            ("frame", _) => "requestAnimationFrame",
+            ("idleCallback", _) => "requestIdleCallback",
+            ("postTask", _) => "postTask",
             ("tick", _) => "nextTick",
             ("microtask", _) => "a promise job",
             ("pool", None) => "a pool job",
@@ -108,6 +111,23 @@ pub(crate) enum Record {
     Delayed {
         index: usize,
     },
+    // These four are a browser's.
+    Due {
+        id: u64,
+        time: Duration,
+    },
+    Queued {
+        id: u64,
+        band: u64,
+        age: u64,
+    },
+    LongTask {
+        took: Duration,
+        frames_missed: u64,
+    },
+    Painted {
+        change: String,
+    },
     /// Any other event, the program's own included.
     Note(String),
     IterationEnd,
@@ -156,6 +176,20 @@ impl Record {
                 Self::Hold { id: fields.count("id"), keeps_alive: fields.flag("keeps_alive") }
             }
             Some("delayed") => Self::Delayed { index: fields.count("index") as usize },
+            Some("due") => Self::Due {
+                id: fields.count("id"),
+                time: Duration::from_micros(fields.count("time_us")),
+            },
+            Some("queued") => Self::Queued {
+                id: fields.count("id"),
+                band: fields.count("band"),
+                age: fields.count("age"),
+            },
+            Some("long task") => Self::LongTask {
+                took: Duration::from_micros(fields.count("took_us")),
+                frames_missed: fields.count("frames_missed"),
+            },
+            Some("painted") => Self::Painted { change: fields.take_string("change") },
             Some("drained") => {
                 Self::Drained { queue: fields.take_string("queue"), jobs: fields.count("jobs") }
             }

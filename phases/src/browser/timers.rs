@@ -11,7 +11,7 @@ use super::Browser;
 use super::tasks::{Task, TaskSource};
 use crate::driver::{Millis, Reading};
 use crate::event_loop::EventLoop;
-use crate::trace;
+use crate::trace::{self, Origin};
 
 /// A timer set by a task nested deeper than this waits at least [`CLAMP_MS`].
 const DEEPEST_UNCLAMPED: u32 = 5;
@@ -28,7 +28,7 @@ pub(super) struct Timers {
 
 /// It moves from each repeat's task to the next.
 struct Interval {
-    id: u64,
+    origin: Rc<Origin>,
     callback: Rc<dyn Fn()>,
     period_ms: u32,
     nesting_level: u32,
@@ -84,6 +84,7 @@ impl Browser {
     }
 
     fn enqueue_at(&self, deadline: Duration, task: Task) {
+        trace::due(task.id, self.event_loop.since_start(deadline));
         let place = (deadline, self.tasks().next_age());
         let mut timers = self.timers();
         timers.places.insert(task.id, place);
@@ -106,9 +107,9 @@ impl Browser {
         let origin =
             self.event_loop.delayed_origin("interval", Some(clamped(period_ms, nesting_level)));
         let id = origin.id;
-        let callback = Rc::new(move || origin.run(&callback));
+        let (origin, callback) = (Rc::new(origin), Rc::new(callback));
         self.set_next_repeat(Interval {
-            id,
+            origin,
             callback,
             period_ms,
             nesting_level,
@@ -127,15 +128,17 @@ impl Browser {
             now + period - Duration::from_nanos(late_by as u64)
         });
         interval.due = due.unwrap_or(Duration::MAX);
-        trace::hold(interval.id, true);
+        trace::hold(interval.origin.id, true);
 
-        let (id, nesting_level) = (interval.id, interval.nesting_level);
+        let (id, nesting_level) = (interval.origin.id, interval.nesting_level);
         let repeat = move || {
-            // Set first, so that the callback has something to clear.
-            let callback = interval.callback.clone();
-            trace::restarted(id);
-            EventLoop::current().browser().set_next_repeat(interval);
-            callback();
+            let (origin, callback) = (interval.origin.clone(), interval.callback.clone());
+            origin.run(|| {
+                // Set first, so that the callback has something to clear.
+                trace::restarted(id);
+                EventLoop::current().browser().set_next_repeat(interval);
+                callback();
+            });
         };
         let task = Task { nesting_level, ..Task::new(id, TaskSource::Timers, Box::new(repeat)) };
         match due {

@@ -11,8 +11,8 @@ use crate::trace::record::{Callback, Record};
 
 #[derive(Clone)]
 pub(super) struct Known {
-    kind: &'static Kind,
-    entry: Entry,
+    pub kind: &'static Kind,
+    pub entry: Entry,
     origin: Origin,
     delay_ms: Option<u64>,
     due_ms: Option<u64>,
@@ -22,7 +22,7 @@ pub(super) struct Known {
 
 impl Known {
     /// Such as `The timer callback retry`.
-    fn subject(&self) -> String {
+    pub fn subject(&self) -> String {
         match self.kind.noun {
             noun if self.entry.label == noun => format!("The {noun}"),
             noun if noun.strip_suffix(" callback") == Some(&self.entry.label) => {
@@ -71,15 +71,16 @@ impl Narrator<'_> {
         };
         known.count_from(self.time_after_delays());
         self.put_in_queue(&known);
+        self.callbacks.insert(callback.id, known.clone());
+        self.hear_placing(callback.id);
         if let Some(rule) = kind.waits {
             let what = match (delay_ms, kind.life) {
-                (Some(delay), _) => format!("{} is set for {delay} ms", known.subject()),
+                (Some(delay @ 1..), _) => format!("{} is set for {delay} ms", known.subject()),
                 (_, Life::Standing) => format!("{} is set up", known.subject()),
                 _ => format!("{} is queued", known.subject()),
             };
             self.step("scheduled", what, rule, &known.entry);
         }
-        self.callbacks.insert(callback.id, known);
     }
 
     pub(super) fn run(&mut self, id: u64) {
@@ -124,10 +125,11 @@ impl Narrator<'_> {
         known.count_from(if is_repeat { self.last_run.1 } else { self.time });
         (known.origin, known.has_run) = (self.origin(), false);
         self.put_in_queue(&known);
+        self.callbacks.insert(id, known.clone());
+        self.hear_placing(id);
         let (what, rule) =
             (format!("{} is set again", known.subject()), Moment::Restarted { is_repeat });
         self.step("scheduled", what, self.rule(rule), &known.entry);
-        self.callbacks.insert(id, known);
     }
 
     pub(super) fn cancel(&mut self, id: u64) {

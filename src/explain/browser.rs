@@ -1,0 +1,105 @@
+//! A browser's phases, queues and rules, in words.
+
+use super::host::Life::Once;
+use super::host::{End, Host, Kind, MICROTASK, Moment, Origin, Scene, Text, queued, unqueued};
+use super::recording::Queue;
+
+/// The queue of all that is ready to run, and the one that shows what the last paint changed.
+pub(super) const TASKS: &str = "tasks";
+pub(super) const SCREEN: &str = "painted";
+
+pub(super) const BROWSER: Host = Host {
+    name: "browser",
+    is_process: false,
+    ring: &["poll", "task", "frame", "paint", "idle"],
+    queues: &[
+        Queue { name: "microtasks", title: "Microtask queue" },
+        Queue { name: TASKS, title: "Task queues" },
+        Queue { name: "waiting", title: "Timers, and not yet tasks" },
+        Queue { name: "frames", title: "Frame callbacks" },
+        Queue { name: "idle", title: "Idle callbacks" },
+        Queue { name: SCREEN, title: "Last paint" },
+    ],
+    kinds: KINDS,
+    rule,
+};
+
+#[rustfmt::skip]
+const KINDS: &[Kind] = &[
+    queued(MICROTASK, "microtask", "microtasks", Once, "A microtask waits until the stack is empty, and runs before any task or frame."),
+    queued("timeout", "timer callback", "waiting", Once, "A timer becomes a task when its delay is over, or at once if that is 0; deep in a chain of timers it is at least 4 ms."),
+    queued("interval", "interval callback", "waiting", Once, "An interval becomes a task on each beat, until it is cleared."),
+    queued("message", "message for", "waiting", Once, "Each message is a task of its own, though a port holds it until it is started and the one before has its turn."),
+    queued("postTask", "posted task", "waiting", Once, "Posted tasks run by priority, and then oldest first."),
+    queued("yield", "continuation of", "waiting", Once, "A continuation goes ahead of the waiting tasks of its own priority."),
+    queued("frame", "frame callback", "frames", Once, "A frame callback waits for the next frame to begin, and the display has 60 a second."),
+    queued("idleCallback", "idle callback", "idle", Once, "An idle callback waits until no task is ready, or until its timeout."),
+    queued("click", "user's action", "waiting", Once, "The user waits until the page is quiet."),
+    unqueued("main", "main script", Once, None),
+    unqueued("unhandledRejection", "report of an unhandled rejection", Once, Some("A promise that has no handler when the microtasks are done is reported from a later task.")),
+    queued("", "task", "waiting", Once, "The browser does this in a task of its own."),
+];
+
+/// What to show beside a task. `band` is its place in the loop's order of urgency.
+pub(super) fn task_note(kind: &Kind, band: u64) -> String {
+    let source = match kind.name {
+        "timeout" | "interval" => "timer",
+        "postTask" | "yield" => "scheduler",
+        "idleCallback" => "timed out",
+        "click" => "user input",
+        "message" => "message",
+        _ => "document",
+    };
+    match band {
+        1 | 2 => format!("{source}, user-blocking"),
+        5 | 6 => format!("{source}, background"),
+        _ => source.into(),
+    }
+}
+
+#[rustfmt::skip]
+fn rule(moment: &Moment<'_>, scene: &Scene<'_>) -> String {
+    match *moment {
+        Moment::Phase { .. } => phase(scene),
+        Moment::Run { kind, origin, .. } => callback(scene, kind, origin),
+        Moment::Polled { .. } => "No task is ready, so the browser sleeps until the next timer, frame or idle period.",
+        Moment::Restarted { .. } => "An interval keeps to its beat, and skips the beats that it has missed.",
+        Moment::Cancelled { kind: "unhandledRejection" } => "The promise got a handler before the task that would report it, so nothing is reported.",
+        Moment::Cancelled { .. } => "What is cancelled never runs, even if it was due already.",
+        Moment::Hold { .. } => "The run goes on for as long as anything is waiting.",
+        Moment::Uncaught => "Nothing caught it, so an error event fires at once, and the loop carries on.",
+        Moment::End(End::WaitsForever) => "The page waits for something that can never come.",
+        Moment::End(_) => "No task, timer, frame or idle callback is left, and a pending promise alone is no work.",
+    }
+    .to_owned()
+}
+
+#[rustfmt::skip]
+fn phase(scene: &Scene<'_>) -> Text {
+    match scene.phase {
+        "main" => "The page is parsed, and each script runs from top to bottom as the parser reaches it.",
+        "poll" => "Each turn begins by waiting if there is nothing to do, and by queueing the timers that are due.",
+        "task" => "A turn runs one task, and nothing interrupts it.",
+        "frame" => "The display is ready, so the callbacks requested until now run, with no task between them.",
+        "paint" => "The paint follows the last frame callback and its microtasks, so only the final state is seen.",
+        "idle" => "No task is ready, so there is time for an idle callback.",
+        _ => "Nothing is left to do.",
+    }
+}
+
+#[rustfmt::skip]
+fn callback(scene: &Scene<'_>, kind: &str, origin: &Origin) -> Text {
+    match kind {
+        "main" => "A script runs to its end before any callback can.",
+        MICROTASK if scene.previous == Some(MICROTASK) => "Microtasks run in the order they were queued, new ones included, until none is left.",
+        MICROTASK => "The stack is empty, so microtasks run before anything else, even another listener of the same event.",
+        "frame" if origin.phase == "frame" => "It was requested during the last frame, so it had to wait for this one.",
+        "frame" => "A frame runs its callbacks in the order they were requested.",
+        "idleCallback" if scene.phase == "task" => "Its timeout has passed, so it runs as a task, with no time left.",
+        "idleCallback" => "An idle period runs the callbacks requested before it began, oldest first.",
+        "click" => "The page is quiet, so the user acts, and input goes ahead of other tasks.",
+        "unhandledRejection" => "The promise still has no handler now that the task to report it runs.",
+        "postTask" | "yield" => "It is the scheduler's oldest task of the highest priority, and this turn picked the scheduler.",
+        _ => "It is the oldest task of its source, and this turn picked that source: Chromium takes the one that has waited longest.",
+    }
+}

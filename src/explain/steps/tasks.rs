@@ -1,0 +1,84 @@
+//! The steps that only a browser has: a callback becomes a task, a task is long, a frame is painted.
+
+use std::time::Duration;
+
+use super::Narrator;
+use crate::explain::browser::{SCREEN, TASKS, task_note};
+use crate::explain::log::Event;
+use crate::explain::queues::Rank;
+use crate::explain::recording::Entry;
+use crate::trace::record::Record;
+
+const AGE_BITS: u32 = 48;
+
+impl Narrator<'_> {
+    /// The loop says where a callback waits just after it says that there is one. The step that
+    /// tells of the callback should show both.
+    pub(super) fn hear_placing(&mut self, id: u64) {
+        while let Some(Event::Loop(record)) = self.ahead.first().map(|next| &next.event) {
+            match *record {
+                Record::Queued { id: next, band, age } if next == id => {
+                    self.place_task(id, band, age)
+                }
+                Record::Due { id: next, time } if next == id => self.note_due(id, time),
+                Record::Hold { id: next, keeps_alive: true } if next == id => {}
+                _ => return,
+            }
+            self.ahead = &self.ahead[1..];
+        }
+    }
+
+    fn place_task(&mut self, id: u64, band: u64, age: u64) {
+        let Some(known) = self.callbacks.get(&id) else { return };
+        let entry = Entry { note: Some(task_note(known.kind, band)), ..known.entry.clone() };
+        self.queues.add(TASKS, (band << AGE_BITS | age) as Rank, entry, true);
+    }
+
+    pub(super) fn note_due(&mut self, id: u64, time: Duration) {
+        let Some(known) = self.callbacks.get_mut(&id) else { return };
+        known.entry.note = Some(format!("due at {} ms", time.as_micros() as f64 / 1e3));
+        if let Some(queue) = known.kind.queue {
+            let rank = if queue == "idle" { 0 } else { time.as_micros() as Rank };
+            self.queues.add(queue, rank, known.entry.clone(), true);
+        }
+    }
+
+    pub(super) fn become_task(&mut self, id: u64, band: u64, age: u64) {
+        self.place_task(id, band, age);
+        let Some(known) = self.callbacks.get(&id).cloned() else { return };
+        let rule = match known.kind.name {
+            "message" => {
+                "Its port is started and the message before it has had its turn, so it joins the queue now."
+            }
+            "click" => "The page is quiet, so the user acts.",
+            _ if !self.calls.is_empty() => "A task that changes priority keeps its age.",
+            _ => {
+                "Its time has come, which the loop notices between tasks, so it goes behind what is queued already."
+            }
+        };
+        self.step(
+            "queued",
+            format!("{} joins its task queue", known.subject()),
+            rule,
+            &known.entry,
+        );
+    }
+
+    pub(super) fn long_task(&mut self, took: Duration, frames_missed: u64) {
+        let what = format!("That was a long task: {} ms", took.as_millis());
+        let rule = format!(
+            "Nothing interrupts a task, so the display went without {frames_missed} frames."
+        );
+        self.step("long task", what, rule, &Entry::default());
+    }
+
+    pub(super) fn paint(&mut self, change: &str) {
+        if self.recording.steps.last().is_none_or(|step| step.event != "paint") {
+            self.queues.clear(SCREEN);
+        }
+        let entry = Entry { id: self.new_id(), label: change.to_owned(), ..Entry::default() };
+        self.queues.add(SCREEN, 0, entry, true);
+        let rule = "A paint shows how things stand now; what was set and replaced since the last one is never seen.";
+        self.step("paint", format!("Painted: {change}"), rule, &Entry::default());
+    }
+}
