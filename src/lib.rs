@@ -37,3 +37,9 @@ pub use api::*;
 /// The loop itself, for embedding an engine or working with bare handles.
 pub use phaseloop_phases as phases;
 pub use phaseloop_phases::{Error, EventLoop, Immediate, RunMode, SignalWatcher, Timer, Uncaught};
+
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/diagnose.md")]
+#[doc = include_str!("../docs/explore.md")]
+struct SnippetsInTheManual;

@@ -335,3 +335,21 @@ fn deep_source_that_the_engine_takes_is_explained() {
     let (open, close, sum) = ("(".repeat(2_000), ")".repeat(2_000), "+1".repeat(50_000));
     assert_eq!(stacks(&format!("console.log({open}0{close}{sum})")), ["50000: app.js"]);
 }
+
+#[test]
+fn the_table_fits_any_width_folds_empty_phases_and_shows_escapes_as_text() {
+    let source = "setImmediate(function aVeryLongNameThatNoColumnCanHold() { console.log('宽'.repeat(70), '\\x1b[2J'); });";
+    let folder = crate::support::Folder::new().with("app.js", source);
+    for width in [30, 75, 76, 200] {
+        let output = folder
+            .command(&["explain", "app.js"])
+            .env("COLUMNS", width.to_string())
+            .output()
+            .unwrap();
+        let table = String::from_utf8(output.stdout).unwrap();
+        let columns = |line: &str| line.chars().count() + line.matches('宽').count();
+        assert!(table.lines().all(|line| columns(line) <= width), "{table}");
+        assert_eq!(table.matches('宽').count() % 70, 0);
+        assert!(!table.contains('\x1b') && !table.contains("── prepare"), "{table}");
+    }
+}

@@ -3,6 +3,7 @@
 mod diagnose;
 mod explain;
 mod explore;
+mod manual;
 mod modules;
 mod net;
 mod stored;

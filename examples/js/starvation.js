@@ -1,0 +1,5 @@
+setImmediate(() => console.log('never'));
+function again() {
+  process.nextTick(again);
+}
+again();
