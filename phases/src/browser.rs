@@ -41,6 +41,7 @@ struct State {
     quiet: RefCell<quiet::Quiet>,
     /// Of the running task, whose microtasks inherit it.
     nesting_level: Cell<u32>,
+    checkpoints: Cell<u64>,
 }
 
 enum Next {
@@ -135,7 +136,9 @@ impl Browser {
     /// A throw is reported first, and skips nothing.
     fn run_callback(&self, callback: impl FnOnce()) -> Flow {
         carry_on(self.event_loop.call(callback))?;
-        self.event_loop.checkpoint_between_callbacks()
+        self.event_loop.checkpoint_between_callbacks()?;
+        self.state.checkpoints.update(|count| count + 1);
+        Ok(())
     }
 
     /// For when the script's stack has emptied inside a task: after a script element, or a listener
@@ -144,7 +147,13 @@ impl Browser {
         if !self.event_loop.is_in_checkpoint() {
             // If the loop exits meanwhile, the running callback's end finds that out.
             let _ = self.event_loop.checkpoint();
+            self.state.checkpoints.update(|count| count + 1);
         }
+    }
+
+    /// How many have ended, so that a host can tell a callback and its microtasks from the next.
+    pub fn count_checkpoints(&self) -> u64 {
+        self.state.checkpoints.get()
     }
 
     /// Cancels a task, a timer, or a frame or idle callback.

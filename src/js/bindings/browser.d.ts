@@ -7,6 +7,8 @@ export const clicks: string[];
 
 /** Drains the microtasks. For when the script's stack has emptied inside a task. */
 export function checkpoint(): void;
+/** How many have ended. */
+export function countCheckpoints(): number;
 /** Runs `action` as a task of user input, once the page is quiet after the last such. */
 export function whenQuiet(action: () => void, subject: Subject): void;
 /** The page has printed something, so it is not quiet yet. */

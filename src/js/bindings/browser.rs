@@ -32,6 +32,7 @@ pub(super) fn define(exports: &Exports) -> Result {
         browser().checkpoint();
         super::realm::fail_if_exited()
     })?;
+    exports.function("countCheckpoints", || browser().count_checkpoints())?;
     exports.function("cancel", |id: u64| browser().cancel(id))?;
     exports.function("noteNews", || browser().note_news())?;
     exports.function("queueDomTask", |callback: Function, subject: Value| {

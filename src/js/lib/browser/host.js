@@ -1,11 +1,5 @@
-// The browser host: the hooks that Rust calls.
+// The browser host: the hooks that Rust calls for a page.
 
-const realm = require('native:realm');
+require('./globals');
 
-realm.setStackFormatter(Error);
-if (realm.isSimulated) require('../internal/simulated');
-
-exports.main = () => require('native:modules').runScript(realm.scriptName, realm.scriptSource());
-
-/** @param {unknown} thrown */
-exports.uncaught = (thrown) => void realm.write(2, require('../internal/crash-report').describe(thrown));
+module.exports = { ...require('./scope').hooks, main: () => require('./page').load() };

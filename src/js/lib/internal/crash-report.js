@@ -1,32 +1,65 @@
-// What standard error shows of an exception that ends the script.
+// What standard error shows of an exception that nothing caught.
 
 const { sourceOf } = require('native:modules');
 
 /** A minified line is cut to this many characters around the fault. */
 const EXCERPT_WIDTH = 160;
 
-/** @param {string} stack */
-function excerpt(stack) {
+/** @param {string} stack Gives its innermost place in the script's own code. */
+function placeOf(stack) {
   for (const [, file, line, column] of stack.matchAll(/^ +at (?:.*? \((?=.*\)$))?(.+?):(\d+):(\d+)\)?$/gm)) {
     const text = sourceOf(file)?.split(/\r\n|[\n\r]/)[Number(line) - 1];
-    if (text === undefined) continue;
-    const at = Math.min(Number(column) - 1, text.length);
-    const start = text.length > EXCERPT_WIDTH ? Math.max(0, at - EXCERPT_WIDTH / 2) : 0;
-    const indent = text.slice(start, at).replace(/[^\t]/g, ' ');
-    return `${file}:${line}\n${text.slice(start, start + EXCERPT_WIDTH)}\n${indent}^\n\n`;
+    if (text !== undefined) return { file, line: Number(line), column: Number(column), text };
   }
-  return '';
+  return undefined;
 }
 
-/** @param {any} thrown */
-function describe(thrown) {
+/** @param {string} stack */
+function excerpt(stack) {
+  const place = placeOf(stack);
+  if (!place) return '';
+  const { file, line, column, text } = place;
+  const at = Math.min(column - 1, text.length);
+  const start = text.length > EXCERPT_WIDTH ? Math.max(0, at - EXCERPT_WIDTH / 2) : 0;
+  const indent = text.slice(start, at).replace(/[^\t]/g, ' ');
+  return `${file}:${line}\n${text.slice(start, start + EXCERPT_WIDTH)}\n${indent}^\n\n`;
+}
+
+/** By host: the globals that only the other one has, and what to do about it. */
+const ELSEWHERE = {
+  node: {
+    names: `window self document location requestAnimationFrame cancelAnimationFrame requestIdleCallback
+      cancelIdleCallback scheduler TaskController TaskSignal MutationObserver addEventListener removeEventListener
+      dispatchEvent postMessage reportError Worker`,
+    advice: 'is a global of browsers, not of Node. To run this as a page, add --host browser.',
+  },
+  browser: {
+    names: 'require module exports process global Buffer setImmediate clearImmediate __dirname __filename',
+    advice: 'belongs to Node, and browsers do not have it. To run a script as Node would, use --host node.',
+  },
+};
+
+/** @type {(thrown: unknown, host: 'node' | 'browser') => string} */
+function hint(thrown, host) {
+  const name = thrown instanceof ReferenceError && /^'?(\w+)'? is not defined$/.exec(thrown.message)?.[1];
+  const { names, advice } = ELSEWHERE[host];
+  return name && names.split(/\s+/).includes(name) ? `\nhint: ${name} ${advice}\n` : '';
+}
+
+/**
+ * @param {any} thrown
+ * @param {'node' | 'browser'} [host]
+ * @param {string} [lead] What to put before the error.
+ */
+function describe(thrown, host = 'node', lead = '') {
   try {
     const { inspect } = require('./inspect');
     const shown = typeof thrown === 'string' ? thrown : inspect(thrown, { customInspect: false });
-    return typeof thrown?.stack === 'string' ? `${excerpt(thrown.stack)}${shown}\n` : `Uncaught ${shown}\n`;
+    if (typeof thrown?.stack !== 'string') return `${lead || 'Uncaught '}${shown}\n`;
+    return `${excerpt(thrown.stack)}${lead}${shown}\n${hint(thrown, host)}`;
   } catch {
     return 'Uncaught exception, and showing it threw another\n';
   }
 }
 
-module.exports = { describe };
+module.exports = { describe, placeOf };

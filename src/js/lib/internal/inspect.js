@@ -28,7 +28,9 @@ function isInstance(value, Class) {
 /** @type {(value: object, options: object) => string | null} */
 function classNameOf(value, options) {
   for (let holder = value; holder !== null; holder = Object.getPrototypeOf(holder)) {
-    const Class = Object.getOwnPropertyDescriptor(holder, 'constructor')?.value;
+    const own = Object.getOwnPropertyDescriptor(holder, 'constructor');
+    // The browser host may have put a getter there: see browser/task-context.js.
+    const Class = own?.get && holder === Promise.prototype ? Promise : own?.value;
     if (typeof Class === 'function' && Class.name !== '' && isInstance(value, Class)) return String(Class.name);
   }
   const prototype = Object.getPrototypeOf(value);

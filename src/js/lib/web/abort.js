@@ -9,7 +9,12 @@ const { DOMException } = /** @type {any} */ (globalThis);
 const MAX_DELAY = 2 ** 32 - 1;
 const permit = Symbol('permit');
 
-const plainAbort = () => new DOMException('This operation was aborted', 'AbortError');
+/** A signal's method under this key is called once it is aborted, ahead of its listeners. */
+const beforeAbortEvent = Symbol('beforeAbortEvent');
+
+const NODE_MESSAGES = { aborted: 'This operation was aborted', timedOut: 'The operation was aborted due to timeout' };
+const messages = () => platform().abortMessages ?? NODE_MESSAGES;
+const plainAbort = () => new DOMException(messages().aborted, 'AbortError');
 
 /** @type {(signal: AbortSignal, reason: unknown) => void} */
 let abort;
@@ -80,7 +85,7 @@ class AbortSignal extends EventTarget {
     require('../internal/validate').validateInteger(delay, 'delay', 0, MAX_DELAY);
     const signal = new AbortSignal(permit);
     platform().startTimer(function abortOnTimeout() {
-      abort(signal, new DOMException('The operation was aborted due to timeout', 'TimeoutError'));
+      abort(signal, new DOMException(messages().timedOut, 'TimeoutError'));
     }, delay);
     return signal;
   }
@@ -130,7 +135,10 @@ class AbortSignal extends EventTarget {
       const affected = [signal, ...(signal.#followers?.take() ?? [])].filter((each) => !each.#aborted);
       // All are marked before any listener runs.
       for (const each of affected) each.#mark(reason);
-      for (const each of affected) each.dispatchEvent(trusted(new Event('abort')));
+      for (const each of affected) {
+        /** @type {any} */ (each)[beforeAbortEvent]?.();
+        each.dispatchEvent(trusted(new Event('abort')));
+      }
     };
   }
 }
@@ -152,4 +160,4 @@ defineInterface(AbortSignal, 'aborted', (name) => `[${name}]`);
 defineInterface(AbortController, 'signal', (name) => `${name} {}`);
 defineEventHandler(AbortSignal.prototype, 'abort');
 
-module.exports = { AbortController, AbortSignal };
+module.exports = { AbortController, AbortSignal, beforeAbortEvent };

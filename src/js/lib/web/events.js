@@ -10,9 +10,17 @@ const errors = () => require('../internal/errors');
 /** @type {(value: any) => any} The `Listeners` of an EventTarget, and nothing for any other value. */
 let listenersOf;
 
-/** @param {unknown} target */
+/** @type {Listeners | undefined} */
+let globalListeners;
+
+/** A browser's global object is a target, though no constructor made it. */
+function makeGlobalATarget() {
+  globalListeners = new Listeners(globalThis);
+}
+
+/** @param {unknown} target Nothing, in a bare call such as `addEventListener(…)`. */
 function own(target) {
-  const listeners = listenersOf(target);
+  const listeners = listenersOf(target ?? globalThis);
   if (!listeners) throw invalidThis('EventTarget');
   return listeners;
 }
@@ -44,7 +52,10 @@ class EventTarget {
   #listeners = new Listeners(this);
 
   static {
-    listenersOf = (value) => (isObject(value) && #listeners in value ? value.#listeners : undefined);
+    listenersOf = (value) => {
+      if (isObject(value) && #listeners in value) return value.#listeners;
+      return value === globalThis ? globalListeners : undefined;
+    };
   }
 
   /** @type {(name: unknown, callback: unknown, options?: unknown) => void} */
@@ -89,7 +100,7 @@ class EventTarget {
     if (state.phase !== PHASES.NONE) {
       throw errors().nodeError(Error, 'ERR_EVENT_RECURSION', `The event "${state.type}" is already being dispatched`);
     }
-    platform().dispatch(this, event);
+    platform().dispatch(this ?? globalThis, event);
     return !state.isCanceled;
   }
 }
@@ -114,5 +125,6 @@ function defineEventHandler(prototype, type) {
 }
 
 module.exports = {
-  CustomEvent, Event, EventTarget, defineEventHandler, listenerAdded, listenerRemoved, listenersOf, trusted,
+  CustomEvent, Event, EventTarget, defineEventHandler, listenerAdded, listenerRemoved, listenersOf, makeGlobalATarget,
+  trusted,
 };

@@ -24,6 +24,9 @@ const takesValue = Symbol('takesValue');
  * @property {() => void} [cleanUp]
  */
 
+/** @type {(handler: Function, target: object, event: unknown) => unknown} */
+const callPlainly = (handler, target, event) => handler.call(target, event);
+
 class Listeners {
   /** @type {Map<string, Set<Entry>>} */
   byType = new Map();
@@ -94,7 +97,7 @@ class Listeners {
       this.#target[isVacant ? listenerRemoved : listenerAdded]?.(type, this.count(type));
     } else {
       /** @type {(event: unknown) => unknown} */
-      const callback = (event) => slot.handler.call(this.#target, event);
+      const callback = (event) => (platform().callHandler ?? callPlainly)(slot.handler, this.#target, event);
       /** @type {{ entry: Entry, handler: any }} */
       const slot = { entry: { type, callback, capture: false, isVacant }, handler };
       (this.handlers ??= new Map()).set(type, slot);

@@ -8,10 +8,8 @@ const { formatValues } = require('../format');
  * @property {(text: string) => void} write
  * @property {object} [options] For `inspect`.
  * @property {boolean} isTerminal
+ * @property {(message: string) => void} [warn] Takes the place of `process.emitWarning`.
  */
-
-/** @param {string} message */
-const warn = (message) => require('../../node/process').emitWarning(message);
 
 /** @param {number} ms */
 function formatDuration(ms) {
@@ -31,6 +29,7 @@ exports.createConsole = (self, out, err, groupWidth = 2) => {
   const counts = new Map();
   const startTimes = new Map();
   let margin = '';
+  const warn = err.warn ?? ((message) => require('../../node/process').emitWarning(message));
 
   /** @type {(outlet: Outlet, text: string) => void} */
   const writeLine = (outlet, text) =>

@@ -1,0 +1,17 @@
+// The console of a page or a worker.
+
+const { noteNews } = require('native:browser');
+const realm = require('native:realm');
+const { createConsole } = require('../internal/console/methods');
+
+/** @param {1 | 2} fd */
+function outlet(fd) {
+  /** @param {string} text */
+  function write(text) {
+    realm.write(fd, text);
+    noteNews();
+  }
+  return { write, warn: (/** @type {string} */ message) => write(`${message}\n`), isTerminal: false };
+}
+
+module.exports = createConsole({}, outlet(1), outlet(2));

@@ -1,0 +1,77 @@
+// The error, unhandledrejection and rejectionhandled events. Nothing here ends the run.
+
+const realm = require('native:realm');
+const { describe, placeOf } = require('../internal/crash-report');
+const { trusted } = require('../web/event');
+const { dispatchOnStack, fire } = require('./dispatch');
+const { ErrorEvent, PromiseRejectionEvent } = require('./error-events');
+
+/** @typedef {{ message: string, filename: string, lineno: number, colno: number, error: unknown }} Details */
+
+/** @type {(thrown: unknown, lead: string) => void} */
+function print(thrown, lead) {
+  realm.write(2, describe(thrown, 'browser', lead));
+  if (realm.isSimulated) require('../internal/simulated').noteFatal(thrown);
+}
+
+/** @type {(details: Details) => void} */
+let reportUnprevented = ({ error }) => print(error, 'Uncaught ');
+let isReporting = false;
+
+/** @type {(error: any) => Details} */
+function detailsOf(error) {
+  try {
+    const place = placeOf(typeof error?.stack === 'string' ? error.stack : `${new Error().stack}`);
+    const [filename, lineno, colno] = place ? [place.file, place.line, place.column] : ['', 0, 0];
+    return { message: `Uncaught ${String(error)}`, filename, lineno, colno, error };
+  } catch {
+    return { message: 'Uncaught exception', filename: '', lineno: 0, colno: 0, error };
+  }
+}
+
+/**
+ * The thrower counts as still running, so its microtasks wait for all the listeners.
+ * @param {unknown} thrown
+ */
+function reportError(thrown) {
+  if (arguments.length === 0) throw new TypeError('reportError needs an argument');
+  reportDetails(detailsOf(thrown));
+}
+
+/** @param {Details} details What a listener of `error` throws fires no second event. */
+function reportDetails(details) {
+  if (isReporting) return reportUnprevented(details);
+  isReporting = true;
+  try {
+    const event = trusted(new ErrorEvent('error', { ...details, cancelable: true }));
+    if (dispatchOnStack(globalThis, event)) reportUnprevented(details);
+  } finally {
+    isReporting = false;
+  }
+}
+
+/** @param {(details: Details) => void} report Takes the place of printing, as a worker needs. */
+function setErrorReporter(report) {
+  reportUnprevented = report;
+}
+
+/** @type {WeakMap<object, () => void>} For each promise that was reported, what to do if it gets a handler. */
+const reported = new WeakMap();
+
+/** @type {(promise: Promise<unknown>, reason: unknown, handledLate: (report: () => void) => void) => void} */
+function reportRejection(promise, reason, handledLate) {
+  const event = new PromiseRejectionEvent('unhandledrejection', { promise, reason, cancelable: true });
+  // The loop ignores a handler that is added during the event.
+  reported.set(promise, () => handledLate(function reportHandled() {
+    fire(globalThis, new PromiseRejectionEvent('rejectionhandled', { promise, reason }));
+  }));
+  if (fire(globalThis, event)) print(reason, 'Uncaught (in promise) ');
+}
+
+/** @param {Promise<unknown>} promise */
+function noteHandler(promise) {
+  reported.get(promise)?.();
+  reported.delete(promise);
+}
+
+module.exports = { noteHandler, reportDetails, reportError, reportRejection, setErrorReporter };

@@ -1,0 +1,64 @@
+// requestAnimationFrame and requestIdleCallback.
+
+const browser = require('native:browser');
+const { now } = require('native:realm');
+const { defineInterface, illegalConstructor } = require('../web/interface');
+const { Handles, requireFunction } = require('./handles');
+const { enterContext, trackContexts } = require('./task-context');
+
+const frames = new Handles();
+const idleCallbacks = new Handles();
+const permit = Symbol('permit');
+
+class IdleDeadline {
+  #ends;
+  #didTimeout;
+
+  /**
+   * @param {symbol} key
+   * @param {number} ends
+   * @param {boolean} didTimeout
+   */
+  constructor(key, ends, didTimeout) {
+    if (key !== permit) throw illegalConstructor();
+    this.#ends = ends;
+    this.#didTimeout = didTimeout;
+  }
+
+  get didTimeout() {
+    return this.#didTimeout;
+  }
+
+  timeRemaining() {
+    return Math.max(0, this.#ends - now());
+  }
+}
+defineInterface(IdleDeadline, 'didTimeout');
+
+/** @param {(time: number) => void} callback */
+function requestAnimationFrame(callback) {
+  requireFunction(callback, 'requestAnimationFrame');
+  return frames.add((forget) => browser.requestFrame((time) => {
+    forget();
+    callback(time);
+  }, callback));
+}
+
+/** @type {(callback: (deadline: IdleDeadline) => void, options?: any) => number} */
+function requestIdleCallback(callback, options = undefined) {
+  requireFunction(callback, 'requestIdleCallback');
+  const timeout = options?.timeout >>> 0;
+  return idleCallbacks.add((forget) => browser.requestIdle((ends, didTimeout) => {
+    forget();
+    trackContexts();
+    enterContext({ priority: 'background' });
+    callback(new IdleDeadline(permit, ends, didTimeout));
+  }, timeout, callback));
+}
+
+/** @param {unknown} handle */
+const cancelAnimationFrame = (handle) => frames.cancel(handle);
+/** @param {unknown} handle */
+const cancelIdleCallback = (handle) => idleCallbacks.cancel(handle);
+
+module.exports = { IdleDeadline, cancelAnimationFrame, cancelIdleCallback, requestAnimationFrame, requestIdleCallback };

@@ -1,0 +1,5 @@
+// Loads the entry.
+
+const realm = require('native:realm');
+
+exports.load = () => require('native:modules').runScript(realm.scriptName, realm.scriptSource());

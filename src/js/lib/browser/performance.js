@@ -1,0 +1,38 @@
+// The `performance` of a page or a worker.
+
+const { now } = require('native:realm');
+const { EventTarget } = require('../web/events');
+const { defineInterface, illegalConstructor } = require('../web/interface');
+
+const timeOrigin = Date.now() - now();
+
+class Performance extends EventTarget {
+  constructor() {
+    super();
+    throw illegalConstructor();
+  }
+
+  now() {
+    return now();
+  }
+
+  get timeOrigin() {
+    return timeOrigin;
+  }
+
+  toJSON() {
+    return { timeOrigin };
+  }
+}
+
+/** @type {any} */
+const { prototype } = Performance;
+/** @type {() => any} */
+const timeline = () => require('../internal/perf/timeline');
+for (const name of 'mark measure clearMarks clearMeasures getEntries getEntriesByName getEntriesByType'.split(' ')) {
+  prototype[name] = (/** @type {unknown[]} */ ...args) => timeline()[name](...args);
+}
+defineInterface(Performance, 'timeOrigin');
+require('../internal/missing').declareMissingValues(prototype, 'performance', 'timing navigation memory eventCounts');
+
+module.exports = { Performance, performance: Reflect.construct(EventTarget, [], Performance) };
