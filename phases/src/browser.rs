@@ -5,6 +5,7 @@
 
 mod frames;
 mod idle;
+mod mail;
 mod ports;
 mod quiet;
 mod tasks;
@@ -15,6 +16,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use self::idle::IdleDeadline;
+pub use self::ports::{Parcel, PortEnd, Queueing};
 pub use self::quiet::{Busy, Family};
 pub use self::tasks::{Priority, TaskSource};
 use crate::driver::{Reading, Wait};
@@ -38,6 +40,7 @@ struct State {
     frames: RefCell<frames::Frames>,
     idle: RefCell<idle::Idle>,
     ports: RefCell<ports::Ports>,
+    mail: mail::Mail,
     quiet: RefCell<quiet::Quiet>,
     /// Of the running task, whose microtasks inherit it.
     nesting_level: Cell<u32>,

@@ -6,6 +6,7 @@ mod clone;
 mod errno;
 mod fs;
 mod inspect;
+mod messaging;
 mod modules;
 mod performance;
 mod ports;
@@ -30,6 +31,7 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
         "clone" => clone::define(&exports),
         "errno" => errno::define(&exports),
         "fs" => fs::define(&exports),
+        "messaging" => messaging::define(&exports),
         "modules" => modules::define(&exports),
         "inspect" => inspect::define(&exports),
         "ports" => ports::define(&exports),

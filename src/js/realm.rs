@@ -9,7 +9,7 @@ use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
 
 use super::stdio::Stdio;
 use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory, stack, watch};
-use crate::phases::browser::Family;
+use crate::phases::browser::{Busy, Family};
 use crate::phases::{Error, EventLoop, Source, Uncaught, describe_next};
 
 pub(crate) const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
@@ -50,6 +50,8 @@ pub(crate) struct Launch {
     pub end_process: Option<Box<dyn Fn(i32)>>,
     /// What bindings should find in [`Realm::state`] from the start.
     pub state: Vec<Rc<dyn Any>>,
+    /// For a Web Worker: the page's family, and what keeps that going while the worker starts.
+    pub family: Option<(Family, Busy)>,
 }
 
 impl Launch {
@@ -62,6 +64,7 @@ impl Launch {
             on_work: None,
             end_process: None,
             state: Vec::new(),
+            family: None,
         }
     }
 }
@@ -84,7 +87,8 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
         |error: rquickjs::Error| Error::Io(std::io::Error::other(error.to_string()));
     let runtime = Runtime::new().map_err(engine_failed)?;
     let context = Context::full(&runtime).map_err(engine_failed)?;
-    let Launch { hooks, script, stdio, heap_limit, mut on_work, end_process, state } = launch;
+    let Launch { hooks, script, stdio, heap_limit, mut on_work, end_process, state, family } =
+        launch;
     runtime.set_memory_limit(heap_limit);
     runtime.set_gc_threshold(FIRST_COLLECTION);
     runtime.set_interrupt_handler(Some(Box::new(move || {
@@ -110,7 +114,8 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
     match current().script.host {
         Host::Node => installed.event_loop.run_main(main)?,
         Host::Browser { .. } => {
-            installed.event_loop.browser().run(&Family::default(), None, main)?
+            let (family, starting) = family.unzip();
+            installed.event_loop.browser().run(&family.unwrap_or_default(), starting, main)?
         }
     }
     let realm = current();

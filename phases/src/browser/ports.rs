@@ -1,22 +1,75 @@
-//! When a port's messages become tasks. In Chromium only the first that waits holds its place; the
-//! rest are queued as that one is delivered.
+//! Message ports, and when their messages become tasks.
+//!
+//! A message stays in its channel until its task runs, so a port that is transferred takes along
+//! what it has not delivered.
 
+use std::any::Any;
 use std::cell::RefMut;
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use super::Browser;
+use super::mail::Mailbox;
 use super::tasks::{Task, TaskSource};
 use crate::event_loop::EventLoop;
+use crate::io::lock;
+use crate::io::port::ChannelEnd;
 use crate::trace;
 
-pub(super) type Ports = FxHashMap<u64, Inbox>;
+/// A message, in whatever form the host gives it.
+pub type Parcel = Box<dyn Any + Send>;
 
-#[derive(Default)]
-pub(super) struct Inbox {
-    is_started: bool,
-    held: Vec<Task>,
+/// Which of a port's waiting messages have a place among the tasks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Queueing {
+    /// A `MessagePort` in Chromium: the first, and the rest once that has been delivered.
+    FirstOnly,
+    /// Between a worker and its owner: each, as it comes.
+    Each,
+}
+
+/// The loop and the port at which an end is open, if it is.
+type Address = Arc<Mutex<Option<(Arc<Mailbox>, u64)>>>;
+
+/// One end of a channel, while it is on no loop. It can be sent to another thread.
+pub struct PortEnd {
+    channel: ChannelEnd<Parcel>,
+    address: Address,
+    partner: Address,
+}
+
+impl PortEnd {
+    /// The two ends of a new channel.
+    pub fn pair() -> (Self, Self) {
+        let ((one, other), here, there) =
+            (ChannelEnd::pair(), Address::default(), Address::default());
+        (
+            Self { channel: one, address: here.clone(), partner: there.clone() },
+            Self { channel: other, address: there, partner: here },
+        )
+    }
+}
+
+impl std::fmt::Debug for PortEnd {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("PortEnd").field(&self.channel).finish()
+    }
+}
+
+pub(super) type Ports = FxHashMap<u64, Port>;
+
+pub(super) struct Port {
+    end: PortEnd,
+    queueing: Queueing,
+    /// `None` until the port is started.
+    listener: Option<Rc<dyn Fn(Parcel)>>,
+    /// A task for each message that has no place yet.
+    held: VecDeque<Task>,
     queued: usize,
+    is_delivering: bool,
 }
 
 impl Browser {
@@ -24,54 +77,98 @@ impl Browser {
         self.state.ports.borrow_mut()
     }
 
-    /// A port that holds its messages until it is started.
-    pub fn open_port(&self) -> u64 {
-        let port = self.event_loop.next_id();
-        self.ports().insert(port, Inbox::default());
-        port
+    fn with_port<R>(&self, port: u64, action: impl FnOnce(&mut Port) -> R) -> Option<R> {
+        self.ports().get_mut(&port).map(action)
     }
 
-    /// A message has come for `port`. If that is closed, `deliver` is dropped.
+    /// A port that holds its messages until it is started. It does not keep the loop going.
     #[track_caller]
-    pub fn post_message(&self, port: u64, deliver: impl FnOnce() + 'static) {
-        if !self.ports().contains_key(&port) {
-            return;
+    pub fn open_port(&self, end: PortEnd, queueing: Queueing) -> u64 {
+        let id = self.event_loop.next_id();
+        // First the address, then the backlog: no message from another thread falls in between.
+        *lock(&end.address) = Some((self.state.mail.0.clone(), id));
+        let backlog = end.channel.backlog();
+        let held = VecDeque::new();
+        let port = Port { end, queueing, listener: None, held, queued: 0, is_delivering: false };
+        self.ports().insert(id, port);
+        for _ in 0..backlog {
+            self.note_message(id);
         }
-        let task = self.new_task(TaskSource::Port(port), "message", None, move || {
-            EventLoop::current().browser().note_delivery(port);
-            deliver();
+        id
+    }
+
+    /// Sends to the other end of `port`. If either is closed, the message is dropped.
+    #[track_caller]
+    pub fn post_message(&self, port: u64, message: Parcel) {
+        let partner = self.with_port(port, |port| {
+            port.end.channel.post(message);
+            lock(&port.end.partner).clone()
         });
-        self.ports().entry(port).and_modify(|inbox| inbox.held.push(task));
-        self.queue_first_message(port);
+        match partner.flatten() {
+            Some((mailbox, port)) if Arc::ptr_eq(&mailbox, &self.state.mail.0) => {
+                self.note_message(port);
+            }
+            Some((mailbox, port)) => mailbox.notify(port, self.family().busy()),
+            None => {}
+        }
     }
 
-    /// `port.start()`.
-    pub fn start_port(&self, port: u64) {
-        self.ports().entry(port).and_modify(|inbox| inbox.is_started = true);
-        self.queue_first_message(port);
+    /// `port.start()`. Only the first `listener` counts.
+    pub fn start_port(&self, port: u64, listener: impl Fn(Parcel) + 'static) {
+        self.with_port(port, |port| _ = port.listener.get_or_insert_with(|| Rc::new(listener)));
+        self.queue_messages(port);
     }
 
-    /// Drops the messages that are not delivered yet.
-    pub fn close_port(&self, port: u64) {
-        let Some(inbox) = self.ports().remove(&port) else { return };
-        inbox.held.iter().for_each(|task| trace::cancelled(task.id));
+    /// Gives back the end with its undelivered messages, to be opened elsewhere or dropped.
+    pub fn close_port(&self, port: u64) -> Option<PortEnd> {
+        let Port { end, held, .. } = self.ports().remove(&port)?;
+        *lock(&end.address) = None;
+        held.iter().for_each(|task| trace::cancelled(task.id));
         self.cancel_source(TaskSource::Port(port));
+        Some(end)
     }
 
-    fn queue_first_message(&self, port: u64) {
-        let mut ports = self.ports();
-        let is_waiting =
-            |inbox: &&mut Inbox| inbox.is_started && inbox.queued == 0 && !inbox.held.is_empty();
-        if let Some(inbox) = ports.get_mut(&port).filter(is_waiting) {
-            inbox.queued = 1;
-            self.enqueue(inbox.held.remove(0));
+    /// Makes the task for a message that has come, unless opening the port has seen to that.
+    #[track_caller]
+    pub(super) fn note_message(&self, id: u64) {
+        let lacks_task =
+            |port: &mut Port| port.held.len() + port.queued < port.end.channel.backlog();
+        if self.with_port(id, lacks_task) == Some(true) {
+            let deliver = move || EventLoop::current().browser().deliver(id);
+            let task = self.new_task(TaskSource::Port(id), "message", None, deliver);
+            self.with_port(id, |port| port.held.push_back(task));
+            self.queue_messages(id);
         }
     }
 
-    fn note_delivery(&self, port: u64) {
-        if let Some(inbox) = self.ports().get_mut(&port) {
-            inbox.queued = inbox.queued - 1 + inbox.held.len();
-            inbox.held.drain(..).for_each(|task| self.enqueue(task));
+    fn queue_messages(&self, id: u64) {
+        self.with_port(id, |port| match port.queueing {
+            _ if port.listener.is_none() => {}
+            Queueing::Each => self.queue_held(port, usize::MAX),
+            Queueing::FirstOnly if port.queued > 0 || port.is_delivering => {}
+            Queueing::FirstOnly => self.queue_held(port, 1),
+        });
+    }
+
+    fn queue_held(&self, port: &mut Port, at_most: usize) {
+        let count = port.held.len().min(at_most);
+        port.queued += count;
+        port.held.drain(..count).for_each(|task| self.enqueue(task));
+    }
+
+    fn deliver(&self, id: u64) {
+        let delivery = self.with_port(id, |port| {
+            port.queued -= 1;
+            port.is_delivering = true;
+            port.listener.clone().zip(port.end.channel.take_oldest())
+        });
+        if let Some((listener, message)) = delivery.flatten() {
+            listener(message);
         }
+        // So what the listeners and their microtasks queued is ahead of the port's other messages.
+        self.with_port(id, |port| {
+            port.is_delivering = false;
+            self.queue_held(port, usize::MAX);
+        });
     }
 }

@@ -24,8 +24,8 @@ struct Shared {
     page: OnceLock<WakeupSender>,
 }
 
-/// Keeps the page going. A worker holds one while it has work, and so must each message between
-/// threads until it is a task, or the page could end with that on its way.
+/// Keeps the page going. A worker holds one while it has work, and so does the notice of a message
+/// from another thread, or the page could end with that on its way.
 #[derive(Debug)]
 pub struct Busy(Family);
 
@@ -50,6 +50,7 @@ impl Drop for Busy {
 pub(super) struct Quiet {
     family: Family,
     is_worker: bool,
+    is_closing: bool,
     share: Option<Busy>,
     actions: VecDeque<Task>,
     last_action: Duration,
@@ -62,26 +63,31 @@ impl Browser {
     }
 
     pub(super) fn join(&self, family: &Family, share: Option<Busy>) {
+        if share.is_some() {
+            self.listen_for_mail();
+        }
         let now = self.now();
         let quiet = &mut *self.quiet();
         (quiet.family, quiet.is_worker, quiet.share) = (family.clone(), share.is_some(), share);
         (quiet.last_action, quiet.last_news) = (now, now);
     }
 
-    /// The family of this loop. From the first call on, its workers can wake the page.
+    /// The family of this loop. From the first call on, other threads can wake it.
     pub fn family(&self) -> Family {
         let family = self.quiet().family.clone();
-        family.0.page.get_or_init(|| {
-            crate::describe_next(|| {
-                crate::Source::new("", 0).label("the workers have nothing left to do")
-            });
-            self.event_loop.on_wakeup(|_| {}).sender()
-        });
+        let wakeup = self.listen_for_mail();
+        // A worker finds the page's there, since the page asked for the family to start it.
+        family.0.page.get_or_init(|| wakeup);
         family
     }
 
+    /// A worker's `close()`: the running task is its last.
+    pub fn close(&self) {
+        self.quiet().is_closing = true;
+    }
+
     /// A message has come from another thread, and is a task now. A worker takes over its share.
-    pub fn take_over(&self, share: Busy) {
+    pub(super) fn take_over(&self, share: Busy) {
         let quiet = &mut *self.quiet();
         if quiet.is_worker {
             quiet.share = Some(share);
@@ -99,7 +105,7 @@ impl Browser {
         if !self.has_work() {
             self.quiet().share = None;
         }
-        true
+        !self.quiet().is_closing
     }
 
     pub(super) fn quiet_due(&self) -> Option<Duration> {

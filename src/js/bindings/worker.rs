@@ -1,15 +1,17 @@
 //! Workers, as their parent sees them. Each is a thread with a loop and a realm of its own.
 
+pub(super) mod stop;
 mod thread;
 
 use std::cell::RefCell;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread::JoinHandle;
 
 use rquickjs::convert::List;
 use slab::Slab;
 
+use self::stop::{Signal, Switch};
 use self::thread::{Plan, Report};
 use super::ports::{Broadcasts, Message};
 use super::{Exports, simulation};
@@ -30,25 +32,11 @@ struct Worker {
     /// Older than the worker's ports, so that an exit is seen before messages still queued.
     on_exit: Wakeup,
     reports: Port<Report>,
-    /// The thread's end of `reports`, until it starts.
-    parent: Option<ChannelEnd<Report>>,
+    /// The thread's ends of `reports` and `switch`, until it starts.
+    far_ends: Option<(ChannelEnd<Report>, Signal)>,
     thread: Option<JoinHandle<i32>>,
-    must_stop: Arc<AtomicBool>,
+    switch: Switch,
     id: u32,
-}
-
-impl Worker {
-    /// The flag stops a script that computes, and the message wakes a loop that waits.
-    fn terminate(&self) {
-        self.must_stop.store(true, Ordering::SeqCst);
-        self.reports.post(Report::Stop);
-    }
-}
-
-impl Drop for Worker {
-    fn drop(&mut self) {
-        self.terminate();
-    }
 }
 
 fn with_workers<R>(action: impl FnOnce(&mut Slab<Worker>) -> R) -> R {
@@ -62,7 +50,8 @@ fn with_worker<R>(handle: usize, action: impl FnOnce(&mut Worker) -> R) -> Optio
 pub(super) fn define(exports: &Exports) -> Result {
     exports.function("create", create)?;
     exports.function("start", start)?;
-    exports.function("terminate", |handle| _ = with_worker(handle, |worker| worker.terminate()))?;
+    exports
+        .function("terminate", |handle| _ = with_worker(handle, |worker| worker.switch.stop()))?;
     exports.function("setRef", |handle, referenced| {
         with_worker(handle, |worker| worker.on_exit.set_ref(referenced));
     })?;
@@ -101,8 +90,9 @@ fn create(on_report: Function, on_exit: Function) -> Result<List<(usize, u32)>> 
     reports.set_ref(false);
     reports.start();
     let id = realm::current().state::<ThreadIds>().0.fetch_add(1, Ordering::Relaxed) + 1;
-    let (parent, must_stop) = (Some(far), Arc::default());
-    let worker = Worker { on_exit, reports, parent, thread: None, must_stop, id };
+    let (switch, signal) = stop::pair();
+    let worker =
+        Worker { on_exit, reports, far_ends: Some((far, signal)), thread: None, switch, id };
     Ok(List((with_workers(|workers| workers.insert(worker)), id)))
 }
 
@@ -114,7 +104,6 @@ fn pass_on(report: Report, on_report: &Function) -> Result {
             on_report.call((name, Bytes::new_copy(ctx.clone(), bytes)?))
         }
         Report::Event(name, data) => on_report.call((name, data.unpack(ctx)?)),
-        Report::Stop => Ok(()),
     }
 }
 
@@ -124,13 +113,14 @@ fn start(handle: usize, script: ScriptParts, setup: Value, ports: Vec<usize>) ->
     let (realm, List((name, source, arguments))) = (realm::current(), script);
     let setup = Message::new(&setup, Some(ports))?;
     let started = with_worker(handle, |worker| {
+        let (parent, stop) = worker.far_ends.take()?;
         let plan = Plan {
             script: Script { name, source, arguments, host: Host::Node },
             setup,
             id: worker.id,
             heap_limit: realm.heap_limit,
-            parent: worker.parent.take()?,
-            must_stop: worker.must_stop.clone(),
+            parent,
+            stop,
             thread_ids: ThreadIds::clone(&realm.state()),
             broadcasts: Broadcasts::clone(&realm.state()),
         };

@@ -88,8 +88,12 @@ impl<T> ChannelEnd<T> {
         lock(&self.inbox).wake_reader();
     }
 
-    pub(super) fn backlog(&self) -> usize {
+    pub(crate) fn backlog(&self) -> usize {
         lock(&self.inbox).messages.len()
+    }
+
+    pub(crate) fn take_oldest(&self) -> Option<T> {
+        lock(&self.inbox).messages.pop_front()
     }
 
     /// The close marker is seen even by a port that takes no messages, unless one is in its way.

@@ -3,9 +3,8 @@
 use std::cell::Cell;
 use std::io;
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::stop::Signal;
 use super::{CUT_SHORT, ThreadIds};
 use crate::js::bindings::Exports;
 use crate::js::bindings::clone::Packed;
@@ -15,12 +14,10 @@ use crate::js::stdio::{Stdio, Stream};
 use crate::js::{self, Function, Launch, Result, Script, Value};
 use crate::phases::{ChannelEnd, EventLoop, Port, WakeupSender};
 
-/// What a worker and its parent tell each other, apart from the script's own messages.
+/// What a worker tells its parent, apart from the script's own messages.
 pub(super) enum Report {
     Output(Stream, Vec<u8>),
     Event(String, Packed),
-    /// The only one that goes to the worker.
-    Stop,
 }
 
 pub(super) struct Plan {
@@ -30,7 +27,7 @@ pub(super) struct Plan {
     pub id: u32,
     pub heap_limit: usize,
     pub parent: ChannelEnd<Report>,
-    pub must_stop: Arc<AtomicBool>,
+    pub stop: Signal,
     pub thread_ids: ThreadIds,
     pub broadcasts: Broadcasts,
 }
@@ -61,7 +58,7 @@ impl Drop for SendOnDrop {
 /// Gives the worker's exit code.
 pub(super) fn run(plan: Plan, on_exit: WakeupSender) -> i32 {
     let _on_exit = SendOnDrop(on_exit);
-    let Plan { script, setup, id, heap_limit, parent, must_stop, thread_ids, broadcasts } = plan;
+    let Plan { script, setup, id, heap_limit, parent, stop, thread_ids, broadcasts } = plan;
     let event_loop = match EventLoop::new() {
         Ok(event_loop) => event_loop,
         Err(error) => {
@@ -70,27 +67,14 @@ pub(super) fn run(plan: Plan, on_exit: WakeupSender) -> i32 {
             return CUT_SHORT;
         }
     };
-    let was_stopped = Rc::new(Cell::new(false));
-    let stop_if_told = {
-        let was_stopped = was_stopped.clone();
-        move || {
-            if let Some(event_loop) =
-                EventLoop::try_current().filter(|_| must_stop.load(Ordering::SeqCst))
-            {
-                was_stopped.set(true);
-                event_loop.exit();
-            }
-        }
-    };
-    let on_stop = stop_if_told.clone();
-    let parent = event_loop.open_port(parent, move |_| on_stop(), || {});
+    let stop = stop.obey(&event_loop);
+    let parent = event_loop.open_port(parent, |_| {}, || {});
     parent.set_ref(false);
-    parent.start();
     // As the first exit listener, it keeps a terminated worker from running the script's.
     event_loop.on_exit({
-        let was_stopped = was_stopped.clone();
+        let stop = stop.clone();
         move || {
-            if was_stopped.get() {
+            if stop.has_stopped() {
                 EventLoop::current().exit();
             }
         }
@@ -100,11 +84,11 @@ pub(super) fn run(plan: Plan, on_exit: WakeupSender) -> i32 {
     let launch = Launch {
         hooks: "internal/messaging/worker-host",
         heap_limit,
-        on_work: Some(Box::new(stop_if_told)),
+        on_work: Some(stop.on_work()),
         state: vec![inside.clone(), Rc::new(thread_ids), Rc::new(broadcasts)],
         ..Launch::new(script, inside)
     };
-    js::run(event_loop, launch).ok().filter(|_| !was_stopped.get()).unwrap_or(CUT_SHORT)
+    js::run(event_loop, launch).ok().filter(|_| !stop.has_stopped()).unwrap_or(CUT_SHORT)
 }
 
 pub(super) fn define(exports: &Exports) -> Result {

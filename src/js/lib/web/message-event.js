@@ -22,7 +22,10 @@ function toPorts(ports) {
   return Array.from(/** @type {Iterable<unknown>} */ (ports), (port, index) => toPort(port, `ports[${index}]`));
 }
 
-/** @type {(type: string, data: unknown, ports?: object[]) => MessageEvent} For a host, whose values need no checks. */
+/**
+ * For a host, whose values need no checks.
+ * @type {(type: string, data: unknown, ports?: object[], source?: object | null, origin?: string) => MessageEvent}
+ */
 let createMessageEvent;
 
 class MessageEvent extends Event {
@@ -51,7 +54,7 @@ class MessageEvent extends Event {
     this.#data = data;
     this.#origin = `${origin}`.toWellFormed();
     this.#lastEventId = `${lastEventId}`;
-    this.#source = source === null ? null : toPort(source, 'source');
+    this.#source = source === null || (source === globalThis && source.window === source) ? source : toPort(source, 'source');
     this.#ports = toPorts(ports);
   }
 
@@ -86,8 +89,10 @@ class MessageEvent extends Event {
   }
 
   static {
-    createMessageEvent = (type, data, ports) => {
+    createMessageEvent = (type, data, ports, source = null, origin = '') => {
       const event = new MessageEvent(type);
+      event.#source = source;
+      event.#origin = origin;
       event.#data = data;
       event.#ports = ports;
       return event;

@@ -1,0 +1,62 @@
+//! How a loop hears that another thread has posted to one of its ports.
+
+use std::mem;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::{Browser, Busy};
+use crate::event_loop::EventLoop;
+use crate::io::lock;
+use crate::io::wakeup::WakeupSender;
+
+/// A notice, and not its message, keeps the page going: the port may never be started.
+type Notice = (u64, Busy);
+
+pub(super) struct Mailbox {
+    /// `None` once the loop is gone, as nobody would take them.
+    notices: Mutex<Option<Vec<Notice>>>,
+    /// A page without workers has none.
+    wakeup: OnceLock<WakeupSender>,
+}
+
+/// A loop's own mailbox, which closes with it.
+pub(super) struct Mail(pub Arc<Mailbox>);
+
+impl Default for Mail {
+    fn default() -> Self {
+        Self(Arc::new(Mailbox { notices: Mutex::new(Some(Vec::new())), wakeup: OnceLock::new() }))
+    }
+}
+
+impl Drop for Mail {
+    fn drop(&mut self) {
+        let _unread = lock(&self.0.notices).take();
+    }
+}
+
+impl Mailbox {
+    pub fn notify(&self, port: u64, share: Busy) {
+        if let Some(notices) = &mut *lock(&self.notices) {
+            notices.push((port, share));
+        }
+        self.wakeup.get().inspect(|wakeup| wakeup.send());
+    }
+}
+
+impl Browser {
+    /// Must come before any other thread can learn of this loop's ports.
+    pub(super) fn listen_for_mail(&self) -> WakeupSender {
+        let listen = || {
+            crate::describe_next(|| crate::Source::new("", 0).label("news from another thread"));
+            self.event_loop.on_wakeup(|_| EventLoop::current().browser().read_mail()).sender()
+        };
+        self.state.mail.0.wakeup.get_or_init(listen).clone()
+    }
+
+    fn read_mail(&self) {
+        let notices = lock(&self.state.mail.0.notices).as_mut().map(mem::take);
+        for (port, share) in notices.into_iter().flatten() {
+            self.note_message(port);
+            self.take_over(share);
+        }
+    }
+}

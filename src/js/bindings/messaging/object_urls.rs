@@ -1,0 +1,41 @@
+//! What `URL.createObjectURL` has registered, for a page and all its workers.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::js::bindings::{Exports, with_bytes};
+use crate::js::{Bytes, Result, realm};
+
+#[derive(Clone, Default)]
+pub(super) struct ObjectUrls(Arc<Mutex<Registry>>);
+
+#[derive(Default)]
+struct Registry {
+    count: u64,
+    blobs: HashMap<String, Vec<u8>>,
+}
+
+fn with_registry<R>(action: impl FnOnce(&mut Registry) -> R) -> R {
+    let urls = realm::current().state::<ObjectUrls>();
+    action(&mut urls.0.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
+pub(super) fn define(exports: &Exports) -> Result {
+    exports.function("createObjectUrl", |bytes: Bytes| {
+        with_registry(|registry| {
+            // Counted and not random, so that a simulated run can be repeated.
+            registry.count += 1;
+            let url = format!("blob:null/00000000-0000-4000-8000-{:012x}", registry.count);
+            registry.blobs.insert(url.clone(), with_bytes(&bytes, <[u8]>::to_vec));
+            url
+        })
+    })?;
+    exports.function("revokeObjectUrl", |url: String| {
+        with_registry(|registry| drop(registry.blobs.remove(&url)));
+    })?;
+    exports.function("readObjectUrl", |url: String| {
+        with_registry(|registry| {
+            Some(String::from_utf8_lossy(registry.blobs.get(&url)?).into_owned())
+        })
+    })
+}
