@@ -38,6 +38,6 @@ fn would_block(error: &io::Error) -> bool {
 }
 
 /// No code of a user's runs under these locks, so a poisoned one still guards a whole value.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,0 +1,11 @@
+// URL, with what only a browser has on it.
+
+const { defineLazy } = require('../../internal/lazy');
+const { URL } = require('../../web/url');
+
+defineLazy(URL, {
+  createObjectURL: () => require('./blob').createObjectURL,
+  revokeObjectURL: () => require('./blob').revokeObjectURL,
+});
+
+module.exports = { URL };
