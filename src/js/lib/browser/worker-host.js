@@ -1,0 +1,66 @@
+// The browser host inside a Web Worker: its globals, and the hooks that Rust calls.
+
+const native = require('native:messaging');
+const { runScript } = require('native:modules');
+const realm = require('native:realm');
+const { defineLazy } = require('../internal/lazy');
+const { serialize } = require('../web/clone/serialize');
+const { EventTarget } = require('../web/events');
+const { becomeGlobal, hooks } = require('./scope');
+const { setErrorReporter } = require('./errors');
+const { requireMessage, transferListOf } = require('./messaging/arguments');
+const { receive, send } = require('./messaging/ports');
+
+const { DOMException } = /** @type {any} */ (globalThis);
+const [owner, name] = native.joinOwner();
+const scripts = () => require('./messaging/scripts');
+
+class WorkerGlobalScope extends EventTarget {
+  constructor() {
+    super();
+    throw new TypeError('Illegal constructor');
+  }
+}
+becomeGlobal(class DedicatedWorkerGlobalScope extends WorkerGlobalScope {});
+
+/** @type {(message: unknown, options?: unknown) => void} */
+function postMessage(message, options = undefined) {
+  requireMessage('DedicatedWorkerGlobalScope', arguments.length);
+  send(owner, message, transferListOf('DedicatedWorkerGlobalScope', options));
+}
+
+function close() {
+  native.closeWorker();
+}
+
+/** @param {unknown[]} urls */
+function importScripts(...urls) {
+  const failure = "Failed to execute 'importScripts' on 'WorkerGlobalScope'";
+  for (const href of urls.map((url) => scripts().resolve(url, failure))) {
+    const script = scripts().load(href);
+    if ('fault' in script) throw new DOMException(`${failure}: ${script.fault}`, 'NetworkError');
+    runScript(script.name, script.source);
+  }
+}
+
+function makeLocation() {
+  const url = new (require('../web/url').URL)(scripts().ownUrl());
+  const parts = 'href origin protocol host hostname port pathname search hash'.split(' ');
+  return Object.freeze({ ...Object.fromEntries(parts.map((part) => [part, url[part]])), toString: () => url.href });
+}
+
+Object.assign(globalThis, { name, postMessage, close, importScripts });
+defineLazy(globalThis, { WorkerGlobalScope: () => WorkerGlobalScope, location: makeLocation }, false);
+
+setErrorReporter((/** @type {any} */ { error, ...details }) => {
+  const text = details.text ?? require('../internal/crash-report').describe(error, 'browser', 'Uncaught ');
+  native.postError(owner, serialize({ ...details, text }).data);
+});
+
+function main() {
+  // A message is a task, so none comes before the script and its microtasks are done.
+  native.start(owner, (data, ports) => receive(globalThis, data, ports));
+  runScript(realm.scriptName, realm.scriptSource());
+}
+
+module.exports = { ...hooks, main };
