@@ -6,7 +6,11 @@ const { trusted } = require('../web/event');
 const { dispatchOnStack, fire } = require('./dispatch');
 const { ErrorEvent, PromiseRejectionEvent } = require('./error-events');
 
-/** @typedef {{ message: string, filename: string, lineno: number, colno: number, error: unknown }} Details */
+/**
+ * `text` is what to print for an error that stayed in a worker.
+ * @typedef {{ message: string, filename: string, lineno: number, colno: number, error: unknown,
+ *   text?: string }} Details
+ */
 
 /** @type {(thrown: unknown, lead: string) => void} */
 function print(thrown, lead) {
@@ -15,7 +19,7 @@ function print(thrown, lead) {
 }
 
 /** @type {(details: Details) => void} */
-let reportUnprevented = ({ error }) => print(error, 'Uncaught ');
+let reportUnprevented = ({ error, text }) => (text ? void realm.write(2, text) : print(error, 'Uncaught '));
 let isReporting = false;
 
 /** @type {(error: any) => Details} */

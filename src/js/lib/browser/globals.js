@@ -17,6 +17,7 @@ Object.defineProperty(globalThis, 'window', { value: globalThis, enumerable: tru
 defineLazy(globalThis, {
   top: () => globalThis,
   parent: () => globalThis,
+  postMessage: () => require('./messaging/window').postMessage,
   requestIdleCallback: () => require('./frames').requestIdleCallback,
   cancelIdleCallback: () => require('./frames').cancelIdleCallback,
   IdleDeadline: () => require('./frames').IdleDeadline,

@@ -37,7 +37,7 @@ defineLazy(globalThis, {
 
 defineLazy(globalThis, {
   console: () => require('./console'),
-  URL: () => require('../web/url').URL,
+  URL: () => require('./messaging/url').URL,
   URLSearchParams: () => require('../web/url').URLSearchParams,
   TextEncoder: () => require('../web/encoding').TextEncoder,
   TextDecoder: () => require('../web/encoding').TextDecoder,
@@ -46,6 +46,11 @@ defineLazy(globalThis, {
   EventTarget: () => EventTarget,
   AbortController: () => require('../web/abort').AbortController,
   AbortSignal: () => require('../web/abort').AbortSignal,
+  Blob: () => require('./messaging/blob').Blob,
+  MessageChannel: () => require('./messaging/ports').MessageChannel,
+  MessagePort: () => require('./messaging/ports').MessagePort,
+  MessageEvent: () => require('../web/message-event').MessageEvent,
+  Worker: () => require('./messaging/worker').Worker,
   ErrorEvent: () => require('./error-events').ErrorEvent,
   PromiseRejectionEvent: () => require('./error-events').PromiseRejectionEvent,
   Performance: () => require('./performance').Performance,
@@ -61,7 +66,7 @@ defineLazy(globalThis, {
 declareMissing(globalThis, '', `
   fetch Request Response Headers FormData XMLHttpRequest WebSocket EventSource File FileReader PerformanceObserver
   ReadableStream WritableStream TransformStream CompressionStream DecompressionStream OffscreenCanvas
-  createImageBitmap Notification
+  createImageBitmap Notification BroadcastChannel ServiceWorker
 `);
 
 /**
