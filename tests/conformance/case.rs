@@ -65,6 +65,11 @@ impl Case {
         !["new Worker", "process.chdir"].iter().any(|refused| self.code.contains(refused))
     }
 
+    /// It pins what Chromium does where the standard allows more.
+    pub fn is_habit(&self) -> bool {
+        self.name.starts_with("browser/habits/")
+    }
+
     /// The host, and what a line such as `<!-- flags: --click '#row' -->` asks for.
     fn flags(&self) -> Vec<&str> {
         let host = self.name.starts_with("browser").then_some(["--host", "browser"]);

@@ -45,7 +45,11 @@ fn is_explored_rightly(case: &Case) -> Result<(), Failed> {
         case.outcomes.iter().all(|recorded| found.contains(recorded)),
         "an order is missing: {report:#}"
     );
-    assert_eq!(found.len() > 1, case.outcomes.len() > 1, "{report:#}");
+    if case.is_habit() {
+        assert_eq!(found[..1], case.outcomes, "the habit is not listed first: {report:#}");
+    } else {
+        assert_eq!(found.len() > 1, case.outcomes.len() > 1, "{report:#}");
+    }
     assert_eq!(output.status.code(), Some((found.len() > 1).into()));
     Ok(())
 }

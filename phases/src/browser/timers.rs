@@ -58,7 +58,9 @@ impl Browser {
         let seen = self.now();
         let coming =
             self.timers().delayed.range((seen, u64::MAX)..).next().map(|(&(due, _), _)| due);
-        let alarm = coming.unwrap_or(last).as_nanos().div_ceil(1_000_000) as Millis;
+        // A simulation counts whole milliseconds, and must not take a due timer for a waiting one.
+        let alarm =
+            coming.map_or(last.as_millis(), |due| due.as_nanos().div_ceil(1_000_000)) as Millis;
         let now = self.event_loop.0.driver.now(Reading::TimerPass { alarm });
         while self.next_deadline().is_some_and(|deadline| deadline <= now) {
             let due = self.timers().delayed.pop_first();

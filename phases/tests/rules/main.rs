@@ -3,6 +3,7 @@
 
 mod helpers;
 
+mod browser;
 mod checkpoint;
 mod handles;
 mod immediates;

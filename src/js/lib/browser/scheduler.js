@@ -49,7 +49,8 @@ function schedule(context, reject, post, work) {
 
 /** @type {(callback: () => unknown, resolve: (value: unknown) => void, reject: (reason: unknown) => void) => void} */
 function settleAfterMicrotasks(callback, resolve, reject) {
-  let [settle, outcome] = [resolve, /** @type {unknown} */ (undefined)];
+  let settle = resolve;
+  let outcome;
   try {
     outcome = callback();
   } catch (thrown) {

@@ -49,7 +49,7 @@ function callMethod(method, self, args) {
   }
 }
 
-/** @type {(promise: object, then: Function) => void} */
+/** @type {(promise: any, then: Function) => void} */
 function restoreAheadOfAwait(promise, then) {
   const { classOf, promiseState } = require('native:inspect');
   if (classOf(promise) !== 'Promise') return;

@@ -16,7 +16,7 @@
 /** @type {Platform | undefined} */
 let chosen;
 
-/** Node's, unless a host has chosen another. */
+/** @type {() => Platform} Node's, unless a host has chosen another. */
 exports.platform = () => (chosen ??= require('../internal/events/platform'));
 
 /** @param {Platform} platform */
