@@ -1,0 +1,102 @@
+"""Ways to measure one run of one contestant. Each gives a figure for which less is better."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+
+Command = Sequence[str | Path]
+WRK_SECONDS = 2
+
+
+def usage(command: Command) -> tuple[float, int]:
+    """CPU seconds and peak bytes of a whole process."""
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, used = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        raise RuntimeError(f"{command} exited with {process.returncode}")
+    return used.ru_utime + used.ru_stime, used.ru_maxrss * 1024
+
+
+def cpu_ms(command: Command) -> float:
+    return usage(command)[0] * 1e3
+
+
+def peak_bytes_each(command: Command) -> float:
+    """The command ends in a count. What twice as many need on top is what that many cost."""
+    count = int(str(command[-1]))
+    return (usage([*command[:-1], str(2 * count)])[1] - usage(command)[1]) / count
+
+
+def wall_ms_once(command: Command) -> float:
+    began = time.perf_counter()
+    code = subprocess.run(command, stdout=subprocess.DEVNULL, check=False).returncode
+    elapsed = time.perf_counter() - began
+    # `explore` exits with 1 for a race.
+    if code != ("explore" in command):
+        raise RuntimeError(f"{command} exited with {code}")
+    return elapsed * 1e3
+
+
+def wall_ms(command: Command) -> float:
+    """The median of many short runs."""
+    return median(wall_ms_once(command) for _ in range(21))
+
+
+def cpu_ms_per_explored_run(command: Command) -> float:
+    before = os.times()
+    runs = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)["runs"]
+    after = os.times()
+    return (after.children_user + after.children_system - before.children_user - before.children_system) / runs * 1e3
+
+
+@contextmanager
+def serving(command: Command) -> Iterator[tuple[int, str]]:
+    """The server's process id and port."""
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        assert server.stdout
+        try:
+            yield server.pid, server.stdout.readline().strip().rsplit(":", 1)[1]
+        finally:
+            server.kill()
+
+
+def cpu_seconds_of(pid: int) -> float:
+    threads = Path(f"/proc/{pid}/task").iterdir()
+    return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
+
+
+def resident_bytes_of(pid: int) -> int:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+
+
+def cpu_us_per_request(command: Command) -> float:
+    with serving(command) as (pid, port):
+        before = cpu_seconds_of(pid)
+        wrk = ["wrk", "-t1", "-c64", f"-d{WRK_SECONDS}s", f"http://127.0.0.1:{port}/"]
+        report = subprocess.run(wrk, capture_output=True, text=True, check=True).stdout
+        return (cpu_seconds_of(pid) - before) / int(re.findall(r"(\d+) requests in", report)[0]) * 1e6
+
+
+def seen_by_client(client: Command, command: Command) -> float:
+    with serving(command) as (_, port):
+        return float(subprocess.run([*client, port], capture_output=True, check=True, timeout=60).stdout)
+
+
+def cost_of_idle_connections(client: Command, command: Command) -> tuple[float, float]:
+    """Bytes, and CPU microseconds, for each."""
+    with serving(command) as (pid, port):
+        subprocess.run([*client[:-1], "10", port], input=b"", stdout=subprocess.DEVNULL, check=True)
+        memory, cpu = resident_bytes_of(pid), cpu_seconds_of(pid)
+        with subprocess.Popen([*client, port], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+            assert holder.stdout
+            count = int(holder.stdout.readline())
+            return (resident_bytes_of(pid) - memory) / count, (cpu_seconds_of(pid) - cpu) / count * 1e6
