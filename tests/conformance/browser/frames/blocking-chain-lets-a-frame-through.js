@@ -1,0 +1,11 @@
+// An endless chain of blocking tasks does not keep frames out for good.
+let hasFrame = false;
+requestAnimationFrame(() => (hasFrame = true));
+(function work() {
+  if (hasFrame) return console.log('a frame came through');
+  for (const end = performance.now() + 20; performance.now() < end;);
+  scheduler.postTask(work, { priority: 'user-blocking' });
+})();
+
+// == outcome (exit 0)
+// a frame came through
