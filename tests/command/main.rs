@@ -10,3 +10,4 @@ mod stored;
 mod support;
 mod trace;
 mod usage;
+mod web_workers;

@@ -3,19 +3,25 @@
 use std::mem;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use super::tasks::Ages;
 use super::{Browser, Busy};
 use crate::event_loop::EventLoop;
 use crate::io::lock;
 use crate::io::wakeup::WakeupSender;
 
 /// A notice, and not its message, keeps the page going: the port may never be started.
-type Notice = (u64, Busy);
+struct Notice {
+    port: u64,
+    /// The message is ahead of what the loop queues later, even in the task it is running now.
+    age: u64,
+    share: Busy,
+}
 
 pub(super) struct Mailbox {
     /// `None` once the loop is gone, as nobody would take them.
     notices: Mutex<Option<Vec<Notice>>>,
     /// A page without workers has none.
-    wakeup: OnceLock<WakeupSender>,
+    reader: OnceLock<(WakeupSender, Ages)>,
 }
 
 /// A loop's own mailbox, which closes with it.
@@ -23,7 +29,7 @@ pub(super) struct Mail(pub Arc<Mailbox>);
 
 impl Default for Mail {
     fn default() -> Self {
-        Self(Arc::new(Mailbox { notices: Mutex::new(Some(Vec::new())), wakeup: OnceLock::new() }))
+        Self(Arc::new(Mailbox { notices: Mutex::new(Some(Vec::new())), reader: OnceLock::new() }))
     }
 }
 
@@ -35,10 +41,11 @@ impl Drop for Mail {
 
 impl Mailbox {
     pub fn notify(&self, port: u64, share: Busy) {
+        let Some((wakeup, ages)) = self.reader.get() else { return };
         if let Some(notices) = &mut *lock(&self.notices) {
-            notices.push((port, share));
+            notices.push(Notice { port, age: ages.next(), share });
         }
-        self.wakeup.get().inspect(|wakeup| wakeup.send());
+        wakeup.send();
     }
 }
 
@@ -47,15 +54,16 @@ impl Browser {
     pub(super) fn listen_for_mail(&self) -> WakeupSender {
         let listen = || {
             crate::describe_next(|| crate::Source::new("", 0).label("news from another thread"));
-            self.event_loop.on_wakeup(|_| EventLoop::current().browser().read_mail()).sender()
+            let wakeup = self.event_loop.on_wakeup(|_| EventLoop::current().browser().read_mail());
+            (wakeup.sender(), self.tasks().ages.clone())
         };
-        self.state.mail.0.wakeup.get_or_init(listen).clone()
+        self.state.mail.0.reader.get_or_init(listen).0.clone()
     }
 
     fn read_mail(&self) {
         let notices = lock(&self.state.mail.0.notices).as_mut().map(mem::take);
-        for (port, share) in notices.into_iter().flatten() {
-            self.note_message(port);
+        for Notice { port, age, share } in notices.into_iter().flatten() {
+            self.note_message(port, Some(age));
             self.take_over(share);
         }
     }

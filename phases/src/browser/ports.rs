@@ -92,7 +92,7 @@ impl Browser {
         let port = Port { end, queueing, listener: None, held, queued: 0, is_delivering: false };
         self.ports().insert(id, port);
         for _ in 0..backlog {
-            self.note_message(id);
+            self.note_message(id, None);
         }
         id
     }
@@ -106,7 +106,7 @@ impl Browser {
         });
         match partner.flatten() {
             Some((mailbox, port)) if Arc::ptr_eq(&mailbox, &self.state.mail.0) => {
-                self.note_message(port);
+                self.note_message(port, None);
             }
             Some((mailbox, port)) => mailbox.notify(port, self.family().busy()),
             None => {}
@@ -116,7 +116,7 @@ impl Browser {
     /// `port.start()`. Only the first `listener` counts.
     pub fn start_port(&self, port: u64, listener: impl Fn(Parcel) + 'static) {
         self.with_port(port, |port| _ = port.listener.get_or_insert_with(|| Rc::new(listener)));
-        self.queue_messages(port);
+        self.queue_messages(port, None);
     }
 
     /// Gives back the end with its undelivered messages, to be opened elsewhere or dropped.
@@ -129,31 +129,37 @@ impl Browser {
     }
 
     /// Makes the task for a message that has come, unless opening the port has seen to that.
+    /// One from another thread has its `age` already.
     #[track_caller]
-    pub(super) fn note_message(&self, id: u64) {
+    pub(super) fn note_message(&self, id: u64, age: Option<u64>) {
         let lacks_task =
             |port: &mut Port| port.held.len() + port.queued < port.end.channel.backlog();
         if self.with_port(id, lacks_task) == Some(true) {
             let deliver = move || EventLoop::current().browser().deliver(id);
             let task = self.new_task(TaskSource::Port(id), "message", None, deliver);
             self.with_port(id, |port| port.held.push_back(task));
-            self.queue_messages(id);
+            self.queue_messages(id, age);
         }
     }
 
-    fn queue_messages(&self, id: u64) {
+    fn queue_messages(&self, id: u64, age: Option<u64>) {
         self.with_port(id, |port| match port.queueing {
             _ if port.listener.is_none() => {}
-            Queueing::Each => self.queue_held(port, usize::MAX),
+            Queueing::Each => self.queue_held(port, usize::MAX, age),
             Queueing::FirstOnly if port.queued > 0 || port.is_delivering => {}
-            Queueing::FirstOnly => self.queue_held(port, 1),
+            Queueing::FirstOnly => self.queue_held(port, 1, age),
         });
     }
 
-    fn queue_held(&self, port: &mut Port, at_most: usize) {
+    fn queue_held(&self, port: &mut Port, at_most: usize, mut age: Option<u64>) {
         let count = port.held.len().min(at_most);
         port.queued += count;
-        port.held.drain(..count).for_each(|task| self.enqueue(task));
+        for task in port.held.drain(..count) {
+            match age.take() {
+                Some(age) => self.place(task, age),
+                None => self.enqueue(task),
+            }
+        }
     }
 
     fn deliver(&self, id: u64) {
@@ -168,7 +174,7 @@ impl Browser {
         // So what the listeners and their microtasks queued is ahead of the port's other messages.
         self.with_port(id, |port| {
             port.is_delivering = false;
-            self.queue_held(port, usize::MAX);
+            self.queue_held(port, usize::MAX, None);
         });
     }
 }

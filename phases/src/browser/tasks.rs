@@ -2,6 +2,8 @@
 
 use std::cell::RefMut;
 use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -73,7 +75,17 @@ pub(super) struct Tasks {
     /// A source with no task has no queue.
     queues: BTreeMap<TaskSource, BTreeMap<Rank, Task>>,
     places: FxHashMap<u64, (TaskSource, Rank)>,
-    last_age: u64,
+    pub ages: Ages,
+}
+
+/// Counts the tasks as they are queued. Another thread draws from it to give a message its place.
+#[derive(Clone, Default)]
+pub(super) struct Ages(Arc<AtomicU64>);
+
+impl Ages {
+    pub fn next(&self) -> u64 {
+        self.0.fetch_add(1, Ordering::Relaxed) + 1
+    }
 }
 
 impl Band {
@@ -123,8 +135,7 @@ impl Tasks {
     }
 
     pub fn next_age(&mut self) -> u64 {
-        self.last_age += 1;
-        self.last_age
+        self.ages.next()
     }
 }
 
@@ -153,7 +164,7 @@ impl Browser {
         self.place(task, age);
     }
 
-    fn place(&self, task: Task, age: u64) {
+    pub(super) fn place(&self, task: Task, age: u64) {
         trace::queued(task.id, task.band as u8, age);
         self.tasks().insert(task, age);
     }

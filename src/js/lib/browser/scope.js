@@ -82,7 +82,7 @@ function declareMissingObjects(names) {
     defineLazy(globalThis, { [name]: () => new Proxy({}, traps) }, false);
   }
 }
-declareMissingObjects('indexedDB caches crypto WebAssembly');
+declareMissingObjects('navigator indexedDB caches crypto WebAssembly');
 
 /**
  * Makes the global object an instance of `Class`, which extends EventTarget.

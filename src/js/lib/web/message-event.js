@@ -54,7 +54,8 @@ class MessageEvent extends Event {
     this.#data = data;
     this.#origin = `${origin}`.toWellFormed();
     this.#lastEventId = `${lastEventId}`;
-    this.#source = source === null || (source === globalThis && source.window === source) ? source : toPort(source, 'source');
+    const isWindow = source === globalThis && 'window' in source;
+    this.#source = source === null || isWindow ? source : toPort(source, 'source');
     this.#ports = toPorts(ports);
   }
 
