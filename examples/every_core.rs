@@ -22,7 +22,9 @@ fn run_loop(number: usize, address: String, report: Sender<io::Result<SocketAddr
             .reuse_port(true)
             .listen(&address)
             .on_listening(move |server| _ = report.send(server.local_addr()))
-            .on_error(move |_, error| _ = failed.send(Err(io::Error::new(error.kind(), error.to_string()))));
+            .on_error(move |_, error| {
+                _ = failed.send(Err(io::Error::new(error.kind(), error.to_string())))
+            });
     });
     served.expect("no callback panics");
 }

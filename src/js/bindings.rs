@@ -5,6 +5,7 @@ mod bytes;
 mod clone;
 mod errno;
 mod fs;
+mod html;
 mod inspect;
 mod messaging;
 mod modules;
@@ -32,6 +33,7 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
         "errno" => errno::define(&exports),
         "fs" => fs::define(&exports),
         "messaging" => messaging::define(&exports),
+        "html" => html::define(&exports),
         "modules" => modules::define(&exports),
         "inspect" => inspect::define(&exports),
         "ports" => ports::define(&exports),

@@ -16,6 +16,7 @@ use rquickjs::function::Opt;
 
 use self::insertions::Shifts;
 use self::instrument::Instrumented;
+use super::modules::compile::page_named;
 use super::{Function, Object, Result, Value, realm, stack};
 
 /// A piece of the script, under a name that a person knows it by.
@@ -149,7 +150,10 @@ impl Watch {
         is_module: bool,
         compiles: impl Fn(&str) -> bool,
     ) -> Option<String> {
-        self.tell(Sight::Loaded { file: file.to_owned(), source: source.to_owned() });
+        let page = page_named(file);
+        let is_part = page.is_some();
+        let whole = page.unwrap_or_else(|| source.to_owned());
+        self.tell(Sight::Loaded { file: file.to_owned(), source: whole });
         let is_entry = file.ends_with(&realm::current().script.name);
         if file.contains("/node_modules/") && !is_entry || !compiles(source) {
             return None;
@@ -160,7 +164,11 @@ impl Watch {
                 .filter(|instrumented| compiles(&instrumented.text))?;
         let is_file = (0..).map(|index| index == 0);
         self.sites.borrow_mut().extend(sites.into_iter().zip(is_file));
-        self.shifts.borrow_mut().insert(file.to_owned(), shifts);
+        let mut known = self.shifts.borrow_mut();
+        match known.get_mut(file) {
+            Some(of_other_parts) if is_part => of_other_parts.merge(shifts),
+            _ => drop(known.insert(file.to_owned(), shifts)),
+        }
         Some(text)
     }
 

@@ -6,6 +6,7 @@ mod explore;
 mod manual;
 mod modules;
 mod net;
+mod pages;
 mod stored;
 mod support;
 mod trace;

@@ -27,7 +27,18 @@ pub(in crate::js) enum Goal {
 struct Sources {
     /// The text of everything compiled, by the name in its stack frames.
     texts: RefCell<HashMap<String, String>>,
+    /// The names under which parts of a page are compiled, with the whole of that page.
+    pages: RefCell<HashMap<String, String>>,
     last_failed: Cell<bool>,
+}
+
+/// What is compiled under `name` from now on is a part of `text`, padded to its place there.
+pub(in crate::js) fn declare_page(name: String, text: String) {
+    realm::current().state::<Sources>().pages.borrow_mut().insert(name, text);
+}
+
+pub(in crate::js) fn page_named(name: &str) -> Option<String> {
+    realm::current().state::<Sources>().pages.borrow().get(name).cloned()
 }
 
 pub(in crate::js) fn last_compile_failed() -> bool {
@@ -35,7 +46,8 @@ pub(in crate::js) fn last_compile_failed() -> bool {
 }
 
 pub(in crate::js) fn source_of(name: &str) -> Option<String> {
-    realm::current().state::<Sources>().texts.borrow().get(name).cloned()
+    let sources = realm::current().state::<Sources>();
+    page_named(name).or_else(|| sources.texts.borrow().get(name).cloned())
 }
 
 /// Runs none of the source. Lines and columns in stack traces are those of `source`.

@@ -48,6 +48,12 @@ pub(super) fn strip(mut text: &str) -> String {
 }
 
 impl Shifts {
+    /// Takes in those of another script in the same page.
+    pub fn merge(&mut self, other: Self) {
+        self.0.extend(other.0);
+        self.0.sort_by_key(|&(line, column, _)| (line, column));
+    }
+
     pub fn original_column(&self, line: i32, mut column: i32) -> i32 {
         let first = self.0.partition_point(|&(other, ..)| other < line);
         for &(_, start, length) in self.0[first..].iter().take_while(|shift| shift.0 == line) {

@@ -2,7 +2,7 @@
 
 const { defineLazy } = require('../internal/lazy');
 const { declareMissing } = require('../internal/missing');
-const { EventTarget } = require('../web/events');
+const { EventTarget, defineEventHandler } = require('../web/events');
 const { becomeGlobal, declareMissingObjects } = require('./scope');
 
 class Window extends EventTarget {
@@ -23,7 +23,28 @@ defineLazy(globalThis, {
   IdleDeadline: () => require('./frames').IdleDeadline,
 });
 
+/** @type {(load: () => any, names: string[]) => void} */
+const defineFrom = (load, names) =>
+  defineLazy(globalThis, Object.fromEntries(names.map((name) => [name, () => load()[name]])), false);
+
+defineLazy(globalThis, { document: () => require('./page').getDocument() });
+defineFrom(() => require('./dom/interfaces'), [
+  'Node', 'Element', 'HTMLElement', 'CharacterData', 'Text', 'Comment', 'Document', 'DocumentFragment', 'DocumentType',
+]);
+defineFrom(() => require('./dom/html-elements').classes, [
+  'HTMLAnchorElement', 'HTMLBodyElement', 'HTMLButtonElement', 'HTMLDivElement', 'HTMLFormElement', 'HTMLInputElement',
+  'HTMLParagraphElement', 'HTMLScriptElement', 'HTMLSelectElement', 'HTMLSpanElement', 'HTMLTemplateElement',
+  'HTMLTextAreaElement',
+]);
+defineFrom(() => require('./dom/lists'), ['NodeList', 'HTMLCollection', 'DOMTokenList']);
+defineFrom(() => require('./dom/observers'), ['MutationObserver', 'MutationRecord']);
+defineFrom(() => require('./dom/ui-events'), ['UIEvent', 'FocusEvent', 'KeyboardEvent', 'MouseEvent', 'PointerEvent']);
+for (const type of ['load', 'pageshow', 'click', 'mousedown', 'mouseup', 'pointerdown', 'pointerup']) {
+  defineEventHandler(globalThis, type);
+}
+
 declareMissing(globalThis, '', `
+  getComputedStyle
   alert confirm prompt open print matchMedia scroll scrollTo scrollBy getSelection
   IntersectionObserver ResizeObserver SharedWorker Image Audio AudioContext DOMParser
 `);

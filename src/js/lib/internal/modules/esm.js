@@ -50,6 +50,8 @@ function starterOf(unit) {
   return start;
 }
 
+exports.starterOf = starterOf;
+
 /** @type {(unit: Unit, root: number) => Evaluation} */
 function evaluate(unit, root) {
   active.push(unit);

@@ -18,6 +18,7 @@ const { toPath, toUrl } = require('./file-url');
 /** Stack traces leave out what has such a name. */
 const OURS = 'phaseloop:';
 
+const isBrowser = () => require('native:browser').clicks !== undefined;
 const failures = () => require('./failures');
 const files = () => require('./files');
 const specifiers = () => require('./specifiers');
@@ -133,6 +134,7 @@ function add(url, importerSource) {
  * @param {string} [importerSource] Given if the importer picks by name.
  */
 function find(specifier, base, attributes = {}, importerSource = undefined) {
+  if (isBrowser()) return require('../../browser/dom/modules').find(specifier, base, attributes);
   const url = specifiers().resolve(specifier, base);
   const unit = units.get(url) ?? units.get(OURS + url) ?? add(url, importerSource);
   const isExpected = Object.keys(attributes).length === (unit.isJson ? 1 : 0);
@@ -176,4 +178,4 @@ function reachableFrom(unit) {
 /** @type {(path: string, source: string, isMain?: boolean) => Unit} */
 const addModuleAt = (path, source, isMain) => addModule(toUrl(path), source, isMain);
 
-module.exports = { addModuleAt, find, link, load, reachableFrom };
+module.exports = { addModule, addModuleAt, find, link, load, reachableFrom };

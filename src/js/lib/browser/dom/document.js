@@ -1,0 +1,67 @@
+// Document.
+
+const { page } = require('../page');
+const {
+  COMMENT, DOCTYPE, ELEMENT, FRAGMENT, Item, childrenOf, domError, elementsBelow, isElement, newText, root, textOf,
+} = require('./item');
+const { liveNodes } = require('./lists');
+const { Node } = require('./node');
+const { clone, insert, replaceAll } = require('./tree');
+const { finish, itemOf, wrap } = require('./wrappers');
+
+const topElement = () => childrenOf(root).find(isElement);
+/** @param {string} name */
+const section = (name) => childrenOf(topElement() ?? root).find((item) => item.name === name);
+const titleElement = () => elementsBelow(root).find(({ name }) => name === 'title');
+
+/** @param {unknown} name */
+function validName(name) {
+  if (/^[a-zA-Z_:\u0080-\uffff][^\s/>]*$/.test(`${name}`)) return `${name}`;
+  throw domError('InvalidCharacterError', `The tag name provided ('${name}') is not a valid name.`);
+}
+
+class Document extends Node {
+  get documentElement() { return wrap(topElement()); }
+  get doctype() { return wrap(childrenOf(root).find(({ type }) => type === DOCTYPE)); }
+  get head() { return wrap(section('head')); }
+  get body() { return wrap(section('body')); }
+  get readyState() { return page.readyState; }
+  get currentScript() { return wrap(root.state.currentScript); }
+  get activeElement() { return root.state.focused?.isConnected ? wrap(root.state.focused) : this.body; }
+  get defaultView() { return globalThis; }
+  get hidden() { return false; }
+  get visibilityState() { return 'visible'; }
+  get URL() { return require('./source').pageUrl(); }
+  get title() { return textOf(titleElement() ?? newText('')).replace(/\s+/g, ' ').trim(); }
+
+  set title(text) {
+    const [title, head] = [titleElement() ?? new Item(ELEMENT, 'title'), section('head')];
+    if (!title.parent && head) insert(head, title);
+    replaceAll(title, newText(`${text}`));
+  }
+
+  hasFocus() { return true; }
+  createDocumentFragment() { return wrap(new Item(FRAGMENT)); }
+  /** @param {unknown} name */
+  createElement(name) { return wrap(new Item(ELEMENT, validName(name).toLowerCase())); }
+  /** @type {(namespace: unknown, name: unknown) => unknown} */
+  createElementNS(namespace, name) { return wrap(new Item(ELEMENT, validName(name), '', `${namespace}`)); }
+  /** @param {unknown} text */
+  createTextNode(text) { return wrap(newText(`${text}`)); }
+  /** @param {unknown} text */
+  createComment(text) { return wrap(new Item(COMMENT, '', `${text}`)); }
+  /** @param {unknown} node */
+  importNode(node, deep = false) { return wrap(clone(itemOf(node), deep)); }
+
+  /** @param {unknown} name */
+  getElementsByName(name) {
+    return liveNodes(() => elementsBelow(root).filter(({ attributes }) => attributes.get('name') === `${name}`));
+  }
+}
+finish(Document, `adoptNode adoptedStyleSheets all baseURI characterSet close compatMode contentType cookie
+  createAttribute createEvent createNodeIterator createRange createTreeWalker documentURI domain elementFromPoint
+  elementsFromPoint evaluate execCommand exitFullscreen fonts forms fullscreenElement getAnimations getSelection images
+  implementation lastModified links location open referrer scripts scrollingElement startViewTransition styleSheets
+  timeline write writeln`);
+
+module.exports = { Document };

@@ -1,0 +1,154 @@
+// HTMLElement, and the members of particular elements.
+
+const { Element } = require('./element');
+const {
+  ELEMENT, FRAGMENT, TEXT, Item, childrenOf, elementsBelow, inputType, isChecked, newText, textOf, tokensIn,
+} = require('./item');
+const { insert, replaceAll, setAttribute } = require('./tree');
+const { finish, itemOf, mixIn, wrap } = require('./wrappers');
+
+/** @typedef {import('./item').Item} Part */
+
+const input = () => require('./input');
+const BLOCK = /^(article|div|footer|form|h[1-6]|header|li|main|nav|ol|p|pre|section|table|tr|ul)$/;
+
+/** @type {(item: Part) => string} With no style sheets to go by, the tags decide. `\0` is a block's edge. */
+function renderedText(item) {
+  if (item.type === TEXT) return item.data.replace(/[ \t\n\r]+/g, ' ');
+  if (item.name === 'br') return '\n';
+  if (/^(script|style)$/.test(item.name) || item.attributes.has('hidden')) return '';
+  const text = childrenOf(item).map(renderedText).join('');
+  return BLOCK.test(item.name) ? `\0${text}\0` : text;
+}
+
+class HTMLElement extends Element {
+  get innerText() {
+    const item = itemOf(this);
+    if (!item.isConnected || item.attributes.has('hidden')) return textOf(item);
+    const blocks = renderedText(item).split('\0').map((text) => text.replace(/ +/g, ' ').replace(/^ | $/gm, ''));
+    return blocks.filter(Boolean).join('\n');
+  }
+
+  set innerText(text) {
+    const fragment = new Item(FRAGMENT);
+    (text === null ? '' : `${text}`).split(/\r\n?|\n/).forEach((line, index) => {
+      if (index > 0) insert(fragment, new Item(ELEMENT, 'br'));
+      if (line) insert(fragment, newText(line));
+    });
+    replaceAll(itemOf(this), fragment);
+  }
+
+  click() { input().clickFromScript(itemOf(this)); }
+  focus() { input().focusFromScript(itemOf(this), true); }
+  blur() { input().focusFromScript(itemOf(this), false); }
+}
+
+/** @type {(Class: Function, names: string) => void} A name that ends in `?` is a boolean's. */
+function reflect(Class, names) {
+  for (const word of tokensIn(names)) {
+    const [key, isFlag] = [word.replace('?', ''), word.endsWith('?')];
+    const name = key === 'htmlFor' ? 'for' : key.toLowerCase();
+    Object.defineProperty(Class.prototype, key, {
+      get() { return isFlag ? itemOf(this).attributes.has(name) : itemOf(this).attributes.get(name) ?? ''; },
+      set(value) { setAttribute(itemOf(this), name, isFlag ? (value ? '' : null) : `${value}`); },
+      configurable: true,
+    });
+  }
+}
+
+reflect(HTMLElement, 'dir hidden? lang title');
+finish(HTMLElement, `attachInternals contentEditable draggable hidePopover inert isContentEditable offsetHeight
+  offsetLeft offsetParent offsetTop offsetWidth outerText popover showPopover tabIndex togglePopover`);
+
+/** @type {(item: Part, key: string, value: unknown) => void} */
+function setShown(item, key, value) {
+  if (item.isConnected) require('./paint').note(item, { type: 'state' });
+  item.state[key] = value;
+}
+
+/** @type {(fallback: (item: Part) => string) => object} */
+const valued = (fallback) => ({
+  get value() { return itemOf(this).state.value ?? fallback(itemOf(this)); },
+  set value(text) { setShown(itemOf(this), 'value', text === null ? '' : `${text}`); },
+});
+/** @type {(fallback: string) => object} */
+const typed = (fallback) => ({
+  get type() { return itemOf(this).attributes.get('type')?.toLowerCase() ?? fallback; },
+  set type(type) { setAttribute(itemOf(this), 'type', `${type}`); },
+});
+/** @type {(option?: Part) => string} */
+const optionValue = (option) => (option ? option.attributes.get('value') ?? textOf(option).trim() : '');
+/** @param {Part} select */
+function selectedValue(select) {
+  const options = [...elementsBelow(select)].filter(({ name }) => name === 'option');
+  return optionValue(options.findLast(({ attributes }) => attributes.has('selected')) ?? options[0]);
+}
+const checkable = {
+  get checked() { return isChecked(itemOf(this)); },
+  set checked(checked) { input().setChecked(itemOf(this), Boolean(checked)); },
+};
+const scriptText = {
+  get text() { return textOf(itemOf(this)); },
+  set text(text) { replaceAll(itemOf(this), newText(`${text}`)); },
+};
+
+const FIELD = 'checkValidity form labels reportValidity setCustomValidity validity';
+const TYPING = `${FIELD} select selectionEnd selectionStart setSelectionRange`;
+const MEDIA = 'currentTime duration load pause paused play src';
+
+/** @type {Record<string, [name: string, reflected?: string, missing?: string, ...members: object[]]>} */
+const KINDS = {
+  a: ['Anchor', 'href rel target', 'hash host pathname search'],
+  audio: ['Audio', '', MEDIA],
+  body: ['Body'],
+  button: ['Button', 'disabled? name value', FIELD, typed('submit')],
+  canvas: ['Canvas', '', 'getContext height toBlob toDataURL width'],
+  details: ['Details', '', 'open'],
+  dialog: ['Dialog', 'open?', 'close show showModal'],
+  div: ['Div'],
+  form: ['Form', 'action name', 'checkValidity elements reportValidity requestSubmit reset submit'],
+  iframe: ['IFrame', '', 'contentDocument contentWindow src srcdoc'],
+  img: ['Image', 'alt', 'complete decode height naturalHeight naturalWidth src width'],
+  input: ['Input', 'disabled? max min name placeholder readOnly? required? step', `${TYPING} files valueAsNumber`,
+    valued((item) => item.attributes.get('value') ?? (/^(checkbox|radio)$/.test(inputType(item)) ? 'on' : '')),
+    typed('text'), checkable],
+  label: ['Label', 'htmlFor', 'control form'],
+  li: ['LI'],
+  option: ['Option', 'disabled?', 'index selected', valued(optionValue), scriptText],
+  output: ['Output', 'name', 'value'],
+  p: ['Paragraph'],
+  progress: ['Progress', '', 'position', valued((item) => item.attributes.get('value') ?? '0')],
+  script: ['Script', 'async? defer? noModule? src type', '', scriptText],
+  select: ['Select', 'disabled? name', `${FIELD} add options selectedIndex selectedOptions`, valued(selectedValue)],
+  span: ['Span'],
+  table: ['Table', '', 'deleteRow insertRow rows tBodies'],
+  template: ['Template', '', '', { get content() { return wrap(itemOf(this).content); } }],
+  textarea: ['TextArea', 'disabled? name placeholder readOnly?', TYPING, valued(textOf)],
+  ul: ['UList'],
+  video: ['Video', '', MEDIA],
+};
+
+/** @type {Map<string, typeof HTMLElement>} */
+const made = new Map();
+
+/** @param {string} tag */
+function classFor(tag) {
+  if (!Object.hasOwn(KINDS, tag)) return HTMLElement;
+  const known = made.get(tag);
+  if (known) return known;
+  const [name, reflected = '', missing = '', ...members] = KINDS[tag];
+  const Class = Object.defineProperty(class extends HTMLElement {}, 'name', { value: `HTML${name}Element` });
+  reflect(Class, reflected);
+  for (const some of members) mixIn(Class, some);
+  finish(Class, missing);
+  made.set(tag, Class);
+  return Class;
+}
+
+/** By their global names. */
+const classes = {};
+for (const [tag, [name]] of Object.entries(KINDS)) {
+  Object.defineProperty(classes, `HTML${name}Element`, { get: () => classFor(tag) });
+}
+
+module.exports = { HTMLElement, classFor, classes, setShown };

@@ -1,0 +1,66 @@
+// A page from its first tag to `load`.
+
+const { checkpoint, queueDomTask } = require('native:browser');
+const { Event } = require('../../web/event');
+const { fire } = require('../dispatch');
+const { getDocument, page, refuse } = require('../page');
+const { root } = require('./item');
+const { kindOf, run, runLater, waiting } = require('./scripts');
+
+/** @typedef {{ script: import('./item').Item, end: number }} Parsed */
+
+/** @type {Parsed[]} */
+const deferred = [];
+
+/** @param {string} state */
+function become(state) {
+  page.readyState = state;
+  fire(getDocument(), new Event('readystatechange'));
+}
+
+function endParsing() {
+  become('interactive');
+  for (const { script, end } of deferred) run(script, end);
+  fire(getDocument(), new Event('DOMContentLoaded', { bubbles: true }));
+}
+
+function endLoading() {
+  waiting.onNone = waiting.count > 0 ? () => void queueDomTask(endLoading, 'load') : () => {};
+  if (waiting.count > 0) return;
+  become('complete');
+  // These two are fired at the window, yet name the document as their target.
+  for (const type of ['load', 'pageshow']) {
+    fire(globalThis, Object.defineProperty(new Event(type), 'target', { value: getDocument() }));
+  }
+}
+
+function readSteps() {
+  try {
+    return require('./markup').stepsOf(require('./source').text);
+  } catch (error) {
+    return refuse(/** @type {Error} */ (error).message);
+  }
+}
+
+function parsePage() {
+  /** @type {Parsed[]} */
+  const independent = [];
+  for (const parsed of require('./markup').build(readSteps(), root)) {
+    const { script, end } = parsed;
+    const [kind, { attributes }] = [kindOf(script), script];
+    // Observers hear of what has been parsed before the script runs.
+    checkpoint();
+    if (!kind || !script.isConnected) continue;
+    const canWait = kind === 'module' || attributes.has('src');
+    if (canWait && attributes.has('async')) independent.push(parsed);
+    else if (canWait && (kind === 'module' || attributes.has('defer'))) deferred.push(parsed);
+    else run(script, end);
+  }
+  checkpoint();
+  queueDomTask(endParsing, 'DOMContentLoaded');
+  for (const { script, end } of independent) runLater(script, end);
+  if (waiting.count > 0) endLoading();
+  else queueDomTask(endLoading, 'load');
+}
+
+module.exports = { endLoading, endParsing, parsePage };

@@ -1,0 +1,25 @@
+// The page's text, and the places of the code in it.
+
+const { declarePage } = require('native:html');
+const realm = require('native:realm');
+
+/** With line ends as the parser makes them. */
+const text = realm.scriptSource().replace(/\r\n?/g, '\n');
+
+/**
+ * Pads a piece of code so that its lines and columns are the page's.
+ * @type {(name: string, code: string, start: number) => string}
+ */
+function inPlace(name, code, start) {
+  declarePage(name, text);
+  const lines = text.slice(0, Math.max(0, start)).split('\n');
+  return '\n'.repeat(lines.length - 1) + ' '.repeat(lines[lines.length - 1].length) + code;
+}
+
+/** @type {(line: number) => number} */
+const endOfLine = (line) => text.split('\n', line).join('\n').length;
+
+const pageUrl = () => require('../../internal/modules/file-url').toUrl(
+  realm.scriptName.startsWith('/') ? realm.scriptName : `${require('native:process').cwd()}/${realm.scriptName}`);
+
+module.exports = { endOfLine, inPlace, pageUrl, text };
