@@ -34,6 +34,7 @@ type Outcome = Result<u8, Failure>;
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let command = arguments::parse();
+    grow_heaps_in_large_steps();
     let thread = crate::js::spawn_engine_thread(|| match command {
         Command::Run(arguments) => run::run(arguments),
         Command::Explain(arguments) => explain::explain(arguments),
@@ -48,4 +49,14 @@ pub fn main() -> ExitCode {
         Inherited.complain(&failure.message);
         failure.exit_code
     }))
+}
+
+/// glibc grows a thread's heap by a page and a system call at a time, which is a tenth of a short run.
+#[allow(unsafe_code, reason = "one call into the C library")]
+fn grow_heaps_in_large_steps() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only sets a number, and no other thread has been started yet.
+    unsafe {
+        libc::mallopt(libc::M_TOP_PAD, 4 << 20);
+    }
 }

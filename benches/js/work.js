@@ -32,6 +32,7 @@ const works = {
   },
   iterations: () => chain(setImmediate),
   ticks: () => chain(process.nextTick),
+  microtasks: () => chain(queueMicrotask),
   promises: () => chain((link) => Promise.resolve().then(link)),
   async awaits() {
     while (--left > 0) await Promise.resolve();

@@ -83,6 +83,7 @@ impl EventLoop {
         if self.0.queues.are_empty() { Ok(()) } else { self.drain_queues() }
     }
 
+    #[inline]
     pub(crate) fn checkpoint_between_callbacks(&self) -> Flow {
         carry_on(self.checkpoint())
     }

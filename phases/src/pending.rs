@@ -17,6 +17,7 @@ pub(crate) type Queue = RefCell<Vec<Key>>;
 
 impl EventLoop {
     /// One round: what its callbacks add waits for the next.
+    #[inline]
     pub(crate) fn run_pending(&self) -> Flow {
         self.in_phase("pending", || {
             if self.has_pending() {

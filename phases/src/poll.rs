@@ -35,7 +35,9 @@ impl EventLoop {
             let calls_before = self.0.calls.count.get();
             loop {
                 self.collect_batch(wait)?;
-                self.serve_batch()?;
+                if !self.0.io.batches.next.borrow().is_empty() {
+                    self.serve_batch()?;
+                }
                 // Readiness is a hint. One that came to nothing must not cause an iteration.
                 if self.0.calls.count.get() != calls_before || self.has_waited_out(wait) {
                     return Ok(());
@@ -79,9 +81,6 @@ impl EventLoop {
 
     fn serve_batch(&self) -> Flow {
         let batches = &self.0.io.batches;
-        if batches.next.borrow().is_empty() {
-            return Ok(());
-        }
         let mut batch = batches.next.replace(batches.spare.take());
         for ready in batch.drain(..) {
             match ready {

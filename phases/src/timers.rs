@@ -1,5 +1,6 @@
 //! The timers phase: one reading of the clock, then every list that is due by it.
 
+mod callback;
 mod handle;
 mod lists;
 
@@ -8,7 +9,7 @@ use std::cell::RefMut;
 pub use handle::Timer;
 pub(crate) use lists::Lists;
 
-use self::lists::ListId;
+use self::lists::{ListId, Mode};
 use crate::driver::{Millis, Reading};
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
@@ -63,12 +64,18 @@ impl EventLoop {
     }
 
     fn fire(&self, timer: Key) -> Step {
-        let Some((mut callback, period)) = self.timers().begin_run(timer) else {
+        let Some((mut callback, mode, duration)) = self.timers().begin_run(timer) else {
             return Ok(());
         };
+        if mode == Mode::Once {
+            self.attempt(|| callback.once());
+            self.timers().end_only_run(timer);
+            return self.conclude();
+        }
         // An interval counts from before its callback, but rejoins its list after it.
-        let next_start = period.map(|duration| self.read_clock(Reading::TimerStart { duration }));
-        self.attempt(&mut callback);
+        let next_start =
+            (mode == Mode::Interval).then(|| self.read_clock(Reading::TimerStart { duration }));
+        self.attempt(|| callback.again());
         let spent = self.timers().end_run(timer, callback, next_start);
         self.discard(spent);
         self.conclude()

@@ -77,6 +77,7 @@ impl EventLoop {
         if self.has_watchers(phase) { self.run_newest_first(phase) } else { Ok(()) }
     }
 
+    #[inline(never)]
     fn run_newest_first(&self, phase: Watched) -> Flow {
         let mut last_run = u64::MAX;
         while let Some((id, callback)) = self.take_watcher_older_than(phase, last_run) {

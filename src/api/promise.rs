@@ -2,9 +2,11 @@
 
 mod chain;
 mod combine;
+mod form;
 mod state;
 pub(crate) mod unhandled;
 
+use std::cell::RefCell;
 use std::convert::Infallible;
 use std::fmt::{self, Debug};
 use std::panic::Location;
@@ -17,6 +19,7 @@ use phaseloop_phases::EventLoop;
 use super::detail;
 use super::task::slot::Receiver;
 use super::task::spawn;
+use form::Form;
 use state::{Site, State};
 
 /// A value or an error that comes later. Every method takes as many turns of the promise queue as
@@ -48,7 +51,25 @@ use state::{Site, State};
 /// })?;
 /// # Ok::<(), phaseloop::Error>(())
 /// ```
-pub struct Promise<T: 'static, E: 'static = Infallible>(Rc<State<T, E>>);
+pub struct Promise<T: 'static, E: 'static = Infallible>(RefCell<Form<T, E>>);
+
+impl<T, E> Promise<T, E> {
+    #[inline]
+    fn of(state: Rc<State<T, E>>) -> Self {
+        Self(RefCell::new(Form::Shared(state)))
+    }
+
+    #[inline]
+    fn into_form(self) -> Form<T, E> {
+        self.0.into_inner()
+    }
+
+    fn state(&self) -> Rc<State<T, E>> {
+        let state = self.0.replace(Form::Changing).into_state();
+        self.0.replace(Form::Shared(Rc::clone(&state)));
+        state
+    }
+}
 
 /// The `resolve` and `reject` of one [`Promise`]. Only the first call, on any clone, counts.
 ///
@@ -112,14 +133,14 @@ impl<T, E: Debug> Promise<T, E> {
     fn pending(site: Option<Site>) -> (Self, Resolver<T, E>) {
         let state = State::pending(EventLoop::current().downgrade());
         detail::promised(detail::id_of(&state), site);
-        (Self(Rc::clone(&state)), Resolver(state))
+        (Self::of(Rc::clone(&state)), Resolver(state))
     }
 
     /// A fulfilled promise. `Promise::<_>::resolve(value)` is one that cannot fail.
     #[inline]
     #[track_caller]
     pub fn resolve(value: T) -> Self {
-        Self(State::fulfilled(EventLoop::current().downgrade(), value))
+        Self(RefCell::new(Form::Fulfilled(value, EventLoop::current().downgrade())))
     }
 
     /// A rejected promise.
@@ -170,7 +191,7 @@ impl<T, E: Debug> Resolver<T, E> {
         detail::resolved(detail::id_of(&self.0));
         match resolution.0 {
             Way::Settle(outcome) => self.0.settle(outcome, site),
-            Way::Follow(leader) => self.0.follow(leader.0, site),
+            Way::Follow(leader) => self.0.follow(leader.into_form().into_state(), site),
         }
     }
 }
@@ -189,8 +210,9 @@ impl<T, E> From<Promise<T, E>> for Resolution<T, E> {
 
 impl<T: Clone, E: Clone> Clone for Promise<T, E> {
     fn clone(&self) -> Self {
-        self.0.share();
-        Self(Rc::clone(&self.0))
+        let state = self.state();
+        state.share();
+        Self::of(state)
     }
 }
 
@@ -207,7 +229,10 @@ impl<T, E> IntoFuture for Promise<T, E> {
     #[inline]
     #[track_caller]
     fn into_future(self) -> PromiseFuture<T, E> {
-        PromiseFuture(self.0.receiver(Location::caller()))
+        PromiseFuture(match self.into_form() {
+            Form::Fulfilled(value, _) => Receiver::ready(Ok(value)),
+            shared => shared.into_state().receiver(Location::caller()),
+        })
     }
 }
 
@@ -223,7 +248,7 @@ impl<T, E> Future for PromiseFuture<T, E> {
 
 impl<T, E> Debug for Promise<T, E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Promise {{ <{}> }}", self.0.stage())
+        write!(f, "Promise {{ <{}> }}", self.state().stage())
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use benches::{delay, work_and_count};
 use phaseloop::trace::PhaseLog;
-use phaseloop::{Promise, net, next_tick, set_immediate, set_timeout, spawn};
+use phaseloop::{Promise, net, next_tick, queue_microtask, set_immediate, set_timeout, spawn};
 use tracing_subscriber::prelude::*;
 
 thread_local! {
@@ -24,6 +24,10 @@ fn immediates() {
 
 fn ticks() {
     next_tick(|| _ = count_one().then(ticks));
+}
+
+fn microtasks() {
+    queue_microtask(|| _ = count_one().then(microtasks));
 }
 
 fn promise_jobs() {
@@ -71,6 +75,7 @@ fn main() -> Result<(), phaseloop::Error> {
             immediates();
         }
         "ticks" => ticks(),
+        "microtasks" => microtasks(),
         "promises" => promise_jobs(),
         "awaits" => {
             spawn(async {

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::lists::{Mode, TimerCallback};
+use super::callback::{Again, Once, TimerCallback};
+use super::lists::Mode;
 use crate::driver::Reading;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
@@ -40,49 +41,48 @@ impl EventLoop {
     #[inline]
     #[track_caller]
     pub fn set_timeout(&self, delay: Duration, callback: impl FnOnce() + 'static) -> Timer {
-        let mut callback = Some(callback);
-        let call_once = move || callback.take().map_or((), |callback| callback());
-        self.set_timer("timeout", Mode::Once, delay, call_once)
+        let duration = whole_millis(delay);
+        let origin = self.delayed_origin("timeout", Some(duration));
+        let id = origin.id;
+        let callback: TimerCallback = if origin.is_traced() {
+            Box::new(Once(move || origin.run(callback)))
+        } else {
+            Box::new(Once(callback))
+        };
+        self.add_timer(id, Mode::Once, duration, callback)
     }
 
     /// Like [`set_timeout`](Self::set_timeout), but the callback is kept when it has run, so that
     /// [`Timer::refresh`] can start it again. It is kept until the timer is cleared.
     #[track_caller]
-    pub fn set_reusable_timeout(&self, delay: Duration, callback: impl FnMut() + 'static) -> Timer {
-        self.set_timer("timeout", Mode::Reusable, delay, callback)
+    pub fn set_reusable_timeout(
+        &self,
+        delay: Duration,
+        mut callback: impl FnMut() + 'static,
+    ) -> Timer {
+        self.set_repeatable("timeout", Mode::Reusable, delay, move |_| callback())
     }
 
     /// Calls `callback` every `period`, counted from the start of its last run, until the timer
     /// is cleared. Missed periods are not made up for.
     #[track_caller]
-    pub fn set_interval(
-        &self,
-        period: Duration,
-        mut callback: impl FnMut(Timer) + 'static,
-    ) -> Timer {
-        let duration = whole_millis(period);
-        let origin = self.delayed_origin("interval", Some(duration));
-        let timer = Timer(Key { owner: self.0.id, slot: self.timers().next_slot(), id: origin.id });
-        self.add_timer(
-            origin.id,
-            Mode::Interval,
-            duration,
-            origin.repeating(move || callback(timer)),
-        )
+    pub fn set_interval(&self, period: Duration, callback: impl FnMut(Timer) + 'static) -> Timer {
+        self.set_repeatable("interval", Mode::Interval, period, callback)
     }
 
-    #[inline]
     #[track_caller]
-    fn set_timer(
+    fn set_repeatable(
         &self,
         kind: &'static str,
         mode: Mode,
         delay: Duration,
-        callback: impl FnMut() + 'static,
+        mut callback: impl FnMut(Timer) + 'static,
     ) -> Timer {
         let duration = whole_millis(delay);
         let origin = self.delayed_origin(kind, Some(duration));
-        self.add_timer(origin.id, mode, duration, origin.repeating(callback))
+        let id = origin.id;
+        let timer = Timer(Key { owner: self.0.id, slot: self.timers().next_slot(), id });
+        self.add_timer(id, mode, duration, Box::new(Again(move || origin.run(|| callback(timer)))))
     }
 
     fn add_timer(&self, id: u64, mode: Mode, duration: u32, callback: TimerCallback) -> Timer {

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::callback::TimerCallback;
 use crate::current::LoopId;
 use crate::driver::Millis;
 use crate::handle::{Key, Table};
@@ -13,8 +14,6 @@ use crate::trace;
 
 /// In place of a slot, at either end of a list.
 const END: u32 = u32::MAX;
-
-pub(super) type TimerCallback = Box<dyn FnMut()>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode {
@@ -187,16 +186,19 @@ impl Lists {
         None
     }
 
-    /// Gives the callback and, for an interval, its period.
-    pub(super) fn begin_run(&mut self, key: Key) -> Option<(TimerCallback, Option<u32>)> {
+    pub(super) fn begin_run(&mut self, key: Key) -> Option<(TimerCallback, Mode, u32)> {
         let entry = self.timers.get(key)?;
-        let taken =
-            (entry.callback.take()?, (entry.mode == Mode::Interval).then_some(entry.duration));
+        let taken = (entry.callback.take()?, entry.mode, entry.duration);
         self.unlink(key.slot);
         Some(taken)
     }
 
-    /// Gives the callback back if the timer has no more use for it.
+    pub(super) fn end_only_run(&mut self, key: Key) {
+        let ended = self.timers.remove(key);
+        self.referenced -= usize::from(ended.is_some_and(|entry| entry.referenced));
+    }
+
+    /// Gives the callback back if the timer was cleared meanwhile.
     #[must_use]
     pub(super) fn end_run(
         &mut self,
@@ -207,11 +209,6 @@ impl Lists {
         let Some(entry) = self.timers.get(key) else {
             return Some(callback);
         };
-        if entry.mode == Mode::Once {
-            self.referenced -= usize::from(entry.referenced);
-            drop(self.timers.remove(key));
-            return Some(callback);
-        }
         entry.callback = Some(callback);
         if let Some(start) = next_start {
             self.restart(key, start);

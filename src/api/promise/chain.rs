@@ -81,11 +81,12 @@ impl<T, E: Debug> Promise<T, E> {
         site: Site,
         handler: impl FnOnce(Result<T, E>) -> Resolution<U, F> + 'static,
     ) -> Promise<U, F> {
-        let derived = State::pending(self.0.home.clone());
-        let promise = Promise(Rc::clone(&derived));
-        self.0.react(label, site, move |outcome| match handler(outcome).0 {
+        let form = self.into_form();
+        let derived = State::pending(form.home());
+        let promise = Promise::of(Rc::clone(&derived));
+        form.react(label, site, move |outcome| match handler(outcome).0 {
             Way::Settle(outcome) => derived.settle(outcome, site),
-            Way::Follow(leader) => derived.follow(leader.0, site),
+            Way::Follow(leader) => derived.follow(leader.into_form().into_state(), site),
         });
         promise
     }

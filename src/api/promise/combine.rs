@@ -38,7 +38,9 @@ impl<T, E: Debug> Promise<T, E> {
         let ((winner, resolver), site) = (Self::pending(None), Location::caller());
         for promise in promises {
             let resolver = resolver.clone();
-            promise.0.react("race", site, move |outcome| resolver.settle_at(outcome.into(), site));
+            promise
+                .into_form()
+                .react("race", site, move |outcome| resolver.settle_at(outcome.into(), site));
         }
         winner
     }
@@ -57,7 +59,7 @@ impl<T, E: Debug> Promise<T, E> {
             let (resolver, shared) = (resolver.clone(), Rc::clone(&shared));
             shared.0.borrow_mut().push(None);
             shared.1.update(|missing| missing + 1);
-            promise.0.react(label, site, move |outcome| {
+            promise.into_form().react(label, site, move |outcome| {
                 let (parts, missing) = &*shared;
                 match judge(outcome) {
                     Break(result) => return resolver.settle_at(result.into(), site),

@@ -59,7 +59,12 @@ impl<T: 'static, E: 'static, F: FnOnce(Result<T, E>) + 'static> Job<T, E> for Ha
 }
 
 #[inline]
-fn queue_job(on: &EventLoop, label: &'static str, site: Site, job: impl FnOnce() + 'static) {
+pub(super) fn queue_job(
+    on: &EventLoop,
+    label: &'static str,
+    site: Site,
+    job: impl FnOnce() + 'static,
+) {
     describe_next(|| Source::from(site).label(label));
     on.queue_microtask(job);
 }

@@ -89,6 +89,14 @@ impl Scheduler {
         scheduler
     }
 
+    /// A thread nearly always has one scheduler, and then the running loop need not be asked.
+    #[inline]
+    fn of_running_loop() -> Rc<Self> {
+        let only =
+            SCHEDULERS.with_borrow(|all| if let [only] = &all[..] { only.upgrade() } else { None });
+        only.unwrap_or_else(|| Self::of(&EventLoop::current()))
+    }
+
     #[cold]
     fn new(event_loop: &EventLoop) -> Self {
         describe_next(|| Source::new("", 0).label("tasks woken by other threads"));
@@ -143,7 +151,7 @@ impl Scheduler {
         }
         describe_next(|| Source::from(AWAIT_SITE.get().unwrap_or(task.spawned_at)).label("await"));
         self.ready.borrow_mut().push_back(task);
-        event_loop.queue_microtask(|| Self::of(&EventLoop::current()).resume_oldest());
+        event_loop.queue_microtask(|| Self::of_running_loop().resume_oldest());
     }
 
     fn empty_inbox(&self) {
