@@ -172,6 +172,11 @@ impl Browser {
         }
     }
 
+    /// The time since the loop was made. A simulation does not count this as a place to be late.
+    pub fn peek_time(&self) -> Duration {
+        self.event_loop.since_start(self.now())
+    }
+
     /// By the driver's clock, which this does not move.
     fn now(&self) -> Duration {
         self.event_loop.0.driver.now(Reading::Observer)

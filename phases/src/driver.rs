@@ -30,6 +30,8 @@ pub(crate) enum Reading {
         alarm: Millis,
     },
     Script,
+    /// The same in a browser, whose clock is too coarse to show a spin's small steps.
+    Page,
     /// For a report or a deadline of the driver's own. It must change nothing.
     Observer,
 }

@@ -228,7 +228,8 @@ impl EventLoop {
     /// The time since the loop was made, like `performance.now()`. Reading a virtual clock moves
     /// it on a little, so that code which spins on it comes to an end.
     pub fn now(&self) -> Duration {
-        self.0.driver.now(Reading::Script) - self.0.started
+        let reading = if self.0.is_browser.get() { Reading::Page } else { Reading::Script };
+        self.0.driver.now(reading) - self.0.started
     }
 
     /// Like [`now`](Self::now), but never moves a virtual clock.

@@ -9,7 +9,7 @@ mod names;
 mod queue;
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 
 use rquickjs::function::Opt;
@@ -59,6 +59,14 @@ pub(crate) enum Job {
     BuiltIn,
 }
 
+impl Job {
+    /// One of lib/browser/task-context.js, which no browser would queue.
+    fn is_bookkeeping(&self) -> bool {
+        matches!(self, Self::Reaction { handler: site, .. } | Self::Callback(site)
+            if site.file.is_empty() && site.label == "restoreSchedulerContext")
+    }
+}
+
 #[derive(Debug)]
 pub(crate) enum Sight {
     Loaded {
@@ -98,6 +106,8 @@ pub(crate) struct Watch {
     shifts: RefCell<HashMap<String, Shifts>>,
     last_frame: Cell<FrameId>,
     jobs: queue::Reader,
+    /// For each job that waits, whether the observer knows of it.
+    are_shown: RefCell<VecDeque<bool>>,
 }
 
 impl Watch {
@@ -108,6 +118,7 @@ impl Watch {
             shifts: RefCell::default(),
             last_frame: Cell::new(0),
             jobs: queue::Reader::default(),
+            are_shown: RefCell::default(),
         })
     }
 
@@ -116,7 +127,11 @@ impl Watch {
     pub fn catch_up(&self) {
         if realm::try_current().is_some() {
             while let Some(arguments) = self.jobs.next_unseen() {
-                (self.observer)(Sight::JobQueued(functions::job(self, &arguments)));
+                let job = functions::job(self, &arguments);
+                self.are_shown.borrow_mut().push_back(!job.is_bookkeeping());
+                if !job.is_bookkeeping() {
+                    (self.observer)(Sight::JobQueued(job));
+                }
             }
         }
     }
@@ -132,6 +147,11 @@ impl Watch {
     }
 
     pub(super) fn run_job(&self, run: impl FnOnce()) {
+        self.catch_up();
+        if self.are_shown.borrow_mut().pop_front() == Some(false) {
+            self.jobs.forget_oldest();
+            return run();
+        }
         self.tell(Sight::JobStart);
         self.jobs.forget_oldest();
         run();

@@ -7,6 +7,8 @@ export const clicks: string[];
 
 /** Drains the microtasks. For when the script's stack has emptied inside a task. */
 export function checkpoint(): void;
+/** The time, as `now` gives it, but a simulation does not count it as a place to be late. */
+export function peekTime(): number;
 /** How many have ended. */
 export function countCheckpoints(): number;
 /** Runs `action` as a task of user input, once the page is quiet after the last such. */

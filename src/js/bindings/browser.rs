@@ -33,6 +33,7 @@ pub(super) fn define(exports: &Exports) -> Result {
         super::realm::fail_if_exited()
     })?;
     exports.function("countCheckpoints", || browser().count_checkpoints())?;
+    exports.function("peekTime", || millis(browser().peek_time()))?;
     exports.function("cancel", |id: u64| browser().cancel(id))?;
     exports.function("noteNews", || browser().note_news())?;
     exports.function("queueDomTask", |callback: Function, subject: Value| {

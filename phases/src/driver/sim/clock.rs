@@ -55,11 +55,11 @@ impl Clock {
     pub(super) fn read(&self, reading: Reading, choices: &Choices) -> Duration {
         let cause = match reading {
             Reading::Observer => return self.now(),
-            Reading::Script => Cause::ScriptReading,
+            Reading::Script | Reading::Page => Cause::ScriptReading,
             Reading::TimerStart { .. } => Cause::TimerStart,
             Reading::TimerPass { .. } => Cause::TimerPass,
         };
-        if reading != Reading::Script {
+        if cause != Cause::ScriptReading {
             self.end_spin(choices);
         }
         let point = choices.reach(cause);
@@ -76,7 +76,8 @@ impl Clock {
         match reading {
             Reading::TimerStart { duration } => self.start_timer(moment, duration.into(), choices),
             Reading::TimerPass { alarm } => self.look_for_timers(moment, alarm, choices),
-            _ => self.show_script(moment, is_first),
+            Reading::Page => self.show_script(moment, is_first, self.script_spin.coarse_step(now)),
+            _ => self.show_script(moment, is_first, self.script_spin.step(now)),
         }
         now
     }
@@ -115,8 +116,8 @@ impl Clock {
         }
     }
 
-    fn show_script(&self, moment: Moment, is_first: bool) {
-        self.advance(self.script_spin.step(self.now()));
+    fn show_script(&self, moment: Moment, is_first: bool, takes: Duration) {
+        self.advance(takes);
         let mut readings = self.readings.borrow_mut();
         if readings.len() > LONGEST_MEASUREMENT {
             readings.pop();

@@ -11,6 +11,8 @@ const GROWTH: u32 = 128;
 /// But for this long no step skips a millisecond, since the spin may be waiting for that one.
 const EXACT_FOR: Duration = Duration::from_secs(2);
 const LONGEST_EXACT_STEP: Duration = Duration::from_micros(250);
+/// A browser's clock ticks this often, so a page's spin may take such steps once it has lasted one.
+const COARSE_STEP: Duration = Duration::from_micros(100);
 
 #[derive(Default)]
 pub(super) struct Spin(Cell<Duration>);
@@ -28,6 +30,16 @@ impl Spin {
             Duration::from_millis(((spun / GROWTH / 8).as_millis() as u64).min(86_400_000))
         };
         self.0.set(spun.saturating_add(step));
+        step
+    }
+
+    pub fn coarse_step(&self, now: Duration) -> Duration {
+        let spun = self.0.get();
+        if spun < COARSE_STEP || spun >= COARSE_STEP * GROWTH {
+            return self.step(now);
+        }
+        let step = COARSE_STEP.min(Duration::from_millis(now.as_millis() as u64 + 1) - now);
+        self.0.set(spun + step);
         step
     }
 

@@ -29,8 +29,9 @@ class IdleDeadline {
     return this.#didTimeout;
   }
 
+  /** In tenths of a millisecond, as in Chromium. */
   timeRemaining() {
-    return Math.max(0, this.#ends - now());
+    return Math.max(0, Math.floor((this.#ends - now()) * 10) / 10);
   }
 }
 defineInterface(IdleDeadline, 'didTimeout');

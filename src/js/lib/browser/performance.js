@@ -4,7 +4,8 @@ const { now } = require('native:realm');
 const { EventTarget } = require('../web/events');
 const { defineInterface, illegalConstructor } = require('../web/interface');
 
-const timeOrigin = Date.now() - now();
+/** @type {number | undefined} */
+let timeOrigin;
 
 class Performance extends EventTarget {
   constructor() {
@@ -17,11 +18,11 @@ class Performance extends EventTarget {
   }
 
   get timeOrigin() {
-    return timeOrigin;
+    return (timeOrigin ??= Date.now() - now());
   }
 
   toJSON() {
-    return { timeOrigin };
+    return { timeOrigin: this.timeOrigin };
   }
 }
 

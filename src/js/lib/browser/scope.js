@@ -1,5 +1,6 @@
 // What the global objects of a page and of a worker have in common.
 
+const browser = require('native:browser');
 const realm = require('native:realm');
 const { defineLazy } = require('../internal/lazy');
 const { declareMissing } = require('../internal/missing');
@@ -16,7 +17,8 @@ const timers = () => require('./timers');
 usePlatform({
   dispatch: (target, event) => dispatch().dispatchOnStack(target, event),
   callHandler: (handler, target, event) => dispatch().callHandler(handler, target, event),
-  startTimer: (callback, ms) => require('native:browser').setTimeout(callback, ms, 'AbortSignal.timeout'),
+  startTimer: (callback, ms) => browser.setTimeout(callback, ms, 'AbortSignal.timeout'),
+  eventTime: browser.peekTime,
   abortMessages: { aborted: 'signal is aborted without reason', timedOut: 'signal timed out' },
 });
 

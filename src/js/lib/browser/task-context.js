@@ -1,8 +1,8 @@
 // The priority and signal that `scheduler.yield` inherits, carried from a task to its continuations.
 //
-// The engine has no hook for promise reactions. So once a script has a context worth inheriting,
-// `then` wraps its callbacks, and `await`, which shows itself only by reading the promise's
-// `constructor`, gets a reaction just ahead of its own. The script's jobs keep their order.
+// The engine has no hook for promise reactions, but `then` and `await` both read the promise's
+// `constructor` first. So once a script has a context worth inheriting, that read adds a reaction
+// just ahead of theirs, which restores the context. The script's jobs keep their order.
 
 const { countCheckpoints } = require('native:browser');
 const { queueMicrotask } = require('native:schedule');
@@ -17,7 +17,7 @@ let context;
 /** A context lasts until the next is entered, or the checkpoint ends. */
 let enteredAt = -1;
 let isTracking = false;
-/** Whoever reads `constructor` now, it is not an `await`. */
+/** Whoever reads `constructor` now, no reaction follows. */
 let isInMethod = false;
 
 const currentContext = () => (enteredAt === countCheckpoints() ? context : undefined);
@@ -28,14 +28,17 @@ function enterContext(entered) {
   enteredAt = countCheckpoints();
 }
 
-/** @type {(callback: any) => any} */
-function keepingContext(callback) {
-  if (!isTracking || typeof callback !== 'function') return callback;
+/** A job that brings back the present context. `explain` knows it by its name, and hides it. */
+function makeRestorer() {
   const kept = currentContext();
-  return (/** @type {unknown[]} */ ...args) => {
+  return function restoreSchedulerContext() {
     enterContext(kept);
-    return callback(...args);
   };
+}
+
+/** The microtask that is queued next will have the present context. */
+function passOnContext() {
+  if (isTracking) queueMicrotask(makeRestorer());
 }
 
 /** @type {(method: Function, self: unknown, args: unknown[]) => any} */
@@ -50,13 +53,11 @@ function callMethod(method, self, args) {
 }
 
 /** @type {(promise: any, then: Function) => void} */
-function restoreAheadOfAwait(promise, then) {
+function restoreAheadOfReaction(promise, then) {
   const { classOf, promiseState } = require('native:inspect');
   if (classOf(promise) !== 'Promise') return;
-  const kept = currentContext();
-  const restoreSchedulerContext = () => enterContext(kept);
-  if (promiseState(promise)[0] !== 'pending') queueMicrotask(restoreSchedulerContext);
-  else callMethod(then, promise, [restoreSchedulerContext, restoreSchedulerContext]);
+  if (promiseState(promise)[0] === 'pending') callMethod(then, promise, [makeRestorer(), makeRestorer()]);
+  else passOnContext();
 }
 
 function trackContexts() {
@@ -68,13 +69,10 @@ function trackContexts() {
   const replace = (owner, name, value) =>
     void Reflect.defineProperty(owner, name, { value, writable: true, configurable: true });
 
-  replace(prototype, 'then', new Proxy(then, {
-    apply: (_, self, args) => callMethod(then, self, args.map(keepingContext)),
-  }));
   replace(NativePromise, 'resolve', new Proxy(resolve, { apply: callMethod }));
   Reflect.defineProperty(prototype, 'constructor', {
     get() {
-      if (!isInMethod) restoreAheadOfAwait(this, then);
+      if (!isInMethod) restoreAheadOfReaction(this, then);
       return NativePromise;
     },
     set(value) {
@@ -83,4 +81,4 @@ function trackContexts() {
   });
 }
 
-module.exports = { currentContext, enterContext, keepingContext, trackContexts };
+module.exports = { currentContext, enterContext, passOnContext, trackContexts };

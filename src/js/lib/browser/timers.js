@@ -3,7 +3,7 @@
 const browser = require('native:browser');
 const schedule = require('native:schedule');
 const { Handles, requireFunction } = require('./handles');
-const { keepingContext } = require('./task-context');
+const { passOnContext } = require('./task-context');
 
 const { apply } = Reflect;
 const evaluate = eval;
@@ -46,5 +46,6 @@ exports.clearInterval = function clearInterval(handle = 0) {
 /** @param {() => void} callback */
 exports.queueMicrotask = function queueMicrotask(callback) {
   requireFunction(callback, 'queueMicrotask');
-  schedule.queueMicrotask(keepingContext(callback));
+  passOnContext();
+  schedule.queueMicrotask(callback);
 };

@@ -2,6 +2,7 @@
 
 const { now } = require('native:realm');
 const { defineInterface, invalidThis, isObject, missingArguments } = require('./interface');
+const { platform } = require('./platform');
 
 const PHASES = { NONE: 0, CAPTURING_PHASE: 1, AT_TARGET: 2, BUBBLING_PHASE: 3 };
 
@@ -19,7 +20,7 @@ class EventState {
   inPassiveListener = false;
   stopsAfterTarget = false;
   stopsAtOnce = false;
-  timeStamp = now();
+  timeStamp = (platform().eventTime ?? now)();
 
   /**
    * @param {string} type

@@ -7,6 +7,7 @@
  * @property {(callback: () => void, ms: number) => void} startTimer For `AbortSignal.timeout`.
  * @property {(handler: Function, target: any, event: any) => void} [callHandler] Calls an `onxxx` handler.
  * @property {{ aborted: string, timedOut: string }} [abortMessages]
+ * @property {() => number} [eventTime] For `timeStamp`, in place of a reading of the clock.
  * @property {boolean} [keepsHandlerPlace] Whether an `onxxx` handler set to null keeps its place in the list.
  * @property {(options: any) => boolean} [removesCapturing] Reads the options of `removeEventListener`.
  * @property {(target: any, type: string, listeners: any) => void} [checkForLeak] Called after a listener is added.
