@@ -20,10 +20,10 @@ function runLoneScript() {
   queueDomTask(() => require('./dom/loading').endLoading(), 'load');
 }
 
-/** @param {string} message */
+/** @type {(message: string) => never} */
 function refuse(message) {
   realm.write(2, `error: ${message}\n`);
-  realm.exit(2);
+  return realm.exit(2);
 }
 
 /** @type {(selector: string) => void} */

@@ -15,7 +15,8 @@ const OF_WINDOW = /^(blur|error|focus|load|message|pageshow|rejectionhandled|res
 
 /** @type {(item: Item, code: string) => Function} */
 function compile(item, code) {
-  const { runScript } = require('native:modules');
+  /** @type {(name: string, source: string) => any} */
+  const runScript = require('native:modules').runScript;
   const head = '(function () { with (document) with (this) return function (event) {';
   const source = `${head}${code}\n}; })`;
   if (item.state.line === undefined) return runScript('[handler]', source).call(wrap(item));

@@ -17,6 +17,8 @@ const MOUSE = { ...SPREADS, isPrimary: true, pointerId: 1, pointerType: 'mouse' 
 
 /** @type {Send} The browser's own event, but caused by a script that is still running. */
 const fireOnStack = (target, event) => dispatchOnStack(target, trusted(event));
+/** @type {(isUsers: boolean) => Send} */
+const sender = (isUsers) => (isUsers ? fire : fireOnStack);
 
 /** @type {(item: Item) => boolean} */
 const isFocusable = (item) => !isDisabled(item) && (
@@ -74,7 +76,7 @@ function activate(item, isUsers) {
   const form = active?.isConnected && nearest(active, ({ name }) => name === 'form');
   if (!form || wrap(active).type !== 'submit') return;
   const event = new Event('submit', { bubbles: true, cancelable: true });
-  if ((isUsers ? fire : fireOnStack)(wrap(form), event)) require('../errors').reportError(unsupported('form submission'));
+  if (sender(isUsers)(wrap(form), event)) require('../errors').reportError(unsupported('form submission'));
 }
 
 /** @type {(item: Item, isUsers: boolean) => void} */
@@ -92,7 +94,7 @@ function click(item, isUsers) {
   } else if (!goesOn) {
     setChecked(wasChecked ?? item, Boolean(wasChecked));
   } else if (item.isConnected) {
-    for (const name of ['input', 'change']) (isUsers ? fire : fireOnStack)(wrap(item), new Event(name, { bubbles: true }));
+    for (const name of ['input', 'change']) sender(isUsers)(wrap(item), new Event(name, { bubbles: true }));
   }
   item.state.isClicking = false;
 }

@@ -94,7 +94,8 @@ class Parser {
     const tests = [];
     do {
       this.take(SPACE);
-      let test = isRelative ? combine(STATES.scope, this.take(COMBINATOR)?.[1] ?? ' ', this.compound()) : this.compound();
+      const leading = isRelative && (this.take(COMBINATOR)?.[1] ?? ' ');
+      let test = leading ? combine(STATES.scope, leading, this.compound()) : this.compound();
       for (let match; (match = this.take(COMBINATOR));) test = combine(test, match[1] ?? ' ', this.compound());
       tests.push(test);
     } while (this.take(COMMA));
