@@ -30,6 +30,7 @@ pub(crate) struct Clock {
     loop_spin: Spin,
     polls_without_waiting: Cell<u32>,
     has_been_read: Cell<bool>,
+    is_read_by_page: Cell<bool>,
     last_point: Cell<u64>,
     /// After this point no two things came close enough for a timer's start to matter.
     last_close_call: Cell<Option<u64>>,
@@ -62,6 +63,7 @@ impl Clock {
         if cause != Cause::ScriptReading {
             self.end_spin(choices);
         }
+        self.is_read_by_page.update(|is| is || reading == Reading::Page);
         let point = choices.reach(cause);
         self.last_point.set(point.number);
         let work = millis(self.work.take());
@@ -132,7 +134,9 @@ impl Clock {
         self.script_spin.end();
         let mut readings = self.readings.take();
         if readings.len() > LONGEST_MEASUREMENT {
-            readings.drain(1..LONGEST_MEASUREMENT);
+            // Pages slice their work into many spins, and a late start comes to much the same as a
+            // late end.
+            readings.drain(usize::from(!self.is_read_by_page.get())..LONGEST_MEASUREMENT);
         }
         for moment in readings.into_iter().filter(|moment| choices.is_open(moment.point)) {
             self.offer_ticks(moment, 1, Millis::MAX, &[moment.now], choices);

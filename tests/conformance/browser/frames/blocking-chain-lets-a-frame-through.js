@@ -3,7 +3,7 @@ let hasFrame = false;
 requestAnimationFrame(() => (hasFrame = true));
 (function work() {
   if (hasFrame) return console.log('a frame came through');
-  for (const end = performance.now() + 20; performance.now() < end;);
+  for (const end = performance.now() + 45; performance.now() < end;);
   scheduler.postTask(work, { priority: 'user-blocking' });
 })();
 
