@@ -4,13 +4,11 @@ export type Subject = string | Function | undefined;
 export function nextTick(callback: () => void, subject: Subject): void;
 export function queueMicrotask(callback: () => void): void;
 
-/** These three call `fire(owner)`, and give a handle to be released or cleared exactly once. */
+/** These three call `fire(owner)`, and give a handle that is void once it has run or been cleared. */
 export function setTimeout<T>(fire: (owner: T) => void, owner: T, ms: number, subject: Subject): number;
 export function setInterval<T>(fire: (owner: T) => void, owner: T, ms: number, subject: Subject): number;
 export function setImmediate<T>(fire: (owner: T) => void, owner: T, subject: Subject): number;
 
-/** Forgets the handle of something that has fired. */
-export function release(handle: number): void;
 export function clear(handle: number): void;
 export function refresh(handle: number): void;
 export function setRef(handle: number, referenced: boolean): void;

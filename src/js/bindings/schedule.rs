@@ -1,12 +1,13 @@
 //! Ticks, microtasks, timers and immediates.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 use std::time::Duration;
 
 use slab::Slab;
 
 use super::Exports;
-use crate::js::realm::{self, call, describe};
+use crate::js::realm::{call, describe};
 use crate::js::{Function, Result, Value};
 use crate::phases::{EventLoop, Immediate, Timer};
 
@@ -16,12 +17,12 @@ enum Handle {
     Immediate(Immediate),
 }
 
-/// JavaScript knows a handle by its index, and forgets it once it has fired or been cleared.
+/// JavaScript knows a handle by its index, which is free again once it has run or been cleared.
 #[derive(Default)]
-struct Handles(RefCell<Slab<Handle>>);
-
-fn with_handles<R>(action: impl FnOnce(&mut Slab<Handle>) -> R) -> R {
-    action(&mut realm::current().state::<Handles>().0.borrow_mut())
+struct Handles {
+    all: RefCell<Slab<Handle>>,
+    /// The timeout whose callback is running. Its index is freed when that returns.
+    running: Cell<Option<usize>>,
 }
 
 pub(super) fn define(exports: &Exports) -> Result {
@@ -30,63 +31,107 @@ pub(super) fn define(exports: &Exports) -> Result {
         EventLoop::current().next_tick(move || call(&callback, ()));
     })?;
     exports.function("queueMicrotask", |callback: Function| callback.defer(()))?;
-    exports.function("setTimeout", set_timeout)?;
-    exports.function("setInterval", set_interval)?;
-    exports.function("setImmediate", set_immediate)?;
-    exports.function("release", |index: usize| {
-        _ = with_handles(|handles| handles.try_remove(index))
+
+    let shared = Rc::new(Handles::default());
+    let it = Rc::clone(&shared);
+    exports.function("setTimeout", move |fire, owner, ms, subject| {
+        it.set_timeout(fire, owner, ms, subject)
     })?;
-    exports.function("clear", |index: usize| {
-        match with_handles(|handles| handles.try_remove(index)) {
+    let it = Rc::clone(&shared);
+    exports.function("setInterval", move |fire, owner, ms, subject| {
+        it.set_interval(fire, owner, ms, subject)
+    })?;
+    let it = Rc::clone(&shared);
+    exports.function("setImmediate", move |fire, owner, subject| {
+        it.set_immediate(fire, owner, subject)
+    })?;
+    let it = Rc::clone(&shared);
+    exports.function("clear", move |index| it.clear(index))?;
+    let it = Rc::clone(&shared);
+    exports.function("refresh", move |index| it.refresh(index))?;
+    let it = Rc::clone(&shared);
+    exports.function("setRef", move |index, referenced| it.set_ref(index, referenced))?;
+    exports.function("countReferenced", move || shared.count_referenced())
+}
+
+impl Handles {
+    fn get(&self, index: usize) -> Option<Handle> {
+        self.all.borrow().get(index).copied()
+    }
+
+    fn free(&self, index: usize) {
+        self.all.borrow_mut().try_remove(index);
+    }
+
+    fn set_timeout(
+        self: &Rc<Self>,
+        fire: Function,
+        owner: Value,
+        ms: u32,
+        subject: Value,
+    ) -> usize {
+        describe(subject);
+        let (handles, index) = (Rc::clone(self), self.all.borrow().vacant_key());
+        let timer = EventLoop::current().set_timeout(Duration::from_millis(ms.into()), move || {
+            handles.running.set(Some(index));
+            call(&fire, (owner,));
+            handles.running.set(None);
+            handles.free(index);
+        });
+        self.all.borrow_mut().insert(Handle::Timer(timer))
+    }
+
+    fn set_interval(&self, fire: Function, owner: Value, ms: u32, subject: Value) -> usize {
+        describe(subject);
+        let period = Duration::from_millis(ms.into());
+        let timer =
+            EventLoop::current().set_interval(period, move |_| call(&fire, (owner.clone(),)));
+        self.all.borrow_mut().insert(Handle::Timer(timer))
+    }
+
+    fn set_immediate(self: &Rc<Self>, fire: Function, owner: Value, subject: Value) -> usize {
+        describe(subject);
+        let (handles, index) = (Rc::clone(self), self.all.borrow().vacant_key());
+        let immediate = EventLoop::current().set_immediate(move || {
+            handles.free(index);
+            call(&fire, (owner,));
+        });
+        self.all.borrow_mut().insert(Handle::Immediate(immediate))
+    }
+
+    fn clear(&self, index: usize) {
+        match self.get(index) {
             Some(Handle::Timer(timer)) => timer.clear(),
             Some(Handle::Immediate(immediate)) => immediate.clear(),
             None => {}
         }
-    })?;
-    exports.function("refresh", |index: usize| {
-        if let Some(Handle::Timer(timer)) = with_handles(|handles| handles.get(index).copied()) {
+        if self.running.get() != Some(index) {
+            self.free(index);
+        }
+    }
+
+    fn refresh(&self, index: usize) {
+        if let Some(Handle::Timer(timer)) = self.get(index) {
             timer.refresh();
         }
-    })?;
-    exports.function("countReferenced", count_referenced)?;
-    exports.function("setRef", |index: usize, referenced: bool| {
-        match with_handles(|handles| handles.get(index).copied()) {
+    }
+
+    fn set_ref(&self, index: usize, referenced: bool) {
+        match self.get(index) {
             Some(Handle::Timer(timer)) => timer.set_ref(referenced),
             Some(Handle::Immediate(immediate)) => immediate.set_ref(referenced),
             None => {}
         }
-    })
-}
+    }
 
-fn count_referenced() -> Vec<usize> {
-    let (mut timers, mut immediates) = (0, 0);
-    with_handles(|handles| {
-        for (_, handle) in handles {
+    fn count_referenced(&self) -> Vec<usize> {
+        let (mut timers, mut immediates) = (0, 0);
+        for (_, handle) in &*self.all.borrow() {
             match handle {
                 Handle::Timer(timer) => timers += usize::from(timer.has_ref()),
                 Handle::Immediate(immediate) => immediates += usize::from(immediate.has_ref()),
             }
         }
-    });
-    vec![timers, immediates]
-}
-
-fn set_timeout(fire: Function, owner: Value, delay: u32, subject: Value) -> usize {
-    describe(subject);
-    let delay = Duration::from_millis(delay.into());
-    let timer = EventLoop::current().set_timeout(delay, move || call(&fire, (owner,)));
-    with_handles(|handles| handles.insert(Handle::Timer(timer)))
-}
-
-fn set_interval(fire: Function, owner: Value, period: u32, subject: Value) -> usize {
-    describe(subject);
-    let period = Duration::from_millis(period.into());
-    let timer = EventLoop::current().set_interval(period, move |_| call(&fire, (owner.clone(),)));
-    with_handles(|handles| handles.insert(Handle::Timer(timer)))
-}
-
-fn set_immediate(fire: Function, owner: Value, subject: Value) -> usize {
-    describe(subject);
-    let immediate = EventLoop::current().set_immediate(move || call(&fire, (owner,)));
-    with_handles(|handles| handles.insert(Handle::Immediate(immediate)))
+        vec![timers, immediates]
+    }
 }

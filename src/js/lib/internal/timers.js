@@ -14,7 +14,7 @@ let lastId = 0;
 /** @type {Set<string>} */
 const warnedOnce = new Set();
 
-/** @type {Timeout | undefined} The loop has let go of a running timeout, but Node still counts it. */
+/** @type {Timeout | undefined} The timeout whose callback is running, unless that has refreshed it. */
 let firing;
 
 /** @param {unknown} callback */
@@ -38,207 +38,197 @@ function toDelay(value) {
   return 1;
 }
 
-/** @type {(timer: unknown) => void} */
-let cancelTimer;
-/** @type {(immediate: any) => void} */
-let cancelImmediate;
+// Scripts set timers by the million, and each own property costs the engine a tenth of a timer. So
+// what is usual sits on the prototype. The fields with an underscore are not documented, but
+// scripts and packages read them.
+const HANDLE = Symbol('handle');
+const REFERENCED = Symbol('referenced');
+const REPEATS = Symbol('repeats');
+const ID = Symbol('id');
 
-// The fields with an underscore are not documented, but scripts and packages read them.
+/** @type {(scheduled: any, referenced: boolean) => any} */
+function setRef(scheduled, referenced) {
+  if (scheduled[HANDLE] === undefined) return scheduled;
+  scheduled[REFERENCED] = referenced;
+  if (scheduled[HANDLE] !== NO_HANDLE) schedule.setRef(scheduled[HANDLE], referenced);
+  return scheduled;
+}
+
 class Timeout {
-  #handle = NO_HANDLE;
-  /** Kept while a timeout's callback runs: clearing it then still drops its list. */
-  #spentHandle = NO_HANDLE;
-  #referenced;
-  #repeats;
-  #id = 0;
-
   /**
+   * @this {any}
    * @param {Callback} callback
-   * @param {unknown} delay
+   * @param {any} delay
    * @param {unknown[] | undefined} args
    * @param {boolean} repeats
    * @param {boolean} referenced
    */
   constructor(callback, delay, args, repeats, referenced) {
-    const milliseconds = toDelay(delay);
+    const milliseconds = typeof delay === 'number' && delay >= 1 && delay <= MAX_DELAY ? delay : toDelay(delay);
     this._idleTimeout = milliseconds;
-    /** @type {Callback | undefined} */
     this._onTimeout = callback;
-    this._timerArgs = args;
-    this._repeat = repeats ? milliseconds : null;
-    this._destroyed = false;
-    this.#repeats = repeats;
-    this.#referenced = referenced;
-    this.#start();
-  }
-
-  #start() {
-    const start = this.#repeats ? schedule.setInterval : schedule.setTimeout;
-    this.#handle = start(Timeout.#fire, this, Math.trunc(this._idleTimeout), this._onTimeout);
-    if (!this.#referenced) schedule.setRef(this.#handle, false);
-    if (this.#id !== 0) timersById.set(String(this.#id), this);
-    this._destroyed = false;
-  }
-
-  /** @param {Timeout} timer */
-  static #fire(timer) {
-    if (!timer.#repeats) {
-      timer.#spentHandle = timer.#handle;
-      timer.#handle = NO_HANDLE;
-      firing = timer;
-    }
-    try {
-      if (!timer._onTimeout) timer.#stop();
-      else if (timer._timerArgs === undefined) timer._onTimeout();
-      else timer._onTimeout(...timer._timerArgs);
-    } finally {
-      firing = undefined;
-      if (timer.#spentHandle !== NO_HANDLE) schedule.release(timer.#spentHandle);
-      timer.#spentHandle = NO_HANDLE;
-      timer.#settle();
-    }
-  }
-
-  /** A callback may have changed whether its timer repeats, and how often. */
-  #settle() {
-    const repeats = Boolean(this._repeat) && this._idleTimeout !== -1;
-    if (repeats === this.#repeats && (!repeats || this._repeat === this._idleTimeout)) {
-      if (this.#handle === NO_HANDLE) this.#stop();
+    if (args !== undefined) this._timerArgs = args;
+    if (!repeats && referenced) {
+      this[HANDLE] = schedule.setTimeout(fireTimeout, this, milliseconds | 0, callback);
       return;
     }
-    this.#stop();
-    this.#repeats = repeats;
-    if (repeats && this._onTimeout) {
-      this._idleTimeout = toDelay(this._repeat);
-      this.#start();
-    }
+    Object.assign(this, { _repeat: repeats ? milliseconds : null, [REPEATS]: repeats, [REFERENCED]: referenced });
+    start(this);
   }
 
-  #stop() {
-    if (this.#handle !== NO_HANDLE) schedule.clear(this.#handle);
-    if (this.#id !== 0) timersById.delete(String(this.#id));
-    this.#handle = NO_HANDLE;
-    this._destroyed = true;
+  /** @returns {boolean} */
+  get _destroyed() {
+    return Reflect.get(this, HANDLE) === NO_HANDLE;
   }
 
-  static {
-    cancelTimer = (/** @type {any} */ value) => {
-      const timer = typeof value === 'number' || typeof value === 'string' ? timersById.get(String(value)) : value;
-      if (!timer?._onTimeout) return;
-      timer._onTimeout = timer._timerArgs = undefined;
-      if (#handle in timer && !timer._destroyed) {
-        if (timer.#spentHandle !== NO_HANDLE) schedule.clear(timer.#spentHandle);
-        timer.#spentHandle = NO_HANDLE;
-        timer.#stop();
-        timer._idleTimeout = -1;
-      }
-    };
-  }
-
+  /** @this {any} */
   refresh() {
-    if (this.#handle !== NO_HANDLE) schedule.refresh(this.#handle);
-    else if (this._idleTimeout >= 0) this.#start();
-    if (this === firing) firing = undefined;
-    return this;
-  }
-
-  /** @param {boolean} referenced */
-  #setRef(referenced) {
-    this.#referenced = referenced;
-    if (this.#handle !== NO_HANDLE) schedule.setRef(this.#handle, referenced);
+    if (this === firing) {
+      // The loop's timeout is used up, so a new one takes its place.
+      if (this[HANDLE] !== NO_HANDLE) schedule.setRef(this[HANDLE], false);
+      this[HANDLE] = NO_HANDLE;
+      firing = undefined;
+    }
+    if (this[HANDLE] !== NO_HANDLE) schedule.refresh(this[HANDLE]);
+    else if (this._idleTimeout >= 0) start(this);
     return this;
   }
 
   ref() {
-    return #handle in this ? this.#setRef(true) : this;
+    return setRef(this, true);
   }
 
   unref() {
-    return #handle in this ? this.#setRef(false) : this;
+    return setRef(this, false);
   }
 
+  /** @this {any} */
   hasRef() {
-    return this.#referenced;
+    return this[REFERENCED];
   }
 
   close() {
-    cancelTimer(this);
+    clearTimeout(this);
     return this;
   }
 
   [Symbol.dispose]() {
-    cancelTimer(this);
+    clearTimeout(this);
   }
 
+  /** @this {any} */
   [Symbol.toPrimitive]() {
-    if (this.#id === 0) {
-      this.#id = ++lastId;
-      timersById.set(String(this.#id), this);
+    if (this[ID] === 0) {
+      this[ID] = ++lastId;
+      timersById.set(String(lastId), this);
     }
-    return this.#id;
+    return this[ID];
+  }
+}
+Object.assign(Timeout.prototype, {
+  _timerArgs: undefined, _repeat: null, [REFERENCED]: true, [REPEATS]: false, [ID]: 0,
+});
+
+/** @param {any} timer */
+function start(timer) {
+  const milliseconds = timer._idleTimeout | 0;
+  timer[HANDLE] = timer[REPEATS]
+    ? schedule.setInterval(fireInterval, timer, milliseconds, timer._onTimeout)
+    : schedule.setTimeout(fireTimeout, timer, milliseconds, timer._onTimeout);
+  if (!timer[REFERENCED]) schedule.setRef(timer[HANDLE], false);
+  if (timer[ID] !== 0) timersById.set(String(timer[ID]), timer);
+}
+
+/** @param {any} timer */
+function stop(timer) {
+  if (timer[HANDLE] !== NO_HANDLE) schedule.clear(timer[HANDLE]);
+  if (timer[ID] !== 0) timersById.delete(String(timer[ID]));
+  timer[HANDLE] = NO_HANDLE;
+}
+
+/** @param {any} timer */
+function fireTimeout(timer) {
+  firing = timer;
+  try {
+    if (timer._timerArgs === undefined) timer._onTimeout?.();
+    else timer._onTimeout?.(...timer._timerArgs);
+  } finally {
+    if (firing === timer) {
+      timer[HANDLE] = NO_HANDLE;
+      if (timer[ID] !== 0) stop(timer);
+    }
+    firing = undefined;
+    if (timer._repeat) followRepeat(timer);
+  }
+}
+
+/** @param {any} timer */
+function fireInterval(timer) {
+  try {
+    timer._onTimeout?.(...(timer._timerArgs ?? []));
+  } finally {
+    if (timer._repeat !== timer._idleTimeout || !timer._onTimeout) followRepeat(timer);
+  }
+}
+
+/**
+ * A callback has changed whether its timer repeats, or how often.
+ * @param {any} timer
+ */
+function followRepeat(timer) {
+  stop(timer);
+  timer[REPEATS] = Boolean(timer._repeat) && timer._idleTimeout !== -1;
+  if (timer[REPEATS] && timer._onTimeout) {
+    timer._repeat = timer._idleTimeout = toDelay(timer._repeat);
+    start(timer);
   }
 }
 
 class Immediate {
-  #handle;
-  #referenced = true;
-
   /**
+   * @this {any}
    * @param {Callback} callback
    * @param {unknown[] | undefined} args
    */
   constructor(callback, args) {
-    /** @type {Callback | undefined} */
     this._onImmediate = callback;
-    this._argv = args;
-    this._destroyed = false;
-    this.#handle = schedule.setImmediate(Immediate.#fire, this, callback);
+    this[HANDLE] = schedule.setImmediate(fireImmediate, this, callback);
+    if (args !== undefined) this._argv = args;
   }
 
-  /** @param {Immediate} immediate */
-  static #fire(immediate) {
-    schedule.release(immediate.#handle);
-    immediate.#handle = NO_HANDLE;
-    immediate._destroyed = true;
-    try {
-      if (immediate._argv === undefined) immediate._onImmediate?.();
-      else immediate._onImmediate?.(...immediate._argv);
-    } finally {
-      immediate._onImmediate = immediate._argv = undefined;
-    }
-  }
-
-  static {
-    cancelImmediate = (immediate) => {
-      if (!immediate?._onImmediate || !(#handle in immediate) || immediate.#handle === NO_HANDLE) return;
-      schedule.clear(immediate.#handle);
-      immediate.#handle = NO_HANDLE;
-      immediate._destroyed = true;
-      immediate._onImmediate = immediate._argv = undefined;
-    };
-  }
-
-  /** @param {boolean} referenced */
-  #setRef(referenced) {
-    this.#referenced = referenced;
-    if (this.#handle !== NO_HANDLE) schedule.setRef(this.#handle, referenced);
-    return this;
+  /** @returns {boolean} */
+  get _destroyed() {
+    return Reflect.get(this, HANDLE) === NO_HANDLE;
   }
 
   ref() {
-    return #handle in this ? this.#setRef(true) : this;
+    return setRef(this, true);
   }
 
   unref() {
-    return #handle in this ? this.#setRef(false) : this;
+    return setRef(this, false);
   }
 
+  /** @this {any} */
   hasRef() {
-    return this.#referenced && this.#handle !== NO_HANDLE;
+    return this[REFERENCED] && this[HANDLE] !== NO_HANDLE;
   }
 
   [Symbol.dispose]() {
-    cancelImmediate(this);
+    clearImmediate(this);
+  }
+}
+Object.assign(Immediate.prototype, { _argv: undefined, [REFERENCED]: true });
+
+/** @param {any} immediate */
+function fireImmediate(immediate) {
+  immediate[HANDLE] = NO_HANDLE;
+  try {
+    if (immediate._argv === undefined) immediate._onImmediate?.();
+    else immediate._onImmediate?.(...immediate._argv);
+  } finally {
+    immediate._onImmediate = undefined;
+    if (immediate._argv !== undefined) immediate._argv = undefined;
   }
 }
 
@@ -260,26 +250,34 @@ function setImmediate(callback, ...args) {
   return new Immediate(callback, args.length > 0 ? args : undefined);
 }
 
-/** @param {unknown} timer */
-function clearTimeout(timer) {
-  cancelTimer(timer);
+/** @param {any} value A timer, or the number that it was turned into. */
+function clearTimeout(value) {
+  const timer = typeof value === 'number' || typeof value === 'string' ? timersById.get(String(value)) : value;
+  if (!timer?._onTimeout) return;
+  timer._onTimeout = timer._timerArgs = undefined;
+  if (timer[HANDLE] >= 0) {
+    stop(timer);
+    timer._idleTimeout = -1;
+  }
 }
 
 /** @param {unknown} timer */
 function clearInterval(timer) {
-  cancelTimer(timer);
+  clearTimeout(timer);
 }
 
-/** @param {unknown} immediate */
+/** @param {any} immediate */
 function clearImmediate(immediate) {
-  cancelImmediate(immediate);
+  if (!immediate?._onImmediate || !(immediate[HANDLE] >= 0)) return;
+  schedule.clear(immediate[HANDLE]);
+  immediate[HANDLE] = NO_HANDLE;
+  immediate._onImmediate = immediate._argv = undefined;
 }
 
 /** The timers and immediates that keep the loop alive, each by its class name. */
 function activeResources() {
-  const [waiting, immediates] = schedule.countReferenced();
-  const running = firing?.hasRef() && !firing._destroyed ? 1 : 0;
-  return [...Array(waiting + running).fill('Timeout'), ...Array(immediates).fill('Immediate')];
+  const [timers, immediates] = schedule.countReferenced();
+  return [...Array(timers).fill('Timeout'), ...Array(immediates).fill('Immediate')];
 }
 
 const promises = () => require('../node/timers/promises');
