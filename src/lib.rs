@@ -42,4 +42,5 @@ pub use phaseloop_phases::{Error, EventLoop, Immediate, RunMode, SignalWatcher, 
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/diagnose.md")]
 #[doc = include_str!("../docs/explore.md")]
+#[doc = include_str!("../docs/rust.md")]
 struct SnippetsInTheManual;

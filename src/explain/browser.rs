@@ -15,7 +15,7 @@ pub(super) const BROWSER: Host = Host {
     queues: &[
         Queue { name: "microtasks", title: "Microtask queue" },
         Queue { name: TASKS, title: "Task queues" },
-        Queue { name: "waiting", title: "Timers, and not yet tasks" },
+        Queue { name: "waiting", title: "Not yet tasks" },
         Queue { name: "frames", title: "Frame callbacks" },
         Queue { name: "idle", title: "Idle callbacks" },
         Queue { name: SCREEN, title: "Last paint" },

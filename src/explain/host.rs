@@ -5,7 +5,7 @@ use super::recording::Queue;
 
 pub(super) struct Host {
     pub name: &'static str,
-    /// It has I/O to poll for, and an exit code.
+    /// It has I/O to poll for, handles that can be unreferenced, and an exit code.
     pub is_process: bool,
     /// The phases of one iteration.
     pub ring: &'static [&'static str],

@@ -117,7 +117,9 @@ impl<'a> Narrator<'a> {
             Record::CallbackEnd => self.calls.clear(),
             Record::Cancelled { id } => self.cancel(*id),
             Record::Restarted { id } => self.restart(*id),
-            Record::Hold { id, keeps_alive } => self.hold(*id, *keeps_alive),
+            Record::Hold { id, keeps_alive } if self.host.is_process => {
+                self.hold(*id, *keeps_alive)
+            }
             Record::Polled { timeout_ms, waited, events } => {
                 self.poll(*timeout_ms, *waited, *events)
             }

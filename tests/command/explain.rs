@@ -353,3 +353,24 @@ fn the_table_fits_any_width_folds_empty_phases_and_shows_escapes_as_text() {
         assert!(!table.contains('\x1b') && !table.contains("── prepare"), "{table}");
     }
 }
+
+#[test]
+fn a_browser_has_its_own_queues_in_the_order_that_chromium_takes_them() {
+    let source = "setTimeout(function soon() { const end = performance.now() + 60; while (performance.now() < end); });
+        scheduler.postTask(function urgent() {}, { priority: 'user-blocking' });
+        setTimeout(function late() {}, 5);
+        requestAnimationFrame(function draw() {});
+        console.log('set');";
+    let ran = crate::support::phaseloop(&["explain", "--json", "--host", "browser"], source);
+    let recording: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
+    let steps = recording["steps"].as_array().unwrap();
+    let first = |event: &str| steps.iter().position(|step| step["event"] == event).unwrap();
+    let labels = |step: usize, queue: &str| {
+        let entries = steps[step]["queues"][queue].as_array().unwrap();
+        Vec::from_iter(entries.iter().map(|entry| entry["label"].as_str().unwrap()))
+    };
+    let waiting = ["tasks", "waiting", "frames"].map(|queue| labels(first("print"), queue));
+    assert_eq!(waiting, [vec!["urgent", "soon"], vec!["late"], vec!["draw"]]);
+    assert!(first("long task") < first("queued"));
+    assert_eq!(labels(first("queued"), "tasks"), ["late"]);
+}
