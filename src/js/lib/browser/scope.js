@@ -7,8 +7,7 @@ const { declareMissing } = require('../internal/missing');
 const { EventTarget, defineEventHandler, makeGlobalATarget } = require('../web/events');
 const { usePlatform } = require('../web/platform');
 
-realm.setStackFormatter(Error);
-if (realm.isSimulated) require('../internal/simulated');
+require('../internal/language');
 
 const dispatch = () => require('./dispatch');
 const errors = () => require('./errors');

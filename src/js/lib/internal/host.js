@@ -1,10 +1,7 @@
 // The Node host: the hooks that Rust calls. Whatever a script does not use stays unloaded.
 
-const realm = require('native:realm');
-
-realm.setStackFormatter(Error);
+require('./language');
 require('./globals');
-if (realm.isSimulated) require('./simulated');
 
 exports.main = () => require('./modules/main').run();
 

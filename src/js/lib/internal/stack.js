@@ -17,6 +17,7 @@ const { toString: heading } = Error.prototype;
 const REWORDINGS = [
   [TypeError, /^cannot read property '(.*)' of (null|undefined)$/, "Cannot read properties of $2 (reading '$1')"],
   [TypeError, /^cannot set property '(.*)' of (null|undefined)$/, "Cannot set properties of $2 (setting '$1')"],
+  [TypeError, /^promise self resolution$/, 'Chaining cycle detected for promise #<Promise>'],
   [ReferenceError, /^(\S+) is not initialized$/, "Cannot access '$1' before initialization"],
 ];
 

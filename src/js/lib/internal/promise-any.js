@@ -1,0 +1,25 @@
+// The engine rejects Promise.any with an error that has no message, and scripts print V8's.
+
+const MESSAGE = 'All promises were rejected';
+
+/**
+ * The engine's own `any`, on a stand-in for the class that sees the rejection pass. It takes no extra turn.
+ * @param {Function} any
+ * @param {any} Class
+ * @param {unknown} iterable
+ */
+exports.callWithMessage = (any, Class, iterable) => {
+  /** @param {(resolve: unknown, reject: (error: unknown) => void) => void} executor */
+  function StandIn(executor) {
+    /** @type {(resolve: unknown, reject: (error: unknown) => void) => void} */
+    const start = (resolve, reject) => executor(resolve, (error) => {
+      if (error instanceof AggregateError && !Object.hasOwn(error, 'message')) {
+        Object.defineProperty(error, 'message', { value: MESSAGE, writable: true, configurable: true });
+      }
+      reject(error);
+    });
+    return new Class(start);
+  }
+  StandIn.resolve = (/** @type {unknown} */ value) => Class.resolve(value);
+  return any.call(StandIn, iterable);
+};
