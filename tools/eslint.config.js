@@ -8,5 +8,8 @@ export default [
   // A built-in module has the language's globals and no others.
   { files: ['src/js/lib/**'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['tools/**', 'tests/**', 'examples/**', 'benches/**'], languageOptions: { globals: globals.node } },
-  { files: ['src/explain/page/**', 'tools/check-page.mjs'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['src/explain/page/**', 'tools/check-page.mjs', 'tools/record-browser.mjs'],
+    languageOptions: { globals: globals.browser },
+  },
 ];
