@@ -3,6 +3,7 @@
 mod clock;
 mod detail;
 mod holders;
+mod loops;
 mod pending;
 mod report;
 mod turns;
@@ -23,8 +24,9 @@ use tracing_subscriber::layer::Context;
 use tracing_subscriber::registry::LookupSpan;
 
 use self::detail::Detail;
+use self::loops::Loops;
 use self::report::Report;
-use self::watched::{Loops, Watched};
+use self::watched::Watched;
 use super::record::Record;
 
 const WATCHDOG_PERIOD: Duration = Duration::from_millis(50);

@@ -1,7 +1,5 @@
-//! One loop as its trace shows it, and the loops of all threads.
+//! One loop as its trace shows it.
 
-use std::sync::{Arc, Weak};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use super::clock::Clock;
@@ -11,78 +9,6 @@ use super::pending::Pending;
 use super::report::{Place, Report, counted, time};
 use super::turns::{Checkpoint, Turn, is_queued};
 use crate::trace::record::{Callback, Record};
-
-const ENDED_LOOPS_KEPT: usize = 16;
-
-thread_local! {
-    /// Tells threads apart, and by its end that one is gone.
-    static THIS_THREAD: Arc<()> = Arc::new(());
-}
-
-#[derive(Default)]
-pub(super) struct Loops {
-    threads: Vec<Thread>,
-    has_had_several: bool,
-}
-
-struct Thread {
-    token: Weak<()>,
-    name: String,
-    watched: Watched,
-}
-
-impl Loops {
-    fn current(&self) -> Option<usize> {
-        let token = THIS_THREAD.try_with(Arc::as_ptr).ok()?;
-        self.threads.iter().position(|thread| thread.token.as_ptr() == token)
-    }
-
-    /// Starts to watch a loop on this thread, unless one is running there.
-    pub fn ensure_current(&mut self, blocked_after: Duration, stalled_after: Duration) {
-        match self.current() {
-            Some(index) if self.threads[index].watched.clock.ended.is_none() => return,
-            Some(index) => drop(self.threads.remove(index)),
-            None => {}
-        }
-        let Ok(token) = THIS_THREAD.try_with(Arc::downgrade) else { return };
-        let is_gone = |thread: &Thread| thread.token.strong_count() == 0;
-        if self.threads.iter().filter(|thread| is_gone(thread)).count() >= ENDED_LOOPS_KEPT {
-            self.threads.retain(|thread| !is_gone(thread));
-        }
-        self.has_had_several |= !self.threads.is_empty();
-        let this = thread::current();
-        let name = this.name().map_or_else(|| format!("{:?}", this.id()), str::to_owned);
-        let watched = Watched::new(blocked_after, stalled_after);
-        self.threads.push(Thread { token, name, watched });
-    }
-
-    pub fn with_current(&mut self, action: impl FnOnce(&mut Watched, &mut Report)) -> String {
-        let mut text = String::new();
-        if let Some(index) = self.current() {
-            let Thread { name, watched, .. } = &mut self.threads[index];
-            let thread = self.has_had_several.then_some(name.as_str());
-            action(watched, &mut Report { text: &mut text, thread });
-        }
-        text
-    }
-
-    pub fn with_each(&mut self, mut action: impl FnMut(&mut Watched, &mut Report)) -> String {
-        let mut text = String::new();
-        for Thread { token, name, watched } in &mut self.threads {
-            if token.strong_count() == 0 {
-                watched.clock.ended.get_or_insert_with(Instant::now);
-            }
-            let thread = self.has_had_several.then_some(name.as_str());
-            action(watched, &mut Report { text: &mut text, thread });
-        }
-        text
-    }
-
-    #[cfg(feature = "cli")]
-    pub fn iter(&self) -> impl Iterator<Item = &Watched> {
-        self.threads.iter().map(|thread| &thread.watched)
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -107,7 +33,7 @@ pub(super) struct Watched {
 }
 
 impl Watched {
-    fn new(blocked_after: Duration, stalled_after: Duration) -> Self {
+    pub fn new(blocked_after: Duration, stalled_after: Duration) -> Self {
         Self {
             blocked_after,
             stalled_after,
@@ -119,6 +45,14 @@ impl Watched {
             stage: Stage::Running,
             has_run_dry: false,
         }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.clock.ended.is_some()
+    }
+
+    pub fn lose_thread(&mut self) {
+        self.clock.ended.get_or_insert_with(Instant::now);
     }
 
     pub fn observe(&mut self, record: Record, now: Instant, report: &mut Report) {
