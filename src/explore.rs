@@ -41,7 +41,15 @@ pub use token::TokenError;
 use self::closure::Closure;
 use self::search::Search;
 
-/// The bounds of a search. See the [module](self) for an example.
+/// The bounds of a search.
+///
+/// ```
+/// # use std::time::Duration;
+/// # use phaseloop::explore::Explorer;
+/// let explorer = Explorer::new().jitter(Duration::from_millis(20)).delays(3);
+/// let report = explorer.explore(|log| phaseloop::next_tick(log.later("tick")));
+/// assert_eq!(report.assert_one_outcome().output(), "tick\n");
+/// ```
 #[derive(Clone, Debug)]
 pub struct Explorer {
     pub(crate) jitter: Duration,

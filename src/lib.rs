@@ -16,6 +16,15 @@
 //!
 //! The functions here act on the loop that is running the caller, and panic if there is none.
 //! [`EventLoop`] has the rest: run modes, the virtual clock, watchers and wake-ups.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | none | The loop and this API, with no need for a C compiler |
+//! | `trace` | `phaseloop::trace`: the phase log and diagnostics |
+//! | `explore` | `phaseloop::explore`: every order that a closure can run in; implies `trace` |
+//! | `cli` (default) | The command and its JavaScript engine; implies `explore` |
 
 #![deny(unsafe_code)]
 

@@ -1,7 +1,7 @@
 //! The HTML event loop, on the same driver and checkpoint: one task, frame or idle callback a turn.
 //!
 //! Where the standard leaves a choice, Chromium's habit comes first and a simulation offers the
-//! rest. This is what the command's browser host stands on, and no part of the public API.
+//! rest. This is what the command's browser host stands on, and is not promised.
 
 mod frames;
 mod idle;

@@ -21,6 +21,17 @@
 //! [`Timer`], [`Stream`] and the other handles are `Copy` ids that belong to their loop's thread.
 //! Dropping one cancels nothing. Once its subject has finished or its loop is gone, a handle is
 //! *stale*: its methods do nothing, or return an error if they have a result.
+//!
+//! The same word means the same on every handle:
+//!
+//! | Method | Meaning |
+//! |---|---|
+//! | `clear` | Cancels a timer or an immediate, as in JavaScript |
+//! | `stop` | Ends a watcher for good, at once |
+//! | `close` | Gives up a resource for good; a last callback follows in the close phase |
+//! | `pause` | Holds callbacks back for a while |
+//! | `set_ref`, `has_ref` | Whether the handle keeps the loop alive |
+//! | `unref` | `set_ref(false)` in a chain, on the handles that mirror JavaScript's |
 
 #![forbid(unsafe_code)]
 
@@ -74,6 +85,7 @@ pub use io::port::{ChannelEnd, Port};
 pub use io::signal::SignalWatcher;
 pub use io::stream::{Incoming, Stream};
 pub use io::wakeup::{Wakeup, WakeupSender};
+#[doc(hidden)]
 pub use local::WeakEventLoop;
 pub use rejections::Rejection;
 pub use timers::Timer;

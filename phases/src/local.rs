@@ -1,4 +1,6 @@
 //! What a layer above the loop needs to keep state of its own for each loop.
+//!
+//! This is for `phaseloop`'s own use, and is not promised.
 
 use std::any::Any;
 use std::cell::RefCell;
@@ -17,6 +19,7 @@ pub(crate) type Locals = RefCell<Vec<Rc<dyn Any>>>;
 /// drop(event_loop);
 /// assert!(weak.upgrade().is_none());
 /// ```
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct WeakEventLoop(Weak<State>);
 
@@ -28,6 +31,7 @@ impl WeakEventLoop {
     }
 }
 
+#[doc(hidden)]
 impl EventLoop {
     /// A reference that is safe to store in the loop's own callbacks.
     #[inline]

@@ -1,6 +1,6 @@
 //! A simulated loop that is told where to be late, and says where else it could have been.
 //!
-//! This is what `phaseloop::explore` stands on. It is no part of the public API.
+//! This is what `phaseloop::explore` stands on. It is not promised.
 
 use std::rc::Rc;
 use std::time::Duration;

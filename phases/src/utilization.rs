@@ -13,13 +13,14 @@ pub(crate) struct Utilization {
 }
 
 impl EventLoop {
-    /// All the time that the poll phase has spent waiting.
+    /// All the time that the poll phase has spent waiting. Reading it does not move a virtual clock.
     pub fn idle_time(&self) -> Duration {
         self.0.utilization.idle.get()
     }
 
     /// The rest of the time since the phases first ran, so zero during a main script.
-    /// Neither this nor [`idle_time`](Self::idle_time) moves a virtual clock.
+    /// Reading it does not move a virtual clock. For `phaseloop`'s own use, and not promised.
+    #[doc(hidden)]
     pub fn active_time(&self) -> Duration {
         let Some(first_run) = self.0.utilization.first_run.get() else { return Duration::ZERO };
         (self.observed_time() - first_run).saturating_sub(self.idle_time())

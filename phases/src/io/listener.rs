@@ -187,6 +187,8 @@ impl Listener {
     }
 
     /// The loop that the listener was made on, unless that is gone.
+    /// For `phaseloop`'s own use, and not promised.
+    #[doc(hidden)]
     pub fn event_loop(self) -> Option<EventLoop> {
         self.0.owner.find()
     }

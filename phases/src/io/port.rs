@@ -156,7 +156,7 @@ impl<T: 'static> Port<T> {
     }
 
     /// Holds messages back until the next [`start`](Self::start).
-    pub fn stop(&self) {
+    pub fn pause(&self) {
         if let Some(open) = self.0.upgrade() {
             open.is_started.set(false);
         }

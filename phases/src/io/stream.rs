@@ -208,6 +208,8 @@ impl Stream {
     }
 
     /// The loop that the stream was made on, unless that is gone.
+    /// For `phaseloop`'s own use, and not promised.
+    #[doc(hidden)]
     pub fn event_loop(self) -> Option<EventLoop> {
         self.0.owner.find()
     }

@@ -61,7 +61,7 @@ pub(super) fn define(exports: &Exports) -> Result {
         with_port(handle, Port::close);
     })?;
     exports.function("start", |handle| _ = with_port(handle, Port::start))?;
-    exports.function("stop", |handle| _ = with_port(handle, Port::stop))?;
+    exports.function("stop", |handle| _ = with_port(handle, Port::pause))?;
     exports.function("setRef", |handle, on| _ = with_port(handle, |port| port.set_ref(on)))?;
     exports.function("hasRef", |handle| with_port(handle, Port::has_ref) == Some(true))?;
     exports.function("isOpen", |handle| with_port(handle, Port::is_open) == Some(true))?;
