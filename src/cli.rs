@@ -1,4 +1,4 @@
-//! The `phaseloop` command. It is public for the binary's sake only, and no part of the API.
+//! The `phaseloop` command. It is public for the binary's sake only, and is not promised.
 
 mod arguments;
 mod diagnose;
@@ -9,10 +9,11 @@ mod replay;
 mod run;
 mod terminal;
 
+use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use self::arguments::Command;
-use crate::js::stdio::{Inherited, Stdio};
+use crate::js::stdio::{Inherited, Stdio, Stream};
 
 /// As clap exits for a usage error.
 const USAGE_ERROR: u8 = 2;
@@ -39,6 +40,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::run(arguments),
         Command::Explain(arguments) => explain::explain(arguments),
         Command::Explore(arguments) => explore::explore(arguments),
+        Command::Completions { shell } => print(&arguments::completions(shell)),
     });
     let outcome = match thread.map(|thread| thread.join()) {
         Ok(Ok(outcome)) => outcome,
@@ -49,6 +51,15 @@ pub fn main() -> ExitCode {
         Inherited.complain(&failure.message);
         failure.exit_code
     }))
+}
+
+fn print(text: &[u8]) -> Outcome {
+    match Inherited.write(Stream::Out, text) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::new(1, format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(0),
+    }
 }
 
 /// glibc grows a thread's heap by a page and a system call at a time, which is a tenth of a short run.

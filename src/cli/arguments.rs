@@ -3,7 +3,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
+use clap_complete::Shell;
 
 use crate::explore::Explorer;
 use crate::js::realm::DEFAULT_HEAP_LIMIT;
@@ -22,7 +23,20 @@ Examples:
   phaseloop run --trace app.js  Show the loop's phases beside the output
   phaseloop explain app.js      Step through it, with the rule behind each step
   phaseloop explore app.js      List every order it can print in
-  phaseloop -e 'setImmediate(() => console.log(1))'";
+  phaseloop page.html           Run a page on the browser's loop
+  phaseloop -e 'setImmediate(() => console.log(1))'
+
+`phaseloop help COMMAND` lists a command's options.";
+
+const RUN_EXIT_CODES: &str = "\
+Exit codes:
+  The script's own, which is 1 after an uncaught error; 2 for a usage error";
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  phaseloop completions bash > ~/.local/share/bash-completion/completions/phaseloop
+  phaseloop completions fish > ~/.config/fish/completions/phaseloop.fish
+  phaseloop completions zsh > ~/.zfunc/_phaseloop    (with ~/.zfunc in $fpath)";
 
 const EXPLAIN_EXIT_CODES: &str = "\
 Exit codes:
@@ -39,10 +53,11 @@ Exit codes:
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Run a script as Node 24 would
+    /// Run a script as Node 24 would, or a page as a browser would
     ///
     /// Standard output and the exit code are the script's; all of phaseloop's own goes to standard
     /// error. This is not a sandbox: the script can reach your files and the network.
+    #[command(after_help = RUN_EXIT_CODES)]
     Run(Run),
 
     /// Step through a run: the stack, the queues, and the rule that made each step next
@@ -58,6 +73,13 @@ pub(super) enum Command {
     /// virtual, sockets are an in-memory loopback, and file writes go to an overlay.
     #[command(after_help = EXPLORE_EXIT_CODES)]
     Explore(Explore),
+
+    /// Print a script that makes a shell complete phaseloop's commands and options
+    #[command(after_help = COMPLETIONS_EXAMPLES)]
+    Completions {
+        /// The shell to print it for
+        shell: Shell,
+    },
 }
 
 #[derive(Args)]
@@ -80,7 +102,7 @@ pub(super) struct Input {
     pub max_heap: u64,
 
     /// The script, or - for standard input; then the script's own arguments
-    #[arg(value_name = "FILE", required_unless_present = "eval")]
+    #[arg(value_name = "FILE", required_unless_present = "eval", value_hint = ValueHint::FilePath)]
     pub words: Vec<OsString>,
 }
 
@@ -180,7 +202,9 @@ fn at_least(least: u64) -> clap::builder::RangedU64ValueParser {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(super) enum HostName {
+    /// libuv's phases, with ticks and then promise jobs after each callback
     Node,
+    /// The HTML event loop: tasks, microtasks and frames
     Browser,
 }
 
@@ -200,6 +224,12 @@ pub(super) fn parse() -> Command {
         words.insert(1, "run".into());
     }
     Cli::parse_from(words).command
+}
+
+pub(super) fn completions(shell: Shell) -> Vec<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "phaseloop", &mut script);
+    script
 }
 
 fn implies_run(first: &OsString) -> bool {

@@ -3,6 +3,7 @@
 mod diagnose;
 mod explain;
 mod explore;
+mod help;
 mod manual;
 mod modules;
 mod net;

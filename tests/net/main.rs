@@ -1,6 +1,7 @@
 //! `phaseloop::net`, over loopback TCP and, where both ends are ours, in the simulation too.
 
 mod async_streams;
+#[cfg(feature = "trace")]
 mod examples;
 mod lifetime;
 mod options;
