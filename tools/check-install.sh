@@ -1,0 +1,95 @@
+#!/usr/bin/env bash
+# Checks what a new user gets: the command installed from git, the command installed from the
+# packages, and the library with no C compiler.
+#
+# The builds are unoptimised and share the checkout's target folder, so that the dependencies are
+# compiled once. That replaces target/debug/phaseloop until the next `cargo build`.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+checkout=$PWD
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$checkout/target}
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+# expect WHAT WANTED ACTUAL
+expect() {
+  [ "$2" = "$3" ] && return
+  printf '%s: wanted\n%s\nbut got\n%s\n' "$1" "$2" "$3" >&2
+  exit 1
+}
+
+# try_command ROOT: uses ROOT/bin/phaseloop in an empty folder.
+try_command() (
+  phaseloop=$1/bin/phaseloop
+  cd "$(mktemp -d "$scratch/use.XXXXXX")"
+  echo "require('node:fs').stat('.', () => { setTimeout(console.log, 0, 2); setImmediate(console.log, 1); });" >io.js
+  echo "setTimeout(console.log, 0, 'timeout'); setImmediate(console.log, 'immediate');" >race.js
+  echo "<button onclick='console.log(2)'>Go</button><script>console.log(1)</script>" >page.html
+
+  expect "run" $'1\n2' "$("$phaseloop" run io.js)"
+  expect "a page" $'1\n2' "$("$phaseloop" run --click button page.html)"
+  expect "explore" 2 "$("$phaseloop" explore --json race.js | grep -o '"replay"' | grep -c .)"
+  "$phaseloop" explain --html steps.html race.js
+  expect "explain --html" setImmediate "$(grep -o setImmediate steps.html | sort -u)"
+  expect "completions" "#compdef phaseloop" "$("$phaseloop" completions zsh | sed -n 1p)"
+)
+
+echo "-- From git"
+# A repository of the files as they are now, which HEAD may not be.
+mkdir "$scratch/repository"
+git ls-files -z --cached --others --exclude-standard |
+  tar --create --null --ignore-failed-read --files-from - | tar --extract --directory "$scratch/repository"
+cd "$scratch/repository"
+git init --quiet
+git add --all
+git -c user.name=check -c user.email= -c commit.gpgsign=false commit --quiet --message Snapshot
+cargo install --quiet --debug --locked --root "$scratch/from-git" --git "file://$PWD" phaseloop
+try_command "$scratch/from-git"
+
+echo "-- From the packages"
+# Installing them verifies them.
+cargo package --quiet --locked --workspace --no-verify --target-dir "$scratch/packaged"
+for name in phaseloop phaseloop-phases; do
+  unpacked=$scratch/unpacked/$name
+  mkdir -p "$unpacked"
+  # With the archive's old dates, cargo could take an earlier build for this one.
+  tar --extract --touch --strip-components 1 --directory "$unpacked" \
+    --file "$scratch/packaged/package/$name"-[0-9]*.crate
+  for file in README.md LICENSE-MIT LICENSE-APACHE; do
+    [ -s "$unpacked/$file" ] || { echo "the package $name lacks $file" >&2; exit 1; }
+  done
+done
+# The other package stands in for its release, and the lock file changes in that alone.
+mkdir "$scratch/.cargo"
+echo 'patch.crates-io.phaseloop-phases.path = "unpacked/phaseloop-phases"' >"$scratch/.cargo/config.toml"
+cd "$scratch/unpacked/phaseloop"
+cargo update --quiet --workspace
+cargo install --quiet --debug --locked --root "$scratch/from-packages" --path .
+
+echo "-- The library, with no C compiler"
+cargo new --quiet --vcs none "$scratch/user"
+cd "$scratch/user"
+echo 'phaseloop = { path = "../unpacked/phaseloop", default-features = false }' >>Cargo.toml
+cat >src/main.rs <<'RUST'
+use std::time::Duration;
+use phaseloop::{next_tick, queue_microtask, set_immediate, set_timeout, spawn};
+
+fn main() -> Result<(), phaseloop::Error> {
+    phaseloop::run(|| {
+        let timer = set_timeout(Duration::from_secs(5), || println!("never"));
+        timer.clear();
+        set_immediate(|| println!("check phase"));
+        queue_microtask(|| println!("promise queue"));
+        next_tick(|| println!("tick queue"));
+        spawn(async { println!("now") });
+    })
+}
+RUST
+# A target folder of its own, where no C can have been compiled already.
+expect "the library" $'now\ntick queue\npromise queue\ncheck phase' \
+  "$(CC=/bin/false CXX=/bin/false cargo run --quiet --target-dir target)"
+
+echo "-- The command from the packages, with its sources gone"
+rm -rf "$scratch/unpacked" "$scratch/repository"
+try_command "$scratch/from-packages"
+echo "All installs work."
