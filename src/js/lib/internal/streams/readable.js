@@ -28,20 +28,25 @@ function refuse(stream, error) {
   return false;
 }
 
+/**
+ * Text stays text if it is in the stream's own encoding. Null for what is neither text nor bytes.
+ * @type {(state: ReadableState, chunk: any, encoding?: string) => any}
+ */
+function asData(state, chunk, encoding) {
+  if (typeof chunk !== 'string') return chunk === undefined ? chunk : (asBuffer(chunk) ?? null);
+  encoding ||= state.defaultEncoding;
+  return encoding === state.encoding ? chunk : bufferClass().from(chunk, encoding);
+}
+
 /** @type {(stream: any, chunk: any, encoding?: string) => boolean} */
 function push(stream, chunk, encoding) {
   /** @type {ReadableState} */
   const state = stream._readableState;
   let needsDecoding = state.decoder !== null && !encoding;
   if (!state.objectMode) {
-    if (typeof chunk === 'string') {
-      encoding ||= state.defaultEncoding;
-      if (encoding !== state.encoding) chunk = bufferClass().from(chunk, encoding);
-    } else if (chunk !== undefined) {
-      const bytes = asBuffer(chunk);
-      if (bytes === undefined) return refuse(stream, problems().badChunk(chunk));
-      chunk = bytes;
-    }
+    const data = asData(state, chunk, encoding);
+    if (data === null) return refuse(stream, problems().badChunk(chunk));
+    chunk = data;
     if (chunk === undefined || chunk.length === 0) {
       state.reading = false;
       state.fillSoon();
@@ -63,14 +68,9 @@ function unshift(stream, chunk, encoding) {
   /** @type {ReadableState} */
   const state = stream._readableState;
   if (!state.objectMode) {
-    if (typeof chunk === 'string') {
-      encoding ||= state.defaultEncoding;
-      if (encoding !== state.encoding) chunk = bufferClass().from(chunk, encoding);
-    } else if (chunk !== undefined) {
-      const bytes = asBuffer(chunk);
-      if (bytes === undefined) return refuse(stream, problems().badChunk(chunk));
-      chunk = bytes;
-    }
+    const data = asData(state, chunk, encoding);
+    if (data === null) return refuse(stream, problems().badChunk(chunk));
+    chunk = data;
     if (chunk === undefined || chunk.length === 0) return state.hasRoom;
     if (state.encoding && typeof chunk !== 'string') chunk = chunk.toString(state.encoding);
   }
