@@ -1,7 +1,6 @@
 // What the global objects of a page and of a worker have in common.
 
 const browser = require('native:browser');
-const realm = require('native:realm');
 const { defineLazy } = require('../internal/lazy');
 const { declareMissing } = require('../internal/missing');
 const { EventTarget, defineEventHandler, makeGlobalATarget } = require('../web/events');
