@@ -40,18 +40,7 @@ pub(super) fn require(realm: &Realm, name: &str) -> Result<Value> {
 }
 
 fn evaluate(realm: &Realm, name: &str, module: &Object, exports: Object) -> Result {
-    let declared = match std::env::var("PHASELOOP_LIB") {
-        Ok(folder) if cfg!(debug_assertions) => {
-            let source = std::fs::read_to_string(format!("{folder}/{name}.js")).map_err(|_| {
-                Exception::throw_message(&realm.ctx, &format!("no built-in {name}"))
-            })?;
-            let wrapped =
-                format!("export default function (module, exports, require) {{{source}\n}}");
-            Module::declare(realm.ctx.clone(), format!("phaseloop:{name}"), wrapped)?
-        }
-        _ => load(realm, name)?,
-    };
-    let (evaluated, _) = declared.eval()?;
+    let (evaluated, _) = load(realm, name)?.eval()?;
     let importer = name.to_owned();
     let require = move |path: String| require(&realm::current(), &resolve(&importer, &path));
     let require = Function::new(realm.ctx.clone(), require)?;
