@@ -21,6 +21,9 @@ use super::{Driver, Event, Job, JobResult, ListenSocket, Lookup, Reading, Socket
 use crate::error::Error;
 use crate::io::listener::ListenOptions;
 
+/// Some kernels refuse a longer timeout, or take it for none. The poll phase simply waits again.
+const LONGEST_WAIT: Duration = Duration::from_secs(30 * 60);
+
 pub(crate) struct Os {
     poller: Rc<Poller>,
     pool: Pool,
@@ -67,11 +70,15 @@ impl Driver for Os {
     }
 
     fn wait(&self, wait: Wait, events: &mut Vec<Event>) -> Result<(), Error> {
-        let timeout = || match wait {
-            Wait::No => Some(Duration::ZERO),
-            _ => wait.timeout(monotonic_clock()),
-        };
-        Ok(retry_interrupted(|| self.poller.poll(timeout(), events))?)
+        Ok(retry_interrupted(|| {
+            let timeout = match wait {
+                Wait::No => Some(Duration::ZERO),
+                // A signal came between two batches, and the first is waiting to be served.
+                _ if !events.is_empty() => Some(Duration::ZERO),
+                _ => wait.timeout(monotonic_clock()).map(|timeout| timeout.min(LONGEST_WAIT)),
+            };
+            self.poller.poll(timeout, events)
+        })?)
     }
 
     fn waker(&self) -> Waker {

@@ -17,6 +17,8 @@ use crate::driver::{Event, Readiness, Token};
 const BATCH_SIZE: usize = 1024;
 /// Only a full batch makes a poll ask again, and only so often.
 const MAX_BATCHES: usize = 48;
+/// epoll(7) promises this of streams. mio promises a new event only after a read would block.
+const SHORT_READ_EMPTIES: bool = cfg!(target_os = "linux");
 
 // A mio token holds one of these kinds in its low bits, and a slot or signal number above them.
 const KIND_BITS: usize = 2;
@@ -84,6 +86,7 @@ impl Poller {
     }
 
     pub fn poll(&self, mut timeout: Option<Duration>, events: &mut Vec<Event>) -> io::Result<()> {
+        // The bell is marked before it sounds and cleared only here, so skipping loses no wake-up.
         let nothing_to_learn = self.registered.get() == 0 && !self.bell.rung.load(Ordering::SeqCst);
         if nothing_to_learn && timeout == Some(Duration::ZERO) {
             return Ok(());
@@ -120,7 +123,7 @@ impl Poller {
         let readiness = Readiness {
             readable: event.is_readable() || more_behind_data,
             writable: event.is_writable() || event.is_write_closed() || event.is_error(),
-            more_behind_data,
+            more_behind_data: more_behind_data || !SHORT_READ_EMPTIES,
         };
         Event { token, readiness }
     }

@@ -1,13 +1,16 @@
-//! Signals, turned into bytes on a socket pair: one pair per signal, one byte per catch.
+//! Signals, turned into bytes in a pipe: one pipe per signal, one byte per catch.
+//!
+//! Catches that find it full are lost. A pipe holds tens of thousands, a socket pair a few hundred.
 
 use std::collections::BTreeMap;
 use std::io::{self, Read};
+use std::os::fd::OwnedFd;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use mio::Interest;
-use mio::net::UnixStream;
+use mio::unix::pipe::Receiver;
 use signal_hook::SigId;
 use signal_hook::consts::SIGPIPE;
 use signal_hook::low_level::{pipe, unregister};
@@ -42,7 +45,7 @@ fn count_watching_loop(signal: i32, joins: bool) {
 struct Watch {
     signal: i32,
     action: SigId,
-    catches: Registered<UnixStream>,
+    catches: Registered<Receiver>,
 }
 
 impl Drop for Watch {
@@ -57,9 +60,9 @@ pub(super) struct Signals(Vec<Watch>);
 
 impl Signals {
     pub fn watch(&mut self, poller: &Rc<Poller>, signal: i32) -> io::Result<()> {
-        let (reader, writer) = UnixStream::pair()?;
+        let (writer, reader) = mio::unix::pipe::new()?;
         let catches = Registered::new(poller, reader, signal_token(signal), Interest::READABLE)?;
-        let action = pipe::register(signal, std::os::unix::net::UnixStream::from(writer))?;
+        let action = pipe::register(signal, OwnedFd::from(writer))?;
         count_watching_loop(signal, true);
         self.0.push(Watch { signal, action, catches });
         Ok(())

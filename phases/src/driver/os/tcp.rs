@@ -21,6 +21,30 @@ const STREAM_INTEREST: Interest =
 #[cfg(not(target_os = "linux"))]
 const STREAM_INTEREST: Interest = Interest::READABLE.add(Interest::WRITABLE);
 
+/// What accept(2) may pass on from a connection that failed in the backlog.
+const LOST_IN_BACKLOG: &[Errno] = &[
+    Errno::CONNRESET,
+    Errno::HOSTDOWN,
+    Errno::HOSTUNREACH,
+    Errno::NETDOWN,
+    Errno::NETUNREACH,
+    #[cfg(target_os = "linux")]
+    Errno::NONET,
+    Errno::NOPROTOOPT,
+    Errno::OPNOTSUPP,
+    Errno::PROTO,
+    Errno::TIMEDOUT,
+];
+
+fn is_one_of(error: &io::Error, codes: &[Errno]) -> bool {
+    Errno::from_io_error(error).is_some_and(|code| codes.contains(&code))
+}
+
+/// One client's bad luck must not make the listener rest, as its own failures do.
+fn blame_accept_error(error: io::Error) -> io::Error {
+    if is_one_of(&error, LOST_IN_BACKLOG) { Errno::CONNABORTED.into() } else { error }
+}
+
 fn new_socket(address: SocketAddr) -> io::Result<socket2::Socket> {
     let socket = socket2::Socket::new(Domain::for_address(address), Type::STREAM, None)?;
     socket.set_nonblocking(true)?;
@@ -69,18 +93,15 @@ pub(super) fn connect(
     }
     match socket.connect(&address.into()) {
         // An interrupted connect goes on in the background too.
-        Err(error)
-            if !matches!(Errno::from_io_error(&error), Some(Errno::INPROGRESS | Errno::INTR)) =>
-        {
-            Err(error)
-        }
+        Err(error) if !is_one_of(&error, &[Errno::INPROGRESS, Errno::INTR]) => Err(error),
         _ => register_stream(poller, TcpStream::from_std(socket.into()), token),
     }
 }
 
 impl ListenSocket for Registered<TcpListener> {
     fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>> {
-        let (stream, _) = retry_interrupted(|| TcpListener::accept(self))?;
+        let (stream, _) =
+            retry_interrupted(|| TcpListener::accept(self)).map_err(blame_accept_error)?;
         register_stream(&self.poller, stream, token)
     }
 
@@ -96,7 +117,7 @@ impl Socket for Registered<TcpStream> {
         }
         match TcpStream::peer_addr(self) {
             // The handshake goes on, unless it has failed since the first look.
-            Err(error) if error.kind() == io::ErrorKind::NotConnected => {
+            Err(error) if is_one_of(&error, &[Errno::NOTCONN, Errno::INPROGRESS]) => {
                 Err(self.take_error()?.unwrap_or_else(|| io::ErrorKind::WouldBlock.into()))
             }
             result => result.map(drop),
@@ -108,7 +129,13 @@ impl Socket for Registered<TcpStream> {
     }
 
     fn write(&self, bytes: &[u8]) -> io::Result<usize> {
-        retry_interrupted(|| Write::write(&mut &**self, bytes))
+        // This raises no SIGPIPE: std sends with MSG_NOSIGNAL, and socket2 sets SO_NOSIGPIPE on Apple.
+        retry_interrupted(|| Write::write(&mut &**self, bytes)).inspect_err(|error| {
+            // The connection survives these, so a later write would leave a gap in the bytes.
+            if is_one_of(error, &[Errno::NOBUFS, Errno::NOMEM]) {
+                let _ = Socket::shutdown(self);
+            }
+        })
     }
 
     fn shutdown(&self) -> io::Result<()> {
@@ -133,5 +160,21 @@ impl Socket for Registered<TcpStream> {
 
     fn peer_addr(&self) -> io::Result<SocketAddr> {
         TcpStream::peer_addr(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_clients_failure_counts_as_an_aborted_connection() {
+        let is_aborted = |code: Errno| {
+            blame_accept_error(code.into()).kind() == io::ErrorKind::ConnectionAborted
+        };
+        assert!([Errno::PROTO, Errno::HOSTUNREACH, Errno::CONNABORTED].into_iter().all(is_aborted));
+        assert!(
+            ![Errno::MFILE, Errno::NOBUFS, Errno::PERM, Errno::AGAIN].into_iter().any(is_aborted)
+        );
     }
 }

@@ -17,10 +17,11 @@ pub(super) struct Connecting {
 impl Entry {
     /// `None` while the handshake goes on.
     fn take_connect_result(&mut self) -> Option<(Request, io::Result<()>)> {
-        let result = match self.connecting.as_mut()?.failed_at_once.take() {
-            Some(error) => Err(error),
-            None => self.socket().and_then(|socket| socket.connect_result()),
-        };
+        // This is final even if it is EAGAIN, which connect(2) gives when routes or ports run out.
+        if let Some(error) = self.connecting.as_mut()?.failed_at_once.take() {
+            return Some((self.connecting.take()?.request, Err(error)));
+        }
+        let result = self.socket().and_then(|socket| socket.connect_result());
         if result.as_ref().is_err_and(would_block) {
             self.readiness.writable = false;
             return None;
