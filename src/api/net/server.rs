@@ -1,119 +1,21 @@
 //! Node's `net.Server`.
 
+mod builder;
+
 use std::cell::{Cell, RefCell};
-use std::fmt;
 use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::panic::Location;
 use std::rc::Rc;
-use std::time::Duration;
 
-use phaseloop_phases::{EventLoop, ListenOptions, Listener, Stream};
+use phaseloop_phases::{EventLoop, Listener, Stream};
 
+pub use self::builder::{ServerBuilder, create_server};
 use super::address::{Address, first_that_works};
 use super::events::{Event, Listeners, Payload};
 use super::registry::{Id, Registration, register};
-use super::socket::{Connection, Options, Socket};
+use super::socket::Connection;
 use super::{Line, credit, not_connected};
-
-/// Prepares a server that passes each new socket to `on_connection`, like `net.createServer`.
-///
-/// ```
-/// # use phaseloop::net;
-/// phaseloop::run(|| {
-///     net::create_server(|socket| socket.end())
-///         .listen("127.0.0.1:0")
-///         .on_listening(|server| server.close());
-/// })?;
-/// # Ok::<(), phaseloop::Error>(())
-/// ```
-#[track_caller]
-pub fn create_server(on_connection: impl FnMut(Socket) + 'static) -> ServerBuilder {
-    ServerBuilder {
-        on_connection: Box::new(on_connection),
-        line: Location::caller(),
-        listen: ListenOptions::new(),
-        sockets: Options::default(),
-    }
-}
-
-/// A server's options, with Node's defaults.
-///
-/// ```
-/// let server = phaseloop::net::create_server(|_| {}).allow_half_open(true).backlog(4096);
-/// ```
-#[must_use = "a server does nothing until `listen` is called"]
-pub struct ServerBuilder {
-    on_connection: Box<dyn FnMut(Socket)>,
-    line: Line,
-    listen: ListenOptions,
-    sockets: Options,
-}
-
-impl ServerBuilder {
-    /// Sets [`Socket::allow_half_open`] on each socket.
-    pub fn allow_half_open(mut self, allow: bool) -> Self {
-        self.sockets.allow_half_open = allow;
-        self
-    }
-
-    /// Calls [`Socket::set_nodelay`] on each socket.
-    pub fn nodelay(mut self, nodelay: bool) -> Self {
-        self.sockets.nodelay = nodelay;
-        self
-    }
-
-    /// Calls [`Socket::set_keepalive`] on each socket.
-    pub fn keepalive(mut self, silence: Option<Duration>) -> Self {
-        self.sockets.keepalive = silence;
-        self
-    }
-
-    /// How many connections may wait to be accepted: 511 unless set.
-    pub fn backlog(self, backlog: u32) -> Self {
-        Self { listen: self.listen.backlog(backlog), ..self }
-    }
-
-    /// Shares the address with other servers that set this too (`SO_REUSEPORT`).
-    pub fn reuse_port(self, reuse_port: bool) -> Self {
-        Self { listen: self.listen.reuse_port(reuse_port), ..self }
-    }
-
-    /// Keeps IPv4 clients away from an IPv6 address.
-    pub fn ipv6_only(self, ipv6_only: bool) -> Self {
-        Self { listen: self.listen.ipv6_only(ipv6_only), ..self }
-    }
-
-    /// Starts to listen. The result goes to [`Server::on_listening`] or [`Server::on_error`].
-    #[track_caller]
-    pub fn listen(self, address: impl Into<Address>) -> Server {
-        let (address, line) = (address.into(), Location::caller());
-        let state = register(|registration| State {
-            registration,
-            address,
-            line,
-            listeners: Listeners::new(),
-            listener: Cell::new(None),
-            connections: Cell::new(0),
-            referenced: Cell::new(true),
-            closed: Cell::new(false),
-        });
-        match state.address.wildcards() {
-            Some(wildcards) => state.bind(self, Ok(wildcards)),
-            None => {
-                let binding = Rc::clone(&state);
-                state.address.resolve(line, "listen", move |found| binding.bind(self, found));
-            }
-        }
-        state.handle()
-    }
-}
-
-impl fmt::Debug for ServerBuilder {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ServerBuilder").field("listen", &self.listen).finish_non_exhaustive()
-    }
-}
 
 /// A TCP server. This is a `Copy` id: dropping it closes nothing, and after the server's `close`
 /// or `error` event its methods do nothing.
@@ -143,6 +45,27 @@ pub(super) struct State {
 }
 
 impl State {
+    fn listen(builder: ServerBuilder, address: Address, line: Line) -> Server {
+        let state = register(|registration| Self {
+            registration,
+            address,
+            line,
+            listeners: Listeners::new(),
+            listener: Cell::new(None),
+            connections: Cell::new(0),
+            referenced: Cell::new(true),
+            closed: Cell::new(false),
+        });
+        match state.address.wildcards() {
+            Some(wildcards) => state.bind(builder, Ok(wildcards)),
+            None => {
+                let binding = Rc::clone(&state);
+                state.address.resolve(line, "listen", move |found| binding.bind(builder, found));
+            }
+        }
+        state.handle()
+    }
+
     pub fn handle(&self) -> Server {
         Server(self.registration.0)
     }

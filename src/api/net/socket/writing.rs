@@ -1,5 +1,7 @@
 //! The writable side. One write at a time is with the loop; those behind it merge into the next.
 
+mod ending;
+
 use std::cell::Cell;
 use std::io;
 use std::panic::Location;
@@ -216,50 +218,6 @@ impl Connection {
         };
         finally(|| finally(drain, || succeed(callbacks)), || self.shut_down_if_flushed());
     }
-
-    pub(super) fn end(self: &Rc<Self>) {
-        if self.is_writable() {
-            self.writing.stage.set(Stage::Ending);
-            self.shut_down_if_flushed();
-        }
-    }
-
-    pub(super) fn shut_down_if_flushed(self: &Rc<Self>) {
-        let must_wait = self.writing.is_busy() || self.is_connecting() || self.destroyed.get();
-        let is_due = self.writing.stage.get() == Stage::Ending && !must_wait;
-        let Some(stream) = self.stream.get().filter(|_| is_due) else { return };
-        self.writing.stage.set(Stage::ShuttingDown);
-        let (connection, line) = (Rc::clone(self), self.line_of(Event::Finish));
-        credit(line, "shutdown");
-        // Like Node, leave a broken connection for the readable side to report.
-        let started = stream.shutdown(move |_| {
-            if !connection.destroyed.get() {
-                connection.next_tick(line, "finish", Self::finish);
-            }
-        });
-        if let Err(error) = started {
-            self.destroy(Some(error));
-        }
-    }
-
-    fn finish(self: &Rc<Self>) {
-        self.writing.stage.set(Stage::Finished);
-        let announce = || finally(|| self.emit(Event::Ended), || self.emit(Event::Finish));
-        finally(announce, || {
-            if self.reading.has_ended() {
-                self.destroy(None);
-            }
-        });
-    }
-
-    /// A write under way fails those behind it when it ends, which keeps the callbacks in order.
-    pub(super) fn abandon_writes(self: &Rc<Self>, reason: io::Error) {
-        if let Some(line) = self.listeners.line_of(Event::Ended)
-            && !self.writing.is_busy()
-        {
-            self.next_tick(line, "end callback", move |this| this.fail_the_rest(&reason));
-        }
-    }
 }
 
 enum Sent {
@@ -292,36 +250,6 @@ impl Socket {
             return false;
         };
         connection.write(bytes.as_ref(), Some(Box::new(callback)), Location::caller())
-    }
-
-    /// Tells the peer, after the buffered writes, that no more will come. Reading goes on.
-    pub fn end(self) {
-        if let Some(connection) = self.connection() {
-            connection.end();
-        }
-    }
-
-    /// Like [`end`](Self::end), and calls `callback` once: just before the `finish` event, or with
-    /// an error if that will not come or has come already.
-    #[track_caller]
-    pub fn end_then(self, callback: impl FnOnce(io::Result<()>) + 'static) {
-        let Some(connection) = self.connection() else { return refuse(callback) };
-        let writing = &connection.writing;
-        if writing.has_finished() || connection.destroyed.get() {
-            let error = match writing.has_finished() {
-                true => {
-                    io::Error::new(io::ErrorKind::BrokenPipe, "the socket has finished already")
-                }
-                false => destroyed(),
-            };
-            return connection
-                .next_tick(Location::caller(), "end callback", |_| callback(Err(error)));
-        }
-        self.once(Event::Ended, |_, payload| match payload {
-            Payload::Error(error) => callback(Err(copy_error(error))),
-            _ => callback(Ok(())),
-        });
-        connection.end();
     }
 
     /// Whether the socket is neither ended nor destroyed.
