@@ -8,18 +8,23 @@ const realm = require('native:realm');
  */
 const streams = {};
 
+/** EPIPE has this number on every Unix. */
+const BROKEN_PIPE = -32;
+
 const ignore = () => {};
 
 /**
- * Like Node's console, this ignores a failed write.
+ * As in Node, the first failed write is forgiven and a later one is an 'error' event of the stream.
+ * That is what ends `phaseloop run app.js | head`.
  * @param {1 | 2} fd
  * @param {string} text
  */
 function print(fd, text) {
-  const stream = streams[fd];
-  if (stream === undefined) return void realm.write(fd, text);
+  if (streams[fd] === undefined && realm.write(fd, text) !== BROKEN_PIPE) return;
+  const stream = streams[fd] ?? require('../node/process')[fd === 1 ? 'stdout' : 'stderr'];
   stream.write(text, (/** @type {unknown} */ error) => {
-    if (error && stream.listenerCount('error') === 0) stream.once('error', ignore);
+    const isFirstFailure = error && !stream._writableState.errorEmitted;
+    if (isFirstFailure && stream.listenerCount('error') === 0) stream.once('error', ignore);
   });
 }
 

@@ -16,7 +16,8 @@ function outletTo(stream, name, { ignoreErrors = true, colorMode = 'auto', inspe
   function writeQuietly(text) {
     try {
       stream.write(text, (/** @type {unknown} */ error) => {
-        if (error && stream.listenerCount?.('error') === 0) stream.once('error', ignore);
+        const isFirstFailure = error && !stream._writableState?.errorEmitted;
+        if (isFirstFailure && stream.listenerCount?.('error') === 0) stream.once('error', ignore);
       });
     } catch (error) {
       if (error instanceof RangeError && /call stack/.test(error.message)) throw error;
