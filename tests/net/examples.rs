@@ -1,5 +1,6 @@
 //! The example servers, as processes.
 
+use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, SocketAddr, TcpStream};
 use std::process::{Child, Command, Stdio};
@@ -135,4 +136,19 @@ fn hyper_server_keeps_a_connection_alive() {
     client.write_all(b"GET /b HTTP/1.1\r\nHost: x\r\nConnection: close\r\n\r\n").unwrap();
     let text = String::from_utf8(read_all(client)).unwrap();
     assert!(text.contains("Hello from /a\n") && text.ends_with("Hello from /b\n"), "{text}");
+}
+
+#[test]
+fn every_core_greets_from_each_of_its_loops() {
+    let server = Example::start("every_core", "");
+    // Only Linux spreads the connections.
+    let cores = thread::available_parallelism().unwrap().get();
+    let expected = if cfg!(target_os = "linux") { cores } else { 1 };
+    let mut loops = BTreeSet::new();
+    for _ in 0..40 * cores {
+        let greeting = String::from_utf8(read_all(std_client(server.address))).unwrap();
+        let number = greeting.strip_prefix("hello from loop ").unwrap().trim_end();
+        loops.insert(number.parse::<usize>().unwrap());
+    }
+    assert!(loops.len() >= expected && loops.last() < Some(&cores), "{loops:?}");
 }

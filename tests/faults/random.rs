@@ -1,0 +1,197 @@
+//! Random operations on sockets, made from whichever callback comes next.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::net::SocketAddr;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use phaseloop::net::{self, Server, Socket};
+use phaseloop::{EventLoop, next_tick, set_immediate, set_timeout};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::support::{ANY_PORT, PATIENCE, PERIOD, pattern};
+
+const LARGEST_WRITE: usize = 5 << 20;
+const MOST_OPERATIONS: usize = 40;
+static PATTERN: LazyLock<Vec<u8>> = LazyLock::new(|| pattern(LARGEST_WRITE + PERIOD));
+
+#[derive(Clone, Copy, Debug)]
+enum Operation {
+    Connect,
+    Write(usize),
+    Pause,
+    Resume,
+    End,
+    Destroy,
+    Tick,
+    Timer,
+}
+
+/// What one socket has done and seen.
+#[derive(Default)]
+struct Record {
+    /// The client's address, which both ends of a connection know.
+    connection: Option<SocketAddr>,
+    written: usize,
+    received: usize,
+    writes: usize,
+    answers: usize,
+    closes: usize,
+    was_cut_off: bool,
+}
+
+#[derive(Default)]
+struct World {
+    /// Each with the number of the socket that it is for.
+    script: VecDeque<(Operation, usize)>,
+    server: Option<Server>,
+    sockets: Vec<(Socket, Record)>,
+}
+
+thread_local! {
+    static WORLD: RefCell<World> = RefCell::default();
+}
+
+fn record<R>(index: usize, action: impl FnOnce(&mut Record) -> R) -> R {
+    WORLD.with_borrow_mut(|world| action(&mut world.sockets[index].1))
+}
+
+/// Notes an event, and then lets the script go on from inside it.
+fn note(index: usize, action: impl FnOnce(&mut Record)) {
+    record(index, action);
+    step();
+}
+
+fn adopt(socket: Socket) {
+    let index = WORLD.with_borrow_mut(|world| {
+        let connection = socket.peer_addr().ok();
+        world.sockets.push((socket, Record { connection, ..Record::default() }));
+        world.sockets.len() - 1
+    });
+    socket.allow_half_open(true).on_drain(|_| step()).on_end(|_| step()).on_finish(|_| step());
+    socket.on_connect(move |socket| note(index, |it| it.connection = socket.local_addr().ok()));
+    socket.on_error(move |_, _| note(index, |it| it.was_cut_off = true));
+    socket.on_close(move |_, _| note(index, |it| it.closes += 1));
+    socket.on_data(move |_, bytes| {
+        note(index, |it| {
+            assert_eq!(it.closes, 0, "data after the close");
+            assert!(PATTERN[it.received % PERIOD..].starts_with(bytes), "wrong bytes");
+            it.received += bytes.len();
+        });
+    });
+}
+
+fn write(socket: Socket, index: usize, length: usize) {
+    let (offset, turn) = record(index, |it| {
+        (it.written, it.writes) = (it.written + length, it.writes + 1);
+        (it.written - length, it.writes)
+    });
+    socket.write_then(&PATTERN[offset % PERIOD..][..length], move |result| {
+        note(index, |it| {
+            it.answers += 1;
+            assert!(result.is_err() || it.answers == turn, "a write is answered out of turn");
+        });
+    });
+}
+
+fn step() {
+    let next = WORLD.with_borrow_mut(|world| {
+        let (operation, number) = world.script.pop_front()?;
+        let index = number % world.sockets.len();
+        Some((operation, index, world.sockets[index].0, world.server?))
+    });
+    let Some((operation, index, socket, server)) = next else { return };
+    match operation {
+        Operation::Connect => adopt(net::connect(server.local_addr().unwrap())),
+        Operation::Write(length) if socket.is_writable() => write(socket, index, length),
+        Operation::Write(_) => {}
+        Operation::Pause => socket.pause(),
+        Operation::Resume => socket.resume(),
+        Operation::End => socket.end(),
+        Operation::Destroy => {
+            record(index, |it| it.was_cut_off |= !socket.is_destroyed());
+            socket.destroy();
+        }
+        Operation::Tick => next_tick(step),
+        Operation::Timer => _ = set_timeout(Duration::ZERO, step),
+    }
+}
+
+/// Keeps the script going. After it, ends every socket in good order and closes the server.
+fn drive(server: Server) {
+    step();
+    let (is_over, sockets) = WORLD.with_borrow(|world| {
+        (world.script.is_empty(), Vec::from_iter(world.sockets.iter().map(|(socket, _)| *socket)))
+    });
+    if !is_over {
+        set_immediate(move || drive(server));
+    } else if sockets.iter().all(|socket| socket.is_destroyed()) {
+        server.close();
+    } else {
+        sockets.iter().for_each(|socket| socket.resume());
+        sockets.iter().for_each(|socket| socket.end());
+        set_timeout(Duration::ZERO, move || drive(server));
+    }
+}
+
+fn check(event_loop: &EventLoop, script: Vec<(Operation, usize)>) {
+    WORLD.set(World { script: script.into(), ..World::default() });
+    event_loop.set_timeout(PATIENCE, || panic!("stuck")).unref();
+    let main = || {
+        net::create_server(adopt).listen(ANY_PORT).on_listening(|server| {
+            WORLD.with_borrow_mut(|world| world.server = Some(server));
+            adopt(net::connect(server.local_addr().unwrap()));
+            drive(server);
+        });
+    };
+    event_loop.run_main(main).unwrap();
+
+    let sockets = WORLD.take().sockets;
+    for (socket, it) in &sockets {
+        assert_eq!((it.closes, it.answers), (1, it.writes));
+        let is_peer = |(other, record): &&(Socket, Record)| {
+            other != socket && it.connection.is_some() && record.connection == it.connection
+        };
+        if let Some((_, peer)) = sockets.iter().find(is_peer) {
+            let may_lack_some = it.was_cut_off || peer.was_cut_off;
+            assert!(it.received == peer.written || may_lack_some && it.received < peer.written);
+        }
+    }
+}
+
+fn check_many(new_loop: fn() -> EventLoop) {
+    let operation = prop_oneof![
+        2 => Just(Operation::Connect),
+        5 => (0..2000_usize).prop_map(Operation::Write),
+        1 => (0..LARGEST_WRITE).prop_map(Operation::Write),
+        2 => Just(Operation::Pause),
+        2 => Just(Operation::Resume),
+        1 => Just(Operation::End),
+        1 => Just(Operation::Destroy),
+        1 => Just(Operation::Tick),
+        1 => Just(Operation::Timer),
+    ];
+    let scripts = prop::collection::vec((operation, 0..60_usize), 0..MOST_OPERATIONS);
+    let config = Config {
+        cases: 150,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_time: 10_000,
+        ..Config::default()
+    };
+    let outcome = TestRunner::new(config).run(&scripts, |script| {
+        check(&new_loop(), script);
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+pub fn any_operations_keep_the_promises_on_real_sockets() {
+    check_many(|| EventLoop::new().unwrap());
+}
+
+pub fn any_operations_keep_the_promises_in_the_simulation() {
+    check_many(EventLoop::simulated);
+}
