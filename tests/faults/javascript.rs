@@ -1,5 +1,6 @@
-//! The command as a daemon, and with nobody reading its output. The expected values are Node's.
+//! The command as a daemon, and faults of scripts alone. The expected values are those of Node 24.
 
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use crate::daemon::Process;
@@ -43,4 +44,23 @@ pub fn a_write_to_a_closed_output_is_an_error_event() {
         process.stdout.on('error', (error) => console.error(error.code, error.syscall));
         for (let n = 0; n < 3; n++) setTimeout(() => { console.log(1); console.log(2) })";
     assert_eq!(run_with_output_closed(with_a_listener), (Some(0), "EPIPE write\n".repeat(3)));
+}
+
+/// These scripts have too many orders for `explore`, which every conformance case goes through.
+fn assert_prints_what_node_does(name: &str) {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/faults").join(name);
+    let mut command = Command::new(COMMAND);
+    command.arg("run").arg(&script).stdout(Stdio::piped());
+    let mut process = Process(command.spawn().unwrap());
+    assert_eq!(process.exit_code(), Some(0));
+    let recorded = std::fs::read_to_string(script.with_extension("txt")).unwrap();
+    assert_eq!(read_text(process.0.stdout.take().unwrap()), recorded);
+}
+
+pub fn a_handled_throw_from_any_callback_costs_no_byte() {
+    assert_prints_what_node_does("throws.js");
+}
+
+pub fn sockets_destroyed_within_a_poll_get_no_data_and_close_once() {
+    assert_prints_what_node_does("destroys.js");
 }

@@ -62,6 +62,8 @@ const ALONE: Tests<fn()> = named![
 
 #[cfg(feature = "cli")]
 const OF_THE_COMMAND: Tests<fn()> = named![
+    javascript::a_handled_throw_from_any_callback_costs_no_byte,
+    javascript::sockets_destroyed_within_a_poll_get_no_data_and_close_once,
     javascript::the_console_forgives_a_closed_output_once,
     javascript::a_write_to_a_closed_output_is_an_error_event,
 ];

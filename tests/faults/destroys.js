@@ -29,7 +29,3 @@ server.listen(0, '127.0.0.1', () => {
   }
 });
 process.on('exit', () => console.log({ reads, closes }));
-
-// == outcome (exit 0)
-// server closed
-// { reads: 1, closes: 10 }

@@ -45,17 +45,3 @@ function trial(kind) {
   });
 }
 trial(kinds.shift());
-
-// == outcome (exit 0)
-// listening { thrown: [ 'listening' ], received: 100000, writes: 1, closes: 2 }
-// connection { thrown: [ 'connection' ], received: 100000, writes: 1, closes: 2 }
-// connect { thrown: [ 'connect' ], received: 100000, writes: 1, closes: 1 }
-// write { thrown: [ 'write' ], received: 100000, writes: 1, closes: 1 }
-// drain { thrown: [ 'drain' ], received: 100000, writes: 0, closes: 1 }
-// data { thrown: [ 'data' ], received: 100000, writes: 1, closes: 2 }
-// end { thrown: [ 'end' ], received: 100000, writes: 1, closes: 2 }
-// finish { thrown: [ 'finish' ], received: 100000, writes: 1, closes: 2 }
-// timeout { thrown: [ 'timeout' ], received: 100000, writes: 1, closes: 2 }
-// error { thrown: [ 'error' ], received: 100000, writes: 1, closes: 2 }
-// close { thrown: [ 'close' ], received: 100000, writes: 1, closes: 2 }
-// server close { thrown: [ 'server close' ], received: 100000, writes: 1, closes: 2 }
