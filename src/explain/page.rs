@@ -121,7 +121,7 @@ mod tests {
     #[test]
     fn the_pages_own_code_neither_ends_its_element_nor_imports() {
         let code = script() + &STYLES.concat();
-        for forbidden in ["</script", "</style", "<!--", " from './"] {
+        for forbidden in ["</script", "</style", "<!--", "\nimport "] {
             assert!(!code.contains(forbidden), "{forbidden}");
         }
     }
