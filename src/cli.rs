@@ -8,11 +8,13 @@ mod input;
 mod replay;
 mod run;
 mod terminal;
+mod watchdog;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use self::arguments::Command;
+use self::watchdog::Watchdog;
 use crate::js::stdio::{Inherited, Stdio, Stream};
 
 /// As clap exits for a usage error.
@@ -36,12 +38,14 @@ type Outcome = Result<u8, Failure>;
 pub fn main() -> ExitCode {
     let command = arguments::parse();
     grow_heaps_in_large_steps();
-    let thread = crate::js::spawn_engine_thread(|| match command {
-        Command::Run(arguments) => run::run(arguments),
-        Command::Explain(arguments) => explain::explain(arguments),
-        Command::Explore(arguments) => explore::explore(arguments),
+    let (watchdog, watch) = Watchdog::new();
+    let thread = crate::js::spawn_engine_thread(move || match command {
+        Command::Run(arguments) => run::run(arguments, &watchdog),
+        Command::Explain(arguments) => explain::explain(arguments, &watchdog),
+        Command::Explore(arguments) => explore::explore(arguments, &watchdog),
         Command::Completions { shell } => print(&arguments::completions(shell)),
     });
+    watch();
     let outcome = match thread.map(|thread| thread.join()) {
         Ok(Ok(outcome)) => outcome,
         Ok(Err(panic)) => std::panic::resume_unwind(panic),

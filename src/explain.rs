@@ -22,7 +22,7 @@ use self::steps::Narrator;
 use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program};
 use crate::explore::{because, token};
 use crate::js::stdio::Stream;
-use crate::js::{Host, SimulatedScript};
+use crate::js::{Host, SimulatedScript, why_unusable};
 use crate::phases::simulation::{Delay, Journal, Plan, Simulation};
 
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ pub(crate) fn record(
     let simulation = Simulation::new(Plan { delays: delays.to_vec(), ..Plan::default() });
     let log = log::watch(script, &simulation, halt, limits.steps);
     if let (Ending::Unusable(why), None) = (&log.ending, log.limit) {
-        return Err(format!("{why}\n{}", errors(&log)).trim_end().to_owned());
+        return Err(why_unusable(why, &errors(&log)));
     }
     let mut recording = Recording {
         version: recording::VERSION,

@@ -5,6 +5,7 @@
 mod bindings;
 mod builtins;
 pub(crate) mod diagnose;
+pub(crate) mod heap;
 mod jobs;
 mod modules;
 pub(crate) mod realm;
@@ -17,7 +18,7 @@ mod syntax;
 pub(crate) mod watch;
 
 pub(crate) use realm::{Host, Launch, Script, run};
-pub(crate) use simulated::SimulatedScript;
+pub(crate) use simulated::{SimulatedScript, why_unusable};
 pub(crate) use stack::spawn_engine_thread;
 
 // A thread has one realm, which outlives all of its values. See `realm::run`.

@@ -2,11 +2,12 @@
 
 use std::io::{BufWriter, Write};
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use signal_hook::consts::SIGINT;
 
 use super::arguments::Explain;
+use super::watchdog::Watchdog;
 use super::{Failure, Outcome, USAGE_ERROR, explore, replay, terminal};
 use crate::explain::{self, Limits, Recording, page, table};
 use crate::explore::Explorer;
@@ -20,15 +21,19 @@ const CUT: u8 = 3;
 /// How long a page's other orders are searched for, and how many orders it holds.
 const SEARCH_TIME: Duration = Duration::from_secs(3);
 const MAX_ORDERS: usize = 8;
+/// After the timeout, to turn a run into steps and to find a page's other orders.
+const GRACE: Duration = Duration::from_secs(8);
 
-struct Recorder {
+struct Recorder<'a> {
+    watchdog: &'a Watchdog,
+    started: Instant,
     script: SimulatedScript,
     limits: Limits,
     /// Shared by all the orders of a page.
     halt: Halt,
 }
 
-pub(super) fn explain(arguments: Explain) -> Outcome {
+pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> Outcome {
     let script = arguments.input.simulated()?;
     let delays = arguments.replay.as_ref().map(|token| replay::delays(token, &script));
     let delays = delays.transpose()?.unwrap_or_default();
@@ -36,8 +41,10 @@ pub(super) fn explain(arguments: Explain) -> Outcome {
         steps: usize::try_from(arguments.max_steps).unwrap_or(usize::MAX),
         time: Duration::from_secs(arguments.timeout),
     };
-    let recorder = Recorder { script, limits, halt: Halt::after(limits.time) };
-    let recording = recorder.record(&delays)?;
+    watchdog.limit_memory(script.heap_limit, 1);
+    let halt = Halt::after(limits.time);
+    let recorder = Recorder { watchdog, started: Instant::now(), script, limits, halt };
+    let recording = watchdog.within(recorder.time_left(), || recorder.record(&delays))?;
     let cut = recording.cut.clone();
     // Whoever closed the pipe has read enough, and still gets the exit code.
     if let Some(path) = &arguments.html {
@@ -53,7 +60,13 @@ pub(super) fn explain(arguments: Explain) -> Outcome {
     Ok(if cut.is_some() { CUT } else { EXPLAINED })
 }
 
-impl Recorder {
+impl Recorder<'_> {
+    /// Until the process is ended. A longer recording gets longer to be turned into steps.
+    fn time_left(&self) -> Duration {
+        let time = self.limits.time;
+        time.saturating_add(GRACE.max(time / 2)).saturating_sub(self.started.elapsed())
+    }
+
     fn record(&self, delays: &[Delay]) -> Result<Recording, Failure> {
         let (recording, journal) = explain::record(&self.script, delays, self.limits, &self.halt)
             .map_err(|why| Failure::new(USAGE_ERROR, why))?;
@@ -68,13 +81,14 @@ impl Recorder {
         if shown.cut.is_some() {
             return Ok((vec![shown], 0));
         }
-        let report = explore::search(&self.script, &Explorer::new().timeout(SEARCH_TIME))?;
+        let explorer = Explorer::new().timeout(SEARCH_TIME);
+        let report = explore::search(&self.script, &explorer, self.watchdog)?;
         // The search took Ctrl-C for itself.
         let _ = signal_hook::flag::register_conditional_default(
             SIGINT,
             std::sync::Arc::new(true.into()),
         );
-        self.halt = Halt::after(self.limits.time);
+        self.halt = Halt::after(self.time_left().saturating_sub(GRACE / 2));
         let (mut orders, mut place) = (Vec::new(), None);
         for outcome in report.outcomes() {
             if (outcome.output(), outcome.exit_code()) == (&shown.stdout, shown.exit) {
@@ -84,8 +98,8 @@ impl Recorder {
             }
         }
         let found = report.outcomes().len();
-        if found > MAX_ORDERS {
-            let held = orders.len() + 1;
+        let held = orders.len() + 1;
+        if found > held {
             Inherited.complain(&format!("the page holds {held} of the {found} orders found"));
         } else if !report.is_complete() {
             Inherited.complain("the search for other orders was cut short; `explore` looks longer");
@@ -96,15 +110,14 @@ impl Recorder {
     }
 }
 
-fn write_page(path: &Path, recorder: Recorder, shown: Recording) -> Result<(), Failure> {
+fn write_page(path: &Path, recorder: Recorder<'_>, shown: Recording) -> Result<(), Failure> {
     let cannot_write = |why: &dyn std::fmt::Display| {
         Failure::new(USAGE_ERROR, format!("cannot write {}: {why}", path.display()))
     };
     if path.canonicalize().is_ok_and(|path| path == Path::new(&recorder.script.script.name)) {
         return Err(cannot_write(&"it is the script itself"));
     }
-    let (orders, first_shown) = recorder.orders(shown)?;
-    let orders = orders.iter().map(|order| serde_json::to_value(order).expect("plain data"));
-    std::fs::write(path, page::render(&Vec::from_iter(orders), first_shown))
-        .map_err(|error| cannot_write(&error))
+    let (orders, first_shown) =
+        recorder.watchdog.within(recorder.time_left(), || recorder.orders(shown))?;
+    std::fs::write(path, page::render(orders, first_shown)).map_err(|error| cannot_write(&error))
 }

@@ -9,6 +9,7 @@ use serde_json::json;
 use signal_hook::consts::SIGINT;
 
 use super::arguments::{Bounds, Explore, Input};
+use super::watchdog::Watchdog;
 use super::{Failure, Outcome, USAGE_ERROR, terminal};
 use crate::explore::report::Limit;
 use crate::explore::search::{Progress, Search};
@@ -21,9 +22,13 @@ const SEVERAL_ORDERS: u8 = 1;
 const STOPPED_EARLY: u8 = 3;
 /// A search that is over sooner shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(400);
+/// After the timeout: the search takes up to 3 s to find causes.
+const GRACE: Duration = Duration::from_secs(4);
 
-pub(super) fn explore(arguments: Explore) -> Outcome {
-    let report = search(&arguments.input.simulated()?, &arguments.bounds.explorer())?;
+pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> Outcome {
+    let (script, explorer) = (arguments.input.simulated()?, arguments.bounds.explorer());
+    let time = explorer.timeout.saturating_add(GRACE);
+    let report = watchdog.within(time, || search(&script, &explorer, watchdog))?;
     // Whoever closed the pipe has read enough, and still gets the exit code.
     let _ = if arguments.json {
         writeln!(std::io::stdout(), "{}", to_json(&report))
@@ -50,7 +55,13 @@ impl Bounds {
     }
 }
 
-pub(super) fn search(script: &SimulatedScript, explorer: &Explorer) -> Result<Report, Failure> {
+pub(super) fn search(
+    script: &SimulatedScript,
+    explorer: &Explorer,
+    watchdog: &Watchdog,
+) -> Result<Report, Failure> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    watchdog.limit_memory(script.heap_limit, cores);
     let search = Search::new(explorer, script);
     let interrupted = &search.halt.interrupted;
     // Without these, Ctrl-C just ends the process, as a second one does anyway.

@@ -1,6 +1,6 @@
 //! The script that a command was given: a file, standard input or `-e`.
 
-use std::io::Read;
+use std::io::stdin;
 use std::path::Path;
 
 use super::arguments::{HostName, Input};
@@ -11,10 +11,10 @@ impl Input {
     pub(super) fn load(&self) -> Result<Script, String> {
         let mut words = self.words.iter();
         let (name, source) = match &self.eval {
-            Some(code) => ("[eval]".to_owned(), code.clone()),
+            Some(code) => ("[eval]".to_owned(), source::from_text("the code", code)?),
             None => match words.next().filter(|file| *file != "-") {
                 Some(file) => read_file(Path::new(file))?,
-                None => ("[stdin]".to_owned(), read_standard_input()?),
+                None => ("[stdin]".to_owned(), source::read_from("standard input", stdin())?),
             },
         };
         let arguments = words.map(|word| word.to_string_lossy().into_owned()).collect();
@@ -22,8 +22,7 @@ impl Input {
     }
 
     fn host_for(&self, name: &str) -> Result<Host, String> {
-        let is_page =
-            [".html", ".htm"].iter().any(|suffix| name.to_ascii_lowercase().ends_with(suffix));
+        let is_page = source::is_page(name);
         match self.host {
             Some(HostName::Node) if is_page => {
                 Err(format!("{name} is a page, which only --host browser can run"))
@@ -72,15 +71,12 @@ fn quoted(word: &str) -> String {
 fn read_file(path: &Path) -> Result<(String, String), String> {
     // `node app` runs app.js.
     let with_suffix = path.with_added_extension("js");
-    let path = if !path.exists() && with_suffix.is_file() { &with_suffix } else { path };
+    let path = if !path.is_file() && with_suffix.is_file() { &with_suffix } else { path };
     let source = source::read(path)?;
+    if source::is_typescript(&path.to_string_lossy()) {
+        let advice = "which is not supported: compile it to JavaScript first";
+        return Err(format!("{} is TypeScript, {advice}", path.display()));
+    }
     let absolute = path.canonicalize().or_else(|_| std::path::absolute(path));
     Ok((absolute.as_deref().unwrap_or(path).to_string_lossy().into_owned(), source))
-}
-
-fn read_standard_input() -> Result<String, String> {
-    let mut bytes = Vec::new();
-    let read = std::io::stdin().read_to_end(&mut bytes);
-    read.map_err(|error| format!("cannot read standard input: {error}"))?;
-    source::decode("standard input", &bytes)
 }

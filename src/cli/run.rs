@@ -8,6 +8,7 @@ use std::rc::Rc;
 use tracing_subscriber::prelude::*;
 
 use super::arguments::{Run, TraceFormat};
+use super::watchdog::Watchdog;
 use super::{Failure, Outcome, USAGE_ERROR, diagnose, replay};
 use crate::js::stdio::Inherited;
 use crate::js::{self, Launch, SimulatedScript};
@@ -17,9 +18,10 @@ use crate::trace::{ChromeTrace, Diagnostics, JsonLines, PhaseLog};
 /// As Node exits when it cannot load the script.
 const FAILED: u8 = 1;
 
-pub(super) fn run(arguments: Run) -> Outcome {
+pub(super) fn run(arguments: Run, watchdog: &Watchdog) -> Outcome {
     let script = arguments.input.load().map_err(|message| Failure::new(FAILED, message))?;
     let heap_limit = arguments.input.heap_limit();
+    watchdog.limit_memory(heap_limit, 1);
     let diagnostics = arguments.diagnose.map(diagnose::start).transpose();
     let diagnostics = diagnostics.map_err(|error| Failure::new(FAILED, error))?;
     let handle = diagnostics.as_ref().map(Diagnostics::handle);

@@ -1,10 +1,12 @@
 //! The stepper: recordings and the page that shows them, in one file that works offline.
 
+mod packing;
 mod table;
 
 use data_encoding::BASE64;
-use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
+
+use super::Recording;
 
 const BODY: &str = include_str!("page/body.html");
 
@@ -30,8 +32,8 @@ const MODULES: [&str; 11] = [
 ];
 
 /// The page for `orders`, one recording for each order of a script. It opens on `orders[first_shown]`.
-pub(crate) fn render(orders: &[Value], first_shown: usize) -> String {
-    let data = inert(&table::pack(&json!({ "orders": orders, "first_shown": first_shown })));
+pub(crate) fn render(orders: Vec<Recording>, first_shown: usize) -> String {
+    let data = inert(&packing::pack(orders, first_shown));
     let style = STYLES.concat();
     let script = script();
     let policy = format!(
@@ -89,7 +91,10 @@ fn inert(json: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    use serde_json::json;
+
     use super::*;
+    use crate::explain::recording::{Entry, Step};
 
     const HOSTILE: &str = "</script><!--<script><img src=x onerror=alert(1)>&lt;\u{2028}\u{2029}\x1b[2J\u{9b}\0\r\\u003c{data}";
 
@@ -101,8 +106,19 @@ mod tests {
 
     #[test]
     fn text_from_the_script_comes_back_whole_and_is_never_markup() {
-        let order = json!({ "file": HOSTILE, "sources": { HOSTILE: HOSTILE }, "steps": [{ "printed": HOSTILE }] });
-        let page = render(std::slice::from_ref(&order), 0);
+        let entry = |id| Entry { id, label: HOSTILE.into(), ..Entry::default() };
+        let order = Recording {
+            file: HOSTILE.into(),
+            sources: [(HOSTILE.into(), HOSTILE.into())].into(),
+            steps: vec![Step {
+                printed: Some(HOSTILE.into()),
+                stack: [entry(1), entry(2)].into(),
+                queues: [("ticks", [entry(2)].into())].into(),
+                ..Step::default()
+            }],
+            ..Recording::default()
+        };
+        let page = render(vec![order.clone()], 0);
         let data = embedded(&page);
         assert!(
             !data.contains(['<', '\u{2028}', '\u{2029}']) && !data.contains(char::is_control),
@@ -110,7 +126,7 @@ mod tests {
         );
         assert_eq!(table::unpack(data), json!({ "orders": [order], "first_shown": 0 }));
 
-        let empty = render(&[], 0);
+        let empty = render(Vec::new(), 0);
         assert_eq!(
             page.replace(data, ""),
             empty.replace(embedded(&empty), ""),

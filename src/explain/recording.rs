@@ -71,7 +71,7 @@ pub(crate) struct Step {
 pub(crate) type Entries = Arc<[Entry]>;
 
 /// A frame of the stack, or something that waits in a queue.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub(crate) struct Entry {
     /// Stays the same for as long as the entry is there.
     pub id: u64,

@@ -5,7 +5,7 @@ mod bytes;
 mod clone;
 mod errno;
 mod fs;
-mod html;
+pub(super) mod html;
 mod inspect;
 mod messaging;
 mod modules;

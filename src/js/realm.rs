@@ -7,6 +7,7 @@ use std::rc::Rc;
 use rquickjs::function::IntoArgs;
 use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
 
+use super::heap::Heap;
 use super::stdio::Stdio;
 use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory, stack, watch};
 use crate::phases::browser::{Busy, Family};
@@ -85,11 +86,10 @@ pub(crate) struct Realm {
 pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<i32, Error> {
     let engine_failed =
         |error: rquickjs::Error| Error::Io(std::io::Error::other(error.to_string()));
-    let runtime = Runtime::new().map_err(engine_failed)?;
+    let runtime = Runtime::new_with_alloc(Heap::new(launch.heap_limit)).map_err(engine_failed)?;
     let context = Context::full(&runtime).map_err(engine_failed)?;
     let Launch { hooks, script, stdio, heap_limit, mut on_work, end_process, state, family } =
         launch;
-    runtime.set_memory_limit(heap_limit);
     runtime.set_gc_threshold(FIRST_COLLECTION);
     runtime.set_interrupt_handler(Some(Box::new(move || {
         on_work.iter_mut().for_each(|on_work| on_work());

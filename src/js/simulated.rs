@@ -67,9 +67,21 @@ impl SimulatedScript {
     }
 }
 
+/// `why`, then what the script said on standard error, unless that is our own account of it.
+pub(crate) fn why_unusable(why: &str, errors: &str) -> String {
+    let ours = errors.strip_prefix("phaseloop: ").map(String::from);
+    ours.unwrap_or_else(|| format!("{why}\n{errors}")).trim_end().to_owned()
+}
+
 fn watch_work(simulated: Rc<Simulated>, halt: Halt) -> impl FnMut() {
-    let mut reports = 0_u64;
+    let (mut reports, mut ignored) = (0_u64, 0_u64);
     move || {
+        // A promise's executor turns even an interrupt into a rejection, and its caller goes on.
+        ignored += u64::from(simulated.was_halted.get());
+        if ignored > REPORTS_PER_SAMPLE {
+            EventLoop::current().exit();
+            return stack::forbid_calls();
+        }
         simulated.simulation.allow_for_work(WORK_PER_REPORT);
         reports += 1;
         if reports.is_multiple_of(REPORTS_PER_SAMPLE) {
@@ -94,18 +106,18 @@ impl Program for SimulatedScript {
             captured.0.take().map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         let ending = match ending {
             _ if output.len() > MAX_OUTPUT => Ending::TooMuchOutput,
-            Ending::Unusable(why) => {
-                Ending::Unusable(format!("{why}\n{errors}").trim_end().to_owned())
-            }
+            Ending::Unusable(why) => Ending::Unusable(why_unusable(&why, &errors)),
             ending => ending,
         };
         Run { output, errors, ending }
     }
 
-    /// Neither the path nor the kind of line break counts, so that a token works in another checkout.
+    /// The path, a shebang and the last line break do not count, so that a token works in another checkout.
     fn fingerprint(&self) -> u32 {
         let mut hasher = crc32fast::Hasher::new();
-        hasher.update(self.script.source.trim_end().replace("\r\n", "\n").as_bytes());
+        let source = self.script.source.trim_end();
+        let after_shebang = source.split_once('\n').filter(|(first, _)| first.starts_with("#!"));
+        hasher.update(after_shebang.map_or(source, |(_, code)| code).as_bytes());
         for argument in &self.script.arguments {
             hasher.update(format!("\0{argument}").as_bytes());
         }

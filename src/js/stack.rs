@@ -27,6 +27,16 @@ pub(super) fn set_limit(ctx: &Ctx) {
     limit_to(ctx, SCRIPT_STACK);
 }
 
+#[derive(Default)]
+struct CallsForbidden;
+
+/// Makes every call throw, so that a script is left with nothing to spend its time in.
+pub(super) fn forbid_calls() {
+    let realm = realm::current();
+    realm.state::<CallsForbidden>();
+    limit_to(&realm.ctx, 1);
+}
+
 /// rquickjs would turn the check off for a limit above 16 MiB.
 fn limit_to(ctx: &Ctx, bytes: usize) {
     // SAFETY: the context is alive, and the thread's stack is larger than any limit set here.
@@ -36,7 +46,8 @@ fn limit_to(ctx: &Ctx, bytes: usize) {
 pub(super) fn with_reserve<R>(ctx: &Ctx, action: impl FnOnce() -> R) -> R {
     limit_to(ctx, SCRIPT_STACK + RESERVE);
     let result = action();
-    set_limit(ctx);
+    let is_forbidden = realm::current().find_state::<CallsForbidden>().is_some();
+    limit_to(ctx, if is_forbidden { 1 } else { SCRIPT_STACK });
     result
 }
 

@@ -1,4 +1,4 @@
-//! The syntax tree of a script, for what the engine cannot tell. A plain run never asks for it.
+//! The syntax tree of a script, for what the engine cannot tell. A plain run asks only after a crash.
 
 pub(super) mod loops;
 
@@ -19,10 +19,23 @@ pub(super) fn with_tree<R: Send>(
     is_module: bool,
     read: impl FnOnce(&Program<'_>) -> R + Send,
 ) -> Option<R> {
+    parse_as(source, if is_module { SourceType::mjs() } else { SourceType::cjs() }, read)
+}
+
+/// Whether it parses with type syntax, and only so.
+pub(super) fn is_typescript(source: String) -> bool {
+    let parses_as = |kind| parse_as(&source, kind, |_| ()).is_some();
+    !parses_as(SourceType::cjs()) && !parses_as(SourceType::mjs()) && parses_as(SourceType::ts())
+}
+
+fn parse_as<R: Send>(
+    source: &str,
+    kind: SourceType,
+    read: impl FnOnce(&Program<'_>) -> R + Send,
+) -> Option<R> {
     let tokens = Some(most_tokens(source)).filter(|&tokens| tokens <= MAX_TOKENS)?;
     let parse = || {
         let allocator = Allocator::default();
-        let kind = if is_module { SourceType::mjs() } else { SourceType::cjs() };
         let options = ParseOptions { allow_return_outside_function: true, ..Default::default() };
         let parsed = Parser::new(&allocator, source, kind).with_options(options).parse();
         (!parsed.panicked && parsed.diagnostics.is_empty()).then(|| read(&parsed.program))

@@ -3,7 +3,9 @@
 mod diagnose;
 mod explain;
 mod explore;
+mod files;
 mod help;
+mod limits;
 mod manual;
 mod modules;
 mod net;

@@ -7,43 +7,57 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-/// The table for `value`, as JSON. `unpack` in recording.js reads it.
-pub(super) fn pack(value: &Value) -> String {
-    let mut table = Table::default();
-    table.add(value);
-    let mut rows = vec![""; table.numbers.len()];
-    for (row, &number) in &table.numbers {
-        rows[number] = row;
-    }
-    format!("[{}]", rows.join(","))
-}
-
+/// Each method that adds a value gives the number of its row.
 #[derive(Default)]
-struct Table<'a> {
+pub(super) struct Table {
     numbers: HashMap<String, usize>,
     /// Objects come in a few shapes, so this saves adding the same keys again for each.
-    shapes: HashMap<Vec<&'a str>, usize>,
+    shapes: HashMap<Vec<String>, usize>,
 }
 
-impl<'a> Table<'a> {
-    fn add(&mut self, value: &'a Value) -> usize {
-        let row = match value {
-            Value::Array(items) => compound(None, items.iter().map(|item| self.add(item))),
-            Value::Object(fields) => {
-                let keys = self.add_keys(fields.keys().map(String::as_str).collect());
-                compound(Some(keys), fields.values().map(|field| self.add(field)))
+impl Table {
+    pub fn add(&mut self, value: Value) -> usize {
+        match value {
+            Value::Array(items) => {
+                let items = items.into_iter().map(|item| self.add(item)).collect();
+                self.add_list(items)
             }
-            scalar => scalar.to_string(),
-        };
-        self.number(row)
+            Value::Object(_) => self.add_object(value, &[]),
+            scalar => self.number(scalar.to_string()),
+        }
     }
 
-    fn add_keys(&mut self, keys: Vec<&'a str>) -> usize {
+    pub fn add_list(&mut self, rows: Vec<usize>) -> usize {
+        self.number(compound(None, &rows))
+    }
+
+    /// Adds `object`, with the values of some keys `given` as earlier rows.
+    pub fn add_object(&mut self, object: Value, given: &[(&str, usize)]) -> usize {
+        let Value::Object(mut fields) = object else { panic!("{object} is no object") };
+        for (key, _) in given {
+            fields.remove(*key);
+        }
+        let own = fields.into_iter().map(|(key, value)| (key, self.add(value)));
+        let (keys, values): (_, Vec<_>) =
+            own.chain(given.iter().map(|&(key, row)| (key.to_owned(), row))).unzip();
+        let keys = self.add_keys(keys);
+        self.number(compound(Some(keys), &values))
+    }
+
+    /// The table as JSON. `unpack` in recording.js reads it.
+    pub fn finish(self) -> String {
+        let mut rows = vec![""; self.numbers.len()];
+        for (row, &number) in &self.numbers {
+            rows[number] = row;
+        }
+        format!("[{}]", rows.join(","))
+    }
+
+    fn add_keys(&mut self, keys: Vec<String>) -> usize {
         if let Some(&number) = self.shapes.get(&keys) {
             return number;
         }
-        let row = compound(None, keys.iter().map(|&key| self.number(Value::from(key).to_string())));
-        let number = self.number(row);
+        let number = self.add(keys.as_slice().into());
         self.shapes.insert(keys, number);
         number
     }
@@ -54,8 +68,9 @@ impl<'a> Table<'a> {
     }
 }
 
-fn compound(keys: Option<usize>, parts: impl Iterator<Item = usize>) -> String {
-    Value::from_iter([keys].into_iter().chain(parts.map(Some))).to_string()
+fn compound(keys: Option<usize>, parts: &[usize]) -> String {
+    let row = Vec::from_iter([keys].into_iter().chain(parts.iter().copied().map(Some)));
+    serde_json::to_string(&row).expect("numbers")
 }
 
 #[cfg(test)]
@@ -81,6 +96,12 @@ mod tests {
     use serde_json::json;
 
     use super::*;
+
+    fn pack(value: &Value) -> String {
+        let mut table = Table::default();
+        table.add(value.clone());
+        table.finish()
+    }
 
     #[test]
     fn values_that_look_alike_stay_apart() {

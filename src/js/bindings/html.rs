@@ -62,6 +62,19 @@ fn parse(text: String, context: Option<String>, namespace: String) -> Option<Str
     Some(format!("[{}]", recorder.steps.borrow().join(",")))
 }
 
+/// The label in the first `<meta>` that names an encoding.
+pub(in crate::js) fn declared_charset(page: &str) -> Option<String> {
+    let parser = html5ever::parse_document(Recorder::default(), ParseOpts::default());
+    parser.input_buffer.push_back(page.into());
+    loop {
+        match parser.tokenizer.feed(&parser.input_buffer) {
+            TokenizerResult::Done => return None,
+            TokenizerResult::EncodingIndicator(label) => return Some(label.to_string()),
+            TokenizerResult::Script(_) => {}
+        }
+    }
+}
+
 struct Node {
     id: u32,
     name: QualName,

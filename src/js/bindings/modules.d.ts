@@ -18,6 +18,8 @@ export function compileCommonJs(name: string, source: string): Function;
 /** Runs a classic script, and gives the value of its last statement. */
 export function runScript(name: string, source: string): unknown;
 export function parsesAsModule(source: string): boolean;
+/** Whether it parses with type syntax, and only so. */
+export function isTypeScript(source: string): boolean;
 /** The text that was compiled under the name that a stack frame shows. */
 export function sourceOf(name: string): string | undefined;
 

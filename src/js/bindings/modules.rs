@@ -7,12 +7,12 @@ use rquickjs::{Exception, Promise};
 use super::Exports;
 use crate::js::modules::compile::{self, Goal, compile};
 use crate::js::modules::{files, linking};
-use crate::js::{Ctx, Result, Value, realm, source};
+use crate::js::{Ctx, Result, Value, realm, source, syntax};
 
 pub(super) fn define(exports: &Exports) -> Result {
     linking::connect(&realm::current().ctx);
     exports.function("read", |ctx: Ctx, path: String| {
-        source::read(Path::new(&path)).map_err(|message| Exception::throw_message(&ctx, &message))
+        source::read(Path::new(&path)).map_err(|message| unreadable(ctx, &message))
     })?;
     exports.function("resolve", files::resolve)?;
     exports.function("nearestPackage", files::nearest_package)?;
@@ -24,10 +24,17 @@ pub(super) fn define(exports: &Exports) -> Result {
         compile::run_script(&compile(&name, source, Goal::Script)?)
     })?;
     exports.function("parsesAsModule", compile::parses_as_module)?;
+    exports.function("isTypeScript", syntax::is_typescript)?;
     exports.function("sourceOf", |name: String| compile::source_of(&name))?;
     exports.function("loadRoot", linking::load_root)?;
     exports.function("evaluate", linking::evaluate)?;
     exports.function("hasFinished", |evaluation: Promise<'static>| {
         evaluation.result::<Value>().transpose().map(|result| result.is_some())
     })
+}
+
+fn unreadable(ctx: Ctx, message: &str) -> rquickjs::Error {
+    let error = Exception::from_message(ctx, message)
+        .and_then(|error| error.set("code", "ERR_PHASELOOP_UNREADABLE").map(|()| error));
+    error.map_or_else(|failure| failure, Exception::throw)
 }

@@ -1,6 +1,6 @@
 // What standard error shows of an exception that nothing caught.
 
-const { sourceOf } = require('native:modules');
+const { isTypeScript, read, sourceOf } = require('native:modules');
 
 /** A minified line is cut to this many characters around the fault. */
 const EXCERPT_WIDTH = 160;
@@ -39,8 +39,35 @@ const ELSEWHERE = {
   },
 };
 
+/** @param {Error} error Gives what pasting did to the code, if that may be the cause. */
+function pasteDamage(error) {
+  const { damageIn, fenceIn } = require('./pasted');
+  const jsonFile = error.cause instanceof SyntaxError && /^(\/.*?\.json): /.exec(error.message)?.[1];
+  if (jsonFile) {
+    const line = Number(/<input>:(\d+)/.exec(`${/** @type {Error} */ (error.cause).stack}`)?.[1]);
+    return damageIn(read(jsonFile).split('\n')[line - 1] ?? '', line, true);
+  }
+  const place = placeOf(`${error.stack}`);
+  if (!place) return undefined;
+  const fence = () => fenceIn(sourceOf(place.file) ?? '');
+  if (error instanceof SyntaxError) return damageIn(place.text, place.line) ?? fence();
+  // These parse: `a &lt; b` as `a & lt; b`, a joiner as part of a name, and a fence as a tagged template.
+  const isOddName = error instanceof ReferenceError && /^'?(lt|gt|amp|nbsp)\b|\u200c|\u200d/.test(error.message);
+  if (isOddName) return damageIn(place.text, place.line);
+  return error instanceof TypeError && error.message.endsWith('not a function') ? fence() : undefined;
+}
+
+/** @param {SyntaxError} error Gives the whole report, if the fault is that the file has types. */
+function typeScriptRefusal(error) {
+  const place = placeOf(`${error.stack}`);
+  if (!place || !isTypeScript(sourceOf(place.file) ?? '')) return undefined;
+  return `phaseloop: ${place.file}:${place.line} is TypeScript, which is not supported: compile it to JavaScript first\n`;
+}
+
 /** @type {(thrown: unknown, host: 'node' | 'browser') => string} */
 function hint(thrown, host) {
+  const damage = thrown instanceof Error && pasteDamage(thrown);
+  if (damage) return `\nhint: ${damage}\n`;
   const name = thrown instanceof ReferenceError && /^'?(\w+)'? is not defined$/.exec(thrown.message)?.[1];
   const { names, advice } = ELSEWHERE[host];
   return name && names.split(/\s+/).includes(name) ? `\nhint: ${name} ${advice}\n` : '';
@@ -53,6 +80,9 @@ function hint(thrown, host) {
  */
 function describe(thrown, host = 'node', lead = '') {
   try {
+    const refusal = thrown instanceof SyntaxError && typeScriptRefusal(thrown);
+    if (refusal) return refusal;
+    if (thrown?.code === 'ERR_PHASELOOP_UNREADABLE') return `phaseloop: ${thrown.message}\n`;
     const { inspect } = require('./inspect');
     const shown = typeof thrown === 'string' ? thrown : inspect(thrown, { customInspect: false });
     if (typeof thrown?.stack !== 'string') return `${lead || 'Uncaught '}${shown}\n`;

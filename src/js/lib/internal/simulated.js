@@ -34,13 +34,15 @@ function makeDate() {
 
 defineLazy(globalThis, { Date: makeDate }, false);
 
-const LOADING_CODES = /^(ERR_PHASELOOP_UNSUPPORTED|(ERR_)?MODULE_NOT_FOUND|ERR_UNKNOWN_BUILTIN_MODULE)$/;
+const LOADING_CODES = /^(ERR_PHASELOOP_(UNSUPPORTED|UNREADABLE)|(ERR_)?MODULE_NOT_FOUND|ERR_UNKNOWN_BUILTIN_MODULE)$/;
 
 /** @param {any} thrown What the script is dying of. */
 exports.noteFatal = (thrown) => {
   const simulation = require('native:simulation');
-  const isBadSource =
-    thrown instanceof SyntaxError && (simulation.lastCompileFailed() || /export/.test(thrown.message));
+  // The parser throws a RangeError for source that is nested too deeply.
+  const isBadSource = simulation.lastCompileFailed()
+    ? thrown instanceof SyntaxError || thrown instanceof RangeError
+    : thrown instanceof SyntaxError && /export/.test(thrown.message);
   if (isBadSource || (thrown instanceof Error && LOADING_CODES.test(/** @type {any} */ (thrown).code))) {
     simulation.noteUnusable();
   }

@@ -1,0 +1,87 @@
+//! The engine's memory, counted against `--max-heap`.
+//!
+//! The engine's own limit throws an error, which a script can catch and try again for ever. Here,
+//! as in Node, a full heap is the end of the process.
+
+use rquickjs::allocator::{Allocator, RustAllocator};
+
+use super::stdio::{Inherited, Stdio};
+
+/// The exit code of every command that a limit on memory or time has ended.
+const PAST_A_LIMIT: i32 = 3;
+
+/// For a limit that the script cannot be unwound from.
+pub(crate) fn end_process(why: &str) -> ! {
+    // Other threads may be at the same limit. They wait here for the end.
+    let _only_speaker = std::io::stderr().lock();
+    Inherited.complain(why);
+    std::process::exit(PAST_A_LIMIT)
+}
+
+pub(crate) fn out_of_memory(limit: usize) -> ! {
+    let limit = limit >> 20;
+    end_process(&format!("the script ran out of memory: the limit is {limit} MiB (--max-heap)"))
+}
+
+/// The engine asks for small objects a page at a time, so counting costs next to nothing.
+pub(super) struct Heap {
+    used: usize,
+    limit: usize,
+}
+
+impl Heap {
+    pub fn new(limit: usize) -> Self {
+        Self { used: 0, limit }
+    }
+
+    /// Counts what `allocate` gives, which is `size` bytes in place of `replaced`.
+    fn take(
+        &mut self,
+        size: usize,
+        replaced: usize,
+        allocate: impl FnOnce() -> *mut u8,
+    ) -> *mut u8 {
+        let others = self.used - replaced;
+        if others.saturating_add(size) > self.limit {
+            out_of_memory(self.limit);
+        }
+        let block = allocate();
+        if !block.is_null() {
+            // SAFETY: every caller allocates with `RustAllocator`.
+            self.used = others + unsafe { RustAllocator::usable_size(block) };
+        }
+        block
+    }
+}
+
+// SAFETY: every block is `RustAllocator`'s, and is passed on unchanged.
+unsafe impl Allocator for Heap {
+    fn alloc(&mut self, size: usize) -> *mut u8 {
+        self.take(size, 0, || RustAllocator.alloc(size))
+    }
+
+    fn calloc(&mut self, count: usize, size: usize) -> *mut u8 {
+        self.take(count.saturating_mul(size), 0, || RustAllocator.calloc(count, size))
+    }
+
+    unsafe fn dealloc(&mut self, block: *mut u8) {
+        // SAFETY: the caller gives a live block from this allocator.
+        unsafe {
+            self.used -= Self::usable_size(block);
+            RustAllocator.dealloc(block);
+        }
+    }
+
+    unsafe fn realloc(&mut self, block: *mut u8, size: usize) -> *mut u8 {
+        if block.is_null() {
+            return self.alloc(size);
+        }
+        // SAFETY: as above.
+        unsafe { self.take(size, Self::usable_size(block), || RustAllocator.realloc(block, size)) }
+    }
+
+    unsafe fn usable_size(block: *mut u8) -> usize {
+        // SAFETY: as above.
+        unsafe { RustAllocator::usable_size(block) }
+    }
+}
