@@ -14,6 +14,8 @@ const NARROWEST_TABLE: usize = 76;
 const NARROWEST: usize = 24;
 const ENTRIES_NAMED: usize = 4;
 const LINES_PRINTED: usize = 12;
+/// Of each line. A megabyte, wrapped into one column, is more rows than a terminal keeps.
+const CHARACTERS_PRINTED: usize = 400;
 
 const PLAIN: Style = Style::new();
 const BOLD: Style = Style::new().bold();
@@ -200,12 +202,18 @@ fn brief(label: &str) -> String {
 fn output(step: &Step) -> Cell {
     let style = if step.stream == Some("stderr") { ALARM } else { PRINTED };
     let lines = || step.printed.iter().flat_map(|text| text.lines());
-    let mut cell =
-        Cell::from_iter(lines().take(LINES_PRINTED).map(|line| (style, line.to_owned())));
+    let mut cell = Cell::from_iter(lines().take(LINES_PRINTED).map(|line| (style, clip(line))));
     if let more @ 1.. = lines().count() - cell.len() {
         cell.push((DIM, format!("+{more} lines")));
     }
     cell
+}
+
+fn clip(line: &str) -> String {
+    match line.char_indices().nth(CHARACTERS_PRINTED) {
+        Some((end, _)) => format!("{}… +{} bytes", &line[..end], line.len() - end),
+        None => line.to_owned(),
+    }
 }
 
 /// Breaks at spaces where it can, and anywhere if it must. A no-break space comes out as a space.

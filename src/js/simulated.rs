@@ -84,9 +84,12 @@ fn watch_work(simulated: Rc<Simulated>, halt: Halt) -> impl FnMut() {
         }
         simulated.simulation.allow_for_work(WORK_PER_REPORT);
         reports += 1;
-        if reports.is_multiple_of(REPORTS_PER_SAMPLE) {
-            if let Some(place) = stack::position() {
-                simulated.place.replace(Some(place));
+        let is_retry = reports > REPORTS_PER_SAMPLE && simulated.place.borrow().is_none();
+        if is_retry || reports.is_multiple_of(REPORTS_PER_SAMPLE) {
+            match stack::position() {
+                Some(place) => _ = simulated.place.replace(Some(place)),
+                // A short loop can be in step with the reports, and outside its own code at each.
+                None => stack::make_empty_calls(reports % 3),
             }
             if halt.is_due() {
                 if !simulated.was_halted.replace(true) {

@@ -88,6 +88,15 @@ pub(super) fn position() -> Option<Position> {
     (line > 0).then_some(Position { file, line, column })
 }
 
+/// Brings the engine's next report on its work that many calls closer.
+pub(super) fn make_empty_calls(count: u64) {
+    let realm = realm::current();
+    for _ in 0..count {
+        let call = || realm.call_builtin::<()>("internal/stack", "doNothing", ());
+        drop(with_reserve(&realm.ctx, call).map_err(|error| realm.caught(error)));
+    }
+}
+
 impl Position {
     /// Moves to the loop that a script which is stuck here is in. This parses the file.
     pub fn move_to_loop(&mut self) {

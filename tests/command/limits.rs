@@ -122,3 +122,19 @@ fn a_script_that_cannot_be_interrupted_ends_the_process() {
     assert_eq!(ran.exit, PAST_A_LIMIT);
     assert_contains(&ran.stderr, "--timeout");
 }
+
+#[test]
+fn a_very_long_line_of_output_is_clipped_in_the_table() {
+    let table = phaseloop(&["explain"], "console.log('x'.repeat(1e6))").stdout;
+    assert!(table.len() < 20_000, "{} bytes", table.len());
+    assert_contains(&table, "+999600");
+}
+
+#[test]
+fn an_endless_chain_is_placed_wherever_the_engines_reports_fall() {
+    for calls in 0..3 {
+        let source = "Math.abs();".repeat(calls) + "\n(async () => { for (;;) await 0; })();";
+        let ran = phaseloop(&["explore", "--max-callbacks", "200000"], &source);
+        assert_contains(&ran.stdout, "line 2");
+    }
+}

@@ -132,3 +132,5 @@ exports.position = () => {
   if (frame === undefined) return ['', 0, 0];
   return [frame.getFileName() ?? '', Math.max(frame.getLineNumber(), 0), Math.max(columnOf(frame), 1)];
 };
+
+exports.doNothing = () => {};
