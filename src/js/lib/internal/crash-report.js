@@ -61,7 +61,8 @@ function pasteDamage(error) {
 function typeScriptRefusal(error) {
   const place = placeOf(`${error.stack}`);
   if (!place || !isTypeScript(sourceOf(place.file) ?? '')) return undefined;
-  return `phaseloop: ${place.file}:${place.line} is TypeScript, which is not supported: compile it to JavaScript first\n`;
+  const advice = 'which is not supported: compile it to JavaScript first';
+  return `phaseloop: ${place.file}:${place.line} is TypeScript, ${advice}\n`;
 }
 
 /** @type {(thrown: unknown, host: 'node' | 'browser') => string} */

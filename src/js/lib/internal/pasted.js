@@ -40,7 +40,8 @@ function damageIn(text, line, isJson = false) {
 function fenceIn(source) {
   const fence = /^[ \t]*(```|~~~)\w*[ \t]*$/m.exec(source);
   if (!fence) return undefined;
-  return `line ${source.slice(0, fence.index).split('\n').length} is a Markdown fence: remove the lines with ${fence[1]}`;
+  const line = source.slice(0, fence.index).split('\n').length;
+  return `line ${line} is a Markdown fence: remove the lines with ${fence[1]}`;
 }
 
 module.exports = { damageIn, fenceIn };
