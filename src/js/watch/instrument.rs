@@ -156,7 +156,8 @@ impl<'a> Writer<'a> {
             self.wrap(
                 Span::new(start, self.source.len() as u32),
                 format!(";{HOOKS}.enter({site});"),
-                format!("\n;{HOOKS}.leave({frame},{line},false);"),
+                // A declaration has no value, so a script keeps that of its own last statement.
+                format!("\n;{{const _={HOOKS}.leave({frame},{line},false)}}"),
             );
         }
         self.scopes.push(Some(Scope { frame, is_file: true, awaits_result: false }));
