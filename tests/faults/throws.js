@@ -1,7 +1,10 @@
 // With an uncaughtException handler, a throw from one callback of a socket or server costs no byte.
 const net = require('node:net');
 
-const kinds = ['listening', 'connection', 'connect', 'write', 'drain', 'data', 'end', 'finish', 'timeout', 'error', 'close', 'server close'];
+const kinds = [
+  'listening', 'connection', 'connect', 'write', 'drain', 'data',
+  'end', 'finish', 'timeout', 'error', 'close', 'server close',
+];
 let thrown;
 process.on('uncaughtException', (error) => thrown.push(error.message));
 
