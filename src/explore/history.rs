@@ -42,6 +42,9 @@ impl History {
         let max_callbacks = callbacks.or(Some(MAX_CALLBACKS));
         let simulation =
             Simulation::new(Plan { delays: delays.to_vec(), max_callbacks, ..Plan::default() });
+        // While there is only one subscriber, tracing lets the first thread to reach an event
+        // decide whether it is wanted, and a thread without the subscriber silences it for all.
+        let _second = tracing::Dispatch::new(tracing::subscriber::NoSubscriber::new());
         let records = Arc::default();
         let subscriber = tracing_subscriber::registry().with(Recorder(Arc::clone(&records)));
         tracing::subscriber::with_default(subscriber, || program.run(&simulation, halt));

@@ -29,6 +29,8 @@ impl<S: tracing::Subscriber> Layer<S> for Credits {
 
 #[test]
 fn traces_credit_the_users_line() {
+    // With a lone subscriber, another test's thread could silence an event by reaching it first.
+    let _second = tracing::Dispatch::new(tracing::subscriber::NoSubscriber::new());
     let _guard = tracing::subscriber::set_default(tracing_subscriber::registry().with(Credits));
     let line = line!();
     let credits = simulate(|| {

@@ -24,6 +24,8 @@ impl Write for Page {
 fn traced<S: Subscriber + Send + Sync>(subscriber: impl FnOnce(Page) -> S, script: fn()) -> String {
     let page = Page::default();
     let run = || EventLoop::simulated().run_main(script).unwrap();
+    // With a lone subscriber, another test's thread could silence an event by reaching it first.
+    let _second = tracing::Dispatch::new(tracing::subscriber::NoSubscriber::new());
     tracing::subscriber::with_default(subscriber(page.clone()), run);
     String::from_utf8(page.0.lock().unwrap().clone()).unwrap()
 }
