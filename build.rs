@@ -17,7 +17,7 @@ mod builtins {
         CatchResultExt, Context, Module, Runtime, WriteOptions, WriteOptionsEndianness,
     };
 
-    const ROOT: &str = "src/js/lib";
+    const ROOT: &str = "command/js/lib";
 
     pub fn compile_all() -> Result<(), Box<dyn Error>> {
         println!("cargo::rerun-if-changed={ROOT}");

@@ -1,10 +1,12 @@
-//! The `phaseloop` command. It is public for the binary's sake only, and is not promised.
+//! The command line: one file for each command, and what they share.
 
 mod arguments;
+mod chrome_trace;
 mod diagnose;
 mod explain;
 mod explore;
 mod input;
+mod json_trace;
 mod replay;
 mod run;
 mod terminal;

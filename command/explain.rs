@@ -19,11 +19,11 @@ pub(crate) use recording::Recording;
 
 use self::log::{Event, Limit};
 use self::steps::Narrator;
-use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program};
-use crate::explore::{because, token};
 use crate::js::stdio::Stream;
 use crate::js::{Host, SimulatedScript, why_unusable};
-use crate::phases::simulation::{Delay, Journal, Plan, Simulation};
+use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT, Program};
+use phaseloop::internals::explore::{causes_of_run, encode_token};
+use phaseloop::phases::simulation::{Delay, Journal, Plan, Simulation};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Limits {
@@ -49,8 +49,8 @@ pub(crate) fn record(
         host: host.name,
         phases: host.ring.to_vec(),
         queues: host.queues.to_vec(),
-        replay: token::encode(delays, script.fingerprint()),
-        because: because::of_run(script, delays, halt),
+        replay: encode_token(delays, script.fingerprint()),
+        because: causes_of_run(script, delays, halt),
         ..Recording::default()
     };
     let ending = log.limit.is_none().then_some(&log.ending);

@@ -1,5 +1,12 @@
-//! The `phaseloop` command.
+//! The `phaseloop` command. It uses the library from outside, as any embedder would.
+
+#![deny(unsafe_code)]
+
+mod cli;
+mod explain;
+#[allow(unsafe_code, reason = "the engine is a C library")]
+mod js;
 
 fn main() -> std::process::ExitCode {
-    phaseloop::cli::main()
+    cli::main()
 }

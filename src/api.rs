@@ -1,9 +1,6 @@
 //! The Node-style Rust API.
 
-#![forbid(unsafe_code)]
-
 pub(crate) mod detail;
-pub(crate) mod disk;
 pub mod fs;
 pub mod net;
 pub mod process;

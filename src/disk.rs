@@ -2,8 +2,6 @@
 //!
 //! A real loop has the real disk. A simulated one has an overlay of its own, so nothing leaks out.
 
-#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only JavaScript makes every call"))]
-
 mod overlay;
 mod real;
 #[cfg(test)]
@@ -17,18 +15,18 @@ use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use phaseloop_phases::EventLoop;
-pub(crate) use rustix::fs::{Access, FileType, OFlags};
+pub use rustix::fs::{Access, FileType, OFlags};
 use rustix::io::Errno;
 
-pub(crate) type Descriptor = i32;
+pub type Descriptor = i32;
 /// Since the Unix epoch.
-pub(crate) type Nanos = i128;
+pub type Nanos = i128;
 
 const NANOS_PER_SECOND: Nanos = 1_000_000_000;
 
 /// Which file a call is about.
 #[derive(Clone, Debug)]
-pub(crate) enum Target {
+pub enum Target {
     Path(PathBuf),
     /// A path whose last link is not followed.
     Link(PathBuf),
@@ -36,7 +34,7 @@ pub(crate) enum Target {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Stat {
+pub struct Stat {
     pub device: u64,
     pub inode: u64,
     /// The type and the permissions.
@@ -54,7 +52,7 @@ pub(crate) struct Stat {
     pub created: Nanos,
 }
 
-pub(crate) trait Disk: Send + Sync {
+pub trait Disk: Send + Sync {
     fn open(&self, path: &Path, flags: OFlags, mode: u32) -> Result<Descriptor>;
     fn close(&self, file: Descriptor) -> Result<()>;
     /// With no position, this reads at the descriptor's own, and moves that on.
@@ -85,7 +83,7 @@ pub(crate) trait Disk: Send + Sync {
 }
 
 /// The running loop's disk. What is still open closes when the loop is gone.
-pub(crate) fn current() -> Arc<dyn Disk> {
+pub fn current() -> Arc<dyn Disk> {
     let event_loop = EventLoop::current();
     let make = || -> Arc<dyn Disk> {
         if event_loop.is_simulated() {

@@ -20,14 +20,14 @@
 //! Explorer::new().explore(from_the_poll).assert_one_outcome();
 //! ```
 
-#![forbid(unsafe_code)]
-
 pub(crate) mod because;
 mod closure;
 mod history;
+#[doc(hidden)]
 pub(crate) mod program;
 pub(crate) mod report;
 mod runaway;
+#[doc(hidden)]
 pub(crate) mod search;
 mod side_by_side;
 pub(crate) mod token;
@@ -39,7 +39,7 @@ pub use report::{Outcome, Report};
 pub use token::TokenError;
 
 use self::closure::Closure;
-use self::search::Search;
+use self::search::{Bounds, Search};
 
 /// The bounds of a search.
 ///
@@ -50,26 +50,8 @@ use self::search::Search;
 /// let report = explorer.explore(|log| phaseloop::next_tick(log.later("tick")));
 /// assert_eq!(report.assert_one_outcome().output(), "tick\n");
 /// ```
-#[derive(Clone, Debug)]
-pub struct Explorer {
-    pub(crate) jitter: Duration,
-    pub(crate) delays: usize,
-    pub(crate) max_runs: u64,
-    pub(crate) max_callbacks: u64,
-    pub(crate) timeout: Duration,
-}
-
-impl Default for Explorer {
-    fn default() -> Self {
-        Self {
-            jitter: Duration::from_millis(5),
-            delays: 2,
-            max_runs: 100_000,
-            max_callbacks: 2_000_000,
-            timeout: Duration::from_secs(15),
-        }
-    }
-}
+#[derive(Clone, Debug, Default)]
+pub struct Explorer(Bounds);
 
 impl Explorer {
     /// Up to 5 ms of delay in all, in at most 2 places.
@@ -80,37 +62,37 @@ impl Explorer {
     /// How much delay one run may have in all.
     #[must_use]
     pub fn jitter(self, jitter: Duration) -> Self {
-        Self { jitter, ..self }
+        Self(Bounds { jitter, ..self.0 })
     }
 
     /// In how many places one run may be delayed.
     #[must_use]
     pub fn delays(self, delays: usize) -> Self {
-        Self { delays, ..self }
+        Self(Bounds { delays, ..self.0 })
     }
 
     /// Gives up after so many runs, 100,000 at first.
     #[must_use]
     pub fn max_runs(self, max_runs: u64) -> Self {
-        Self { max_runs, ..self }
+        Self(Bounds { max_runs, ..self.0 })
     }
 
     /// Gives up on a run with so many callbacks, ticks and promise jobs, 2,000,000 at first.
     #[must_use]
     pub fn max_callbacks(self, max_callbacks: u64) -> Self {
-        Self { max_callbacks, ..self }
+        Self(Bounds { max_callbacks, ..self.0 })
     }
 
     /// Gives up after so much real time, 15 s at first. A callback that never returns cannot be stopped.
     #[must_use]
     pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout, ..self }
+        Self(Bounds { timeout, ..self.0 })
     }
 
     /// Runs `main` as [`run`](crate::run) would, many times and on all cores. An outcome is what it
     /// logs and whether it panics. It must be deterministic apart from what the loop gives it.
     pub fn explore(&self, main: impl Fn(Log) + Sync) -> Report {
-        Search::new(self, &Closure(main)).run(&|_| {})
+        Report(Search::new(&self.0, &Closure(main)).run(&|_| {}))
     }
 }
 

@@ -26,19 +26,15 @@
 //! | `explore` | `phaseloop::explore`: every order that a closure can run in; implies `trace` |
 //! | `cli` (default) | The command and its JavaScript engine; implies `explore` |
 
-#![deny(unsafe_code)]
+#![forbid(unsafe_code)]
 
 mod api;
-#[cfg(feature = "cli")]
 #[doc(hidden)]
-pub mod cli;
-#[cfg(feature = "cli")]
-mod explain;
+mod disk;
 #[cfg(feature = "explore")]
 pub mod explore;
-#[cfg(feature = "cli")]
-#[allow(unsafe_code, reason = "the engine is a C library")]
-mod js;
+#[doc(hidden)]
+pub mod internals;
 #[cfg(feature = "trace")]
 pub mod trace;
 
@@ -47,7 +43,7 @@ pub use api::*;
 pub use phaseloop_phases as phases;
 pub use phaseloop_phases::{Error, EventLoop, Immediate, RunMode, SignalWatcher, Timer, Uncaught};
 
-#[cfg(all(doctest, feature = "cli"))]
+#[cfg(all(doctest, feature = "explore"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/diagnose.md")]
 #[doc = include_str!("../docs/explore.md")]

@@ -6,10 +6,10 @@ export default [
   js.configs.recommended,
   { rules: { 'max-len': ['error', { code: 120 }], 'no-unused-vars': ['error', { argsIgnorePattern: '^_' }] } },
   // A built-in module has the language's globals and no others.
-  { files: ['src/js/lib/**'], languageOptions: { sourceType: 'commonjs' } },
+  { files: ['command/js/lib/**'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['tools/**', 'tests/**', 'examples/**', 'benches/**'], languageOptions: { globals: globals.node } },
   {
-    files: ['src/explain/page/**', 'tools/check-page.mjs', 'tools/record-browser.mjs'],
+    files: ['command/explain/page/**', 'tools/check-page.mjs', 'tools/record-browser.mjs'],
     languageOptions: { globals: globals.browser },
   },
 ];

@@ -10,8 +10,8 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use super::json_lines::describe;
-use super::record::{Record, impl_layer};
+use super::json_trace::describe;
+use phaseloop::internals::trace::{Record, impl_layer};
 
 const CLOSING: &str = "\n]\n";
 

@@ -11,26 +11,27 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::low_level;
 
 use crate::js::{self, Launch};
-use crate::trace::{Diagnostics, DiagnosticsHandle};
+use phaseloop::internals::trace::ExitReport;
+use phaseloop::trace::Diagnostics;
 
 const FATAL_SIGNALS: [(i32, &str); 2] = [(SIGINT, "SIGINT"), (SIGTERM, "SIGTERM")];
 /// How long a signal waits for its verdict, and a report for standard error to take it.
 const PATIENCE_MS: u64 = 1000;
 
-pub(super) fn start(threshold_ms: u64) -> io::Result<Diagnostics> {
+pub(super) fn start(threshold_ms: u64) -> io::Result<(Diagnostics, ExitReport)> {
     let builder = Diagnostics::builder().blocked_after(Duration::from_millis(threshold_ms));
-    let diagnostics = builder.answer_sigusr1(true).finished_by_caller().build()?;
-    report_before_fatal_signals(diagnostics.handle())?;
-    Ok(diagnostics)
+    let (diagnostics, report) = ExitReport::take_from(builder.answer_sigusr1(true))?;
+    report_before_fatal_signals(report.clone())?;
+    Ok((diagnostics, report))
 }
 
-pub(super) fn watch(launch: &mut Launch, handle: DiagnosticsHandle) {
+pub(super) fn watch(launch: &mut Launch, report: ExitReport) {
     js::diagnose::watch(launch);
     launch.end_process = Some(Box::new(move |code| {
-        if handle.has_run_dry() {
+        if report.has_run_dry() {
             js::diagnose::report_unsettled();
         }
-        handle.finish();
+        report.write();
         std::process::exit(code)
     }));
 }
@@ -38,7 +39,7 @@ pub(super) fn watch(launch: &mut Launch, handle: DiagnosticsHandle) {
 /// A handler cannot write a report, so it asks a thread and waits. The wait keeps a script that
 /// kills itself from running on, and holds back the loop's own handlers, which come later.
 #[expect(unsafe_code, reason = "no safe way to register a handler lets it wait")]
-fn report_before_fatal_signals(handle: DiagnosticsHandle) -> io::Result<()> {
+fn report_before_fatal_signals(report: ExitReport) -> io::Result<()> {
     let (mut caught, sender) = UnixStream::pair()?;
     let (sender, passed_on) = (Arc::new(sender), Arc::new(AtomicUsize::new(0)));
     for (index, (signal, _)) in (0..).zip(FATAL_SIGNALS) {
@@ -57,8 +58,8 @@ fn report_before_fatal_signals(handle: DiagnosticsHandle) -> io::Result<()> {
         let mut index = [0];
         while caught.read_exact(&mut index).is_ok() {
             let (signal, name) = FATAL_SIGNALS[usize::from(index[0])];
-            if !handle.has_listener(name) {
-                die_after_report(signal, &handle);
+            if !report.has_listener(name) {
+                die_after_report(signal, &report);
             }
             passed_on.fetch_add(1, Ordering::SeqCst);
         }
@@ -66,12 +67,12 @@ fn report_before_fatal_signals(handle: DiagnosticsHandle) -> io::Result<()> {
     thread::Builder::new().name("phaseloop-signals".into()).spawn(judge).map(drop)
 }
 
-fn die_after_report(signal: i32, handle: &DiagnosticsHandle) {
+fn die_after_report(signal: i32, report: &ExitReport) {
     // Standard error may be a pipe that nobody reads.
     let _ = thread::Builder::new().spawn(move || {
         thread::sleep(Duration::from_millis(PATIENCE_MS));
         low_level::emulate_default_handler(signal)
     });
-    handle.finish();
+    report.write();
     let _ = low_level::emulate_default_handler(signal);
 }

@@ -10,11 +10,10 @@ use super::arguments::Explain;
 use super::watchdog::Watchdog;
 use super::{Failure, Outcome, USAGE_ERROR, explore, replay, terminal};
 use crate::explain::{self, Limits, Recording, page, table};
-use crate::explore::Explorer;
-use crate::explore::program::Halt;
 use crate::js::SimulatedScript;
 use crate::js::stdio::{Inherited, Stdio};
-use crate::phases::simulation::Delay;
+use phaseloop::internals::explore::{Bounds, Halt};
+use phaseloop::phases::simulation::Delay;
 
 const EXPLAINED: u8 = 0;
 const CUT: u8 = 3;
@@ -81,8 +80,8 @@ impl Recorder<'_> {
         if shown.cut.is_some() {
             return Ok((vec![shown], 0));
         }
-        let explorer = Explorer::new().timeout(SEARCH_TIME);
-        let report = explore::search(&self.script, &explorer, self.watchdog)?;
+        let bounds = Bounds { timeout: SEARCH_TIME, ..Bounds::default() };
+        let report = explore::search(&self.script, &bounds, self.watchdog)?;
         // The search took Ctrl-C for itself.
         let _ = signal_hook::flag::register_conditional_default(
             SIGINT,
@@ -90,18 +89,18 @@ impl Recorder<'_> {
         );
         self.halt = Halt::after(self.time_left().saturating_sub(GRACE / 2));
         let (mut orders, mut place) = (Vec::new(), None);
-        for outcome in report.outcomes() {
+        for outcome in &report.outcomes {
             if (outcome.output(), outcome.exit_code()) == (&shown.stdout, shown.exit) {
                 place = Some(orders.len());
             } else if orders.len() + 1 < MAX_ORDERS && !self.halt.is_due() {
                 orders.push(self.record(&replay::delays(outcome.replay_token(), &self.script)?)?);
             }
         }
-        let found = report.outcomes().len();
+        let found = report.outcomes.len();
         let held = orders.len() + 1;
         if found > held {
             Inherited.complain(&format!("the page holds {held} of the {found} orders found"));
-        } else if !report.is_complete() {
+        } else if report.limit.is_some() {
             Inherited.complain("the search for other orders was cut short; `explore` looks longer");
         }
         let place = place.unwrap_or(orders.len());

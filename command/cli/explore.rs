@@ -11,10 +11,9 @@ use signal_hook::consts::SIGINT;
 use super::arguments::{Bounds, Explore, Input};
 use super::watchdog::Watchdog;
 use super::{Failure, Outcome, USAGE_ERROR, terminal};
-use crate::explore::report::Limit;
-use crate::explore::search::{Progress, Search};
-use crate::explore::{Explorer, Report};
 use crate::js::SimulatedScript;
+use phaseloop::internals::explore::Limit;
+use phaseloop::internals::explore::{Bounds as SearchBounds, Progress, Search, SearchResult};
 
 const REPORT_VERSION: u32 = 1;
 const ONE_ORDER: u8 = 0;
@@ -26,9 +25,9 @@ const PATIENCE: Duration = Duration::from_millis(400);
 const GRACE: Duration = Duration::from_secs(4);
 
 pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> Outcome {
-    let (script, explorer) = (arguments.input.simulated()?, arguments.bounds.explorer());
-    let time = explorer.timeout.saturating_add(GRACE);
-    let report = watchdog.within(time, || search(&script, &explorer, watchdog))?;
+    let (script, bounds) = (arguments.input.simulated()?, arguments.bounds.for_search());
+    let time = bounds.timeout.saturating_add(GRACE);
+    let report = watchdog.within(time, || search(&script, &bounds, watchdog))?;
     // Whoever closed the pipe has read enough, and still gets the exit code.
     let _ = if arguments.json {
         writeln!(std::io::stdout(), "{}", to_json(&report))
@@ -37,32 +36,33 @@ pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> Outcome {
             report.render(terminal::width(), &|token| replay_command(token, &arguments.input));
         anstream::stdout().write_all(text.as_bytes())
     };
-    Ok(match report.outcomes().len() {
+    Ok(match report.outcomes.len() {
         2.. => SEVERAL_ORDERS,
-        _ if report.is_complete() => ONE_ORDER,
+        _ if report.limit.is_none() => ONE_ORDER,
         _ => STOPPED_EARLY,
     })
 }
 
 impl Bounds {
-    pub(super) fn explorer(&self) -> Explorer {
-        Explorer::new()
-            .jitter(Duration::from_millis(self.jitter.into()))
-            .delays(self.delays)
-            .max_runs(self.max_runs)
-            .max_callbacks(self.max_callbacks)
-            .timeout(Duration::from_secs(self.timeout))
+    fn for_search(&self) -> SearchBounds {
+        SearchBounds {
+            jitter: Duration::from_millis(self.jitter.into()),
+            delays: self.delays,
+            max_runs: self.max_runs,
+            max_callbacks: self.max_callbacks,
+            timeout: Duration::from_secs(self.timeout),
+        }
     }
 }
 
 pub(super) fn search(
     script: &SimulatedScript,
-    explorer: &Explorer,
+    bounds: &SearchBounds,
     watchdog: &Watchdog,
-) -> Result<Report, Failure> {
+) -> Result<SearchResult, Failure> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     watchdog.limit_memory(script.heap_limit, cores);
-    let search = Search::new(explorer, script);
+    let search = Search::new(bounds, script);
     let interrupted = &search.halt.interrupted;
     // Without these, Ctrl-C just ends the process, as a second one does anyway.
     let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(interrupted));
@@ -91,8 +91,8 @@ fn replay_command(token: &str, input: &Input) -> String {
     format!("phaseloop run --replay {token} {}", input.as_typed())
 }
 
-fn to_json(report: &Report) -> serde_json::Value {
-    let outcomes = report.outcomes().iter().map(|outcome| {
+fn to_json(report: &SearchResult) -> serde_json::Value {
+    let outcomes = report.outcomes.iter().map(|outcome| {
         json!({
             "stdout": outcome.output(),
             "stderr": outcome.errors(),
@@ -104,9 +104,9 @@ fn to_json(report: &Report) -> serde_json::Value {
     let bounds = &report.bounds;
     json!({
         "version": REPORT_VERSION,
-        "complete": report.is_complete(),
+        "complete": report.limit.is_none(),
         "limit": report.limit.as_ref().map(Limit::to_string),
-        "runs": report.runs(),
+        "runs": report.runs,
         "bounds": { "jitter_ms": bounds.jitter.as_millis() as u64, "delays": bounds.delays },
         "outcomes": Vec::from_iter(outcomes),
     })

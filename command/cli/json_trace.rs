@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::record::{Callback, Record, impl_layer};
+use phaseloop::internals::trace::{Callback, Record, impl_layer};
 
 const VERSION: u32 = 1;
 

@@ -4,17 +4,18 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::{Failure, Outcome, USAGE_ERROR};
-use crate::explore::program::{Ending, Halt, Program};
-use crate::explore::{TokenError, token};
 use crate::js::SimulatedScript;
 use crate::js::stdio::{Inherited, Stdio};
-use crate::phases::simulation::{Delay, Journal, Plan, Simulation};
+use phaseloop::explore::TokenError;
+use phaseloop::internals::explore::decode_token;
+use phaseloop::internals::explore::{Ending, Halt, Program};
+use phaseloop::phases::simulation::{Delay, Journal, Plan, Simulation};
 
 /// As Node exits when it cannot load the script.
 const NOT_LOADED: u8 = 1;
 
 pub(super) fn delays(token: &str, script: &SimulatedScript) -> Result<Vec<Delay>, Failure> {
-    token::decode(token, script.fingerprint()).map_err(|error| Failure::new(USAGE_ERROR, error))
+    decode_token(token, script.fingerprint()).map_err(|error| Failure::new(USAGE_ERROR, error))
 }
 
 pub(super) fn run(token: &str, script: &SimulatedScript) -> Outcome {

@@ -8,12 +8,14 @@ use std::rc::Rc;
 use tracing_subscriber::prelude::*;
 
 use super::arguments::{Run, TraceFormat};
+use super::chrome_trace::ChromeTrace;
+use super::json_trace::JsonLines;
 use super::watchdog::Watchdog;
 use super::{Failure, Outcome, USAGE_ERROR, diagnose, replay};
 use crate::js::stdio::Inherited;
 use crate::js::{self, Launch, SimulatedScript};
-use crate::phases::EventLoop;
-use crate::trace::{ChromeTrace, Diagnostics, JsonLines, PhaseLog};
+use phaseloop::phases::EventLoop;
+use phaseloop::trace::{Diagnostics, PhaseLog};
 
 /// As Node exits when it cannot load the script.
 const FAILED: u8 = 1;
@@ -23,8 +25,8 @@ pub(super) fn run(arguments: Run, watchdog: &Watchdog) -> Outcome {
     let heap_limit = arguments.input.heap_limit();
     watchdog.limit_memory(heap_limit, 1);
     let diagnostics = arguments.diagnose.map(diagnose::start).transpose();
-    let diagnostics = diagnostics.map_err(|error| Failure::new(FAILED, error))?;
-    let handle = diagnostics.as_ref().map(Diagnostics::handle);
+    let (diagnostics, exit_report) =
+        diagnostics.map_err(|error| Failure::new(FAILED, error))?.unzip();
     let _tracing = start_trace(&arguments, diagnostics)?;
     if let Some(token) = &arguments.replay {
         return replay::run(token, &SimulatedScript { script, heap_limit });
@@ -35,8 +37,8 @@ pub(super) fn run(arguments: Run, watchdog: &Watchdog) -> Outcome {
         heap_limit,
         ..Launch::new(script, Rc::new(Inherited))
     };
-    if let Some(handle) = handle {
-        diagnose::watch(&mut launch, handle);
+    if let Some(exit_report) = exit_report {
+        diagnose::watch(&mut launch, exit_report);
     }
     let code = js::run(event_loop, launch).map_err(|error| Failure::new(FAILED, error))?;
     Ok(code as u8)

@@ -7,13 +7,13 @@ use std::time::Duration;
 
 use tracing_subscriber::prelude::*;
 
-use crate::explore::program::{Ending, Halt, MAX_OUTPUT};
 use crate::js::SimulatedScript;
 use crate::js::stdio::{Stdio, Stream};
 use crate::js::watch::{Sight, Watch};
-use crate::phases::EventLoop;
-use crate::phases::simulation::Simulation;
-use crate::trace::record::{Record, impl_layer};
+use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT};
+use phaseloop::internals::trace::{Record, impl_layer};
+use phaseloop::phases::EventLoop;
+use phaseloop::phases::simulation::Simulation;
 
 pub(super) enum Event {
     Loop(Record),

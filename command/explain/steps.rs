@@ -18,11 +18,11 @@ use super::host::{End, Host, Moment, Origin, Scene};
 use super::log::{Event, Logged};
 use super::queues::Queues;
 use super::recording::{Entry, Recording, Step};
-use crate::explore::program::Ending;
 use crate::js::Script;
 use crate::js::stdio::Stream;
 use crate::js::watch::Sight;
-use crate::trace::record::Record;
+use phaseloop::internals::explore::Ending;
+use phaseloop::internals::trace::Record;
 
 pub(super) struct Narrator<'a> {
     host: &'static Host,

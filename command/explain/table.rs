@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::recording::{Entry, Recording, Step};
-use crate::trace::{phase_style, printable};
+use phaseloop::internals::trace::{phase_style, printable};
 
 const GAP: &str = " │ ";
 /// Below this, the stack, queues and output go under what happened and not beside it.

@@ -16,7 +16,7 @@ use tracing::trace;
 use self::frames::{Frame, Stacks};
 use self::promises::Promises;
 use super::{Launch, Value, jobs, realm};
-use crate::trace::record::DETAIL_TARGET;
+use phaseloop::internals::trace::DETAIL_TARGET;
 
 /// A prime, so that no short loop keeps in step with it.
 const LONGEST_SHIFT: u32 = 13;

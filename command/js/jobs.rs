@@ -10,7 +10,7 @@ use rquickjs::{Runtime, qjs};
 use super::realm::{self, throw_if_failed};
 use super::watch::{self, Watch};
 use super::{Function, Result, Value};
-use crate::phases::{Engine, EventLoop, Rejection, Uncaught};
+use phaseloop::phases::{Engine, EventLoop, Rejection, Uncaught};
 
 pub(super) fn connect(runtime: &Runtime, event_loop: &EventLoop) {
     // SAFETY: the context is alive.

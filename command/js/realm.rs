@@ -10,8 +10,8 @@ use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
 use super::heap::Heap;
 use super::stdio::Stdio;
 use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory, stack, watch};
-use crate::phases::browser::{Busy, Family};
-use crate::phases::{Error, EventLoop, Source, Uncaught, describe_next};
+use phaseloop::phases::browser::{Busy, Family};
+use phaseloop::phases::{Error, EventLoop, Source, Uncaught, describe_next};
 
 pub(crate) const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
 /// A short script need not pay for a collection at all. The engine picks the later ones.

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use super::stdio::{Stdio, Stream};
 use super::{Host, Launch, Script, realm, stack};
-use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
-use crate::phases::simulation::Simulation;
-use crate::phases::{Error, EventLoop};
+use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT, Program, Run};
+use phaseloop::phases::simulation::Simulation;
+use phaseloop::phases::{Error, EventLoop};
 
 /// The engine reports after every 10,000 calls and jumps. V8 may take up to about this for as many.
 const WORK_PER_REPORT: Duration = Duration::from_micros(500);

@@ -9,7 +9,7 @@ use rquickjs::{IntoJs, qjs};
 use super::modules::compile;
 use super::syntax::loops::line_of_loop;
 use super::{Ctx, realm, watch};
-use crate::phases::Source;
+use phaseloop::phases::Source;
 
 /// Well over 10,000 frames, which is about where Node stops.
 const SCRIPT_STACK: usize = 16 << 20;

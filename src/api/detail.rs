@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use tracing::trace;
 
-pub(crate) const TARGET: &str = "phaseloop::detail";
+/// The `tracing` target of these events.
+pub const TARGET: &str = "phaseloop::detail";
 
 /// Unique for as long as the value lives, which saves each promise from carrying a number.
 pub(crate) fn id_of<T>(value: &Rc<T>) -> usize {

@@ -13,12 +13,13 @@
 mod call;
 mod entry;
 pub mod promises;
+#[doc(hidden)]
 pub(crate) mod trips;
 
 use std::io;
 use std::path::Path;
 
-use super::disk::{OFlags, Target};
+use crate::disk::{OFlags, Target};
 use call::Call;
 pub use entry::{DirEntry, FileKind, Metadata};
 

@@ -15,8 +15,7 @@ struct Scene<'a> {
 }
 
 /// The causes of one run, with no search around it.
-#[cfg(feature = "cli")]
-pub(crate) fn of_run(
+pub fn of_run(
     program: &dyn super::program::Program,
     delays: &[crate::phases::simulation::Delay],
     halt: &super::program::Halt,

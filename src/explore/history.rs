@@ -14,7 +14,6 @@ pub(super) const MAX_CALLBACKS: u64 = 50_000;
 #[derive(Default)]
 pub(super) struct History {
     pub records: Vec<Record>,
-    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only `explain` asks"))]
     pub taken: Vec<Taken>,
 }
 

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use crate::phases::simulation::Simulation;
 
-pub(crate) const MAX_OUTPUT: usize = 16 << 20;
+pub const MAX_OUTPUT: usize = 16 << 20;
 
-pub(crate) trait Program: Sync {
+pub trait Program: Sync {
     /// Runs once, on the simulation's loop.
     fn run(&self, simulation: &Simulation, halt: &Halt) -> Run;
 
@@ -22,18 +22,14 @@ pub(crate) trait Program: Sync {
 }
 
 #[derive(Debug)]
-pub(crate) struct Run {
+pub struct Run {
     pub output: String,
     pub errors: String,
     pub ending: Ending,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, reason = "a closure is neither loaded nor halted")
-)]
-pub(crate) enum Ending {
+pub enum Ending {
     Exit(i32),
     /// Something keeps the loop alive, and nothing can wake it.
     WaitsForever,
@@ -47,8 +43,8 @@ pub(crate) enum Ending {
 }
 
 /// Tells a search, and a run in the middle of computing, to give up.
-#[derive(Clone)]
-pub(crate) struct Halt {
+#[derive(Clone, Debug)]
+pub struct Halt {
     pub interrupted: Arc<AtomicBool>,
     deadline: Option<Instant>,
 }

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use super::program::{Ending, Run};
 use super::runaway::Runaway;
-use super::{Explorer, side_by_side};
+use super::search::Bounds;
+use super::side_by_side;
 
 const DEFAULT_WIDTH: usize = 100;
 
@@ -17,11 +18,16 @@ const DEFAULT_WIDTH: usize = 100;
 /// println!("{report}");
 /// ```
 #[derive(Debug)]
-pub struct Report {
-    pub(crate) outcomes: Vec<Outcome>,
-    pub(crate) runs: u64,
-    pub(crate) bounds: Explorer,
-    pub(crate) limit: Option<Limit>,
+pub struct Report(pub(super) SearchResult);
+
+/// All that a [`Report`] holds.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct SearchResult {
+    pub outcomes: Vec<Outcome>,
+    pub runs: u64,
+    pub bounds: Bounds,
+    pub limit: Option<Limit>,
 }
 
 /// One thing that a program can print, with how it ends.
@@ -39,8 +45,9 @@ pub struct Outcome {
 }
 
 /// Why a search is not complete.
+#[doc(hidden)]
 #[derive(Debug)]
-pub(crate) enum Limit {
+pub enum Limit {
     Runs(u64),
     Time(Duration),
     Outcomes(usize),
@@ -71,17 +78,17 @@ impl fmt::Display for Limit {
 impl Report {
     /// The distinct outcomes, those with the simplest cause first.
     pub fn outcomes(&self) -> &[Outcome] {
-        &self.outcomes
+        &self.0.outcomes
     }
 
     /// Whether every run within the bounds was tried. If not, the displayed report says why.
     pub fn is_complete(&self) -> bool {
-        self.limit.is_none()
+        self.0.limit.is_none()
     }
 
     /// How many times the program was run.
     pub fn runs(&self) -> u64 {
-        self.runs
+        self.0.runs
     }
 
     /// The only outcome.
@@ -92,7 +99,7 @@ impl Report {
     /// in which the program panics or waits for ever.
     #[track_caller]
     pub fn assert_one_outcome(&self) -> &Outcome {
-        match self.outcomes.as_slice() {
+        match self.0.outcomes.as_slice() {
             [only] if self.is_complete() && only.exit_code() == Some(0) => only,
             _ => panic!("expected one outcome, and that a success\n{self}"),
         }
@@ -102,14 +109,15 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(
-            &anstream::adapter::strip_str(&self.render(DEFAULT_WIDTH, &str::to_owned)).to_string(),
+            &anstream::adapter::strip_str(&self.0.render(DEFAULT_WIDTH, &str::to_owned))
+                .to_string(),
         )
     }
 }
 
-impl Report {
+impl SearchResult {
     /// With terminal colours. `replay` turns a token into what the reader should do with it.
-    pub(crate) fn render(&self, width: usize, replay: &dyn Fn(&str) -> String) -> String {
+    pub fn render(&self, width: usize, replay: &dyn Fn(&str) -> String) -> String {
         side_by_side::render(self, width, replay)
     }
 }

@@ -13,7 +13,7 @@ const CHAIN_LENGTH: u64 = 2000;
 const MAX_NAMED: usize = 4;
 
 #[derive(Debug)]
-pub(crate) struct Runaway {
+pub struct Runaway {
     limit: String,
     /// Where the program itself says it was.
     place: Option<String>,

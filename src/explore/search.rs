@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use super::history::History;
 use super::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
-use super::report::{Limit, Outcome, Report};
-use super::{Explorer, because, runaway, token};
+use super::report::{Limit, Outcome, SearchResult};
+use super::{because, runaway, token};
 use crate::phases::simulation::{Cause, Delay, Journal, Plan, Simulation, Taken};
 
 /// A script that prints the time can have no end of orders, and nobody would read them.
@@ -20,17 +20,39 @@ const TIME_TO_EXPLAIN: Duration = Duration::from_secs(3);
 
 type Delays = Vec<Delay>;
 
-#[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command shows progress"))]
-pub(crate) struct Progress {
+/// See [`Explorer`](super::Explorer) for what each means.
+#[derive(Clone, Debug)]
+pub struct Bounds {
+    pub jitter: Duration,
+    pub delays: usize,
+    pub max_runs: u64,
+    pub max_callbacks: u64,
+    pub timeout: Duration,
+}
+
+impl Default for Bounds {
+    fn default() -> Self {
+        Self {
+            jitter: Duration::from_millis(5),
+            delays: 2,
+            max_runs: 100_000,
+            max_callbacks: 2_000_000,
+            timeout: Duration::from_secs(15),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
     pub runs: u64,
     /// It grows as the runs find more to try.
     pub known_runs: u64,
     pub outcomes: usize,
 }
 
-pub(crate) struct Search<'a> {
-    bounds: &'a Explorer,
+#[expect(missing_debug_implementations, reason = "a program cannot be printed")]
+pub struct Search<'a> {
+    bounds: &'a Bounds,
     program: &'a dyn Program,
     pub halt: Halt,
     runs: AtomicU64,
@@ -66,7 +88,7 @@ struct Example {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(bounds: &'a Explorer, program: &'a dyn Program) -> Self {
+    pub fn new(bounds: &'a Bounds, program: &'a dyn Program) -> Self {
         let findings = Mutex::default();
         Self {
             bounds,
@@ -77,7 +99,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub fn run(self, on_progress: &(dyn Fn(Progress) + Sync)) -> Report {
+    pub fn run(self, on_progress: &(dyn Fn(Progress) + Sync)) -> SearchResult {
         let mut wave = vec![Delays::new()];
         while !wave.is_empty() && self.findings().limit.is_none() {
             wave.sort();
@@ -193,7 +215,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn report(&self) -> Report {
+    fn report(&self) -> SearchResult {
         let findings = std::mem::take(&mut *self.findings());
         let halt = Halt::after(TIME_TO_EXPLAIN);
         let mut limit =
@@ -214,7 +236,7 @@ impl<'a> Search<'a> {
             let token = token::encode(&example.delays, self.program.fingerprint());
             Outcome::new(Run { output, errors: example.errors, ending }, token, because)
         });
-        Report {
+        SearchResult {
             outcomes: outcomes.collect(),
             runs: self.runs.load(Relaxed),
             bounds: self.bounds.clone(),

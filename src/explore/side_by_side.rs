@@ -5,8 +5,8 @@ use std::fmt::Write;
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
-use super::report::{Outcome, Report};
-use crate::trace::printable;
+use super::report::{Outcome, SearchResult};
+use crate::trace::phase_log::printable;
 
 const MAX_ORDERS: usize = 12;
 const LINES_BEFORE: usize = 3;
@@ -18,7 +18,11 @@ const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
 const MARKED: Style = AnsiColor::Yellow.on_default().bold();
 
-pub(super) fn render(report: &Report, width: usize, replay: &dyn Fn(&str) -> String) -> String {
+pub(super) fn render(
+    report: &SearchResult,
+    width: usize,
+    replay: &dyn Fn(&str) -> String,
+) -> String {
     let mut text = headline(report);
     let shown = &report.outcomes[..report.outcomes.len().min(MAX_ORDERS)];
     if !shown.is_empty() {
@@ -45,7 +49,7 @@ pub(super) fn render(report: &Report, width: usize, replay: &dyn Fn(&str) -> Str
     text
 }
 
-fn headline(report: &Report) -> String {
+fn headline(report: &SearchResult) -> String {
     let orders = match report.outcomes.len() {
         0 => "No order".into(),
         1 => "One order".into(),

@@ -40,7 +40,8 @@ impl fmt::Display for TokenError {
 
 impl std::error::Error for TokenError {}
 
-pub(crate) fn encode(delays: &[Delay], fingerprint: u32) -> String {
+/// The token that stands for `delays` in the program with this fingerprint.
+pub fn encode(delays: &[Delay], fingerprint: u32) -> String {
     let mut bytes = fingerprint.to_le_bytes().to_vec();
     for number in delays.iter().flat_map(|delay| [delay.point, delay.amount]) {
         push_varint(&mut bytes, number);
@@ -49,7 +50,8 @@ pub(crate) fn encode(delays: &[Delay], fingerprint: u32) -> String {
     format!("{VERSION}-{}", BASE32.encode(&bytes))
 }
 
-pub(crate) fn decode(token: &str, fingerprint: u32) -> Result<Vec<Delay>, TokenError> {
+/// The delays in `token`, if it was made for the program with this fingerprint.
+pub fn decode(token: &str, fingerprint: u32) -> Result<Vec<Delay>, TokenError> {
     let (version, text) = token.trim().split_once('-').ok_or(TokenError::Damaged)?;
     if version != VERSION {
         let is_later = version

@@ -2,6 +2,7 @@
 
 mod clock;
 mod detail;
+pub(crate) mod exit_report;
 mod holders;
 mod loops;
 mod pending;
@@ -139,12 +140,6 @@ impl DiagnosticsBuilder {
         Self { output: Box::new(writer), ..self }
     }
 
-    /// Leaves the last report to [`DiagnosticsHandle::finish`].
-    #[cfg(feature = "cli")]
-    pub(crate) fn finished_by_caller(self) -> Self {
-        Self { reports_exit: false, ..self }
-    }
-
     /// Starts the watchdog thread, which ends once the layer and its handles are dropped.
     ///
     /// # Errors
@@ -186,22 +181,6 @@ impl DiagnosticsHandle {
     /// Each loop's utilization, delay percentiles and time per phase, so far.
     pub fn summary(&self) -> String {
         self.0.with_each(|watched, now, report| watched.report_times(now, report))
-    }
-}
-
-#[cfg(feature = "cli")]
-impl DiagnosticsHandle {
-    /// Writes the last report of each loop, unless that is done.
-    pub(crate) fn finish(&self) {
-        self.0.write(&self.0.with_each(Watched::finish));
-    }
-
-    pub(crate) fn has_run_dry(&self) -> bool {
-        lock(&self.0.loops).iter().any(Watched::has_run_dry)
-    }
-
-    pub(crate) fn has_listener(&self, signal_name: &str) -> bool {
-        lock(&self.0.loops).iter().any(|watched| watched.has_listener(signal_name))
     }
 }
 

@@ -190,7 +190,8 @@ fn describe_poll(timeout_ms: Option<u64>, waited: Duration, events: u64) -> Stri
     format!("{wait}; {events} ready")
 }
 
-pub(crate) fn phase_style(phase: &str) -> Style {
+/// The colour in which a phase is shown.
+pub fn phase_style(phase: &str) -> Style {
     match phase {
         "timers" | "task" => AnsiColor::Yellow.on_default(),
         "pending" | "paint" => AnsiColor::Magenta.on_default(),
@@ -203,7 +204,7 @@ pub(crate) fn phase_style(phase: &str) -> Style {
 }
 
 /// Labels and messages come from the program, and must not break the line or steer the terminal.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
         if character.is_control() {

@@ -1,19 +1,17 @@
 //! The loop's spans and events as typed records, which is how all of our subscribers read them.
 
-#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command reads every field"))]
-
 use std::time::Duration;
 
 use tracing::span::Attributes;
 use tracing::{Event, Metadata};
 
 use super::fields::Fields;
-pub(crate) use crate::api::detail::TARGET as DETAIL_TARGET;
+pub use crate::api::detail::TARGET as DETAIL_TARGET;
 
 const TARGET: &str = "phaseloop";
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Callback {
+pub struct Callback {
     pub id: u64,
     pub kind: String,
     pub label: Option<String>,
@@ -69,7 +67,7 @@ impl Callback {
 }
 
 #[derive(Debug)]
-pub(crate) enum Record {
+pub enum Record {
     Iteration {
         number: u64,
     },
@@ -209,7 +207,9 @@ fn ours(metadata: &Metadata<'_>) -> Option<&'static str> {
 }
 
 /// Implements `Layer` for a type that has a `fn observe(&self, Record)`.
-macro_rules! impl_layer {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __impl_record_layer {
     ($observer:ty) => {
         impl<S> tracing_subscriber::Layer<S> for $observer
         where
@@ -231,7 +231,7 @@ macro_rules! impl_layer {
                 event: &tracing::Event<'_>,
                 _: tracing_subscriber::layer::Context<'_, S>,
             ) {
-                if event.metadata().target() != $crate::trace::record::DETAIL_TARGET {
+                if event.metadata().target() != $crate::internals::trace::DETAIL_TARGET {
                     self.observe(Record::from_event(event));
                 }
             }
@@ -250,4 +250,4 @@ macro_rules! impl_layer {
     };
 }
 
-pub(crate) use impl_layer;
+pub use __impl_record_layer as impl_layer;

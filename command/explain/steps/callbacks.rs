@@ -7,7 +7,7 @@ use crate::explain::host::{End, Kind, Life, Moment, Origin};
 use crate::explain::log::Event;
 use crate::explain::queues::Rank;
 use crate::explain::recording::Entry;
-use crate::trace::record::{Callback, Record};
+use phaseloop::internals::trace::{Callback, Record};
 
 #[derive(Clone)]
 pub(super) struct Known {

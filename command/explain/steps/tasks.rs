@@ -7,7 +7,7 @@ use crate::explain::browser::{SCREEN, TASKS, task_note};
 use crate::explain::log::Event;
 use crate::explain::queues::Rank;
 use crate::explain::recording::Entry;
-use crate::trace::record::Record;
+use phaseloop::internals::trace::Record;
 
 const AGE_BITS: u32 = 48;
 

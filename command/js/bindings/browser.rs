@@ -5,8 +5,8 @@ use std::time::Duration;
 use super::Exports;
 use crate::js::realm::{self, Host, call, describe, throw_if_failed};
 use crate::js::{Function, Result, Value};
-use crate::phases::EventLoop;
-use crate::phases::browser::{Browser, Priority, TaskSource};
+use phaseloop::phases::EventLoop;
+use phaseloop::phases::browser::{Browser, Priority, TaskSource};
 
 pub(super) fn browser() -> Browser {
     EventLoop::current().browser()

@@ -11,10 +11,10 @@ use rustix::io::Errno;
 
 use self::reply::Reply;
 use super::{Exports, errno};
-use crate::api::disk::{self, OFlags};
-use crate::api::fs::trips::Plan;
 use crate::js::{Ctx, Function, Object, Result, Value, realm};
-use crate::phases::{EventLoop, Source, describe_next};
+use phaseloop::internals::disk::Plan;
+use phaseloop::internals::disk::{self, OFlags};
+use phaseloop::phases::{EventLoop, Source, describe_next};
 
 const OPEN_FLAGS: &[(&str, OFlags)] = &[
     ("O_RDONLY", OFlags::RDONLY),

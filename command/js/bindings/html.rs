@@ -14,7 +14,7 @@ use super::browser::browser;
 use crate::js::modules::compile;
 use crate::js::realm::{call, describe};
 use crate::js::{Function, Result};
-use crate::phases::browser::TaskSource;
+use phaseloop::phases::browser::TaskSource;
 
 /// Chromium stops nesting here, and the parser's time grows with the square of the depth.
 const DEEPEST: u32 = 512;

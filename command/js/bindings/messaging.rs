@@ -10,7 +10,7 @@ use super::browser::browser;
 use super::clone::Packed;
 use crate::js::realm::{describe, throw_if_failed};
 use crate::js::{Function, Result, Value};
-use crate::phases::browser::{Parcel, PortEnd, Queueing};
+use phaseloop::phases::browser::{Parcel, PortEnd, Queueing};
 
 struct Message {
     data: Packed,

@@ -8,7 +8,7 @@ use rquickjs::Exception;
 
 use super::Exports;
 use crate::js::{Ctx, Function, Object, Result, realm};
-use crate::phases::EventLoop;
+use phaseloop::phases::EventLoop;
 
 type Histogram = Rc<RefCell<hdrhistogram::Histogram<u64>>>;
 

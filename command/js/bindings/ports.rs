@@ -11,7 +11,7 @@ use super::Exports;
 use super::clone::Packed;
 use crate::js::realm::{self, call, describe, throw_if_failed};
 use crate::js::{Ctx, Function, Result, Value};
-use crate::phases::{ChannelEnd, EventLoop, Port};
+use phaseloop::phases::{ChannelEnd, EventLoop, Port};
 
 pub(super) struct Message {
     data: Packed,

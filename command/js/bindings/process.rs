@@ -12,7 +12,7 @@ use rustix::process::{Pid, Signal};
 use super::{Exports, errno};
 use crate::js::realm::{self, call, describe};
 use crate::js::{Ctx, Function, Result};
-use crate::phases::{EventLoop, SignalWatcher};
+use phaseloop::phases::{EventLoop, SignalWatcher};
 
 const SIGNALS: &[(&str, Signal)] = &[
     ("SIGHUP", Signal::HUP),

@@ -6,7 +6,7 @@ use super::{Exports, bytes, errno, with_bytes};
 use crate::js::simulated::Simulated;
 use crate::js::stdio::Stream;
 use crate::js::{Ctx, Function, Result, Value, builtins, realm, stack};
-use crate::phases::EventLoop;
+use phaseloop::phases::EventLoop;
 
 pub(super) fn define(exports: &Exports) -> Result {
     let realm = realm::current();

@@ -9,7 +9,7 @@ use slab::Slab;
 use super::Exports;
 use crate::js::realm::{call, describe};
 use crate::js::{Function, Result, Value};
-use crate::phases::{EventLoop, Immediate, Timer};
+use phaseloop::phases::{EventLoop, Immediate, Timer};
 
 #[derive(Clone, Copy)]
 enum Handle {

@@ -13,7 +13,7 @@ use slab::Slab;
 use super::{Exports, errno, with_bytes};
 use crate::js::realm::{self, call, describe};
 use crate::js::{Bytes, Ctx, Function, Result, Value};
-use crate::phases::{EventLoop, Incoming, ListenOptions, Listener, Stream};
+use phaseloop::phases::{EventLoop, Incoming, ListenOptions, Listener, Stream};
 
 type Endpoint = List<(String, u16)>;
 

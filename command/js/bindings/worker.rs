@@ -18,7 +18,7 @@ use super::{Exports, simulation};
 use crate::js::realm::{self, call, describe, throw_if_failed};
 use crate::js::stdio::Stream;
 use crate::js::{Bytes, Function, Host, Result, Script, Value, spawn_engine_thread};
-use crate::phases::{ChannelEnd, EventLoop, Port, Wakeup};
+use phaseloop::phases::{ChannelEnd, EventLoop, Port, Wakeup};
 
 /// The exit code of a worker that was terminated, or whose loop failed.
 const CUT_SHORT: i32 = 1;

@@ -7,7 +7,7 @@ use tracing::trace;
 
 use super::frames::{self, Frame};
 use crate::js::Value;
-use crate::trace::record::DETAIL_TARGET;
+use phaseloop::internals::trace::DETAIL_TARGET;
 
 const FIRST_SWEEP: usize = 256;
 /// Promises are held, or one that was abandoned would be collected before it could be reported.

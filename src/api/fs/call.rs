@@ -6,7 +6,7 @@ use std::panic::Location;
 use phaseloop_phases::{EventLoop, Source, describe_next};
 
 use super::trips::Plan;
-use crate::api::disk::{self, Disk};
+use crate::disk::{self, Disk};
 
 /// A user's call, which traces credit with each of its trips.
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use crate::api::disk::{FileType, Stat};
+use crate::disk::{FileType, Stat};
 
 /// What a name in a directory stands for.
 ///

@@ -5,7 +5,7 @@
 use std::io::{ErrorKind, Result};
 use std::path::PathBuf;
 
-use crate::api::disk::{Descriptor, Disk, FileType, OFlags, Target};
+use crate::disk::{Descriptor, Disk, FileType, OFlags, Target};
 
 /// The most that one trip reads, or that one trip of a promise form writes.
 const CHUNK: usize = 512 * 1024;
@@ -16,7 +16,8 @@ const CHUNK_OF_UNKNOWN_SIZE: usize = 64 * 1024;
 type Work<T> = Box<dyn FnOnce(&dyn Disk) -> Plan<T> + Send>;
 
 /// What remains of a call.
-pub(crate) enum Plan<T> {
+#[expect(missing_debug_implementations, reason = "it holds a closure")]
+pub enum Plan<T> {
     Done(Result<T>),
     /// Named after its system call.
     Trip(&'static str, Work<T>),
@@ -62,7 +63,7 @@ pub(super) fn with_file<T: Send + 'static>(
     })
 }
 
-pub(crate) fn read_to_end(file: Descriptor) -> Plan<Vec<u8>> {
+pub fn read_to_end(file: Descriptor) -> Plan<Vec<u8>> {
     Plan::trip("fstat", move |disk| match disk.stat(&Target::Open(file)) {
         Ok(found) => {
             let is_sized = found.kind() == FileType::RegularFile && found.size > 0;
@@ -83,11 +84,11 @@ fn read_rest(file: Descriptor, mut data: Vec<u8>, size: Option<usize>) -> Plan<V
 }
 
 /// One write, even of nothing.
-pub(crate) fn write_at_once(file: Descriptor, data: Vec<u8>, at: Option<u64>) -> Plan<()> {
+pub fn write_at_once(file: Descriptor, data: Vec<u8>, at: Option<u64>) -> Plan<()> {
     Plan::one_trip("write", move |disk| disk.write(file, &data, at))
 }
 
-pub(crate) fn write_in_chunks(file: Descriptor, data: Vec<u8>, start: usize) -> Plan<()> {
+pub fn write_in_chunks(file: Descriptor, data: Vec<u8>, start: usize) -> Plan<()> {
     if start == data.len() {
         return Plan::Done(Ok(()));
     }
@@ -99,7 +100,7 @@ pub(crate) fn write_in_chunks(file: Descriptor, data: Vec<u8>, start: usize) -> 
 }
 
 /// Climbs until a directory can be made, then makes the others on the way back. Gives the first made.
-pub(crate) fn create_dir_all(path: PathBuf, mode: u32) -> Plan<Option<PathBuf>> {
+pub fn create_dir_all(path: PathBuf, mode: u32) -> Plan<Option<PathBuf>> {
     Plan::trip("mkdir", move |disk| {
         let created = disk.create_dir(&path, mode);
         let is_orphan = created.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);

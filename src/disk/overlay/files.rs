@@ -9,7 +9,7 @@ use rustix::io::Errno;
 
 use super::names::fail_if;
 use super::tree::{Content, NodeId, Tree};
-use crate::api::disk::{Access, Descriptor, OFlags};
+use crate::disk::{Access, Descriptor, OFlags};
 
 const FIRST_DESCRIPTOR: Descriptor = 3;
 const MOST_DESCRIPTORS: Descriptor = 1 << 16;

@@ -7,7 +7,7 @@ use rustix::io::Errno;
 
 use super::tree::{Content, Dir, NodeId, ROOT, Tree};
 use super::walk::Place;
-use crate::api::disk::Access;
+use crate::disk::Access;
 
 const STICKY: u32 = 0o1000;
 

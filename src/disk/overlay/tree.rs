@@ -11,8 +11,8 @@ use rustix::io::Errno;
 use rustix::process::{getegid, geteuid, getgroups};
 
 use super::files::OpenFile;
-use crate::api::disk::real::Real;
-use crate::api::disk::{Access, Descriptor, Disk, FileType, NANOS_PER_SECOND, Nanos, Stat};
+use crate::disk::real::Real;
+use crate::disk::{Access, Descriptor, Disk, FileType, NANOS_PER_SECOND, Nanos, Stat};
 
 /// The start of 2025. Each change is a millisecond later than the one before.
 const FIRST_TIME: Nanos = 1_735_689_600 * NANOS_PER_SECOND;

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use rustix::io::Errno;
 
 use super::tree::{Content, NodeId, ROOT, Tree};
-use crate::api::disk::{Access, Target};
+use crate::disk::{Access, Target};
 
 const MOST_LINKS: u32 = 40;
 const LONGEST_PATH: usize = 4095;

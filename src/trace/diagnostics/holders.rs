@@ -78,7 +78,6 @@ impl Holders {
         }
     }
 
-    #[cfg(feature = "cli")]
     pub fn has_listener(&self, signal_name: &str) -> bool {
         let mut callbacks = self.live.values().map(|entry| &entry.callback);
         callbacks.any(|it| it.kind == "signal" && it.label.as_deref() == Some(signal_name))

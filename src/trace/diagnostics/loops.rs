@@ -73,7 +73,6 @@ impl Loops {
         text
     }
 
-    #[cfg(feature = "cli")]
     pub fn iter(&self) -> impl Iterator<Item = &Watched> {
         self.threads.iter().map(|thread| &thread.watched)
     }

@@ -164,12 +164,10 @@ impl Watched {
         self.stage == Stage::Exited
     }
 
-    #[cfg(feature = "cli")]
     pub fn has_run_dry(&self) -> bool {
         self.has_run_dry
     }
 
-    #[cfg(feature = "cli")]
     pub fn has_listener(&self, signal_name: &str) -> bool {
         self.holders.has_listener(signal_name)
     }

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use rquickjs::IntoJs;
 use rquickjs::convert::List;
 
-use crate::api::disk::{Descriptor, FileType, Stat};
 use crate::js::{Bytes, Ctx, Result, Value};
+use phaseloop::internals::disk::{Descriptor, FileType, Stat};
 
 pub(super) enum Reply {
     Nothing,

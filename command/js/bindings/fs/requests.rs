@@ -7,12 +7,11 @@ use std::path::PathBuf;
 use rquickjs::Exception;
 
 use super::reply::Reply;
-use crate::api::disk::{Access, Descriptor, Disk, Nanos, OFlags, Target};
-use crate::api::fs::trips::{self, Plan};
 use crate::js::bindings::bytes::to_utf8;
 use crate::js::bindings::with_bytes;
 use crate::js::stdio::Stream;
 use crate::js::{Bytes, Object, Result, Value, realm};
+use phaseloop::internals::disk::{self, Access, Descriptor, Disk, Nanos, OFlags, Plan, Target};
 
 /// Converts the named fields of a request, and moves them into the work of one trip.
 macro_rules! trip {
@@ -45,12 +44,11 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
             let mut data = Vec::new();
             disk.read_onto(fd, &mut data, length as usize, at).map(|_| Reply::Bytes(data))
         }),
-        "readToEnd" => replying(trips::read_to_end(fd()?), Reply::Bytes),
-        "write" => write(
-            request,
-            position().map(|at| move |fd, data| trips::write_at_once(fd, data, at))?,
-        )?,
-        "writeInChunks" => write(request, |fd, data| trips::write_in_chunks(fd, data, 0))?,
+        "readToEnd" => replying(disk::read_to_end(fd()?), Reply::Bytes),
+        "write" => {
+            write(request, position().map(|at| move |fd, data| disk::write_at_once(fd, data, at))?)?
+        }
+        "writeInChunks" => write(request, |fd, data| disk::write_in_chunks(fd, data, 0))?,
         "ftruncate" => trip!("ftruncate", fd = fd(), size = number("length") =>
             |disk| disk.resize(fd, size as u64).map(nothing)),
         "fsync" | "fdatasync" => trip!("fsync", fd = fd() => |disk| disk.sync(fd).map(nothing)),
@@ -72,7 +70,7 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
             |disk| disk.read_dir(&path).map(Reply::Entries)),
         "mkdir" => trip!("mkdir", path = path("path"), mode = bits("mode") =>
             |disk| disk.create_dir(&path, mode).map(nothing)),
-        "mkdirAll" => replying(trips::create_dir_all(path("path")?, bits("mode")?), |first| {
+        "mkdirAll" => replying(disk::create_dir_all(path("path")?, bits("mode")?), |first| {
             first.map_or(Reply::Nothing, Reply::path)
         }),
         "mkdtemp" => trip!("mkdtemp", prefix = path("prefix") =>

@@ -12,8 +12,8 @@ use crate::js::bindings::worker::stop::{self, Signal, Switch};
 use crate::js::bindings::{Exports, simulation};
 use crate::js::stdio::{Inherited, Stdio};
 use crate::js::{self, Host, Launch, Result, Script, realm, spawn_engine_thread};
-use crate::phases::EventLoop;
-use crate::phases::browser::{Busy, Family, PortEnd, Queueing};
+use phaseloop::phases::EventLoop;
+use phaseloop::phases::browser::{Busy, Family, PortEnd, Queueing};
 
 enum Worker {
     /// With the end that the thread will get.
@@ -87,7 +87,7 @@ fn start(port: u64, script_name: String, source: String, name: String) -> Result
     Ok(())
 }
 
-fn run(plan: Plan) -> std::result::Result<i32, crate::phases::Error> {
+fn run(plan: Plan) -> std::result::Result<i32, phaseloop::phases::Error> {
     let Plan { script, inside, stop, family, object_urls, heap_limit } = plan;
     let event_loop = EventLoop::new()?;
     let launch = Launch {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::phases::{ChannelEnd, EventLoop};
+use phaseloop::phases::{ChannelEnd, EventLoop};
 
 /// The parent's side. Dropping it, as the end of the parent does, also stops the worker.
 pub(crate) struct Switch {

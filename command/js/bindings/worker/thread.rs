@@ -12,7 +12,7 @@ use crate::js::bindings::ports::{Broadcasts, Message};
 use crate::js::realm::{self, throw_if_failed};
 use crate::js::stdio::{Stdio, Stream};
 use crate::js::{self, Function, Launch, Result, Script, Value};
-use crate::phases::{ChannelEnd, EventLoop, Port, WakeupSender};
+use phaseloop::phases::{ChannelEnd, EventLoop, Port, WakeupSender};
 
 /// What a worker tells its parent, apart from the script's own messages.
 pub(super) enum Report {

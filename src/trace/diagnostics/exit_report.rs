@@ -1,0 +1,35 @@
+//! For a caller that ends the process itself, and so decides when the last report is written.
+
+use std::io;
+
+use super::watched::Watched;
+use super::{Diagnostics, DiagnosticsBuilder, DiagnosticsHandle, lock};
+
+/// The last report of each loop, not yet written.
+#[derive(Clone, Debug)]
+pub struct ExitReport(DiagnosticsHandle);
+
+impl ExitReport {
+    /// Builds a layer that leaves its last report to [`write`](Self::write).
+    pub fn take_from(builder: DiagnosticsBuilder) -> io::Result<(Diagnostics, Self)> {
+        let diagnostics = DiagnosticsBuilder { reports_exit: false, ..builder }.build()?;
+        let report = Self(diagnostics.handle());
+        Ok((diagnostics, report))
+    }
+
+    /// Writes the report, unless that has been done.
+    pub fn write(&self) {
+        let shared = &self.0.0;
+        shared.write(&shared.with_each(Watched::finish));
+    }
+
+    /// Whether a loop ended because nothing kept it alive.
+    pub fn has_run_dry(&self) -> bool {
+        lock(&self.0.0.loops).iter().any(Watched::has_run_dry)
+    }
+
+    /// Whether a loop is watching the signal.
+    pub fn has_listener(&self, signal_name: &str) -> bool {
+        lock(&self.0.0.loops).iter().any(|watched| watched.has_listener(signal_name))
+    }
+}
