@@ -19,7 +19,7 @@ use self::arguments::Command;
 use self::watchdog::Watchdog;
 use crate::js::stdio::{Inherited, Stdio, Stream};
 
-/// As clap exits for a usage error.
+/// The same as clap's exit code for a usage error.
 const USAGE_ERROR: u8 = 2;
 
 /// Why a command could not do its work.
@@ -34,7 +34,7 @@ impl Failure {
     }
 }
 
-type Outcome = Result<u8, Failure>;
+type CommandResult = Result<u8, Failure>;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
@@ -59,7 +59,7 @@ pub fn main() -> ExitCode {
     }))
 }
 
-fn print(text: &[u8]) -> Outcome {
+fn print(text: &[u8]) -> CommandResult {
     match Inherited.write(Stream::Out, text) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::new(1, format!("cannot write to standard output: {error}")))

@@ -20,11 +20,11 @@
 //! Explorer::new().explore(from_the_poll).assert_one_outcome();
 //! ```
 
-pub(crate) mod because;
+pub(crate) mod causes;
 mod closure;
-mod history;
 #[doc(hidden)]
 pub(crate) mod program;
+mod recorded_run;
 pub(crate) mod report;
 mod runaway;
 #[doc(hidden)]

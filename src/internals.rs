@@ -21,7 +21,7 @@ pub mod trace {
 /// The search, for programs other than Rust closures.
 #[cfg(feature = "explore")]
 pub mod explore {
-    pub use crate::explore::because::of_run as causes_of_run;
+    pub use crate::explore::causes::of_run as causes_of_run;
     pub use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
     pub use crate::explore::report::{Limit, SearchResult};
     pub use crate::explore::search::{Bounds, Progress, Search};

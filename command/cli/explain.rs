@@ -8,7 +8,7 @@ use signal_hook::consts::SIGINT;
 
 use super::arguments::Explain;
 use super::watchdog::Watchdog;
-use super::{Failure, Outcome, USAGE_ERROR, explore, replay, terminal};
+use super::{CommandResult, Failure, USAGE_ERROR, explore, replay, terminal};
 use crate::explain::{self, Limits, Recording, page, table};
 use crate::js::SimulatedScript;
 use crate::js::stdio::{Inherited, Stdio};
@@ -20,8 +20,8 @@ const CUT: u8 = 3;
 /// How long a page's other orders are searched for, and how many orders it holds.
 const SEARCH_TIME: Duration = Duration::from_secs(3);
 const MAX_ORDERS: usize = 8;
-/// After the timeout, to turn a run into steps and to find a page's other orders.
-const GRACE: Duration = Duration::from_secs(8);
+/// Time allowed after the timeout, to turn a run into steps and to find a page's other orders.
+const GRACE_PERIOD: Duration = Duration::from_secs(8);
 
 struct Recorder<'a> {
     watchdog: &'a Watchdog,
@@ -32,7 +32,7 @@ struct Recorder<'a> {
     halt: Halt,
 }
 
-pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> Outcome {
+pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> CommandResult {
     let script = arguments.input.simulated()?;
     let delays = arguments.replay.as_ref().map(|token| replay::delays(token, &script));
     let delays = delays.transpose()?.unwrap_or_default();
@@ -45,7 +45,7 @@ pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> Outcome {
     let recorder = Recorder { watchdog, started: Instant::now(), script, limits, halt };
     let recording = watchdog.within(recorder.time_left(), || recorder.record(&delays))?;
     let cut = recording.cut.clone();
-    // Whoever closed the pipe has read enough, and still gets the exit code.
+    // A failed write means that the reader closed the pipe. The exit code still applies.
     if let Some(path) = &arguments.html {
         write_page(path, recorder, recording)?;
         cut.iter().for_each(|cut| Inherited.complain(cut));
@@ -60,10 +60,10 @@ pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> Outcome {
 }
 
 impl Recorder<'_> {
-    /// Until the process is ended. A longer recording gets longer to be turned into steps.
+    /// How long until the watchdog ends the process. A longer timeout gets a longer grace period.
     fn time_left(&self) -> Duration {
         let time = self.limits.time;
-        time.saturating_add(GRACE.max(time / 2)).saturating_sub(self.started.elapsed())
+        time.saturating_add(GRACE_PERIOD.max(time / 2)).saturating_sub(self.started.elapsed())
     }
 
     fn record(&self, delays: &[Delay]) -> Result<Recording, Failure> {
@@ -74,7 +74,7 @@ impl Recorder<'_> {
         Ok(recording)
     }
 
-    /// The orders of a short search, with `shown` among them, and where it is.
+    /// Records the orders that a short search finds. Also returns the index of `shown` among them.
     fn orders(mut self, shown: Recording) -> Result<(Vec<Recording>, usize), Failure> {
         // A search would only run into the same limit.
         if shown.cut.is_some() {
@@ -82,12 +82,12 @@ impl Recorder<'_> {
         }
         let bounds = Bounds { timeout: SEARCH_TIME, ..Bounds::default() };
         let report = explore::search(&self.script, &bounds, self.watchdog)?;
-        // The search took Ctrl-C for itself.
+        // The search caught Ctrl-C. From here on, Ctrl-C ends the process again.
         let _ = signal_hook::flag::register_conditional_default(
             SIGINT,
             std::sync::Arc::new(true.into()),
         );
-        self.halt = Halt::after(self.time_left().saturating_sub(GRACE / 2));
+        self.halt = Halt::after(self.time_left().saturating_sub(GRACE_PERIOD / 2));
         let (mut orders, mut place) = (Vec::new(), None);
         for outcome in &report.outcomes {
             if (outcome.output(), outcome.exit_code()) == (&shown.stdout, shown.exit) {

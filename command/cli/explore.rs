@@ -10,7 +10,7 @@ use signal_hook::consts::SIGINT;
 
 use super::arguments::{Bounds, Explore, Input};
 use super::watchdog::Watchdog;
-use super::{Failure, Outcome, USAGE_ERROR, terminal};
+use super::{CommandResult, Failure, USAGE_ERROR, terminal};
 use crate::js::SimulatedScript;
 use phaseloop::internals::explore::Limit;
 use phaseloop::internals::explore::{Bounds as SearchBounds, Progress, Search, SearchResult};
@@ -20,15 +20,15 @@ const ONE_ORDER: u8 = 0;
 const SEVERAL_ORDERS: u8 = 1;
 const STOPPED_EARLY: u8 = 3;
 /// A search that is over sooner shows no progress bar.
-const PATIENCE: Duration = Duration::from_millis(400);
-/// After the timeout: the search takes up to 3 s to find causes.
-const GRACE: Duration = Duration::from_secs(4);
+const PROGRESS_AFTER: Duration = Duration::from_millis(400);
+/// Time allowed after the timeout, in which the search finds the causes.
+const GRACE_PERIOD: Duration = Duration::from_secs(4);
 
-pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> Outcome {
+pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult {
     let (script, bounds) = (arguments.input.simulated()?, arguments.bounds.for_search());
-    let time = bounds.timeout.saturating_add(GRACE);
+    let time = bounds.timeout.saturating_add(GRACE_PERIOD);
     let report = watchdog.within(time, || search(&script, &bounds, watchdog))?;
-    // Whoever closed the pipe has read enough, and still gets the exit code.
+    // A failed write means that the reader closed the pipe. The exit code still applies.
     let _ = if arguments.json {
         writeln!(std::io::stdout(), "{}", to_json(&report))
     } else {
@@ -73,7 +73,7 @@ pub(super) fn search(
     let bar = ProgressBar::hidden().with_style(style);
     let shown = std::sync::Once::new();
     let report = search.run(&|Progress { runs, known_runs, outcomes }| {
-        if bar.elapsed() > PATIENCE {
+        if bar.elapsed() > PROGRESS_AFTER {
             shown.call_once(|| bar.set_draw_target(ProgressDrawTarget::stderr()));
             bar.set_length(known_runs);
             bar.set_position(runs);

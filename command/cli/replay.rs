@@ -1,9 +1,9 @@
-//! `run --replay`: one of the orders that `explore` found, again.
+//! `run --replay`: repeats one of the orders that `explore` found.
 
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::{Failure, Outcome, USAGE_ERROR};
+use super::{CommandResult, Failure, USAGE_ERROR};
 use crate::js::SimulatedScript;
 use crate::js::stdio::{Inherited, Stdio};
 use phaseloop::explore::TokenError;
@@ -11,14 +11,14 @@ use phaseloop::internals::explore::decode_token;
 use phaseloop::internals::explore::{Ending, Halt, Program};
 use phaseloop::phases::simulation::{Delay, Journal, Plan, Simulation};
 
-/// As Node exits when it cannot load the script.
+/// Node's exit code when it cannot load the script.
 const NOT_LOADED: u8 = 1;
 
 pub(super) fn delays(token: &str, script: &SimulatedScript) -> Result<Vec<Delay>, Failure> {
     decode_token(token, script.fingerprint()).map_err(|error| Failure::new(USAGE_ERROR, error))
 }
 
-pub(super) fn run(token: &str, script: &SimulatedScript) -> Outcome {
+pub(super) fn run(token: &str, script: &SimulatedScript) -> CommandResult {
     let delays = delays(token, script)?;
     let planned = delays.len();
     let simulation = Simulation::new(Plan { delays, ..Plan::default() });
@@ -35,7 +35,8 @@ pub(super) fn run(token: &str, script: &SimulatedScript) -> Outcome {
     }
 }
 
-/// A token knows the entry script only. A change to what that loads or reads can show here.
+/// A token's fingerprint covers only the entry script. If another file changed, the run may never
+/// reach the token's delays, which this detects.
 pub(super) fn check(journal: &Journal, planned: usize) -> Result<(), Failure> {
     match &journal.refused {
         Some(what) => Err(Failure::new(USAGE_ERROR, format!("{what} cannot be simulated"))),

@@ -11,16 +11,16 @@ use super::arguments::{Run, TraceFormat};
 use super::chrome_trace::ChromeTrace;
 use super::json_trace::JsonLines;
 use super::watchdog::Watchdog;
-use super::{Failure, Outcome, USAGE_ERROR, diagnose, replay};
+use super::{CommandResult, Failure, USAGE_ERROR, diagnose, replay};
 use crate::js::stdio::Inherited;
 use crate::js::{self, Launch, SimulatedScript};
 use phaseloop::phases::EventLoop;
 use phaseloop::trace::{Diagnostics, PhaseLog};
 
-/// As Node exits when it cannot load the script.
+/// Node's exit code when it cannot load the script.
 const FAILED: u8 = 1;
 
-pub(super) fn run(arguments: Run, watchdog: &Watchdog) -> Outcome {
+pub(super) fn run(arguments: Run, watchdog: &Watchdog) -> CommandResult {
     let script = arguments.input.load().map_err(|message| Failure::new(FAILED, message))?;
     let heap_limit = arguments.input.heap_limit();
     watchdog.limit_memory(heap_limit, 1);

@@ -1,20 +1,20 @@
 //! The cause of an outcome, in a plain sentence for each delay.
 
-use super::history::{History, callbacks, scheduled};
+use super::recorded_run::{RecordedRun, callbacks, scheduled};
 use crate::phases::simulation::{Cause, Taken};
 use crate::trace::record::{Callback, Record};
 
-pub(super) const NOTHING_LATE: &str = "nothing was late: the clock ticked only when it had to, and all I/O was ready for the next poll";
+pub(super) const NOTHING_LATE: &str = "nothing was late: the clock clock_movement only when it had to, and all I/O was ready for the next poll";
 
 /// What the trace holds on either side of a delay.
-struct Scene<'a> {
-    history: &'a History,
+struct DelayContext<'a> {
+    recorded: &'a RecordedRun,
     before: &'a [Record],
     after: &'a [Record],
     taken: Taken,
 }
 
-/// The causes of one run, with no search around it.
+/// Explains the delays of a single run, such as a replay.
 pub fn of_run(
     program: &dyn super::program::Program,
     delays: &[crate::phases::simulation::Delay],
@@ -23,24 +23,24 @@ pub fn of_run(
     if delays.is_empty() {
         return Vec::new();
     }
-    let history = History::of(program, delays, None, halt);
-    explain(&history, &history.taken)
+    let recorded = RecordedRun::of(program, delays, None, halt);
+    explain(&recorded, &recorded.taken)
 }
 
-pub(super) fn explain(history: &History, delays: &[Taken]) -> Vec<String> {
+pub(super) fn explain(recorded: &RecordedRun, delays: &[Taken]) -> Vec<String> {
     let sentence = |(index, &taken): (usize, &Taken)| {
-        let in_detail = Scene::of(history, index, taken).and_then(|scene| scene.sentence());
-        in_detail.unwrap_or_else(|| in_general(taken.cause).into())
+        let detailed = DelayContext::of(recorded, index, taken).and_then(|scene| scene.sentence());
+        detailed.unwrap_or_else(|| generic_sentence(taken.cause).into())
     };
     delays.iter().enumerate().map(sentence).collect()
 }
 
-/// For a delay that lies beyond what was traced.
-fn in_general(cause: Cause) -> &'static str {
+/// For a delay that comes after the traced part of a long run.
+fn generic_sentence(cause: Cause) -> &'static str {
     match cause {
-        Cause::TimerPass => "the clock ticked over before a timer pass",
-        Cause::TimerStart => "the clock ticked over just before a timer was set",
-        Cause::ScriptReading => "the clock ticked over just before the script read it",
+        Cause::TimerPass => "the clock clock_movement over before a timer pass",
+        Cause::TimerStart => "the clock clock_movement over just before a timer was set",
+        Cause::ScriptReading => "the clock clock_movement over just before the script read it",
         Cause::EarlyFrame => "the display was ready for a frame at once",
         Cause::LateFrame => {
             "the display had just missed a frame, so the next came a whole period later"
@@ -60,23 +60,24 @@ fn is_timer(callback: &&Callback) -> bool {
     matches!(callback.kind.as_str(), "timeout" | "interval")
 }
 
-fn counted(count: u32, thing: &str) -> String {
+fn pluralize(count: u32, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
-impl<'a> Scene<'a> {
-    fn of(history: &'a History, index: usize, taken: Taken) -> Option<Self> {
+impl<'a> DelayContext<'a> {
+    fn of(recorded: &'a RecordedRun, index: usize, taken: Taken) -> Option<Self> {
         let is_it =
             |record: &Record| matches!(record, Record::Delayed { index: found } if *found == index);
-        let (before, after) = history.records.split_at(history.records.iter().position(is_it)?);
-        Some(Self { history, before, after: &after[1..], taken })
+        let (before, after) = recorded.records.split_at(recorded.records.iter().position(is_it)?);
+        Some(Self { recorded, before, after: &after[1..], taken })
     }
 
     fn sentence(&self) -> Option<String> {
-        let (ticked, running) = (self.ticked(), || self.running().map(Callback::in_words));
+        let (clock_movement, running) =
+            (self.clock_movement(), || self.running().map(Callback::in_words));
         Some(match self.taken.cause {
             Cause::EarlyFrame | Cause::LateFrame | Cause::LateIdlePeriod => {
-                format!("after {}, {}", running()?, in_general(self.taken.cause))
+                format!("after {}, {}", running()?, generic_sentence(self.taken.cause))
             }
             Cause::TaskSource => {
                 let taken = callbacks(self.after).next()?.in_words();
@@ -86,7 +87,7 @@ impl<'a> Scene<'a> {
             }
             Cause::TimerPass => self.timer_pass(),
             Cause::TimerStart => self.timer_start()?,
-            Cause::ScriptReading => format!("{ticked} just before {} read it", running()?),
+            Cause::ScriptReading => format!("{clock_movement} just before {} read it", running()?),
             Cause::Job => {
                 format!("{} finished late{}", self.just_scheduled()?.in_words(), self.lateness())
             }
@@ -111,17 +112,17 @@ impl<'a> Scene<'a> {
         })
     }
 
-    fn ticked(&self) -> String {
+    fn clock_movement(&self) -> String {
         match (self.taken.late_by.as_millis(), self.running()) {
             (late, Some(worker)) if !self.taken.work.is_zero() => {
                 format!("the work in {} took {late} ms", worker.in_words())
             }
-            (1, _) => "the clock ticked over".into(),
+            (1, _) => "the clock clock_movement over".into(),
             (late, _) => format!("the clock moved on by {late} ms"),
         }
     }
 
-    /// The delay is to the credit of the last timer of the pass: the others may have been due anyway.
+    /// Names the last timer of the pass, because the earlier ones may have been due without the delay.
     fn timer_pass(&self) -> String {
         let length = self.after.iter().position(|record| matches!(record, Record::PhaseEnd));
         let last_due = callbacks(&self.after[..length.unwrap_or(self.after.len())]).rfind(is_timer);
@@ -132,31 +133,34 @@ impl<'a> Scene<'a> {
             }
             _ => None,
         });
-        let (ticked, pass) = (self.ticked(), iteration.unwrap_or("the first timer pass".into()));
+        let (clock_movement, pass) =
+            (self.clock_movement(), iteration.unwrap_or("the first timer pass".into()));
         match last_due.map(Callback::in_words) {
             Some(timer) => {
-                format!("{ticked} between {timer} and {pass}, so the timer was already due")
+                format!("{clock_movement} between {timer} and {pass}, so the timer was already due")
             }
-            None => format!("{ticked} before {pass}"),
+            None => format!("{clock_movement} before {pass}"),
         }
     }
 
     fn timer_start(&self) -> Option<String> {
-        let (ticked, timer) = (self.ticked(), self.starting_timer()?);
+        let (clock_movement, timer) = (self.clock_movement(), self.starting_timer()?);
         let previous = scheduled(self.before).filter(is_timer).rfind(|other| other.id != timer.id);
         let timer = timer.in_words();
         Some(match previous.map(Callback::in_words) {
             Some(previous) => {
-                format!("{ticked} between {previous} and {timer}, so the second counts from later")
+                format!(
+                    "{clock_movement} between {previous} and {timer}, so the second counts from later"
+                )
             }
-            None => format!("{ticked} just before {timer} began to count"),
+            None => format!("{clock_movement} just before {timer} began to count"),
         })
     }
 
-    /// A new timer is reported just before the reading; an interval or a refreshed one after it.
+    /// The trace reports a new timer just before it reads the clock, and a restarted one just after.
     fn starting_timer(&self) -> Option<&'a Callback> {
         match (self.before.last()?, self.after.first()?) {
-            (_, Record::Restarted { id }) => self.history.scheduled(*id),
+            (_, Record::Restarted { id }) => self.recorded.scheduled(*id),
             (Record::Scheduled { callback, .. }, _) => Some(callback),
             _ => callbacks(self.after).next(),
         }
@@ -172,9 +176,9 @@ impl<'a> Scene<'a> {
     }
 
     fn lateness(&self) -> String {
-        let missed = format!("it missed {}", counted(self.taken.polls_missed, "poll"));
+        let missed = format!("it missed {}", pluralize(self.taken.polls_missed, "poll"));
         let overtaken =
-            format!("{} overtook it", counted(self.taken.overtaken_by, "later operation"));
+            format!("{} overtook it", pluralize(self.taken.overtaken_by, "later operation"));
         match (self.taken.polls_missed, self.taken.overtaken_by) {
             (0, 0) => ": not at once, but by the next poll".into(),
             (_, 0) => format!(": {missed}"),

@@ -10,9 +10,9 @@ use super::token::{self, TokenError};
 use crate::phases::simulation::{Plan, Simulation};
 use crate::{Error, EventLoop};
 
-/// Closures have no source to tell them apart by.
+/// A closure has no source text to take a fingerprint of, so all closures share this one.
 const FINGERPRINT: u32 = 0;
-/// As a Rust process exits after a panic.
+/// The exit code of a Rust process that panics.
 const PANICKED: i32 = 101;
 
 /// Stands in for standard output while a closure is explored. Clones write to the same log.

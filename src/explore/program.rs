@@ -15,7 +15,7 @@ pub trait Program: Sync {
     /// Tells this program's replay tokens from another's.
     fn fingerprint(&self) -> u32;
 
-    /// For the threads that run it.
+    /// The stack size of the threads that run it.
     fn stack_size(&self) -> usize {
         8 << 20
     }
@@ -33,7 +33,7 @@ pub enum Ending {
     Exit(i32),
     /// Something keeps the loop alive, and nothing can wake it.
     WaitsForever,
-    /// By a limit. The program tells where it was if it can, in words such as `line 3`.
+    /// A limit stopped it. `place` is where it was, such as `line 3`, if the program can tell.
     Halted {
         place: Option<String>,
     },

@@ -1,4 +1,4 @@
-//! One run again, this time with its trace kept, to put what happened into words.
+//! Repeats a run and keeps its trace, from which the causes are worded.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -8,11 +8,11 @@ use super::program::{Halt, Program};
 use crate::phases::simulation::{Delay, Plan, Simulation, Taken};
 use crate::trace::record::{Callback, Record, impl_layer};
 
-/// A traced run is slow, and its start tells enough.
+/// A traced run is slow, so it stops after this many callbacks.
 pub(super) const MAX_CALLBACKS: u64 = 50_000;
 
 #[derive(Default)]
-pub(super) struct History {
+pub(super) struct RecordedRun {
     pub records: Vec<Record>,
     pub taken: Vec<Taken>,
 }
@@ -27,8 +27,8 @@ impl Recorder {
 
 impl_layer!(Recorder);
 
-impl History {
-    /// Empty if there is no time left.
+impl RecordedRun {
+    /// Runs `program` with these delays. The trace is empty if there is no time left.
     pub fn of(
         program: &dyn Program,
         delays: &[Delay],

@@ -53,7 +53,7 @@ pub enum Limit {
     Outcomes(usize),
     Interrupted,
     Runaway(Runaway),
-    Unsteady,
+    Nondeterministic,
     Unusable(String),
 }
 
@@ -67,7 +67,7 @@ impl fmt::Display for Limit {
             Self::Outcomes(count) => write!(f, "there are more than {count} orders"),
             Self::Interrupted => f.write_str("the search was interrupted"),
             Self::Runaway(runaway) => runaway.fmt(f),
-            Self::Unsteady => {
+            Self::Nondeterministic => {
                 f.write_str("the program does not do the same each time, even with nothing late")
             }
             Self::Unusable(why) => f.write_str(why),

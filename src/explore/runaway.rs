@@ -1,14 +1,14 @@
-//! A run that would not end: what keeps it going, and what that starves.
+//! Explains a run that does not end: what keeps it going, and which callbacks never get to run.
 
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::history::{self, History, callbacks};
 use super::program::{Halt, Program};
+use super::recorded_run::{self, RecordedRun, callbacks};
 use crate::phases::simulation::{Delay, Journal};
 use crate::trace::record::{Callback, Record};
 
-/// So many callbacks with no poll between them are a chain in the checkpoint.
+/// This many callbacks without a poll mean that ticks or promise jobs keep queueing each other.
 const CHAIN_LENGTH: u64 = 2000;
 const MAX_NAMED: usize = 4;
 
@@ -41,15 +41,20 @@ impl Runaway {
         }
     }
 
-    pub(super) fn look_into(&mut self, program: &dyn Program, halt: &Halt) {
+    pub(super) fn diagnose(&mut self, program: &dyn Program, halt: &Halt) {
         let trace = |length: u64| {
-            History::of(program, &self.delays, Some(length.min(history::MAX_CALLBACKS)), halt)
+            RecordedRun::of(
+                program,
+                &self.delays,
+                Some(length.min(recorded_run::MAX_CALLBACKS)),
+                halt,
+            )
         };
         let at = self.place.as_ref().map(|place| format!(" at {place}")).unwrap_or_default();
         self.diagnosis = Some(if self.callbacks - self.callbacks_before_last_poll > CHAIN_LENGTH {
             describe_chain(&trace(self.callbacks_before_last_poll + CHAIN_LENGTH), &at)
         } else if self.callbacks > CHAIN_LENGTH {
-            match busiest(&trace(self.callbacks.min(5 * CHAIN_LENGTH)).records) {
+            match most_frequent(&trace(self.callbacks.min(5 * CHAIN_LENGTH)).records) {
                 Some(callback) => format!("{} keeps the loop going", callback.in_words()),
                 None => format!("something{at} keeps the loop going"),
             }
@@ -66,12 +71,12 @@ impl fmt::Display for Runaway {
     }
 }
 
-fn describe_chain(history: &History, at: &str) -> String {
-    let recent = &history.records[history.records.len().saturating_sub(CHAIN_LENGTH as usize)..];
+fn describe_chain(recorded: &RecordedRun, at: &str) -> String {
+    let recent = &recorded.records[recorded.records.len().saturating_sub(CHAIN_LENGTH as usize)..];
     let is_chain = |callback: &&Callback| {
         callbacks(recent).filter(|other| other.kind == callback.kind).count() > 100
     };
-    let chain = match busiest(recent).filter(is_chain) {
+    let chain = match most_frequent(recent).filter(is_chain) {
         Some(tick) if tick.kind == "tick" => {
             format!("{} keeps refilling the tick queue", tick.in_words())
         }
@@ -80,7 +85,7 @@ fn describe_chain(history: &History, at: &str) -> String {
         }
         _ => format!("a promise job{at} keeps refilling the promise queue"),
     };
-    let mut starved = Vec::from_iter(waiting(history).map(Callback::in_words));
+    let mut starved = Vec::from_iter(waiting(recorded).map(Callback::in_words));
     if starved.len() > MAX_NAMED {
         let more = starved.drain(MAX_NAMED..).count();
         starved.push(format!("{more} more"));
@@ -91,8 +96,8 @@ fn describe_chain(history: &History, at: &str) -> String {
     }
 }
 
-/// The place that ran most often. A timer or I/O beats the ticks that follow from it.
-fn busiest(records: &[Record]) -> Option<&Callback> {
+/// The callback that ran most often. A timer or I/O callback is preferred to the ticks it queues.
+fn most_frequent(records: &[Record]) -> Option<&Callback> {
     let mut counts = BTreeMap::new();
     for callback in callbacks(&records[records.len() / 2..]) {
         counts.entry((&callback.file, callback.line, &callback.kind)).or_insert((0, callback)).0 +=
@@ -110,9 +115,9 @@ fn busiest(records: &[Record]) -> Option<&Callback> {
 }
 
 /// What keeps the loop alive at the end, oldest first.
-fn waiting(history: &History) -> impl Iterator<Item = &Callback> {
+fn waiting(recorded: &RecordedRun) -> impl Iterator<Item = &Callback> {
     let mut holds = BTreeMap::new();
-    for record in &history.records {
+    for record in &recorded.records {
         match record {
             Record::Hold { id, keeps_alive } => _ = holds.insert(*id, *keeps_alive),
             Record::Cancelled { id } => _ = holds.remove(id),
@@ -124,5 +129,5 @@ fn waiting(history: &History) -> impl Iterator<Item = &Callback> {
             _ => {}
         }
     }
-    holds.into_iter().filter(|&(_, holds)| holds).filter_map(|(id, _)| history.scheduled(id))
+    holds.into_iter().filter(|&(_, holds)| holds).filter_map(|(id, _)| recorded.scheduled(id))
 }

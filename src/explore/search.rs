@@ -6,13 +6,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use super::history::History;
 use super::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
+use super::recorded_run::RecordedRun;
 use super::report::{Limit, Outcome, SearchResult};
-use super::{because, runaway, token};
+use super::{causes, runaway, token};
 use crate::phases::simulation::{Cause, Delay, Journal, Plan, Simulation, Taken};
 
-/// A script that prints the time can have no end of orders, and nobody would read them.
+/// A script that prints the time has a new order in almost every run, so the list needs a limit.
 const MAX_OUTCOMES: usize = 1000;
 const MAX_OUTPUT_OF_ALL_OUTCOMES: usize = 16 * MAX_OUTPUT;
 /// For the runs that find out causes, after the search is over.
@@ -56,70 +56,61 @@ pub struct Search<'a> {
     program: &'a dyn Program,
     pub halt: Halt,
     runs: AtomicU64,
-    findings: Mutex<Findings>,
+    state: Mutex<State>,
 }
 
 #[derive(Default)]
-struct Findings {
-    simplest: HashMap<(String, Ending), Example>,
-    /// The same delays with one of them longer.
+struct State {
+    simplest: HashMap<(String, Ending), Witness>,
+    /// Runs to try that repeat an earlier run with one of its delays made longer.
     longer: Vec<Delays>,
-    /// With one more delay.
+    /// Runs to try that add one more delay to an earlier run.
     deeper: Vec<Delays>,
-    /// Two late jobs can be made longer in either order, to the same end.
+    /// Every run ever queued, since two different runs can lead to the same longer one.
     planned: HashSet<Delays>,
     output_kept: usize,
-    /// Ends the search.
+    /// Once set, the search ends.
     limit: Option<Limit>,
-    /// Only makes it incomplete.
-    left_some_out: bool,
+    /// Some runs were not queued. The search goes on, but cannot be complete.
+    is_truncated: bool,
 }
 
-/// One way to an outcome. The least is the plainest, and the same whichever thread came first.
+/// A run that leads to an outcome. The report shows the least by this ordering, which is the
+/// simplest, and does not depend on which thread found it first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Example {
+struct Witness {
     count: usize,
     causes: Vec<Cause>,
     cost: Duration,
     delays: Delays,
     errors: String,
-    /// A traced run does more work, so it would give other figures.
+    /// Kept from the search, because a traced run counts more work and would give other amounts.
     taken: Vec<Taken>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(bounds: &'a Bounds, program: &'a dyn Program) -> Self {
-        let findings = Mutex::default();
-        Self {
-            bounds,
-            program,
-            halt: Halt::after(bounds.timeout),
-            runs: AtomicU64::new(0),
-            findings,
-        }
+        let state = Mutex::default();
+        Self { bounds, program, halt: Halt::after(bounds.timeout), runs: AtomicU64::new(0), state }
     }
 
     pub fn run(self, on_progress: &(dyn Fn(Progress) + Sync)) -> SearchResult {
-        let mut wave = vec![Delays::new()];
-        while !wave.is_empty() && self.findings().limit.is_none() {
-            wave.sort();
-            self.run_wave(&wave, on_progress);
-            let findings = &mut *self.findings();
-            let next = if findings.longer.is_empty() {
-                &mut findings.deeper
-            } else {
-                &mut findings.longer
-            };
-            wave = std::mem::take(next);
+        let mut batch = vec![Delays::new()];
+        while !batch.is_empty() && self.state().limit.is_none() {
+            batch.sort();
+            self.run_batch(&batch, on_progress);
+            let state = &mut *self.state();
+            let next = if state.longer.is_empty() { &mut state.deeper } else { &mut state.longer };
+            batch = std::mem::take(next);
         }
         self.on_threads(1, || self.report()).remove(0)
     }
 
-    fn findings(&self) -> MutexGuard<'_, Findings> {
-        self.findings.lock().unwrap_or_else(PoisonError::into_inner)
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Never the caller's thread, which may be running a loop of its own.
+    /// Always uses new threads, because the caller's may be running a loop of its own.
     fn on_threads<T: Send>(&self, count: usize, work: impl Fn() -> T + Sync) -> Vec<T> {
         thread::scope(|scope| {
             let spawn = |_| {
@@ -137,20 +128,20 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn run_wave(&self, wave: &[Delays], on_progress: &(dyn Fn(Progress) + Sync)) {
+    fn run_batch(&self, batch: &[Delays], on_progress: &(dyn Fn(Progress) + Sync)) {
         let next = AtomicUsize::new(0);
         let cores = thread::available_parallelism().map_or(1, usize::from);
-        self.on_threads(cores.min(wave.len()), || {
-            while let Some(delays) = wave.get(next.fetch_add(1, Relaxed))
-                && self.take_a_run()
+        self.on_threads(cores.min(batch.len()), || {
+            while let Some(delays) = batch.get(next.fetch_add(1, Relaxed))
+                && self.reserve_run()
             {
                 on_progress(self.try_delays(delays));
             }
         });
     }
 
-    fn take_a_run(&self) -> bool {
-        let limit = &mut self.findings().limit;
+    fn reserve_run(&self) -> bool {
+        let limit = &mut self.state().limit;
         if limit.is_none() && self.runs.load(Relaxed) >= self.bounds.max_runs {
             *limit = Some(Limit::Runs(self.bounds.max_runs));
         } else if limit.is_none() && self.halt.is_due() {
@@ -178,17 +169,17 @@ impl<'a> Search<'a> {
         let run = self.program.run(&simulation, &self.halt);
         let journal = simulation.journal();
 
-        let findings = &mut *self.findings();
+        let state = &mut *self.state();
         // What a late job costs is known only afterwards.
         if journal.cost() <= self.bounds.jitter {
             if let Some(limit) = self.limit_hit(delays, &run, &journal) {
-                findings.limit.get_or_insert(limit);
+                state.limit.get_or_insert(limit);
             } else {
-                findings.add_outcome(delays, run, &journal);
-                findings.add_offers(delays, journal, self.bounds.max_runs);
+                state.add_outcome(delays, run, &journal);
+                state.add_offers(delays, journal, self.bounds.max_runs);
             }
         }
-        let (known_runs, outcomes) = (findings.planned.len() as u64 + 1, findings.simplest.len());
+        let (known_runs, outcomes) = (state.planned.len() as u64 + 1, state.simplest.len());
         Progress { runs: self.runs.load(Relaxed), known_runs, outcomes }
     }
 
@@ -205,36 +196,36 @@ impl<'a> Search<'a> {
             (_, Ending::TooMuchOutput) => {
                 runaway(format!("{} MiB of output", MAX_OUTPUT >> 20), place)
             }
-            // Only the first run is to blame for the time. A later one just happened to be last.
+            // If time runs out in the first run, that run is endless. A later run was merely the last.
             (_, Ending::Halted { .. }) if delays.is_empty() && !self.halt.is_interrupted() => {
                 runaway(format!("{:?}", self.bounds.timeout), place)
             }
             (_, Ending::Halted { .. }) => self.why_halted(),
-            _ if journal.taken.len() < delays.len() => Limit::Unsteady,
+            _ if journal.taken.len() < delays.len() => Limit::Nondeterministic,
             _ => return None,
         })
     }
 
     fn report(&self) -> SearchResult {
-        let findings = std::mem::take(&mut *self.findings());
+        let state = std::mem::take(&mut *self.state());
         let halt = Halt::after(TIME_TO_EXPLAIN);
         let mut limit =
-            findings.limit.or(findings.left_some_out.then_some(Limit::Runs(self.bounds.max_runs)));
+            state.limit.or(state.is_truncated.then_some(Limit::Runs(self.bounds.max_runs)));
         if let Some(Limit::Runaway(runaway)) = &mut limit {
-            runaway.look_into(self.program, &halt);
+            runaway.diagnose(self.program, &halt);
         }
-        let mut found = Vec::from_iter(findings.simplest);
+        let mut found = Vec::from_iter(state.simplest);
         found.sort_by(|(_, one), (_, other)| one.cmp(other));
-        let outcomes = found.into_iter().map(|((output, ending), example)| {
-            let because = match example.delays.as_slice() {
-                [] => vec![because::NOTHING_LATE.to_owned()],
-                delays => because::explain(
-                    &History::of(self.program, delays, None, &halt),
-                    &example.taken,
+        let outcomes = found.into_iter().map(|((output, ending), witness)| {
+            let because = match witness.delays.as_slice() {
+                [] => vec![causes::NOTHING_LATE.to_owned()],
+                delays => causes::explain(
+                    &RecordedRun::of(self.program, delays, None, &halt),
+                    &witness.taken,
                 ),
             };
-            let token = token::encode(&example.delays, self.program.fingerprint());
-            Outcome::new(Run { output, errors: example.errors, ending }, token, because)
+            let token = token::encode(&witness.delays, self.program.fingerprint());
+            Outcome::new(Run { output, errors: witness.errors, ending }, token, because)
         });
         SearchResult {
             outcomes: outcomes.collect(),
@@ -245,11 +236,11 @@ impl<'a> Search<'a> {
     }
 }
 
-impl Findings {
+impl State {
     fn add_outcome(&mut self, delays: &Delays, run: Run, journal: &Journal) {
         let causes = journal.taken.iter().map(|taken| taken.cause).collect();
         let (count, cost, delays) = (delays.len(), journal.cost(), delays.clone());
-        let example = Example {
+        let witness = Witness {
             count,
             causes,
             cost,
@@ -261,12 +252,12 @@ impl Findings {
         let is_full =
             self.simplest.len() == MAX_OUTCOMES || self.output_kept > MAX_OUTPUT_OF_ALL_OUTCOMES;
         match self.simplest.get_mut(&key) {
-            Some(known) if example < *known => *known = example,
+            Some(known) if witness < *known => *known = witness,
             Some(_) => {}
             None if is_full => _ = self.limit.get_or_insert(Limit::Outcomes(self.simplest.len())),
             None => {
                 self.output_kept += key.0.len();
-                self.simplest.insert(key, example);
+                self.simplest.insert(key, witness);
             }
         }
     }
@@ -281,7 +272,7 @@ impl Findings {
         }
         let room = usize::try_from(max_runs.saturating_sub(self.deeper.len() as u64))
             .unwrap_or(usize::MAX);
-        self.left_some_out |= journal.offers_overflowed || journal.offers.len() > room;
+        self.is_truncated |= journal.offers_overflowed || journal.offers.len() > room;
         for (offer, _) in journal.offers.into_iter().take(room) {
             let deeper = [delays.as_slice(), &[offer]].concat();
             if self.planned.insert(deeper.clone()) {

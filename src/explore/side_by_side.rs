@@ -1,4 +1,4 @@
-//! A report as text: the orders in columns, marked where they part, then the cause of each.
+//! A report as text: the orders in columns, marked where they first differ, and then the cause of each.
 
 use std::fmt::Write;
 
@@ -82,8 +82,8 @@ fn table(outcomes: &[Outcome], width: usize) -> String {
     let columns = Vec::from_iter(outcomes.iter().map(lines_of));
     let longest = columns.iter().map(Vec::len).max().unwrap_or(0);
     let differs_at = |row: usize, column: &Vec<String>| column.get(row) != columns[0].get(row);
-    let parts_at = |column| (0..longest).find(|&row| differs_at(row, column));
-    let mut marks = Vec::from_iter(columns.iter().map(parts_at));
+    let first_difference = |column| (0..longest).find(|&row| differs_at(row, column));
+    let mut marks = Vec::from_iter(columns.iter().map(first_difference));
     marks[0] = marks.iter().flatten().min().copied();
 
     let is_near = |row: usize, mark: usize| {
@@ -101,12 +101,13 @@ fn table(outcomes: &[Outcome], width: usize) -> String {
     let room = width.saturating_sub(digits);
     // Whole lines matter more than many columns, but two columns are needed to compare at all.
     let fitting = |cell_width: usize| room / (cell_width + GAP.width());
-    let abreast = fitting(wanted).max(fitting(NARROWEST_COLUMN).min(2)).clamp(1, columns.len());
-    let cell_width = wanted.min((room / abreast).saturating_sub(GAP.width())).max(8);
+    let columns_per_row =
+        fitting(wanted).max(fitting(NARROWEST_COLUMN).min(2)).clamp(1, columns.len());
+    let cell_width = wanted.min((room / columns_per_row).saturating_sub(GAP.width())).max(8);
 
     let mut text = String::new();
-    for first in (0..columns.len()).step_by(abreast) {
-        let group = first..columns.len().min(first + abreast);
+    for first in (0..columns.len()).step_by(columns_per_row) {
+        let group = first..columns.len().min(first + columns_per_row);
         let mut add_row = |number: &str, cell: &dyn Fn(usize) -> (Style, String)| {
             let _ = write!(text, "\n{DIM}{number:>digits$}{DIM:#}");
             for index in group.clone() {

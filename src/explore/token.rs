@@ -87,7 +87,7 @@ fn push_varint(bytes: &mut Vec<u8>, mut number: u64) {
     bytes.push(number as u8);
 }
 
-/// Up to 49 bits, which is more than a run can count to and too few to overflow the clock.
+/// Reads at most 49 bits. No run has that many points, and such an amount cannot overflow the clock.
 fn take_varint(bytes: &mut &[u8]) -> Option<u64> {
     let length = bytes.iter().take(7).position(|byte| byte & 0x80 == 0)? + 1;
     let digits = bytes.split_off(..length)?;
