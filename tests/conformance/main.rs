@@ -1,42 +1,85 @@
-//! A test for each recorded case. The cases are model-written; their outcomes come from real Node
+//! Tests for each recorded case. The cases are model-written; their outcomes come from real Node
 //! and real Chromium.
+//!
+//! `simulate`, `explain` and `explore` use the virtual clock, so they are deterministic and never
+//! retry. `run` uses the real clock. It may retry, and the output ends with a list of every retry.
 
 mod case;
+
+use std::sync::Mutex;
 
 use case::{Case, Outcome};
 use libtest_mimic::{Arguments, Failed, Trial};
 use serde_json::Value;
 
-/// A loaded machine can stall a run for longer than a case allows for, as it would stall Node's.
-/// A wrong rule fails every attempt.
-const ATTEMPTS: usize = 4;
+/// A loaded machine can stall a run for longer than a case allows, just as it would stall Node.
+const REAL_CLOCK_ATTEMPTS: usize = 4;
 
-fn prints_a_recorded_outcome(case: &Case) -> Result<(), Failed> {
-    let mut complaint = String::new();
-    for _ in 0..ATTEMPTS {
+/// One entry for each real-clock run that went wrong and was tried again.
+static RETRIES: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+/// Checks the loop's rules: one run with nothing delayed must print a recorded outcome.
+fn matches_on_the_virtual_clock(case: &Case) -> Result<(), Failed> {
+    let output = case.run(&["explore", "--json", "--timeout", "50", "--max-runs", "1"]);
+    let report: Value =
+        serde_json::from_slice(&output.stdout).map_err(|_| format!("no report: {output:?}"))?;
+    assert_eq!(report["runs"], 1, "{report:#}");
+    let listed = report["outcomes"].get(0).ok_or_else(|| format!("no outcome: {report:#}"))?;
+    Ok(compare(case, &listed_outcome(listed))?)
+}
+
+/// Checks what a simulation leaves out: the OS driver, the real disk and worker threads.
+fn matches_on_the_real_clock(case: &Case) -> Result<(), Failed> {
+    let run_once = || {
         let output = case.run(&["run"]);
-        let got = Outcome::from(&output);
-        if case.outcomes.contains(&got) {
-            return Ok(());
-        }
-        let stderr = String::from_utf8_lossy(&output.stderr);
-        complaint = format!("got      {got:?}\nrecorded {:?}\n{stderr}", case.outcomes);
+        let with_stderr = |mismatch| mismatch + &*String::from_utf8_lossy(&output.stderr);
+        compare(case, &Outcome::from(&output)).map_err(with_stderr)
+    };
+    for attempt in 1..REAL_CLOCK_ATTEMPTS {
+        let Err(mismatch) = run_once() else { return Ok(()) };
+        let heading = format!("run::{}, attempt {attempt} of {REAL_CLOCK_ATTEMPTS}", case.name);
+        RETRIES.lock().unwrap().push(format!("{heading}\n{mismatch}"));
     }
-    Err(complaint.into())
+    Ok(run_once()?)
+}
+
+fn compare(case: &Case, got: &Outcome) -> Result<(), String> {
+    if case.outcomes.contains(got) {
+        return Ok(());
+    }
+    Err(format!("got      {got:?}\nrecorded {:?}\n", case.outcomes))
+}
+
+/// Converts an entry of `outcomes` in the report of `explore --json`.
+fn listed_outcome(listed: &Value) -> Outcome {
+    Outcome::new(listed["exit"].as_i64().unwrap() as i32, listed["stdout"].as_str().unwrap())
+}
+
+fn print_retries() {
+    let mut retries = RETRIES.lock().unwrap();
+    if retries.is_empty() {
+        return;
+    }
+    retries.sort();
+    for retry in retries.iter() {
+        eprintln!("RETRIED {retry}");
+    }
+    eprintln!(
+        "warning: retries on the real clock: {}. If a case needs one on an idle machine, \
+         the case or the loop has a fault.\n",
+        retries.len()
+    );
 }
 
 /// Every recorded order is found, a fixed order is not called a race, and each token replays.
-fn is_explored_rightly(case: &Case) -> Result<(), Failed> {
+fn is_explored_correctly(case: &Case) -> Result<(), Failed> {
     let output = case.run(&["explore", "--json", "--timeout", "50"]);
     let report: Value =
         serde_json::from_slice(&output.stdout).map_err(|_| format!("no report: {output:?}"))?;
     assert_eq!(report["complete"], true, "{report:#}");
     let mut found = Vec::new();
     for listed in report["outcomes"].as_array().unwrap() {
-        let outcome = Outcome::new(
-            listed["exit"].as_i64().unwrap() as i32,
-            listed["stdout"].as_str().unwrap(),
-        );
+        let outcome = listed_outcome(listed);
         let replayed = case.run(&["run", "--replay", listed["replay"].as_str().unwrap()]);
         assert_eq!(Outcome::from(&replayed), outcome);
         found.push(outcome);
@@ -54,7 +97,8 @@ fn is_explored_rightly(case: &Case) -> Result<(), Failed> {
     Ok(())
 }
 
-/// Watching changes nothing. Of a case with too many steps, the part that was recorded is compared.
+/// `explain` must not change what a script prints. If the case has too many steps, only the
+/// recorded part is compared.
 fn is_unchanged_by_explaining(case: &Case) -> Result<(), Failed> {
     #[derive(serde::Deserialize)]
     struct Recording {
@@ -84,15 +128,18 @@ type Check = fn(&Case) -> Result<(), Failed>;
 fn main() {
     let mut trials = Vec::new();
     for case in Case::all() {
-        let mut checks: Vec<(&str, Check)> = vec![("run", prints_a_recorded_outcome)];
+        let mut checks: Vec<(&str, Check)> = vec![("run", matches_on_the_real_clock)];
         if case.can_be_simulated() {
+            checks.push(("simulate", matches_on_the_virtual_clock));
             checks.push(("explain", is_unchanged_by_explaining));
-            checks.push(("explore", is_explored_rightly));
+            checks.push(("explore", is_explored_correctly));
         }
-        for (command, check) in checks {
+        for (kind, check) in checks {
             let case = case.clone();
-            trials.push(Trial::test(format!("{command}::{}", case.name), move || check(&case)));
+            trials.push(Trial::test(format!("{kind}::{}", case.name), move || check(&case)));
         }
     }
-    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+    let conclusion = libtest_mimic::run(&Arguments::from_args(), trials);
+    print_retries();
+    conclusion.exit();
 }
