@@ -3,6 +3,8 @@
 mod fs;
 mod process;
 mod promise;
+#[path = "../common/subscriber.rs"]
+mod subscriber;
 mod support;
 mod task;
 mod trace;

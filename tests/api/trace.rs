@@ -5,6 +5,7 @@ use tracing::field::Field;
 use tracing::span::{Attributes, Id};
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 
+use crate::subscriber::scoped_dispatch;
 use crate::support::*;
 
 /// Logs the source of each labelled callback as it runs.
@@ -29,9 +30,8 @@ impl<S: tracing::Subscriber> Layer<S> for Credits {
 
 #[test]
 fn traces_credit_the_users_line() {
-    // With a lone subscriber, another test's thread could silence an event by reaching it first.
-    let _second = tracing::Dispatch::new(tracing::subscriber::NoSubscriber::new());
-    let _guard = tracing::subscriber::set_default(tracing_subscriber::registry().with(Credits));
+    let dispatch = scoped_dispatch(tracing_subscriber::registry().with(Credits));
+    let _guard = tracing::dispatcher::set_default(&dispatch);
     let line = line!();
     let credits = simulate(|| {
         let read = fs::promises::read("Cargo.toml");

@@ -11,6 +11,8 @@ use tracing::Dispatch;
 use tracing::dispatcher::with_default;
 use tracing_subscriber::prelude::*;
 
+use crate::subscriber::scoped_dispatch;
+
 const HOUR: Duration = Duration::from_secs(3600);
 
 #[derive(Clone, Default)]
@@ -43,7 +45,7 @@ fn watch() -> (Dispatch, DiagnosticsHandle, Output) {
     let builder = Diagnostics::builder().blocked_after(soon).stalled_after(soon * 5);
     let layer = builder.writer(output.clone()).build().unwrap();
     let handle = layer.handle();
-    (tracing_subscriber::registry().with(layer).into(), handle, output)
+    (scoped_dispatch(tracing_subscriber::registry().with(layer)), handle, output)
 }
 
 fn run(dispatch: &Dispatch, main: impl FnOnce() + 'static) {

@@ -2,4 +2,6 @@
 
 mod diagnostics;
 mod examples;
+#[path = "../common/subscriber.rs"]
+mod subscriber;
 mod subscribers;

@@ -8,6 +8,8 @@ use tracing::Subscriber;
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::prelude::*;
 
+use crate::subscriber::scoped_dispatch;
+
 #[derive(Clone, Default)]
 struct Page(Arc<Mutex<Vec<u8>>>);
 
@@ -24,9 +26,7 @@ impl Write for Page {
 fn traced<S: Subscriber + Send + Sync>(subscriber: impl FnOnce(Page) -> S, script: fn()) -> String {
     let page = Page::default();
     let run = || EventLoop::simulated().run_main(script).unwrap();
-    // With a lone subscriber, another test's thread could silence an event by reaching it first.
-    let _second = tracing::Dispatch::new(tracing::subscriber::NoSubscriber::new());
-    tracing::subscriber::with_default(subscriber(page.clone()), run);
+    tracing::dispatcher::with_default(&scoped_dispatch(subscriber(page.clone())), run);
     String::from_utf8(page.0.lock().unwrap().clone()).unwrap()
 }
 
