@@ -2,7 +2,7 @@
 
 /// The file system of the running loop, and the calls that take several pool jobs.
 pub mod disk {
-    pub use crate::api::fs::trips::{
+    pub use crate::api::fs::plan::{
         Plan, create_dir_all, read_to_end, write_at_once, write_in_chunks,
     };
     pub use crate::disk::{

@@ -12,9 +12,9 @@
 
 mod call;
 mod entry;
-pub mod promises;
 #[doc(hidden)]
-pub(crate) mod trips;
+pub(crate) mod plan;
+pub mod promises;
 
 use std::io;
 use std::path::Path;
@@ -36,7 +36,7 @@ const APPEND: OFlags = OFlags::WRONLY.union(OFlags::CREATE).union(OFlags::APPEND
 /// ```
 #[track_caller]
 pub fn read(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<u8>>) + 'static) {
-    let plan = trips::with_file(path.as_ref().into(), OFlags::RDONLY, trips::read_to_end);
+    let plan = plan::with_file(path.as_ref().into(), OFlags::RDONLY, plan::read_to_end);
     Call::new("readFile").follow(plan, done);
 }
 
@@ -69,8 +69,8 @@ pub fn write(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let data = data.into();
-    let write = |file| trips::write_at_once(file, data, None);
-    Call::new("writeFile").follow(trips::with_file(path.as_ref().into(), REPLACE, write), done);
+    let write = |file| plan::write_at_once(file, data, None);
+    Call::new("writeFile").follow(plan::with_file(path.as_ref().into(), REPLACE, write), done);
 }
 
 /// Adds to the end of a file, which is created if need be, like `appendFile`.
@@ -88,8 +88,8 @@ pub fn append(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let data = data.into();
-    let write = |file| trips::write_at_once(file, data, None);
-    Call::new("appendFile").follow(trips::with_file(path.as_ref().into(), APPEND, write), done);
+    let write = |file| plan::write_at_once(file, data, None);
+    Call::new("appendFile").follow(plan::with_file(path.as_ref().into(), APPEND, write), done);
 }
 
 /// Describes a file, following links, like `stat`.
@@ -131,7 +131,7 @@ pub fn read_dir(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<DirEntr
 /// ```
 #[track_caller]
 pub fn create_dir_all(path: impl AsRef<Path>, done: impl FnOnce(io::Result<()>) + 'static) {
-    let plan = trips::create_dir_all(path.as_ref().into(), 0o777);
+    let plan = plan::create_dir_all(path.as_ref().into(), 0o777);
     Call::new("mkdir").follow(plan, |created| done(created.map(drop)));
 }
 

@@ -46,8 +46,8 @@
 //! - A server listens once. To listen again, make another.
 
 mod address;
+mod async_cell;
 mod events;
-mod mailbox;
 mod registry;
 mod server;
 mod socket;

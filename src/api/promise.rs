@@ -2,7 +2,7 @@
 
 mod chain;
 mod combine;
-mod form;
+mod repr;
 mod state;
 pub(crate) mod unhandled;
 
@@ -17,9 +17,9 @@ use std::task::{Context, Poll};
 use phaseloop_phases::EventLoop;
 
 use super::detail;
-use super::task::slot::Receiver;
+use super::task::oneshot::Receiver;
 use super::task::spawn;
-use form::Form;
+use repr::Form;
 use state::{Site, State};
 
 /// A value or an error that comes later. Every method takes as many turns of the promise queue as

@@ -1,7 +1,7 @@
 //! `async` and `await`: futures that resume from the promise queue.
 
+pub(crate) mod oneshot;
 mod scheduler;
-pub(crate) mod slot;
 mod wait;
 
 use std::fmt;
@@ -11,8 +11,8 @@ use std::task::{Context, Poll};
 
 use phaseloop_phases::EventLoop;
 
+use oneshot::{Receiver, Sender};
 use scheduler::{Scheduler, TaskRef};
-use slot::{Receiver, Sender};
 pub use wait::{Sleep, YieldNow, sleep, yield_now};
 
 /// Starts `future` like a call of an async function: it runs now, up to its first wait, and each
@@ -40,7 +40,7 @@ pub use wait::{Sleep, YieldNow, sleep, yield_now};
 /// ```
 #[track_caller]
 pub fn spawn<F: IntoFuture + 'static>(future: F) -> JoinHandle<F::Output> {
-    let (sender, output) = slot::channel();
+    let (sender, output) = oneshot::channel();
     let task = async move {
         let sender = Output(sender);
         sender.0.send(Some(future.await));
@@ -64,7 +64,7 @@ pub fn spawn<F: IntoFuture + 'static>(future: F) -> JoinHandle<F::Output> {
 pub fn spawn_blocking<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> JoinHandle<T> {
-    let (sender, output) = slot::channel();
+    let (sender, output) = oneshot::channel();
     let sender = Output(sender);
     EventLoop::current().queue_work(work, move |value| sender.0.send(Some(value)));
     JoinHandle { task: None, output }

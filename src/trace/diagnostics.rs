@@ -1,14 +1,14 @@
 //! Why a loop is still running, why it exited, and what blocks or starves it.
 
-mod clock;
 mod detail;
 pub(crate) mod exit_report;
-mod holders;
+mod handles;
+mod loop_state;
 mod loops;
 mod pending;
 mod report;
-mod turns;
-mod watched;
+mod running;
+mod timings;
 
 use std::fmt;
 use std::io::{self, Write};
@@ -25,9 +25,9 @@ use tracing_subscriber::layer::Context;
 use tracing_subscriber::registry::LookupSpan;
 
 use self::detail::Detail;
+use self::loop_state::Watched;
 use self::loops::Loops;
 use self::report::Report;
-use self::watched::Watched;
 use super::record::Record;
 
 const WATCHDOG_PERIOD: Duration = Duration::from_millis(50);

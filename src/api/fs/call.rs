@@ -5,7 +5,7 @@ use std::panic::Location;
 
 use phaseloop_phases::{EventLoop, Source, describe_next};
 
-use super::trips::Plan;
+use super::plan::Plan;
 use crate::disk::{self, Disk};
 
 /// A user's call, which traces credit with each of its trips.

@@ -6,7 +6,7 @@ use std::io;
 use std::panic::Location;
 use std::path::Path;
 
-use super::{APPEND, Call, DirEntry, Metadata, REPLACE, trips};
+use super::{APPEND, Call, DirEntry, Metadata, REPLACE, plan};
 use crate::api::promise::Promise;
 
 /// A promise, and the callback that settles it.
@@ -64,8 +64,8 @@ pub fn read_to_string(path: impl AsRef<Path>) -> Promise<String, io::Error> {
 pub fn write(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io::Error> {
     let (promise, done) = promised();
     let data = data.into();
-    let write = |file| trips::write_in_chunks(file, data, 0);
-    Call::new("writeFile").follow(trips::with_file(path.as_ref().into(), REPLACE, write), done);
+    let write = |file| plan::write_in_chunks(file, data, 0);
+    Call::new("writeFile").follow(plan::with_file(path.as_ref().into(), REPLACE, write), done);
     promise
 }
 
@@ -83,8 +83,8 @@ pub fn write(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io
 pub fn append(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io::Error> {
     let (promise, done) = promised();
     let data = data.into();
-    let write = |file| trips::write_in_chunks(file, data, 0);
-    Call::new("appendFile").follow(trips::with_file(path.as_ref().into(), APPEND, write), done);
+    let write = |file| plan::write_in_chunks(file, data, 0);
+    Call::new("appendFile").follow(plan::with_file(path.as_ref().into(), APPEND, write), done);
     promise
 }
 

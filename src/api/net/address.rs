@@ -7,7 +7,7 @@ use std::{fmt, io};
 
 use phaseloop_phases::EventLoop;
 
-use super::mailbox::Mailbox;
+use super::async_cell::Mailbox;
 use super::{Line, credit};
 
 /// A host and a port. Text that is neither is reported as an error of the server or socket.

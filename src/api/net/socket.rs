@@ -2,8 +2,8 @@
 
 mod connecting;
 mod connection;
+mod lazy_box;
 mod reading;
-mod seldom;
 mod writing;
 
 use std::io;

@@ -9,7 +9,7 @@ use std::{fmt, io};
 use phaseloop_phases::{EventLoop, ListenOptions, Listener};
 
 use super::address::{Address, first_that_works};
-use super::mailbox::Mailbox;
+use super::async_cell::Mailbox;
 use super::{Line, TcpStream, credit};
 
 /// Accepts [`TcpStream`]s. It keeps the loop alive only while an [`accept`](Self::accept) waits;

@@ -16,7 +16,7 @@ use futures_io::{AsyncRead, AsyncWrite};
 use phaseloop_phases::{EventLoop, Incoming, Stream};
 
 use super::address::{Address, no_address};
-use super::mailbox::Mailbox;
+use super::async_cell::Mailbox;
 use super::{Line, copy_error, credit};
 
 /// The most that a write copies when the kernel takes nothing.

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use phaseloop_phases::{EventLoop, Source, WeakEventLoop, describe_next};
 
 use super::unhandled::{self, Unhandled};
-use crate::api::task::slot::{self, Receiver, Sender};
+use crate::api::task::oneshot::{self, Receiver, Sender};
 
 pub(super) type Site = &'static Location<'static>;
 type Copier<T, E> = fn(&Result<T, E>) -> Result<T, E>;
@@ -119,7 +119,7 @@ impl<T, E> State<T, E> {
         if let Some(outcome) = self.take_outcome(site) {
             return Receiver::ready(outcome);
         }
-        let (sender, receiver) = slot::channel();
+        let (sender, receiver) = oneshot::channel();
         self.add(Reaction::Await(sender));
         receiver
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use phaseloop_phases::{EventLoop, Immediate, Timer};
 
-use super::slot::{self, Receiver};
+use super::oneshot::{self, Receiver};
 
 /// Waits for a timer, which starts at this call and not at the first poll.
 ///
@@ -23,7 +23,7 @@ use super::slot::{self, Receiver};
 /// ```
 #[track_caller]
 pub fn sleep(duration: Duration) -> Sleep {
-    let (sender, fired) = slot::channel();
+    let (sender, fired) = oneshot::channel();
     Sleep { timer: EventLoop::current().set_timeout(duration, move || sender.send(())), fired }
 }
 
@@ -40,7 +40,7 @@ pub fn sleep(duration: Duration) -> Sleep {
 /// ```
 #[track_caller]
 pub fn yield_now() -> YieldNow {
-    let (sender, fired) = slot::channel();
+    let (sender, fired) = oneshot::channel();
     YieldNow { immediate: EventLoop::current().set_immediate(move || sender.send(())), fired }
 }
 

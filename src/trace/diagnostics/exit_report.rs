@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::watched::Watched;
+use super::loop_state::Watched;
 use super::{Diagnostics, DiagnosticsBuilder, DiagnosticsHandle, lock};
 
 /// The last report of each loop, not yet written.

@@ -4,8 +4,8 @@ use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::Duration;
 
+use super::loop_state::Watched;
 use super::report::Report;
-use super::watched::Watched;
 
 const ENDED_LOOPS_KEPT: usize = 16;
 

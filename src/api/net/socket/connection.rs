@@ -8,8 +8,8 @@ use std::time::Duration;
 use phaseloop_phases::{EventLoop, Stream};
 
 use super::Socket;
+use super::lazy_box::Seldom;
 use super::reading::Reading;
-use super::seldom::Seldom;
 use super::writing::Writing;
 use crate::net::events::{Event, Listeners, Payload, finally};
 use crate::net::registry::{Registration, register};

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use phaseloop_phases::Incoming;
 
-use super::seldom::Seldom;
+use super::lazy_box::Seldom;
 use super::{Connection, HIGH_WATER_MARK, Socket};
 use crate::net::events::{Event, Payload, call_each, finally};
 use crate::net::{Line, credit};

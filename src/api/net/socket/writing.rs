@@ -10,7 +10,7 @@ use std::rc::Rc;
 use phaseloop_phases::{EventLoop, Stream};
 
 use super::connection::destroyed;
-use super::seldom::Seldom;
+use super::lazy_box::Seldom;
 use super::{Connection, HIGH_WATER_MARK, Socket};
 use crate::net::events::{Event, Payload, call_each, finally};
 use crate::net::{Line, copy_error, credit, not_connected};

@@ -2,12 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use super::clock::Clock;
 use super::detail::Detail;
-use super::holders::Holders;
+use super::handles::Holders;
 use super::pending::Pending;
 use super::report::{Place, Report, counted, time};
-use super::turns::{Checkpoint, Turn, is_queued};
+use super::running::{Checkpoint, Turn, is_queued};
+use super::timings::Clock;
 use crate::trace::record::{Callback, Record};
 
 #[derive(Clone, Copy, PartialEq)]
