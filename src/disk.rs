@@ -1,6 +1,8 @@
-//! The one seam to the file system. Every call blocks, and fails as its system call does.
+//! All access to the file system goes through here. Every call blocks, and fails as its system call
+//! does.
 //!
-//! A real loop has the real disk. A simulated one has an overlay of its own, so nothing leaks out.
+//! A real loop uses the real disk. A simulated loop gets its own overlay, so it changes no real
+//! file.
 
 mod overlay;
 mod real;
@@ -55,7 +57,7 @@ pub struct Stat {
 pub trait Disk: Send + Sync {
     fn open(&self, path: &Path, flags: OFlags, mode: u32) -> Result<Descriptor>;
     fn close(&self, file: Descriptor) -> Result<()>;
-    /// With no position, this reads at the descriptor's own, and moves that on.
+    /// If `at` is `None`, this reads at the descriptor's position and advances it.
     fn read(&self, file: Descriptor, buffer: &mut [u8], at: Option<u64>) -> Result<usize>;
     /// Writes everything.
     fn write(&self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<()>;
@@ -79,26 +81,26 @@ pub trait Disk: Send + Sync {
     fn remove_dir(&self, path: &Path) -> Result<()>;
 
     /// A new number to make a temporary name from.
-    fn draw(&self) -> u64;
+    fn next_temporary_id(&self) -> u64;
 }
 
-/// The running loop's disk. What is still open closes when the loop is gone.
+/// The running loop's disk. Files that are still open are closed when the loop is dropped.
 pub fn current() -> Arc<dyn Disk> {
     let event_loop = EventLoop::current();
     let make = || -> Arc<dyn Disk> {
         if event_loop.is_simulated() {
             Arc::new(overlay::Overlay::new())
         } else {
-            Arc::new(real::Real::default())
+            Arc::new(real::RealDisk::default())
         }
     };
     Arc::clone(&*event_loop.local(make))
 }
 
-/// What is the same on every disk.
+/// Operations that are built from the calls above, and so work on any disk.
 impl dyn Disk + '_ {
     /// Appends at most `limit` bytes to `data`, and returns how many. Zero means the end.
-    pub fn read_onto(
+    pub fn read_appending(
         &self,
         file: Descriptor,
         data: &mut Vec<u8>,
@@ -118,8 +120,8 @@ impl dyn Disk + '_ {
         const LETTERS: &[u8] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
         const BASE: u64 = LETTERS.len() as u64;
         loop {
-            let number = self.draw();
-            let letter = |place| char::from(LETTERS[(number / BASE.pow(place) % BASE) as usize]);
+            let number = self.next_temporary_id();
+            let letter = |digit| char::from(LETTERS[(number / BASE.pow(digit) % BASE) as usize]);
             let mut path = prefix.to_owned();
             path.as_mut_os_string().push(String::from_iter((0..6).rev().map(letter)));
             match self.create_dir(&path, 0o700) {
@@ -136,12 +138,12 @@ impl dyn Disk + '_ {
         self.with_open(from, OFlags::RDONLY, 0, |source| {
             let mode = self.stat(&Target::Open(source))?.mode;
             self.with_open(to, flags, mode, |copy| {
-                self.pour(source, copy).inspect_err(|_| _ = self.remove_file(to))
+                self.copy_contents(source, copy).inspect_err(|_| _ = self.remove_file(to))
             })
         })
     }
 
-    fn pour(&self, source: Descriptor, copy: Descriptor) -> Result<()> {
+    fn copy_contents(&self, source: Descriptor, copy: Descriptor) -> Result<()> {
         let (from, to) = (self.stat(&Target::Open(source))?, self.stat(&Target::Open(copy))?);
         if (from.device, from.inode) == (to.device, to.inode) {
             return Ok(());

@@ -28,7 +28,7 @@ pub(super) fn start(threshold_ms: u64) -> io::Result<(Diagnostics, ExitReport)> 
 pub(super) fn watch(launch: &mut Launch, report: ExitReport) {
     js::diagnose::watch(launch);
     launch.end_process = Some(Box::new(move |code| {
-        if report.has_run_dry() {
+        if report.ran_out_of_work() {
             js::diagnose::report_unsettled();
         }
         report.write();

@@ -8,7 +8,8 @@ use tracing::trace;
 /// The `tracing` target of these events.
 pub const TARGET: &str = "phaseloop::detail";
 
-/// Unique for as long as the value lives, which saves each promise from carrying a number.
+/// Uses the address as the id, so that a promise need not store one. It is unique while the value
+/// lives.
 pub(crate) fn id_of<T>(value: &Rc<T>) -> usize {
     Rc::as_ptr(value).addr()
 }
@@ -29,7 +30,7 @@ pub(crate) fn finished(id: usize) {
 }
 
 #[inline]
-pub(crate) fn promised(id: usize, site: Option<&Location<'_>>) {
+pub(crate) fn promise_created(id: usize, site: Option<&Location<'_>>) {
     trace!(target: TARGET, id, file = site.map(Location::file), line = site.map(Location::line), "promise");
 }
 

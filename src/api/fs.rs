@@ -1,8 +1,9 @@
 //! Files, on the thread pool. Callbacks run in the poll phase; [`promises`] has the forms to await.
 //!
-//! Each call makes as many trips to the pool as in Node 24, and a trip takes an iteration or more.
+//! Each call queues as many pool jobs as in Node 24, one after another. Each job takes at least one
+//! iteration.
 //!
-//! | Call | Trips |
+//! | Call | Pool jobs |
 //! |---|---|
 //! | [`metadata`], [`read_dir`], [`rename`], [`remove_file`], a file that cannot be opened | 1 |
 //! | [`read`], [`read_to_string`] | open, fstat, a read per 512 KiB, close |
@@ -37,7 +38,7 @@ const APPEND: OFlags = OFlags::WRONLY.union(OFlags::CREATE).union(OFlags::APPEND
 #[track_caller]
 pub fn read(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<u8>>) + 'static) {
     let plan = plan::with_file(path.as_ref().into(), OFlags::RDONLY, plan::read_to_end);
-    Call::new("readFile").follow(plan, done);
+    Call::new("readFile").run_plan(plan, done);
 }
 
 /// Reads a whole file as text. Bytes that are not UTF-8 are an error of kind `InvalidData`.
@@ -70,7 +71,7 @@ pub fn write(
 ) {
     let data = data.into();
     let write = |file| plan::write_at_once(file, data, None);
-    Call::new("writeFile").follow(plan::with_file(path.as_ref().into(), REPLACE, write), done);
+    Call::new("writeFile").run_plan(plan::with_file(path.as_ref().into(), REPLACE, write), done);
 }
 
 /// Adds to the end of a file, which is created if need be, like `appendFile`.
@@ -89,7 +90,7 @@ pub fn append(
 ) {
     let data = data.into();
     let write = |file| plan::write_at_once(file, data, None);
-    Call::new("appendFile").follow(plan::with_file(path.as_ref().into(), APPEND, write), done);
+    Call::new("appendFile").run_plan(plan::with_file(path.as_ref().into(), APPEND, write), done);
 }
 
 /// Describes a file, following links, like `stat`.
@@ -103,8 +104,7 @@ pub fn append(
 #[track_caller]
 pub fn metadata(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Metadata>) + 'static) {
     let path = path.as_ref().to_owned();
-    Call::new("stat")
-        .only_trip(move |disk| disk.stat(&Target::Path(path)).map(Metadata::new), done);
+    Call::new("stat").run_job(move |disk| disk.stat(&Target::Path(path)).map(Metadata::new), done);
 }
 
 /// Lists a directory, sorted by name, like `readdir`.
@@ -118,7 +118,7 @@ pub fn metadata(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Metadata>) 
 #[track_caller]
 pub fn read_dir(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<DirEntry>>) + 'static) {
     let path = path.as_ref().to_owned();
-    Call::new("readdir").only_trip(move |disk| disk.read_dir(&path).map(DirEntry::all), done);
+    Call::new("readdir").run_job(move |disk| disk.read_dir(&path).map(DirEntry::all), done);
 }
 
 /// Makes a directory and its missing parents, like a recursive `mkdir`. It may exist already.
@@ -132,7 +132,7 @@ pub fn read_dir(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<DirEntr
 #[track_caller]
 pub fn create_dir_all(path: impl AsRef<Path>, done: impl FnOnce(io::Result<()>) + 'static) {
     let plan = plan::create_dir_all(path.as_ref().into(), 0o777);
-    Call::new("mkdir").follow(plan, |created| done(created.map(drop)));
+    Call::new("mkdir").run_plan(plan, |created| done(created.map(drop)));
 }
 
 /// Moves a file or a directory, replacing any file at `to`.
@@ -150,7 +150,7 @@ pub fn rename(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let (from, to) = (from.as_ref().to_owned(), to.as_ref().to_owned());
-    Call::new("rename").only_trip(move |disk| disk.rename(&from, &to), done);
+    Call::new("rename").run_job(move |disk| disk.rename(&from, &to), done);
 }
 
 /// Removes a file, like `unlink`.
@@ -164,5 +164,5 @@ pub fn rename(
 #[track_caller]
 pub fn remove_file(path: impl AsRef<Path>, done: impl FnOnce(io::Result<()>) + 'static) {
     let path = path.as_ref().to_owned();
-    Call::new("unlink").only_trip(move |disk| disk.remove_file(&path), done);
+    Call::new("unlink").run_job(move |disk| disk.remove_file(&path), done);
 }

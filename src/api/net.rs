@@ -24,13 +24,13 @@
 //!
 //! | Event | Delivered from |
 //! |---|---|
-//! | `listening`, or the server's `error` | a tick; with a numeric host, one tick binds and a second tells |
+//! | `listening`, or the server's `error` | a tick; with a numeric host, one tick binds and a second emits |
 //! | a connection | the poll phase, one per iteration |
 //! | `connect`, then `ready` | the poll phase |
 //! | a write's callback | a tick if the kernel took it all at once, or else the poll that finishes it |
 //! | `drain` | just before the callback of the write that empties the buffer |
 //! | `finish` | a tick after the shutdown, which completes in the pending phase |
-//! | `data` | the poll phase; what came while paused, from a tick after `resume` |
+//! | `data` | the poll phase; data buffered during a pause comes from a tick after `resume` |
 //! | `end` | a tick after the peer's end is read and all data is delivered |
 //! | `error` | a tick after the socket is destroyed |
 //! | a socket's `close` | the close phase, last destroyed first |
@@ -66,14 +66,14 @@ use std::panic::Location;
 use phaseloop_phases::{Source, describe_next};
 
 /// The line of the user's code that traces should point to.
-type Line = &'static Location<'static>;
+type Site = &'static Location<'static>;
 
-/// Names the next callback that is scheduled.
-fn credit(line: Line, event: &'static str) {
-    describe_next(|| Source::from(line).label(event));
+/// Sets the line and the label that traces show for the next callback that is scheduled.
+fn label_next(site: Site, event: &'static str) {
+    describe_next(|| Source::from(site).label(event));
 }
 
-/// One failure is often owed to several callbacks, and `io::Error` is not `Clone`.
+/// Several callbacks often need the same error, and `io::Error` is not `Clone`.
 fn copy_error(error: &io::Error) -> io::Error {
     match error.raw_os_error() {
         Some(code) => io::Error::from_raw_os_error(code),

@@ -122,8 +122,8 @@ pub fn on_rejection_handled(handler: impl FnMut(RejectedPromise) + 'static) {
     Listeners::current().handled_late.set(handler);
 }
 
-/// Adds a listener for each time the loop runs dry. If it starts something that keeps the loop
-/// alive, the loop runs again.
+/// Adds a listener for each time that nothing keeps the loop alive. If the listener starts
+/// something that does, the loop runs again.
 ///
 /// ```
 /// phaseloop::run(|| phaseloop::process::on_before_exit(|| println!("nothing left to do")))?;
@@ -134,7 +134,7 @@ pub fn on_before_exit(listener: impl FnMut() + 'static) {
     EventLoop::current().on_before_exit(listener);
 }
 
-/// Adds a listener for the end of the run, however that comes.
+/// Adds a listener for the end of the run, whatever its cause.
 ///
 /// ```
 /// phaseloop::run(|| phaseloop::process::on_exit(|| println!("goodbye")))?;

@@ -1,4 +1,4 @@
-//! JavaScript's promises, turn for turn.
+//! Promises that take the same microtask turns as JavaScript's.
 
 mod chain;
 mod combine;
@@ -19,7 +19,7 @@ use phaseloop_phases::EventLoop;
 use super::detail;
 use super::task::oneshot::Receiver;
 use super::task::spawn;
-use repr::Form;
+use repr::Repr;
 use state::{Site, State};
 
 /// A value or an error that comes later. Every method takes as many turns of the promise queue as
@@ -28,9 +28,10 @@ use state::{Site, State};
 /// A promise hands its outcome over by value, so neither `T` nor `E` has to be `Clone`, and
 /// [`std::io::Error`] will do. If both are, clone the promise to attach several handlers.
 ///
-/// To throw is to return an `Err`. A rejection that still has no handler when both queues are
-/// empty goes to [`on_unhandled_rejection`](crate::process::on_unhandled_rejection), or else is an
-/// uncaught exception. So is a panic in a handler, whose promise then never settles.
+/// A handler throws by returning an `Err`. A rejection that still has no handler when both queues
+/// are empty goes to [`on_unhandled_rejection`](crate::process::on_unhandled_rejection), or else is
+/// an uncaught exception. A panic in a handler is an uncaught exception too, and that handler's
+/// promise never settles.
 ///
 /// | JavaScript's handler | Method |
 /// |---|---|
@@ -51,22 +52,22 @@ use state::{Site, State};
 /// })?;
 /// # Ok::<(), phaseloop::Error>(())
 /// ```
-pub struct Promise<T: 'static, E: 'static = Infallible>(RefCell<Form<T, E>>);
+pub struct Promise<T: 'static, E: 'static = Infallible>(RefCell<Repr<T, E>>);
 
 impl<T, E> Promise<T, E> {
     #[inline]
     fn of(state: Rc<State<T, E>>) -> Self {
-        Self(RefCell::new(Form::Shared(state)))
+        Self(RefCell::new(Repr::Shared(state)))
     }
 
     #[inline]
-    fn into_form(self) -> Form<T, E> {
+    fn into_repr(self) -> Repr<T, E> {
         self.0.into_inner()
     }
 
     fn state(&self) -> Rc<State<T, E>> {
-        let state = self.0.replace(Form::Changing).into_state();
-        self.0.replace(Form::Shared(Rc::clone(&state)));
+        let state = self.0.replace(Repr::Converting).into_state();
+        self.0.replace(Repr::Shared(Rc::clone(&state)));
         state
     }
 }
@@ -94,9 +95,9 @@ pub struct Resolver<T: 'static, E: 'static = Infallible>(Rc<State<T, E>>);
 /// })?;
 /// # Ok::<(), phaseloop::Error>(())
 /// ```
-pub struct Resolution<T: 'static, E: 'static>(Way<T, E>);
+pub struct Resolution<T: 'static, E: 'static>(ResolutionKind<T, E>);
 
-enum Way<T: 'static, E: 'static> {
+enum ResolutionKind<T: 'static, E: 'static> {
     Settle(Result<T, E>),
     Follow(Promise<T, E>),
 }
@@ -128,11 +129,11 @@ impl<T, E: Debug> Promise<T, E> {
         Self::pending(Some(Location::caller()))
     }
 
-    /// One with no site waits only because something else does, so diagnostics leave it out.
+    /// Pass no `site` for a promise that only waits for another. Diagnostics leave those out.
     #[track_caller]
     fn pending(site: Option<Site>) -> (Self, Resolver<T, E>) {
         let state = State::pending(EventLoop::current().downgrade());
-        detail::promised(detail::id_of(&state), site);
+        detail::promise_created(detail::id_of(&state), site);
         (Self::of(Rc::clone(&state)), Resolver(state))
     }
 
@@ -140,7 +141,7 @@ impl<T, E: Debug> Promise<T, E> {
     #[inline]
     #[track_caller]
     pub fn resolve(value: T) -> Self {
-        Self(RefCell::new(Form::Fulfilled(value, EventLoop::current().downgrade())))
+        Self(RefCell::new(Repr::Fulfilled(value, EventLoop::current().downgrade())))
     }
 
     /// A rejected promise.
@@ -151,7 +152,7 @@ impl<T, E: Debug> Promise<T, E> {
         promise
     }
 
-    /// [Spawns](spawn) `future`, and settles with its output: a call of an async function.
+    /// [Spawns](spawn) `future` and settles with its output, like a call of an async function.
     #[track_caller]
     pub fn from_future(future: impl IntoFuture<Output = Result<T, E>> + 'static) -> Self {
         let ((promise, resolver), site) = (Self::pending(None), Location::caller());
@@ -190,21 +191,23 @@ impl<T, E: Debug> Resolver<T, E> {
         }
         detail::resolved(detail::id_of(&self.0));
         match resolution.0 {
-            Way::Settle(outcome) => self.0.settle(outcome, site),
-            Way::Follow(leader) => self.0.follow(leader.into_form().into_state(), site),
+            ResolutionKind::Settle(outcome) => self.0.settle(outcome, site),
+            ResolutionKind::Follow(adopted) => {
+                self.0.follow(adopted.into_repr().into_state(), site)
+            }
         }
     }
 }
 
 impl<T, E> From<Result<T, E>> for Resolution<T, E> {
     fn from(outcome: Result<T, E>) -> Self {
-        Self(Way::Settle(outcome))
+        Self(ResolutionKind::Settle(outcome))
     }
 }
 
 impl<T, E> From<Promise<T, E>> for Resolution<T, E> {
     fn from(promise: Promise<T, E>) -> Self {
-        Self(Way::Follow(promise))
+        Self(ResolutionKind::Follow(promise))
     }
 }
 
@@ -229,8 +232,8 @@ impl<T, E> IntoFuture for Promise<T, E> {
     #[inline]
     #[track_caller]
     fn into_future(self) -> PromiseFuture<T, E> {
-        PromiseFuture(match self.into_form() {
-            Form::Fulfilled(value, _) => Receiver::ready(Ok(value)),
+        PromiseFuture(match self.into_repr() {
+            Repr::Fulfilled(value, _) => Receiver::ready(Ok(value)),
             shared => shared.into_state().receiver(Location::caller()),
         })
     }

@@ -42,7 +42,7 @@ pub use wait::{Sleep, YieldNow, sleep, yield_now};
 pub fn spawn<F: IntoFuture + 'static>(future: F) -> JoinHandle<F::Output> {
     let (sender, output) = oneshot::channel();
     let task = async move {
-        let sender = Output(sender);
+        let sender = OutputSender(sender);
         sender.0.send(Some(future.await));
     };
     let scheduler = Scheduler::of(&EventLoop::current());
@@ -65,15 +65,15 @@ pub fn spawn_blocking<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> JoinHandle<T> {
     let (sender, output) = oneshot::channel();
-    let sender = Output(sender);
+    let sender = OutputSender(sender);
     EventLoop::current().queue_work(work, move |value| sender.0.send(Some(value)));
     JoinHandle { task: None, output }
 }
 
 /// Sends `None` if it is dropped unused, so that nothing waits for a task that has died.
-struct Output<T>(Sender<Option<T>>);
+struct OutputSender<T>(Sender<Option<T>>);
 
-impl<T> Drop for Output<T> {
+impl<T> Drop for OutputSender<T> {
     fn drop(&mut self) {
         self.0.send(None);
     }
@@ -99,7 +99,7 @@ pub struct JoinHandle<T> {
 }
 
 impl<T> JoinHandle<T> {
-    /// Sets whether the task keeps the loop alive until it finishes. At first it does not, so the
+    /// Sets whether the task keeps the loop alive until it finishes. By default it does not, so the
     /// loop would not stay for a future that another thread completes. Work from
     /// [`spawn_blocking`] always does.
     ///

@@ -20,12 +20,12 @@ use super::{Access, Descriptor, Disk, FileType, Nanos, OFlags, Stat, Target};
 
 pub(super) struct Overlay {
     tree: Mutex<Tree>,
-    draws: AtomicU64,
+    temporary_ids: AtomicU64,
 }
 
 impl Overlay {
     pub fn new() -> Self {
-        Self { tree: Mutex::new(Tree::new()), draws: AtomicU64::new(0) }
+        Self { tree: Mutex::new(Tree::new()), temporary_ids: AtomicU64::new(0) }
     }
 
     fn tree(&self) -> MutexGuard<'_, Tree> {
@@ -36,7 +36,7 @@ impl Overlay {
         let mut tree = self.tree();
         let node = tree.target(target)?;
         tree.require_owner(node)?;
-        tree[node].stat.changed = tree.tick();
+        tree[node].stat.changed = tree.advance_time();
         change(&mut tree[node].stat);
         Ok(())
     }
@@ -128,7 +128,7 @@ impl Disk for Overlay {
         self.tree().remove_dir(path)
     }
 
-    fn draw(&self) -> u64 {
-        self.draws.fetch_add(1, Ordering::Relaxed)
+    fn next_temporary_id(&self) -> u64 {
+        self.temporary_ids.fetch_add(1, Ordering::Relaxed)
     }
 }

@@ -16,11 +16,12 @@ use rustix::stdio::{stderr, stdin, stdout};
 
 use super::{Access, Descriptor, Disk, FileType, NANOS_PER_SECOND, Nanos, OFlags, Stat, Target};
 
-/// It knows the standard descriptors and those it opened, so a wrong number cannot reach a socket.
+/// Accepts only the standard descriptors and those that it opened, so that a wrong number cannot
+/// reach a socket.
 #[derive(Default)]
-pub(super) struct Real(Mutex<HashMap<Descriptor, Arc<File>>>);
+pub(super) struct RealDisk(Mutex<HashMap<Descriptor, Arc<File>>>);
 
-impl Real {
+impl RealDisk {
     fn files(&self) -> MutexGuard<'_, HashMap<Descriptor, Arc<File>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -47,7 +48,7 @@ fn timespec(time: Nanos) -> Timespec {
     Timespec { tv_sec: whole as _, tv_nsec: rest as _ }
 }
 
-impl Disk for Real {
+impl Disk for RealDisk {
     fn open(&self, path: &Path, flags: OFlags, mode: u32) -> Result<Descriptor> {
         let file =
             retry_on_intr(|| system::open(path, flags | OFlags::CLOEXEC, permissions(mode)))?;
@@ -56,7 +57,7 @@ impl Disk for Real {
         Ok(number)
     }
 
-    /// The standard descriptors are the process's, and stay open.
+    /// The standard descriptors belong to the process, and stay open.
     fn close(&self, file: Descriptor) -> Result<()> {
         let closed = self.files().remove(&file);
         if closed.is_some() { Ok(()) } else { standard(file).map(drop) }
@@ -171,7 +172,7 @@ impl Disk for Real {
         fs::remove_dir(path)
     }
 
-    fn draw(&self) -> u64 {
+    fn next_temporary_id(&self) -> u64 {
         RandomState::new().hash_one(())
     }
 }

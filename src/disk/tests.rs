@@ -1,4 +1,4 @@
-//! The overlay against the real disk. The errors compared are Linux's.
+//! Compares the overlay with the real disk. The expected errors are those of Linux.
 
 #![cfg(target_os = "linux")]
 
@@ -11,7 +11,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::overlay::Overlay;
-use super::real::Real;
+use super::real::RealDisk;
 use super::{Access, Descriptor, Disk, FileType, OFlags, Stat, Target};
 
 #[derive(Clone, Debug)]
@@ -23,7 +23,7 @@ struct Step {
     at: Option<u64>,
 }
 
-/// None leads out of the directory: the only `..` follows a name that stays a directory or is gone.
+/// No path leaves the test folder: the only `..` follows a name that is a folder or is missing.
 fn path() -> impl Strategy<Value = String> {
     let name = select(&["file", "dir", "link", "twin", "new", "empty"][..]);
     let ending = select(&["", "", "", "", "", "", "", "/", "/."][..]);
@@ -57,14 +57,14 @@ fn step() -> impl Strategy<Value = Step> {
     )
 }
 
-struct Subject<'a> {
+struct Fixture<'a> {
     disk: &'a dyn Disk,
     root: PathBuf,
     open: Vec<Descriptor>,
     _folder: tempfile::TempDir,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> Fixture<'a> {
     fn new(disk: &'a dyn Disk) -> Result<Self> {
         let folder = tempfile::tempdir()?;
         let root = folder.path().canonicalize()?;
@@ -76,7 +76,7 @@ impl<'a> Subject<'a> {
         Ok(Self { disk, root, open: Vec::new(), _folder: folder })
     }
 
-    fn take(&mut self, step: &Step) -> Result<String> {
+    fn apply(&mut self, step: &Step) -> Result<String> {
         let (disk, number) = (self.disk, usize::from(step.number));
         let [path, other] = step.paths.each_ref().map(|path| self.root.join(path));
         let file = self.open.get(number % self.open.len().max(1)).copied().unwrap_or(-1);
@@ -84,7 +84,7 @@ impl<'a> Subject<'a> {
         match step.call {
             "open" => self.open.push(disk.open(&path, step.flags, 0o600)?),
             "close" => disk.close(file).map(|()| self.open.retain(|&open| open != file))?,
-            "read" => _ = disk.read_onto(file, &mut read, number + 1, step.at)?,
+            "read" => _ = disk.read_appending(file, &mut read, number + 1, step.at)?,
             "write" => disk.write(file, &b"0123456789ab"[..number], step.at)?,
             "resize" => disk.resize(file, step.number.into())?,
             "fstat" => return disk.stat(&Target::Open(file)).map(summary),
@@ -124,7 +124,7 @@ fn everything_in(disk: &dyn Disk, dir: &Path) -> Result<Vec<String>> {
         let (path, mut data) = (dir.join(&name), Vec::new());
         if kind == FileType::RegularFile {
             disk.with_open(&path, OFlags::RDONLY, 0, |file| {
-                disk.read_onto(file, &mut data, 4096, None).map(drop)
+                disk.read_appending(file, &mut data, 4096, None).map(drop)
             })?;
         }
         let inside = if kind == FileType::Directory { everything_in(disk, &path)? } else { vec![] };
@@ -145,12 +145,12 @@ proptest! {
     fn the_overlay_answers_as_the_real_disk_and_leaves_it_untouched(
         steps in prop::collection::vec(step(), 1..80),
     ) {
-        let disks = (Real::default(), Overlay::new());
-        let (mut real, mut overlay) = (Subject::new(&disks.0)?, Subject::new(&disks.1)?);
+        let disks = (RealDisk::default(), Overlay::new());
+        let (mut real, mut overlay) = (Fixture::new(&disks.0)?, Fixture::new(&disks.1)?);
         let before = everything_in(real.disk, &overlay.root)?;
         for step in &steps {
             let [expected, got] = [&mut real, &mut overlay]
-                .map(|subject| subject.take(step).map_err(|error| error.to_string()));
+                .map(|fixture| fixture.apply(step).map_err(|error| error.to_string()));
             prop_assert_eq!(got, expected, "{:?}", step);
         }
         let expected = everything_in(real.disk, &real.root)?;

@@ -25,7 +25,7 @@ use tracing_subscriber::layer::Context;
 use tracing_subscriber::registry::LookupSpan;
 
 use self::detail::Detail;
-use self::loop_state::Watched;
+use self::loop_state::LoopState;
 use self::loops::Loops;
 use self::report::Report;
 use super::record::Record;
@@ -68,7 +68,7 @@ pub struct DiagnosticsBuilder {
     output: Box<dyn Write + Send>,
 }
 
-/// Asks [`Diagnostics`] about its loops, from any thread and whatever they are doing.
+/// Asks [`Diagnostics`] about its loops. It works from any thread, even while a loop is blocked.
 /// The answers are for people to read, and their wording may change.
 ///
 /// ```
@@ -107,10 +107,10 @@ impl Diagnostics {
     fn observe(&self, record: Record) {
         let (shared, now) = (&*self.shared, Instant::now());
         let may_begin_a_run = matches!(record, Record::Scheduled { .. } | Record::Phase { .. });
-        let report = shared.with_current(may_begin_a_run, |watched, report| {
-            watched.observe(record, now, report);
-            if shared.reports_exit && watched.has_left_exit_phase() {
-                watched.finish(now, report);
+        let report = shared.with_current(may_begin_a_run, |state, report| {
+            state.observe(record, now, report);
+            if shared.reports_exit && state.has_left_exit_phase() {
+                state.finish(now, report);
             }
         });
         shared.write(&report);
@@ -149,24 +149,24 @@ impl DiagnosticsBuilder {
         let (loops, output) = (Mutex::default(), Mutex::new(output));
         let shared = Arc::new(Shared { blocked_after, stalled_after, reports_exit, loops, output });
         let was_asked = Arc::new(AtomicBool::new(false));
-        let (watched, flag) = (Arc::downgrade(&shared), Arc::clone(&was_asked));
+        let (state, flag) = (Arc::downgrade(&shared), Arc::clone(&was_asked));
         let watchdog = thread::Builder::new().name("phaseloop-watchdog".into());
-        watchdog.spawn(move || keep_watch(&watched, &was_asked))?;
+        watchdog.spawn(move || run_watchdog(&state, &was_asked))?;
         let register = || signal_hook::flag::register(signal_hook::consts::SIGUSR1, flag);
         Ok(Diagnostics { shared, signal_action: answers_signal.then(register).transpose()? })
     }
 }
 
-fn keep_watch(shared: &Weak<Shared>, was_asked: &AtomicBool) {
+fn run_watchdog(shared: &Weak<Shared>, was_asked: &AtomicBool) {
     loop {
         thread::sleep(WATCHDOG_PERIOD);
         let Some(shared) = shared.upgrade() else { return };
         let was_asked = was_asked.swap(false, Ordering::Relaxed);
-        shared.write(&shared.with_each(|watched, now, report| {
-            watched.report_stall(now, report);
+        shared.write(&shared.with_each(|state, now, report| {
+            state.report_stall(now, report);
             if was_asked {
-                watched.report_holders(now, report);
-                watched.report_times(now, report);
+                state.report_why_running(now, report);
+                state.report_times(now, report);
             }
         }));
     }
@@ -175,17 +175,21 @@ fn keep_watch(shared: &Weak<Shared>, was_asked: &AtomicBool) {
 impl DiagnosticsHandle {
     /// What each loop is doing, and the handles and requests that keep it alive, with their lines.
     pub fn why_running(&self) -> String {
-        self.0.with_each(|watched, now, report| watched.report_holders(now, report))
+        self.0.with_each(|state, now, report| state.report_why_running(now, report))
     }
 
     /// Each loop's utilization, delay percentiles and time per phase, so far.
     pub fn summary(&self) -> String {
-        self.0.with_each(|watched, now, report| watched.report_times(now, report))
+        self.0.with_each(|state, now, report| state.report_times(now, report))
     }
 }
 
 impl Shared {
-    fn with_current(&self, begin: bool, action: impl FnOnce(&mut Watched, &mut Report)) -> String {
+    fn with_current(
+        &self,
+        begin: bool,
+        action: impl FnOnce(&mut LoopState, &mut Report),
+    ) -> String {
         let mut loops = lock(&self.loops);
         if begin {
             loops.ensure_current(self.blocked_after, self.stalled_after);
@@ -193,11 +197,11 @@ impl Shared {
         loops.with_current(action)
     }
 
-    fn with_each(&self, mut action: impl FnMut(&mut Watched, Instant, &mut Report)) -> String {
-        lock(&self.loops).with_each(|watched, report| action(watched, Instant::now(), report))
+    fn with_each(&self, mut action: impl FnMut(&mut LoopState, Instant, &mut Report)) -> String {
+        lock(&self.loops).with_each(|state, report| action(state, Instant::now(), report))
     }
 
-    /// Never under the lock of the loops, so that a slow reader holds up only who writes to it.
+    /// Never called with `loops` locked, so that a slow reader blocks only the writing thread.
     fn write(&self, report: &str) {
         if !report.is_empty() {
             let mut output = lock(&self.output);
@@ -219,7 +223,7 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for Diagnostics {
 
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
         if let Some(detail) = Detail::from_event(event) {
-            let note = |watched: &mut Watched, report: &mut Report| watched.note(detail, report);
+            let note = |state: &mut LoopState, report: &mut Report| state.note(detail, report);
             self.shared.write(&self.shared.with_current(false, note));
         } else if event.metadata().target() == "phaseloop" {
             self.observe(Record::from_event(event));

@@ -15,10 +15,10 @@ use super::record::{Callback, Record, impl_layer};
 const PHASE_WIDTH: usize = "beforeExit".len();
 const WHAT_WIDTH: usize = 40;
 const DIM: Style = Style::new().dimmed();
-const ALARM: Style = AnsiColor::Red.on_default().bold();
+const WARNING: Style = AnsiColor::Red.on_default().bold();
 
-/// A compact log of the loop for people to read: time, phase, callback and the line that
-/// scheduled it. Ticks and microtasks hang under the callback that they follow.
+/// A compact log of the loop for people to read: time, phase, callback and the line that scheduled
+/// it. Ticks and microtasks are shown under the callback that they follow.
 ///
 /// ```
 /// use tracing::level_filters::LevelFilter;
@@ -39,22 +39,22 @@ pub struct PhaseLog {
 struct Output {
     writer: Box<dyn Write + Send>,
     /// One for each loop that is in a phase now.
-    cursors: HashMap<ThreadId, Cursor>,
+    positions: HashMap<ThreadId, LoopPosition>,
 }
 
 #[derive(Default)]
-struct Cursor {
+struct LoopPosition {
     phase: String,
     time: Duration,
-    /// An iteration gets its heading with its first line.
-    unannounced_iteration: Option<u64>,
+    /// An iteration's heading is printed with its first line, so an empty iteration has none.
+    pending_heading: Option<u64>,
     starting: Option<Callback>,
 }
 
 struct Line {
     what: String,
     style: Style,
-    aside: Option<String>,
+    place: Option<String>,
 }
 
 impl PhaseLog {
@@ -72,39 +72,39 @@ impl PhaseLog {
 
     /// Writes plain text to `writer`.
     pub fn to_writer(writer: impl Write + Send + 'static) -> Self {
-        let output = Output { writer: Box::new(writer), cursors: HashMap::new() };
+        let output = Output { writer: Box::new(writer), positions: HashMap::new() };
         Self { coloured: false, output: Mutex::new(output) }
     }
 
     fn observe(&self, record: Record) {
         let output = &mut *self.output.lock().unwrap_or_else(PoisonError::into_inner);
-        let cursor = output.cursors.entry(thread::current().id()).or_default();
-        let is_last = matches!(record, Record::PhaseEnd) && cursor.phase == "exit";
-        if let Some(line) = cursor.advance(record) {
-            let text = self.format(cursor, &line);
+        let position = output.positions.entry(thread::current().id()).or_default();
+        let is_last = matches!(record, Record::PhaseEnd) && position.phase == "exit";
+        if let Some(line) = position.advance(record) {
+            let text = self.format(position, &line);
             // A log that cannot be written is no reason to disturb the program.
             let _ = output.writer.write_all(text.as_bytes());
         } else if is_last {
-            output.cursors.remove(&thread::current().id());
+            output.positions.remove(&thread::current().id());
         }
     }
 
-    fn format(&self, cursor: &mut Cursor, line: &Line) -> String {
+    fn format(&self, position: &mut LoopPosition, line: &Line) -> String {
         let paint = |style: Style, text: String| {
             if self.coloured { format!("{style}{text}{style:#}") } else { text }
         };
         let mut text = String::new();
-        if let Some(number) = cursor.unannounced_iteration.take() {
+        if let Some(number) = position.pending_heading.take() {
             let title = format!("── iteration {number} ");
             text += &paint(DIM, format!("{title:─<width$}\n", width = 26 + WHAT_WIDTH));
         }
-        text += &paint(DIM, format!("{:>9.3} ms  ", cursor.time.as_secs_f64() * 1e3));
-        text += &paint(phase_style(&cursor.phase), format!("{:<PHASE_WIDTH$}  ", cursor.phase));
+        text += &paint(DIM, format!("{:>9.3} ms  ", position.time.as_secs_f64() * 1e3));
+        text += &paint(phase_style(&position.phase), format!("{:<PHASE_WIDTH$}  ", position.phase));
         let what = printable(&line.what);
-        match &line.aside {
-            Some(aside) => {
+        match &line.place {
+            Some(place) => {
                 text += &paint(line.style, format!("{what:<WHAT_WIDTH$}  "));
-                text += &paint(DIM, printable(aside));
+                text += &paint(DIM, printable(place));
             }
             None => text += &paint(line.style, what),
         }
@@ -112,12 +112,12 @@ impl PhaseLog {
     }
 }
 
-impl Cursor {
+impl LoopPosition {
     fn advance(&mut self, record: Record) -> Option<Line> {
-        let aside = |what| Some(Line { what, style: DIM, aside: None });
+        let dim_line = |what| Some(Line { what, style: DIM, place: None });
         match record {
-            Record::Iteration { number } => self.unannounced_iteration = Some(number),
-            Record::IterationEnd => self.unannounced_iteration = None,
+            Record::Iteration { number } => self.pending_heading = Some(number),
+            Record::IterationEnd => self.pending_heading = None,
             Record::Phase { name, time } => (self.phase, self.time) = (name, time),
             Record::PhaseEnd => self.phase.clear(),
             Record::Callback(callback) => self.starting = Some(callback),
@@ -128,40 +128,42 @@ impl Cursor {
             Record::Scheduled { callback, delay_ms } => {
                 let delay = delay_ms.map_or(String::new(), |ms| format!(" in {ms} ms"));
                 let what = format!("    + {}{delay}", callback.name());
-                return Some(Line { what, style: DIM, aside: callback.place() });
+                return Some(Line { what, style: DIM, place: callback.place() });
             }
-            Record::Cancelled { id } => return aside(format!("    - #{id} cancelled")),
-            Record::Restarted { id } => return aside(format!("    + #{id} again")),
-            Record::Delayed { .. } => return aside("    a delay of the replay falls here".into()),
-            Record::Queued { id, .. } => return aside(format!("    #{id} is a task now")),
+            Record::Cancelled { id } => return dim_line(format!("    - #{id} cancelled")),
+            Record::Restarted { id } => return dim_line(format!("    + #{id} again")),
+            Record::Delayed { .. } => {
+                return dim_line("    a delay of the replay falls here".into());
+            }
+            Record::Queued { id, .. } => return dim_line(format!("    #{id} is a task now")),
             Record::LongTask { took, frames_missed } => {
                 let what =
                     format!("long task: {} ms, {frames_missed} frames missed", took.as_millis());
-                return Some(Line { what, style: ALARM, aside: None });
+                return Some(Line { what, style: WARNING, place: None });
             }
             Record::Painted { change } => {
                 return Some(Line {
                     what: format!("painted {change}"),
                     style: Style::new().bold(),
-                    aside: None,
+                    place: None,
                 });
             }
             Record::Drained { queue, jobs } => {
-                return aside(format!("    {queue} drained: {jobs}"));
+                return dim_line(format!("    {queue} drained: {jobs}"));
             }
             Record::Polled { timeout_ms, waited, events } => {
                 self.time += waited;
-                return aside(describe_poll(timeout_ms, waited, events));
+                return dim_line(describe_poll(timeout_ms, waited, events));
             }
             Record::Uncaught { error } => {
                 let what = format!("uncaught: {error}");
-                return Some(Line { what, style: ALARM, aside: None });
+                return Some(Line { what, style: WARNING, place: None });
             }
             Record::Note(text) => {
                 return Some(Line {
                     what: format!("    {text}"),
                     style: Style::new(),
-                    aside: None,
+                    place: None,
                 });
             }
             Record::Hold { .. } | Record::Due { .. } | Record::CallbackEnd => {}
@@ -171,13 +173,13 @@ impl Cursor {
 }
 
 fn callback_line(callback: &Callback) -> Line {
-    let (hook, style) = match callback.kind.as_str() {
+    let (branch, style) = match callback.kind.as_str() {
         "tick" => ("└ ", AnsiColor::BrightMagenta.on_default()),
         "microtask" => ("└ ", AnsiColor::BrightCyan.on_default()),
-        "unhandledRejection" | "rejectionHandled" => ("└ ", ALARM),
+        "unhandledRejection" | "rejectionHandled" => ("└ ", WARNING),
         _ => ("", Style::new().bold()),
     };
-    Line { what: format!("{hook}{}", callback.name()), style, aside: callback.place() }
+    Line { what: format!("{branch}{}", callback.name()), style, place: callback.place() }
 }
 
 fn describe_poll(timeout_ms: Option<u64>, waited: Duration, events: u64) -> String {
@@ -203,7 +205,8 @@ pub fn phase_style(phase: &str) -> Style {
     }
 }
 
-/// Labels and messages come from the program, and must not break the line or steer the terminal.
+/// Escapes control characters. Labels and messages come from the program, and must not break the
+/// line or send commands to the terminal.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {

@@ -50,7 +50,7 @@ fn perform(ctx: Ctx, request: Object) -> Result<List<(Value, Value)>> {
     let (disk, mut plan) = (disk::current(), requests::plan(&request)?);
     loop {
         match plan {
-            Plan::Trip(_, work) => plan = work(&*disk),
+            Plan::PoolJob(_, work) => plan = work(&*disk),
             Plan::Done(result) => return outcome(&ctx, result).map(List),
         }
     }
@@ -66,7 +66,7 @@ struct Caller {
 impl Caller {
     fn advance(&self, plan: Plan<Reply>) -> Result {
         let (step, work) = match plan {
-            Plan::Trip(step, work) => (step, work),
+            Plan::PoolJob(step, work) => (step, work),
             Plan::Done(result) => return self.done.call(outcome(self.done.ctx(), result)?),
         };
         describe_next(|| self.source(step));
@@ -77,7 +77,7 @@ impl Caller {
     }
 
     fn resume(&self, rest: Plan<Reply>) -> Result {
-        if let (Plan::Trip(..), Some(signal)) =
+        if let (Plan::PoolJob(..), Some(signal)) =
             (&rest, self.request.get::<_, Option<Object>>("signal")?)
             && signal.get::<_, rquickjs::Coerced<bool>>("aborted")?.0
         {

@@ -8,7 +8,7 @@ use phaseloop_phases::{EventLoop, Source, describe_next};
 use super::plan::Plan;
 use crate::disk::{self, Disk};
 
-/// A user's call, which traces credit with each of its trips.
+/// One call by the user. Traces show its name and line for each of its pool jobs.
 #[derive(Clone, Copy)]
 pub(super) struct Call {
     name: &'static str,
@@ -23,7 +23,7 @@ impl Call {
         Self { name, site: Location::caller() }
     }
 
-    pub fn only_trip<T: Send + 'static>(
+    pub fn run_job<T: Send + 'static>(
         self,
         work: impl FnOnce(&dyn Disk) -> io::Result<T> + Send + 'static,
         done: impl FnOnce(io::Result<T>) + 'static,
@@ -33,17 +33,17 @@ impl Call {
         EventLoop::current().queue_work(move || work(&*disk), done);
     }
 
-    pub fn follow<T: Send + 'static>(
+    pub fn run_plan<T: Send + 'static>(
         self,
         plan: Plan<T>,
         done: impl FnOnce(io::Result<T>) + 'static,
     ) {
         match plan {
             Plan::Done(result) => done(result),
-            Plan::Trip(step, work) => {
+            Plan::PoolJob(step, work) => {
                 let disk = disk::current();
                 describe_next(|| Source::from(self.site).label(format!("{}: {step}", self.name)));
-                let next = move |rest| self.follow(rest, done);
+                let next = move |rest| self.run_plan(rest, done);
                 EventLoop::current().queue_work(move || work(&*disk), next);
             }
         }

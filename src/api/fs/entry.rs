@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use crate::disk::{FileType, Stat};
 
-/// What a name in a directory stands for.
+/// The type of a file or directory entry.
 ///
 /// ```
 /// use phaseloop::fs::{self, FileKind};

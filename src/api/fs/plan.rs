@@ -1,4 +1,4 @@
-//! The calls that take several trips to the pool, split where Node 24 splits them.
+//! File calls that take several pool jobs, split in the same places as in Node 24.
 //!
 //! Each is a [`Plan`], which the Rust API and the JavaScript host both carry out.
 
@@ -7,32 +7,32 @@ use std::path::PathBuf;
 
 use crate::disk::{Descriptor, Disk, FileType, OFlags, Target};
 
-/// The most that one trip reads, or that one trip of a promise form writes.
+/// The most that one job reads, and the most that one job of `fs/promises` writes.
 const CHUNK: usize = 512 * 1024;
 /// For pipes and the like, which do not say how much they hold.
 const CHUNK_OF_UNKNOWN_SIZE: usize = 64 * 1024;
 
-/// The work of one trip. It gives the rest of the plan.
+/// The work of one pool job. It returns the rest of the plan.
 type Work<T> = Box<dyn FnOnce(&dyn Disk) -> Plan<T> + Send>;
 
 /// What remains of a call.
 #[expect(missing_debug_implementations, reason = "it holds a closure")]
 pub enum Plan<T> {
     Done(Result<T>),
-    /// Named after its system call.
-    Trip(&'static str, Work<T>),
+    /// The next job, with the name of its system call.
+    PoolJob(&'static str, Work<T>),
 }
 
 impl<T: Send + 'static> Plan<T> {
-    fn trip(name: &'static str, work: impl FnOnce(&dyn Disk) -> Self + Send + 'static) -> Self {
-        Self::Trip(name, Box::new(work))
+    fn pool_job(name: &'static str, work: impl FnOnce(&dyn Disk) -> Self + Send + 'static) -> Self {
+        Self::PoolJob(name, Box::new(work))
     }
 
-    pub fn one_trip(
+    pub fn single_job(
         name: &'static str,
         work: impl FnOnce(&dyn Disk) -> Result<T> + Send + 'static,
     ) -> Self {
-        Self::trip(name, |disk| Self::Done(work(disk)))
+        Self::pool_job(name, |disk| Self::Done(work(disk)))
     }
 
     pub fn then<U: Send + 'static>(
@@ -41,20 +41,20 @@ impl<T: Send + 'static> Plan<T> {
     ) -> Plan<U> {
         match self {
             Self::Done(result) => next(result),
-            Self::Trip(name, work) => Plan::trip(name, |disk| work(disk).then(next)),
+            Self::PoolJob(name, work) => Plan::pool_job(name, |disk| work(disk).then(next)),
         }
     }
 }
 
-/// Opens a file for `inner`, and closes it however that ends.
+/// Opens a file for `inner`, and closes it whether `inner` succeeds or fails.
 pub(super) fn with_file<T: Send + 'static>(
     path: PathBuf,
     flags: OFlags,
     inner: impl FnOnce(Descriptor) -> Plan<T> + Send + 'static,
 ) -> Plan<T> {
-    Plan::trip("open", move |disk| match disk.open(&path, flags, 0o666) {
+    Plan::pool_job("open", move |disk| match disk.open(&path, flags, 0o666) {
         Ok(file) => inner(file).then(move |result| {
-            Plan::one_trip("close", move |disk| {
+            Plan::single_job("close", move |disk| {
                 let closed = disk.close(file);
                 result.and_then(|value| closed.map(|()| value))
             })
@@ -64,7 +64,7 @@ pub(super) fn with_file<T: Send + 'static>(
 }
 
 pub fn read_to_end(file: Descriptor) -> Plan<Vec<u8>> {
-    Plan::trip("fstat", move |disk| match disk.stat(&Target::Open(file)) {
+    Plan::pool_job("fstat", move |disk| match disk.stat(&Target::Open(file)) {
         Ok(found) => {
             let is_sized = found.kind() == FileType::RegularFile && found.size > 0;
             let size = is_sized.then(|| found.size.try_into().unwrap_or(usize::MAX));
@@ -74,18 +74,18 @@ pub fn read_to_end(file: Descriptor) -> Plan<Vec<u8>> {
     })
 }
 
-/// A file of known `size` is spared the last read, which would only find the end.
+/// If `size` is known, this skips the last read, which would only find the end of the file.
 fn read_rest(file: Descriptor, mut data: Vec<u8>, size: Option<usize>) -> Plan<Vec<u8>> {
     let limit = size.map_or(CHUNK_OF_UNKNOWN_SIZE, |size| CHUNK.min(size - data.len()));
-    Plan::trip("read", move |disk| match disk.read_onto(file, &mut data, limit, None) {
+    Plan::pool_job("read", move |disk| match disk.read_appending(file, &mut data, limit, None) {
         Ok(1..) if size != Some(data.len()) => read_rest(file, data, size),
         read => Plan::Done(read.map(|_| data)),
     })
 }
 
-/// One write, even of nothing.
+/// Always takes one job, even if `data` is empty.
 pub fn write_at_once(file: Descriptor, data: Vec<u8>, at: Option<u64>) -> Plan<()> {
-    Plan::one_trip("write", move |disk| disk.write(file, &data, at))
+    Plan::single_job("write", move |disk| disk.write(file, &data, at))
 }
 
 pub fn write_in_chunks(file: Descriptor, data: Vec<u8>, start: usize) -> Plan<()> {
@@ -93,21 +93,22 @@ pub fn write_in_chunks(file: Descriptor, data: Vec<u8>, start: usize) -> Plan<()
         return Plan::Done(Ok(()));
     }
     let end = data.len().min(start + CHUNK);
-    Plan::trip("write", move |disk| match disk.write(file, &data[start..end], None) {
+    Plan::pool_job("write", move |disk| match disk.write(file, &data[start..end], None) {
         Ok(()) => write_in_chunks(file, data, end),
         failed => Plan::Done(failed),
     })
 }
 
-/// Climbs until a directory can be made, then makes the others on the way back. Gives the first made.
+/// Tries each ancestor until one can be created, then creates the directories below it. The result
+/// is the first directory that was created.
 pub fn create_dir_all(path: PathBuf, mode: u32) -> Plan<Option<PathBuf>> {
-    Plan::trip("mkdir", move |disk| {
+    Plan::pool_job("mkdir", move |disk| {
         let created = disk.create_dir(&path, mode);
-        let is_orphan = created.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
-        let parent = path.parent().filter(|parent| is_orphan && !parent.as_os_str().is_empty());
+        let lacks_parent = created.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
+        let parent = path.parent().filter(|parent| lacks_parent && !parent.as_os_str().is_empty());
         let Some(parent) = parent else { return accept_existing(created, path) };
         create_dir_all(parent.into(), mode).then(move |above| match above {
-            Ok(first) => Plan::trip("mkdir", move |disk| {
+            Ok(first) => Plan::pool_job("mkdir", move |disk| {
                 accept_existing(disk.create_dir(&path, mode), path)
                     .then(|made| Plan::Done(made.map(|made| first.or(made))))
             }),
@@ -120,7 +121,7 @@ fn accept_existing(created: Result<()>, path: PathBuf) -> Plan<Option<PathBuf>> 
     use ErrorKind::{NotADirectory, NotFound, PermissionDenied};
     match created {
         Err(error) if !matches!(error.kind(), NotFound | NotADirectory | PermissionDenied) => {
-            Plan::one_trip("stat", |disk| match disk.stat(&Target::Path(path)) {
+            Plan::single_job("stat", |disk| match disk.stat(&Target::Path(path)) {
                 Ok(found) if found.kind() == FileType::Directory => Ok(None),
                 _ => Err(error),
             })

@@ -1,6 +1,7 @@
 //! The calls of [`fs`](super) as promises, like Node's `fs/promises`.
 //!
-//! Each starts at the call, and a task that awaits it resumes in the checkpoint of its last trip.
+//! The work starts at the call. A task that awaits it resumes in the checkpoint after its last pool
+//! job.
 
 use std::io;
 use std::panic::Location;
@@ -11,7 +12,7 @@ use crate::api::promise::Promise;
 
 /// A promise, and the callback that settles it.
 #[track_caller]
-fn promised<T>() -> (Promise<T, io::Error>, impl FnOnce(io::Result<T>) + 'static) {
+fn promise_and_callback<T>() -> (Promise<T, io::Error>, impl FnOnce(io::Result<T>) + 'static) {
     let ((promise, resolver), site) = (Promise::with_resolvers(), Location::caller());
     (promise, move |result: io::Result<T>| resolver.settle_at(result.into(), site))
 }
@@ -28,7 +29,7 @@ fn promised<T>() -> (Promise<T, io::Error>, impl FnOnce(io::Result<T>) + 'static
 /// ```
 #[track_caller]
 pub fn read(path: impl AsRef<Path>) -> Promise<Vec<u8>, io::Error> {
-    let (promise, done) = promised();
+    let (promise, done) = promise_and_callback();
     super::read(path, done);
     promise
 }
@@ -45,7 +46,7 @@ pub fn read(path: impl AsRef<Path>) -> Promise<Vec<u8>, io::Error> {
 /// ```
 #[track_caller]
 pub fn read_to_string(path: impl AsRef<Path>) -> Promise<String, io::Error> {
-    let (promise, done) = promised();
+    let (promise, done) = promise_and_callback();
     super::read_to_string(path, done);
     promise
 }
@@ -62,10 +63,10 @@ pub fn read_to_string(path: impl AsRef<Path>) -> Promise<String, io::Error> {
 /// ```
 #[track_caller]
 pub fn write(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io::Error> {
-    let (promise, done) = promised();
+    let (promise, done) = promise_and_callback();
     let data = data.into();
     let write = |file| plan::write_in_chunks(file, data, 0);
-    Call::new("writeFile").follow(plan::with_file(path.as_ref().into(), REPLACE, write), done);
+    Call::new("writeFile").run_plan(plan::with_file(path.as_ref().into(), REPLACE, write), done);
     promise
 }
 
@@ -81,10 +82,10 @@ pub fn write(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io
 /// ```
 #[track_caller]
 pub fn append(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io::Error> {
-    let (promise, done) = promised();
+    let (promise, done) = promise_and_callback();
     let data = data.into();
     let write = |file| plan::write_in_chunks(file, data, 0);
-    Call::new("appendFile").follow(plan::with_file(path.as_ref().into(), APPEND, write), done);
+    Call::new("appendFile").run_plan(plan::with_file(path.as_ref().into(), APPEND, write), done);
     promise
 }
 
@@ -100,7 +101,7 @@ pub fn append(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), i
 /// ```
 #[track_caller]
 pub fn metadata(path: impl AsRef<Path>) -> Promise<Metadata, io::Error> {
-    let (promise, done) = promised();
+    let (promise, done) = promise_and_callback();
     super::metadata(path, done);
     promise
 }
@@ -117,7 +118,7 @@ pub fn metadata(path: impl AsRef<Path>) -> Promise<Metadata, io::Error> {
 /// ```
 #[track_caller]
 pub fn read_dir(path: impl AsRef<Path>) -> Promise<Vec<DirEntry>, io::Error> {
-    let (promise, done) = promised();
+    let (promise, done) = promise_and_callback();
     super::read_dir(path, done);
     promise
 }
@@ -134,7 +135,7 @@ pub fn read_dir(path: impl AsRef<Path>) -> Promise<Vec<DirEntry>, io::Error> {
 /// ```
 #[track_caller]
 pub fn create_dir_all(path: impl AsRef<Path>) -> Promise<(), io::Error> {
-    let (promise, done) = promised();
+    let (promise, done) = promise_and_callback();
     super::create_dir_all(path, done);
     promise
 }
@@ -151,7 +152,7 @@ pub fn create_dir_all(path: impl AsRef<Path>) -> Promise<(), io::Error> {
 /// ```
 #[track_caller]
 pub fn rename(from: impl AsRef<Path>, to: impl AsRef<Path>) -> Promise<(), io::Error> {
-    let (promise, done) = promised();
+    let (promise, done) = promise_and_callback();
     super::rename(from, to, done);
     promise
 }
@@ -168,7 +169,7 @@ pub fn rename(from: impl AsRef<Path>, to: impl AsRef<Path>) -> Promise<(), io::E
 /// ```
 #[track_caller]
 pub fn remove_file(path: impl AsRef<Path>) -> Promise<(), io::Error> {
-    let (promise, done) = promised();
+    let (promise, done) = promise_and_callback();
     super::remove_file(path, done);
     promise
 }

@@ -7,10 +7,10 @@ use std::{fmt, io};
 
 use phaseloop_phases::EventLoop;
 
-use super::async_cell::Mailbox;
-use super::{Line, credit};
+use super::async_cell::AsyncCell;
+use super::{Site, label_next};
 
-/// A host and a port. Text that is neither is reported as an error of the server or socket.
+/// A host and a port. Malformed text is reported later, as an error of the server or socket.
 ///
 /// ```
 /// # use phaseloop::net::Address;
@@ -20,10 +20,10 @@ use super::{Line, credit};
 /// let no_host = Address::from(8080);
 /// ```
 #[derive(Clone, Debug)]
-pub struct Address(Form);
+pub struct Address(Repr);
 
 #[derive(Clone, Debug)]
-enum Form {
+enum Repr {
     Numeric(SocketAddr),
     Named(String, u16),
     Port(u16),
@@ -33,24 +33,24 @@ enum Form {
 impl Address {
     /// The addresses that stand for every interface, best first, if no host was given.
     pub(super) fn wildcards(&self) -> Option<Vec<SocketAddr>> {
-        let Form::Port(port) = self.0 else { return None };
+        let Repr::Port(port) = self.0 else { return None };
         Some(vec![(Ipv6Addr::UNSPECIFIED, port).into(), (Ipv4Addr::UNSPECIFIED, port).into()])
     }
 
     /// Calls back from the poll phase if a name had to be looked up, and otherwise from a tick.
     pub(super) fn resolve(
         &self,
-        line: Line,
+        site: Site,
         purpose: &'static str,
         then: impl FnOnce(io::Result<Vec<SocketAddr>>) + 'static,
     ) {
         let event_loop = EventLoop::current();
-        credit(line, purpose);
+        label_next(site, purpose);
         let (host, port) = match self.0 {
-            Form::Named(ref host, port) => (host.as_str(), port),
-            Form::Port(port) => ("localhost", port),
-            Form::Numeric(address) => return event_loop.next_tick(move || then(Ok(vec![address]))),
-            Form::Malformed(ref text) => {
+            Repr::Named(ref host, port) => (host.as_str(), port),
+            Repr::Port(port) => ("localhost", port),
+            Repr::Numeric(address) => return event_loop.next_tick(move || then(Ok(vec![address]))),
+            Repr::Malformed(ref text) => {
                 let message = format!("{text:?} is not an address of the form HOST:PORT");
                 let error = io::Error::new(io::ErrorKind::InvalidInput, message);
                 return event_loop.next_tick(move || then(Err(error)));
@@ -61,13 +61,13 @@ impl Address {
         });
     }
 
-    pub(super) async fn resolved(&self, line: Line) -> io::Result<Vec<SocketAddr>> {
-        if let Form::Numeric(address) = self.0 {
+    pub(super) async fn resolved(&self, site: Site) -> io::Result<Vec<SocketAddr>> {
+        if let Repr::Numeric(address) = self.0 {
             return Ok(vec![address]);
         }
-        let found = Rc::new(Mailbox::default());
+        let found = Rc::new(AsyncCell::default());
         let sender = Rc::clone(&found);
-        self.resolve(line, "find the address", move |addresses| sender.put(addresses));
+        self.resolve(site, "find the address", move |addresses| sender.put(addresses));
         poll_fn(|context| found.poll_take(context)).await
     }
 }
@@ -79,12 +79,13 @@ pub(super) fn no_address() -> io::Error {
 /// The result for the first address that works, or else the last error.
 pub(super) fn first_that_works<T>(
     addresses: Vec<SocketAddr>,
-    mut attempt: impl FnMut(SocketAddr) -> io::Result<T>,
+    mut try_address: impl FnMut(SocketAddr) -> io::Result<T>,
 ) -> io::Result<T> {
     let mut result = Err(no_address());
     for address in addresses {
-        result = attempt(address);
-        // Moving on from a taken port would leave its clients talking to someone else.
+        result = try_address(address);
+        // If the port is in use, stop: on another address, our clients might reach the other
+        // server.
         if !result.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::AddrInUse) {
             break;
         }
@@ -95,29 +96,29 @@ pub(super) fn first_that_works<T>(
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Form::Numeric(address) => address.fmt(f),
-            Form::Named(host, port) => write!(f, "{host}:{port}"),
-            Form::Port(port) => write!(f, "port {port}"),
-            Form::Malformed(text) => text.fmt(f),
+            Repr::Numeric(address) => address.fmt(f),
+            Repr::Named(host, port) => write!(f, "{host}:{port}"),
+            Repr::Port(port) => write!(f, "port {port}"),
+            Repr::Malformed(text) => text.fmt(f),
         }
     }
 }
 
 impl From<SocketAddr> for Address {
     fn from(address: SocketAddr) -> Self {
-        Self(Form::Numeric(address))
+        Self(Repr::Numeric(address))
     }
 }
 
 impl From<u16> for Address {
     fn from(port: u16) -> Self {
-        Self(Form::Port(port))
+        Self(Repr::Port(port))
     }
 }
 
 impl From<(IpAddr, u16)> for Address {
     fn from(address: (IpAddr, u16)) -> Self {
-        Self(Form::Numeric(address.into()))
+        Self(Repr::Numeric(address.into()))
     }
 }
 
@@ -125,7 +126,7 @@ impl From<(&str, u16)> for Address {
     fn from((host, port): (&str, u16)) -> Self {
         match host.parse::<IpAddr>() {
             Ok(ip) => (ip, port).into(),
-            Err(_) => Self(Form::Named(host.to_owned(), port)),
+            Err(_) => Self(Repr::Named(host.to_owned(), port)),
         }
     }
 }
@@ -134,10 +135,10 @@ impl From<&str> for Address {
     fn from(text: &str) -> Self {
         let named = || {
             let (host, port) = text.split_once(':').filter(|(host, _)| !host.is_empty())?;
-            Some(Form::Named(host.to_owned(), port.parse().ok()?))
+            Some(Repr::Named(host.to_owned(), port.parse().ok()?))
         };
-        let form = text.parse().ok().map(Form::Numeric).or_else(named);
-        Self(form.unwrap_or_else(|| Form::Malformed(text.to_owned())))
+        let repr = text.parse().ok().map(Repr::Numeric).or_else(named);
+        Self(repr.unwrap_or_else(|| Repr::Malformed(text.to_owned())))
     }
 }
 

@@ -1,20 +1,20 @@
-//! One value at a time, from a callback of the loop to the task that awaits it.
+//! A cell that a callback of the loop fills and a task awaits. It holds one value at a time.
 
 use std::cell::RefCell;
 use std::task::{Context, Poll, Waker};
 
-pub(super) struct Mailbox<T> {
+pub(super) struct AsyncCell<T> {
     value: RefCell<Option<T>>,
     waiter: RefCell<Option<Waker>>,
 }
 
-impl<T> Default for Mailbox<T> {
+impl<T> Default for AsyncCell<T> {
     fn default() -> Self {
         Self { value: RefCell::new(None), waiter: RefCell::new(None) }
     }
 }
 
-impl<T> Mailbox<T> {
+impl<T> AsyncCell<T> {
     pub fn put(&self, value: T) {
         self.value.replace(Some(value));
         if let Some(waiter) = self.waiter.take() {

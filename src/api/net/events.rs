@@ -1,10 +1,10 @@
-//! Listeners, and calling them so that a panic leaves no work undone.
+//! Event listeners. If one panics, the others still run.
 
 use std::cell::RefCell;
 use std::io;
 use std::panic::{self, AssertUnwindSafe};
 
-use super::Line;
+use super::Site;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Event {
@@ -14,8 +14,8 @@ pub(super) enum Event {
     Data,
     End,
     Drain,
-    /// The callbacks of `end_then`, which are told of a failure too.
-    Ended,
+    /// For the callbacks of `end_then`, which also run after a failure.
+    EndCallback,
     Finish,
     Error,
     Close,
@@ -33,7 +33,7 @@ type Callback<H> = Box<dyn FnMut(H, Payload<'_>)>;
 
 struct Listener<H> {
     event: Event,
-    line: Line,
+    site: Site,
     /// Taken while it runs.
     callback: Option<Callback<H>>,
 }
@@ -46,21 +46,21 @@ impl<H: Copy> Listeners<H> {
         Self(RefCell::default())
     }
 
-    pub fn add(&self, event: Event, line: Line, callback: impl FnMut(H, Payload<'_>) + 'static) {
+    pub fn add(&self, event: Event, site: Site, callback: impl FnMut(H, Payload<'_>) + 'static) {
         let mut listeners = self.0.borrow_mut();
         if listeners.len() < 8 {
-            // Spare room would be paid for by every idle connection.
+            // Spare capacity would cost memory in every idle connection.
             listeners.reserve_exact(1);
         }
-        listeners.push(Listener { event, line, callback: Some(Box::new(callback)) });
+        listeners.push(Listener { event, site, callback: Some(Box::new(callback)) });
     }
 
     /// Where the first listener for `event` was added, if there is one.
-    pub fn line_of(&self, event: Event) -> Option<Line> {
-        self.0.borrow().iter().find(|each| each.event == event).map(|each| each.line)
+    pub fn site_of(&self, event: Event) -> Option<Site> {
+        self.0.borrow().iter().find(|each| each.event == event).map(|each| each.site)
     }
 
-    /// A listener added meanwhile waits for the next time.
+    /// A listener that is added during this call does not run until the next one.
     pub fn emit(&self, event: Event, handle: H, payload: Payload<'_>) {
         let count = self.0.borrow().len();
         call_each(0..count, |index| {
@@ -77,7 +77,7 @@ impl<H: Copy> Listeners<H> {
     }
 }
 
-/// Gets through all `items` even if `call` panics, and then lets the first panic go on.
+/// Calls `call` on every item, even if it panics, and then resumes the first panic.
 pub(super) fn call_each<T>(items: impl IntoIterator<Item = T>, mut call: impl FnMut(T)) {
     let mut first_panic = None;
     for item in items {

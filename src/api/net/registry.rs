@@ -1,7 +1,7 @@
-//! From a `Copy` id to the state behind it.
+//! Maps the `Copy` id of a socket or server to its state.
 //!
-//! Only the callbacks that wait in the loop own that state. Users' closures hold ids, so they form
-//! no cycle, and the state goes with its last callback or with the loop.
+//! The state is owned only by the callbacks that wait in the loop. Users' closures hold ids, so
+//! they form no reference cycle, and the state is dropped with its last callback or with the loop.
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
@@ -33,12 +33,12 @@ impl Id {
     }
 }
 
-/// Kept inside the state, to give up the slot when that is dropped.
+/// Stored inside the state, so that dropping the state frees its slot.
 pub(super) struct Registration(pub Id);
 
 impl Drop for Registration {
     fn drop(&mut self) {
-        // The table may have gone first, if the thread is ending.
+        // If the thread is ending, the table may have been dropped already.
         let _ = ENTRIES.try_with(|entries| entries.borrow_mut().remove(self.0.slot));
     }
 }

@@ -15,7 +15,7 @@ use super::address::{Address, first_that_works};
 use super::events::{Event, Listeners, Payload};
 use super::registry::{Id, Registration, register};
 use super::socket::Connection;
-use super::{Line, credit, not_connected};
+use super::{Site, label_next, not_connected};
 
 /// A TCP server. This is a `Copy` id: dropping it closes nothing, and after the server's `close`
 /// or `error` event its methods do nothing.
@@ -36,7 +36,7 @@ pub struct Server(Id);
 pub(super) struct State {
     registration: Registration,
     address: Address,
-    line: Line,
+    site: Site,
     listeners: Listeners<Server>,
     listener: Cell<Option<Listener>>,
     connections: Cell<usize>,
@@ -45,11 +45,11 @@ pub(super) struct State {
 }
 
 impl State {
-    fn listen(builder: ServerBuilder, address: Address, line: Line) -> Server {
+    fn listen(builder: ServerBuilder, address: Address, site: Site) -> Server {
         let state = register(|registration| Self {
             registration,
             address,
-            line,
+            site,
             listeners: Listeners::new(),
             listener: Cell::new(None),
             connections: Cell::new(0),
@@ -60,7 +60,7 @@ impl State {
             Some(wildcards) => state.bind(builder, Ok(wildcards)),
             None => {
                 let binding = Rc::clone(&state);
-                state.address.resolve(line, "listen", move |found| binding.bind(builder, found));
+                state.address.resolve(site, "listen", move |found| binding.bind(builder, found));
             }
         }
         state.handle()
@@ -74,40 +74,40 @@ impl State {
         if self.closed.get() {
             return;
         }
-        let ServerBuilder { on_connection, line, listen, sockets } = builder;
+        let ServerBuilder { on_connection, site, listen, sockets } = builder;
         let on_connection = Rc::new(RefCell::new(on_connection));
         let event_loop = EventLoop::current();
-        let attempt = |address| {
+        let listen_on = |address| {
             let (server, on_connection) = (Rc::clone(self), Rc::clone(&on_connection));
-            credit(line, "connection");
+            label_next(site, "connection");
             event_loop.listen(address, listen, move |_, stream: Stream| {
                 server.connections.update(|count| count + 1);
                 Connection::accept(
                     stream,
                     &server,
                     sockets,
-                    line,
+                    site,
                     &mut *on_connection.borrow_mut(),
                 );
             })
         };
         let server = Rc::clone(self);
-        match found.and_then(|addresses| first_that_works(addresses, attempt)) {
+        match found.and_then(|addresses| first_that_works(addresses, listen_on)) {
             Ok(listener) => {
                 listener.set_ref(self.referenced.get());
                 self.listener.set(Some(listener));
-                self.credit(Event::Listening, "listening");
+                self.label_next(Event::Listening, "listening");
                 event_loop.next_tick(move || server.emit_listening());
             }
             Err(error) => {
-                self.credit(Event::Error, "error");
+                self.label_next(Event::Error, "error");
                 event_loop.next_tick(move || server.emit_error(&error));
             }
         }
     }
 
-    fn credit(&self, event: Event, name: &'static str) {
-        credit(self.listeners.line_of(event).unwrap_or(self.line), name);
+    fn label_next(&self, event: Event, name: &'static str) {
+        label_next(self.listeners.site_of(event).unwrap_or(self.site), name);
     }
 
     fn emit_listening(&self) {
@@ -117,8 +117,8 @@ impl State {
     }
 
     fn emit_error(&self, error: &io::Error) {
-        if self.listeners.line_of(Event::Error).is_none() {
-            // Or the program would end at once with no sign of why.
+        if self.listeners.site_of(Event::Error).is_none() {
+            // Without this message the program would end at once, with no sign of why.
             let _ = writeln!(io::stderr(), "cannot listen on {}: {error}", self.address);
         }
         self.listeners.emit(Event::Error, self.handle(), Payload::Error(error));
@@ -131,7 +131,7 @@ impl State {
 
     fn close_if_unused(self: Rc<Self>, event_loop: &EventLoop) {
         if self.closed.get() && self.connections.get() == 0 {
-            self.credit(Event::Close, "server close");
+            self.label_next(Event::Close, "server close");
             let emit = move || self.listeners.emit(Event::Close, self.handle(), Payload::Nothing);
             event_loop.next_tick(emit);
         }
@@ -194,7 +194,7 @@ impl Server {
         let Some(state) = self.state().filter(|state| !state.closed.replace(true)) else { return };
         let listener = state.listener.take();
         if let Some(listener) = listener {
-            credit(Location::caller(), "listening socket");
+            label_next(Location::caller(), "listening socket");
             listener.close(|| {});
         }
         if let Some(event_loop) = listener.map_or_else(EventLoop::try_current, Listener::event_loop)
@@ -222,7 +222,7 @@ impl Server {
         self.state().map_or(0, |state| state.connections.get())
     }
 
-    /// Sets whether listening keeps the loop alive, as it does at first.
+    /// Sets whether listening keeps the loop alive. By default it does.
     pub fn set_ref(self, referenced: bool) {
         let Some(state) = self.state() else { return };
         state.referenced.set(referenced);

@@ -1,4 +1,4 @@
-//! Node's `net.Socket`: its listeners and settings. What it does is in the files below.
+//! Node's `net.Socket`: its listeners and settings. The submodules connect, read and write.
 
 mod connecting;
 mod connection;
@@ -82,8 +82,8 @@ impl Socket {
         self.once(Event::Ready, |socket, _| listener(socket))
     }
 
-    /// Adds a listener for incoming bytes, and starts their flow unless the socket was paused.
-    /// They are lent from a buffer that the next read reuses.
+    /// Adds a listener for incoming bytes, and starts the data events unless the socket was paused.
+    /// The bytes are borrowed from a buffer that the next read reuses.
     #[track_caller]
     pub fn on_data(self, mut listener: impl FnMut(Self, &[u8]) + 'static) -> Self {
         self.on(Event::Data, move |socket, payload| {
@@ -147,7 +147,8 @@ impl Socket {
         }
     }
 
-    /// Whether the socket stays writable after the peer's end. If not, as at first, it ends itself.
+    /// Sets whether the socket stays writable after the peer has ended its side. By default it does
+    /// not, and ends its own side too.
     pub fn allow_half_open(self, allow: bool) -> Self {
         if let Some(connection) = self.connection() {
             connection.allow_half_open.set(allow);
@@ -167,26 +168,26 @@ impl Socket {
         self.stream()?.set_nodelay(nodelay)
     }
 
-    /// Probes the peer after so much silence, in whole seconds; zero keeps the system's choice.
-    /// `None` turns probes off.
+    /// Probes the peer once the connection has been idle for `initial_delay`, in whole seconds.
+    /// Zero keeps the system's default, and `None` turns probes off.
     ///
     /// # Errors
     ///
     /// The socket is destroyed, or the system refused.
-    pub fn set_keepalive(self, silence: Option<Duration>) -> io::Result<()> {
-        if self.set_once_connected(|options| options.keepalive = silence) {
+    pub fn set_keepalive(self, initial_delay: Option<Duration>) -> io::Result<()> {
+        if self.set_once_connected(|options| options.keepalive = initial_delay) {
             return Ok(());
         }
-        self.stream()?.set_keepalive(silence)
+        self.stream()?.set_keepalive(initial_delay)
     }
 
-    /// Returns whether there was a connect to wait for.
+    /// If the socket is still connecting, saves the change for afterwards and returns `true`.
     fn set_once_connected(self, change: impl FnOnce(&mut Options)) -> bool {
         let Some(connection) = self.connection() else { return false };
         connection.connecting.if_present(change).is_some()
     }
 
-    /// Sets whether waiting for data keeps the loop alive, as it does at first. A connect or a
+    /// Sets whether waiting for data keeps the loop alive. By default it does, and a connect or a
     /// write always does.
     pub fn set_ref(self, referenced: bool) {
         let Some(connection) = self.connection() else { return };

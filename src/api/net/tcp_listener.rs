@@ -9,8 +9,8 @@ use std::{fmt, io};
 use phaseloop_phases::{EventLoop, ListenOptions, Listener};
 
 use super::address::{Address, first_that_works};
-use super::async_cell::Mailbox;
-use super::{Line, TcpStream, credit};
+use super::async_cell::AsyncCell;
+use super::{Site, TcpStream, label_next};
 
 /// Accepts [`TcpStream`]s. It keeps the loop alive only while an [`accept`](Self::accept) waits;
 /// at other times clients wait in the backlog. Dropping it stops the listening.
@@ -29,8 +29,8 @@ use super::{Line, TcpStream, credit};
 /// ```
 pub struct TcpListener {
     listener: Listener,
-    line: Line,
-    accepted: Rc<Mailbox<TcpStream>>,
+    site: Site,
+    accepted: Rc<AsyncCell<TcpStream>>,
 }
 
 impl TcpListener {
@@ -54,32 +54,32 @@ impl TcpListener {
         address: impl Into<Address>,
         options: ListenOptions,
     ) -> impl Future<Output = io::Result<Self>> {
-        let (address, line) = (address.into(), Location::caller());
+        let (address, site) = (address.into(), Location::caller());
         async move {
             let addresses = match address.wildcards() {
                 Some(wildcards) => wildcards,
-                None => address.resolved(line).await?,
+                None => address.resolved(site).await?,
             };
-            first_that_works(addresses, |address| Self::listen(address, options, line))
+            first_that_works(addresses, |address| Self::listen(address, options, site))
         }
     }
 
-    fn listen(address: SocketAddr, options: ListenOptions, line: Line) -> io::Result<Self> {
-        let accepted = Rc::new(Mailbox::default());
+    fn listen(address: SocketAddr, options: ListenOptions, site: Site) -> io::Result<Self> {
+        let accepted = Rc::new(AsyncCell::default());
         let sender = Rc::clone(&accepted);
-        credit(line, "connection");
+        label_next(site, "connection");
         let listener = EventLoop::current().listen(address, options, move |listener, stream| {
             listener.pause();
-            sender.put(TcpStream::new(stream, line));
+            sender.put(TcpStream::new(stream, site));
         })?;
         listener.pause();
-        Ok(Self { listener, line, accepted })
+        Ok(Self { listener, site, accepted })
     }
 
     /// Waits for the next client. It cannot fail: when descriptors run out, the loop tries again
     /// until there are some. Dropping the future loses no client.
     pub async fn accept(&mut self) -> TcpStream {
-        let _pause_afterwards = Accepting(self.listener);
+        let _pause_afterwards = PauseOnDrop(self.listener);
         if self.accepted.is_empty() {
             self.listener.resume();
         }
@@ -96,9 +96,9 @@ impl TcpListener {
     }
 }
 
-struct Accepting(Listener);
+struct PauseOnDrop(Listener);
 
-impl Drop for Accepting {
+impl Drop for PauseOnDrop {
     fn drop(&mut self) {
         self.0.pause();
     }
@@ -106,7 +106,7 @@ impl Drop for Accepting {
 
 impl Drop for TcpListener {
     fn drop(&mut self) {
-        credit(self.line, "close");
+        label_next(self.site, "close");
         self.listener.close(|| {});
     }
 }

@@ -16,8 +16,8 @@ use futures_io::{AsyncRead, AsyncWrite};
 use phaseloop_phases::{EventLoop, Incoming, Stream};
 
 use super::address::{Address, no_address};
-use super::async_cell::Mailbox;
-use super::{Line, copy_error, credit};
+use super::async_cell::AsyncCell;
+use super::{Site, copy_error, label_next};
 
 /// The most that a write copies when the kernel takes nothing.
 const MAX_BUFFERED_WRITE: usize = 64 * 1024;
@@ -44,24 +44,24 @@ const MAX_BUFFERED_WRITE: usize = 64 * 1024;
 /// ```
 pub struct TcpStream {
     stream: Stream,
-    line: Line,
+    site: Site,
     shared: Rc<Shared>,
     unread: VecDeque<u8>,
     read_ended: Option<io::Result<()>>,
     is_reading: bool,
-    /// Whether a write or the shutdown is with the loop.
+    /// Whether a write or the shutdown is in flight.
     is_sending: bool,
-    is_shut: bool,
+    is_shut_down: bool,
     write_error: Option<io::Error>,
 }
 
 #[derive(Default)]
 struct Shared {
-    /// No bytes means the peer's end.
-    received: Mailbox<io::Result<Vec<u8>>>,
-    sent: Mailbox<io::Result<()>>,
+    /// An empty chunk means that the peer has ended its side.
+    received: AsyncCell<io::Result<Vec<u8>>>,
+    sent: AsyncCell<io::Result<()>>,
     /// The stream, if it was dropped while sending.
-    orphan: RefCell<Option<Stream>>,
+    dropped_stream: RefCell<Option<Stream>>,
 }
 
 impl TcpStream {
@@ -72,11 +72,11 @@ impl TcpStream {
     /// The name was not found, or no address took the connection.
     #[track_caller]
     pub fn connect(address: impl Into<Address>) -> impl Future<Output = io::Result<Self>> {
-        let (address, line) = (address.into(), Location::caller());
+        let (address, site) = (address.into(), Location::caller());
         async move {
             let mut result = Err(no_address());
-            for address in address.resolved(line).await? {
-                result = Self::connect_to(address, line).await;
+            for address in address.resolved(site).await? {
+                result = Self::connect_to(address, site).await;
                 if result.is_ok() {
                     break;
                 }
@@ -85,26 +85,26 @@ impl TcpStream {
         }
     }
 
-    async fn connect_to(address: SocketAddr, line: Line) -> io::Result<Self> {
-        let connected = Rc::new(Mailbox::default());
+    async fn connect_to(address: SocketAddr, site: Site) -> io::Result<Self> {
+        let connected = Rc::new(AsyncCell::default());
         let sender = Rc::clone(&connected);
-        credit(line, "connect");
+        label_next(site, "connect");
         let stream = EventLoop::current().connect(address, move |_, result| sender.put(result));
         // Made first, so that dropping this future closes the socket.
-        let stream = Self::new(stream, line);
+        let stream = Self::new(stream, site);
         poll_fn(|context| connected.poll_take(context)).await.map(|()| stream)
     }
 
-    pub(super) fn new(stream: Stream, line: Line) -> Self {
+    pub(super) fn new(stream: Stream, site: Site) -> Self {
         Self {
             stream,
-            line,
+            site,
             shared: Rc::default(),
             unread: VecDeque::new(),
             read_ended: None,
             is_reading: false,
             is_sending: false,
-            is_shut: false,
+            is_shut_down: false,
             write_error: None,
         }
     }
@@ -141,8 +141,8 @@ impl TcpStream {
     /// # Errors
     ///
     /// The system refused.
-    pub fn set_keepalive(&self, silence: Option<Duration>) -> io::Result<()> {
-        self.stream.set_keepalive(silence)
+    pub fn set_keepalive(&self, initial_delay: Option<Duration>) -> io::Result<()> {
+        self.stream.set_keepalive(initial_delay)
     }
 
     /// Asks the loop for one more chunk.
@@ -151,7 +151,7 @@ impl TcpStream {
             return self.stream.resume();
         }
         let (stream, shared) = (self.stream, Rc::clone(&self.shared));
-        credit(self.line, "data");
+        label_next(self.site, "data");
         stream.read(move |incoming| {
             stream.pause();
             shared.received.put(match incoming {
@@ -163,15 +163,15 @@ impl TcpStream {
     }
 
     fn on_sent(&self, event: &'static str) -> impl FnOnce(io::Result<()>) + use<> {
-        let (shared, line) = (Rc::clone(&self.shared), self.line);
-        credit(line, event);
-        move |result| match shared.orphan.take() {
-            Some(stream) => close(stream, line),
+        let (shared, site) = (Rc::clone(&self.shared), self.site);
+        label_next(site, event);
+        move |result| match shared.dropped_stream.take() {
+            Some(stream) => close(stream, site),
             None => shared.sent.put(result),
         }
     }
 
-    /// Bytes have been lost after a failure, so it is reported from then on.
+    /// A failed write has lost bytes, so every later call reports the same error.
     fn poll_sent(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
         if self.is_sending {
             self.write_error = ready!(self.shared.sent.poll_take(context)).err();
@@ -181,8 +181,8 @@ impl TcpStream {
     }
 }
 
-fn close(stream: Stream, line: Line) {
-    credit(line, "close");
+fn close(stream: Stream, site: Site) {
+    label_next(site, "close");
     stream.close(|| {});
 }
 
@@ -237,9 +237,9 @@ impl AsyncWrite for TcpStream {
 
     fn poll_close(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
         ready!(self.poll_sent(context))?;
-        if !self.is_shut {
+        if !self.is_shut_down {
             self.stream.shutdown(self.on_sent("shutdown"))?;
-            (self.is_shut, self.is_sending) = (true, true);
+            (self.is_shut_down, self.is_sending) = (true, true);
         }
         self.poll_sent(context)
     }
@@ -249,9 +249,9 @@ impl Drop for TcpStream {
     fn drop(&mut self) {
         if self.is_sending && self.shared.sent.is_empty() {
             self.stream.pause();
-            self.shared.orphan.replace(Some(self.stream));
+            self.shared.dropped_stream.replace(Some(self.stream));
         } else {
-            close(self.stream, self.line);
+            close(self.stream, self.site);
         }
     }
 }

@@ -5,7 +5,7 @@ use std::panic::Location;
 use std::rc::Rc;
 
 use super::state::{Site, State};
-use super::{Promise, Resolution, Way};
+use super::{Promise, Resolution, ResolutionKind};
 
 impl<T, E: Debug> Promise<T, E> {
     /// Calls `on_value` once the promise is fulfilled. A rejection is passed on.
@@ -66,9 +66,9 @@ impl<T, E: Debug> Promise<T, E> {
         let site = Location::caller();
         self.derive("finally", site, move |outcome| {
             let cleaned = match cleanup().into().0 {
-                Way::Settle(Err(thrown)) => return Err(thrown).into(),
-                Way::Settle(Ok(())) => Promise::resolve(()),
-                Way::Follow(promise) => promise,
+                ResolutionKind::Settle(Err(thrown)) => return Err(thrown).into(),
+                ResolutionKind::Settle(Ok(())) => Promise::resolve(()),
+                ResolutionKind::Follow(promise) => promise,
             };
             cleaned.derive("finally: pass on", site, |cleaned| cleaned.and(outcome).into()).into()
         })
@@ -81,12 +81,14 @@ impl<T, E: Debug> Promise<T, E> {
         site: Site,
         handler: impl FnOnce(Result<T, E>) -> Resolution<U, F> + 'static,
     ) -> Promise<U, F> {
-        let form = self.into_form();
-        let derived = State::pending(form.home());
+        let repr = self.into_repr();
+        let derived = State::pending(repr.owner_loop());
         let promise = Promise::of(Rc::clone(&derived));
-        form.react(label, site, move |outcome| match handler(outcome).0 {
-            Way::Settle(outcome) => derived.settle(outcome, site),
-            Way::Follow(leader) => derived.follow(leader.into_form().into_state(), site),
+        repr.react(label, site, move |outcome| match handler(outcome).0 {
+            ResolutionKind::Settle(outcome) => derived.settle(outcome, site),
+            ResolutionKind::Follow(adopted) => {
+                derived.follow(adopted.into_repr().into_state(), site)
+            }
         });
         promise
     }

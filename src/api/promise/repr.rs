@@ -1,4 +1,4 @@
-//! What a `Promise` value holds.
+//! How a `Promise` is stored: inline, or as shared state on the heap.
 
 use std::rc::Rc;
 
@@ -6,30 +6,30 @@ use phaseloop_phases::WeakEventLoop;
 
 use super::state::{self, Site, State};
 
-pub(super) enum Form<T: 'static, E: 'static> {
+pub(super) enum Repr<T: 'static, E: 'static> {
     /// Most promises that start out fulfilled are used once, and so never need the heap.
     Fulfilled(T, WeakEventLoop),
     Shared(Rc<State<T, E>>),
-    /// For the moment in which the first turns into the second.
-    Changing,
+    /// A placeholder while `Fulfilled` is converted to `Shared`.
+    Converting,
 }
 
-impl<T, E> Form<T, E> {
+impl<T, E> Repr<T, E> {
     #[inline]
     pub fn into_state(self) -> Rc<State<T, E>> {
         match self {
-            Self::Fulfilled(value, home) => State::fulfilled(home, value),
+            Self::Fulfilled(value, owner_loop) => State::fulfilled(owner_loop, value),
             Self::Shared(state) => state,
-            Self::Changing => unreachable!("no user's code runs while a promise changes form"),
+            Self::Converting => unreachable!("no user's code runs while a promise changes form"),
         }
     }
 
     #[inline]
-    pub fn home(&self) -> WeakEventLoop {
+    pub fn owner_loop(&self) -> WeakEventLoop {
         match self {
-            Self::Fulfilled(_, home) => home.clone(),
-            Self::Shared(state) => state.home.clone(),
-            Self::Changing => unreachable!("no user's code runs while a promise changes form"),
+            Self::Fulfilled(_, owner_loop) => owner_loop.clone(),
+            Self::Shared(state) => state.owner_loop.clone(),
+            Self::Converting => unreachable!("no user's code runs while a promise changes form"),
         }
     }
 
@@ -37,8 +37,8 @@ impl<T, E> Form<T, E> {
     #[inline]
     pub fn react(self, label: &'static str, site: Site, run: impl FnOnce(Result<T, E>) + 'static) {
         match self {
-            Self::Fulfilled(value, home) => {
-                if let Some(event_loop) = home.upgrade() {
+            Self::Fulfilled(value, owner_loop) => {
+                if let Some(event_loop) = owner_loop.upgrade() {
                     state::queue_job(&event_loop, label, site, move || run(Ok(value)));
                 }
             }

@@ -1,4 +1,4 @@
-//! The inside of a promise: its outcome, and the reactions that wait for it.
+//! The shared state of a promise: its outcome, and the reactions that wait for it.
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
@@ -13,29 +13,29 @@ use super::unhandled::{self, Unhandled};
 use crate::api::task::oneshot::{self, Receiver, Sender};
 
 pub(super) type Site = &'static Location<'static>;
-type Copier<T, E> = fn(&Result<T, E>) -> Result<T, E>;
+type CloneFn<T, E> = fn(&Result<T, E>) -> Result<T, E>;
 
 pub(super) struct State<T: 'static, E: 'static> {
-    /// Whether a resolver has had its say.
+    /// Whether a resolver has been called. Later calls are ignored.
     pub is_resolved: Cell<bool>,
     /// The loop that runs the reactions.
-    pub home: WeakEventLoop,
+    pub owner_loop: WeakEventLoop,
     stage: RefCell<Stage<T, E>>,
     /// Set once the promise has been cloned. Until then it can get one reaction at most.
-    copier: Cell<Option<Copier<T, E>>>,
+    clone_outcome: Cell<Option<CloneFn<T, E>>>,
 }
 
 enum Stage<T, E> {
-    Unobserved,
-    Observed(Reaction<T, E>),
+    Pending,
+    PendingWithReaction(Reaction<T, E>),
     Settled(Result<T, E>, Option<Box<Unhandled>>),
-    /// Settled, and the outcome has gone to its only taker.
-    Spent,
+    /// Settled, and the outcome has been moved to its only reaction.
+    Consumed,
 }
 
 enum Reaction<T, E> {
     Job(Box<dyn Job<T, E>>),
-    /// The task's own wake is the reaction's turn.
+    /// An awaiting task. Waking it queues a microtask, so no separate job is needed.
     Await(Sender<Result<T, E>>),
     #[expect(clippy::box_collection, reason = "rare, so it should not make every promise larger")]
     Several(Box<Vec<Self>>),
@@ -71,19 +71,24 @@ pub(super) fn queue_job(
 
 impl<T, E> State<T, E> {
     #[inline]
-    pub fn pending(home: WeakEventLoop) -> Rc<Self> {
-        Self::new(home, Stage::Unobserved)
+    pub fn pending(owner_loop: WeakEventLoop) -> Rc<Self> {
+        Self::new(owner_loop, Stage::Pending)
     }
 
     #[inline]
-    pub fn fulfilled(home: WeakEventLoop, value: T) -> Rc<Self> {
-        Self::new(home, Stage::Settled(Ok(value), None))
+    pub fn fulfilled(owner_loop: WeakEventLoop, value: T) -> Rc<Self> {
+        Self::new(owner_loop, Stage::Settled(Ok(value), None))
     }
 
     #[inline]
-    fn new(home: WeakEventLoop, stage: Stage<T, E>) -> Rc<Self> {
+    fn new(owner_loop: WeakEventLoop, stage: Stage<T, E>) -> Rc<Self> {
         let stage = RefCell::new(stage);
-        Rc::new(Self { is_resolved: Cell::new(false), home, stage, copier: Cell::new(None) })
+        Rc::new(Self {
+            is_resolved: Cell::new(false),
+            owner_loop,
+            stage,
+            clone_outcome: Cell::new(None),
+        })
     }
 
     pub fn share(&self)
@@ -91,15 +96,15 @@ impl<T, E> State<T, E> {
         T: Clone,
         E: Clone,
     {
-        self.copier.set(Some(Result::clone));
+        self.clone_outcome.set(Some(Result::clone));
     }
 
     pub fn stage(&self) -> &'static str {
         match &*self.stage.borrow() {
-            Stage::Unobserved | Stage::Observed(_) => "pending",
+            Stage::Pending | Stage::PendingWithReaction(_) => "pending",
             Stage::Settled(Ok(_), _) => "fulfilled",
             Stage::Settled(Err(_), _) => "rejected",
-            Stage::Spent => "settled",
+            Stage::Consumed => "settled",
         }
     }
 
@@ -109,7 +114,7 @@ impl<T, E> State<T, E> {
         let Some(outcome) = self.take_outcome(site) else {
             return self.add(Reaction::Job(Box::new(Handler { label, site, run })));
         };
-        if let Some(event_loop) = self.home.upgrade() {
+        if let Some(event_loop) = self.owner_loop.upgrade() {
             queue_job(&event_loop, label, site, move || run(outcome));
         }
     }
@@ -130,7 +135,7 @@ impl<T, E> State<T, E> {
         if !matches!(*self.stage.borrow(), Stage::Settled(..)) {
             return None;
         }
-        let Stage::Settled(outcome, unhandled) = self.stage.replace(Stage::Spent) else {
+        let Stage::Settled(outcome, unhandled) = self.stage.replace(Stage::Consumed) else {
             unreachable!("it was settled a line ago");
         };
         if let Some(unhandled) = unhandled {
@@ -141,7 +146,7 @@ impl<T, E> State<T, E> {
 
     #[inline]
     fn keep_if_shared(&self, outcome: Result<T, E>) -> Result<T, E> {
-        let Some(copy) = self.copier.get() else { return outcome };
+        let Some(copy) = self.clone_outcome.get() else { return outcome };
         self.stage.replace(Stage::Settled(outcome, None));
         match &*self.stage.borrow() {
             Stage::Settled(kept, _) => copy(kept),
@@ -151,27 +156,28 @@ impl<T, E> State<T, E> {
 
     #[inline]
     fn add(&self, reaction: Reaction<T, E>) {
-        let all = match self.stage.replace(Stage::Unobserved) {
-            Stage::Observed(Reaction::Several(mut earlier)) => {
+        let all = match self.stage.replace(Stage::Pending) {
+            Stage::PendingWithReaction(Reaction::Several(mut earlier)) => {
                 earlier.push(reaction);
                 Reaction::Several(earlier)
             }
-            Stage::Observed(first) => Reaction::Several(Box::new(vec![first, reaction])),
+            Stage::PendingWithReaction(first) => Reaction::Several(Box::new(vec![first, reaction])),
             _ => reaction,
         };
-        self.stage.replace(Stage::Observed(all));
+        self.stage.replace(Stage::PendingWithReaction(all));
     }
 
     fn trigger(&self, reaction: Reaction<T, E>, outcome: Result<T, E>) {
         match reaction {
             Reaction::Job(job) => {
-                if let Some(event_loop) = self.home.upgrade() {
+                if let Some(event_loop) = self.owner_loop.upgrade() {
                     job.queue(&event_loop, outcome);
                 }
             }
             Reaction::Await(sender) => sender.send(outcome),
             Reaction::Several(reactions) => {
-                let copy = self.copier.get().expect("only a cloned promise has several reactions");
+                let copy =
+                    self.clone_outcome.get().expect("only a cloned promise has several reactions");
                 reactions.into_iter().for_each(|reaction| self.trigger(reaction, copy(&outcome)));
             }
         }
@@ -179,11 +185,12 @@ impl<T, E> State<T, E> {
 
     /// The reason for a report: moved out if no handler can come any more, or else a clone.
     pub fn reason_to_report(self: Rc<Self>) -> Option<E> {
-        if let (Some(copy), Stage::Settled(outcome, _)) = (self.copier.get(), &*self.stage.borrow())
+        if let (Some(copy), Stage::Settled(outcome, _)) =
+            (self.clone_outcome.get(), &*self.stage.borrow())
         {
             return copy(outcome).err();
         }
-        match Rc::into_inner(self)?.stage.replace(Stage::Spent) {
+        match Rc::into_inner(self)?.stage.replace(Stage::Consumed) {
             Stage::Settled(outcome, _) => outcome.err(),
             _ => None,
         }
@@ -193,7 +200,7 @@ impl<T, E> State<T, E> {
 impl<T, E: Debug> State<T, E> {
     #[inline]
     pub fn settle(self: &Rc<Self>, outcome: Result<T, E>, site: Site) {
-        if let Stage::Observed(reaction) = self.stage.replace(Stage::Spent) {
+        if let Stage::PendingWithReaction(reaction) = self.stage.replace(Stage::Consumed) {
             return self.trigger(reaction, self.keep_if_shared(outcome));
         }
         let unhandled =
@@ -201,13 +208,13 @@ impl<T, E: Debug> State<T, E> {
         self.stage.replace(Stage::Settled(outcome, unhandled));
     }
 
-    /// One turn to subscribe to `leader`, and one for that reaction.
-    pub fn follow(self: &Rc<Self>, leader: Rc<Self>, site: Site) {
-        assert!(!Rc::ptr_eq(self, &leader), "a promise cannot be resolved with itself");
-        let Some(event_loop) = self.home.upgrade() else { return };
+    /// Adopts the state of `adopted`. That takes one microtask to subscribe and one to react.
+    pub fn follow(self: &Rc<Self>, adopted: Rc<Self>, site: Site) {
+        assert!(!Rc::ptr_eq(self, &adopted), "a promise cannot be resolved with itself");
+        let Some(event_loop) = self.owner_loop.upgrade() else { return };
         let follower = Rc::clone(self);
         queue_job(&event_loop, "adopt: subscribe", site, move || {
-            leader.react("adopt: settle", site, move |outcome| follower.settle(outcome, site));
+            adopted.react("adopt: settle", site, move |outcome| follower.settle(outcome, site));
         });
     }
 }
@@ -221,8 +228,8 @@ impl<T, E> Drop for State<T, E> {
     /// Each pending promise owns the next of its chain, so dropping them in place would recurse.
     #[inline]
     fn drop(&mut self) {
-        if let stage @ Stage::Observed(_) = self.stage.get_mut() {
-            drop_without_recursion(Box::new(mem::replace(stage, Stage::Spent)));
+        if let stage @ Stage::PendingWithReaction(_) = self.stage.get_mut() {
+            drop_without_recursion(Box::new(mem::replace(stage, Stage::Consumed)));
         }
     }
 }

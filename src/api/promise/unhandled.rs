@@ -1,4 +1,4 @@
-//! Rejections that have no handler, on their way to the process's listeners.
+//! Tracks rejections that have no handler, and reports them to the process's listeners.
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
@@ -33,13 +33,14 @@ impl RejectedPromise {
         self.id
     }
 
-    /// The reason in words: the text of a string or an I/O error, or else its `Debug` form.
+    /// The reason as text: the text of a string or an I/O error, or else its `Debug` form.
     pub fn message(&self) -> &str {
         &self.message
     }
 
-    /// The reason, if it is an `E` and can be spared. It cannot once a handler has taken it, nor
-    /// while the promise, never cloned, or its resolver is still held somewhere.
+    /// The reason, if it is an `E` and is still available. It is not available once a handler has
+    /// taken it, or while a promise that was never cloned, or its resolver, is still held
+    /// somewhere.
     pub fn reason<E: Any>(&self) -> Option<&E> {
         self.reason.as_ref()?.downcast_ref()
     }
@@ -54,7 +55,7 @@ impl Debug for RejectedPromise {
 
 type Listener = Rc<RefCell<dyn FnMut(RejectedPromise)>>;
 
-/// The place of one listener, which may replace itself while it runs.
+/// Holds one listener, which may replace itself while it runs.
 #[derive(Default)]
 pub(crate) struct ListenerCell(RefCell<Option<Listener>>);
 
@@ -87,7 +88,7 @@ pub(super) struct Unhandled {
     rejection: Rejection,
     promise: RejectedPromise,
     was_reported: Rc<Cell<bool>>,
-    home: WeakEventLoop,
+    owner_loop: WeakEventLoop,
 }
 
 #[cold]
@@ -96,10 +97,10 @@ pub(super) fn track<T, E: Debug>(
     reason: &E,
     site: Site,
 ) -> Option<Box<Unhandled>> {
-    let event_loop = state.home.upgrade()?;
+    let event_loop = state.owner_loop.upgrade()?;
     let listeners = event_loop.local(Listeners::default);
     listeners.last_id.update(|id| id + 1);
-    let (id, message) = (listeners.last_id.get(), in_words(reason));
+    let (id, message) = (listeners.last_id.get(), message_of(reason));
     let promise = RejectedPromise { id, message: message.clone(), reason: None };
     let was_reported = Rc::new(Cell::new(false));
     let (state, reported) = (Rc::clone(state), Rc::clone(&was_reported));
@@ -108,7 +109,12 @@ pub(super) fn track<T, E: Debug>(
         reported.set(true);
         report(id, message, state.reason_to_report());
     });
-    Some(Box::new(Unhandled { rejection, promise, was_reported, home: event_loop.downgrade() }))
+    Some(Box::new(Unhandled {
+        rejection,
+        promise,
+        was_reported,
+        owner_loop: event_loop.downgrade(),
+    }))
 }
 
 fn report<E: Any>(id: u64, message: String, reason: Option<E>) {
@@ -126,8 +132,9 @@ impl Unhandled {
     #[cold]
     pub fn handled(self, site: Site) {
         let promise = self.promise;
-        // Otherwise nothing is scheduled, and the description would go to the wrong callback.
-        if self.was_reported.get() && self.home.upgrade().is_some() {
+        // Describe the callback only if one will be scheduled, or the next one would get this
+        // description.
+        if self.was_reported.get() && self.owner_loop.upgrade().is_some() {
             describe_next(|| Source::from(site).label("late handler"));
         }
         self.rejection.handled(|| {
@@ -138,7 +145,7 @@ impl Unhandled {
     }
 }
 
-fn in_words<E: Any + Debug>(reason: &E) -> String {
+fn message_of<E: Any + Debug>(reason: &E) -> String {
     let any: &dyn Any = reason;
     (any.downcast_ref::<String>().cloned())
         .or_else(|| any.downcast_ref::<&str>().map(ToString::to_string))

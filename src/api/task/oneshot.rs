@@ -1,5 +1,5 @@
-//! One value on its way to one `await`, which takes as many turns as JavaScript's: one if the
-//! value is there already, and otherwise one from the moment it comes.
+//! A channel for one value and one `await`. As in JavaScript, the `await` resumes one microtask
+//! later: counted from the `await` if the value is there already, and otherwise from the send.
 
 use std::cell::Cell;
 use std::panic::Location;

@@ -19,19 +19,20 @@ type Site = &'static Location<'static>;
 type BoxFuture = Pin<Box<dyn Future<Output = ()>>>;
 
 thread_local! {
-    /// How a waker, which has to be `Send`, finds out that it is on its task's own thread.
+    /// A waker must be `Send`, so it looks here to find out whether it is on its task's own thread.
     static SCHEDULERS: RefCell<Vec<Weak<Scheduler>>> = const { RefCell::new(Vec::new()) };
     static AWAIT_SITE: Cell<Option<Site>> = const { Cell::new(None) };
 }
 
-/// The tasks of one loop, which owns it.
+/// The tasks of one loop. The loop owns the scheduler.
 pub(super) struct Scheduler {
     event_loop: WeakEventLoop,
     tasks: RefCell<Slab<Rc<Task>>>,
-    /// One entry per queued microtask, so that these capture nothing and need no allocation.
+    /// One entry per queued microtask, so that the microtasks capture nothing and need no
+    /// allocation.
     ready: RefCell<VecDeque<Rc<Task>>>,
-    inbox: Arc<Inbox>,
-    /// Referenced while any task is.
+    remote_queue: Arc<RemoteQueue>,
+    /// Keeps the loop alive while any task is referenced.
     wakeup: Wakeup,
     referenced_tasks: Cell<usize>,
 }
@@ -39,32 +40,32 @@ pub(super) struct Scheduler {
 struct Task {
     /// `None` once it has finished, and while it is being polled.
     future: Cell<Option<BoxFuture>>,
-    address: Arc<Address>,
+    target: Arc<WakeTarget>,
     waker: Waker,
     spawned_at: Site,
     is_queued: Cell<bool>,
     is_referenced: Cell<bool>,
 }
 
-/// What a task's wakers hold.
-struct Address {
+/// Identifies a task to its wakers, on any thread.
+struct WakeTarget {
     key: usize,
-    inbox: sync::Weak<Inbox>,
-    is_in_inbox: AtomicBool,
+    remote_queue: sync::Weak<RemoteQueue>,
+    is_in_remote_queue: AtomicBool,
 }
 
-/// Wakes from other threads.
-struct Inbox {
-    woken: Mutex<Vec<Arc<Address>>>,
+/// The tasks that other threads have woken.
+struct RemoteQueue {
+    woken: Mutex<Vec<Arc<WakeTarget>>>,
     sender: WakeupSender,
 }
 
 pub(super) struct TaskRef {
     scheduler: Weak<Scheduler>,
-    address: Arc<Address>,
+    target: Arc<WakeTarget>,
 }
 
-/// Wakes a task, and has traces credit the `await` at `site` instead of the task's `spawn`.
+/// Wakes a task, and makes traces show the `await` at `site` instead of the task's `spawn`.
 #[inline]
 pub(super) fn wake_at(waker: &Waker, site: Site) {
     AWAIT_SITE.set(Some(site));
@@ -100,28 +101,31 @@ impl Scheduler {
     #[cold]
     fn new(event_loop: &EventLoop) -> Self {
         describe_next(|| Source::new("", 0).label("tasks woken by other threads"));
-        let wakeup = event_loop.on_wakeup(|_| Self::of(&EventLoop::current()).empty_inbox());
+        let wakeup = event_loop.on_wakeup(|_| Self::of(&EventLoop::current()).drain_remote_queue());
         wakeup.set_ref(false);
         Self {
             event_loop: event_loop.downgrade(),
             tasks: RefCell::default(),
             ready: RefCell::default(),
-            inbox: Arc::new(Inbox { woken: Mutex::default(), sender: wakeup.sender() }),
+            remote_queue: Arc::new(RemoteQueue {
+                woken: Mutex::default(),
+                sender: wakeup.sender(),
+            }),
             wakeup,
             referenced_tasks: Cell::new(0),
         }
     }
 
     pub fn start(self: &Rc<Self>, future: BoxFuture, spawned_at: Site) -> TaskRef {
-        let address = Arc::new(Address {
+        let target = Arc::new(WakeTarget {
             key: self.tasks.borrow().vacant_key(),
-            inbox: Arc::downgrade(&self.inbox),
-            is_in_inbox: AtomicBool::new(false),
+            remote_queue: Arc::downgrade(&self.remote_queue),
+            is_in_remote_queue: AtomicBool::new(false),
         });
         let task = Rc::new(Task {
             future: Cell::new(Some(future)),
-            address: Arc::clone(&address),
-            waker: Arc::clone(&address).into(),
+            target: Arc::clone(&target),
+            waker: Arc::clone(&target).into(),
             spawned_at,
             is_queued: Cell::new(false),
             is_referenced: Cell::new(false),
@@ -132,19 +136,19 @@ impl Scheduler {
             describe_next(|| Source::from(spawned_at).label("panic in a task"));
             EventLoop::current().queue_microtask(|| panic::resume_unwind(payload));
         }
-        TaskRef { scheduler: Rc::downgrade(self), address }
+        TaskRef { scheduler: Rc::downgrade(self), target }
     }
 
     /// `None` once the task has finished, even if another has its key by now.
     #[inline]
-    fn task_at(&self, address: &Arc<Address>) -> Option<Rc<Task>> {
+    fn task_at(&self, target: &Arc<WakeTarget>) -> Option<Rc<Task>> {
         let tasks = self.tasks.borrow();
-        tasks.get(address.key).filter(|task| Arc::ptr_eq(&task.address, address)).cloned()
+        tasks.get(target.key).filter(|task| Arc::ptr_eq(&task.target, target)).cloned()
     }
 
     #[inline]
-    fn schedule(&self, address: &Arc<Address>) {
-        let Some(task) = self.task_at(address) else { return };
+    fn schedule(&self, target: &Arc<WakeTarget>) {
+        let Some(task) = self.task_at(target) else { return };
         let Some(event_loop) = self.event_loop.upgrade() else { return };
         if task.is_queued.replace(true) {
             return;
@@ -154,11 +158,11 @@ impl Scheduler {
         event_loop.queue_microtask(|| Self::of_running_loop().resume_oldest());
     }
 
-    fn empty_inbox(&self) {
-        let woken = std::mem::take(&mut *self.inbox.woken());
-        for address in woken {
-            address.is_in_inbox.swap(false, Ordering::AcqRel);
-            self.schedule(&address);
+    fn drain_remote_queue(&self) {
+        let woken = std::mem::take(&mut *self.remote_queue.woken());
+        for target in woken {
+            target.is_in_remote_queue.swap(false, Ordering::AcqRel);
+            self.schedule(&target);
         }
     }
 
@@ -177,12 +181,12 @@ impl Scheduler {
         let mut context = Context::from_waker(&task.waker);
         let polled = panic::catch_unwind(AssertUnwindSafe(|| future.as_mut().poll(&mut context)));
         if matches!(polled, Ok(std::task::Poll::Pending)) {
-            detail::suspended(task.address.key, task.spawned_at);
+            detail::suspended(task.target.key, task.spawned_at);
             task.future.set(Some(future));
         } else {
-            detail::finished(task.address.key);
+            detail::finished(task.target.key);
             self.set_ref(task, false);
-            self.tasks.borrow_mut().remove(task.address.key);
+            self.tasks.borrow_mut().remove(task.target.key);
         }
         polled.map(drop)
     }
@@ -198,31 +202,33 @@ impl Scheduler {
 impl TaskRef {
     pub fn set_ref(&self, referenced: bool) {
         if let Some(scheduler) = self.scheduler.upgrade()
-            && let Some(task) = scheduler.task_at(&self.address)
+            && let Some(task) = scheduler.task_at(&self.target)
         {
             scheduler.set_ref(&task, referenced);
         }
     }
 }
 
-impl Inbox {
-    fn woken(&self) -> MutexGuard<'_, Vec<Arc<Address>>> {
+impl RemoteQueue {
+    fn woken(&self) -> MutexGuard<'_, Vec<Arc<WakeTarget>>> {
         self.woken.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Address {
+impl WakeTarget {
     #[inline]
     fn scheduler_on_this_thread(&self) -> Option<Rc<Scheduler>> {
         let search = |schedulers: &RefCell<Vec<Weak<Scheduler>>>| {
-            let is_mine = |other: &Rc<Scheduler>| Arc::as_ptr(&other.inbox) == self.inbox.as_ptr();
+            let is_mine = |other: &Rc<Scheduler>| {
+                Arc::as_ptr(&other.remote_queue) == self.remote_queue.as_ptr()
+            };
             schedulers.borrow().iter().filter_map(Weak::upgrade).find(is_mine)
         };
         SCHEDULERS.try_with(search).ok().flatten()
     }
 }
 
-impl Wake for Address {
+impl Wake for WakeTarget {
     fn wake(self: Arc<Self>) {
         self.wake_by_ref();
     }
@@ -230,11 +236,11 @@ impl Wake for Address {
     fn wake_by_ref(self: &Arc<Self>) {
         if let Some(scheduler) = self.scheduler_on_this_thread() {
             scheduler.schedule(self);
-        } else if let Some(inbox) = self.inbox.upgrade()
-            && !self.is_in_inbox.swap(true, Ordering::AcqRel)
+        } else if let Some(remote_queue) = self.remote_queue.upgrade()
+            && !self.is_in_remote_queue.swap(true, Ordering::AcqRel)
         {
-            inbox.woken().push(Arc::clone(self));
-            inbox.sender.send();
+            remote_queue.woken().push(Arc::clone(self));
+            remote_queue.sender.send();
         }
     }
 }

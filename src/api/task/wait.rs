@@ -27,7 +27,8 @@ pub fn sleep(duration: Duration) -> Sleep {
     Sleep { timer: EventLoop::current().set_timeout(duration, move || sender.send(())), fired }
 }
 
-/// Waits for an immediate, which is set at this call. Unlike awaiting a promise, this lets I/O in.
+/// Waits for an immediate, which is set at this call. Unlike awaiting a promise, this lets I/O
+/// callbacks run.
 ///
 /// ```
 /// phaseloop::run(|| {
@@ -73,7 +74,7 @@ pub struct YieldNow {
 }
 
 impl Sleep {
-    /// Sets whether the timer keeps the loop alive, as it does at first.
+    /// Sets whether the timer keeps the loop alive. By default it does.
     pub fn set_ref(&self, referenced: bool) {
         self.timer.set_ref(referenced);
     }

@@ -12,9 +12,9 @@ use super::tree::{Content, NodeId, Tree};
 use crate::disk::{Access, Descriptor, OFlags};
 
 const FIRST_DESCRIPTOR: Descriptor = 3;
-const MOST_DESCRIPTORS: Descriptor = 1 << 16;
-/// A file that would be larger finds the disk full.
-const LARGEST_FILE: u64 = 1 << 30;
+const MAX_DESCRIPTORS: Descriptor = 1 << 16;
+/// Growing a file past this size fails with `ENOSPC`.
+const MAX_FILE_SIZE: u64 = 1 << 30;
 
 pub(super) struct OpenFile {
     pub node: NodeId,
@@ -23,17 +23,17 @@ pub(super) struct OpenFile {
     position: u64,
 }
 
-fn refusal(what: &str) -> Error {
+fn not_simulated(what: &str) -> Error {
     Error::new(ErrorKind::Unsupported, format!("{what} cannot be simulated"))
 }
 
 impl Tree {
     pub fn open(&mut self, path: &Path, flags: OFlags, mode: u32) -> Result<Descriptor> {
-        let refuse = || refusal(&format!("the device or pipe {}", path.display()));
+        let refuse = || not_simulated(&format!("the device or pipe {}", path.display()));
         if ["/dev/stdin", "/dev/stdout", "/dev/stderr"].map(Path::new).contains(&path) {
             return Err(refuse());
         }
-        let mut numbers = FIRST_DESCRIPTOR..MOST_DESCRIPTORS;
+        let mut numbers = FIRST_DESCRIPTOR..MAX_DESCRIPTORS;
         let number = numbers.find(|it| !self.open_files.contains_key(it)).ok_or(Errno::MFILE)?;
         let access = match flags & OFlags::RWMODE {
             OFlags::RDONLY => Access::READ_OK,
@@ -46,7 +46,7 @@ impl Tree {
             (self.find(path, !flags.contains(OFlags::NOFOLLOW))?, false)
         };
         if !is_new {
-            self.prepare(node, flags, access)?;
+            self.prepare_existing(node, flags, access)?;
         }
         if let Content::Device = self[node].content {
             return Err(refuse());
@@ -57,26 +57,27 @@ impl Tree {
     }
 
     fn find_or_create(&mut self, path: &Path, flags: OFlags, mode: u32) -> Result<(NodeId, bool)> {
-        let mut place = self.locate(path)?;
+        let mut location = self.locate(path)?;
         loop {
-            fail_if(place.is_plain() && place.ends_in_slash, Errno::ISDIR)?;
-            if flags.intersects(OFlags::EXCL | OFlags::NOFOLLOW) || !self.follow(&mut place)? {
+            fail_if(location.is_ordinary_name() && location.ends_in_slash, Errno::ISDIR)?;
+            if flags.intersects(OFlags::EXCL | OFlags::NOFOLLOW) || !self.follow(&mut location)? {
                 break;
             }
         }
-        if let Some(node) = self.occupant(&place)? {
+        if let Some(node) = self.node_at(&location)? {
             fail_if(flags.contains(OFlags::EXCL), Errno::EXIST)?;
             fail_if(self.is_dir(node), Errno::ISDIR)?;
             return Ok((node, false));
         }
-        self.require(place.dir, Access::WRITE_OK)?;
-        let node = self.create(place.dir, mode, Content::Bytes(Vec::new()));
-        self.attach(&place, node)?;
+        self.require(location.dir, Access::WRITE_OK)?;
+        let node = self.create(location.dir, mode, Content::Bytes(Vec::new()));
+        self.attach(&location, node)?;
         Ok((node, true))
     }
 
-    /// Checks that an existing file may be opened so, and empties it if that was asked for.
-    fn prepare(&mut self, node: NodeId, flags: OFlags, access: Access) -> Result<()> {
+    /// Checks that an existing file may be opened with these flags, and truncates it if they say
+    /// so.
+    fn prepare_existing(&mut self, node: NodeId, flags: OFlags, access: Access) -> Result<()> {
         let empties = flags.contains(OFlags::TRUNC);
         let needed = if empties { access | Access::WRITE_OK } else { access };
         fail_if(flags.contains(OFlags::DIRECTORY) && !self.is_dir(node), Errno::NOTDIR)?;
@@ -85,14 +86,14 @@ impl Tree {
         self.require(node, needed)?;
         if empties && matches!(self[node].content, Content::Unchanged(_) | Content::Bytes(_)) {
             self[node].content = Content::Bytes(Vec::new());
-            self.resized(node, 0)?;
+            self.resize_contents(node, 0)?;
         }
         Ok(())
     }
 
     pub fn open_file(&mut self, file: Descriptor) -> Result<&mut OpenFile> {
         if (0..FIRST_DESCRIPTOR).contains(&file) {
-            return Err(refusal(&format!("the standard descriptor {file}")));
+            return Err(not_simulated(&format!("the standard descriptor {file}")));
         }
         Ok(self.open_files.get_mut(&file).ok_or(Errno::BADF)?)
     }
@@ -130,7 +131,8 @@ impl Tree {
         let size = self[node].stat.size;
         let start = if appends { size } else { at.unwrap_or(position) };
         let end = start.saturating_add(bytes.len() as u64);
-        self.resized(node, size.max(end))?[start as usize..end as usize].copy_from_slice(bytes);
+        self.resize_contents(node, size.max(end))?[start as usize..end as usize]
+            .copy_from_slice(bytes);
         if at.is_none() {
             self.open_file(file)?.position = end;
         }
@@ -140,12 +142,12 @@ impl Tree {
     pub fn resize(&mut self, file: Descriptor, size: u64) -> Result<()> {
         let OpenFile { node, access, .. } = *self.open_file(file)?;
         fail_if(!access.contains(Access::WRITE_OK), Errno::INVAL)?;
-        self.resized(node, size).map(drop)
+        self.resize_contents(node, size).map(drop)
     }
 
-    /// The contents, in memory and counted as modified.
-    fn resized(&mut self, node: NodeId, size: u64) -> Result<&mut [u8]> {
-        fail_if(size > LARGEST_FILE, Errno::NOSPC)?;
+    /// Loads the file into memory, resizes it, marks it as modified and returns its contents.
+    fn resize_contents(&mut self, node: NodeId, size: u64) -> Result<&mut [u8]> {
+        fail_if(size > MAX_FILE_SIZE, Errno::NOSPC)?;
         if let Content::Unchanged(path) = &self[node].content {
             self[node].content = Content::Bytes(fs::read(path)?);
         }

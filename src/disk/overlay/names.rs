@@ -1,4 +1,5 @@
-//! Making, moving and removing names. The checks come in Linux's order, so the errors are its own.
+//! Creates, moves and removes directory entries. The checks run in the same order as in Linux, so
+//! that a call with several faults gets the same error.
 
 use std::io::Result;
 use std::path::Path;
@@ -6,7 +7,7 @@ use std::path::Path;
 use rustix::io::Errno;
 
 use super::tree::{Content, Dir, NodeId, ROOT, Tree};
-use super::walk::Place;
+use super::walk::Location;
 use crate::disk::Access;
 
 const STICKY: u32 = 0o1000;
@@ -17,52 +18,52 @@ pub(super) fn fail_if(is_wrong: bool, error: Errno) -> Result<()> {
 
 impl Tree {
     pub fn create_dir(&mut self, path: &Path, mode: u32) -> Result<()> {
-        let place = self.vacancy(path, true)?;
-        let dir = self.create(place.dir, mode, Dir::content(place.dir, &place.name, None));
-        self.attach(&place, dir)
+        let location = self.locate_unused(path, true)?;
+        let dir = self.create(location.dir, mode, Dir::content(location.dir, &location.name, None));
+        self.attach(&location, dir)
     }
 
     pub fn symlink(&mut self, target: &Path, path: &Path) -> Result<()> {
         fail_if(target.as_os_str().is_empty(), Errno::NOENT)?;
-        let place = self.vacancy(path, false)?;
-        let link = self.create(place.dir, 0o777, Content::Link(target.into()));
-        self.attach(&place, link)
+        let location = self.locate_unused(path, false)?;
+        let link = self.create(location.dir, 0o777, Content::Link(target.into()));
+        self.attach(&location, link)
     }
 
     pub fn hard_link(&mut self, from: &Path, to: &Path) -> Result<()> {
-        let (node, place) = (self.find(from, false)?, self.vacancy(to, false)?);
-        fail_if(self[node].stat.device != self[place.dir].stat.device, Errno::XDEV)?;
+        let (node, location) = (self.find(from, false)?, self.locate_unused(to, false)?);
+        fail_if(self[node].stat.device != self[location.dir].stat.device, Errno::XDEV)?;
         fail_if(self.is_dir(node), Errno::PERM)?;
-        self.attach(&place, node)
+        self.attach(&location, node)
     }
 
     pub fn remove_file(&mut self, path: &Path) -> Result<()> {
-        let place = self.locate(path)?;
-        let node = self.occupant(&place)?.ok_or(Errno::NOENT)?;
-        if place.is_plain() && !place.ends_in_slash {
-            self.require_removable(&place, node)?;
+        let location = self.locate(path)?;
+        let node = self.node_at(&location)?.ok_or(Errno::NOENT)?;
+        if location.is_ordinary_name() && !location.ends_in_slash {
+            self.require_removable(&location, node)?;
         }
         fail_if(self.is_dir(node), Errno::ISDIR)?;
-        fail_if(place.ends_in_slash, Errno::NOTDIR)?;
-        self.detach(&place, node)
+        fail_if(location.ends_in_slash, Errno::NOTDIR)?;
+        self.detach(&location, node)
     }
 
     pub fn remove_dir(&mut self, path: &Path) -> Result<()> {
-        let place = self.locate(path)?;
-        fail_if(place.name.is_empty(), Errno::BUSY)?;
-        fail_if(place.name == ".", Errno::INVAL)?;
-        fail_if(place.name == "..", Errno::NOTEMPTY)?;
-        let node = self.occupant(&place)?.ok_or(Errno::NOENT)?;
-        self.require_removable(&place, node)?;
+        let location = self.locate(path)?;
+        fail_if(location.name.is_empty(), Errno::BUSY)?;
+        fail_if(location.name == ".", Errno::INVAL)?;
+        fail_if(location.name == "..", Errno::NOTEMPTY)?;
+        let node = self.node_at(&location)?.ok_or(Errno::NOENT)?;
+        self.require_removable(&location, node)?;
         fail_if(!self.entries(node)?.is_empty(), Errno::NOTEMPTY)?;
-        self.detach(&place, node)
+        self.detach(&location, node)
     }
 
     pub fn rename(&mut self, from: &Path, to: &Path) -> Result<()> {
         let (from, to) = (self.locate(from)?, self.locate(to)?);
         fail_if(self[from.dir].stat.device != self[to.dir].stat.device, Errno::XDEV)?;
-        fail_if(!from.is_plain() || !to.is_plain(), Errno::BUSY)?;
-        let (node, replaced) = (self.occupant(&from)?.ok_or(Errno::NOENT)?, self.occupant(&to)?);
+        fail_if(!from.is_ordinary_name() || !to.is_ordinary_name(), Errno::BUSY)?;
+        let (node, replaced) = (self.node_at(&from)?.ok_or(Errno::NOENT)?, self.node_at(&to)?);
         fail_if(!self.is_dir(node) && (from.ends_in_slash || to.ends_in_slash), Errno::NOTDIR)?;
         fail_if(self.is_within(to.dir, node)?, Errno::INVAL)?;
         if let Some(replaced) = replaced {
@@ -93,34 +94,34 @@ impl Tree {
         Ok(dir == ancestor)
     }
 
-    fn vacancy(&mut self, path: &Path, is_for_dir: bool) -> Result<Place> {
-        let place = self.locate(path)?;
-        fail_if(self.occupant(&place)?.is_some(), Errno::EXIST)?;
-        fail_if(place.ends_in_slash && !is_for_dir, Errno::NOENT)?;
-        self.require(place.dir, Access::WRITE_OK)?;
-        Ok(place)
+    fn locate_unused(&mut self, path: &Path, is_for_dir: bool) -> Result<Location> {
+        let location = self.locate(path)?;
+        fail_if(self.node_at(&location)?.is_some(), Errno::EXIST)?;
+        fail_if(location.ends_in_slash && !is_for_dir, Errno::NOENT)?;
+        self.require(location.dir, Access::WRITE_OK)?;
+        Ok(location)
     }
 
-    fn require_removable(&self, place: &Place, node: NodeId) -> Result<()> {
-        self.require(place.dir, Access::WRITE_OK)?;
-        if self[place.dir].stat.mode & STICKY == 0 {
+    fn require_removable(&self, location: &Location, node: NodeId) -> Result<()> {
+        self.require(location.dir, Access::WRITE_OK)?;
+        if self[location.dir].stat.mode & STICKY == 0 {
             return Ok(());
         }
-        self.require_owner(node).or_else(|_| self.require_owner(place.dir))
+        self.require_owner(node).or_else(|_| self.require_owner(location.dir))
     }
 
-    pub fn attach(&mut self, place: &Place, node: NodeId) -> Result<()> {
-        self.dir(place.dir)?.names.insert(place.name.clone(), Some(node));
+    pub fn attach(&mut self, location: &Location, node: NodeId) -> Result<()> {
+        self.dir(location.dir)?.names.insert(location.name.clone(), Some(node));
         if let Ok(dir) = self.dir(node) {
-            (dir.parent, dir.name) = (place.dir, place.name.clone());
+            (dir.parent, dir.name) = (location.dir, location.name.clone());
         }
-        self.count_links(place.dir, node, 1);
+        self.count_links(location.dir, node, 1);
         Ok(())
     }
 
-    fn detach(&mut self, place: &Place, node: NodeId) -> Result<()> {
-        self.dir(place.dir)?.names.insert(place.name.clone(), None);
-        self.count_links(place.dir, node, -1);
+    fn detach(&mut self, location: &Location, node: NodeId) -> Result<()> {
+        self.dir(location.dir)?.names.insert(location.name.clone(), None);
+        self.count_links(location.dir, node, -1);
         Ok(())
     }
 

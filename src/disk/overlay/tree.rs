@@ -1,4 +1,4 @@
-//! The overlay's files. A real one joins the tree when its name is first looked up.
+//! The overlay's tree of files. A real file is added when its name is first looked up.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::{OsStr, OsString};
@@ -11,16 +11,16 @@ use rustix::io::Errno;
 use rustix::process::{getegid, geteuid, getgroups};
 
 use super::files::OpenFile;
-use crate::disk::real::Real;
+use crate::disk::real::RealDisk;
 use crate::disk::{Access, Descriptor, Disk, FileType, NANOS_PER_SECOND, Nanos, Stat};
 
 /// The start of 2025. Each change is a millisecond later than the one before.
 const FIRST_TIME: Nanos = 1_735_689_600 * NANOS_PER_SECOND;
-/// Far above real ones, and exact as a JavaScript number.
+/// Far above real inode numbers, but still exact as a JavaScript number.
 const FIRST_INODE: u64 = 1 << 48;
 const UMASK: u32 = 0o022;
 const BLOCK_SIZE: u64 = 4096;
-const LONGEST_NAME: usize = 255;
+const MAX_NAME_LENGTH: usize = 255;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct NodeId(usize);
@@ -46,8 +46,8 @@ pub(super) enum Content {
 pub(super) struct Dir {
     pub parent: NodeId,
     pub name: OsString,
-    /// The real directory that has whatever `names` does not mention.
-    pub below: Option<PathBuf>,
+    /// The real directory to look in for any name that is not in `names`.
+    pub real_dir: Option<PathBuf>,
     /// `None` hides a real name.
     pub names: BTreeMap<OsString, Option<NodeId>>,
 }
@@ -59,7 +59,7 @@ pub(super) struct Tree {
     pub open_files: BTreeMap<Descriptor, OpenFile>,
     now: Nanos,
     user: u32,
-    /// The process's own comes first.
+    /// The process's effective group comes first.
     groups: Vec<u32>,
 }
 
@@ -78,13 +78,13 @@ impl Tree {
         }
     }
 
-    pub fn tick(&mut self) -> Nanos {
+    pub fn advance_time(&mut self) -> Nanos {
         self.now += NANOS_PER_SECOND / 1000;
         self.now
     }
 
     pub fn touch(&mut self, node: NodeId) {
-        let now = self.tick();
+        let now = self.advance_time();
         (self[node].stat.modified, self[node].stat.changed) = (now, now);
     }
 
@@ -119,17 +119,17 @@ impl Tree {
 
     pub fn child(&mut self, parent: NodeId, name: &OsStr) -> Result<Option<NodeId>> {
         let dir = self.dir(parent)?;
-        match (name.as_encoded_bytes(), dir.names.get(name), &dir.below) {
+        match (name.as_encoded_bytes(), dir.names.get(name), &dir.real_dir) {
             (b"" | b".", ..) => Ok(Some(parent)),
             (b"..", ..) => Ok(Some(dir.parent)),
-            _ if name.len() > LONGEST_NAME => Err(Errno::NAMETOOLONG.into()),
+            _ if name.len() > MAX_NAME_LENGTH => Err(Errno::NAMETOOLONG.into()),
             (_, Some(known), _) => Ok(*known),
             (_, None, None) => Ok(None),
-            (_, None, Some(below)) => {
-                let path = below.join(name);
+            (_, None, Some(real_dir)) => {
+                let path = real_dir.join(name);
                 let found = match fs::symlink_metadata(&path) {
                     Err(error) if error.kind() == ErrorKind::NotFound => None,
-                    found => Some(self.adopt(parent, name, path, found?.into())?),
+                    found => Some(self.add_real(parent, name, path, found?.into())?),
                 };
                 self.dir(parent)?.names.insert(name.into(), found);
                 Ok(found)
@@ -137,8 +137,15 @@ impl Tree {
         }
     }
 
-    fn adopt(&mut self, parent: NodeId, name: &OsStr, path: PathBuf, stat: Stat) -> Result<NodeId> {
-        // An earlier run's reading may have moved the real time of access.
+    fn add_real(
+        &mut self,
+        parent: NodeId,
+        name: &OsStr,
+        path: PathBuf,
+        stat: Stat,
+    ) -> Result<NodeId> {
+        // An earlier run may have changed the real access time by reading, so that time is not
+        // used.
         let stat = Stat { accessed: stat.modified, ..stat };
         let content = match stat.kind() {
             FileType::Directory => {
@@ -168,7 +175,7 @@ impl Tree {
             Content::Link(target) => (FileType::Symlink, mode, target.as_os_str().len() as u64),
             _ => (FileType::RegularFile, mode & 0o7777 & !UMASK, 0),
         };
-        let now = self.tick();
+        let now = self.advance_time();
         let stat = Stat {
             device: self[dir].stat.device,
             inode: FIRST_INODE + self.nodes.len() as u64,
@@ -195,8 +202,9 @@ impl Tree {
     }
 
     pub fn entries(&mut self, dir: NodeId) -> Result<Vec<(OsString, FileType)>> {
-        let Dir { below, names, .. } = self.dir(dir)?;
-        let real = below.as_ref().map(|below| Real::default().read_dir(below)).transpose()?;
+        let Dir { real_dir, names, .. } = self.dir(dir)?;
+        let real =
+            real_dir.as_ref().map(|real_dir| RealDisk::default().read_dir(real_dir)).transpose()?;
         let mut entries = BTreeMap::from_iter(real.unwrap_or_default());
         for (name, node) in names.clone() {
             match node {
@@ -209,8 +217,8 @@ impl Tree {
 }
 
 impl Dir {
-    pub fn content(parent: NodeId, name: &OsStr, below: Option<PathBuf>) -> Content {
-        Content::Dir(Self { parent, name: name.into(), below, names: BTreeMap::new() })
+    pub fn content(parent: NodeId, name: &OsStr, real_dir: Option<PathBuf>) -> Content {
+        Content::Dir(Self { parent, name: name.into(), real_dir, names: BTreeMap::new() })
     }
 }
 

@@ -11,7 +11,7 @@ pub(super) enum Detail {
     Job,
     /// The script was seen running here.
     Sample(Place),
-    /// The script makes or fulfils a promise of this line.
+    /// The script creates or fulfils a promise that was created at this line.
     Touch(Place),
     Await(Place),
     Suspended {

@@ -1,8 +1,8 @@
-//! For a caller that ends the process itself, and so decides when the last report is written.
+//! The final report, for a caller that ends the process itself and so must choose when to write it.
 
 use std::io;
 
-use super::loop_state::Watched;
+use super::loop_state::LoopState;
 use super::{Diagnostics, DiagnosticsBuilder, DiagnosticsHandle, lock};
 
 /// The last report of each loop, not yet written.
@@ -20,16 +20,16 @@ impl ExitReport {
     /// Writes the report, unless that has been done.
     pub fn write(&self) {
         let shared = &self.0.0;
-        shared.write(&shared.with_each(Watched::finish));
+        shared.write(&shared.with_each(LoopState::finish));
     }
 
     /// Whether a loop ended because nothing kept it alive.
-    pub fn has_run_dry(&self) -> bool {
-        lock(&self.0.0.loops).iter().any(Watched::has_run_dry)
+    pub fn ran_out_of_work(&self) -> bool {
+        lock(&self.0.0.loops).iter().any(LoopState::ran_out_of_work)
     }
 
     /// Whether a loop is watching the signal.
     pub fn has_listener(&self, signal_name: &str) -> bool {
-        lock(&self.0.0.loops).iter().any(|watched| watched.has_listener(signal_name))
+        lock(&self.0.0.loops).iter().any(|state| state.has_listener(signal_name))
     }
 }

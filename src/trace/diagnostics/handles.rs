@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use super::report::describe;
 use crate::trace::record::Callback;
 
-/// A timeout can be refreshed after it has fired, but few are and nothing says which.
+/// A timeout can be refreshed after it has fired. Few are, and we cannot know which, so only this
+/// many are remembered.
 const FIRED_TIMEOUTS_KEPT: usize = 1024;
 
 /// The kinds that last until they are cancelled.
@@ -13,7 +14,7 @@ const REPEATING: &[&str] =
     &["interval", "idle", "prepare", "check", "signal", "connection", "read", "message", "wakeup"];
 
 #[derive(Default)]
-pub(super) struct Holders {
+pub(super) struct Handles {
     live: HashMap<u64, Entry>,
     fired: BTreeMap<u64, Entry>,
 }
@@ -25,16 +26,16 @@ struct Entry {
     will_run: bool,
 }
 
-impl Holders {
+impl Handles {
     pub fn add(&mut self, callback: Callback, delay_ms: Option<u64>) {
-        // A closing handle is the one thing that holds the loop without saying so.
+        // A closing handle keeps the loop alive, but the trace has no `hold` event for it.
         let keeps_alive = callback.kind == "close";
         self.live.insert(callback.id, Entry { callback, delay_ms, keeps_alive, will_run: true });
     }
 
-    pub fn hold(&mut self, id: u64, keeps_alive: bool) {
+    pub fn set_keeps_alive(&mut self, id: u64, keeps_alive: bool) {
         if keeps_alive {
-            self.revive(id);
+            self.get_or_restore(id);
         }
         if let Some(entry) = self.live.get_mut(&id) {
             entry.keeps_alive = keeps_alive;
@@ -42,10 +43,10 @@ impl Holders {
     }
 
     pub fn restart(&mut self, id: u64) {
-        self.revive(id).will_run = true;
+        self.get_or_restore(id).will_run = true;
     }
 
-    fn revive(&mut self, id: u64) -> &mut Entry {
+    fn get_or_restore(&mut self, id: u64) -> &mut Entry {
         self.live.entry(id).or_insert_with(|| {
             self.fired.remove(&id).unwrap_or_else(|| {
                 let kind = "handle whose origin is not known".into();
@@ -83,9 +84,9 @@ impl Holders {
         callbacks.any(|it| it.kind == "signal" && it.label.as_deref() == Some(signal_name))
     }
 
-    /// What is referenced and has yet to run, as items of a list.
+    /// Describes each group of referenced callbacks that have yet to run, with its size.
     pub fn referenced(&self) -> Vec<(String, u64)> {
-        // Grouped before it is worded, as a server may have a great many from one line.
+        // Group before formatting, because a server may have very many from one line.
         let mut groups = HashMap::new();
         for entry in self.live.values().filter(|entry| entry.keeps_alive && entry.will_run) {
             let Callback { kind, label, file, line, .. } = &entry.callback;
@@ -109,14 +110,14 @@ mod tests {
 
     #[test]
     fn what_has_run_is_forgotten() {
-        let mut holders = Holders::default();
+        let mut handles = Handles::default();
         for (id, kind) in (0..20_000).zip(["timeout", "immediate", "write"].into_iter().cycle()) {
             let callback = Callback { id, kind: kind.into(), ..Callback::default() };
-            holders.add(callback.clone(), None);
-            holders.hold(id, true);
-            holders.begin_run(&callback);
-            holders.end_run(id);
+            handles.add(callback.clone(), None);
+            handles.set_keeps_alive(id, true);
+            handles.begin_run(&callback);
+            handles.end_run(id);
         }
-        assert_eq!((holders.live.len(), holders.fired.len()), (0, FIRED_TIMEOUTS_KEPT));
+        assert_eq!((handles.live.len(), handles.fired.len()), (0, FIRED_TIMEOUTS_KEPT));
     }
 }

@@ -4,13 +4,13 @@ use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::Duration;
 
-use super::loop_state::Watched;
+use super::loop_state::LoopState;
 use super::report::Report;
 
 const ENDED_LOOPS_KEPT: usize = 16;
 
 thread_local! {
-    /// Tells threads apart, and by its end that one is gone.
+    /// Identifies a thread by its address. A weak reference to it shows when the thread has ended.
     static THIS_THREAD: Arc<()> = Arc::new(());
 }
 
@@ -23,7 +23,7 @@ pub(super) struct Loops {
 struct Thread {
     token: Weak<()>,
     name: String,
-    watched: Watched,
+    state: LoopState,
 }
 
 impl Loops {
@@ -35,7 +35,7 @@ impl Loops {
     /// Starts to watch a loop on this thread, unless one is running there.
     pub fn ensure_current(&mut self, blocked_after: Duration, stalled_after: Duration) {
         match self.current() {
-            Some(index) if !self.threads[index].watched.has_ended() => return,
+            Some(index) if !self.threads[index].state.has_ended() => return,
             Some(index) => drop(self.threads.remove(index)),
             None => {}
         }
@@ -47,33 +47,33 @@ impl Loops {
         self.has_had_several |= !self.threads.is_empty();
         let this = thread::current();
         let name = this.name().map_or_else(|| format!("{:?}", this.id()), str::to_owned);
-        let watched = Watched::new(blocked_after, stalled_after);
-        self.threads.push(Thread { token, name, watched });
+        let state = LoopState::new(blocked_after, stalled_after);
+        self.threads.push(Thread { token, name, state });
     }
 
-    pub fn with_current(&mut self, action: impl FnOnce(&mut Watched, &mut Report)) -> String {
+    pub fn with_current(&mut self, action: impl FnOnce(&mut LoopState, &mut Report)) -> String {
         let mut text = String::new();
         if let Some(index) = self.current() {
-            let Thread { name, watched, .. } = &mut self.threads[index];
+            let Thread { name, state, .. } = &mut self.threads[index];
             let thread = self.has_had_several.then_some(name.as_str());
-            action(watched, &mut Report { text: &mut text, thread });
+            action(state, &mut Report { text: &mut text, thread });
         }
         text
     }
 
-    pub fn with_each(&mut self, mut action: impl FnMut(&mut Watched, &mut Report)) -> String {
+    pub fn with_each(&mut self, mut action: impl FnMut(&mut LoopState, &mut Report)) -> String {
         let mut text = String::new();
-        for Thread { token, name, watched } in &mut self.threads {
+        for Thread { token, name, state } in &mut self.threads {
             if token.strong_count() == 0 {
-                watched.lose_thread();
+                state.end_with_thread();
             }
             let thread = self.has_had_several.then_some(name.as_str());
-            action(watched, &mut Report { text: &mut text, thread });
+            action(state, &mut Report { text: &mut text, thread });
         }
         text
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Watched> {
-        self.threads.iter().map(|thread| &thread.watched)
+    pub fn iter(&self) -> impl Iterator<Item = &LoopState> {
+        self.threads.iter().map(|thread| &thread.state)
     }
 }

@@ -1,4 +1,4 @@
-//! The tasks and promises that have not come to an end.
+//! The tasks that have not finished and the promises that have not been resolved.
 
 use std::collections::HashMap;
 
@@ -7,18 +7,18 @@ use super::report::{Place, Report};
 
 #[derive(Default)]
 pub(super) struct Pending {
-    /// Where the task that is being polled last found that it must wait.
+    /// The last `await` at which the task that is being polled had to wait.
     last_await: Option<Place>,
     tasks: HashMap<u64, Task>,
     promises: HashMap<u64, Place>,
     /// Items for the report that can no longer change.
-    for_good: HashMap<String, u64>,
+    never_settling: HashMap<String, u64>,
     untracked: u64,
 }
 
 struct Task {
     spawned: Place,
-    /// Not known for a future that is not one of ours.
+    /// `None` if the task waits for a future from another crate.
     awaits: Option<Place>,
 }
 
@@ -36,7 +36,7 @@ impl Pending {
             Detail::Promise { id, made } => {
                 // An id is used again only after its promise was dropped.
                 if let Some(dropped) = self.promises.remove(&id) {
-                    *self.for_good.entry(format!("promise at {dropped}")).or_default() += 1;
+                    *self.never_settling.entry(format!("promise at {dropped}")).or_default() += 1;
                 }
                 if !made.file.is_empty() {
                     self.promises.insert(id, made);
@@ -46,7 +46,7 @@ impl Pending {
             Detail::Unsettled { what, place, on } => {
                 let on = on.filter(|on| *on != place);
                 let on = on.map_or(String::new(), |on| format!(", on a promise from {on}"));
-                *self.for_good.entry(format!("{what} at {place}{on}")).or_default() += 1;
+                *self.never_settling.entry(format!("{what} at {place}{on}")).or_default() += 1;
             }
             Detail::Untracked { count } => self.untracked += count,
             Detail::Job | Detail::Sample(_) | Detail::Touch(_) => {}
@@ -60,7 +60,7 @@ impl Pending {
         });
         let promises = self.promises.values().map(|made| format!("promise at {made}"));
         let once_each = tasks.chain(promises).map(|item| (item, 1));
-        let items = Vec::from_iter(once_each.chain(self.for_good.clone()));
+        let items = Vec::from_iter(once_each.chain(self.never_settling.clone()));
         let ending = if items.is_empty() { "nothing pending" } else { "these still pending:" };
         report.line(format_args!("exited: the loop ran dry, with {ending}"));
         report.list(items);

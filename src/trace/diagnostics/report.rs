@@ -9,7 +9,7 @@ use std::time::Duration;
 use crate::trace::phase_log::printable;
 use crate::trace::record::Callback;
 
-const LONGEST_LIST: usize = 20;
+const MAX_LIST_LENGTH: usize = 20;
 
 /// Lines about one loop.
 pub(super) struct Report<'a> {
@@ -24,7 +24,7 @@ impl Report<'_> {
         let _ = writeln!(self.text, "{}", printable(&format!("phaseloop{thread}: {line}")));
     }
 
-    /// Like items become one line with a count, and the commonest come first.
+    /// Merges equal items into one line with a count, and lists the most common first.
     pub fn list(&mut self, items: impl IntoIterator<Item = (String, u64)>) {
         let mut counts = BTreeMap::<String, u64>::new();
         for (item, count) in items {
@@ -32,7 +32,7 @@ impl Report<'_> {
         }
         let mut groups = Vec::from_iter(counts);
         groups.sort_by_key(|&(_, count)| Reverse(count));
-        let rest = groups.split_off(groups.len().min(LONGEST_LIST));
+        let rest = groups.split_off(groups.len().min(MAX_LIST_LENGTH));
         for (item, count) in groups {
             let times = if count > 1 { format!("{count} x ") } else { String::new() };
             self.line(format_args!("  {times}{item}"));
@@ -57,7 +57,7 @@ impl Place {
 }
 
 impl Display for Place {
-    /// A whole path, since many files are called `index.js`, less the working directory.
+    /// Shows the path relative to the working directory. The name alone is often just `index.js`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let path = Path::new(self.file.strip_prefix("file://").unwrap_or(&self.file));
         let here = std::env::current_dir().unwrap_or_default();
@@ -77,7 +77,7 @@ pub(super) fn describe(callback: &Callback) -> String {
     text
 }
 
-pub(super) fn time(duration: Duration) -> String {
+pub(super) fn format_duration(duration: Duration) -> String {
     match duration.as_secs_f64() * 1e3 {
         ms if ms < 10.0 => format!("{ms:.2} ms"),
         ms if ms < 1e3 => format!("{ms:.0} ms"),
@@ -85,6 +85,6 @@ pub(super) fn time(duration: Duration) -> String {
     }
 }
 
-pub(super) fn counted(count: u64, noun: &str) -> String {
+pub(super) fn pluralize(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,23 +1,23 @@
-//! What is running, and the checkpoint that it may be part of.
+//! The running callback, and the checkpoint that it may be part of.
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use super::report::{Place, describe, time};
+use super::report::{Place, describe, format_duration};
 use crate::trace::record::Callback;
 
 /// Most checkpoints are short, and are not worth counting lines for.
 const JOBS_BEFORE_COUNTING: u64 = 8;
-/// A program that compiles code as it goes has no end of lines.
-const MOST_REFILLERS: usize = 1024;
+/// Bounds memory, since a program that compiles code as it runs can have any number of lines.
+const MAX_REFILLERS: usize = 1024;
 const REFILLERS_SHOWN: usize = 3;
 
 /// Whether it runs from a checkpoint, and not from a phase.
-pub(super) fn is_queued(callback: &Callback) -> bool {
+pub(super) fn runs_in_checkpoint(callback: &Callback) -> bool {
     matches!(&*callback.kind, "tick" | "microtask" | "unhandledRejection" | "rejectionHandled")
 }
 
-/// Says when something that goes on and on is worth a report, or another.
+/// Decides when a long callback or checkpoint is due for its first report, or for another.
 pub(super) struct Stopwatch {
     pub began: Instant,
     reported_at: Duration,
@@ -38,15 +38,16 @@ impl Stopwatch {
     }
 }
 
-pub(super) struct Turn {
+pub(super) struct RunningCallback {
     /// `None` for a job of the engine.
     pub callback: Option<Callback>,
     pub stopwatch: Stopwatch,
-    /// The line in the lead, and by how many samples. One that has most of them ends up here.
+    /// A majority vote over the samples: the leading line, and the size of its lead. A line that
+    /// has more than half of the samples always wins.
     busiest: Option<(Place, u64)>,
 }
 
-impl Turn {
+impl RunningCallback {
     pub fn new(callback: Option<Callback>, now: Instant) -> Self {
         Self { callback, stopwatch: Stopwatch::new(now), busiest: None }
     }
@@ -59,8 +60,9 @@ impl Turn {
         }
     }
 
-    /// A job that spends its time in one native call is never sampled, and has no other line.
-    pub fn hint(&mut self, place: Place) {
+    /// Gives a promise job a line if it has none yet. A job that spends its time in one native call
+    /// is never sampled.
+    pub fn fall_back_to(&mut self, place: Place) {
         if self.callback.is_none() {
             self.busiest.get_or_insert((place, 0));
         }
@@ -71,7 +73,7 @@ impl Turn {
         let what = self.callback.as_ref().map_or("a promise job".into(), describe);
         let busiest = self.busiest.as_ref();
         let near = busiest.map_or(String::new(), |(place, _)| format!(", busy near {place}"));
-        format!("{} in {what}{near}", time(now - self.stopwatch.began))
+        format!("{} in {what}{near}", format_duration(now - self.stopwatch.began))
     }
 }
 
@@ -96,13 +98,13 @@ impl Checkpoint {
     }
 
     pub fn refill(&mut self, queue: &'static str, place: Place) {
-        let is_counting = self.jobs > JOBS_BEFORE_COUNTING && self.refills.len() < MOST_REFILLERS;
+        let is_counting = self.jobs > JOBS_BEFORE_COUNTING && self.refills.len() < MAX_REFILLERS;
         if is_counting && !place.file.is_empty() {
             *self.refills.entry((queue, place)).or_default() += 1;
         }
     }
 
-    /// The lines that refill the queues most, less those that are far behind the first.
+    /// Describes the lines that refill the queues most often, leaving out any far behind the first.
     pub fn refillers(&self) -> Vec<String> {
         let mut refills = Vec::from_iter(&self.refills);
         refills.sort_by_key(|&((_, place), &count)| (std::cmp::Reverse(count), place.line));

@@ -4,16 +4,16 @@ use std::time::{Duration, Instant};
 
 use hdrhistogram::Histogram;
 
-use super::report::{Report, counted, time};
+use super::report::{Report, format_duration, pluralize};
 
 const SIGNIFICANT_DIGITS: u8 = 2;
 
-pub(super) struct Clock {
+pub(super) struct Timings {
     started: Instant,
     pub ended: Option<Instant>,
     pub iterations: u64,
     pub callbacks: u64,
-    /// The open phase, as an index into `phases`, and when it began.
+    /// The current phase, as an index into `phases`, and when it began.
     phase: Option<(usize, Instant)>,
     phases: Vec<(String, Duration)>,
     idle: Duration,
@@ -24,7 +24,7 @@ pub(super) struct Clock {
     delays: Histogram<u64>,
 }
 
-impl Clock {
+impl Timings {
     pub fn new(now: Instant) -> Self {
         Self {
             started: now,
@@ -76,14 +76,15 @@ impl Clock {
         let percent = 100.0 * busy.as_secs_f64() / total.as_secs_f64().max(f64::MIN_POSITIVE);
         report.line(format_args!(
             "ran {}: {}, {}, utilization {percent:.0}%",
-            time(total),
-            counted(self.iterations, "iteration"),
-            counted(self.callbacks, "callback"),
+            format_duration(total),
+            pluralize(self.iterations, "iteration"),
+            pluralize(self.callbacks, "callback"),
         ));
 
         let mut delays = self.delays.clone();
         record(&mut delays, busy_until - self.last_poll);
-        let at = |quantile| time(Duration::from_micros(delays.value_at_quantile(quantile)));
+        let at =
+            |quantile| format_duration(Duration::from_micros(delays.value_at_quantile(quantile)));
         let (p50, p90, p99, max) = (at(0.5), at(0.9), at(0.99), at(1.0));
         report.line(format_args!("loop delay: p50 {p50}, p90 {p90}, p99 {p99}, max {max}"));
 
@@ -93,9 +94,13 @@ impl Clock {
         }
         let shown = phases.iter().map(|(name, spent)| {
             let waited = if name == "poll" { idle } else { Duration::ZERO };
-            format!("{name} {}, ", time(spent.saturating_sub(waited)))
+            format!("{name} {}, ", format_duration(spent.saturating_sub(waited)))
         });
-        report.line(format_args!("phases: {}waiting {}", String::from_iter(shown), time(idle)));
+        report.line(format_args!(
+            "phases: {}waiting {}",
+            String::from_iter(shown),
+            format_duration(idle)
+        ));
     }
 }
 

@@ -17,7 +17,7 @@ use phaseloop::internals::disk::{self, Access, Descriptor, Disk, Nanos, OFlags, 
 macro_rules! trip {
     ($name:literal, $($field:ident = $value:expr),+ => |$disk:ident| $work:expr) => {{
         $(let $field = $value?;)+
-        Plan::one_trip($name, move |$disk: &dyn Disk| $work)
+        Plan::single_job($name, move |$disk: &dyn Disk| $work)
     }};
 }
 
@@ -42,7 +42,7 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
         "close" => trip!("close", fd = fd() => |disk| disk.close(fd).map(nothing)),
         "read" => trip!("read", fd = fd(), length = number("length"), at = position() => |disk| {
             let mut data = Vec::new();
-            disk.read_onto(fd, &mut data, length as usize, at).map(|_| Reply::Bytes(data))
+            disk.read_appending(fd, &mut data, length as usize, at).map(|_| Reply::Bytes(data))
         }),
         "readToEnd" => replying(disk::read_to_end(fd()?), Reply::Bytes),
         "write" => {
@@ -121,5 +121,5 @@ fn write(
     };
     super::super::realm::fail_if_exited()?;
     let written = realm::current().stdio.write(stream, &data);
-    Ok(Plan::one_trip("write", |_| written.map(Reply::nothing)))
+    Ok(Plan::single_job("write", |_| written.map(Reply::nothing)))
 }

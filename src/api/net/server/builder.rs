@@ -1,4 +1,4 @@
-//! What can be chosen before a server listens.
+//! The options of a server, which are set before it listens.
 
 use std::fmt;
 use std::panic::Location;
@@ -8,7 +8,7 @@ use phaseloop_phases::ListenOptions;
 
 use super::{Server, State};
 use crate::net::socket::{Options, Socket};
-use crate::net::{Address, Line};
+use crate::net::{Address, Site};
 
 /// Prepares a server that passes each new socket to `on_connection`, like `net.createServer`.
 ///
@@ -25,7 +25,7 @@ use crate::net::{Address, Line};
 pub fn create_server(on_connection: impl FnMut(Socket) + 'static) -> ServerBuilder {
     ServerBuilder {
         on_connection: Box::new(on_connection),
-        line: Location::caller(),
+        site: Location::caller(),
         listen: ListenOptions::new(),
         sockets: Options::default(),
     }
@@ -39,7 +39,7 @@ pub fn create_server(on_connection: impl FnMut(Socket) + 'static) -> ServerBuild
 #[must_use = "a server does nothing until `listen` is called"]
 pub struct ServerBuilder {
     pub(super) on_connection: Box<dyn FnMut(Socket)>,
-    pub(super) line: Line,
+    pub(super) site: Site,
     pub(super) listen: ListenOptions,
     pub(super) sockets: Options,
 }
@@ -58,8 +58,8 @@ impl ServerBuilder {
     }
 
     /// Calls [`Socket::set_keepalive`] on each socket.
-    pub fn keepalive(mut self, silence: Option<Duration>) -> Self {
-        self.sockets.keepalive = silence;
+    pub fn keepalive(mut self, initial_delay: Option<Duration>) -> Self {
+        self.sockets.keepalive = initial_delay;
         self
     }
 

@@ -1,4 +1,4 @@
-//! Connecting: to each address of the host in turn, until one answers.
+//! Connects to each address of the host in turn, until one answers.
 
 use std::io;
 use std::net::SocketAddr;
@@ -10,8 +10,8 @@ use phaseloop_phases::{EventLoop, Stream};
 
 use super::{Connection, Options, Socket};
 use crate::net::address::{Address, no_address};
-use crate::net::credit;
 use crate::net::events::{Event, finally};
+use crate::net::label_next;
 
 /// Starts to connect, like `net.connect`. The socket can be written to and ended at once. A host
 /// name is looked up on the pool, and its addresses are tried one after the other.
@@ -44,30 +44,31 @@ impl Connection {
     fn try_next(self: Rc<Self>, mut candidates: Candidates) {
         let Some(address) = candidates.next() else { return self.destroy(Some(no_address())) };
         let connection = Rc::clone(&self);
-        credit(self.line_of(Event::Connect), "connect");
+        label_next(self.site_of(Event::Connect), "connect");
         let stream = EventLoop::current().connect(address, move |stream, result| {
-            connection.conclude_attempt(stream, result, candidates);
+            connection.after_connect(stream, result, candidates);
         });
         stream.set_ref(self.referenced.get());
         self.stream.set(Some(stream));
     }
 
-    fn conclude_attempt(self: Rc<Self>, stream: Stream, result: io::Result<()>, rest: Candidates) {
+    fn after_connect(self: Rc<Self>, stream: Stream, result: io::Result<()>, rest: Candidates) {
         match result {
             _ if self.destroyed.get() => {}
             Ok(()) => {
                 if let Some(options) = self.connecting.take() {
                     options.apply(stream);
                 }
-                let announce = || finally(|| self.emit(Event::Connect), || self.emit(Event::Ready));
-                finally(announce, || {
+                let emit_events =
+                    || finally(|| self.emit(Event::Connect), || self.emit(Event::Ready));
+                finally(emit_events, || {
                     self.shut_down_if_flushed();
                     self.start_reading();
                 });
             }
             Err(error) if rest.as_slice().is_empty() => self.destroy(Some(error)),
             Err(_) => {
-                credit(self.line_of(Event::Connect), "failed attempt");
+                label_next(self.site_of(Event::Connect), "failed attempt");
                 stream.close(|| {});
                 self.try_next(rest);
             }

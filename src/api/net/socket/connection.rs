@@ -1,4 +1,4 @@
-//! The state behind a [`Socket`], from its making to its destruction.
+//! The state behind a [`Socket`], and how it is created and destroyed.
 
 use std::cell::Cell;
 use std::io;
@@ -8,12 +8,12 @@ use std::time::Duration;
 use phaseloop_phases::{EventLoop, Stream};
 
 use super::Socket;
-use super::lazy_box::Seldom;
+use super::lazy_box::LazyBox;
 use super::reading::Reading;
 use super::writing::Writing;
 use crate::net::events::{Event, Listeners, Payload, finally};
 use crate::net::registry::{Registration, register};
-use crate::net::{Line, copy_error, credit, not_connected, server};
+use crate::net::{Site, copy_error, label_next, not_connected, server};
 
 #[derive(Clone, Copy, Default)]
 pub(in crate::api::net) struct Options {
@@ -34,24 +34,24 @@ impl Options {
     }
 }
 
-/// Every idle connection pays for this, so whatever is seldom needed is boxed.
+/// Every idle connection holds one of these, so the parts that are rarely needed are boxed.
 pub(in crate::api::net) struct Connection {
     registration: Registration,
     /// Where it was made, for the traces of events that have no listener.
-    line: Line,
+    site: Site,
     pub(super) listeners: Listeners<Socket>,
     /// `None` until the address is known.
     pub(super) stream: Cell<Option<Stream>>,
     pub(super) server: Option<Rc<server::State>>,
     /// While connecting, the options to set afterwards.
-    pub(super) connecting: Seldom<Options>,
+    pub(super) connecting: LazyBox<Options>,
     pub(super) reading: Reading,
     pub(super) writing: Writing,
     pub(super) allow_half_open: Cell<bool>,
     pub(super) referenced: Cell<bool>,
     pub(super) destroyed: Cell<bool>,
     pub(super) had_error: Cell<bool>,
-    /// Whether the `close` event is on its way.
+    /// Whether the `close` event has been scheduled.
     pub(super) closing: Cell<bool>,
 }
 
@@ -60,14 +60,14 @@ pub(super) fn destroyed() -> io::Error {
 }
 
 impl Connection {
-    pub(super) fn new(server: Option<Rc<server::State>>, line: Line) -> Rc<Self> {
+    pub(super) fn new(server: Option<Rc<server::State>>, site: Site) -> Rc<Self> {
         register(|registration| Self {
             registration,
-            line,
+            site,
             listeners: Listeners::new(),
             stream: Cell::new(None),
             server,
-            connecting: Seldom::default(),
+            connecting: LazyBox::default(),
             reading: Reading::default(),
             writing: Writing::default(),
             allow_half_open: Cell::new(false),
@@ -82,10 +82,10 @@ impl Connection {
         stream: Stream,
         server: &Rc<server::State>,
         options: Options,
-        line: Line,
+        site: Site,
         on_connection: impl FnOnce(Socket),
     ) {
-        let connection = Self::new(Some(Rc::clone(server)), line);
+        let connection = Self::new(Some(Rc::clone(server)), site);
         connection.stream.set(Some(stream));
         connection.allow_half_open.set(options.allow_half_open);
         options.apply(stream);
@@ -105,8 +105,8 @@ impl Connection {
     }
 
     /// The line that traces should show for `event`.
-    pub(super) fn line_of(&self, event: Event) -> Line {
-        self.listeners.line_of(event).unwrap_or(self.line)
+    pub(super) fn site_of(&self, event: Event) -> Site {
+        self.listeners.site_of(event).unwrap_or(self.site)
     }
 
     /// `None` once the loop is being dropped.
@@ -116,13 +116,13 @@ impl Connection {
 
     pub(super) fn next_tick(
         self: &Rc<Self>,
-        line: Line,
+        site: Site,
         name: &'static str,
         action: impl FnOnce(&Rc<Self>) + 'static,
     ) {
         let Some(event_loop) = self.event_loop() else { return };
         let connection = Rc::clone(self);
-        credit(line, name);
+        label_next(site, name);
         event_loop.next_tick(move || action(&connection));
     }
 
@@ -132,7 +132,8 @@ impl Connection {
         }
         self.had_error.set(error.is_some());
         self.connecting.take();
-        // Between two runs a socket with no stream has no loop to find. Its look-up closes it.
+        // Between two runs, a socket with no stream cannot find its loop. In that case the callback
+        // of its address look-up closes it.
         if let Some(event_loop) = self.event_loop() {
             self.close(&event_loop, error);
         }
@@ -149,19 +150,19 @@ impl Connection {
         };
         match self.stream.get() {
             Some(stream) => {
-                credit(self.line_of(Event::Close), "close");
+                label_next(self.site_of(Event::Close), "close");
                 stream.close(emit_close);
             }
             None => {
-                // Only a handle has a turn in the close phase, so one stands in for the stream.
-                credit(self.line, "unconnected socket");
-                let stand_in = event_loop.on_wakeup(|_| {});
-                credit(self.line_of(Event::Close), "close");
-                stand_in.close(emit_close);
+                // Only handles get a callback in the close phase, so close a placeholder instead.
+                label_next(self.site, "unconnected socket");
+                let placeholder = event_loop.on_wakeup(|_| {});
+                label_next(self.site_of(Event::Close), "close");
+                placeholder.close(emit_close);
             }
         }
         if let Some(error) = error {
-            self.next_tick(self.line_of(Event::Error), "error", move |this| {
+            self.next_tick(self.site_of(Event::Error), "error", move |this| {
                 this.emit_error(&error)
             });
         }
@@ -171,7 +172,7 @@ impl Connection {
     }
 
     fn emit_error(&self, error: &io::Error) {
-        if self.listeners.line_of(Event::Error).is_none() {
+        if self.listeners.site_of(Event::Error).is_none() {
             tracing::warn!(target: "phaseloop", %error, "socket error with no listener");
         }
         self.listeners.emit(Event::Error, self.handle(), Payload::Error(error));

@@ -1,17 +1,18 @@
-//! State that most sockets lack most of the time.
+//! An optional box for state that most sockets do not need most of the time.
 
 use std::cell::Cell;
 
-/// Costs one word while absent. The closures must not come back to the same value.
-pub(super) struct Seldom<T>(Cell<Option<Box<T>>>);
+/// Takes one word while the value is absent. The value is moved out while a closure runs on it, so
+/// that closure must not use the same box.
+pub(super) struct LazyBox<T>(Cell<Option<Box<T>>>);
 
-impl<T> Default for Seldom<T> {
+impl<T> Default for LazyBox<T> {
     fn default() -> Self {
         Self(Cell::new(None))
     }
 }
 
-impl<T: Default> Seldom<T> {
+impl<T: Default> LazyBox<T> {
     pub fn if_present<R>(&self, action: impl FnOnce(&mut T) -> R) -> Option<R> {
         let mut value = self.0.take()?;
         let result = action(&mut value);
@@ -19,7 +20,7 @@ impl<T: Default> Seldom<T> {
         Some(result)
     }
 
-    /// Starts from the default if absent.
+    /// Creates the default value first, if there is none.
     pub fn change(&self, action: impl FnOnce(&mut T)) {
         let mut value = self.0.take().unwrap_or_default();
         action(&mut value);

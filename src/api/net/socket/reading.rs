@@ -8,14 +8,14 @@ use std::rc::Rc;
 
 use phaseloop_phases::Incoming;
 
-use super::lazy_box::Seldom;
+use super::lazy_box::LazyBox;
 use super::{Connection, HIGH_WATER_MARK, Socket};
 use crate::net::events::{Event, Payload, call_each, finally};
-use crate::net::{Line, credit};
+use crate::net::{Site, label_next};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Flow {
-    /// A data listener would start it.
+enum FlowMode {
+    /// Adding a data listener starts the flow.
     #[default]
     NotStarted,
     Flowing,
@@ -26,23 +26,23 @@ enum Flow {
 enum Stage {
     #[default]
     Open,
-    /// The peer's end is read, and waits behind the inbox.
+    /// The peer's end has been read, but buffered data must be delivered first.
     EndRead,
     EndScheduled,
     EndEmitted,
 }
 
 #[derive(Default)]
-struct Inbox {
+struct ReadBuffer {
     chunks: VecDeque<Vec<u8>>,
     length: usize,
 }
 
 #[derive(Default)]
 pub(super) struct Reading {
-    /// What came while not flowing. Never empty.
-    inbox: Seldom<Inbox>,
-    flow: Cell<Flow>,
+    /// The data that arrived while the socket was not flowing. It is absent rather than empty.
+    buffer: LazyBox<ReadBuffer>,
+    flow: Cell<FlowMode>,
     stage: Cell<Stage>,
     flush_scheduled: Cell<bool>,
 }
@@ -53,33 +53,33 @@ impl Reading {
     }
 
     fn buffered(&self) -> usize {
-        self.inbox.if_present(|inbox| inbox.length).unwrap_or(0)
+        self.buffer.if_present(|buffer| buffer.length).unwrap_or(0)
     }
 
-    fn keep(&self, bytes: &[u8]) {
-        self.inbox.change(|inbox| {
-            inbox.length += bytes.len();
-            inbox.chunks.push_back(bytes.to_vec());
+    fn push(&self, bytes: &[u8]) {
+        self.buffer.change(|buffer| {
+            buffer.length += bytes.len();
+            buffer.chunks.push_back(bytes.to_vec());
         });
     }
 
     fn take_chunk(&self) -> Option<Vec<u8>> {
-        let mut inbox = self.inbox.take()?;
-        let chunk = inbox.chunks.pop_front()?;
-        inbox.length -= chunk.len();
-        if inbox.length > 0 {
-            self.inbox.change(|kept| *kept = inbox);
+        let mut buffer = self.buffer.take()?;
+        let chunk = buffer.chunks.pop_front()?;
+        buffer.length -= chunk.len();
+        if buffer.length > 0 {
+            self.buffer.change(|kept| *kept = buffer);
         }
         Some(chunk)
     }
 }
 
 impl Connection {
-    /// From here on it is the stream's callback that owns the connection.
+    /// From here on, the stream's read callback keeps the connection alive.
     pub(super) fn start_reading(self: &Rc<Self>) {
         let Some(stream) = self.stream.get().filter(|_| !self.destroyed.get()) else { return };
         let connection = Rc::clone(self);
-        credit(self.line_of(Event::Data), "data");
+        label_next(self.site_of(Event::Data), "data");
         stream.read(move |incoming| connection.receive(incoming));
     }
 
@@ -90,7 +90,7 @@ impl Connection {
                 self.emit_data(bytes);
             }
             Incoming::Data(bytes) => {
-                reading.keep(bytes);
+                reading.push(bytes);
                 self.read_while_there_is_room();
             }
             Incoming::End => {
@@ -102,7 +102,7 @@ impl Connection {
     }
 
     fn is_flowing(&self) -> bool {
-        self.reading.flow.get() == Flow::Flowing && !self.destroyed.get()
+        self.reading.flow.get() == FlowMode::Flowing && !self.destroyed.get()
     }
 
     fn emit_data(&self, bytes: &[u8]) {
@@ -118,22 +118,22 @@ impl Connection {
         }
     }
 
-    pub(super) fn flow_unless_paused(self: &Rc<Self>, line: Line) {
-        if self.reading.flow.get() != Flow::Paused {
-            self.flow(line);
+    pub(super) fn flow_unless_paused(self: &Rc<Self>, site: Site) {
+        if self.reading.flow.get() != FlowMode::Paused {
+            self.flow(site);
         }
     }
 
-    /// With an empty inbox the tick would have nothing to do, so it is saved.
-    fn flow(self: &Rc<Self>, line: Line) {
+    /// Schedules no tick if the buffer is empty, as the tick would have nothing to do.
+    fn flow(self: &Rc<Self>, site: Site) {
         let reading = &self.reading;
-        reading.flow.set(Flow::Flowing);
+        reading.flow.set(FlowMode::Flowing);
         if reading.buffered() > 0 && !reading.flush_scheduled.replace(true) {
-            self.next_tick(line, "resume", Self::flush_inbox);
+            self.next_tick(site, "resume", Self::flush_buffer);
         }
     }
 
-    fn flush_inbox(self: &Rc<Self>) {
+    fn flush_buffer(self: &Rc<Self>) {
         self.reading.flush_scheduled.set(false);
         let next = || self.is_flowing().then(|| self.reading.take_chunk())?;
         call_each(std::iter::from_fn(next), |chunk| {
@@ -146,7 +146,7 @@ impl Connection {
     fn end_if_consumed(self: &Rc<Self>) {
         if self.reading.stage.get() == Stage::EndRead && self.reading.buffered() == 0 {
             self.reading.stage.set(Stage::EndScheduled);
-            self.next_tick(self.line_of(Event::End), "end", Self::emit_end);
+            self.next_tick(self.site_of(Event::End), "end", Self::emit_end);
         }
     }
 
@@ -161,7 +161,7 @@ impl Connection {
                 if self.writing.has_finished() {
                     self.destroy(None);
                 } else if self.is_writable() && !self.allow_half_open.get() {
-                    self.next_tick(self.line_of(Event::End), "end this side too", Self::end);
+                    self.next_tick(self.site_of(Event::End), "end this side too", Self::end);
                 }
             },
         );
@@ -169,10 +169,11 @@ impl Connection {
 }
 
 impl Socket {
-    /// Stops the data events. Once 64 KiB have gathered, the kernel holds the peer back.
+    /// Stops the data events. Once 64 KiB are buffered, reading stops too, which slows the peer
+    /// down.
     pub fn pause(self) {
         if let Some(connection) = self.connection() {
-            connection.reading.flow.set(Flow::Paused);
+            connection.reading.flow.set(FlowMode::Paused);
         }
     }
 
@@ -186,6 +187,7 @@ impl Socket {
 
     /// Whether [`pause`](Self::pause) is in force.
     pub fn is_paused(self) -> bool {
-        self.connection().is_some_and(|connection| connection.reading.flow.get() == Flow::Paused)
+        self.connection()
+            .is_some_and(|connection| connection.reading.flow.get() == FlowMode::Paused)
     }
 }

@@ -1,4 +1,5 @@
-//! The writable side. One write at a time is with the loop; those behind it merge into the next.
+//! The writable side. The loop has one write in flight at a time, and later writes are merged into
+//! the next one.
 
 mod ending;
 
@@ -10,10 +11,10 @@ use std::rc::Rc;
 use phaseloop_phases::{EventLoop, Stream};
 
 use super::connection::destroyed;
-use super::lazy_box::Seldom;
+use super::lazy_box::LazyBox;
 use super::{Connection, HIGH_WATER_MARK, Socket};
 use crate::net::events::{Event, Payload, call_each, finally};
-use crate::net::{Line, copy_error, credit, not_connected};
+use crate::net::{Site, copy_error, label_next, not_connected};
 
 type Callback = Box<dyn FnOnce(io::Result<()>)>;
 
@@ -27,26 +28,26 @@ enum Stage {
     Finished,
 }
 
-/// Writes that go out as one.
+/// Writes that are merged and sent together.
 struct Batch {
     bytes: Vec<u8>,
     callbacks: Vec<Callback>,
     /// Where the first of them was made.
-    line: Line,
+    site: Site,
 }
 
-/// Exists while a write is under way.
+/// Exists only while a write is in flight.
 #[derive(Default)]
-struct Outbox {
-    under_way: usize,
+struct WriteQueue {
+    in_flight: usize,
     waiting: Option<Batch>,
 }
 
 #[derive(Default)]
 pub(super) struct Writing {
-    outbox: Seldom<Outbox>,
+    queue: LazyBox<WriteQueue>,
     stage: Cell<Stage>,
-    owes_drain: Cell<bool>,
+    needs_drain: Cell<bool>,
 }
 
 impl Writing {
@@ -55,31 +56,31 @@ impl Writing {
     }
 
     fn is_busy(&self) -> bool {
-        self.outbox.is_present()
+        self.queue.is_present()
     }
 
     fn begin(&self, length: usize) {
-        self.outbox.change(|outbox| outbox.under_way = length);
+        self.queue.change(|queue| queue.in_flight = length);
     }
 
     fn length(&self) -> usize {
         let waiting =
-            |outbox: &Outbox| outbox.waiting.as_ref().map_or(0, |batch| batch.bytes.len());
-        self.outbox.if_present(|outbox| outbox.under_way + waiting(outbox)).unwrap_or(0)
+            |queue: &WriteQueue| queue.waiting.as_ref().map_or(0, |batch| batch.bytes.len());
+        self.queue.if_present(|queue| queue.in_flight + waiting(queue)).unwrap_or(0)
     }
 
-    fn enqueue(&self, bytes: &[u8], callback: Option<Callback>, line: Line) {
-        self.outbox.change(|outbox| {
-            let empty = Batch { bytes: Vec::new(), callbacks: Vec::new(), line };
-            let batch = outbox.waiting.get_or_insert(empty);
+    fn enqueue(&self, bytes: &[u8], callback: Option<Callback>, site: Site) {
+        self.queue.change(|queue| {
+            let empty = Batch { bytes: Vec::new(), callbacks: Vec::new(), site };
+            let batch = queue.waiting.get_or_insert(empty);
             batch.bytes.extend_from_slice(bytes);
             batch.callbacks.extend(callback);
         });
     }
 
-    /// Ends the write under way, and returns those that waited for it.
+    /// Marks the write in flight as done, and returns the writes that waited for it.
     fn take_waiting(&self) -> Option<Batch> {
-        self.outbox.take()?.waiting
+        self.queue.take()?.waiting
     }
 }
 
@@ -100,119 +101,126 @@ impl Connection {
         self.writing.stage.get() == Stage::Open && !self.destroyed.get()
     }
 
-    fn write(self: &Rc<Self>, bytes: &[u8], callback: Option<Callback>, line: Line) -> bool {
+    fn write(self: &Rc<Self>, bytes: &[u8], callback: Option<Callback>, site: Site) -> bool {
         if !self.is_writable() {
             let error = if self.writing.stage.get() == Stage::Open { destroyed } else { ended };
             if let Some(callback) = callback {
-                self.next_tick(line, "write callback", move |_| callback(Err(error())));
+                self.next_tick(site, "write callback", move |_| callback(Err(error())));
             }
             self.destroy(Some(error()));
             return false;
         }
         match self.stream.get() {
-            _ if self.writing.is_busy() => self.writing.enqueue(bytes, callback, line),
+            _ if self.writing.is_busy() => self.writing.enqueue(bytes, callback, site),
             Some(stream) if !self.is_connecting() => {
                 let callbacks = Vec::from_iter(callback);
-                match self.send(stream, bytes, callbacks, line) {
-                    Sent::All(callbacks) => self.report_from_tick(callbacks, line),
-                    Sent::UnderWay => {}
+                match self.send(stream, bytes, callbacks, site) {
+                    Sent::All(callbacks) => self.after_write_on_tick(callbacks, site),
+                    Sent::InFlight => {}
                     Sent::Failed => return false,
                 }
             }
-            _ => self.hold_until_connected(bytes.to_vec(), Vec::from_iter(callback), line),
+            _ => self.hold_until_connected(bytes.to_vec(), Vec::from_iter(callback), site),
         }
         let has_room = self.writing.length() < HIGH_WATER_MARK;
-        self.writing.owes_drain.update(|owes| owes || !has_room);
+        self.writing.needs_drain.update(|needs| needs || !has_room);
         has_room
     }
 
-    /// Gives the kernel what it takes now, and copies only the rest.
+    /// Writes what the kernel accepts right now, and copies only the rest.
     fn send(
         self: &Rc<Self>,
         stream: Stream,
         bytes: &[u8],
         callbacks: Vec<Callback>,
-        line: Line,
+        site: Site,
     ) -> Sent {
         let sent = match stream.try_write(bytes) {
             Ok(sent) if sent == bytes.len() => return Sent::All(callbacks),
             Ok(sent) => sent,
             Err(error) => {
                 self.writing.begin(bytes.len());
-                self.next_tick(line, "write error", |this| this.written(Err(error), callbacks));
+                self.next_tick(site, "write error", |this| {
+                    this.complete_write(Err(error), callbacks)
+                });
                 return Sent::Failed;
             }
         };
         self.writing.begin(bytes.len());
         let connection = Rc::clone(self);
-        credit(line, "write callback");
+        label_next(site, "write callback");
         stream
-            .write(bytes[sent..].to_vec(), move |result| connection.written(result, callbacks))
+            .write(bytes[sent..].to_vec(), move |result| {
+                connection.complete_write(result, callbacks)
+            })
             .expect("a stream that has just taken a write is open");
-        Sent::UnderWay
+        Sent::InFlight
     }
 
-    /// Node sends the first early write from a connect listener, so its place among those counts.
-    fn hold_until_connected(&self, bytes: Vec<u8>, callbacks: Vec<Callback>, line: Line) {
+    /// Node sends the first write made before the connect from a `connect` listener. We do the
+    /// same, so that it has the same order among the user's listeners.
+    fn hold_until_connected(&self, bytes: Vec<u8>, callbacks: Vec<Callback>, site: Site) {
         self.writing.begin(bytes.len());
-        let held = Rc::new(Cell::new(Some(Batch { bytes, callbacks, line })));
+        let held = Rc::new(Cell::new(Some(Batch { bytes, callbacks, site })));
         for event in [Event::Connect, Event::Close] {
             let held = Rc::clone(&held);
-            self.listeners.add(event, self.line_of(event), move |socket, _| {
+            self.listeners.add(event, self.site_of(event), move |socket, _| {
                 if let (Some(batch), Some(connection)) = (held.take(), socket.connection()) {
-                    connection.release(batch);
+                    connection.send_held(batch);
                 }
             });
         }
     }
 
-    fn release(self: &Rc<Self>, Batch { bytes, callbacks, line }: Batch) {
+    fn send_held(self: &Rc<Self>, Batch { bytes, callbacks, site }: Batch) {
         let Some(stream) = self.stream.get().filter(|_| !self.destroyed.get()) else {
             let error = not_connected("the socket closed before it was connected");
-            return self.written(Err(error), callbacks);
+            return self.complete_write(Err(error), callbacks);
         };
-        if let Sent::All(callbacks) = self.send(stream, &bytes, callbacks, line) {
-            self.written(Ok(()), callbacks);
+        if let Sent::All(callbacks) = self.send(stream, &bytes, callbacks, site) {
+            self.complete_write(Ok(()), callbacks);
         }
     }
 
-    /// The write that was under way has ended.
-    fn written(self: &Rc<Self>, result: io::Result<()>, callbacks: Vec<Callback>) {
+    /// Handles the result of the write that was in flight.
+    fn complete_write(self: &Rc<Self>, result: io::Result<()>, callbacks: Vec<Callback>) {
         match (result, self.stream.get().filter(|_| !self.destroyed.get())) {
             (Ok(()), Some(stream)) => {
                 if let Some(next) = self.writing.take_waiting()
                     && let Sent::All(done) =
-                        self.send(stream, &next.bytes, next.callbacks, next.line)
+                        self.send(stream, &next.bytes, next.callbacks, next.site)
                 {
-                    self.report_from_tick(done, next.line);
+                    self.after_write_on_tick(done, next.site);
                 }
-                self.report(callbacks);
+                self.after_write(callbacks);
             }
             (Ok(()), None) => {
-                finally(|| succeed(callbacks), || self.fail_the_rest(&destroyed()));
+                finally(|| succeed(callbacks), || self.fail_queued_writes(&destroyed()));
             }
             (Err(error), _) => {
-                let tell = || finally(|| fail(callbacks, &error), || self.fail_the_rest(&error));
-                finally(tell, || self.destroy(Some(copy_error(&error))));
+                let fail_callbacks =
+                    || finally(|| fail(callbacks, &error), || self.fail_queued_writes(&error));
+                finally(fail_callbacks, || self.destroy(Some(copy_error(&error))));
             }
         }
     }
 
-    fn fail_the_rest(&self, error: &io::Error) {
+    fn fail_queued_writes(&self, error: &io::Error) {
         let waiting = self.writing.take_waiting().into_iter().flat_map(|batch| batch.callbacks);
-        let fail_end = || self.listeners.emit(Event::Ended, self.handle(), Payload::Error(error));
+        let fail_end =
+            || self.listeners.emit(Event::EndCallback, self.handle(), Payload::Error(error));
         finally(|| fail(waiting, error), fail_end);
     }
 
-    fn report_from_tick(self: &Rc<Self>, callbacks: Vec<Callback>, line: Line) {
+    fn after_write_on_tick(self: &Rc<Self>, callbacks: Vec<Callback>, site: Site) {
         if !callbacks.is_empty() {
-            self.next_tick(line, "write callback", |this| this.report(callbacks));
+            self.next_tick(site, "write callback", |this| this.after_write(callbacks));
         }
     }
 
-    fn report(self: &Rc<Self>, callbacks: Vec<Callback>) {
+    fn after_write(self: &Rc<Self>, callbacks: Vec<Callback>) {
         let drain = || {
-            if self.is_writable() && !self.writing.is_busy() && self.writing.owes_drain.take() {
+            if self.is_writable() && !self.writing.is_busy() && self.writing.needs_drain.take() {
                 self.emit(Event::Drain);
             }
         };
@@ -222,7 +230,7 @@ impl Connection {
 
 enum Sent {
     All(Vec<Callback>),
-    UnderWay,
+    InFlight,
     Failed,
 }
 
@@ -233,8 +241,8 @@ impl Socket {
     /// A failure destroys the socket. So does a write after [`end`](Self::end).
     #[track_caller]
     pub fn write(self, bytes: impl AsRef<[u8]>) -> bool {
-        let line = Location::caller();
-        self.connection().is_some_and(|connection| connection.write(bytes.as_ref(), None, line))
+        let site = Location::caller();
+        self.connection().is_some_and(|connection| connection.write(bytes.as_ref(), None, site))
     }
 
     /// Like [`write`](Self::write), and calls `callback` once, when the kernel has all of `bytes`
@@ -246,7 +254,7 @@ impl Socket {
         callback: impl FnOnce(io::Result<()>) + 'static,
     ) -> bool {
         let Some(connection) = self.connection() else {
-            refuse(callback);
+            fail_as_destroyed(callback);
             return false;
         };
         connection.write(bytes.as_ref(), Some(Box::new(callback)), Location::caller())
@@ -263,9 +271,9 @@ impl Socket {
     }
 }
 
-/// Answers for a socket that has closed.
+/// Passes an error to `callback` from a tick, for a socket that has already closed.
 #[track_caller]
-fn refuse(callback: impl FnOnce(io::Result<()>) + 'static) {
+fn fail_as_destroyed(callback: impl FnOnce(io::Result<()>) + 'static) {
     if let Some(event_loop) = EventLoop::try_current() {
         event_loop.next_tick(|| callback(Err(destroyed())));
     }

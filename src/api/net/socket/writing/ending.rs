@@ -1,14 +1,14 @@
-//! Ending the writable side: the shutdown behind the last write, and the `finish` event.
+//! Ends the writable side: the shutdown after the last write, and the `finish` event.
 
 use std::io;
 use std::panic::Location;
 use std::rc::Rc;
 
-use super::{Stage, refuse};
+use super::{Stage, fail_as_destroyed};
 use crate::net::events::{Event, Payload, finally};
 use crate::net::socket::connection::destroyed;
 use crate::net::socket::{Connection, Socket};
-use crate::net::{copy_error, credit};
+use crate::net::{copy_error, label_next};
 
 impl Connection {
     pub(in crate::api::net::socket) fn end(self: &Rc<Self>) {
@@ -23,12 +23,12 @@ impl Connection {
         let is_due = self.writing.stage.get() == Stage::Ending && !must_wait;
         let Some(stream) = self.stream.get().filter(|_| is_due) else { return };
         self.writing.stage.set(Stage::ShuttingDown);
-        let (connection, line) = (Rc::clone(self), self.line_of(Event::Finish));
-        credit(line, "shutdown");
+        let (connection, site) = (Rc::clone(self), self.site_of(Event::Finish));
+        label_next(site, "shutdown");
         // Like Node, leave a broken connection for the readable side to report.
         let started = stream.shutdown(move |_| {
             if !connection.destroyed.get() {
-                connection.next_tick(line, "finish", Self::finish);
+                connection.next_tick(site, "finish", Self::finish);
             }
         });
         if let Err(error) = started {
@@ -38,20 +38,21 @@ impl Connection {
 
     fn finish(self: &Rc<Self>) {
         self.writing.stage.set(Stage::Finished);
-        let announce = || finally(|| self.emit(Event::Ended), || self.emit(Event::Finish));
-        finally(announce, || {
+        let emit_events = || finally(|| self.emit(Event::EndCallback), || self.emit(Event::Finish));
+        finally(emit_events, || {
             if self.reading.has_ended() {
                 self.destroy(None);
             }
         });
     }
 
-    /// A write under way fails those behind it when it ends, which keeps the callbacks in order.
+    /// Fails the `end_then` callbacks. If a write is in flight, its completion does that instead,
+    /// which keeps the callbacks in order.
     pub(in crate::api::net::socket) fn abandon_writes(self: &Rc<Self>, reason: io::Error) {
-        if let Some(line) = self.listeners.line_of(Event::Ended)
+        if let Some(site) = self.listeners.site_of(Event::EndCallback)
             && !self.writing.is_busy()
         {
-            self.next_tick(line, "end callback", move |this| this.fail_the_rest(&reason));
+            self.next_tick(site, "end callback", move |this| this.fail_queued_writes(&reason));
         }
     }
 }
@@ -68,7 +69,7 @@ impl Socket {
     /// an error if that will not come or has come already.
     #[track_caller]
     pub fn end_then(self, callback: impl FnOnce(io::Result<()>) + 'static) {
-        let Some(connection) = self.connection() else { return refuse(callback) };
+        let Some(connection) = self.connection() else { return fail_as_destroyed(callback) };
         let writing = &connection.writing;
         if writing.has_finished() || connection.destroyed.get() {
             let error = match writing.has_finished() {
@@ -80,7 +81,7 @@ impl Socket {
             return connection
                 .next_tick(Location::caller(), "end callback", |_| callback(Err(error)));
         }
-        self.once(Event::Ended, |_, payload| match payload {
+        self.once(Event::EndCallback, |_, payload| match payload {
             Payload::Error(error) => callback(Err(copy_error(error))),
             _ => callback(Ok(())),
         });
