@@ -54,7 +54,7 @@ pub fn main() -> ExitCode {
         Err(error) => Err(Failure::new(1, format!("cannot start a thread: {error}"))),
     };
     ExitCode::from(outcome.unwrap_or_else(|failure| {
-        Inherited.complain(&failure.message);
+        Inherited.print_error(&failure.message);
         failure.exit_code
     }))
 }

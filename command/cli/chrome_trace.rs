@@ -17,7 +17,7 @@ const CLOSING: &str = "\n]\n";
 
 pub(crate) struct ChromeTrace {
     file: Mutex<File>,
-    /// A pipe cannot be rewound, and goes without the bracket, as the format allows.
+    /// Empty for a pipe, which cannot be rewound. The format allows the bracket to be missing.
     closing: &'static str,
     began: Instant,
 }

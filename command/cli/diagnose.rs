@@ -1,4 +1,5 @@
-//! `run --diagnose`: sets the layer up, and sees that its last report is written however we end.
+//! `run --diagnose`: sets up the layer, and makes sure that its last report is written however the
+//! process ends.
 
 use std::io::{self, Read};
 use std::os::unix::net::UnixStream;
@@ -15,8 +16,9 @@ use phaseloop::internals::trace::ExitReport;
 use phaseloop::trace::Diagnostics;
 
 const FATAL_SIGNALS: [(i32, &str); 2] = [(SIGINT, "SIGINT"), (SIGTERM, "SIGTERM")];
-/// How long a signal waits for its verdict, and a report for standard error to take it.
-const PATIENCE_MS: u64 = 1000;
+/// How long a fatal signal waits for the report to be written. Its handler waits twice as long for
+/// the thread that writes it.
+const REPORT_TIMEOUT_MS: u64 = 1000;
 
 pub(super) fn start(threshold_ms: u64) -> io::Result<(Diagnostics, ExitReport)> {
     let builder = Diagnostics::builder().blocked_after(Duration::from_millis(threshold_ms));
@@ -26,7 +28,7 @@ pub(super) fn start(threshold_ms: u64) -> io::Result<(Diagnostics, ExitReport)> 
 }
 
 pub(super) fn watch(launch: &mut Launch, report: ExitReport) {
-    js::diagnose::watch(launch);
+    js::diagnose::enable(launch);
     launch.end_process = Some(Box::new(move |code| {
         if report.ran_out_of_work() {
             js::diagnose::report_unsettled();
@@ -36,8 +38,9 @@ pub(super) fn watch(launch: &mut Launch, report: ExitReport) {
     }));
 }
 
-/// A handler cannot write a report, so it asks a thread and waits. The wait keeps a script that
-/// kills itself from running on, and holds back the loop's own handlers, which come later.
+/// A signal handler cannot write a report, so it asks a thread to, and waits. The wait stops a
+/// script that kills itself from running on, and delays the loop's own handlers, which run after
+/// this one.
 #[expect(unsafe_code, reason = "no safe way to register a handler lets it wait")]
 fn report_before_fatal_signals(report: ExitReport) -> io::Result<()> {
     let (mut caught, sender) = UnixStream::pair()?;
@@ -48,13 +51,13 @@ fn report_before_fatal_signals(report: ExitReport) -> io::Result<()> {
             let before = passed_on.load(Ordering::SeqCst);
             let _ = rustix::io::write(&*sender, &[index]);
             let unanswered = |_: &u64| passed_on.load(Ordering::SeqCst) == before;
-            let waits = (0..2 * PATIENCE_MS).take_while(unanswered);
+            let waits = (0..2 * REPORT_TIMEOUT_MS).take_while(unanswered);
             waits.for_each(|_| thread::sleep(Duration::from_millis(1)));
         };
         // SAFETY: the handler only uses atomics, `write` and `nanosleep`, and cannot panic.
         unsafe { low_level::register(signal, ask) }?;
     }
-    let judge = move || {
+    let handle_signals = move || {
         let mut index = [0];
         while caught.read_exact(&mut index).is_ok() {
             let (signal, name) = FATAL_SIGNALS[usize::from(index[0])];
@@ -64,13 +67,13 @@ fn report_before_fatal_signals(report: ExitReport) -> io::Result<()> {
             passed_on.fetch_add(1, Ordering::SeqCst);
         }
     };
-    thread::Builder::new().name("phaseloop-signals".into()).spawn(judge).map(drop)
+    thread::Builder::new().name("phaseloop-signals".into()).spawn(handle_signals).map(drop)
 }
 
 fn die_after_report(signal: i32, report: &ExitReport) {
     // Standard error may be a pipe that nobody reads.
     let _ = thread::Builder::new().spawn(move || {
-        thread::sleep(Duration::from_millis(PATIENCE_MS));
+        thread::sleep(Duration::from_millis(REPORT_TIMEOUT_MS));
         low_level::emulate_default_handler(signal)
     });
     report.write();

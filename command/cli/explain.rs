@@ -48,7 +48,7 @@ pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> CommandResult 
     // A failed write means that the reader closed the pipe. The exit code still applies.
     if let Some(path) = &arguments.html {
         write_page(path, recorder, recording)?;
-        cut.iter().for_each(|cut| Inherited.complain(cut));
+        cut.iter().for_each(|cut| Inherited.print_error(cut));
     } else if arguments.json {
         let mut out = BufWriter::new(std::io::stdout().lock());
         let _ = serde_json::to_writer(&mut out, &recording).map(|()| writeln!(out));
@@ -99,9 +99,10 @@ impl Recorder<'_> {
         let found = report.outcomes.len();
         let held = orders.len() + 1;
         if found > held {
-            Inherited.complain(&format!("the page holds {held} of the {found} orders found"));
+            Inherited.print_error(&format!("the page holds {held} of the {found} orders found"));
         } else if report.limit.is_some() {
-            Inherited.complain("the search for other orders was cut short; `explore` looks longer");
+            Inherited
+                .print_error("the search for other orders was cut short; `explore` looks longer");
         }
         let place = place.unwrap_or(orders.len());
         orders.insert(place, shown);

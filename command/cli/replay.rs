@@ -28,7 +28,7 @@ pub(super) fn run(token: &str, script: &SimulatedScript) -> CommandResult {
     match ending {
         Ending::Exit(code) => Ok(code as u8),
         Ending::WaitsForever => {
-            Inherited.complain("the replay ends here, where the script would wait for ever");
+            Inherited.print_error("the replay ends here, where the script would wait for ever");
             Ok(0)
         }
         _ => Ok(NOT_LOADED),

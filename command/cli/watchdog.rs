@@ -1,4 +1,4 @@
-//! The limits that the engine cannot keep, kept by the main thread, which has nothing else to do.
+//! Enforces the limits that the engine cannot. It runs on the main thread, which is otherwise idle.
 //!
 //! The engine does not see the memory of timers, queued writes, messages and shared buffers, and
 //! some of its functions compute for minutes without asking whether to stop.
@@ -8,52 +8,55 @@ use std::time::{Duration, Instant};
 
 use crate::js::heap;
 
-const BETWEEN_LOOKS: Duration = Duration::from_millis(100);
-/// For what is ours: code, stacks, source text, recordings and reports.
+const CHECK_PERIOD: Duration = Duration::from_millis(100);
+/// The allowance for phaseloop itself: code, stacks, source text, recordings and reports.
 const OWN_MEMORY: usize = 512 << 20;
 
-enum Order {
+enum SetLimit {
     Memory { heap_limit: usize, heaps: usize },
     Deadline(Option<Instant>),
 }
 
-pub(super) struct Watchdog(Sender<Order>);
+pub(super) struct Watchdog(Sender<SetLimit>);
 
 impl Watchdog {
-    /// Also gives the watch itself, which returns once the `Watchdog` is dropped.
+    /// Also returns the function that does the checking, which runs until the `Watchdog` is
+    /// dropped.
     pub fn new() -> (Self, impl FnOnce()) {
-        let (sender, orders) = mpsc::channel();
-        // The figure starts at that of the process that started this one.
+        let (sender, limits) = mpsc::channel();
+        // A process inherits its parent's peak, so that much is not ours.
         let inherited = peak_memory();
         let watch = move || {
             let (mut memory, mut deadline) = (None, None);
             loop {
-                match orders.recv_timeout(BETWEEN_LOOKS) {
-                    Ok(Order::Memory { heap_limit, heaps }) => memory = Some((heap_limit, heaps)),
-                    Ok(Order::Deadline(new)) => deadline = new,
+                match limits.recv_timeout(CHECK_PERIOD) {
+                    Ok(SetLimit::Memory { heap_limit, heaps }) => {
+                        memory = Some((heap_limit, heaps))
+                    }
+                    Ok(SetLimit::Deadline(new)) => deadline = new,
                     Err(RecvTimeoutError::Disconnected) => return,
-                    Err(RecvTimeoutError::Timeout) => look(inherited, memory, deadline),
+                    Err(RecvTimeoutError::Timeout) => check_limits(inherited, memory, deadline),
                 }
             }
         };
         (Self(sender), watch)
     }
 
-    /// Allows for `scripts` full heaps at once, and for as much as one more outside them.
+    /// Allows `scripts` full heaps at once, plus the size of one more for memory outside them.
     pub fn limit_memory(&self, heap_limit: usize, scripts: usize) {
-        let _ = self.0.send(Order::Memory { heap_limit, heaps: scripts + 1 });
+        let _ = self.0.send(SetLimit::Memory { heap_limit, heaps: scripts + 1 });
     }
 
     /// Ends the process if `work` takes longer than `time`.
     pub fn within<T>(&self, time: Duration, work: impl FnOnce() -> T) -> T {
-        let _ = self.0.send(Order::Deadline(Instant::now().checked_add(time)));
+        let _ = self.0.send(SetLimit::Deadline(Instant::now().checked_add(time)));
         let result = work();
-        let _ = self.0.send(Order::Deadline(None));
+        let _ = self.0.send(SetLimit::Deadline(None));
         result
     }
 }
 
-fn look(inherited: usize, memory: Option<(usize, usize)>, deadline: Option<Instant>) {
+fn check_limits(inherited: usize, memory: Option<(usize, usize)>, deadline: Option<Instant>) {
     if let Some((heap_limit, heaps)) = memory
         && peak_memory().saturating_sub(inherited + OWN_MEMORY) > heap_limit.saturating_mul(heaps)
     {

@@ -9,7 +9,7 @@ use tracing_subscriber::prelude::*;
 
 use crate::js::SimulatedScript;
 use crate::js::stdio::{Stdio, Stream};
-use crate::js::watch::{Sight, Watch};
+use crate::js::watch::{Observation, Watch};
 use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT};
 use phaseloop::internals::trace::{Record, impl_layer};
 use phaseloop::phases::EventLoop;
@@ -17,7 +17,7 @@ use phaseloop::phases::simulation::Simulation;
 
 pub(super) enum Event {
     Loop(Record),
-    Engine(Sight),
+    Engine(Observation),
     Print { stream: Stream, bytes: Vec<u8>, position: Option<(String, u32)> },
 }
 
@@ -72,7 +72,9 @@ pub(super) fn watch(
     let logger = Rc::new(Logger {
         simulation: simulation.clone(),
         halt: halt.clone(),
-        watch: Watch::new(|sight| with_logger(|logger| logger.add(Event::Engine(sight)))),
+        watch: Watch::new(|observation| {
+            with_logger(|logger| logger.add(Event::Engine(observation)))
+        }),
         events: RefCell::default(),
         steps_left: Cell::new(max_steps),
         bytes_left: Cell::new(MAX_OUTPUT),
@@ -126,7 +128,11 @@ impl Logger {
         let is_step = matches!(
             event,
             Event::Print { .. }
-                | Event::Engine(Sight::Leave { .. } | Sight::Pause { .. } | Sight::JobQueued(_))
+                | Event::Engine(
+                    Observation::Leave { .. }
+                        | Observation::Pause { .. }
+                        | Observation::JobQueued(_)
+                )
                 | Event::Loop(Record::Phase { .. } | Record::Restarted { .. })
         ) || matches!(&event, Event::Loop(Record::Scheduled { callback, .. })
             if !matches!(callback.kind.as_str(), "main" | "beforeExit" | "exit"));

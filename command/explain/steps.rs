@@ -20,7 +20,7 @@ use super::queues::Queues;
 use super::recording::{Entry, Recording, Step};
 use crate::js::Script;
 use crate::js::stdio::Stream;
-use crate::js::watch::Sight;
+use crate::js::watch::Observation;
 use phaseloop::internals::explore::Ending;
 use phaseloop::internals::trace::Record;
 
@@ -89,7 +89,7 @@ impl<'a> Narrator<'a> {
             self.time = logged.time;
             match &logged.event {
                 Event::Loop(record) => self.hear_loop(record, logged.has_exited),
-                Event::Engine(sight) => self.hear_engine(sight),
+                Event::Engine(observation) => self.hear_engine(observation),
                 Event::Print { stream, bytes, position } => self.print(*stream, bytes, position),
             }
         }
@@ -133,16 +133,16 @@ impl<'a> Narrator<'a> {
         }
     }
 
-    fn hear_engine(&mut self, sight: &Sight) {
-        match sight {
-            Sight::Loaded { file, source } => self.files.load(file, source),
-            Sight::Enter { frame, site, is_file } => self.enter(*frame, site, *is_file),
-            Sight::Pause { frame, pause, line } => self.pause(*frame, *pause, *line),
-            Sight::Running { frame } => self.resume(*frame),
-            Sight::Leave { frame, line, threw } => self.leave(*frame, *line, *threw),
-            Sight::JobQueued(job) => self.queue_job(job),
-            Sight::JobStart => self.run_job(),
-            Sight::JobEnd => self.calls.clear(),
+    fn hear_engine(&mut self, observation: &Observation) {
+        match observation {
+            Observation::Loaded { file, source } => self.files.load(file, source),
+            Observation::Enter { frame, site, is_file } => self.enter(*frame, site, *is_file),
+            Observation::Pause { frame, pause, line } => self.pause(*frame, *pause, *line),
+            Observation::Running { frame } => self.resume(*frame),
+            Observation::Leave { frame, line, threw } => self.leave(*frame, *line, *threw),
+            Observation::JobQueued(job) => self.queue_job(job),
+            Observation::JobStart => self.run_job(),
+            Observation::JobEnd => self.calls.clear(),
         }
     }
 

@@ -1,21 +1,22 @@
 //! The engine's memory, counted against `--max-heap`.
 //!
-//! The engine's own limit throws an error, which a script can catch and try again for ever. Here,
-//! as in Node, a full heap is the end of the process.
+//! The engine's own limit throws an error, which a script can catch and retry for ever. Here, as in
+//! Node, a full heap ends the process.
 
 use rquickjs::allocator::{Allocator, RustAllocator};
 
 use super::stdio::{Inherited, Stdio};
 
 /// The exit code of every command that a limit on memory or time has ended.
-const PAST_A_LIMIT: i32 = 3;
+const EXIT_LIMIT_EXCEEDED: i32 = 3;
 
-/// For a limit that the script cannot be unwound from.
+/// Ends the process with a message, for a limit at which the script cannot be unwound.
 pub(crate) fn end_process(why: &str) -> ! {
-    // Other threads may be at the same limit. They wait here for the end.
-    let _only_speaker = std::io::stderr().lock();
-    Inherited.complain(why);
-    std::process::exit(PAST_A_LIMIT)
+    // Other threads may hit the same limit. They block on this lock, so only one message is
+    // printed.
+    let _stderr_lock = std::io::stderr().lock();
+    Inherited.print_error(why);
+    std::process::exit(EXIT_LIMIT_EXCEEDED)
 }
 
 pub(crate) fn out_of_memory(limit: usize) -> ! {
@@ -34,8 +35,9 @@ impl Heap {
         Self { used: 0, limit }
     }
 
-    /// Counts what `allocate` gives, which is `size` bytes in place of `replaced`.
-    fn take(
+    /// Checks the limit, then counts the block that `allocate` returns. That block has `size`
+    /// bytes, and replaces one of `replaced` bytes.
+    fn allocate_within_limit(
         &mut self,
         size: usize,
         replaced: usize,
@@ -57,11 +59,13 @@ impl Heap {
 // SAFETY: every block is `RustAllocator`'s, and is passed on unchanged.
 unsafe impl Allocator for Heap {
     fn alloc(&mut self, size: usize) -> *mut u8 {
-        self.take(size, 0, || RustAllocator.alloc(size))
+        self.allocate_within_limit(size, 0, || RustAllocator.alloc(size))
     }
 
     fn calloc(&mut self, count: usize, size: usize) -> *mut u8 {
-        self.take(count.saturating_mul(size), 0, || RustAllocator.calloc(count, size))
+        self.allocate_within_limit(count.saturating_mul(size), 0, || {
+            RustAllocator.calloc(count, size)
+        })
     }
 
     unsafe fn dealloc(&mut self, block: *mut u8) {
@@ -77,7 +81,11 @@ unsafe impl Allocator for Heap {
             return self.alloc(size);
         }
         // SAFETY: as above.
-        unsafe { self.take(size, Self::usable_size(block), || RustAllocator.realloc(block, size)) }
+        unsafe {
+            self.allocate_within_limit(size, Self::usable_size(block), || {
+                RustAllocator.realloc(block, size)
+            })
+        }
     }
 
     unsafe fn usable_size(block: *mut u8) -> usize {

@@ -17,24 +17,30 @@ pub(super) fn connect(runtime: &Runtime, event_loop: &EventLoop) {
     let raw_runtime = unsafe { qjs::JS_GetRuntime(realm::current().ctx.as_raw().as_ptr()) };
     let jobs = JobQueue(NonNull::new(raw_runtime).expect("a context has a runtime"));
     event_loop.set_engine(match watch::current() {
-        Some(watch) => Rc::new(Watched(jobs, watch)),
+        Some(watch) => Rc::new(WatchedJobQueue(jobs, watch)),
         None => Rc::new(jobs),
     });
     event_loop.on_uncaught(report_uncaught);
     runtime.set_host_promise_rejection_tracker(Some(Box::new(|_, promise, reason, is_handled| {
-        let promise = adopt(&promise);
-        if is_handled { note_handler(promise) } else { note_rejection(promise, adopt(&reason)) }
+        let promise = with_realm_lifetime(&promise);
+        if is_handled {
+            note_handler(promise)
+        } else {
+            note_rejection(promise, with_realm_lifetime(&reason))
+        }
     })));
 }
 
-/// The same value, for as long as the realm lasts.
-pub(super) fn adopt(value: &rquickjs::Value<'_>) -> Value {
+/// Copies a value that the engine lent to a hook, so that it can be kept while the realm lasts.
+pub(super) fn with_realm_lifetime(value: &rquickjs::Value<'_>) -> Value {
     let ctx = realm::current().ctx.clone();
-    // SAFETY: this thread has one context, so the value is of that. The copy gets its own count.
+    // SAFETY: this thread has only one context, so the value belongs to it. The copy gets its own
+    // reference count.
     unsafe { Value::from_raw(ctx, qjs::JS_DupValue(value.ctx().as_raw().as_ptr(), value.as_raw())) }
 }
 
-/// rquickjs can only run the queue dry, and holds a lock while it does.
+/// Calls the engine directly, because rquickjs can only drain the whole queue, and holds a lock
+/// while it does.
 struct JobQueue(NonNull<qjs::JSRuntime>);
 
 impl Engine for JobQueue {
@@ -52,9 +58,9 @@ impl Engine for JobQueue {
     }
 }
 
-struct Watched(JobQueue, Rc<Watch>);
+struct WatchedJobQueue(JobQueue, Rc<Watch>);
 
-impl Engine for Watched {
+impl Engine for WatchedJobQueue {
     fn has_jobs(&self) -> bool {
         self.0.has_jobs()
     }
@@ -67,14 +73,14 @@ impl Engine for Watched {
 fn report_uncaught(uncaught: Uncaught) {
     let realm = realm::current();
     let Some(thrown) = uncaught.value().downcast_ref::<Value>() else {
-        // A panic is a fault of ours, and no script should carry on after it.
+        // A panic is a bug in phaseloop, so no script may handle it and continue.
         std::panic::resume_unwind(Box::new(uncaught.to_string()));
     };
     let reported = realm.call_hook("uncaught", (thrown.clone(), uncaught.is_rejection()));
     if let Err(error) = reported {
         drop(realm.caught(error));
         if !EventLoop::current().has_exited() {
-            realm.stdio.complain("an uncaught exception could not be reported");
+            realm.stdio.print_error("an uncaught exception could not be reported");
             let _ = realm.exit(1);
         }
     }
@@ -92,7 +98,8 @@ fn note_rejection(promise: Value, reason: Value) {
     realm::current().state::<Unreported>().0.borrow_mut().insert(promise, rejection);
 }
 
-/// From here on the host remembers the promise, weakly, with a function to call if it is handled.
+/// Hands the promise to the host, which holds it weakly along with a function to call if it gets a
+/// handler later.
 fn report_rejection(promise: Value, reason: Value) -> Result {
     let realm = realm::current();
     let rejection = Cell::new(realm.state::<Unreported>().0.borrow_mut().remove(&promise));

@@ -14,7 +14,8 @@ use phaseloop::phases::browser::{Busy, Family};
 use phaseloop::phases::{Error, EventLoop, Source, Uncaught, describe_next};
 
 pub(crate) const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
-/// A short script need not pay for a collection at all. The engine picks the later ones.
+/// The heap size at the first garbage collection, which a short script never reaches. The engine
+/// schedules the later ones.
 const FIRST_COLLECTION: usize = 4 << 20;
 
 thread_local! {
@@ -45,9 +46,10 @@ pub(crate) struct Launch {
     pub script: Script,
     pub stdio: Rc<dyn Stdio>,
     pub heap_limit: usize,
-    /// Called now and then while the script computes. It stops the script by exiting the loop.
-    pub on_work: Option<Box<dyn FnMut()>>,
-    /// Ends the whole process, if it is this script's to end. That beats unwinding the engine.
+    /// Called from the engine's interrupt handler while the script computes. To stop the script, it
+    /// exits the loop.
+    pub on_interrupt: Option<Box<dyn FnMut()>>,
+    /// Ends the whole process, if this script owns it. That is faster than unwinding the engine.
     pub end_process: Option<Box<dyn Fn(i32)>>,
     /// What bindings should find in [`Realm::state`] from the start.
     pub state: Vec<Rc<dyn Any>>,
@@ -62,7 +64,7 @@ impl Launch {
             script,
             stdio,
             heap_limit: DEFAULT_HEAP_LIMIT,
-            on_work: None,
+            on_interrupt: None,
             end_process: None,
             state: Vec::new(),
             family: None,
@@ -88,11 +90,11 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
         |error: rquickjs::Error| Error::Io(std::io::Error::other(error.to_string()));
     let runtime = Runtime::new_with_alloc(Heap::new(launch.heap_limit)).map_err(engine_failed)?;
     let context = Context::full(&runtime).map_err(engine_failed)?;
-    let Launch { hooks, script, stdio, heap_limit, mut on_work, end_process, state, family } =
+    let Launch { hooks, script, stdio, heap_limit, mut on_interrupt, end_process, state, family } =
         launch;
     runtime.set_gc_threshold(FIRST_COLLECTION);
     runtime.set_interrupt_handler(Some(Box::new(move || {
-        on_work.iter_mut().for_each(|on_work| on_work());
+        on_interrupt.iter_mut().for_each(|on_interrupt| on_interrupt());
         EventLoop::try_current().is_none_or(|event_loop| event_loop.has_exited())
     })));
 
@@ -151,8 +153,8 @@ pub(super) fn try_current() -> Option<Rc<Realm>> {
 }
 
 impl Realm {
-    /// The one `T` of this realm. JavaScript values that a binding keeps belong here or in a
-    /// callback of the loop, never in a native function, where the collector cannot see them.
+    /// This realm's single `T`, created on first use. A binding must keep JavaScript values here or
+    /// in a callback of the loop, never in a native function, where the collector cannot see them.
     pub(super) fn state<T: Default + 'static>(&self) -> Rc<T> {
         self.find_state().unwrap_or_else(|| {
             let made = Rc::new(T::default());
@@ -231,8 +233,8 @@ pub(super) fn uncaught(thrown: Value, is_rejection: bool) -> Uncaught {
     }
 }
 
-/// Makes traces credit the next callback to the script's present line, and name it after
-/// `subject`: a string, or the function that the script passed.
+/// Makes traces show the next callback with the script's current line and the name of `subject`,
+/// which is a string or the function that the script passed.
 pub(super) fn describe(subject: impl rquickjs::IntoJs<'static>) {
     describe_next(|| stack::source_of(subject));
 }

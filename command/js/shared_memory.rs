@@ -1,4 +1,4 @@
-//! The memory of `SharedArrayBuffer`s, which belongs to no one engine and so can reach a worker.
+//! The memory of `SharedArrayBuffer`s. It lives outside the engine, so that workers can share it.
 
 use std::alloc::{self, Layout};
 use std::ffi::c_void;
@@ -9,8 +9,8 @@ use rquickjs::qjs;
 
 use super::Ctx;
 
-/// Room before the bytes for a pointer to their [`Block`], as the engine tells us only where the
-/// bytes are. It is also their alignment.
+/// The space before the bytes, which holds a pointer to their [`Block`] because the engine passes
+/// us only the address of the bytes. It is also their alignment.
 const HEADER: usize = 16;
 
 /// Freed when the last buffer or message that refers to it is gone.

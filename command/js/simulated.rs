@@ -1,4 +1,5 @@
-//! A script on the simulated driver, where nothing leaks in or out: for `explore`, `explain` and replays.
+//! Runs a script on the simulated driver, isolated from the real clock and network. This serves
+//! `explore`, `explain` and replays.
 
 use std::cell::{Cell, RefCell};
 use std::io;
@@ -11,9 +12,10 @@ use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT, Program, Run};
 use phaseloop::phases::simulation::Simulation;
 use phaseloop::phases::{Error, EventLoop};
 
-/// The engine reports after every 10,000 calls and jumps. V8 may take up to about this for as many.
-const WORK_PER_REPORT: Duration = Duration::from_micros(500);
-const REPORTS_PER_SAMPLE: u64 = 16;
+/// The engine calls its interrupt handler every 10,000 calls and jumps. V8 may take up to about
+/// this long for the same work.
+const WORK_PER_INTERRUPT: Duration = Duration::from_micros(500);
+const INTERRUPTS_PER_SAMPLE: u64 = 16;
 
 #[derive(Clone)]
 pub(crate) struct SimulatedScript {
@@ -27,12 +29,12 @@ pub(super) struct Simulated {
     /// The script died because it, or something that it needs, could not be loaded.
     pub is_unusable: Cell<bool>,
     was_halted: Cell<bool>,
-    /// Where the script was when last looked at.
+    /// Where the script was at the latest sample.
     place: RefCell<Option<stack::Position>>,
 }
 
 impl SimulatedScript {
-    /// `adjust` may add to the launch.
+    /// Runs the script once. `adjust` may change the launch first.
     pub fn run_with(
         &self,
         simulation: &Simulation,
@@ -48,7 +50,7 @@ impl SimulatedScript {
         });
         let mut launch = Launch {
             heap_limit: self.heap_limit,
-            on_work: Some(Box::new(watch_work(Rc::clone(&simulated), halt.clone()))),
+            on_interrupt: Some(Box::new(interrupt_handler(Rc::clone(&simulated), halt.clone()))),
             state: vec![simulated.clone()],
             ..Launch::new(self.script.clone(), Rc::new(Piped(stdio, simulation.clone())))
         };
@@ -67,29 +69,32 @@ impl SimulatedScript {
     }
 }
 
-/// `why`, then what the script said on standard error, unless that is our own account of it.
+/// The message for a script that cannot be run: `why`, then its standard error. If that already
+/// starts with a message from phaseloop, it is used alone.
 pub(crate) fn why_unusable(why: &str, errors: &str) -> String {
     let ours = errors.strip_prefix("phaseloop: ").map(String::from);
     ours.unwrap_or_else(|| format!("{why}\n{errors}")).trim_end().to_owned()
 }
 
-fn watch_work(simulated: Rc<Simulated>, halt: Halt) -> impl FnMut() {
-    let (mut reports, mut ignored) = (0_u64, 0_u64);
+fn interrupt_handler(simulated: Rc<Simulated>, halt: Halt) -> impl FnMut() {
+    let (mut interrupts, mut since_halt) = (0_u64, 0_u64);
     move || {
-        // A promise's executor turns even an interrupt into a rejection, and its caller goes on.
-        ignored += u64::from(simulated.was_halted.get());
-        if ignored > REPORTS_PER_SAMPLE {
+        // A promise's executor turns even an interrupt into a rejection, so a halted script can
+        // keep running. If it does, make every call throw.
+        since_halt += u64::from(simulated.was_halted.get());
+        if since_halt > INTERRUPTS_PER_SAMPLE {
             EventLoop::current().exit();
             return stack::forbid_calls();
         }
-        simulated.simulation.allow_for_work(WORK_PER_REPORT);
-        reports += 1;
-        let is_retry = reports > REPORTS_PER_SAMPLE && simulated.place.borrow().is_none();
-        if is_retry || reports.is_multiple_of(REPORTS_PER_SAMPLE) {
+        simulated.simulation.allow_for_work(WORK_PER_INTERRUPT);
+        interrupts += 1;
+        let is_retry = interrupts > INTERRUPTS_PER_SAMPLE && simulated.place.borrow().is_none();
+        if is_retry || interrupts.is_multiple_of(INTERRUPTS_PER_SAMPLE) {
             match stack::position() {
                 Some(place) => _ = simulated.place.replace(Some(place)),
-                // A short loop can be in step with the reports, and outside its own code at each.
-                None => stack::make_empty_calls(reports % 3),
+                // A short loop can be in step with the interrupts, so that each one lands outside
+                // the script's own code. Shift the next one.
+                None => stack::make_empty_calls(interrupts % 3),
             }
             if halt.is_due() {
                 if !simulated.was_halted.replace(true) {
@@ -136,7 +141,7 @@ impl Program for SimulatedScript {
     }
 }
 
-/// Never a terminal, so that a replay prints what the search saw.
+/// Output that never counts as a terminal, so that a replay prints what the search saw.
 struct Piped(Rc<dyn Stdio>, Simulation);
 
 impl Stdio for Piped {

@@ -26,16 +26,16 @@ pub(crate) fn read_from(name: &str, stream: impl Read) -> Result<String, String>
         return Err(too_large(name));
     }
     let text = encoding::decode(&bytes, is_page(name)).map_err(|why| format!("{name} {why}"))?;
-    if is_page(name) { Ok(with_plain_breaks(&text)) } else { from_text(name, &text) }
+    if is_page(name) { Ok(normalize_line_breaks(&text)) } else { from_text(name, &text) }
 }
 
 /// As [`read`], for code that is text already.
 pub(crate) fn from_text(name: &str, text: &str) -> Result<String, String> {
-    // It would parse, as template literals, and then fail with "not a function".
+    // A fence would parse as template literals, and then fail with "not a function".
     if text.trim_start().starts_with("```") {
         return Err(format!("{name} starts with a Markdown fence: remove the lines with ```"));
     }
-    Ok(with_plain_breaks(text))
+    Ok(normalize_line_breaks(text))
 }
 
 pub(crate) fn is_page(name: &str) -> bool {
@@ -51,8 +51,9 @@ fn has_extension(name: &str, extensions: &[&str]) -> bool {
     extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension))
 }
 
-/// JavaScript, JSON and HTML all take CRLF and CR to mean LF, and what counts lines knows only LF.
-fn with_plain_breaks(text: &str) -> String {
+/// Converts CRLF and CR to LF. JavaScript, JSON and HTML treat them alike, and our line counting
+/// knows only LF.
+fn normalize_line_breaks(text: &str) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }
 

@@ -30,7 +30,7 @@ pub(super) fn set_limit(ctx: &Ctx) {
 #[derive(Default)]
 struct CallsForbidden;
 
-/// Makes every call throw, so that a script is left with nothing to spend its time in.
+/// Makes every call throw, to stop a script that survives being interrupted.
 pub(super) fn forbid_calls() {
     let realm = realm::current();
     realm.state::<CallsForbidden>();
@@ -62,7 +62,7 @@ fn describe(subject: impl IntoJs<'static>) -> (String, u32, String) {
 
 pub(super) fn source_of(subject: impl IntoJs<'static>) -> Source {
     let subject = subject.into_js(&realm::current().ctx).ok();
-    // A watcher has a name even for a function with none of its own.
+    // Under `explain`, even an anonymous function has a label.
     let (file, line, label) = match (watch::current(), subject) {
         (Some(watch), Some(function)) if function.is_function() => {
             describe(watch.label_of(&function))
@@ -73,7 +73,8 @@ pub(super) fn source_of(subject: impl IntoJs<'static>) -> Source {
     if label.is_empty() { source } else { source.label(label) }
 }
 
-/// A place in one of the script's files. In code that calls nothing, it is that of the last call.
+/// A position in one of the script's files. The engine records positions at calls, so in code that
+/// calls nothing this is the position of the last call.
 pub(super) struct Position {
     pub file: String,
     pub line: u32,
@@ -88,7 +89,7 @@ pub(super) fn position() -> Option<Position> {
     (line > 0).then_some(Position { file, line, column })
 }
 
-/// Brings the engine's next report on its work that many calls closer.
+/// Brings the engine's next interrupt `count` calls closer.
 pub(super) fn make_empty_calls(count: u64) {
     let realm = realm::current();
     for _ in 0..count {
@@ -98,7 +99,8 @@ pub(super) fn make_empty_calls(count: u64) {
 }
 
 impl Position {
-    /// Moves to the loop that a script which is stuck here is in. This parses the file.
+    /// Moves to the loop statement that a script stuck at this position is running. This parses the
+    /// file.
     pub fn move_to_loop(&mut self) {
         let source = compile::source_of(&self.file);
         let found = source.and_then(|source| line_of_loop(&source, self.line, self.column));

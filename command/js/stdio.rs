@@ -20,13 +20,13 @@ pub(crate) trait Stdio {
         false
     }
 
-    /// A message of our own.
-    fn complain(&self, message: &str) {
+    /// Prints a message from phaseloop itself on standard error.
+    fn print_error(&self, message: &str) {
         let _ = self.write(Stream::Err, format!("phaseloop: {message}\n").as_bytes());
     }
 }
 
-/// The process's own, unbuffered.
+/// The standard output and error of the process, unbuffered.
 pub(crate) struct Inherited;
 
 fn descriptor(stream: Stream) -> BorrowedFd<'static> {
@@ -43,7 +43,8 @@ impl Stdio for Inherited {
             match rustix::io::write(descriptor, bytes) {
                 Ok(written) => bytes = &bytes[written..],
                 Err(Errno::INTR) => {}
-                // Whoever shares the pipe may have made it non-blocking. The write tells of any fault.
+                // Another process may have made the pipe non-blocking. If the poll fails, the next
+                // write reports why.
                 Err(Errno::AGAIN) => {
                     _ = poll(&mut [PollFd::new(&descriptor, PollFlags::OUT)], None)
                 }

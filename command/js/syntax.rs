@@ -1,4 +1,5 @@
-//! The syntax tree of a script, for what the engine cannot tell. A plain run asks only after a crash.
+//! Parses a script, to learn what the engine cannot tell us. A plain run needs this only after a
+//! crash.
 
 pub(super) mod loops;
 
@@ -7,8 +8,8 @@ use oxc_ast::ast::Program;
 use oxc_parser::{ParseOptions, Parser};
 use oxc_span::SourceType;
 
-/// The parser and its visitors recurse with no check, at worst once for each token. So they get
-/// a stack that fits that, of which only the pages they touch cost anything.
+/// The parser and its visitors recurse without a depth check, at worst once per token. So they run
+/// on a stack that is large enough for that. Only the pages that they touch cost memory.
 const STACK_PER_TOKEN: usize = 8 << 10;
 const BASE_STACK: usize = 1 << 20;
 const MAX_TOKENS: usize = 250_000;
@@ -22,7 +23,7 @@ pub(super) fn with_tree<R: Send>(
     parse_as(source, if is_module { SourceType::mjs() } else { SourceType::cjs() }, read)
 }
 
-/// Whether it parses with type syntax, and only so.
+/// Whether the source parses as TypeScript but not as JavaScript.
 pub(super) fn is_typescript(source: String) -> bool {
     let parses_as = |kind| parse_as(&source, kind, |_| ()).is_some();
     !parses_as(SourceType::cjs()) && !parses_as(SourceType::mjs()) && parses_as(SourceType::ts())
@@ -33,19 +34,19 @@ fn parse_as<R: Send>(
     kind: SourceType,
     read: impl FnOnce(&Program<'_>) -> R + Send,
 ) -> Option<R> {
-    let tokens = Some(most_tokens(source)).filter(|&tokens| tokens <= MAX_TOKENS)?;
+    let tokens = Some(max_token_count(source)).filter(|&tokens| tokens <= MAX_TOKENS)?;
     let parse = || {
         let allocator = Allocator::default();
         let options = ParseOptions { allow_return_outside_function: true, ..Default::default() };
         let parsed = Parser::new(&allocator, source, kind).with_options(options).parse();
         (!parsed.panicked && parsed.diagnostics.is_empty()).then(|| read(&parsed.program))
     };
-    let roomy = std::thread::Builder::new().stack_size(BASE_STACK + tokens * STACK_PER_TOKEN);
-    std::thread::scope(|scope| roomy.spawn_scoped(scope, parse).ok()?.join().ok()?)
+    let large_stack = std::thread::Builder::new().stack_size(BASE_STACK + tokens * STACK_PER_TOKEN);
+    std::thread::scope(|scope| large_stack.spawn_scoped(scope, parse).ok()?.join().ok()?)
 }
 
-/// Each word and each other visible byte may be one.
-fn most_tokens(source: &str) -> usize {
+/// An upper bound on the number of tokens: each word and each other visible byte counts as one.
+fn max_token_count(source: &str) -> usize {
     let mut is_in_word = false;
     let starts_token = |byte: &u8| {
         let was_in_word = std::mem::replace(&mut is_in_word, byte.is_ascii_alphanumeric());

@@ -1,4 +1,4 @@
-//! What the engine does between the loop's own events: calls, awaits and promise jobs.
+//! Observes what the engine does between the loop's own events: calls, awaits and promise jobs.
 //!
 //! Watching queues no job and reads no clock, so the script runs as it would unwatched.
 
@@ -14,12 +14,12 @@ use std::rc::Rc;
 
 use rquickjs::function::Opt;
 
-use self::insertions::Shifts;
+use self::insertions::ColumnShifts;
 use self::instrument::Instrumented;
 use super::modules::compile::page_named;
 use super::{Function, Object, Result, Value, realm, stack};
 
-/// A piece of the script, under a name that a person knows it by.
+/// A function or a file of the script, with the name that its author would know it by.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Site {
     pub label: String,
@@ -52,7 +52,7 @@ pub(crate) enum Job {
     Continuation,
     /// Calls the `then` of what a promise was resolved with.
     Adoption,
-    /// Settles a promise as the one that it adopted was settled.
+    /// Settles a promise with the outcome of the promise that it adopted.
     Settlement,
     /// What `queueMicrotask` was given.
     Callback(Site),
@@ -68,7 +68,7 @@ impl Job {
 }
 
 #[derive(Debug)]
-pub(crate) enum Sight {
+pub(crate) enum Observation {
     Loaded {
         file: String,
         source: String,
@@ -93,25 +93,25 @@ pub(crate) enum Sight {
         threw: bool,
     },
     JobQueued(Job),
-    /// Always the oldest.
+    /// The oldest queued job starts.
     JobStart,
     JobEnd,
 }
 
 /// A realm that has this in its state is watched.
 pub(crate) struct Watch {
-    observer: Box<dyn Fn(Sight)>,
-    /// Each with whether it is a whole file. Instrumented source knows them by index.
+    observer: Box<dyn Fn(Observation)>,
+    /// Each site, and whether it is a whole file. Instrumented source refers to them by index.
     sites: RefCell<Vec<(Site, bool)>>,
-    shifts: RefCell<HashMap<String, Shifts>>,
+    shifts: RefCell<HashMap<String, ColumnShifts>>,
     last_frame: Cell<FrameId>,
     jobs: queue::Reader,
-    /// For each job that waits, whether the observer knows of it.
+    /// For each queued job, whether it was reported to the observer.
     are_shown: RefCell<VecDeque<bool>>,
 }
 
 impl Watch {
-    pub fn new(observer: impl Fn(Sight) + 'static) -> Rc<Self> {
+    pub fn new(observer: impl Fn(Observation) + 'static) -> Rc<Self> {
         Rc::new(Self {
             observer: Box::new(observer),
             sites: RefCell::default(),
@@ -122,15 +122,15 @@ impl Watch {
         })
     }
 
-    /// Reports the jobs queued since the last call. The engine gives no notice of them, so call
-    /// this just before noting anything else.
+    /// Reports the jobs queued since the last call. The engine has no hook for that, so call this
+    /// just before recording anything else.
     pub fn catch_up(&self) {
         if realm::try_current().is_some() {
             while let Some(arguments) = self.jobs.next_unseen() {
                 let job = functions::job(self, &arguments);
                 self.are_shown.borrow_mut().push_back(!job.is_bookkeeping());
                 if !job.is_bookkeeping() {
-                    (self.observer)(Sight::JobQueued(job));
+                    (self.observer)(Observation::JobQueued(job));
                 }
             }
         }
@@ -141,9 +141,9 @@ impl Watch {
         realm::try_current().and_then(|_| stack::position()).map(|at| (at.file, at.line))
     }
 
-    fn tell(&self, sight: Sight) {
+    fn notify(&self, observation: Observation) {
         self.catch_up();
-        (self.observer)(sight);
+        (self.observer)(observation);
     }
 
     pub(super) fn run_job(&self, run: impl FnOnce()) {
@@ -152,17 +152,18 @@ impl Watch {
             self.jobs.forget_oldest();
             return run();
         }
-        self.tell(Sight::JobStart);
+        self.notify(Observation::JobStart);
         self.jobs.forget_oldest();
         run();
-        self.tell(Sight::JobEnd);
+        self.notify(Observation::JobEnd);
     }
 
     pub(super) fn label_of(&self, function: &Value) -> String {
         functions::identify(self, function).label
     }
 
-    /// The source with calls to the hooks, if it is the script's own and `compiles` before and after.
+    /// Returns the source with calls to the hooks added. Returns `None` for a dependency, or if the
+    /// source does not compile both with and without them.
     pub(super) fn instrument(
         &self,
         file: &str,
@@ -173,7 +174,7 @@ impl Watch {
         let page = page_named(file);
         let is_part = page.is_some();
         let whole = page.unwrap_or_else(|| source.to_owned());
-        self.tell(Sight::Loaded { file: file.to_owned(), source: whole });
+        self.notify(Observation::Loaded { file: file.to_owned(), source: whole });
         let is_entry = file.ends_with(&realm::current().script.name);
         if file.contains("/node_modules/") && !is_entry || !compiles(source) {
             return None;
@@ -196,7 +197,7 @@ impl Watch {
         let Some((site, is_file)) = self.sites.borrow().get(index).cloned() else { return 0 };
         self.last_frame.update(|frame| frame + 1);
         let frame = if is_file { instrument::frame_of_file(index) } else { self.last_frame.get() };
-        self.tell(Sight::Enter { frame, site, is_file });
+        self.notify(Observation::Enter { frame, site, is_file });
         frame
     }
 }
@@ -218,19 +219,19 @@ pub(super) fn install() -> Result {
     for (name, pause) in [("await", Pause::Await), ("yield", Pause::Yield)] {
         let this = Rc::clone(&watch);
         let hook = move |frame, line, value: Opt<Value>| {
-            this.tell(Sight::Pause { frame, pause, line });
+            this.notify(Observation::Pause { frame, pause, line });
             value.0
         };
         hooks.set(name, Function::new(ctx(), hook)?)?;
     }
     let this = Rc::clone(&watch);
     let running = move |frame, value: Opt<Value>| {
-        this.tell(Sight::Running { frame });
+        this.notify(Observation::Running { frame });
         value.0
     };
     hooks.set("running", Function::new(ctx(), running)?)?;
     let this = Rc::clone(&watch);
-    let leave = move |frame, line, threw| this.tell(Sight::Leave { frame, line, threw });
+    let leave = move |frame, line, threw| this.notify(Observation::Leave { frame, line, threw });
     hooks.set("leave", Function::new(ctx(), leave)?)?;
 
     // A global `let` is in scope in every file, and is no property of `globalThis`.

@@ -4,7 +4,7 @@ use std::fs::File;
 
 use crate::support::{Folder, assert_contains, phaseloop, run};
 
-const PAST_A_LIMIT: i32 = 3;
+const EXIT_LIMIT_EXCEEDED: i32 = 3;
 
 fn nested(open: &str, close: &str) -> String {
     open.repeat(50_000) + &close.repeat(50_000)
@@ -40,7 +40,7 @@ fn an_endless_allocation_ends_with_one_line_that_names_the_flag() {
     ] {
         let ran = phaseloop(&[command, "--max-heap", "8"], source);
         let refusal = "phaseloop: the script ran out of memory: the limit is 8 MiB (--max-heap)\n";
-        assert_eq!((ran.exit, ran.stderr.as_str()), (PAST_A_LIMIT, refusal), "{source}");
+        assert_eq!((ran.exit, ran.stderr.as_str()), (EXIT_LIMIT_EXCEEDED, refusal), "{source}");
     }
 }
 
@@ -49,7 +49,7 @@ fn memory_outside_the_engine_has_a_limit_too() {
     let source = "const kept = Array.from({ length: 60 }, () => new SharedArrayBuffer(1e7));
         setTimeout(() => kept, 20_000)";
     let ran = phaseloop(&["run", "--max-heap", "8"], source);
-    assert_eq!(ran.exit, PAST_A_LIMIT);
+    assert_eq!(ran.exit, EXIT_LIMIT_EXCEEDED);
     assert_contains(&ran.stderr, "--max-heap");
 }
 
@@ -109,7 +109,7 @@ fn a_script_that_resists_interruption_is_stopped() {
     ] {
         for command in ["explain", "explore"] {
             let ran = phaseloop(&[command, "--timeout", "1"], source);
-            assert_eq!(ran.exit, PAST_A_LIMIT, "{source}");
+            assert_eq!(ran.exit, EXIT_LIMIT_EXCEEDED, "{source}");
             assert_contains(&ran.stdout, "still computing");
         }
     }
@@ -119,7 +119,7 @@ fn a_script_that_resists_interruption_is_stopped() {
 fn a_script_that_cannot_be_interrupted_ends_the_process() {
     let source = "const text = 'a'.repeat(2e7); text.indexOf('a'.repeat(1e7) + 'b')";
     let ran = phaseloop(&["explore", "--timeout", "1"], source);
-    assert_eq!(ran.exit, PAST_A_LIMIT);
+    assert_eq!(ran.exit, EXIT_LIMIT_EXCEEDED);
     assert_contains(&ran.stderr, "--timeout");
 }
 

@@ -6,7 +6,7 @@ use super::Narrator;
 use crate::explain::host::MICROTASK;
 use crate::explain::log::{Event, Logged};
 use crate::explain::recording::Entry;
-use crate::js::watch::{Job, Pause, Sight, Site};
+use crate::js::watch::{Job, Observation, Pause, Site};
 
 /// The function that a job resumes, with the line of its `await`.
 pub(super) struct Continuation(Site);
@@ -16,17 +16,20 @@ pub(super) fn continuations(events: &[Logged]) -> VecDeque<Option<Continuation>>
     let (mut sites, mut awaits, mut found) = (HashMap::new(), HashMap::new(), VecDeque::new());
     let mut is_fresh = false;
     for logged in events {
-        let Event::Engine(sight) = &logged.event else { continue };
-        let was_fresh = std::mem::replace(&mut is_fresh, matches!(sight, Sight::JobStart));
-        match sight {
-            Sight::JobStart => found.push_back(None),
-            Sight::Enter { frame, site, .. } => _ = sites.insert(frame, site),
-            Sight::Pause { frame, .. } | Sight::Running { frame } | Sight::Leave { frame, .. } => {
+        let Event::Engine(observation) = &logged.event else { continue };
+        let was_fresh =
+            std::mem::replace(&mut is_fresh, matches!(observation, Observation::JobStart));
+        match observation {
+            Observation::JobStart => found.push_back(None),
+            Observation::Enter { frame, site, .. } => _ = sites.insert(frame, site),
+            Observation::Pause { frame, .. }
+            | Observation::Running { frame }
+            | Observation::Leave { frame, .. } => {
                 let resumed = awaits.remove(frame).zip(sites.get(frame)).filter(|_| was_fresh);
                 if let (Some((line, &site)), Some(job)) = (resumed, found.back_mut()) {
                     *job = Some(Continuation(Site { line, ..site.clone() }));
                 }
-                if let Sight::Pause { pause: Pause::Await, line, .. } = sight {
+                if let Observation::Pause { pause: Pause::Await, line, .. } = observation {
                     awaits.insert(frame, *line);
                 }
             }

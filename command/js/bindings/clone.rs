@@ -1,5 +1,5 @@
-//! What cloning needs from the engine: an object's true class, and values in a form that can
-//! leave their thread.
+//! What structured cloning needs from the engine: an object's real class, and values in a form that
+//! can be sent to another thread.
 
 use std::sync::Arc;
 use std::{ptr, slice};
@@ -20,7 +20,7 @@ fn class_of(ctx: Ctx, object: Value) -> Result<Value> {
         return Ok(rquickjs::String::from_str(ctx, "Proxy")?.into_value());
     }
     let raw = ctx.as_raw().as_ptr();
-    // SAFETY: the context and the object are alive. The atom is ours to free, the string to keep.
+    // SAFETY: the context and the object are alive. We free the atom, and own the string.
     unsafe {
         let atom =
             qjs::JS_GetClassName(qjs::JS_GetRuntime(raw), qjs::JS_GetClassID(object.as_raw()));
@@ -38,7 +38,7 @@ fn unless_exception(value: Value) -> Result<Value> {
 #[derive(Clone)]
 pub(super) struct Packed {
     bytes: Vec<u8>,
-    /// The bytes name shared memory by its address, so it has to stay.
+    /// The bytes refer to shared memory by its address, so that memory must be kept alive.
     _shared: Vec<Arc<Block>>,
 }
 

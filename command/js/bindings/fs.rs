@@ -1,4 +1,5 @@
-//! Files. A request becomes a plan, which is carried out on the spot or a trip at a time.
+//! File calls. Each request becomes a plan, which runs either synchronously or one pool job at a
+//! time.
 
 mod reply;
 mod requests;
@@ -41,8 +42,8 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.value("openFlags", Vec::from_iter(flags))?;
     exports.function("perform", perform)?;
     exports.function("start", |request: Object, caller: Object, done: Function| -> Result {
-        let caller = Caller { locate: caller.get("locate")?, done, request };
-        caller.advance(requests::plan(&caller.request)?)
+        let call = AsyncCall { locate: caller.get("locate")?, done, request };
+        call.advance(requests::plan(&call.request)?)
     })
 }
 
@@ -57,21 +58,21 @@ fn perform(ctx: Ctx, request: Object) -> Result<List<(Value, Value)>> {
 }
 
 #[derive(Clone)]
-struct Caller {
+struct AsyncCall {
     request: Object,
     locate: Function,
     done: Function,
 }
 
-impl Caller {
+impl AsyncCall {
     fn advance(&self, plan: Plan<Reply>) -> Result {
         let (step, work) = match plan {
             Plan::PoolJob(step, work) => (step, work),
             Plan::Done(result) => return self.done.call(outcome(self.done.ctx(), result)?),
         };
         describe_next(|| self.source(step));
-        let (disk, caller) = (disk::current(), self.clone());
-        let next = move |rest| realm::throw_if_failed(caller.resume(rest));
+        let (disk, call) = (disk::current(), self.clone());
+        let next = move |rest| realm::throw_if_failed(call.resume(rest));
         EventLoop::current().queue_work(move || work(&*disk), next);
         Ok(())
     }
@@ -100,7 +101,8 @@ impl Caller {
     }
 }
 
-/// A failure (0, an error number or the words of a refusal) and a value.
+/// The status and the value. The status is 0, a negative error number, or the message of an error
+/// that has no number.
 fn outcome(ctx: &Ctx, result: io::Result<Reply>) -> Result<(Value, Value)> {
     let failure = match &result {
         Err(error) if error.raw_os_error().is_none() => error.to_string().into_js(ctx),

@@ -1,4 +1,4 @@
-//! The HTML parser. It gives the steps that build a tree, so that scripts can run between them.
+//! The HTML parser. It returns the steps that build the tree, so that scripts can run between them.
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
@@ -17,10 +17,10 @@ use crate::js::{Function, Result};
 use phaseloop::phases::browser::TaskSource;
 
 /// Chromium stops nesting here, and the parser's time grows with the square of the depth.
-const DEEPEST: u32 = 512;
+const MAX_DEPTH: u32 = 512;
 
 pub(super) fn define(exports: &Exports) -> Result {
-    exports.value("deepest", DEEPEST)?;
+    exports.value("deepest", MAX_DEPTH)?;
     exports.function("parse", parse)?;
     exports.function("queueInputTask", |callback: Function, subject: String| {
         describe(subject);
@@ -41,7 +41,7 @@ fn parse(text: String, context: Option<String>, namespace: String) -> Option<Str
     let (tokenizer, input) = (&parser.tokenizer, &parser.input_buffer);
     let recorder = &tokenizer.sink.sink;
     let mut units_read = 0;
-    // A piece ends at each `>`, so that the end of a script is the end of a piece.
+    // Feed the text up to each `>` separately, so that we know the offset at which a script ends.
     for piece in text.split_inclusive('>') {
         units_read += piece.encode_utf16().count();
         input.push_back(piece.into());
@@ -49,7 +49,7 @@ fn parse(text: String, context: Option<String>, namespace: String) -> Option<Str
             match tokenizer.feed(input) {
                 TokenizerResult::Done => break,
                 TokenizerResult::Script(node) => {
-                    recorder.note(json!(["script", node.id, units_read]))
+                    recorder.record(json!(["script", node.id, units_read]))
                 }
                 _ => {}
             }
@@ -106,7 +106,7 @@ fn pairs(attributes: &[Attribute]) -> Json {
 }
 
 impl Recorder {
-    fn note(&self, step: Json) {
+    fn record(&self, step: Json) {
         self.steps.borrow_mut().push(step.to_string());
     }
 
@@ -120,7 +120,7 @@ impl Recorder {
             NodeOrText::AppendText(text) => json!(&*text),
             NodeOrText::AppendNode(node) => {
                 node.depth.set(depth);
-                self.is_too_deep.update(|already| already || depth > DEEPEST);
+                self.is_too_deep.update(|already| already || depth > MAX_DEPTH);
                 json!(node.id)
             }
         }
@@ -160,14 +160,14 @@ impl TreeSink for Recorder {
 
     fn create_element(&self, name: QualName, list: Vec<Attribute>, flags: ElementFlags) -> Handle {
         let (id, line) = (self.next_id(), self.line.get().max(1));
-        self.note(json!(["element", id, &*name.local, &*name.ns, pairs(&list), line]));
+        self.record(json!(["element", id, &*name.local, &*name.ns, pairs(&list), line]));
         let is_integration_point = flags.mathml_annotation_xml_integration_point;
         Rc::new(Node { id, name, depth: Cell::new(0), is_integration_point })
     }
 
     fn create_comment(&self, text: StrTendril) -> Handle {
         let id = self.next_id();
-        self.note(json!(["comment", id, &*text]));
+        self.record(json!(["comment", id, &*text]));
         nameless(id, 0)
     }
 
@@ -177,35 +177,35 @@ impl TreeSink for Recorder {
 
     fn get_template_contents(&self, template: &Handle) -> Handle {
         let id = self.next_id();
-        self.note(json!(["content", id, template.id]));
+        self.record(json!(["content", id, template.id]));
         nameless(id, template.depth.get())
     }
 
     fn append(&self, parent: &Handle, child: NodeOrText<Handle>) {
-        self.note(json!(["append", parent.id, self.place(child, parent.depth.get() + 1)]));
+        self.record(json!(["append", parent.id, self.place(child, parent.depth.get() + 1)]));
     }
 
     fn append_before_sibling(&self, sibling: &Handle, child: NodeOrText<Handle>) {
-        self.note(json!(["before", sibling.id, self.place(child, sibling.depth.get())]));
+        self.record(json!(["before", sibling.id, self.place(child, sibling.depth.get())]));
     }
 
     fn append_based_on_parent_node(&self, table: &Handle, or: &Handle, child: NodeOrText<Handle>) {
-        self.note(json!(["foster", table.id, self.place(child, table.depth.get() + 1), or.id]));
+        self.record(json!(["foster", table.id, self.place(child, table.depth.get() + 1), or.id]));
     }
 
     fn append_doctype_to_document(&self, name: StrTendril, _: StrTendril, _: StrTendril) {
-        self.note(json!(["doctype", &*name]));
+        self.record(json!(["doctype", &*name]));
     }
 
     fn add_attrs_if_missing(&self, target: &Handle, attributes: Vec<Attribute>) {
-        self.note(json!(["attributes", target.id, pairs(&attributes)]));
+        self.record(json!(["attributes", target.id, pairs(&attributes)]));
     }
 
     fn remove_from_parent(&self, target: &Handle) {
-        self.note(json!(["remove", target.id]));
+        self.record(json!(["remove", target.id]));
     }
 
     fn reparent_children(&self, from: &Handle, to: &Handle) {
-        self.note(json!(["reparent", from.id, to.id]));
+        self.record(json!(["reparent", from.id, to.id]));
     }
 }

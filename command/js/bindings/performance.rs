@@ -56,8 +56,8 @@ fn make_histogram(ctx: Ctx, lowest: f64, highest: f64, figures: u8) -> Result<Ob
     Ok(methods.0)
 }
 
-/// Records the gaps between the firings of a repeating timer that is only imagined. A real one
-/// would share a list with the script's timers of the same length, and change their order.
+/// Works out when a repeating timer would have fired, and records the gaps. A real timer would
+/// share a list with the script's timers of the same duration, and change their order.
 struct DelaySampler {
     histogram: Histogram,
     period: Duration,
@@ -68,7 +68,7 @@ struct DelaySampler {
 }
 
 impl DelaySampler {
-    /// Counts the firings during the latest poll, which were on time.
+    /// Records the firings that fell within the latest poll's wait. Those would have been on time.
     fn catch_up_with_poll(&mut self) {
         let (began, idle_before) = self.before_poll;
         self.before_poll = loop_times();
@@ -105,7 +105,8 @@ impl DelaySampler {
     }
 }
 
-/// The running time and the idle time. Unlike `now`, they leave a virtual clock where it is.
+/// The total running time and the idle time. Unlike `now`, reading these does not advance a virtual
+/// clock.
 fn loop_times() -> (Duration, Duration) {
     let event_loop = EventLoop::current();
     (event_loop.active_time() + event_loop.idle_time(), event_loop.idle_time())

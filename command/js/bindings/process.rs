@@ -1,4 +1,4 @@
-//! The process: its surroundings, its signals and its last two events.
+//! The process: its environment, its signals, and the `beforeExit` and `exit` events.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -53,7 +53,7 @@ const SIGNALS: &[(&str, Signal)] = &[
     ("SIGSYS", Signal::SYS),
 ];
 
-/// By name, since one signal can have two.
+/// Keyed by name, since one signal can have two names.
 #[derive(Default)]
 struct Watchers(RefCell<HashMap<String, SignalWatcher>>);
 
@@ -134,7 +134,7 @@ fn watch_signal(signal: i32, name: String, listener: Function) -> i32 {
 fn kill(pid: i32, signal: i32) -> std::io::Result<()> {
     use rustix::process as system;
     if pid.cast_unsigned() == std::process::id() && signal != 0 {
-        // Sent to the process, it might be caught by another thread, and after the next poll.
+        // With `kill`, another thread might catch the signal, and only after the next poll.
         return EventLoop::current().raise_signal(signal);
     }
     let named = || Signal::from_named_raw(signal).ok_or(rustix::io::Errno::INVAL);

@@ -44,7 +44,8 @@ fn report_uncaught(thrown: Value, is_rejection: bool) -> Result {
     fail_if_exited()
 }
 
-/// The engine lets a promise's executor catch even an uncatchable error, and carry on.
+/// A promise's executor swallows even an uncatchable error, so a script can still be running after
+/// it has exited. This throws the exit again.
 pub(super) fn fail_if_exited() -> Result {
     let realm = realm::current();
     if EventLoop::current().has_exited() { Err(realm.exit(realm.exit_code.get())) } else { Ok(()) }

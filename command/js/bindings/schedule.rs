@@ -17,7 +17,8 @@ enum Handle {
     Immediate(Immediate),
 }
 
-/// JavaScript knows a handle by its index, which is free again once it has run or been cleared.
+/// JavaScript refers to a handle by its index, which is reused once the handle has run or been
+/// cleared.
 #[derive(Default)]
 struct Handles {
     all: RefCell<Slab<Handle>>,

@@ -14,7 +14,8 @@ pub(super) fn define(exports: &Exports) -> Result {
     })
 }
 
-/// Ends a simulated run, since a script could catch an error and go on to a wrong order.
+/// Ends a simulated run that needs `what`. A plain error would not do: the script could catch it
+/// and go on to print a wrong order.
 pub(super) fn refuse(what: String) -> Result {
     let realm = realm::current();
     let Some(simulated) = realm.find_state::<Simulated>() else { return Ok(()) };

@@ -23,7 +23,7 @@ enum Handle {
     Stream(Stream),
 }
 
-/// JavaScript knows a handle by its index plus one, and forgets it on closing it.
+/// JavaScript refers to a handle by its index plus one, and stops using that once it closes it.
 #[derive(Default)]
 struct Handles(RefCell<Slab<Handle>>);
 
@@ -31,7 +31,7 @@ fn with_handles<R>(action: impl FnOnce(&mut Slab<Handle>) -> R) -> R {
     action(&mut realm::current().state::<Handles>().0.borrow_mut())
 }
 
-fn keep(handle: Handle) -> usize {
+fn register(handle: Handle) -> usize {
     with_handles(|handles| handles.insert(handle)) + 1
 }
 
@@ -100,8 +100,8 @@ pub(super) fn define(exports: &Exports) -> Result {
         _ = stream(number).and_then(|stream| stream.set_nodelay(nodelay))
     })?;
     exports.function("setKeepAlive", |number, enabled: bool, seconds: u32| {
-        let silence = enabled.then(|| Duration::from_secs(seconds.into()));
-        _ = stream(number).and_then(|stream| stream.set_keepalive(silence))
+        let initial_delay = enabled.then(|| Duration::from_secs(seconds.into()));
+        _ = stream(number).and_then(|stream| stream.set_keepalive(initial_delay))
     })
 }
 
@@ -118,19 +118,19 @@ fn listen(
     on_connection: Function,
 ) -> Outcome<usize> {
     let options = ListenOptions::new().backlog(backlog).reuse_port(reuse_port).ipv6_only(ipv6_only);
-    let accept = move |_, stream| call(&on_connection, (keep(Handle::Stream(stream)),));
+    let accept = move |_, stream| call(&on_connection, (register(Handle::Stream(stream)),));
     let listener = parse(at).and_then(|at| {
         describe("connection");
         EventLoop::current().listen(at, options, accept)
     });
-    Outcome(listener.map(|listener| keep(Handle::Listener(listener))))
+    Outcome(listener.map(|listener| register(Handle::Listener(listener))))
 }
 
 fn connect(to: Endpoint, from: Option<Endpoint>, on_connect: Function) -> io::Result<usize> {
     let (to, from) = (parse(to)?, from.map(parse).transpose()?);
     let on_connect = move |_, result| completion(on_connect)(result);
     describe("connect");
-    Ok(keep(Handle::Stream(match from {
+    Ok(register(Handle::Stream(match from {
         Some(from) => EventLoop::current().connect_from(from, to, on_connect),
         None => EventLoop::current().connect(to, on_connect),
     })))
@@ -164,7 +164,8 @@ fn close(number: usize, with_reset: bool, on_close: Function) {
         Some(Handle::Listener(listener)) => listener.close(on_close),
         Some(Handle::Stream(stream)) if with_reset => stream.reset(on_close),
         Some(Handle::Stream(stream)) => stream.close(on_close),
-        // A socket that has not begun to connect has no stream, yet closes in the close phase too.
+        // A socket that has not begun to connect has no stream, but must still close in the close
+        // phase.
         None => EventLoop::current().on_wakeup(|_| {}).close(on_close),
     }
 }

@@ -1,4 +1,5 @@
-//! The engine's stack, read without running any JavaScript, since that may be anywhere.
+//! Reads the engine's stack without running any JavaScript, since the script may have been
+//! interrupted at any point.
 
 use std::cell::Cell;
 
@@ -7,8 +8,8 @@ use rquickjs::{Undefined, qjs};
 
 use crate::js::{Ctx, Function, Object, Result, Value};
 
-const DEEPEST_SEARCH: i32 = 24;
-const OUR_FILES: &str = "phaseloop:";
+const MAX_FRAMES: i32 = 24;
+const BUILTIN_PREFIX: &str = "phaseloop:";
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Frame {
@@ -18,7 +19,7 @@ pub(super) struct Frame {
 }
 
 /// The engine's own accessors, taken before a script can replace them.
-pub(super) struct Stacks {
+pub(super) struct StackReader {
     ctx: Ctx,
     error_class: Object,
     prepare: [Function; 2],
@@ -27,7 +28,7 @@ pub(super) struct Stacks {
     is_busy: Cell<bool>,
 }
 
-impl Stacks {
+impl StackReader {
     pub fn new(ctx: &Ctx) -> Result<Self> {
         let error_class: Object = ctx.globals().get("Error")?;
         let reflect: Object = ctx.globals().get("Reflect")?;
@@ -43,7 +44,7 @@ impl Stacks {
         Ok(Self { ctx, error_class, prepare, limit, read_stack, is_busy })
     }
 
-    /// The present stack as the engine words it, or nothing if it cannot be had.
+    /// The current stack in the engine's own format, or an empty string if it cannot be read.
     pub fn capture(&self) -> String {
         self.stack_of(|| self.new_error())
     }
@@ -53,7 +54,8 @@ impl Stacks {
         unsafe { Value::from_raw(self.ctx.clone(), qjs::JS_NewError(self.ctx.as_raw().as_ptr())) }
     }
 
-    /// The stack of the error that `make` gives, whatever the script has asked stacks to be.
+    /// The stack of the error that `make` returns. It ignores the script's `prepareStackTrace` and
+    /// `stackTraceLimit`.
     pub fn stack_of(&self, make: impl FnOnce() -> Value) -> String {
         if self.ctx.has_exception() || self.is_busy.replace(true) {
             return String::new();
@@ -74,15 +76,15 @@ impl Stacks {
         let prepare: Value = get_prepare.call((this(),))?;
         let limit: Value = get_limit.call((this(),))?;
         set_prepare.call::<_, ()>((this(), Undefined))?;
-        set_limit.call::<_, ()>((this(), DEEPEST_SEARCH))?;
+        set_limit.call::<_, ()>((this(), MAX_FRAMES))?;
         let error = make();
         set_prepare.call::<_, ()>((this(), prepare))?;
         set_limit.call::<_, ()>((this(), limit))?;
         Ok(error)
     }
 
-    /// Brings the engine's next interruption one step closer.
-    pub fn spend_a_call(&self) {
+    /// Brings the engine's next interrupt one call closer.
+    pub fn make_empty_call(&self) {
         let called = self.limit[0].call::<_, Value>((This(self.error_class.clone()),));
         drop(called.map_err(|_| self.ctx.catch()));
     }
@@ -100,7 +102,7 @@ pub(super) fn of_script((function, place): (&str, &str)) -> Option<Frame> {
     let mut parts = place.rsplitn(3, ':').skip(1);
     let (line, file) = (parts.next()?.parse().ok()?, parts.next()?);
     let function = if function.starts_with('<') { "" } else { function };
-    (!file.starts_with(OUR_FILES)).then(|| Frame {
+    (!file.starts_with(BUILTIN_PREFIX)).then(|| Frame {
         function: function.into(),
         file: file.into(),
         line,

@@ -1,4 +1,4 @@
-//! The promises that are not known to have settled, and which of them a person needs to hear of.
+//! Tracks the promises that may still be pending, and chooses which of them to report.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,35 +10,38 @@ use crate::js::Value;
 use phaseloop::internals::trace::DETAIL_TARGET;
 
 const FIRST_SWEEP: usize = 256;
-/// Promises are held, or one that was abandoned would be collected before it could be reported.
-/// These two bound what that costs a program that abandons promises all day.
-const CROWD: usize = 10_000;
+/// We hold each promise, or an abandoned one would be collected before it could be reported. To
+/// bound the memory, a sweep that finds more than this many keeps only `KEPT_PER_LINE` from each
+/// line.
+const MAX_HELD: usize = 10_000;
 const KEPT_PER_LINE: usize = 1000;
 
 #[derive(Default)]
 pub(super) struct Promises {
-    held: HashMap<Value, Made>,
+    held: HashMap<Value, Origin>,
     sweep_at: usize,
     untracked: u64,
 }
 
-struct Made {
+struct Origin {
     /// The script's innermost frame at the time.
     site: Option<Frame>,
-    maker: Maker,
+    creator: Creator,
 }
 
 #[derive(PartialEq)]
-enum Maker {
+enum Creator {
     /// The script's `new Promise` or `Promise.withResolvers`.
     Script,
     /// The same in a built-in module.
     Builtin,
-    /// The script's `then`, `catch` or `finally` on a promise from this site. A built-in
-    /// async function returns another promise than the one it waits for, but both have one site.
+    /// The script's `then`, `catch` or `finally` on a promise from this site. We compare sites
+    /// because a built-in async function returns a different promise from the one that it waits
+    /// for.
     Then(Option<Frame>),
-    /// An async function, `Promise.all` and so on, which wait only because something else does.
-    Link,
+    /// An async function, `Promise.all` and so on, whose promise is pending only because another
+    /// is.
+    Derived,
 }
 
 impl Promises {
@@ -49,14 +52,14 @@ impl Promises {
         let is_native = |entry: &(&str, &str)| entry.1 == "native";
         let natives = Vec::from_iter(frames::entries(stack).take_while(is_native).map(|it| it.0));
         let by_script = frames::entries(stack).nth(natives.len()).and_then(frames::of_script);
-        let maker = match (&natives[..], &by_script, self.held.get(parent)) {
-            (_, Some(_), Some(parent)) => Maker::Then(parent.site.clone()),
-            (["Promise"] | ["Promise", "withResolvers"], Some(_), _) => Maker::Script,
-            (["Promise"] | ["Promise", "withResolvers"], None, _) => Maker::Builtin,
-            _ => Maker::Link,
+        let creator = match (&natives[..], &by_script, self.held.get(parent)) {
+            (_, Some(_), Some(parent)) => Creator::Then(parent.site.clone()),
+            (["Promise"] | ["Promise", "withResolvers"], Some(_), _) => Creator::Script,
+            (["Promise"] | ["Promise", "withResolvers"], None, _) => Creator::Builtin,
+            _ => Creator::Derived,
         };
         let site = by_script.or_else(|| frames::innermost_of_script(stack));
-        self.held.insert(promise, Made { site: site.clone(), maker });
+        self.held.insert(promise, Origin { site: site.clone(), creator });
         site
     }
 
@@ -73,10 +76,10 @@ impl Promises {
     fn sweep(&mut self) {
         self.forget_settled();
         let before = self.held.len();
-        if before > CROWD {
+        if before > MAX_HELD {
             let mut counts = HashMap::<_, usize>::new();
-            self.held.retain(|_, made| {
-                let count = counts.entry(made.site.clone()).or_default();
+            self.held.retain(|_, origin| {
+                let count = counts.entry(origin.site.clone()).or_default();
                 *count += 1;
                 *count <= KEPT_PER_LINE
             });
@@ -89,13 +92,13 @@ impl Promises {
     pub fn report(mut self, awaits_of: impl Fn(&Value) -> Vec<Frame>) {
         self.forget_settled();
         let followed =
-            HashSet::<&Option<Frame>>::from_iter(self.held.values().filter_map(|made| {
-                match &made.maker {
-                    Maker::Then(parent) => Some(parent),
+            HashSet::<&Option<Frame>>::from_iter(self.held.values().filter_map(|origin| {
+                match &origin.creator {
+                    Creator::Then(parent) => Some(parent),
                     _ => None,
                 }
             }));
-        for (promise, Made { site, maker }) in &self.held {
+        for (promise, Origin { site, creator }) in &self.held {
             let awaits = awaits_of(promise);
             for Frame { function, file, line } in &awaits {
                 let what =
@@ -103,8 +106,8 @@ impl Promises {
                 let (on_file, on_line) = site.as_ref().map(|site| (&*site.file, site.line)).unzip();
                 trace!(target: DETAIL_TARGET, what, file, line, on_file, on_line, "unsettled");
             }
-            let matters =
-                *maker == Maker::Script || *maker == Maker::Builtin && followed.contains(site);
+            let matters = *creator == Creator::Script
+                || *creator == Creator::Builtin && followed.contains(site);
             if let Some(Frame { file, line, .. }) =
                 site.as_ref().filter(|_| matters && awaits.is_empty())
             {

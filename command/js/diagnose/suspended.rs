@@ -1,6 +1,6 @@
 //! Finds the `await`s that wait for a promise.
 //!
-//! The engine has no call for this. So we read the promise's reactions, and resume each async
+//! The engine has no API for this. So we read the promise's reactions, and resume each async
 //! function among them with an error that cannot be caught. That runs none of its code, not even a
 //! `finally`, and leaves the line of the `await` in the error's stack.
 
@@ -8,10 +8,10 @@ use std::ffi::{CStr, c_int};
 
 use rquickjs::qjs;
 
-use super::frames::{self, Frame, Stacks};
+use super::frames::{self, Frame, StackReader};
 use crate::js::Value;
 
-/// The engine whose private records are mirrored below. With any other we look at nothing.
+/// The version whose private structs are mirrored below. With any other, we report no `await`.
 const KNOWN_ENGINE: &CStr = c"0.18.0";
 
 #[repr(C)]
@@ -36,8 +36,8 @@ struct Reaction {
     handler: qjs::JSValue,
 }
 
-/// Ends the async functions that await `promise`, and gives the places of those of the script.
-pub(super) fn awaits_of(promise: &Value, stacks: &Stacks) -> Vec<Frame> {
+/// Ends the async functions that await `promise`, and returns where the script's own were waiting.
+pub(super) fn awaits_of(promise: &Value, stacks: &StackReader) -> Vec<Frame> {
     let resumers = rejection_handlers(promise).into_iter().filter(resumes_async_function);
     let stacks = resumers.map(|resumer| stacks.stack_of(|| throw_into(&resumer, stacks)));
     stacks.filter_map(|stack| frames::entries(&stack).next().and_then(frames::of_script)).collect()
@@ -81,8 +81,9 @@ fn resumes_async_function(handler: &Value) -> bool {
     class.get::<String>().is_ok_and(|class| class == "AsyncFunctionReject")
 }
 
-/// Gives the error, which got its stack where it was thrown.
-fn throw_into(resumer: &Value, stacks: &Stacks) -> Value {
+/// Resumes the function with an uncatchable error, and returns that error. Its stack is captured at
+/// the `await`.
+fn throw_into(resumer: &Value, stacks: &StackReader) -> Value {
     let ctx = resumer.ctx();
     // SAFETY: the context and both values are alive, and the new value's count is ours.
     let error = unsafe {

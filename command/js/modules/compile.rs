@@ -1,4 +1,4 @@
-//! The one door through which a script's own source reaches the engine.
+//! Compiles source text. All of a script's own source reaches the engine through here.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
@@ -8,7 +8,7 @@ use rquickjs::qjs;
 
 use crate::js::{Result, Value, realm, watch};
 
-/// The engine can start counting at any line but 0, and counts columns rightly only after a line
+/// The engine can number the first line anything but 0, and its columns are right only after a line
 /// break. So two lines go before the source, and the first of them is number -1.
 const FIRST_LINE: i32 = -1;
 
@@ -32,7 +32,8 @@ struct Sources {
     last_failed: Cell<bool>,
 }
 
-/// What is compiled under `name` from now on is a part of `text`, padded to its place there.
+/// Records that whatever is compiled under `name` from now on is a part of the page `text`, padded
+/// so that it keeps its position in the page.
 pub(in crate::js) fn declare_page(name: String, text: String) {
     realm::current().state::<Sources>().pages.borrow_mut().insert(name, text);
 }
@@ -53,7 +54,7 @@ pub(in crate::js) fn source_of(name: &str) -> Option<String> {
 /// Runs none of the source. Lines and columns in stack traces are those of `source`.
 pub(in crate::js) fn compile(name: &str, source: String, goal: Goal) -> Result<Value> {
     let realm = realm::current();
-    // Compiling a module also loads what it imports, so that is tried in an engine apart.
+    // Compiling a module also loads its imports, so test a module in a separate engine.
     let compiles = |text: &str| match goal {
         Goal::Module => parses_as_module(text.to_owned()),
         _ => compile_text(name, text, goal).map_err(|error| realm.caught(error)).is_ok(),
@@ -108,7 +109,7 @@ pub(in crate::js) fn parses_as_module(mut source: String) -> bool {
 }
 
 /// # Safety
-/// `result` must come from this realm's context, with a count that is the caller's to give.
+/// `result` must come from this realm's context, and the caller must own its reference count.
 pub(super) unsafe fn own(result: qjs::JSValue) -> Result<Value> {
     // SAFETY: as the caller promises.
     let value = unsafe { Value::from_raw(realm::current().ctx.clone(), result) };

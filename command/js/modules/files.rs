@@ -33,12 +33,12 @@ fn resolver(condition: &str) -> Resolver {
     })
 }
 
-/// Gives what came of the search, then the details of that. `bindings/modules.d.ts` lists them.
+/// Returns the kind of result, followed by its details. `bindings/modules.d.ts` lists them.
 pub(in crate::js) fn resolve(folder: String, specifier: String, is_import: bool) -> Vec<String> {
     let resolvers = realm::current().state::<Resolvers>();
     let resolver = if is_import { &resolvers.import } else { &resolvers.require };
     let found = resolver.resolve(&folder, &specifier).or_else(|_| {
-        // The script may have written the file since its absence was noted.
+        // The script may have created the file since the resolver cached it as missing.
         resolver.clear_cache();
         resolver.resolve(&folder, &specifier)
     });
@@ -47,11 +47,11 @@ pub(in crate::js) fn resolve(folder: String, specifier: String, is_import: bool)
             vec!["file".into(), text(file.path())]
         }
         Ok(_) => vec!["missing".into()],
-        Err(error) => explain(error),
+        Err(error) => describe_error(error),
     }
 }
 
-fn explain(error: ResolveError) -> Vec<String> {
+fn describe_error(error: ResolveError) -> Vec<String> {
     match error {
         ResolveError::Builtin { resolved, .. } => vec!["builtin".into(), resolved],
         ResolveError::PackagePathNotExported { subpath, package_json_path, .. } => {

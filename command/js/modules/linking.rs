@@ -13,8 +13,8 @@ use crate::js::realm::{self, throw_if_failed};
 use crate::js::{Ctx, Function, Object, Result, Value};
 
 const GRAPH: &str = "internal/modules/graph";
-/// Stack traces leave out what has such a name.
-const OUR_PREFIX: &str = "phaseloop:";
+/// Stack traces leave out files whose names have this prefix.
+const BUILTIN_PREFIX: &str = "phaseloop:";
 
 pub(in crate::js) fn connect(ctx: &Ctx) {
     // SAFETY: the context is alive, and the callbacks use no opaque pointer.
@@ -30,10 +30,10 @@ pub(in crate::js) fn connect(ctx: &Ctx) {
 #[derive(Default)]
 struct Roots(RefCell<Slab<Module<'static>>>);
 
-/// Compiles a module of our own making. Gives a handle for [`evaluate`].
+/// Compiles a module that we generated, and returns a handle for [`evaluate`].
 pub(in crate::js) fn load_root(source: String) -> Result<usize> {
     let realm = realm::current();
-    let root = Module::declare(realm.ctx.clone(), format!("{OUR_PREFIX}root"), source)?;
+    let root = Module::declare(realm.ctx.clone(), format!("{BUILTIN_PREFIX}root"), source)?;
     Ok(realm.state::<Roots>().0.borrow_mut().insert(root))
 }
 
@@ -95,7 +95,7 @@ unsafe extern "C" fn import_dynamically(
     attributes: qjs::JSValue,
     _: *mut c_void,
 ) {
-    // SAFETY: the engine gives `settlers` away, and lends the rest for the length of the call.
+    // SAFETY: the engine hands over `settlers`, and lends the rest for the length of the call.
     let (importer, specifier, settlers, attributes) = unsafe {
         (text(importer), text(specifier), own(settlers), own(qjs::JS_DupValue(ctx, attributes)))
     };

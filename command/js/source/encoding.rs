@@ -1,4 +1,5 @@
-//! Bytes as text. An encoding is used only if the file shows it; a guess goes into a message.
+//! Decodes source files. An encoding is used only if the file shows evidence of it. A guessed
+//! encoding appears only in error messages.
 
 use std::borrow::Cow;
 
@@ -11,24 +12,26 @@ use crate::js::bindings::html::declared_charset;
 const SAMPLE: usize = 8 << 10;
 const BINARY: &str = "is a binary file, not source text";
 
-/// An error reads on from the file's name.
+/// An error is the rest of a sentence that starts with the file's name.
 pub(super) fn decode(bytes: &[u8], is_page: bool) -> Result<Cow<'_, str>, String> {
     if let [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] = bytes {
         return Err("is in UTF-32: save it as UTF-8".into());
     }
-    let (shown, mark) = Encoding::for_bom(bytes).unzip();
+    let (evident, mark) = Encoding::for_bom(bytes).unzip();
     let bytes = &bytes[mark.unwrap_or(0)..];
-    let shown = shown.or_else(|| unmarked_utf16(bytes));
-    let shown = shown.or_else(|| is_page.then(|| declared(bytes))?);
-    let encoding = shown.unwrap_or(UTF_8);
+    let evident = evident.or_else(|| unmarked_utf16(bytes));
+    let evident = evident.or_else(|| is_page.then(|| declared(bytes))?);
+    let encoding = evident.unwrap_or(UTF_8);
     match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
         // A script may well have a control character in a string.
-        Some(text) if controls(&text) > 2.max(text.len().min(SAMPLE) / 10) => Err(BINARY.into()),
-        Some(text) => Ok(text),
-        None if controls(&encoding.decode_without_bom_handling(sample(bytes)).0) > 0 => {
+        Some(text) if count_controls(&text) > 2.max(text.len().min(SAMPLE) / 10) => {
             Err(BINARY.into())
         }
-        None => Err(describe_fault(bytes, shown, is_page)),
+        Some(text) => Ok(text),
+        None if count_controls(&encoding.decode_without_bom_handling(sample(bytes)).0) > 0 => {
+            Err(BINARY.into())
+        }
+        None => Err(describe_bad_bytes(bytes, evident, is_page)),
     }
 }
 
@@ -36,8 +39,8 @@ fn sample(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.len().min(SAMPLE)]
 }
 
-/// Counts those that text has no use for, near the start.
-fn controls(text: &str) -> usize {
+/// Counts the control characters near the start that ordinary text does not contain.
+fn count_controls(text: &str) -> usize {
     sample(text.as_bytes()).iter().filter(|byte| matches!(byte, 0..=8 | 14..=26 | 28..=31)).count()
 }
 
@@ -50,7 +53,8 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Editors save as UTF-8 and leave the `<meta>` alone, and legacy text is hardly ever valid UTF-8.
+/// The encoding that the page's `<meta>` declares, unless the page is valid UTF-8. Editors often
+/// save as UTF-8 without updating the `<meta>`, and legacy text is hardly ever valid UTF-8.
 fn declared(page: &[u8]) -> Option<&'static Encoding> {
     let is_utf8 = str::from_utf8(page).is_ok();
     // ISO-2022-JP is ASCII with escapes.
@@ -63,11 +67,11 @@ fn declared(page: &[u8]) -> Option<&'static Encoding> {
     })
 }
 
-fn describe_fault(bytes: &[u8], shown: Option<&'static Encoding>, is_page: bool) -> String {
-    let encoding = shown.unwrap_or(UTF_8);
-    let before = text_before_fault(bytes, encoding);
-    let line = super::with_plain_breaks(&before).matches('\n').count() + 1;
-    if shown.is_some() || before.chars().filter(|c| !c.is_ascii()).count() > 2 {
+fn describe_bad_bytes(bytes: &[u8], evident: Option<&'static Encoding>, is_page: bool) -> String {
+    let encoding = evident.unwrap_or(UTF_8);
+    let before = text_before_bad_bytes(bytes, encoding);
+    let line = super::normalize_line_breaks(&before).matches('\n').count() + 1;
+    if evident.is_some() || before.chars().filter(|c| !c.is_ascii()).count() > 2 {
         let name = encoding.name();
         return format!(
             "has bytes in line {line} that are not {name}: retype it, and save as UTF-8"
@@ -81,7 +85,7 @@ fn describe_fault(bytes: &[u8], shown: Option<&'static Encoding>, is_page: bool)
     format!("is not UTF-8 in line {line}, but probably {likely}: save it as UTF-8{or_declare}")
 }
 
-fn text_before_fault(bytes: &[u8], encoding: &'static Encoding) -> String {
+fn text_before_bad_bytes(bytes: &[u8], encoding: &'static Encoding) -> String {
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
     let mut text = String::with_capacity(room.unwrap_or(0));

@@ -1,4 +1,4 @@
-//! What a function or a queued job is, found out without running any of the script.
+//! Identifies a function or a queued job without running any of the script.
 
 use rquickjs::convert::List;
 use rquickjs::qjs;
@@ -7,17 +7,18 @@ use super::{Job, Site, Watch, insertions, instrument, names};
 use crate::js::{Value, realm, stack};
 
 pub(super) const HELPER: &str = "internal/watch";
-const OUR_FILES: &str = "phaseloop:";
+const BUILTIN_PREFIX: &str = "phaseloop:";
 
 /// The functions that the engine makes for promises.
 #[derive(Clone, Copy)]
-enum Made {
+enum PromiseFunction {
     Resolve,
     Reject,
     Continuation,
 }
 
-/// Their classes have no names, but are numbered on from that of promises.
+/// The class id of promises. The classes of those functions have no names, but their ids follow
+/// this one.
 struct PromiseClass(qjs::JSClassID);
 
 impl Default for PromiseClass {
@@ -31,11 +32,11 @@ fn class_of(value: &Value) -> qjs::JSClassID {
     unsafe { qjs::JS_GetClassID(value.as_raw()) }
 }
 
-fn made_as(function: &Value) -> Option<Made> {
+fn as_promise_function(function: &Value) -> Option<PromiseFunction> {
     match class_of(function).checked_sub(realm::current().state::<PromiseClass>().0)? {
-        1 => Some(Made::Resolve),
-        2 => Some(Made::Reject),
-        4 | 5 => Some(Made::Continuation),
+        1 => Some(PromiseFunction::Resolve),
+        2 => Some(PromiseFunction::Reject),
+        4 | 5 => Some(PromiseFunction::Continuation),
         _ => None,
     }
 }
@@ -43,9 +44,9 @@ fn made_as(function: &Value) -> Option<Made> {
 /// The label is empty for a built-in function with no name.
 pub(super) fn identify(watch: &Watch, function: &Value) -> Site {
     let named = |label: &str| Site { label: label.to_owned(), ..Site::default() };
-    match made_as(function) {
-        Some(Made::Resolve) => return named("resolve"),
-        Some(Made::Reject) => return named("reject"),
+    match as_promise_function(function) {
+        Some(PromiseFunction::Resolve) => return named("resolve"),
+        Some(PromiseFunction::Reject) => return named("reject"),
         _ if function.is_proxy() => return named("a proxy"),
         _ => {}
     }
@@ -57,7 +58,7 @@ pub(super) fn identify(watch: &Watch, function: &Value) -> Site {
     };
     match instrument::site_of(&text).and_then(|index| watch.sites.borrow().get(index).cloned()) {
         Some((site, _)) => site,
-        None if file.is_empty() || file.starts_with(OUR_FILES) => named(&name),
+        None if file.is_empty() || file.starts_with(BUILTIN_PREFIX) => named(&name),
         None if name.is_empty() => {
             Site { label: names::excerpt(&insertions::strip(&text)), file, line }
         }
@@ -65,16 +66,16 @@ pub(super) fn identify(watch: &Watch, function: &Value) -> Site {
     }
 }
 
-/// Each kind of job has arguments of its own shape.
+/// Tells the kind of a job from the shape of its arguments.
 pub(super) fn job(watch: &Watch, arguments: &[Value]) -> Job {
     let known = |function| Some(identify(watch, function)).filter(|site| !site.label.is_empty());
     match arguments {
         [_, _, handler, outcome, _] if outcome.is_bool() => {
             let is_rejection = outcome.as_bool() == Some(true);
-            match made_as(handler) {
+            match as_promise_function(handler) {
                 _ if handler.is_undefined() => Job::PassThrough { is_rejection },
-                Some(Made::Continuation) => Job::Continuation,
-                Some(Made::Resolve | Made::Reject) => Job::Settlement,
+                Some(PromiseFunction::Continuation) => Job::Continuation,
+                Some(PromiseFunction::Resolve | PromiseFunction::Reject) => Job::Settlement,
                 None => known(handler)
                     .map_or(Job::BuiltIn, |handler| Job::Reaction { handler, is_rejection }),
             }

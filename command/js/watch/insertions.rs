@@ -1,4 +1,4 @@
-//! Text added to a source, in such a way that it can be taken out of any part of that again.
+//! Inserts text into a source between markers, so that it can be stripped again from any excerpt.
 
 use crate::js::syntax::Lines;
 
@@ -9,7 +9,7 @@ pub(super) const CLOSE: &str = "/*watch>*/";
 pub(super) struct Insertions(Vec<(u32, String)>);
 
 /// The line, original column and length of each insertion, in order.
-pub(super) struct Shifts(Vec<(i32, i32, i32)>);
+pub(super) struct ColumnShifts(Vec<(i32, i32, i32)>);
 
 impl Insertions {
     /// Texts at one offset keep the order in which they were added.
@@ -21,7 +21,7 @@ impl Insertions {
         self.0.last().map(|&(offset, _)| offset)
     }
 
-    pub fn apply(mut self, source: &str, lines: &Lines) -> (String, Shifts) {
+    pub fn apply(mut self, source: &str, lines: &Lines) -> (String, ColumnShifts) {
         self.0.sort_by_key(|&(offset, _)| offset);
         let (mut text, mut shifts, mut copied) = (String::new(), Vec::new(), 0);
         for (offset, addition) in self.0 {
@@ -33,11 +33,11 @@ impl Insertions {
             shifts.push((line as i32, column as i32, marked.len() as i32));
             text += &marked;
         }
-        (text + &source[copied..], Shifts(shifts))
+        (text + &source[copied..], ColumnShifts(shifts))
     }
 }
 
-/// The text of an arrow function may end in the middle of an insertion.
+/// Removes the insertions. The text of an arrow function may end in the middle of one.
 pub(super) fn strip(mut text: &str) -> String {
     let mut original = String::new();
     while let Some((before, rest)) = text.split_once(OPEN) {
@@ -47,8 +47,8 @@ pub(super) fn strip(mut text: &str) -> String {
     original + text
 }
 
-impl Shifts {
-    /// Takes in those of another script in the same page.
+impl ColumnShifts {
+    /// Adds the shifts of another script in the same page.
     pub fn merge(&mut self, other: Self) {
         self.0.extend(other.0);
         self.0.sort_by_key(|&(line, column, _)| (line, column));

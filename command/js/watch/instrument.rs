@@ -4,15 +4,16 @@
 //! function f() { const frame = enter(site); try { … } finally { leave(frame) } }
 //! ```
 //!
-//! and `await x` becomes `running(frame, await pause(frame, x))`. The hooks hand their value
-//! straight back, so no microtask turn is added. No line break is added either, but at the very end.
+//! and `await x` becomes `running(frame, await pause(frame, x))`. The hooks return their value
+//! unchanged, so no microtask turn is added. Line numbers stay the same too: the only line break
+//! that is added comes at the very end.
 
 use oxc_ast::AstKind;
 use oxc_ast::ast::{ArrowFunctionBody, FormalParameters, FunctionBody, Program};
 use oxc_ast_visit::Visit;
 use oxc_span::{GetSpan, Span};
 
-use super::insertions::{CLOSE, Insertions, OPEN, Shifts};
+use super::insertions::{CLOSE, ColumnShifts, Insertions, OPEN};
 use super::{FrameId, Site, names};
 use crate::js::syntax::{Lines, with_tree};
 
@@ -27,7 +28,7 @@ const SIGNATURE: &str = "/*site ";
 
 pub(super) struct Instrumented {
     pub text: String,
-    pub shifts: Shifts,
+    pub shifts: ColumnShifts,
     /// The file itself, then its functions.
     pub sites: Vec<Site>,
 }
@@ -42,7 +43,7 @@ pub(super) fn instrument(
         return None;
     }
     with_tree(source, is_module, |program| {
-        let mut writer = Writer {
+        let mut instrumenter = Instrumenter {
             file,
             source,
             lines: Lines::of(source),
@@ -53,13 +54,14 @@ pub(super) fn instrument(
             scopes: Vec::new(),
             closers: Vec::new(),
         };
-        writer.visit_program(program);
-        let (text, shifts) = writer.insertions.apply(source, &writer.lines);
-        Instrumented { text, shifts, sites: writer.sites }
+        instrumenter.visit_program(program);
+        let (text, shifts) = instrumenter.insertions.apply(source, &instrumenter.lines);
+        Instrumented { text, shifts, sites: instrumenter.sites }
     })
 }
 
-/// The top level of a file has nowhere private to keep its frame, so that is a constant.
+/// The top level of a file has no private variable to keep its frame id in, so the id is a
+/// constant.
 pub(super) fn frame_of_file(site: usize) -> FrameId {
     -1 - site as FrameId
 }
@@ -70,7 +72,7 @@ pub(super) fn site_of(text: &str) -> Option<usize> {
     (rest.strip_prefix(CLOSE).unwrap_or(rest) == "}").then(|| site.parse().ok())?
 }
 
-/// The function or file that the writer is in.
+/// The function or file that is being visited.
 #[derive(Clone)]
 struct Scope {
     /// An expression for its frame.
@@ -80,7 +82,7 @@ struct Scope {
     awaits_result: bool,
 }
 
-struct Writer<'a> {
+struct Instrumenter<'a> {
     file: &'a str,
     source: &'a str,
     lines: Lines,
@@ -94,12 +96,12 @@ struct Writer<'a> {
     closers: Vec<Vec<(u32, String)>>,
 }
 
-impl<'a> Visit<'a> for Writer<'a> {
+impl<'a> Visit<'a> for Instrumenter<'a> {
     fn enter_node(&mut self, node: AstKind<'a>) {
         self.closers.push(Vec::new());
         if let Some(scope) = self.scopes.last().cloned().flatten() {
-            self.wrap_as_part(node.span(), &scope);
-            self.wrap_as_whole(node, &scope);
+            self.wrap_for_parent(node.span(), &scope);
+            self.wrap_for_kind(node, &scope);
         }
         match node {
             AstKind::Program(program) => self.begin_file(program),
@@ -135,7 +137,7 @@ impl<'a> Visit<'a> for Writer<'a> {
     }
 }
 
-impl<'a> Writer<'a> {
+impl<'a> Instrumenter<'a> {
     fn wrap(&mut self, span: Span, before: impl Into<String>, after: impl Into<String>) {
         self.insertions.add(span.start, before);
         self.closers.last_mut().expect("a node was entered").push((span.end, after.into()));
@@ -146,7 +148,8 @@ impl<'a> Writer<'a> {
         self.first_site + self.sites.len() - 1
     }
 
-    /// A module's imports and exports cannot be in a `try`, so a file that throws is not seen to leave.
+    /// A module's imports and exports cannot be in a `try`, so a file that throws reports no
+    /// `leave`.
     fn begin_file(&mut self, program: &Program<'a>) {
         let start = program.body.first().map(|statement| statement.span().start);
         let site = self.add_site(String::new(), start.unwrap_or(0));
@@ -208,8 +211,9 @@ impl<'a> Writer<'a> {
         format!("{HOOKS}.{hook}({},{}", scope.frame, self.lines.line(span.start))
     }
 
-    /// What a node needs for the part that it plays in its parent.
-    fn wrap_as_part(&mut self, span: Span, scope: &Scope) {
+    /// Adds the hooks that a node needs because of its parent, such as around the operand of
+    /// `await`.
+    fn wrap_for_parent(&mut self, span: Span, scope: &Scope) {
         let Some(&parent) = self.ancestors.last() else { return };
         let running = format!("{HOOKS}.running({});", scope.frame);
         let pause = |hook| self.pause(hook, scope, parent.span());
@@ -229,12 +233,12 @@ impl<'a> Writer<'a> {
             AstKind::ForOfStatement(each) if each.r#await && each.body.span() == span => {
                 (format!("{{{running}try{{"), format!("}}finally{{{})}}}}", pause("await")))
             }
-            // An `await` or `yield` that throws goes on in one of these two.
+            // After an `await` or `yield` throws, the function resumes in a `catch` or a `finally`.
             AstKind::CatchClause(clause) if clause.body.span == span => {
                 return self.insertions.add(span.start + 1, running);
             }
-            AstKind::TryStatement(attempt)
-                if attempt.finalizer.as_ref().is_some_and(|block| block.span == span) =>
+            AstKind::TryStatement(statement)
+                if statement.finalizer.as_ref().is_some_and(|block| block.span == span) =>
             {
                 return self.insertions.add(span.start + 1, running);
             }
@@ -243,8 +247,8 @@ impl<'a> Writer<'a> {
         self.wrap(span, before, after);
     }
 
-    /// What a node needs for what it is.
-    fn wrap_as_whole(&mut self, node: AstKind<'a>, scope: &Scope) {
+    /// Adds the hooks that a node needs because of its own kind.
+    fn wrap_for_kind(&mut self, node: AstKind<'a>, scope: &Scope) {
         let (span, running) = (node.span(), format!("{HOOKS}.running({}", scope.frame));
         match node {
             AstKind::YieldExpression(bare) if bare.argument.is_none() => {

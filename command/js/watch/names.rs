@@ -19,7 +19,7 @@ pub(super) fn excerpt(source: &str) -> String {
     if characters.next().is_some() { format!("{}…", start.trim_end()) } else { start }
 }
 
-/// The name that a function or class gets from where it stands. `ancestors` ends with its parent.
+/// The name that a function or class gets from its context. `ancestors` ends with its parent.
 pub(super) fn from_context(source: &str, span: Span, ancestors: &[AstKind<'_>]) -> Option<String> {
     let text = |span: Span| excerpt(span.source_text(source));
     let (parent, above) = ancestors.split_last()?;

@@ -1,7 +1,7 @@
-//! Reads the engine's job queue in place, so that a job is seen when it is queued, for what it is.
+//! Reads the engine's job queue in place, to see each job and its arguments when it is queued.
 //!
-//! The engine has no call for this, so the two structs here mirror its private ones. They are
-//! checked against a job of our own before they are trusted.
+//! The engine has no API for this, so the two structs here mirror its private ones. They are
+//! checked against a probe job before they are trusted.
 
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
@@ -78,20 +78,21 @@ extern "C" fn do_nothing(_: *mut qjs::JSContext, _: c_int, _: *mut qjs::JSValue)
     qjs::JS_UNDEFINED
 }
 
-/// Finds a field that the engine lets us set, by the word that changes, and counts on from there.
+/// Finds the job list inside the runtime. It stores a marker in a field that has a setter, searches
+/// for that marker, and moves a known distance on from it.
 ///
 /// # Safety
 /// The context must be alive.
 unsafe fn find_head(ctx: *mut qjs::JSContext) -> Option<*const Link> {
-    static LANDMARK: u8 = 0;
-    let landmark = (&raw const LANDMARK).cast_mut().cast::<c_void>();
-    // SAFETY: the landmark is in the runtime, so the search ends inside it. With no hook, the
-    // engine never uses it. A link is followed only once it has behaved as an empty queue's would.
+    static MARKER: u8 = 0;
+    let marker = (&raw const MARKER).cast_mut().cast::<c_void>();
+    // SAFETY: the marker is in the runtime, so the search ends inside it. With no hook, the engine
+    // never uses it. A link is followed only once it has behaved as an empty queue's would.
     unsafe {
         let runtime = qjs::JS_GetRuntime(ctx);
-        qjs::JS_SetPromiseHook(runtime, None, landmark);
+        qjs::JS_SetPromiseHook(runtime, None, marker);
         let mut word = runtime.cast::<*mut c_void>();
-        while word.read_volatile() != landmark {
+        while word.read_volatile() != marker {
             word = word.add(1);
         }
         qjs::JS_SetPromiseHook(runtime, None, null_mut());

@@ -47,7 +47,8 @@ impl IntoJs<'static> for Reply {
     }
 }
 
-/// In the order of Node's `Stats`, and as text, since a JavaScript number may not hold them.
+/// The fields in the order of Node's `Stats`. They are text because some do not fit in a JavaScript
+/// number.
 fn fields(stat: &Stat) -> Vec<String> {
     let (mode, user, group) = (stat.mode.into(), stat.user.into(), stat.group.into());
     let owner = [stat.device, mode, stat.links, user, group];

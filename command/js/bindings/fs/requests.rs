@@ -13,8 +13,8 @@ use crate::js::stdio::Stream;
 use crate::js::{Bytes, Object, Result, Value, realm};
 use phaseloop::internals::disk::{self, Access, Descriptor, Disk, Nanos, OFlags, Plan, Target};
 
-/// Converts the named fields of a request, and moves them into the work of one trip.
-macro_rules! trip {
+/// Converts the named fields of a request, and moves them into a plan of one pool job.
+macro_rules! pool_job {
     ($name:literal, $($field:ident = $value:expr),+ => |$disk:ident| $work:expr) => {{
         $(let $field = $value?;)+
         Plan::single_job($name, move |$disk: &dyn Disk| $work)
@@ -37,59 +37,63 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
     let nothing = Reply::nothing;
 
     Ok(match request.get::<_, String>("call")?.as_str() {
-        "open" => trip!("open", path = path("path"), flags = bits("flags"), mode = bits("mode") =>
-            |disk| disk.open(&path, OFlags::from_bits_retain(flags), mode).map(Reply::Descriptor)),
-        "close" => trip!("close", fd = fd() => |disk| disk.close(fd).map(nothing)),
-        "read" => trip!("read", fd = fd(), length = number("length"), at = position() => |disk| {
-            let mut data = Vec::new();
-            disk.read_appending(fd, &mut data, length as usize, at).map(|_| Reply::Bytes(data))
-        }),
-        "readToEnd" => replying(disk::read_to_end(fd()?), Reply::Bytes),
+        "open" => {
+            pool_job!("open", path = path("path"), flags = bits("flags"), mode = bits("mode") =>
+            |disk| disk.open(&path, OFlags::from_bits_retain(flags), mode).map(Reply::Descriptor))
+        }
+        "close" => pool_job!("close", fd = fd() => |disk| disk.close(fd).map(nothing)),
+        "read" => {
+            pool_job!("read", fd = fd(), length = number("length"), at = position() => |disk| {
+                let mut data = Vec::new();
+                disk.read_appending(fd, &mut data, length as usize, at).map(|_| Reply::Bytes(data))
+            })
+        }
+        "readToEnd" => map_to_reply(disk::read_to_end(fd()?), Reply::Bytes),
         "write" => {
             write(request, position().map(|at| move |fd, data| disk::write_at_once(fd, data, at))?)?
         }
         "writeInChunks" => write(request, |fd, data| disk::write_in_chunks(fd, data, 0))?,
-        "ftruncate" => trip!("ftruncate", fd = fd(), size = number("length") =>
+        "ftruncate" => pool_job!("ftruncate", fd = fd(), size = number("length") =>
             |disk| disk.resize(fd, size as u64).map(nothing)),
-        "fsync" | "fdatasync" => trip!("fsync", fd = fd() => |disk| disk.sync(fd).map(nothing)),
-        "stat" | "lstat" | "fstat" => trip!("stat", target = target() =>
+        "fsync" | "fdatasync" => pool_job!("fsync", fd = fd() => |disk| disk.sync(fd).map(nothing)),
+        "stat" | "lstat" | "fstat" => pool_job!("stat", target = target() =>
             |disk| disk.stat(&target).map(Reply::Stat)),
-        "chmod" | "fchmod" => trip!("chmod", target = target(), mode = bits("mode") =>
+        "chmod" | "fchmod" => pool_job!("chmod", target = target(), mode = bits("mode") =>
             |disk| disk.set_mode(&target, mode).map(nothing)),
         "utime" | "lutime" | "futime" => {
-            trip!("utimes", target = target(), read = time("atime"), written = time("mtime") =>
+            pool_job!("utimes", target = target(), read = time("atime"), written = time("mtime") =>
                 |disk| disk.set_times(&target, read, written).map(nothing))
         }
-        "access" => trip!("access", path = path("path"), mode = bits("mode") =>
+        "access" => pool_job!("access", path = path("path"), mode = bits("mode") =>
             |disk| disk.access(&path, Access::from_bits_truncate(mode as _)).map(nothing)),
-        "readlink" => trip!("readlink", path = path("path") =>
+        "readlink" => pool_job!("readlink", path = path("path") =>
             |disk| disk.read_link(&path).map(Reply::path)),
-        "realpath" => trip!("realpath", path = path("path") =>
+        "realpath" => pool_job!("realpath", path = path("path") =>
             |disk| disk.real_path(&path).map(Reply::path)),
-        "scandir" => trip!("readdir", path = path("path") =>
+        "scandir" => pool_job!("readdir", path = path("path") =>
             |disk| disk.read_dir(&path).map(Reply::Entries)),
-        "mkdir" => trip!("mkdir", path = path("path"), mode = bits("mode") =>
+        "mkdir" => pool_job!("mkdir", path = path("path"), mode = bits("mode") =>
             |disk| disk.create_dir(&path, mode).map(nothing)),
-        "mkdirAll" => replying(disk::create_dir_all(path("path")?, bits("mode")?), |first| {
+        "mkdirAll" => map_to_reply(disk::create_dir_all(path("path")?, bits("mode")?), |first| {
             first.map_or(Reply::Nothing, Reply::path)
         }),
-        "mkdtemp" => trip!("mkdtemp", prefix = path("prefix") =>
+        "mkdtemp" => pool_job!("mkdtemp", prefix = path("prefix") =>
             |disk| disk.create_temporary_dir(&prefix).map(Reply::path)),
-        "symlink" => trip!("symlink", target = path("path"), link = path("dest") =>
+        "symlink" => pool_job!("symlink", target = path("path"), link = path("dest") =>
             |disk| disk.symlink(&target, &link).map(nothing)),
-        "link" => trip!("link", from = path("path"), to = path("dest") =>
+        "link" => pool_job!("link", from = path("path"), to = path("dest") =>
             |disk| disk.hard_link(&from, &to).map(nothing)),
-        "rename" => trip!("rename", from = path("path"), to = path("dest") =>
+        "rename" => pool_job!("rename", from = path("path"), to = path("dest") =>
             |disk| disk.rename(&from, &to).map(nothing)),
         "copyfile" => {
-            trip!("copyFile", from = path("path"), to = path("dest"), mode = bits("mode") =>
+            pool_job!("copyFile", from = path("path"), to = path("dest"), mode = bits("mode") =>
             |disk| disk.copy(&from, &to, mode & COPY_MUST_BE_NEW != 0).map(nothing))
         }
         "unlink" => {
-            trip!("unlink", path = path("path") => |disk| disk.remove_file(&path).map(nothing))
+            pool_job!("unlink", path = path("path") => |disk| disk.remove_file(&path).map(nothing))
         }
         "rmdir" => {
-            trip!("rmdir", path = path("path") => |disk| disk.remove_dir(&path).map(nothing))
+            pool_job!("rmdir", path = path("path") => |disk| disk.remove_dir(&path).map(nothing))
         }
         call => return Err(Exception::throw_type(request.ctx(), &format!("no file call {call}"))),
     })
@@ -97,7 +101,7 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
 
 const COPY_MUST_BE_NEW: u32 = 1;
 
-fn replying<T: Send + 'static>(plan: Plan<T>, reply: fn(T) -> Reply) -> Plan<Reply> {
+fn map_to_reply<T: Send + 'static>(plan: Plan<T>, reply: fn(T) -> Reply) -> Plan<Reply> {
     plan.then(move |result| Plan::Done(result.map(reply)))
 }
 
@@ -108,7 +112,8 @@ fn bytes(value: Value) -> Result<Vec<u8>> {
     }
 }
 
-/// Standard output and error are the realm's. They are written at once, so an exit loses nothing.
+/// Writes to standard output and error go through the realm, and happen at once so that an exit
+/// loses nothing.
 fn write(
     request: &Object,
     plan: impl FnOnce(Descriptor, Vec<u8>) -> Plan<()>,
@@ -117,7 +122,7 @@ fn write(
     let stream = match fd {
         1 => Stream::Out,
         2 => Stream::Err,
-        _ => return Ok(replying(plan(fd, data), Reply::nothing)),
+        _ => return Ok(map_to_reply(plan(fd, data), Reply::nothing)),
     };
     super::super::realm::fail_if_exited()?;
     let written = realm::current().stdio.write(stream, &data);

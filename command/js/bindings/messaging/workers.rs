@@ -80,7 +80,7 @@ fn start(port: u64, script_name: String, source: String, name: String) -> Result
     };
     spawn_engine_thread(move || {
         if let Err(error) = run(plan) {
-            Inherited.complain(&format!("a worker failed: {error}"));
+            Inherited.print_error(&format!("a worker failed: {error}"));
         }
     })?;
     workers.borrow_mut().insert(port, Worker::Started { _switch: switch });
@@ -93,7 +93,7 @@ fn run(plan: Plan) -> std::result::Result<i32, phaseloop::phases::Error> {
     let launch = Launch {
         hooks: "browser/worker-host",
         heap_limit,
-        on_work: Some(stop.obey(&event_loop).on_work()),
+        on_interrupt: Some(stop.obey(&event_loop).on_interrupt()),
         state: vec![Rc::new(inside), Rc::new(object_urls)],
         family: Some(family),
         // As in a browser, a worker's console does not wait for a busy page.

@@ -61,8 +61,8 @@ impl Obeyed {
         self.has_stopped.get()
     }
 
-    /// For [`Launch::on_work`](crate::js::Launch::on_work).
-    pub fn on_work(&self) -> Box<dyn FnMut()> {
+    /// For [`Launch::on_interrupt`](crate::js::Launch::on_work).
+    pub fn on_interrupt(&self) -> Box<dyn FnMut()> {
         let obeyed = self.clone();
         Box::new(move || obeyed.exit_if_told())
     }

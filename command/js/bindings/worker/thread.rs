@@ -84,7 +84,7 @@ pub(super) fn run(plan: Plan, on_exit: WakeupSender) -> i32 {
     let launch = Launch {
         hooks: "internal/messaging/worker-host",
         heap_limit,
-        on_work: Some(stop.on_work()),
+        on_interrupt: Some(stop.on_interrupt()),
         state: vec![inside.clone(), Rc::new(thread_ids), Rc::new(broadcasts)],
         ..Launch::new(script, inside)
     };
