@@ -1,4 +1,4 @@
-"""Ways to measure one run of one contestant. Each gives a figure for which less is better."""
+"""Ways to measure one run of one program. Each gives a figure for which lower is better."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def cpu_ms(command: Command) -> float:
 
 
 def peak_bytes_each(command: Command) -> float:
-    """The command ends in a count. What twice as many need on top is what that many cost."""
+    """Bytes per item: the growth in peak memory when the count, the command's last argument, is doubled."""
     count = int(str(command[-1]))
     return (usage([*command[:-1], str(2 * count)])[1] - usage(command)[1]) / count
 

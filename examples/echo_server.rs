@@ -38,13 +38,13 @@ fn main() -> Result<(), Error> {
 
 fn echo(socket: Socket) {
     socket.on_data(|socket, bytes| {
-        // A client that does not read is not read from, so memory stays flat.
+        // Stop reading from a client that does not read its echo, so that memory stays flat.
         if !socket.write(bytes) {
             socket.pause();
         }
     });
     socket.on_drain(Socket::resume);
-    // The client has said everything. Our end follows whatever is still buffered.
+    // When the client has ended its side, end ours after whatever is still buffered.
     socket.on_end(Socket::end);
 }
 

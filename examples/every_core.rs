@@ -2,7 +2,8 @@
 //!
 //!     cargo run --release --example every_core 127.0.0.1:7000
 //!
-//! With `reuse_port`, Linux spreads the connections over the listeners. Each is told who serves it.
+//! With `reuse_port`, Linux spreads the connections over the listeners. Each client is told which
+//! loop serves it.
 
 use std::net::SocketAddr;
 use std::sync::mpsc::{self, Sender};

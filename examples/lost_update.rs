@@ -1,6 +1,7 @@
 //! A lost update between two async file operations: found, replayed and fixed.
 //!
-//! The second visit starts 2 ms after the first, which nearly always is time enough.
+//! The second visit starts 2 ms after the first, which is nearly always enough for the first to
+//! finish.
 
 use std::io;
 use std::time::Duration;

@@ -40,7 +40,7 @@ fn main() -> Result<(), Error> {
     phaseloop::run(|| {
         net::create_server(serve).listen("127.0.0.1:0").on_listening(call);
 
-        // Node keeps these two phases to itself. Here each is watched for one iteration.
+        // Node does not expose these two phases. Here each is watched for one iteration.
         let event_loop = EventLoop::current();
         event_loop.on_idle(|watcher| watcher.stop());
         event_loop.on_prepare(|watcher| watcher.stop());

@@ -12,7 +12,7 @@ const REST_OF_THE_SCRIPT: Duration = Duration::from_micros(100);
 
 type Winner = Rc<OnceCell<&'static str>>;
 
-fn start_contestants(winner: Winner) {
+fn start_race(winner: Winner) {
     let finish = |name| {
         let winner = winner.clone();
         move || _ = winner.set(name)
@@ -23,10 +23,10 @@ fn start_contestants(winner: Winner) {
 }
 
 fn in_an_io_callback(winner: Winner) {
-    phaseloop::fs::metadata(".", move |_| start_contestants(winner));
+    phaseloop::fs::metadata(".", move |_| start_race(winner));
 }
 
-fn contest(place: &str, script: fn(Winner)) -> Result<(), Error> {
+fn count_winners(place: &str, script: fn(Winner)) -> Result<(), Error> {
     let mut timeouts = 0;
     for _ in 0..ROUNDS {
         let winner = Winner::default();
@@ -39,8 +39,8 @@ fn contest(place: &str, script: fn(Winner)) -> Result<(), Error> {
 
 fn main() -> Result<(), Error> {
     println!("{ROUNDS} fresh loops each; {REST_OF_THE_SCRIPT:?} of work follows the two calls.\n");
-    contest("main script", start_contestants)?;
-    contest("I/O callback", in_an_io_callback)?;
+    count_winners("main script", start_race)?;
+    count_winners("I/O callback", in_an_io_callback)?;
     println!(
         "
 After the script a timer pass comes before the first check phase. A delay of 0 means 1 ms on a

@@ -47,7 +47,7 @@ def on_node(script: Path, node: Path) -> Outcome:
 def run(script: Path, args: argparse.Namespace) -> str | None:
     expected, got = on_node(script, args.node), outcome(args.phaseloop, "run", script)
     if NODE_FAULT in expected[1]:
-        print(f"{script.name}: not compared, as Node trips over its own list of immediates")
+        print(f"{script.name}: not compared, because of a fault in Node's own list of immediates")
         return None
     return None if got == expected else f"Node gave {expected}, phaseloop {got}"
 

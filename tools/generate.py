@@ -1,7 +1,7 @@
 """Seeded programs that nest everything Node can schedule.
 
-A fixed program spins after each timer it sets until that timer is overdue, so the clock has no say
-in its order. A racy program leaves the spins out.
+A fixed program busy-waits after each timer it sets until that timer is overdue, so its order does
+not depend on the clock. A racy program leaves the waits out.
 """
 
 from __future__ import annotations
@@ -109,7 +109,7 @@ class Writer:
             (12 if self.racy else 5, self.timeout),
             (1, self.interval),
             (10 if self.racy else 5, self.immediate),
-            (2, self.meddle),
+            (2, self.clear_or_refresh),
             (1, self.generator),
             (6 * self.may_await, lambda: f"await {self.awaitable()};\nlog({self.label()});"),
             (2 * self.may_fail, lambda: f"rejected.push(Promise.reject(new Error({self.label()})));"),
@@ -135,13 +135,13 @@ class Writer:
         unref = ".unref()" if self.chance(0.1) else ""
         return f"immediates.push(setImmediate({self.callback()}){unref});"
 
-    def meddle(self) -> str:
+    def clear_or_refresh(self) -> str:
         take = self.rng.choice(["pop", "shift"])
         return self.rng.choice(
             [
                 f"clearTimeout(timers.{take}());",
                 f"clearImmediate(immediates.{take}());",
-                # A refreshed callback may set and refresh timers again, so there has to be a last time.
+                # A refreshed callback may set and refresh timers again, so the refreshes are limited.
                 f"if ((log.refreshes = (log.refreshes ?? 0) + 1) < 4) timers.{take}()?.refresh();{self.overdue(3)}",
             ]
         )

@@ -1,4 +1,4 @@
-//! What the Rust contestants share. Each is run as `PROGRAM WORK COUNT`.
+//! What the Rust benchmark programs share. Each is run as `PROGRAM WORK COUNT`.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! The trip counts are those of Node 24.
+//! The expected numbers of pool jobs are those of Node 24.
 
 use std::cell::Cell;
 use std::io::{self, ErrorKind};
@@ -12,9 +12,9 @@ use crate::support::*;
 
 const KIB: usize = 1024;
 
-struct Scratch(PathBuf);
+struct TempFolder(PathBuf);
 
-impl Scratch {
+impl TempFolder {
     fn new(name: &str) -> Self {
         let name = format!("{name}-{}", std::process::id());
         let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
@@ -23,7 +23,7 @@ impl Scratch {
     }
 }
 
-impl Drop for Scratch {
+impl Drop for TempFolder {
     fn drop(&mut self) {
         std::fs::remove_dir_all(&self.0).ok();
     }
@@ -31,8 +31,8 @@ impl Drop for Scratch {
 
 type Done<T> = Box<dyn FnOnce(io::Result<T>)>;
 
-/// On the virtual clock every trip takes exactly one iteration.
-fn trips<T: 'static>(call: impl FnOnce(Done<T>)) -> (u32, Result<T, ErrorKind>) {
+/// Counts iterations, since on the virtual clock every pool job takes exactly one.
+fn count_jobs<T: 'static>(call: impl FnOnce(Done<T>)) -> (u32, Result<T, ErrorKind>) {
     let (iterations, outcome) = (Rc::new(Cell::new(0)), Rc::new(Cell::new(None)));
     let (counter, slot) = (iterations.clone(), outcome.clone());
     simulate(|| {
@@ -44,29 +44,38 @@ fn trips<T: 'static>(call: impl FnOnce(Done<T>)) -> (u32, Result<T, ErrorKind>) 
     outcome.take().unwrap()
 }
 
-fn promise_trips<T: 'static>(
+fn count_jobs_of_promise<T: 'static>(
     call: impl FnOnce() -> Promise<T, io::Error>,
 ) -> (u32, Result<T, ErrorKind>) {
-    trips(|done| {
+    count_jobs(|done| {
         let promise = call();
         spawn(async { done(promise.await) });
     })
 }
 
 #[test]
-fn reads_and_writes_make_nodes_number_of_trips() {
-    let scratch = Scratch::new("trips");
-    let file = scratch.0.join("file");
+fn reads_and_writes_take_as_many_pool_jobs_as_in_node() {
+    let folder = TempFolder::new("jobs");
+    let file = folder.0.join("file");
     let rows = [(0, 4, 2), (5, 4, 3), (512 * KIB, 4, 3), (512 * KIB + 1, 5, 4), (1200 * KIB, 6, 5)];
     for (size, to_read, to_write_by_promise) in rows {
         let data: Vec<u8> = (0..size).map(|n| (n % 251) as u8).collect();
         std::fs::write(&file, &data).unwrap();
-        assert_eq!(trips(|done| fs::write(&file, &*data, done)), (3, Ok(())));
-        assert!(trips(|done| fs::read(&file, done)) == (to_read, Ok(data.clone())), "{size}");
-        assert_eq!(promise_trips(|| promises::write(&file, &*data)), (to_write_by_promise, Ok(())));
-        assert!(promise_trips(|| promises::read(&file)) == (to_read, Ok(data.clone())), "{size}");
-        assert_eq!(trips(|done| fs::append(&file, &*data, done)), (3, Ok(())));
-        assert_eq!(promise_trips(|| promises::append(&file, &*data)).0, to_write_by_promise);
+        assert_eq!(count_jobs(|done| fs::write(&file, &*data, done)), (3, Ok(())));
+        assert!(count_jobs(|done| fs::read(&file, done)) == (to_read, Ok(data.clone())), "{size}");
+        assert_eq!(
+            count_jobs_of_promise(|| promises::write(&file, &*data)),
+            (to_write_by_promise, Ok(()))
+        );
+        assert!(
+            count_jobs_of_promise(|| promises::read(&file)) == (to_read, Ok(data.clone())),
+            "{size}"
+        );
+        assert_eq!(count_jobs(|done| fs::append(&file, &*data, done)), (3, Ok(())));
+        assert_eq!(
+            count_jobs_of_promise(|| promises::append(&file, &*data)).0,
+            to_write_by_promise
+        );
         let (path, part) = (file.clone(), data.clone());
         let write_three_times = async move {
             promises::write(&path, &*part).await?;
@@ -76,53 +85,59 @@ fn reads_and_writes_make_nodes_number_of_trips() {
             appended.await??;
             promises::read(&path).await
         };
-        let (_, written) = promise_trips(|| Promise::from_future(write_three_times));
+        let (_, written) = count_jobs_of_promise(|| Promise::from_future(write_three_times));
         assert!(written == Ok(data.repeat(3)), "{size}");
     }
 }
 
 #[test]
-fn stat_and_a_failed_open_make_one_trip() {
-    let scratch = Scratch::new("one-trip");
-    let missing = scratch.0.join("no/file");
-    assert_eq!(trips(|done| fs::metadata(&scratch.0, done)).0, 1);
-    assert_eq!(promise_trips(|| promises::metadata(&missing)).0, 1);
-    assert_eq!(trips(|done| fs::read(&missing, done)), (1, Err(ErrorKind::NotFound)));
-    assert_eq!(trips(|done| fs::write(&missing, "x", done)), (1, Err(ErrorKind::NotFound)));
-    assert_eq!(promise_trips(|| promises::write(&missing, "x")), (1, Err(ErrorKind::NotFound)));
+fn stat_and_a_failed_open_take_one_pool_job() {
+    let folder = TempFolder::new("one-job");
+    let missing = folder.0.join("no/file");
+    assert_eq!(count_jobs(|done| fs::metadata(&folder.0, done)).0, 1);
+    assert_eq!(count_jobs_of_promise(|| promises::metadata(&missing)).0, 1);
+    assert_eq!(count_jobs(|done| fs::read(&missing, done)), (1, Err(ErrorKind::NotFound)));
+    assert_eq!(count_jobs(|done| fs::write(&missing, "x", done)), (1, Err(ErrorKind::NotFound)));
+    assert_eq!(
+        count_jobs_of_promise(|| promises::write(&missing, "x")),
+        (1, Err(ErrorKind::NotFound))
+    );
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn a_failed_read_still_closes_and_a_file_of_unknown_size_is_read_to_its_end() {
-    assert_eq!(trips(|done| fs::read(".", done)), (4, Err(ErrorKind::IsADirectory)));
+    assert_eq!(count_jobs(|done| fs::read(".", done)), (4, Err(ErrorKind::IsADirectory)));
     let version = std::fs::read("/proc/version").unwrap();
-    assert_eq!(trips(|done| fs::read("/proc/version", done)), (5, Ok(version)));
+    assert_eq!(count_jobs(|done| fs::read("/proc/version", done)), (5, Ok(version)));
 }
 
 #[test]
-fn create_dir_all_makes_two_trips_per_missing_parent() {
-    let scratch = Scratch::new("mkdir");
-    let create = |path| trips(|done| fs::create_dir_all(scratch.0.join(path), done));
+fn create_dir_all_takes_two_pool_jobs_per_missing_parent() {
+    let folder = TempFolder::new("mkdir");
+    let create = |path| count_jobs(|done| fs::create_dir_all(folder.0.join(path), done));
     assert_eq!(create("leaf"), (1, Ok(())));
-    std::fs::create_dir(scratch.0.join("leaf")).unwrap();
+    std::fs::create_dir(folder.0.join("leaf")).unwrap();
     assert_eq!(create("leaf"), (2, Ok(())));
     assert_eq!(create("a/b/c"), (5, Ok(())));
-    let deep = scratch.0.join("a/b/c");
+    let deep = folder.0.join("a/b/c");
     let create_and_look = async move {
         promises::create_dir_all(&deep).await?;
         promises::metadata(&deep).await.map(|found| found.kind())
     };
-    assert_eq!(promise_trips(|| Promise::from_future(create_and_look)).1, Ok(FileKind::Directory));
-    std::fs::write(scratch.0.join("file"), "").unwrap();
+    assert_eq!(
+        count_jobs_of_promise(|| Promise::from_future(create_and_look)).1,
+        Ok(FileKind::Directory)
+    );
+    std::fs::write(folder.0.join("file"), "").unwrap();
     assert_eq!(create("file").1, Err(ErrorKind::AlreadyExists));
     assert!(create("file/below").1.is_err());
 }
 
 #[test]
 fn the_everyday_calls_work_on_the_real_pool() {
-    let scratch = Scratch::new("everyday");
-    let dir = scratch.0.clone();
+    let folder = TempFolder::new("everyday");
+    let dir = folder.0.clone();
     let main = async move {
         promises::create_dir_all(dir.join("z")).await?;
         promises::write(dir.join("draft"), "hello").await?;
@@ -138,18 +153,18 @@ fn the_everyday_calls_work_on_the_real_pool() {
     };
     run(|| drop(Promise::from_future(main))).unwrap();
     assert_eq!(logged(), "hello, 5, invalid data, a true, z false");
-    assert!(!scratch.0.join("a").exists());
+    assert!(!folder.0.join("a").exists());
 }
 
 #[test]
 fn after_a_read_an_immediate_beats_even_an_overdue_timer() {
-    fn contest() {
+    fn race() {
         set_timeout(MS, || log("timeout"));
         set_immediate(|| log("immediate"));
         EventLoop::current().busy_wait(3 * MS);
     }
-    run(|| fs::read("Cargo.toml", |_| contest())).unwrap();
+    run(|| fs::read("Cargo.toml", |_| race())).unwrap();
     assert_eq!(logged(), "immediate, timeout");
-    run(|| drop(promises::read("Cargo.toml").then(|_| contest()))).unwrap();
+    run(|| drop(promises::read("Cargo.toml").then(|_| race()))).unwrap();
     assert_eq!(logged(), "immediate, timeout");
 }

@@ -11,11 +11,11 @@ use crate::support::*;
 
 type P = Promise<i32, &'static str>;
 
-fn ok() -> P {
+fn fulfilled() -> P {
     P::resolve(1)
 }
 
-fn no() -> P {
+fn rejected() -> P {
     P::reject("no")
 }
 
@@ -25,7 +25,7 @@ fn unit(promise: P) -> Promise<(), &'static str> {
 
 /// Fulfils with 2, two turns from now.
 fn later() -> P {
-    ok().then(|n| n).then(|n| n + 1)
+    fulfilled().then(|n| n).then(|n| n + 1)
 }
 
 /// The turn in which a handler of the promise runs, and what it gets.
@@ -51,41 +51,44 @@ fn turn<T: Debug + 'static, E: Debug + 'static>(make: impl FnOnce() -> Promise<T
 
 #[test]
 fn then_and_catch_take_one_turn_even_to_pass_on() {
-    assert_eq!(turn(ok), "1 Ok(1)");
-    assert_eq!(turn(|| ok().then(|n| n + 1)), "2 Ok(2)");
-    assert_eq!(turn(|| no().then(|n| n + 1)), "2 Err(no)");
-    assert_eq!(turn(|| ok().catch(|_| 0)), "2 Ok(1)");
-    assert_eq!(turn(|| no().catch(|_| 0)), "2 Ok(0)");
-    assert_eq!(turn(|| ok().and_then(|_| Err::<(), _>("thrown"))), "2 Err(thrown)");
+    assert_eq!(turn(fulfilled), "1 Ok(1)");
+    assert_eq!(turn(|| fulfilled().then(|n| n + 1)), "2 Ok(2)");
+    assert_eq!(turn(|| rejected().then(|n| n + 1)), "2 Err(no)");
+    assert_eq!(turn(|| fulfilled().catch(|_| 0)), "2 Ok(1)");
+    assert_eq!(turn(|| rejected().catch(|_| 0)), "2 Ok(0)");
+    assert_eq!(turn(|| fulfilled().and_then(|_| Err::<(), _>("thrown"))), "2 Err(thrown)");
 }
 
 #[test]
 fn following_a_promise_takes_two_more_turns() {
-    assert_eq!(turn(|| ok().and_then(|_| ok())), "4 Ok(1)");
-    assert_eq!(turn(|| ok().and_then(|_| no())), "4 Err(no)");
-    assert_eq!(turn(|| ok().and_then(|_| later())), "5 Ok(2)");
-    assert_eq!(turn(|| no().or_else(|_| ok())), "4 Ok(1)");
-    assert_eq!(turn(|| P::new(|resolver| resolver.settle(ok()))), "3 Ok(1)");
+    assert_eq!(turn(|| fulfilled().and_then(|_| fulfilled())), "4 Ok(1)");
+    assert_eq!(turn(|| fulfilled().and_then(|_| rejected())), "4 Err(no)");
+    assert_eq!(turn(|| fulfilled().and_then(|_| later())), "5 Ok(2)");
+    assert_eq!(turn(|| rejected().or_else(|_| fulfilled())), "4 Ok(1)");
+    assert_eq!(turn(|| P::new(|resolver| resolver.settle(fulfilled()))), "3 Ok(1)");
 }
 
 #[test]
 fn finally_takes_three_turns_unless_it_throws() {
-    assert_eq!(turn(|| ok().finally(|| log("cleanup"))), "cleanup, 4 Ok(1)");
-    assert_eq!(turn(|| no().finally(|| log("cleanup"))), "cleanup, 4 Err(no)");
-    assert_eq!(turn(|| ok().and_finally(|| Err("thrown"))), "2 Err(thrown)");
-    assert_eq!(turn(|| ok().and_finally(|| Promise::resolve(()))), "4 Ok(1)");
-    assert_eq!(turn(|| ok().and_finally(|| Promise::reject("no"))), "4 Err(no)");
-    assert_eq!(turn(|| ok().and_finally(|| unit(ok().then(|n| n)))), "6 Ok(1)");
+    assert_eq!(turn(|| fulfilled().finally(|| log("cleanup"))), "cleanup, 4 Ok(1)");
+    assert_eq!(turn(|| rejected().finally(|| log("cleanup"))), "cleanup, 4 Err(no)");
+    assert_eq!(turn(|| fulfilled().and_finally(|| Err("thrown"))), "2 Err(thrown)");
+    assert_eq!(turn(|| fulfilled().and_finally(|| Promise::resolve(()))), "4 Ok(1)");
+    assert_eq!(turn(|| fulfilled().and_finally(|| Promise::reject("no"))), "4 Err(no)");
+    assert_eq!(turn(|| fulfilled().and_finally(|| unit(fulfilled().then(|n| n)))), "6 Ok(1)");
 }
 
 #[test]
 fn combinators_settle_one_turn_after_the_deciding_member() {
-    assert_eq!(turn(|| P::all([later(), ok()])), "4 Ok([2, 1])");
-    assert_eq!(turn(|| P::all([later(), no(), no()])), "2 Err(no)");
-    assert_eq!(turn(|| P::all_settled([later(), no()])), "4 Ok([Ok(2), Err(no)])");
-    assert_eq!(turn(|| P::any([no(), later()])), "4 Ok(2)");
-    assert_eq!(turn(|| P::any([no().then(|n| n).then(|n| n), P::reject("b")])), "4 Err([no, b])");
-    assert_eq!(turn(|| P::race([later(), ok()])), "2 Ok(1)");
+    assert_eq!(turn(|| P::all([later(), fulfilled()])), "4 Ok([2, 1])");
+    assert_eq!(turn(|| P::all([later(), rejected(), rejected()])), "2 Err(no)");
+    assert_eq!(turn(|| P::all_settled([later(), rejected()])), "4 Ok([Ok(2), Err(no)])");
+    assert_eq!(turn(|| P::any([rejected(), later()])), "4 Ok(2)");
+    assert_eq!(
+        turn(|| P::any([rejected().then(|n| n).then(|n| n), P::reject("b")])),
+        "4 Err([no, b])"
+    );
+    assert_eq!(turn(|| P::race([later(), fulfilled()])), "2 Ok(1)");
 }
 
 #[test]
@@ -99,8 +102,8 @@ fn combinators_of_nothing_settle_at_once_or_never() {
 #[test]
 fn await_takes_the_turn_of_a_reaction() {
     assert_eq!(turn(|| P::from_future(async { Ok(1) })), "1 Ok(1)");
-    assert_eq!(turn(|| P::from_future(ok())), "2 Ok(1)");
-    assert_eq!(turn(|| P::from_future(no())), "2 Err(no)");
+    assert_eq!(turn(|| P::from_future(fulfilled())), "2 Ok(1)");
+    assert_eq!(turn(|| P::from_future(rejected())), "2 Err(no)");
     assert_eq!(turn(|| P::from_future(later())), "4 Ok(2)");
     assert_eq!(turn(|| P::from_future(spawn(async { Ok(1) }))), "2 Ok(1)");
     assert_eq!(turn(|| P::from_future(spawn(later()))), "5 Ok(2)");
@@ -150,7 +153,7 @@ fn rejections_are_reported_after_both_queues_and_may_be_handled_late() {
             log(format!("unhandled {} {}", it.id(), it.message()))
         });
         process::on_rejection_handled(|it| log(format!("handled {}", it.id())));
-        let (late, saved) = (unit(no()), Promise::reject("saved"));
+        let (late, saved) = (unit(rejected()), Promise::reject("saved"));
         queue_microtask(|| next_tick(|| drop(saved.catch(log))));
         set_immediate(|| drop(late.catch(log)));
     });
@@ -164,7 +167,7 @@ fn a_long_chain_runs_or_is_dropped_without_recursion() {
         let guard = LogOnDrop("dropped");
         let (never, _resolver) = P::with_resolvers();
         chain(never).then(move |_| drop(guard));
-        chain(ok()).then(log);
+        chain(fulfilled()).then(log);
     });
     assert_eq!(order, "dropped, 1000001");
 }

@@ -111,12 +111,12 @@ fn a_panic_in_a_task_is_uncaught_and_spares_the_caller_and_other_tasks() {
         process::on_uncaught_exception(log);
         spawn(async { panic!("at once") });
         log("caller");
-        let doomed = spawn(async {
+        let panicking = spawn(async {
             sleep(MS).await;
             panic!("later");
         });
-        doomed.set_ref(true);
-        spawn(doomed);
+        panicking.set_ref(true);
+        spawn(panicking);
         spawn(async {
             sleep(9 * MS).await;
             log("survivor");

@@ -21,7 +21,7 @@ fn list<'a>(text: &'a str, heading: &str) -> Vec<&'a str> {
     after.map_while(|line| line.strip_prefix("phaseloop:   ")).collect()
 }
 
-/// A script that does not end by itself, unless a test has failed to end it for a minute.
+/// A script that runs until the test ends it, or for a minute at most.
 struct Running {
     child: Child,
     lines: Lines<BufReader<ChildStderr>>,
@@ -61,7 +61,7 @@ impl Drop for Running {
 }
 
 #[test]
-fn a_dry_loop_names_each_await_and_runs_none_of_them() {
+fn a_loop_that_runs_out_of_work_names_each_await_and_runs_none_of_them() {
     let ran = diagnose(
         "const ready = new Promise(() => {});
         async function load() {
@@ -95,7 +95,7 @@ fn a_top_level_await_is_named_and_still_exits_with_13() {
 }
 
 #[test]
-fn a_crowd_of_abandoned_promises_is_thinned_and_the_odd_one_kept() {
+fn abandoned_promises_are_capped_per_line_so_a_rare_one_is_kept() {
     let ran =
         diagnose("new Promise(() => {});\nfor (let i = 0; i < 17000; i++) new Promise(() => {});");
     assert_contains(&ran.stderr, "phaseloop:   promise at app.js:1\n");
@@ -111,8 +111,8 @@ fn slow_callbacks_and_jobs_are_reported_with_their_lines() {
     let ran = diagnose(source);
     assert_contains(&ran.stderr, "s in timeout slow\\u{1b} from app.js:2");
     assert_contains(&ran.stderr, "s in a promise job, busy near app.js:");
-    let patient = phaseloop(&["run", "--diagnose=600000"], source);
-    assert!(!patient.stderr.contains("blocked"), "{patient:?}");
+    let high_threshold = phaseloop(&["run", "--diagnose=600000"], source);
+    assert!(!high_threshold.stderr.contains("blocked"), "{high_threshold:?}");
 }
 
 #[test]

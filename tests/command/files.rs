@@ -14,7 +14,7 @@ fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
 }
 
-fn as_saved(text: &str) -> Vec<Vec<u8>> {
+fn saved_variants(text: &str) -> Vec<Vec<u8>> {
     let (marked, windows) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
     let wide = [&marked, &windows]
         .map(|text| [utf16(text, u16::to_le_bytes), utf16(text, u16::to_be_bytes)]);
@@ -36,7 +36,7 @@ fn however_it_is_saved_a_script_has_the_same_output_lines_and_tokens() {
     };
     let clean = explore(CLEAN.as_bytes());
     assert_contains(&clean, r"two\nlines\ncafé € 2\n");
-    for bytes in as_saved(CLEAN) {
+    for bytes in saved_variants(CLEAN) {
         assert_eq!(explore(&bytes), clean, "{bytes:?}");
     }
 }
@@ -63,8 +63,8 @@ fn modules_json_workers_pages_and_standard_input_are_read_alike() {
         ("c.js", "console.log('ü');\n"),
         ("page.html", "<p>\n<script>console.log('ñ')</script><script src=c.js></script>\n"),
     ];
-    for form in 0..as_saved("").len() {
-        let save = |folder: Folder, &(name, text)| folder.with(name, &as_saved(text)[form]);
+    for form in 0..saved_variants("").len() {
+        let save = |folder: Folder, &(name, text)| folder.with(name, &saved_variants(text)[form]);
         let folder = files.iter().fold(Folder::new(), save);
         assert_eq!(folder.phaseloop(&["app.mjs"]).stdout, "é\nü\n");
         assert_eq!(folder.phaseloop(&["page.html"]).stdout, "ñ\nü\n");

@@ -1,4 +1,4 @@
-//! Past a limit comes a refusal, never an abort or a hang.
+//! Exceeding a limit gives an error message, never an abort or a hang.
 
 use std::fs::File;
 
@@ -131,7 +131,7 @@ fn a_very_long_line_of_output_is_clipped_in_the_table() {
 }
 
 #[test]
-fn an_endless_chain_is_placed_wherever_the_engines_reports_fall() {
+fn the_line_of_an_endless_chain_is_found_wherever_the_interrupts_fall() {
     for calls in 0..3 {
         let source = "Math.abs();".repeat(calls) + "\n(async () => { for (;;) await 0; })();";
         let ran = phaseloop(&["explore", "--max-callbacks", "200000"], &source);

@@ -1,4 +1,4 @@
-//! What the README and the manual show is true. Their Rust snippets are doctests.
+//! Checks the examples in the README and the manual. Their Rust snippets are doctests.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -11,7 +11,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use crate::support::{Folder, assert_contains, run};
 
 const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/js/echo-server.js");
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 struct Daemon {
     child: Child,
@@ -32,7 +32,7 @@ impl Daemon {
 
     fn client(&self) -> TcpStream {
         let client = TcpStream::connect(self.address).unwrap();
-        client.set_read_timeout(Some(PATIENCE)).unwrap();
+        client.set_read_timeout(Some(TIMEOUT)).unwrap();
         client
     }
 }
@@ -83,11 +83,11 @@ fn a_client_that_does_not_read_is_held_back_and_loses_nothing_after_half_closing
 #[test]
 fn a_client_that_vanishes_does_not_harm_the_others() {
     let daemon = Daemon::start();
-    let mut rude = daemon.client();
-    rude.write_all(b"never read").unwrap();
+    let mut vanishing = daemon.client();
+    vanishing.write_all(b"never read").unwrap();
     // Closing with unread data sends a reset.
-    rude.peek(&mut [0]).unwrap();
-    drop(rude);
+    vanishing.peek(&mut [0]).unwrap();
+    drop(vanishing);
     assert_echoes(&daemon.client(), b"still here");
 }
 
@@ -97,7 +97,7 @@ fn sigterm_stops_accepting_and_lets_clients_finish() {
     let client = daemon.client();
     assert_echoes(&client, b"before");
     kill_process(Pid::from_child(&daemon.child), Signal::TERM).unwrap();
-    let deadline = Instant::now() + PATIENCE;
+    let deadline = Instant::now() + TIMEOUT;
     while TcpStream::connect(daemon.address).is_ok() {
         assert!(Instant::now() < deadline, "the server still accepts");
         thread::sleep(Duration::from_millis(10));

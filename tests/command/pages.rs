@@ -6,14 +6,14 @@ fn page(arguments: &[&str], html: &str) -> Ran {
     Folder::new().with("page.html", html).phaseloop(&[arguments, &["page.html"]].concat())
 }
 
-/// All that a trace and an explanation of the page say.
-fn accounts(html: &str) -> [String; 2] {
+/// The whole output of `run --trace` and of `explain` for the page.
+fn trace_and_explanation(html: &str) -> [String; 2] {
     [page(&["run", "--trace"], html), page(&["explain"], html)].map(|ran| ran.stdout + &ran.stderr)
 }
 
 #[test]
 fn red_then_blue_paints_only_blue() {
-    for text in accounts(include_str!("../../examples/js/paint-last-write.html")) {
+    for text in trace_and_explanation(include_str!("../../examples/js/paint-last-write.html")) {
         assert_contains(&text, "#box color: blue");
         assert!(!text.contains("color: red"), "{text}");
     }
@@ -21,7 +21,7 @@ fn red_then_blue_paints_only_blue() {
 
 #[test]
 fn a_nested_frame_request_lets_red_be_seen() {
-    for text in accounts(include_str!("../../examples/js/paint-two-frames.html")) {
+    for text in trace_and_explanation(include_str!("../../examples/js/paint-two-frames.html")) {
         let (_, after_red) = text.split_once("#box color: red").expect(&text);
         assert_contains(after_red, "#box color: blue");
     }

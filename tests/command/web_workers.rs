@@ -1,4 +1,4 @@
-//! Web Workers, where a recorded case will not do: files, standard error, and how a run ends.
+//! What a recorded case cannot check about Web Workers: files, standard error, and how a run ends.
 
 use crate::support::{Folder, assert_contains, phaseloop};
 
@@ -35,8 +35,8 @@ fn an_error_that_nobody_cancels_is_printed_once_with_its_place() {
 }
 
 #[test]
-fn the_run_outlasts_a_rally_between_workers_that_the_page_has_no_part_in() {
-    let rally = "
+fn the_run_lasts_while_two_workers_message_only_each_other() {
+    let ping_pong = "
         const player = `onmessage = ({ data: serves, ports: [port] }) => {
           port.onmessage = ({ data }) => (data < 500 ? port.postMessage(data + 1) : console.log(data));
           if (serves) port.postMessage(0);
@@ -44,7 +44,7 @@ fn the_run_outlasts_a_rally_between_workers_that_the_page_has_no_part_in() {
         const { port1, port2 } = new MessageChannel();
         spawn(player).postMessage(false, [port1]);
         spawn(player).postMessage(true, [port2]);";
-    assert_eq!(phaseloop(RUN, &[SPAWN, rally].concat()).stdout, "500\n");
+    assert_eq!(phaseloop(RUN, &[SPAWN, ping_pong].concat()).stdout, "500\n");
 }
 
 #[test]

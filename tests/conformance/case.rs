@@ -65,12 +65,12 @@ impl Case {
         !["new Worker", "process.chdir"].iter().any(|refused| self.code.contains(refused))
     }
 
-    /// It pins what Chromium does where the standard allows more.
+    /// Whether the case records what Chromium does, where the standard also allows other orders.
     pub fn is_habit(&self) -> bool {
         self.name.starts_with("browser/habits/")
     }
 
-    /// The host, and what a line such as `<!-- flags: --click '#row' -->` asks for.
+    /// The flags for the case's host, and those in a line such as `<!-- flags: --click '#row' -->`.
     fn flags(&self) -> Vec<&str> {
         let host = self.name.starts_with("browser").then_some(["--host", "browser"]);
         let line = self
@@ -83,7 +83,7 @@ impl Case {
         host.into_iter().flatten().chain(clicks).collect()
     }
 
-    /// Runs the command on a copy with no outcomes, in an empty folder.
+    /// Runs the command in an empty folder, on a copy of the script without its outcomes.
     pub fn run(&self, arguments: &[&str]) -> Output {
         let folder = tempfile::tempdir().unwrap();
         let file = Path::new("case").with_extension(Path::new(&self.name).extension().unwrap());

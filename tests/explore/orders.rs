@@ -17,18 +17,18 @@ fn timeout(millis: u64, callback: impl FnOnce() + 'static) {
     set_timeout(Duration::from_millis(millis), callback);
 }
 
-const CONTEST_LINE: u32 = line!() + 2;
-fn contest(log: Log) {
+const RACE_LINE: u32 = line!() + 2;
+fn start_up_race(log: Log) {
     set_timeout(Duration::ZERO, log.later("timeout"));
     set_immediate(log.later("immediate"));
 }
 
 #[test]
 fn the_start_up_race_has_two_orders_and_a_cause_with_its_line() {
-    let report = Explorer::new().explore(contest);
+    let report = Explorer::new().explore(start_up_race);
     assert_eq!(outputs(&report), ["immediate timeout", "timeout immediate"]);
     let cause = format!(
-        "the clock ticked over between setTimeout (line {CONTEST_LINE}) and the first timer pass, \
+        "the clock ticked over between setTimeout (line {RACE_LINE}) and the first timer pass, \
          so the timer was already due"
     );
     assert_eq!(report.outcomes()[1].because(), [cause]);
@@ -117,7 +117,7 @@ fn a_limit_is_never_called_complete() {
     let interval = Explorer::new()
         .max_callbacks(10_000)
         .explore(|_| _ = set_interval(Duration::from_secs(1), |_| {}));
-    let few_runs = Explorer::new().max_runs(1).explore(contest);
+    let few_runs = Explorer::new().max_runs(1).explore(start_up_race);
     for (report, words) in [
         (chain, "keeps refilling the tick queue, which starves setTimeout (line"),
         (interval, "setInterval (line"),
@@ -139,15 +139,19 @@ fn an_outside_host_is_refused_by_name_even_if_the_error_is_handled() {
 
 #[test]
 fn a_token_is_refused_if_damaged_or_from_elsewhere() {
-    let report = Explorer::new().explore(contest);
+    let report = Explorer::new().explore(start_up_race);
     let token = report.outcomes()[1].replay_token();
     assert_eq!(replay(token, |_| {}).unwrap_err(), TokenError::OtherProgram);
     assert_eq!(
-        replay(&token.replace("v1", "v9"), contest).unwrap_err(),
+        replay(&token.replace("v1", "v9"), start_up_race).unwrap_err(),
         TokenError::UnknownVersion
     );
     for length in 0..token.len() {
-        assert_eq!(replay(&token[..length], contest).unwrap_err(), TokenError::Damaged, "{length}");
+        assert_eq!(
+            replay(&token[..length], start_up_race).unwrap_err(),
+            TokenError::Damaged,
+            "{length}"
+        );
     }
 }
 

@@ -18,7 +18,7 @@ const LARGEST_AMOUNT: u64 = 12;
 enum Action {
     Timeout(u64),
     UnreferencedTimeout(u64),
-    TwoBeats(u64),
+    IntervalTwice(u64),
     Immediate,
     Tick,
     Job,
@@ -32,15 +32,15 @@ fn programs() -> impl Strategy<Value = Program> {
     let action = prop_oneof![
         4 => (1..6_u64).prop_map(Action::Timeout),
         1 => (1..4_u64).prop_map(Action::UnreferencedTimeout),
-        1 => (1..4_u64).prop_map(Action::TwoBeats),
+        1 => (1..4_u64).prop_map(Action::IntervalTwice),
         3 => Just(Action::Immediate),
         1 => Just(Action::Tick),
         3 => Just(Action::Job),
         2 => (1..9_u64).prop_map(|steps| Action::Spin(steps * 400)),
     ];
     prop::collection::vec((action, 0..12_usize), 2..7).prop_map(|actions| {
-        let adopt = |(index, (action, parent))| (action, (parent < index).then_some(parent));
-        actions.into_iter().enumerate().map(adopt).collect()
+        let with_parent = |(index, (action, parent))| (action, (parent < index).then_some(parent));
+        actions.into_iter().enumerate().map(with_parent).collect()
     })
 }
 
@@ -56,7 +56,7 @@ fn perform(program: &Rc<Program>, parent: Option<usize>, say: &Rc<dyn Fn(usize)>
             Action::UnreferencedTimeout(ms) => {
                 _ = set_timeout(Duration::from_millis(ms), callback).unref()
             }
-            Action::TwoBeats(ms) => {
+            Action::IntervalTwice(ms) => {
                 let mut is_first = true;
                 set_interval(Duration::from_millis(ms), move |timer| {
                     if !std::mem::take(&mut is_first) {
@@ -77,7 +77,8 @@ fn start(program: &Program, say: impl Fn(usize) + 'static) {
     perform(&Rc::new(program.clone()), None, &(Rc::new(say) as Rc<dyn Fn(usize)>));
 }
 
-/// Tries every amount at every point, pruning nothing. Tells whether the last point exists.
+/// Tries every amount of delay at every point, with no pruning. Returns whether the run reached the
+/// last point in `delays`.
 fn try_everything(program: &Program, delays: Vec<Delay>, found: &mut BTreeSet<String>) -> bool {
     let simulation = Simulation::new(Plan { delays: delays.clone(), ..Plan::default() });
     let output = Rc::new(RefCell::new(String::new()));
@@ -100,7 +101,7 @@ fn try_everything(program: &Program, delays: Vec<Delay>, found: &mut BTreeSet<St
     exists
 }
 
-fn all_orders_two_ways(program: &Program) -> [BTreeSet<String>; 2] {
+fn orders_with_and_without_pruning(program: &Program) -> [BTreeSet<String>; 2] {
     let mut unpruned = BTreeSet::new();
     try_everything(program, Vec::new(), &mut unpruned);
     let explorer = Explorer::new().jitter(JITTER).timeout(Duration::MAX);
@@ -113,7 +114,7 @@ fn a_late_job_gives_an_earlier_one_more_chances_to_be_late() {
     use Action::*;
     let program =
         vec![(Job, None), (Job, None), (UnreferencedTimeout(1), Some(1)), (Immediate, None)];
-    let [found, unpruned] = all_orders_two_ways(&program);
+    let [found, unpruned] = orders_with_and_without_pruning(&program);
     assert!(found.contains("3\n1\n2\n0\n"));
     assert_eq!(found, unpruned);
 }
@@ -132,7 +133,7 @@ proptest! {
 
     #[test]
     fn pruning_loses_no_order(program in programs()) {
-        let [found, unpruned] = all_orders_two_ways(&program);
+        let [found, unpruned] = orders_with_and_without_pruning(&program);
         prop_assert_eq!(found, unpruned);
     }
 }

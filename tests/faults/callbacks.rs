@@ -29,9 +29,9 @@ fn sorted_calls() -> Vec<&'static str> {
     calls
 }
 
-fn patient_loop() -> EventLoop {
+fn loop_with_timeout() -> EventLoop {
     let event_loop = EventLoop::new().unwrap();
-    event_loop.set_timeout(PATIENCE, || std::process::exit(2)).unref();
+    event_loop.set_timeout(TIMEOUT, || std::process::exit(2)).unref();
     event_loop
 }
 
@@ -44,7 +44,7 @@ fn listen(
 
 fn client_of(listener: Listener) -> TcpStream {
     let client = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
-    client.set_read_timeout(Some(PATIENCE)).unwrap();
+    client.set_read_timeout(Some(TIMEOUT)).unwrap();
     client
 }
 
@@ -87,8 +87,8 @@ fn run_every_kind(event_loop: &EventLoop) -> (Result<(), Error>, TcpStream) {
     client.write_all(b"?").unwrap();
     client.shutdown(Shutdown::Write).unwrap();
 
-    let deaf = std::net::TcpListener::bind(ANY_PORT).unwrap();
-    event_loop.connect(deaf.local_addr().unwrap(), |stream, _| {
+    let never_accepts = std::net::TcpListener::bind(ANY_PORT).unwrap();
+    event_loop.connect(never_accepts.local_addr().unwrap(), |stream, _| {
         stream.write(vec![0; HUGE], |_| called("cancelled-write")).unwrap();
         stream.close(|| {});
         called("connect");
@@ -134,7 +134,7 @@ fn run_every_kind(event_loop: &EventLoop) -> (Result<(), Error>, TcpStream) {
 pub fn a_handled_panic_in_any_callback_costs_no_other_its_turn() {
     for kind in KINDS.split(' ') {
         PANIC_IN.set(kind);
-        let (event_loop, handled) = (patient_loop(), Rc::new(RefCell::new(Vec::new())));
+        let (event_loop, handled) = (loop_with_timeout(), Rc::new(RefCell::new(Vec::new())));
         let messages = Rc::clone(&handled);
         event_loop
             .on_uncaught(move |uncaught| messages.borrow_mut().push(uncaught.message().to_owned()));
@@ -149,44 +149,45 @@ pub fn a_handled_panic_in_any_callback_costs_no_other_its_turn() {
 pub fn an_unhandled_panic_in_any_callback_ends_the_run() {
     for kind in KINDS.split(' ') {
         PANIC_IN.set(kind);
-        let (result, _) = run_every_kind(&patient_loop());
+        let (result, _) = run_every_kind(&loop_with_timeout());
         assert!(matches!(&result, Err(Error::Uncaught(message)) if message == kind), "{result:?}");
         let calls = Vec::from_iter(CALLS.take().into_iter().skip_while(|&call| call != kind));
         assert_eq!(calls, if kind == "exit" { vec![kind] } else { vec![kind, "exit"] });
     }
 }
 
-pub fn streams_closed_within_a_batch_are_not_served_nor_mistaken_for_their_heirs() {
-    let event_loop = patient_loop();
+pub fn streams_closed_within_a_batch_are_not_served_nor_mistaken_for_new_ones() {
+    let event_loop = loop_with_timeout();
     let (streams, clients) = pairs(&event_loop, 8);
     let silent = std::net::TcpListener::bind(ANY_PORT).unwrap();
     let address = silent.local_addr().unwrap();
     for (stream, mut client) in streams.iter().zip(&clients) {
         client.write_all(b"x").unwrap();
-        let everyone = streams.clone();
+        let all_streams = streams.clone();
         stream.read(move |_| {
             called("read");
-            for &stream in &everyone {
+            for &stream in &all_streams {
                 stream.close(move || {
                     stream.close(|| called("closed twice"));
                     called("close");
                 });
-                // It takes over the slot and the descriptor, both of which are in this batch.
-                let heir = EventLoop::current().connect(address, |heir, result| {
+                // The new stream reuses the slot and the descriptor, which this batch has events
+                // for.
+                let new_stream = EventLoop::current().connect(address, |new_stream, result| {
                     result.unwrap();
-                    phaseloop::set_immediate(move || heir.close(|| called("heir")));
+                    phaseloop::set_immediate(move || new_stream.close(|| called("new")));
                 });
-                heir.read(|_| called("read by an heir"));
+                new_stream.read(|_| called("read by a new stream"));
             }
         });
     }
     event_loop.run(RunMode::Default).unwrap();
-    assert_eq!(sorted_calls(), [&["close"; 8][..], &["heir"; 8], &["read"]].concat());
+    assert_eq!(sorted_calls(), [&["close"; 8][..], &["new"; 8], &["read"]].concat());
 }
 
 pub fn handles_of_every_kind_close_each_other_within_a_batch() {
     for first in 0..4 {
-        let event_loop = patient_loop();
+        let event_loop = loop_with_timeout();
         let (streams, clients) = pairs(&event_loop, 1);
         let closer = Rc::new(Cell::new(None::<Box<dyn FnOnce()>>));
         let close_all = || {
@@ -223,7 +224,7 @@ pub fn handles_of_every_kind_close_each_other_within_a_batch() {
 
 pub fn a_dropped_loop_closes_its_sockets_and_abandons_its_jobs() {
     const POOL_THREADS: usize = 4;
-    let event_loop = patient_loop();
+    let event_loop = loop_with_timeout();
     let (streams, clients) = pairs(&event_loop, 1);
     streams[0].write(pattern(HUGE), |_| called("write")).unwrap();
     let sent = HUGE - streams[0].unsent();
@@ -248,7 +249,7 @@ pub fn a_dropped_loop_closes_its_sockets_and_abandons_its_jobs() {
 }
 
 pub fn a_run_inside_a_read_is_refused_and_loses_no_byte() {
-    let event_loop = patient_loop();
+    let event_loop = loop_with_timeout();
     let (streams, mut clients) = pairs(&event_loop, 2);
     for (&stream, client) in streams.iter().zip(&mut clients) {
         client.write_all(&pattern(10_000)).unwrap();

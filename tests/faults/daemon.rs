@@ -15,7 +15,7 @@ pub enum Program {
     JavaScript,
 }
 
-/// Does not outlive a failed test.
+/// A child process that is killed on drop, so that it does not outlive a failed test.
 pub struct Process(pub Child);
 
 impl Process {
@@ -75,8 +75,8 @@ impl Daemon {
 
     pub fn open(&self, service: &str) -> TcpStream {
         let mut client = TcpStream::connect(self.address).unwrap();
-        client.set_read_timeout(Some(PATIENCE)).unwrap();
-        client.set_write_timeout(Some(PATIENCE)).unwrap();
+        client.set_read_timeout(Some(TIMEOUT)).unwrap();
+        client.set_write_timeout(Some(TIMEOUT)).unwrap();
         client.write_all(format!("{service}\n").as_bytes()).unwrap();
         client
     }
@@ -92,7 +92,8 @@ impl Daemon {
         client
     }
 
-    /// Runs `meanwhile` with the daemon stopped, so that one poll finds all that it did.
+    /// Runs `meanwhile` with the daemon stopped, so that the daemon sees all its effects in one
+    /// poll.
     pub fn while_stopped<T>(&self, meanwhile: impl FnOnce() -> T) -> T {
         self.process.signal(Signal::STOP);
         wait_until("the daemon is stopped", || is_stopped(self.pid));
@@ -101,9 +102,12 @@ impl Daemon {
         result
     }
 
-    /// Checks that nothing is owed or leaked, and returns the codes of the sockets' errors.
+    /// Checks that no callback is outstanding and no descriptor has leaked, and returns the codes
+    /// of the sockets' errors.
     pub fn finish(mut self) -> String {
-        wait_until("each close and write has called back once", || self.ask("owed") == "0 0");
+        wait_until("each close and write has called back once", || {
+            self.ask("outstanding") == "0 0"
+        });
         let errors = self.ask("errors");
         wait_until("its sockets are closed", || descriptors(self.pid) == self.idle_descriptors);
         self.process.signal(Signal::TERM);

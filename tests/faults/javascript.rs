@@ -25,7 +25,7 @@ fn run_with_output_closed(source: &str) -> (Option<i32>, String) {
     (process.exit_code(), read_text(process.0.stderr.take().unwrap()))
 }
 
-pub fn the_console_forgives_a_closed_output_once() {
+pub fn the_console_ignores_a_closed_output_once() {
     let in_one_callback = "console.log(1); console.log(2); console.log(3)";
     assert_eq!(run_with_output_closed(in_one_callback), (Some(0), String::new()));
     for start in ["", "process.stdout;"] {
@@ -46,7 +46,7 @@ pub fn a_write_to_a_closed_output_is_an_error_event() {
     assert_eq!(run_with_output_closed(with_a_listener), (Some(0), "EPIPE write\n".repeat(3)));
 }
 
-/// These scripts have too many orders for `explore`, which every conformance case goes through.
+/// These scripts are not conformance cases, because they have too many orders for `explore`.
 fn assert_prints_what_node_does(name: &str) {
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/faults").join(name);
     let mut command = Command::new(COMMAND);

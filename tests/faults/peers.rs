@@ -28,7 +28,7 @@ pub fn a_reset_during_a_read_closes_that_socket_only(program: Program) {
     let daemon = program.start();
     let bystander = daemon.open_echo();
     reset(daemon.open_echo());
-    let (mut with_data_unread, mut greeting) = (daemon.open("digest-slowly"), [0]);
+    let (mut with_data_unread, mut greeting) = (daemon.open("read-slowly"), [0]);
     with_data_unread.read_exact(&mut greeting).unwrap();
     daemon.while_stopped(|| {
         with_data_unread.write_all(&pattern(1000)).unwrap();
@@ -43,7 +43,7 @@ pub fn a_reset_during_a_write_answers_every_write(program: Program) {
     let daemon = program.start();
     let client = daemon.open("burst");
     assert_eq!(read_pattern((&client).take(1 << 20)), 1 << 20);
-    wait_until("three writes are owed", || daemon.ask("owed") == "1 3");
+    wait_until("three writes are outstanding", || daemon.ask("outstanding") == "1 3");
     reset(client);
     let errors = daemon.finish();
     assert!(["ECONNRESET", "EPIPE"].contains(&&*errors), "{errors}");
@@ -51,8 +51,8 @@ pub fn a_reset_during_a_write_answers_every_write(program: Program) {
 
 pub fn a_write_to_a_closed_peer_is_an_error_and_no_signal(program: Program) {
     let daemon = program.start();
-    // The first write draws a reset, and the second meets it.
-    daemon.while_stopped(|| daemon.open("pester").shutdown(Shutdown::Both).unwrap());
+    // The first write makes the peer send a reset, and the second fails on it.
+    daemon.while_stopped(|| daemon.open("write-repeatedly").shutdown(Shutdown::Both).unwrap());
     assert_eq!(daemon.finish(), "EPIPE");
 }
 
@@ -68,7 +68,7 @@ pub fn a_refused_connect_and_a_taken_address_leave_nothing_behind(program: Progr
     assert_eq!(daemon.finish(), ["ECONNREFUSED"; 10].join(" "));
 }
 
-/// A read stops short at the urgent mark, and no new event tells of the rest.
+/// A read stops at the urgent mark, and no new event announces the data after it.
 pub fn data_behind_an_urgent_byte_is_not_stranded(program: Program) {
     let daemon = program.start();
     let mut client = daemon.open_echo();

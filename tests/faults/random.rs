@@ -11,7 +11,7 @@ use phaseloop::{EventLoop, next_tick, set_immediate, set_timeout};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use crate::support::{ANY_PORT, PATIENCE, PERIOD, pattern};
+use crate::support::{ANY_PORT, PERIOD, TIMEOUT, pattern};
 
 const LARGEST_WRITE: usize = 5 << 20;
 const MOST_OPERATIONS: usize = 40;
@@ -43,7 +43,7 @@ struct Record {
 }
 
 #[derive(Default)]
-struct World {
+struct TestState {
     /// Each with the number of the socket that it is for.
     script: VecDeque<(Operation, usize)>,
     server: Option<Server>,
@@ -51,24 +51,24 @@ struct World {
 }
 
 thread_local! {
-    static WORLD: RefCell<World> = RefCell::default();
+    static STATE: RefCell<TestState> = RefCell::default();
 }
 
 fn record<R>(index: usize, action: impl FnOnce(&mut Record) -> R) -> R {
-    WORLD.with_borrow_mut(|world| action(&mut world.sockets[index].1))
+    STATE.with_borrow_mut(|state| action(&mut state.sockets[index].1))
 }
 
-/// Notes an event, and then lets the script go on from inside it.
+/// Records an event, and then runs the next operation from inside its callback.
 fn note(index: usize, action: impl FnOnce(&mut Record)) {
     record(index, action);
     step();
 }
 
-fn adopt(socket: Socket) {
-    let index = WORLD.with_borrow_mut(|world| {
+fn track(socket: Socket) {
+    let index = STATE.with_borrow_mut(|state| {
         let connection = socket.peer_addr().ok();
-        world.sockets.push((socket, Record { connection, ..Record::default() }));
-        world.sockets.len() - 1
+        state.sockets.push((socket, Record { connection, ..Record::default() }));
+        state.sockets.len() - 1
     });
     socket.allow_half_open(true).on_drain(|_| step()).on_end(|_| step()).on_finish(|_| step());
     socket.on_connect(move |socket| note(index, |it| it.connection = socket.local_addr().ok()));
@@ -97,14 +97,14 @@ fn write(socket: Socket, index: usize, length: usize) {
 }
 
 fn step() {
-    let next = WORLD.with_borrow_mut(|world| {
-        let (operation, number) = world.script.pop_front()?;
-        let index = number % world.sockets.len();
-        Some((operation, index, world.sockets[index].0, world.server?))
+    let next = STATE.with_borrow_mut(|state| {
+        let (operation, number) = state.script.pop_front()?;
+        let index = number % state.sockets.len();
+        Some((operation, index, state.sockets[index].0, state.server?))
     });
     let Some((operation, index, socket, server)) = next else { return };
     match operation {
-        Operation::Connect => adopt(net::connect(server.local_addr().unwrap())),
+        Operation::Connect => track(net::connect(server.local_addr().unwrap())),
         Operation::Write(length) if socket.is_writable() => write(socket, index, length),
         Operation::Write(_) => {}
         Operation::Pause => socket.pause(),
@@ -122,8 +122,8 @@ fn step() {
 /// Keeps the script going. After it, ends every socket in good order and closes the server.
 fn drive(server: Server) {
     step();
-    let (is_over, sockets) = WORLD.with_borrow(|world| {
-        (world.script.is_empty(), Vec::from_iter(world.sockets.iter().map(|(socket, _)| *socket)))
+    let (is_over, sockets) = STATE.with_borrow(|state| {
+        (state.script.is_empty(), Vec::from_iter(state.sockets.iter().map(|(socket, _)| *socket)))
     });
     if !is_over {
         set_immediate(move || drive(server));
@@ -137,18 +137,18 @@ fn drive(server: Server) {
 }
 
 fn check(event_loop: &EventLoop, script: Vec<(Operation, usize)>) {
-    WORLD.set(World { script: script.into(), ..World::default() });
-    event_loop.set_timeout(PATIENCE, || panic!("stuck")).unref();
+    STATE.set(TestState { script: script.into(), ..TestState::default() });
+    event_loop.set_timeout(TIMEOUT, || panic!("stuck")).unref();
     let main = || {
-        net::create_server(adopt).listen(ANY_PORT).on_listening(|server| {
-            WORLD.with_borrow_mut(|world| world.server = Some(server));
-            adopt(net::connect(server.local_addr().unwrap()));
+        net::create_server(track).listen(ANY_PORT).on_listening(|server| {
+            STATE.with_borrow_mut(|state| state.server = Some(server));
+            track(net::connect(server.local_addr().unwrap()));
             drive(server);
         });
     };
     event_loop.run_main(main).unwrap();
 
-    let sockets = WORLD.take().sockets;
+    let sockets = STATE.take().sockets;
     for (socket, it) in &sockets {
         assert_eq!((it.closes, it.answers), (1, it.writes));
         let is_peer = |(other, record): &&(Socket, Record)| {
@@ -188,10 +188,10 @@ fn check_many(new_loop: fn() -> EventLoop) {
     outcome.unwrap();
 }
 
-pub fn any_operations_keep_the_promises_on_real_sockets() {
+pub fn random_operations_keep_the_guarantees_on_real_sockets() {
     check_many(|| EventLoop::new().unwrap());
 }
 
-pub fn any_operations_keep_the_promises_in_the_simulation() {
+pub fn random_operations_keep_the_guarantees_in_the_simulation() {
     check_many(EventLoop::simulated);
 }

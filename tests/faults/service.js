@@ -34,13 +34,13 @@ const services = {
     socket.on('drain', () => socket.resume()).on('end', () => socket.end());
     return (bytes) => send(socket, bytes) || socket.pause();
   },
-  'digest-slowly'(socket) {
+  'read-slowly'(socket) {
     send(socket.on('end', () => socket.end()), '!');
     return () => {
       for (const start = performance.now(); performance.now() < start + 1;);
     };
   },
-  offer(socket) {
+  download(socket) {
     const chunk = pattern(256);
     let left = 2089;
     const fill = () => {
@@ -53,7 +53,7 @@ const services = {
   burst(socket) {
     for (const periods of [Math.floor((32 << 20) / period.length), 1, 1]) send(socket, pattern(periods));
   },
-  pester(socket) {
+  'write-repeatedly'(socket) {
     const timer = setInterval(() => send(socket, 'x'), 1);
     socket.on('close', () => clearInterval(timer));
   },
@@ -68,7 +68,7 @@ const services = {
   },
   errors: (socket) => reply(socket, errors.splice(0).join(' ')),
   signals: (socket) => reply(socket, `${signals}`),
-  owed: (socket) => reply(socket, `${open - 1} ${unanswered}`),
+  outstanding: (socket) => reply(socket, `${open - 1} ${unanswered}`),
 };
 
 const server = net.createServer({ allowHalfOpen: true }, (socket) => {

@@ -12,9 +12,9 @@ use phaseloop::{EventLoop, set_interval, set_timeout};
 
 use crate::support::{ANY_PORT, HUGE, PERIOD, pattern};
 
-pub const OFFERED_CHUNK: usize = PERIOD * 256;
+pub const DOWNLOAD_CHUNK: usize = PERIOD * 256;
 /// Just over 128 MiB.
-pub const OFFERED_CHUNKS: usize = 2089;
+pub const DOWNLOAD_CHUNKS: usize = 2089;
 
 thread_local! {
     static OPEN: Cell<isize> = const { Cell::new(0) };
@@ -91,17 +91,17 @@ fn start(socket: Socket, line: &str) -> OnData {
                 }
             };
         }
-        ("digest-slowly", _) => {
+        ("read-slowly", _) => {
             send(socket.on_end(Socket::end), "!");
             return |_, _| EventLoop::current().busy_wait(Duration::from_millis(1));
         }
-        ("offer", _) => offer(socket),
+        ("download", _) => download(socket),
         ("burst", _) => {
             for length in [HUGE / PERIOD * PERIOD, PERIOD, PERIOD] {
                 send(socket, pattern(length));
             }
         }
-        ("pester", _) => {
+        ("write-repeatedly", _) => {
             let timer = set_interval(Duration::from_millis(1), move |_| _ = send(socket, "x"));
             socket.on_close(move |_, _| timer.clear());
         }
@@ -119,14 +119,14 @@ fn start(socket: Socket, line: &str) -> OnData {
         }
         ("errors", _) => reply(socket, ERRORS.take().join(" ")),
         ("signals", _) => reply(socket, SIGNALS.get().to_string()),
-        ("owed", _) => reply(socket, format!("{} {}", OPEN.get() - 1, UNANSWERED.get())),
+        ("outstanding", _) => reply(socket, format!("{} {}", OPEN.get() - 1, UNANSWERED.get())),
         _ => panic!("no such service: {line}"),
     }
     |_, _| {}
 }
 
-fn offer(socket: Socket) {
-    let (chunk, mut left) = (pattern(OFFERED_CHUNK), OFFERED_CHUNKS);
+fn download(socket: Socket) {
+    let (chunk, mut left) = (pattern(DOWNLOAD_CHUNK), DOWNLOAD_CHUNKS);
     let mut fill = move |socket: Socket| {
         while left > 0 {
             left -= 1;

@@ -66,7 +66,7 @@ pub fn a_shutdown_under_load_finishes_every_transfer(program: Program) {
     let mut daemon = program.start();
     let clients = Vec::from_iter((0..8).map(|_| daemon.open_echo()));
     transfer_around(clients, || daemon.process.signal(Signal::TERM));
-    // The daemon itself checks, as it exits, that no callback is owed.
+    // The daemon itself checks, as it exits, that no callback is outstanding.
     assert_eq!(daemon.process.exit_code(), Some(0));
 }
 
@@ -82,7 +82,8 @@ pub fn a_burst_of_signals_is_counted_in_full() {
 }
 
 pub fn the_echo_example_serves_with_its_output_closed() {
-    // It cannot tell its port, so one is kept for it. Only a listener would be in its way.
+    // The example cannot print its port, so we reserve one. It can still bind that port, because
+    // our socket does not listen.
     let kept = Socket::new(Domain::IPV4, Type::STREAM, None).unwrap();
     kept.set_reuse_address(true).unwrap();
     kept.bind(&ANY_PORT.parse::<SocketAddr>().unwrap().into()).unwrap();

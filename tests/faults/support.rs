@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 pub const ANY_PORT: &str = "127.0.0.1:0";
-pub const PATIENCE: Duration = Duration::from_secs(60);
+pub const TIMEOUT: Duration = Duration::from_secs(60);
 /// More than the kernel's buffers hold, so writing it has to wait.
 pub const HUGE: usize = 32 << 20;
-/// The pattern repeats after a prime, so a lost or repeated buffer shows.
+/// The pattern's period is a prime, so a lost or repeated buffer is noticed.
 pub const PERIOD: usize = 251;
 
 pub fn pattern(length: usize) -> Vec<u8> {
@@ -16,7 +16,7 @@ pub fn pattern(length: usize) -> Vec<u8> {
     bytes
 }
 
-/// Reads to the end, which must all be the pattern, and tells how much that was.
+/// Reads to the end, checks that the bytes are the pattern, and returns their number.
 pub fn read_pattern(mut stream: impl Read) -> usize {
     let (expected, mut buffer, mut total) = (pattern(65536 + PERIOD), vec![0; 65536], 0);
     loop {
@@ -46,7 +46,7 @@ pub fn closed_pipe() -> io::PipeWriter {
 pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
-        assert!(start.elapsed() < PATIENCE, "gave up waiting until {what}");
+        assert!(start.elapsed() < TIMEOUT, "gave up waiting until {what}");
         thread::sleep(Duration::from_millis(5));
     }
 }

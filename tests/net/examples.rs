@@ -50,7 +50,7 @@ impl Drop for Example {
 fn wait_until(mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
-        assert!(start.elapsed() < PATIENCE);
+        assert!(start.elapsed() < TIMEOUT);
         thread::sleep(Duration::from_millis(10));
     }
 }
@@ -104,7 +104,7 @@ fn echo_server_gives_a_lingering_client_five_seconds() {
 }
 
 #[test]
-fn echo_server_logs_phases_and_credits_its_own_lines() {
+fn echo_server_logs_phases_and_shows_its_own_lines() {
     let mut server = Example::start("echo_server", "debug");
     expect_echo(&std_client(server.address));
     server.signal("TERM");

@@ -85,13 +85,13 @@ fn log_options(socket: Socket) {
 #[test]
 fn nodelay_and_keepalive_reach_the_kernel() {
     for on in [false, true] {
-        let silence = on.then_some(Duration::from_secs(60));
+        let initial_delay = on.then_some(Duration::from_secs(60));
         let events = run(|| {
-            let server = net::create_server(log_options).nodelay(on).keepalive(silence);
+            let server = net::create_server(log_options).nodelay(on).keepalive(initial_delay);
             server.listen(ANY_PORT).on_listening(move |server| {
                 let client = net::connect(server.local_addr().unwrap());
                 client.set_nodelay(on).unwrap();
-                client.set_keepalive(silence).unwrap();
+                client.set_keepalive(initial_delay).unwrap();
                 client.on_connect(log_options).on_close(move |_, _| server.close()).end();
             });
         });

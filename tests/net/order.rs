@@ -1,4 +1,4 @@
-//! Both ends are ours. Each expected order is Node's.
+//! The order of events with both ends of the connection on our loop. Each expected order is Node's.
 
 use std::cell::RefCell;
 use std::time::Duration;

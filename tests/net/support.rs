@@ -8,7 +8,7 @@ use phaseloop::EventLoop;
 use phaseloop::net::{self, Socket};
 
 pub const ANY_PORT: &str = "127.0.0.1:0";
-pub const PATIENCE: Duration = Duration::from_secs(30);
+pub const TIMEOUT: Duration = Duration::from_secs(30);
 /// More than the kernel's buffers hold, so writing it has to wait.
 pub const HUGE: usize = 32 << 20;
 
@@ -37,7 +37,7 @@ pub fn log_data(socket: Socket) -> Socket {
 }
 
 fn run_on(event_loop: EventLoop, main: impl FnOnce()) -> String {
-    event_loop.set_timeout(PATIENCE, || panic!("stuck after {:?}", LOG.take())).unref();
+    event_loop.set_timeout(TIMEOUT, || panic!("stuck after {:?}", LOG.take())).unref();
     event_loop.run_main(main).unwrap();
     LOG.take().join(", ")
 }
@@ -64,8 +64,8 @@ pub fn pair(on_accepted: impl Fn(Socket) + 'static, with_client: impl FnOnce(Soc
 
 pub fn std_client(address: SocketAddr) -> TcpStream {
     let stream = TcpStream::connect(address).unwrap();
-    stream.set_read_timeout(Some(PATIENCE)).unwrap();
-    stream.set_write_timeout(Some(PATIENCE)).unwrap();
+    stream.set_read_timeout(Some(TIMEOUT)).unwrap();
+    stream.set_write_timeout(Some(TIMEOUT)).unwrap();
     stream
 }
 
@@ -77,7 +77,7 @@ pub fn std_server<T: Send + 'static>(
     let address = listener.local_addr().unwrap();
     let thread = thread::spawn(move || {
         let (stream, _) = listener.accept().unwrap();
-        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream.set_read_timeout(Some(TIMEOUT)).unwrap();
         serve(stream)
     });
     (address, thread)
@@ -100,7 +100,7 @@ pub fn reset(stream: TcpStream) {
     socket2::SockRef::from(&stream).set_linger(Some(Duration::ZERO)).unwrap();
 }
 
-/// Its period divides no buffer size, so a lost or repeated chunk shows.
+/// Test bytes whose period divides no buffer size, so that a lost or repeated chunk is noticed.
 pub fn pattern(length: usize) -> Vec<u8> {
     let mut bytes = Vec::from_iter(0..251).repeat(length / 251 + 1);
     bytes.truncate(length);

@@ -40,9 +40,9 @@ impl Write for Output {
     }
 }
 
-fn watch() -> (Dispatch, DiagnosticsHandle, Output) {
-    let (output, soon) = (Output::default(), Duration::from_millis(20));
-    let builder = Diagnostics::builder().blocked_after(soon).stalled_after(soon * 5);
+fn diagnostics() -> (Dispatch, DiagnosticsHandle, Output) {
+    let (output, threshold) = (Output::default(), Duration::from_millis(20));
+    let builder = Diagnostics::builder().blocked_after(threshold).stalled_after(threshold * 5);
     let layer = builder.writer(output.clone()).build().unwrap();
     let handle = layer.handle();
     (scoped_dispatch(tracing_subscriber::registry().with(layer)), handle, output)
@@ -57,8 +57,8 @@ fn at(line: u32) -> String {
 }
 
 #[test]
-fn a_dry_loop_names_its_tasks_and_promises() {
-    let (dispatch, _, output) = watch();
+fn a_loop_that_runs_out_of_work_names_its_tasks_and_promises() {
+    let (dispatch, _, output) = diagnostics();
     let line = line!();
     run(&dispatch, || {
         let (never, _) = Promise::<()>::with_resolvers();
@@ -83,7 +83,7 @@ fn a_dry_loop_names_its_tasks_and_promises() {
 
 #[test]
 fn a_slow_callback_is_reported_and_shows_in_the_delay() {
-    let (dispatch, handle, output) = watch();
+    let (dispatch, handle, output) = diagnostics();
     let line = line!();
     run(&dispatch, || _ = set_immediate(|| thread::sleep(Duration::from_millis(40))));
     output.assert_has(&format!("s in immediate from {}\n", at(line + 1)));
@@ -101,7 +101,7 @@ fn a_starved_loop_is_reported_before_it_recovers() {
             next_tick(move || again(output, began));
         }
     }
-    let (dispatch, _, output) = watch();
+    let (dispatch, _, output) = diagnostics();
     let seen = output.clone();
     run(&dispatch, || again(seen, Instant::now()));
     output.assert_has("starved: ");
@@ -110,7 +110,7 @@ fn a_starved_loop_is_reported_before_it_recovers() {
 
 #[test]
 fn loops_on_two_threads_are_kept_apart() {
-    let (dispatch, handle, _) = watch();
+    let (dispatch, handle, _) = diagnostics();
     let barrier = Arc::new(Barrier::new(3));
     let line = line!();
     let threads = [("one", 1), ("two", 2)].map(|(name, hours)| {

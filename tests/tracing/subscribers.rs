@@ -11,9 +11,9 @@ use tracing_subscriber::prelude::*;
 use crate::subscriber::scoped_dispatch;
 
 #[derive(Clone, Default)]
-struct Page(Arc<Mutex<Vec<u8>>>);
+struct Output(Arc<Mutex<Vec<u8>>>);
 
-impl Write for Page {
+impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.lock().unwrap().write(bytes)
     }
@@ -23,22 +23,28 @@ impl Write for Page {
     }
 }
 
-fn traced<S: Subscriber + Send + Sync>(subscriber: impl FnOnce(Page) -> S, script: fn()) -> String {
-    let page = Page::default();
+fn traced<S: Subscriber + Send + Sync>(
+    subscriber: impl FnOnce(Output) -> S,
+    script: fn(),
+) -> String {
+    let output = Output::default();
     let run = || EventLoop::simulated().run_main(script).unwrap();
-    tracing::dispatcher::with_default(&scoped_dispatch(subscriber(page.clone())), run);
-    String::from_utf8(page.0.lock().unwrap().clone()).unwrap()
+    tracing::dispatcher::with_default(&scoped_dispatch(subscriber(output.clone())), run);
+    String::from_utf8(output.0.lock().unwrap().clone()).unwrap()
 }
 
-fn stock(filter: &'static str, script: fn()) -> String {
+fn fmt_log(filter: &'static str, script: fn()) -> String {
     let plain = tracing_subscriber::fmt().with_ansi(false).without_time();
-    traced(|page| plain.with_env_filter(filter).with_writer(move || page.clone()).finish(), script)
+    traced(
+        |output| plain.with_env_filter(filter).with_writer(move || output.clone()).finish(),
+        script,
+    )
 }
 
 fn phase_log(script: fn()) -> String {
     let filter = EnvFilter::new("debug");
     traced(
-        |page| tracing_subscriber::registry().with(PhaseLog::to_writer(page)).with(filter),
+        |output| tracing_subscriber::registry().with(PhaseLog::to_writer(output)).with(filter),
         script,
     )
 }
@@ -51,7 +57,7 @@ fn script() {
 
 #[test]
 fn a_callback_carries_its_id_kind_scheduler_and_line_inside_its_phase_and_iteration() {
-    let text = stock("phaseloop=debug", script);
+    let text = fmt_log("phaseloop=debug", script);
     let expected = format!(
         "iteration{{number=1}}:phase{{name=\"timers\" time_us=7000}}:\
          callback{{id=4 kind=\"tick\" scheduled_by=2 file=\"{}\" line={}}}: phaseloop: run",
@@ -65,7 +71,7 @@ fn a_callback_carries_its_id_kind_scheduler_and_line_inside_its_phase_and_iterat
 
 #[test]
 fn the_trace_level_adds_scheduling_cancelling_and_drains() {
-    let text = stock("phaseloop=trace", script);
+    let text = fmt_log("phaseloop=trace", script);
     for event in [
         "scheduled id=2 kind=\"timeout\" delay_ms=7",
         "cancelled id=3",
@@ -91,7 +97,7 @@ fn the_phase_log_is_aligned_and_leaves_out_empty_phases() {
 }
 
 #[test]
-fn a_message_cannot_steer_the_terminal() {
+fn control_characters_in_a_message_are_escaped() {
     let text = phase_log(|| tracing::info!("\x1b[2J\nfake line"));
     assert!(text.ends_with("\\u{1b}[2J\\nfake line\n"), "{text}");
 }

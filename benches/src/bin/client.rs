@@ -1,4 +1,5 @@
-//! The clients that wrk cannot be: `client WORK COUNT PORT`, always against loopback. Each prints a figure.
+//! Clients for the loads that wrk cannot generate: `client WORK COUNT PORT`, always against
+//! loopback. Each prints one figure.
 
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpStream};

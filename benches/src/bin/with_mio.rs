@@ -1,4 +1,4 @@
-//! The floor: a bare mio loop, with no phases and no backpressure.
+//! The baseline: a bare mio loop, with no phases and no backpressure.
 
 use std::io::{self, Read, Write};
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! Each work on phaseloop. `TRACE=records` or `TRACE=log` adds a subscriber.
+//! Each workload on phaseloop. `TRACE=records` or `TRACE=log` adds a subscriber.
 
 use std::cell::Cell;
 use std::time::Duration;
@@ -41,7 +41,7 @@ fn set_and_clear(count: u64, delay: fn(u64) -> Duration) {
     LEFT.set(0);
 }
 
-/// The writes are made before the connection is, so every one of them has to queue.
+/// The writes are made before the socket has connected, so every one of them is queued.
 fn queued_writes(count: u64) {
     let drain = |socket: net::Socket| {
         socket.server().expect("it was accepted").close();

@@ -1,4 +1,4 @@
-//! Each work on tokio's current-thread runtime.
+//! Each workload on tokio's current-thread runtime.
 
 use std::cell::Cell;
 use std::io;
