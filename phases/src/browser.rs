@@ -8,6 +8,7 @@ mod idle;
 mod mail;
 mod ports;
 mod quiet;
+mod rules;
 mod tasks;
 mod timers;
 
@@ -19,12 +20,12 @@ pub use self::idle::IdleDeadline;
 pub use self::ports::{Parcel, PortEnd, Queueing};
 pub use self::quiet::{Busy, Family};
 pub use self::tasks::{Priority, TaskSource};
+use crate::callback::{LoopResult, ignore_handled_throw};
 use crate::driver::{Reading, Wait};
 use crate::error::Error;
 use crate::event_loop::EventLoop;
 use crate::simulation::Cause;
 use crate::trace;
-use crate::uncaught::{Flow, carry_on};
 
 /// A loop as a page or a worker sees it. Callbacks go by the ids that traces show.
 #[derive(Clone)]
@@ -55,7 +56,7 @@ enum Next {
 }
 
 impl Browser {
-    fn turn(&self) -> Flow {
+    fn turn(&self) -> LoopResult {
         self.event_loop.poll(self.poll_timeout())?;
         self.queue_due_timers();
         self.queue_action_if_quiet();
@@ -123,7 +124,7 @@ impl Browser {
     ) -> Result<(), Error> {
         let event_loop = &self.event_loop;
         let origin = event_loop.origin("main");
-        event_loop.0.is_browser.set(true);
+        event_loop.set_host_rules(&rules::BROWSER);
         event_loop.drive(|| {
             self.join(family, starting);
             self.start_display();
@@ -137,8 +138,8 @@ impl Browser {
     }
 
     /// A throw is reported first, and skips nothing.
-    fn run_callback(&self, callback: impl FnOnce()) -> Flow {
-        carry_on(self.event_loop.call(callback))?;
+    fn run_callback(&self, callback: impl FnOnce()) -> LoopResult {
+        ignore_handled_throw(self.event_loop.call(callback))?;
         self.event_loop.checkpoint_between_callbacks()?;
         self.state.checkpoints.update(|count| count + 1);
         Ok(())

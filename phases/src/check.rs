@@ -1,11 +1,11 @@
 //! The check phase: check watchers, then the immediates that were set before it began.
 
+use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::event_loop::EventLoop;
-use crate::uncaught::{Flow, Step, carry_on};
 use crate::watchers::{Watched, Watcher};
 
 impl EventLoop {
-    pub(crate) fn run_check(&self) -> Flow {
+    pub(crate) fn run_check(&self) -> LoopResult {
         self.in_phase("check", || {
             // Catches up on a checkpoint that a throw skipped.
             self.checkpoint_between_callbacks()?;
@@ -14,7 +14,7 @@ impl EventLoop {
         })
     }
 
-    fn run_immediates(&self) -> Flow {
+    fn run_immediates(&self) -> LoopResult {
         if self.immediates().is_empty() {
             return Ok(());
         }
@@ -23,12 +23,12 @@ impl EventLoop {
             self.immediates().begin_batch_unless_unfinished();
             match self.run_batch() {
                 Ok(()) => return self.checkpoint_between_callbacks(),
-                cut_short => carry_on(cut_short)?,
+                cut_short => ignore_handled_throw(cut_short)?,
             }
         }
     }
 
-    fn run_batch(&self) -> Step {
+    fn run_batch(&self) -> CallResult {
         while let Some(immediate) = self.take_next_immediate() {
             self.call(immediate)?;
             if self.immediates().batch_has_more() {

@@ -4,10 +4,10 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::event_loop::EventLoop;
 use crate::rejections::Rejections;
 use crate::trace::{self, Callback};
-use crate::uncaught::{Flow, Step, carry_on};
 
 /// The promise job queue of an embedded script engine. See [`EventLoop::set_engine`].
 ///
@@ -79,37 +79,37 @@ fn oldest(queue: &RefCell<VecDeque<Callback>>) -> Option<Callback> {
 impl EventLoop {
     /// A tick that throws ends the checkpoint; what is left waits for the next one.
     #[inline]
-    pub(crate) fn checkpoint(&self) -> Step {
+    pub(crate) fn checkpoint(&self) -> CallResult {
         if self.0.queues.are_empty() { Ok(()) } else { self.drain_queues() }
     }
 
     #[inline]
-    pub(crate) fn checkpoint_between_callbacks(&self) -> Flow {
-        carry_on(self.checkpoint())
+    pub(crate) fn checkpoint_between_callbacks(&self) -> LoopResult {
+        ignore_handled_throw(self.checkpoint())
     }
 
     pub(crate) fn is_in_checkpoint(&self) -> bool {
         self.0.queues.are_draining.get()
     }
 
-    fn drain_queues(&self) -> Step {
+    fn drain_queues(&self) -> CallResult {
         self.0.queues.are_draining.set(true);
         let drained = self.drain_until_empty();
         self.0.queues.are_draining.set(false);
         drained
     }
 
-    fn drain_until_empty(&self) -> Step {
+    fn drain_until_empty(&self) -> CallResult {
         loop {
             self.drain_ticks()?;
             self.drain_microtasks()?;
-            if !self.0.queues.has_ticks() && !self.report_rejections()? {
+            if !self.0.queues.has_ticks() && !self.process_rejections()? {
                 return Ok(());
             }
         }
     }
 
-    fn drain_ticks(&self) -> Step {
+    fn drain_ticks(&self) -> CallResult {
         let mut jobs = 0;
         while let Some(tick) = oldest(&self.0.queues.ticks) {
             self.call(tick)?;
@@ -119,15 +119,15 @@ impl EventLoop {
         Ok(())
     }
 
-    fn drain_microtasks(&self) -> Flow {
+    fn drain_microtasks(&self) -> LoopResult {
         let queues = &self.0.queues;
         let mut jobs = 0;
         loop {
             if let Some(microtask) = oldest(&queues.microtasks) {
-                carry_on(self.call(microtask))?;
+                ignore_handled_throw(self.call(microtask))?;
             } else if let Some(engine) = queues.engine_with_jobs() {
                 trace::engine_job();
-                carry_on(self.call(|| engine.run_job()))?;
+                ignore_handled_throw(self.call(|| engine.run_job()))?;
             } else {
                 trace::drained("microtasks", jobs);
                 return Ok(());

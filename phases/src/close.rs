@@ -1,16 +1,16 @@
 //! The close phase: the last callback of each handle that was closed, last closed first.
 
+use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::trace::Callback;
-use crate::uncaught::Flow;
 
 impl EventLoop {
     /// A handle closed during the phase waits an iteration.
-    pub(crate) fn run_close(&self) -> Flow {
+    pub(crate) fn run_close(&self) -> LoopResult {
         self.in_phase("close", || {
             if self.has_closing() {
                 for callback in self.0.closing.take().into_iter().rev() {
-                    self.run_callback(callback)?;
+                    self.call_and_checkpoint(callback)?;
                 }
             }
             Ok(())

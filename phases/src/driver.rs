@@ -31,7 +31,7 @@ pub(crate) enum Reading {
     },
     Script,
     /// The same in a browser, whose clock is too coarse to show a spin's small steps.
-    Page,
+    CoarseScript,
     /// For a report or a deadline of the driver's own. It must change nothing.
     Observer,
 }

@@ -5,18 +5,20 @@ use std::fmt;
 use std::rc::Rc;
 use std::time::Duration;
 
+use crate::callback::{Calls, LoopResult};
 use crate::checkpoint::Queues;
 use crate::current::{self, LoopId};
 use crate::driver::{self, Driver, Reading, Wait};
 use crate::error::Error;
 use crate::handle::Holds;
+use crate::host::{self, HostRules};
 use crate::immediates::Immediates;
 use crate::io::Io;
 use crate::lifecycle::Lifecycle;
 use crate::local::Locals;
 use crate::simulation::{Plan, Simulation};
 use crate::trace::{self, Callback};
-use crate::uncaught::{Calls, Flow};
+use crate::uncaught::Exceptions;
 use crate::utilization::Utilization;
 use crate::watchers::Watchers;
 use crate::{pending, timers};
@@ -64,6 +66,7 @@ pub enum RunMode {
 pub(crate) struct State {
     pub id: LoopId,
     pub calls: Calls,
+    pub exceptions: Exceptions,
     pub queues: Queues,
     pub timers: RefCell<timers::Lists>,
     pub pending: pending::Queue,
@@ -77,15 +80,14 @@ pub(crate) struct State {
     pub utilization: Utilization,
     pub driver: Box<dyn Driver>,
     pub last_callback_id: Cell<u64>,
-    /// It runs the turns of `browser`, and not the phases.
-    pub is_browser: Cell<bool>,
+    pub host_rules: Cell<&'static HostRules>,
     started: Duration,
     iterations: Cell<u64>,
     stop_requested: Cell<bool>,
 }
 
 impl EventLoop {
-    fn iterate(&self, mode: RunMode) -> Flow {
+    fn iterate(&self, mode: RunMode) -> LoopResult {
         let may_wait = self.may_wait(mode);
         self.run_pending()?;
         self.run_idle()?;
@@ -98,7 +100,7 @@ impl EventLoop {
     }
 
     /// Returns whether the run was stopped.
-    pub(crate) fn run_iterations(&self, mode: RunMode) -> Flow<bool> {
+    pub(crate) fn run_iterations(&self, mode: RunMode) -> LoopResult<bool> {
         self.note_first_run();
         let stop_requested = &self.0.stop_requested;
         let mut alive = self.is_alive();
@@ -205,6 +207,7 @@ impl EventLoop {
         Self(Rc::new_cyclic(|state| State {
             id: current::register(state.clone()),
             calls: Calls::default(),
+            exceptions: Exceptions::default(),
             queues: Queues::default(),
             timers: RefCell::default(),
             pending: RefCell::default(),
@@ -219,7 +222,7 @@ impl EventLoop {
             started: driver.now(Reading::Observer),
             driver,
             last_callback_id: Cell::new(0),
-            is_browser: Cell::new(false),
+            host_rules: Cell::new(&host::NODE),
             iterations: Cell::new(0),
             stop_requested: Cell::new(false),
         }))
@@ -228,8 +231,7 @@ impl EventLoop {
     /// The time since the loop was made, like `performance.now()`. Reading a virtual clock moves
     /// it on a little, so that code which spins on it comes to an end.
     pub fn now(&self) -> Duration {
-        let reading = if self.0.is_browser.get() { Reading::Page } else { Reading::Script };
-        self.0.driver.now(reading) - self.0.started
+        self.0.driver.now(self.host_rules().script_reading) - self.0.started
     }
 
     /// Like [`now`](Self::now), but never moves a virtual clock.

@@ -1,11 +1,11 @@
 //! The idle phase. Despite the name it runs in every iteration, and it keeps the poll from waiting.
 
+use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
-use crate::uncaught::Flow;
 use crate::watchers::{Watched, Watcher};
 
 impl EventLoop {
-    pub(crate) fn run_idle(&self) -> Flow {
+    pub(crate) fn run_idle(&self) -> LoopResult {
         self.in_phase("idle", || self.run_watchers(Watched::Idle))
     }
 

@@ -53,7 +53,9 @@ mod close;
 mod timers;
 
 // What happens between callbacks, and around the whole run.
+mod callback;
 mod checkpoint;
+mod host;
 mod lifecycle;
 mod rejections;
 mod uncaught;

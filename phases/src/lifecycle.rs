@@ -4,11 +4,12 @@ use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe};
 
+use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::current::Running;
 use crate::error::Error;
 use crate::event_loop::{EventLoop, RunMode};
 use crate::trace::Callback;
-use crate::uncaught::{Flow, Step, Uncaught, carry_on};
+use crate::uncaught::Uncaught;
 
 #[derive(Default)]
 pub(crate) struct Lifecycle {
@@ -40,20 +41,20 @@ impl EventLoop {
     }
 
     /// Unlike any other callback, the main script gets its checkpoint even if it throws.
-    fn run_script(&self, script: impl FnOnce()) -> Flow {
+    fn run_script(&self, script: impl FnOnce()) -> LoopResult {
         self.in_phase("main", || {
-            carry_on(self.call(script))?;
+            ignore_handled_throw(self.call(script))?;
             self.checkpoint_between_callbacks()
         })
     }
 
-    fn run_until_idle(&self) -> Flow {
+    fn run_until_idle(&self) -> LoopResult {
         loop {
             let stopped = self.run_iterations(RunMode::Default)?;
             if stopped {
                 return Ok(());
             }
-            self.in_phase("beforeExit", || carry_on(self.emit_before_exit()))?;
+            self.in_phase("beforeExit", || ignore_handled_throw(self.emit_before_exit()))?;
             if !self.is_alive() {
                 return Ok(());
             }
@@ -61,7 +62,7 @@ impl EventLoop {
     }
 
     /// One event, so the checkpoint follows the last listener and not each.
-    fn emit_before_exit(&self) -> Step {
+    fn emit_before_exit(&self) -> CallResult {
         let registered = &self.0.lifecycle.before_exit;
         let mut listeners = registered.take();
         let emitted = listeners.iter_mut().try_for_each(|listener| self.call(listener));
@@ -75,7 +76,7 @@ impl EventLoop {
         lifecycle.exiting.set(true);
         // An early exit still has listeners to run. One of them may exit again, to skip the rest.
         lifecycle.exited.set(false);
-        self.0.calls.disturbed.set(false);
+        self.0.calls.threw_or_exited.set(false);
         let emitted =
             lifecycle.on_exit.take().into_iter().try_for_each(|listener| self.call(listener));
         if ended_naturally && emitted.is_ok() {
@@ -86,7 +87,7 @@ impl EventLoop {
     }
 
     /// Makes this loop current for `body`, and turns a fatal end into its error.
-    pub(crate) fn drive(&self, body: impl FnOnce() -> Flow) -> Result<(), Error> {
+    pub(crate) fn drive(&self, body: impl FnOnce() -> LoopResult) -> Result<(), Error> {
         let _running = Running::enter(self)?;
         if !self.has_exited() {
             // If the loop exits, `failure` says whether that was an error. A panic gets this far
@@ -119,7 +120,7 @@ impl EventLoop {
     pub fn exit(&self) {
         self.0.lifecycle.exiting.set(true);
         self.0.lifecycle.exited.set(true);
-        self.0.calls.disturbed.set(true);
+        self.0.calls.threw_or_exited.set(true);
     }
 
     /// Whether the loop has ended for good.

@@ -5,9 +5,9 @@
 
 use std::cell::RefCell;
 
+use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
-use crate::uncaught::Flow;
 
 /// Callbacks that keep making new pending work must not hold up the check phase for ever.
 const MAX_ROUNDS_AFTER_POLL: usize = 8;
@@ -18,7 +18,7 @@ pub(crate) type Queue = RefCell<Vec<Key>>;
 impl EventLoop {
     /// One round: what its callbacks add waits for the next.
     #[inline]
-    pub(crate) fn run_pending(&self) -> Flow {
+    pub(crate) fn run_pending(&self) -> LoopResult {
         self.in_phase("pending", || {
             if self.has_pending() {
                 for stream in self.0.pending.take() {
@@ -29,7 +29,7 @@ impl EventLoop {
         })
     }
 
-    pub(crate) fn run_pending_again(&self) -> Flow {
+    pub(crate) fn run_pending_again(&self) -> LoopResult {
         for _ in 0..MAX_ROUNDS_AFTER_POLL {
             if !self.has_pending() {
                 break;

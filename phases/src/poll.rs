@@ -6,11 +6,11 @@
 
 use std::cell::{Cell, RefCell};
 
+use crate::callback::{Exited, LoopResult};
 use crate::driver::{Event, Reading, Token, Wait};
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
 use crate::trace;
-use crate::uncaught::{Exited, Flow};
 
 /// Something to serve. Keys are versioned, so an earlier callback of the batch may close it.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,7 @@ pub(crate) struct Batches {
 }
 
 impl EventLoop {
-    pub(crate) fn poll(&self, wait: Wait) -> Flow {
+    pub(crate) fn poll(&self, wait: Wait) -> LoopResult {
         self.in_phase("poll", || {
             let calls_before = self.0.calls.count.get();
             loop {
@@ -46,7 +46,7 @@ impl EventLoop {
         })
     }
 
-    fn collect_batch(&self, wait: Wait) -> Flow {
+    fn collect_batch(&self, wait: Wait) -> LoopResult {
         let batches = &self.0.io.batches;
         let wait = if batches.next.borrow().is_empty() { wait } else { Wait::No };
         let began = trace::is_on().then(|| self.0.driver.now(Reading::Observer));
@@ -79,7 +79,7 @@ impl EventLoop {
         Ok(())
     }
 
-    fn serve_batch(&self) -> Flow {
+    fn serve_batch(&self) -> LoopResult {
         let batches = &self.0.io.batches;
         let mut batch = batches.next.replace(batches.spare.take());
         for ready in batch.drain(..) {

@@ -1,11 +1,11 @@
 //! The prepare phase: the last word before the loop may go to sleep.
 
+use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
-use crate::uncaught::Flow;
 use crate::watchers::{Watched, Watcher};
 
 impl EventLoop {
-    pub(crate) fn run_prepare(&self) -> Flow {
+    pub(crate) fn run_prepare(&self) -> LoopResult {
         self.in_phase("prepare", || self.run_watchers(Watched::Prepare))
     }
 

@@ -4,11 +4,10 @@ use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use crate::browser::TaskSource;
+use crate::callback::Interrupted;
 use crate::current::LoopId;
 use crate::event_loop::EventLoop;
 use crate::trace::{self, Callback};
-use crate::uncaught::Break;
 
 /// A rejected promise that has no handler yet. See [`EventLoop::track_rejection`].
 ///
@@ -33,13 +32,34 @@ enum Stage {
     Waiting,
     Handled,
     /// In the batch being reported: too late to be saved, too early to be handled late.
-    Condemned,
+    Reporting,
     Reported,
+}
+
+/// The loop's side of a [`Rejection`].
+pub(crate) struct RejectedPromise {
+    stage: Rc<Cell<Stage>>,
+    report: Callback,
+}
+
+impl RejectedPromise {
+    pub fn is_unhandled(&self) -> bool {
+        self.stage.get() == Stage::Waiting
+    }
+
+    /// A handler that the report itself adds does not count as a late one.
+    pub fn report_if_unhandled(self) {
+        if self.is_unhandled() {
+            self.stage.set(Stage::Reporting);
+            (self.report)();
+            self.stage.set(Stage::Reported);
+        }
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct Rejections {
-    unhandled: RefCell<Vec<(Rc<Cell<Stage>>, Callback)>>,
+    unhandled: RefCell<Vec<RejectedPromise>>,
     handled_late: RefCell<VecDeque<Callback>>,
 }
 
@@ -55,53 +75,45 @@ impl Rejections {
 }
 
 impl EventLoop {
-    /// Returns whether anything was reported. A throw drops the rest of the batch.
-    pub(crate) fn report_rejections(&self) -> Result<bool, Break> {
-        let rejections = &self.0.queues.rejections;
-        if rejections.is_empty() {
+    /// Returns whether any callback ran.
+    pub(crate) fn process_rejections(&self) -> Result<bool, Interrupted> {
+        if self.0.queues.rejections.is_empty() {
             return Ok(false);
         }
-        if self.0.is_browser.get() {
-            self.queue_rejections_task(rejections.unhandled.take());
-            return Ok(false);
-        }
-        while let Some(report) = rejections.next_handled_late() {
-            self.call(report)?;
-        }
-        let batch = rejections.unhandled.take();
-        for (stage, _) in batch.iter().filter(|(stage, _)| stage.get() == Stage::Waiting) {
-            stage.set(Stage::Condemned);
-        }
-        let mut step = Ok(());
-        for (stage, report) in batch {
-            if step.is_ok() && stage.get() == Stage::Condemned {
-                stage.set(Stage::Reported);
-                self.attempt(report);
-            } else {
-                self.discard(report);
-            }
-            let concluded = self.conclude();
-            step = if self.has_exited() { concluded } else { step.and(concluded) };
-        }
-        step.map(|()| true)
+        (self.host_rules().process_rejections)(self)
     }
 
-    /// A browser reports from a task, so a handler that comes before that is still in time.
-    fn queue_rejections_task(&self, mut batch: Vec<(Rc<Cell<Stage>>, Callback)>) {
-        batch.retain(|(stage, _)| stage.get() == Stage::Waiting);
-        if batch.is_empty() {
-            return;
+    /// Reports late handlers and then unhandled rejections at once, as Node does. A throw drops the
+    /// rest of the batch.
+    pub(crate) fn report_rejections(&self) -> Result<bool, Interrupted> {
+        while let Some(report) = self.0.queues.rejections.next_handled_late() {
+            self.call(report)?;
         }
-        crate::describe_next(|| crate::Source::new("", 0).label("report unhandled rejections"));
-        self.browser().queue_task(TaskSource::Dom, "task", || {
-            for (stage, report) in
-                batch.into_iter().filter(|(stage, _)| stage.get() == Stage::Waiting)
-            {
-                stage.set(Stage::Condemned);
-                report();
+        let batch = self.take_rejections();
+        for rejected in batch.iter().filter(|rejected| rejected.is_unhandled()) {
+            rejected.stage.set(Stage::Reporting);
+        }
+        let mut result = Ok(());
+        for RejectedPromise { stage, report } in batch {
+            if result.is_ok() && stage.get() == Stage::Reporting {
                 stage.set(Stage::Reported);
+                self.begin_call(report);
+            } else {
+                self.drop_in_call(report);
             }
-        });
+            let ended = self.end_call();
+            result = if self.has_exited() { ended } else { result.and(ended) };
+        }
+        result.map(|()| true)
+    }
+
+    /// The promises rejected since the last call, including any that have got a handler since.
+    pub(crate) fn take_rejections(&self) -> Vec<RejectedPromise> {
+        self.0.queues.rejections.unhandled.take()
+    }
+
+    pub(crate) fn add_handled_late(&self, report: Callback) {
+        self.0.queues.rejections.handled_late.borrow_mut().push_back(report);
     }
 
     /// Notes a promise that was rejected with no handler. Unless it is
@@ -121,7 +133,7 @@ impl EventLoop {
     pub fn track_rejection(&self, on_unhandled: impl FnOnce() + 'static) -> Rejection {
         let origin = self.origin("unhandledRejection");
         let (id, stage) = (origin.id, Rc::new(Cell::new(Stage::Waiting)));
-        let entry = (Rc::clone(&stage), origin.once(on_unhandled));
+        let entry = RejectedPromise { stage: Rc::clone(&stage), report: origin.once(on_unhandled) };
         let rejections = &self.0.queues.rejections;
         rejections.unhandled.borrow_mut().push(entry);
         Rejection { owner: self.0.id, id, stage }
@@ -138,13 +150,10 @@ impl Rejection {
                 self.stage.set(Stage::Handled);
                 trace::cancelled(self.id);
             }
-            (Stage::Reported, Some(event_loop)) if event_loop.0.is_browser.get() => {
-                event_loop.browser().queue_task(TaskSource::Dom, "rejectionHandled", on_late);
-            }
             (Stage::Reported, Some(event_loop)) => {
-                let report = event_loop.origin("rejectionHandled").once(on_late);
-                let rejections = &event_loop.0.queues.rejections;
-                rejections.handled_late.borrow_mut().push_back(report);
+                let origin = event_loop.origin("rejectionHandled");
+                let queue = event_loop.host_rules().queue_rejection_handled;
+                queue(&event_loop, origin.id, origin.once(on_late));
             }
             _ => {}
         }

@@ -10,13 +10,13 @@ pub use handle::Timer;
 pub(crate) use lists::Lists;
 
 use self::lists::{ListId, Mode};
+use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::driver::{Millis, Reading};
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
-use crate::uncaught::{Flow, Step, carry_on};
 
 impl EventLoop {
-    pub(crate) fn run_timers(&self) -> Flow {
+    pub(crate) fn run_timers(&self) -> LoopResult {
         self.in_phase("timers", || {
             let Some(alarm) = self.timers().alarm() else {
                 return Ok(());
@@ -28,14 +28,14 @@ impl EventLoop {
             self.timers().begin_pass(now);
             // After a throw the pass starts over, with the same reading and no checkpoint.
             while let cut_short @ Err(_) = self.run_due_lists(now) {
-                carry_on(cut_short)?;
+                ignore_handled_throw(cut_short)?;
             }
             self.timers().end_pass();
             self.checkpoint_between_callbacks()
         })
     }
 
-    fn run_due_lists(&self, now: Millis) -> Step {
+    fn run_due_lists(&self, now: Millis) -> CallResult {
         let mut is_first = true;
         loop {
             let Some(list) = self.timers().due_list(now) else {
@@ -47,7 +47,7 @@ impl EventLoop {
     }
 
     /// Runs all that is due in one list, even if another list holds an earlier deadline.
-    fn run_list(&self, list: ListId, now: Millis) -> Step {
+    fn run_list(&self, list: ListId, now: Millis) -> CallResult {
         let mut is_first = true;
         loop {
             let Some(timer) = self.timers().due_timer(self.0.id, list, now) else {
@@ -59,26 +59,26 @@ impl EventLoop {
         }
     }
 
-    fn checkpoint_unless(&self, is_first: &mut bool) -> Step {
+    fn checkpoint_unless(&self, is_first: &mut bool) -> CallResult {
         if std::mem::take(is_first) { Ok(()) } else { self.checkpoint() }
     }
 
-    fn fire(&self, timer: Key) -> Step {
+    fn fire(&self, timer: Key) -> CallResult {
         let Some((mut callback, mode, duration)) = self.timers().begin_run(timer) else {
             return Ok(());
         };
         if mode == Mode::Once {
-            self.attempt(|| callback.once());
+            self.begin_call(|| callback.once());
             self.timers().end_only_run(timer);
-            return self.conclude();
+            return self.end_call();
         }
         // An interval counts from before its callback, but rejoins its list after it.
         let next_start =
             (mode == Mode::Interval).then(|| self.read_clock(Reading::TimerStart { duration }));
-        self.attempt(|| callback.again());
+        self.begin_call(|| callback.again());
         let spent = self.timers().end_run(timer, callback, next_start);
-        self.discard(spent);
-        self.conclude()
+        self.drop_in_call(spent);
+        self.end_call()
     }
 
     #[inline]

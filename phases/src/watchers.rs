@@ -2,11 +2,11 @@
 
 use std::cell::RefMut;
 
+use crate::callback::LoopResult;
 use crate::current::LoopId;
 use crate::event_loop::EventLoop;
 use crate::handle::Hold;
 use crate::trace::{self, Origin};
-use crate::uncaught::Flow;
 
 /// A callback that runs in one phase of every iteration, until stopped. The watchers of a phase
 /// run newest first, and one started during its own phase waits for the next iteration.
@@ -73,19 +73,19 @@ impl EventLoop {
     }
 
     #[inline]
-    pub(crate) fn run_watchers(&self, phase: Watched) -> Flow {
+    pub(crate) fn run_watchers(&self, phase: Watched) -> LoopResult {
         if self.has_watchers(phase) { self.run_newest_first(phase) } else { Ok(()) }
     }
 
     #[inline(never)]
-    fn run_newest_first(&self, phase: Watched) -> Flow {
+    fn run_newest_first(&self, phase: Watched) -> LoopResult {
         let mut last_run = u64::MAX;
         while let Some((id, callback)) = self.take_watcher_older_than(phase, last_run) {
             let watcher = Watcher { owner: self.0.id, phase, id };
             let put_back = |callback: &mut Option<_>| {
                 watcher.with_entry(|entry| entry.callback = callback.take());
             };
-            self.run_borrowed(callback, |callback| callback(), put_back)?;
+            self.call_repeating_and_checkpoint(callback, |callback| callback(), put_back)?;
             last_run = id;
         }
         Ok(())

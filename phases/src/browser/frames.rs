@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use super::Browser;
 use super::tasks::{Band, Rank, TaskSource};
+use crate::callback::LoopResult;
 use crate::simulation::Cause;
 use crate::trace::{self, Callback};
-use crate::uncaught::Flow;
 
 const PERIOD: Duration = Duration::from_nanos(16_666_667);
 /// After a task this long, the frame that it asked for comes first of all.
@@ -123,7 +123,7 @@ impl Browser {
         (beats.as_nanos() / PERIOD.as_nanos()) as u64
     }
 
-    pub(super) fn run_frame(&self) -> Flow {
+    pub(super) fn run_frame(&self) -> LoopResult {
         let now = self.now();
         let (beat, newest) = {
             let frames = &mut *self.frames();

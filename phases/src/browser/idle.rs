@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use super::Browser;
 use super::tasks::{Task, TaskSource};
+use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::simulation::Cause;
 use crate::trace;
-use crate::uncaught::Flow;
 
 const LONGEST_PERIOD: Duration = Duration::from_millis(50);
 
@@ -63,7 +63,7 @@ impl Browser {
         !is_put_off
     }
 
-    pub(super) fn run_idle_callback(&self) -> Flow {
+    pub(super) fn run_idle_callback(&self) -> LoopResult {
         let now = self.now();
         let rivals = [self.next_deadline(), self.frame_due()];
         let ends = rivals.into_iter().flatten().fold(now + LONGEST_PERIOD, Duration::min);

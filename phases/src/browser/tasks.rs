@@ -9,8 +9,8 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::Browser;
+use crate::callback::LoopResult;
 use crate::trace::{self, Callback};
-use crate::uncaught::Flow;
 
 const LONG_TASK: Duration = Duration::from_millis(50);
 
@@ -169,7 +169,7 @@ impl Browser {
         self.tasks().insert(task, age);
     }
 
-    pub(super) fn run_task(&self, source: TaskSource) -> Flow {
+    pub(super) fn run_task(&self, source: TaskSource) -> LoopResult {
         let Some(task) = self.tasks().take_first(source) else { return Ok(()) };
         self.event_loop.in_phase("task", || {
             let (began, had_frame) = (self.now(), self.frame_due().is_some());

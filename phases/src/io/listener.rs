@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use super::stream::Stream;
 use super::{closed, would_block};
+use crate::callback::LoopResult;
 use crate::driver::{ListenSocket, Token};
 use crate::event_loop::EventLoop;
 use crate::handle::{Hold, Key, Table};
 use crate::poll::Ready;
-use crate::uncaught::Flow;
 use crate::{Source, describe_next, trace};
 
 /// How long a listener rests after a failed accept. Out of descriptors, trying at once would spin.
@@ -124,7 +124,7 @@ impl EventLoop {
         }
     }
 
-    pub(crate) fn serve_listener(&self, key: Key) -> Flow {
+    pub(crate) fn serve_listener(&self, key: Key) -> LoopResult {
         let listener = Listener(key);
         let token = self.next_stream_token();
         let accept = |entry: &mut Entry| match entry.hold.is_active() {
@@ -152,7 +152,7 @@ impl EventLoop {
         Ok(())
     }
 
-    fn deliver_connection(&self, listener: Listener, stream: Stream) -> Flow {
+    fn deliver_connection(&self, listener: Listener, stream: Stream) -> LoopResult {
         let Some(callback) = listener.with_entry(|entry| entry.on_connection.take()).flatten()
         else {
             return Ok(());
@@ -160,7 +160,11 @@ impl EventLoop {
         let put_back = |callback: &mut Option<OnConnection>| {
             listener.with_entry(|entry| entry.on_connection = callback.take());
         };
-        self.run_borrowed(callback, |on_connection| on_connection(listener, stream), put_back)
+        self.call_repeating_and_checkpoint(
+            callback,
+            |on_connection| on_connection(listener, stream),
+            put_back,
+        )
     }
 
     fn retry_accept_later(&self, key: Key) {
@@ -168,7 +172,7 @@ impl EventLoop {
         describe_next(|| Source::new("", 0).label("accept again"));
         self.set_timeout(ACCEPT_RETRY, retry).unref();
         // The running poll chose its timeout before there was this timer, so it has to end.
-        self.attempt(|| {});
+        self.count_call();
     }
 }
 

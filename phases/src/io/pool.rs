@@ -7,11 +7,11 @@ use std::panic::{self, AssertUnwindSafe};
 
 use rustc_hash::FxHashMap;
 
+use crate::callback::LoopResult;
 use crate::driver::{Job, JobResult};
 use crate::event_loop::EventLoop;
 use crate::handle::Hold;
 use crate::trace::Origin;
-use crate::uncaught::Flow;
 
 /// The callbacks of the jobs in flight, by id.
 pub(crate) type Jobs = FxHashMap<u64, (Box<dyn FnOnce(JobResult)>, Hold)>;
@@ -70,12 +70,12 @@ impl EventLoop {
     }
 
     /// Only those finished by now: a job that one of these callbacks starts needs another poll.
-    pub(super) fn serve_finished_jobs(&self) -> Flow {
+    pub(super) fn serve_finished_jobs(&self) -> LoopResult {
         for (id, result) in self.0.driver.take_finished_jobs() {
             let waiting = self.0.io.jobs.borrow_mut().remove(&id);
             if let Some((callback, hold)) = waiting {
                 drop(hold);
-                self.run_callback(|| callback(result))?;
+                self.call_and_checkpoint(|| callback(result))?;
             }
         }
         Ok(())

@@ -9,9 +9,9 @@ use std::rc::{Rc, Weak};
 pub use self::channel::ChannelEnd;
 use self::channel::Next;
 use super::wakeup::{Action, Wakeup};
+use crate::callback::{Exited, Interrupted, LoopResult};
 use crate::event_loop::EventLoop;
 use crate::trace::{Callback, Origin};
-use crate::uncaught::{Break, Exited, Flow};
 
 /// How many messages a port may deliver in one poll, unless it began with more. Without a limit,
 /// a listener that posts to its own port would starve the loop.
@@ -55,7 +55,7 @@ struct Open<T> {
 
 /// A port, whatever its messages are.
 pub(super) trait Deliver {
-    fn deliver(self: Rc<Self>, event_loop: &EventLoop) -> Flow;
+    fn deliver(self: Rc<Self>, event_loop: &EventLoop) -> LoopResult;
 }
 
 impl EventLoop {
@@ -89,17 +89,17 @@ impl EventLoop {
 }
 
 impl<T: 'static> Deliver for Open<T> {
-    fn deliver(self: Rc<Self>, event_loop: &EventLoop) -> Flow {
+    fn deliver(self: Rc<Self>, event_loop: &EventLoop) -> LoopResult {
         // The turn ends the poll even if it calls nothing, as the port may have begun to close.
-        event_loop.attempt(|| {});
+        event_loop.count_call();
         let backlog = self.with_end(ChannelEnd::backlog).unwrap_or(0);
         for _ in 0..backlog.max(MESSAGES_PER_POLL) {
             let Some(message) = self.take(self.is_started.get()) else { return Ok(()) };
             let listener = || self.origin.run(|| self.on_message.borrow_mut()(message));
             match event_loop.call(listener).and_then(|()| event_loop.checkpoint()) {
                 Ok(()) => {}
-                Err(Break::Threw) => break,
-                Err(Break::Exited) => return Err(Exited),
+                Err(Interrupted::Threw) => break,
+                Err(Interrupted::Exited) => return Err(Exited),
             }
         }
         self.with_end(ChannelEnd::wake_reader);

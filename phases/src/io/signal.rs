@@ -7,11 +7,11 @@ use std::io;
 use rustix::io::Errno;
 use signal_hook::consts::FORBIDDEN;
 
+use crate::callback::LoopResult;
 use crate::current::LoopId;
 use crate::event_loop::EventLoop;
 use crate::handle::Hold;
 use crate::trace;
-use crate::uncaught::Flow;
 
 /// Linux's highest. Checked here, so that a simulated loop refuses what a real one would.
 const LAST_SIGNAL: i32 = 64;
@@ -97,7 +97,7 @@ impl EventLoop {
         self.0.driver.raise_signal(signal)
     }
 
-    pub(crate) fn serve_signals(&self) -> Flow {
+    pub(crate) fn serve_signals(&self) -> LoopResult {
         for signal in self.0.driver.take_caught_signals() {
             for watcher in self.watchers_of(signal) {
                 let taken = watcher.with_entry(|entry| entry.callback.take()).flatten();
@@ -105,7 +105,7 @@ impl EventLoop {
                 let put_back = |callback: &mut Option<_>| {
                     watcher.with_entry(|entry| entry.callback = callback.take());
                 };
-                self.run_borrowed(callback, |callback| callback(), put_back)?;
+                self.call_repeating_and_checkpoint(callback, |callback| callback(), put_back)?;
             }
         }
         Ok(())

@@ -13,12 +13,12 @@ use rustix::io::Errno;
 
 pub use self::read::Incoming;
 use super::closed;
+use crate::callback::LoopResult;
 use crate::driver::{Readiness, Socket, SocketOption, Token};
 use crate::event_loop::EventLoop;
 use crate::handle::{Hold, Key, Table};
 use crate::poll::Ready;
 use crate::trace::{self, Callback, Origin};
-use crate::uncaught::Flow;
 
 /// One end of a TCP connection. It stays open until [`close`](Self::close) is called, and keeps
 /// the loop alive while it is reading or has a request in flight.
@@ -147,7 +147,7 @@ impl EventLoop {
         }
     }
 
-    pub(crate) fn serve_stream(&self, key: Key) -> Flow {
+    pub(crate) fn serve_stream(&self, key: Key) -> LoopResult {
         let wanted = |entry: &mut Entry| (entry.connecting.is_some(), entry.can_write());
         let Some((is_connecting, can_write)) = self.with_stream(key, wanted) else {
             return Ok(());
@@ -165,7 +165,7 @@ impl EventLoop {
         Ok(())
     }
 
-    pub(crate) fn serve_pending_stream(&self, key: Key) -> Flow {
+    pub(crate) fn serve_pending_stream(&self, key: Key) -> LoopResult {
         let is_connecting = self.with_stream(key, |entry| {
             entry.in_pending = false;
             entry.connecting.is_some()

@@ -9,11 +9,11 @@ use std::task::Waker;
 
 use super::lock;
 use super::port::Deliver;
+use crate::callback::LoopResult;
 use crate::current::LoopId;
 use crate::event_loop::EventLoop;
 use crate::handle::Hold;
 use crate::trace;
-use crate::uncaught::Flow;
 
 /// A callback that any thread can ask for, through a [`WakeupSender`]. It runs in the poll phase:
 /// after finished pool jobs, and among other wake-ups in the order they were made.
@@ -96,7 +96,7 @@ impl EventLoop {
 
     /// Visits each handle once, so a send to one further on is served now, and a send to one
     /// already passed, or made during the visit, by the next poll.
-    pub(crate) fn serve_wakeups(&self) -> Flow {
+    pub(crate) fn serve_wakeups(&self) -> LoopResult {
         let mut unvisited = 0..self.0.last_callback_id.get() + 1;
         self.serve_finished_jobs()?;
         while let Some(id) = self.take_first_sent(unvisited.clone()) {
@@ -113,13 +113,13 @@ impl EventLoop {
         sent.take(&id)
     }
 
-    fn serve_wakeup(&self, wakeup: Wakeup) -> Flow {
+    fn serve_wakeup(&self, wakeup: Wakeup) -> LoopResult {
         match wakeup.with_entry(|entry| entry.action.take()).flatten() {
             Some(Action::Call(callback)) => {
                 let put_back = |callback: &mut Option<_>| {
                     wakeup.with_entry(|entry| entry.action = callback.take().map(Action::Call));
                 };
-                self.run_borrowed(callback, |callback| callback(), put_back)
+                self.call_repeating_and_checkpoint(callback, |callback| callback(), put_back)
             }
             Some(Action::Deliver(port)) => {
                 wakeup.with_entry(|entry| entry.action = Some(Action::Deliver(port.clone())));

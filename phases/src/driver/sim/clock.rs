@@ -56,14 +56,14 @@ impl Clock {
     pub(super) fn read(&self, reading: Reading, choices: &Choices) -> Duration {
         let cause = match reading {
             Reading::Observer => return self.now(),
-            Reading::Script | Reading::Page => Cause::ScriptReading,
+            Reading::Script | Reading::CoarseScript => Cause::ScriptReading,
             Reading::TimerStart { .. } => Cause::TimerStart,
             Reading::TimerPass { .. } => Cause::TimerPass,
         };
         if cause != Cause::ScriptReading {
             self.end_spin(choices);
         }
-        self.is_read_by_page.update(|is| is || reading == Reading::Page);
+        self.is_read_by_page.update(|is| is || reading == Reading::CoarseScript);
         let point = choices.reach(cause);
         self.last_point.set(point.number);
         let work = millis(self.work.take());
@@ -78,7 +78,9 @@ impl Clock {
         match reading {
             Reading::TimerStart { duration } => self.start_timer(moment, duration.into(), choices),
             Reading::TimerPass { alarm } => self.look_for_timers(moment, alarm, choices),
-            Reading::Page => self.show_script(moment, is_first, self.script_spin.coarse_step(now)),
+            Reading::CoarseScript => {
+                self.show_script(moment, is_first, self.script_spin.coarse_step(now))
+            }
             _ => self.show_script(moment, is_first, self.script_spin.step(now)),
         }
         now

@@ -4,10 +4,10 @@ use std::io;
 use std::net::SocketAddr;
 
 use super::{Entry, Request, Stream};
+use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
 use crate::io::would_block;
-use crate::uncaught::Flow;
 
 pub(super) struct Connecting {
     pub request: Request,
@@ -79,12 +79,12 @@ impl EventLoop {
         Stream(key)
     }
 
-    pub(super) fn finish_connect(&self, key: Key) -> Flow {
+    pub(super) fn finish_connect(&self, key: Key) -> LoopResult {
         let Some((request, result)) = self.with_stream(key, Entry::take_connect_result).flatten()
         else {
             return Ok(());
         };
-        self.run_callback(request.finish(result))?;
+        self.call_and_checkpoint(request.finish(result))?;
         // What was written meanwhile goes out now, or fails.
         self.with_stream(key, |entry| {
             if entry.outgoing.is_some() {

@@ -3,11 +3,11 @@
 use std::io;
 
 use super::{Entry, Stream};
+use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
 use crate::io::would_block;
 use crate::trace;
-use crate::uncaught::Flow;
 
 const READ_SIZE: usize = 64 * 1024;
 const MAX_READS_PER_POLL: usize = 32;
@@ -68,7 +68,7 @@ impl Entry {
 }
 
 impl EventLoop {
-    pub(super) fn read_stream(&self, key: Key) -> Flow {
+    pub(super) fn read_stream(&self, key: Key) -> LoopResult {
         let mut buffer = self.0.io.read_buffer.take();
         buffer.resize(READ_SIZE, 0);
         for _ in 0..MAX_READS_PER_POLL {
@@ -81,7 +81,7 @@ impl EventLoop {
                 Err(error) => Incoming::Error(error),
             };
             let put_back = |callback: &mut _| self.put_reader_back(key, callback);
-            self.run_borrowed(callback, |on_read| on_read(incoming), put_back)?;
+            self.call_repeating_and_checkpoint(callback, |on_read| on_read(incoming), put_back)?;
             if !filled_the_buffer {
                 break;
             }

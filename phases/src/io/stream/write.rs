@@ -6,11 +6,11 @@ use std::io;
 use rustix::io::Errno;
 
 use super::{Entry, Request, Stream};
+use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
 use crate::io::{closed, would_block};
 use crate::trace::Callback;
-use crate::uncaught::Flow;
 
 struct Write {
     bytes: Vec<u8>,
@@ -97,14 +97,14 @@ impl Entry {
 
 impl EventLoop {
     /// A write made by one of these callbacks is called back in a later round, not in this one.
-    pub(super) fn flush_stream(&self, key: Key) -> Flow {
+    pub(super) fn flush_stream(&self, key: Key) -> LoopResult {
         for _ in 0..self.with_stream(key, Entry::send_queued).unwrap_or(0) {
             if let Some(callback) = self.with_stream(key, Entry::next_finished_write).flatten() {
-                self.run_callback(callback)?;
+                self.call_and_checkpoint(callback)?;
             }
         }
         match self.with_stream(key, Entry::shut_down_if_drained).flatten() {
-            Some(callback) => self.run_callback(callback),
+            Some(callback) => self.call_and_checkpoint(callback),
             None => Ok(()),
         }
     }
