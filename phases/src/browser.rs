@@ -5,9 +5,9 @@
 
 mod frames;
 mod idle;
-mod mail;
+mod lifetime;
+mod mailbox;
 mod ports;
-mod quiet;
 mod rules;
 mod tasks;
 mod timers;
@@ -17,8 +17,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use self::idle::IdleDeadline;
+pub use self::lifetime::{Busy, Family};
 pub use self::ports::{Parcel, PortEnd, Queueing};
-pub use self::quiet::{Busy, Family};
 pub use self::tasks::{Priority, TaskSource};
 use crate::callback::{LoopResult, ignore_handled_throw};
 use crate::driver::{Reading, Wait};
@@ -41,8 +41,8 @@ struct State {
     frames: RefCell<frames::Frames>,
     idle: RefCell<idle::Idle>,
     ports: RefCell<ports::Ports>,
-    mail: mail::Mail,
-    quiet: RefCell<quiet::Quiet>,
+    mail: mailbox::Mail,
+    quiet: RefCell<lifetime::Quiet>,
     /// Of the running task, whose microtasks inherit it.
     nesting_level: Cell<u32>,
     checkpoints: Cell<u64>,

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 
 use super::Browser;
-use super::mail::Mailbox;
+use super::mailbox::Mailbox;
 use super::tasks::{Task, TaskSource};
 use crate::event_loop::EventLoop;
 use crate::io::lock;

@@ -4,10 +4,10 @@
 
 mod choices;
 mod clock;
+mod loopback;
 mod spin;
 mod tcp;
 mod transit;
-mod wires;
 
 use std::cell::{Cell, OnceCell, RefCell, RefMut};
 use std::fmt::Display;
@@ -21,8 +21,8 @@ use std::time::Duration;
 
 use self::choices::Choices;
 use self::clock::Clock;
+use self::loopback::{Content, Effect, Id, Packet, Wires};
 use self::transit::{Cargo, Transit};
-use self::wires::{Content, Effect, Id, Packet, Wires};
 use super::{
     Driver, Event, Job, JobResult, ListenSocket, Lookup, Readiness, Reading, Socket, Token, Wait,
 };

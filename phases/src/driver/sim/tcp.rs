@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustix::io::Errno;
 
 use super::World;
-use super::wires::{Content, ENDED, End, Id, Port, READABLE, WRITABLE};
+use super::loopback::{Content, ENDED, End, Id, Port, READABLE, WRITABLE};
 use crate::driver::{ListenSocket, Socket, SocketOption, Token};
 use crate::io::listener::ListenOptions;
 

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::choices::{Choices, Point};
-use super::wires::Packet;
+use super::loopback::Packet;
 use crate::driver::{Job, POOL_THREADS};
 use crate::simulation::Taken;
 
