@@ -15,7 +15,7 @@ pub mod disk {
 pub mod trace {
     pub use crate::trace::diagnostics::exit_report::ExitReport;
     pub use crate::trace::phase_log::{phase_style, printable};
-    pub use crate::trace::record::{Callback, DETAIL_TARGET, Record, impl_layer};
+    pub use crate::trace::record::{Callback, DETAIL_TARGET, Deadline, Record, impl_layer};
 }
 
 /// The search, for programs other than Rust closures.

@@ -3,6 +3,7 @@
 use super::host::Life::Once;
 use super::host::{End, Host, Kind, MICROTASK, Moment, Origin, Scene, Text, queued, unqueued};
 use super::recording::Queue;
+use phaseloop::phases::browser::Priority;
 
 /// The queue of all that is ready to run, and the one that shows what the last paint changed.
 pub(super) const TASKS: &str = "tasks";
@@ -40,8 +41,8 @@ const KINDS: &[Kind] = &[
     queued("", "task", "waiting", Once, "The browser does this in a task of its own."),
 ];
 
-/// What to show beside a task. `band` is its place in the loop's order of urgency.
-pub(super) fn task_note(kind: &Kind, band: u64) -> String {
+/// What to show beside a task: its source, and its priority unless that is the default.
+pub(super) fn task_note(kind: &Kind, priority: Option<&str>) -> String {
     let source = match kind.name {
         "timeout" | "interval" => "timer",
         "postTask" | "yield" => "scheduler",
@@ -50,10 +51,9 @@ pub(super) fn task_note(kind: &Kind, band: u64) -> String {
         "message" => "message",
         _ => "document",
     };
-    match band {
-        1 | 2 => format!("{source}, user-blocking"),
-        5 | 6 => format!("{source}, background"),
-        _ => source.into(),
+    match priority.filter(|&name| name != Priority::Visible.name()) {
+        Some(priority) => format!("{source}, {priority}"),
+        None => source.into(),
     }
 }
 

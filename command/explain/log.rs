@@ -5,18 +5,20 @@ use std::io;
 use std::rc::Rc;
 use std::time::Duration;
 
+use tracing_subscriber::layer::{Context, Layer};
 use tracing_subscriber::prelude::*;
 
 use crate::js::SimulatedScript;
 use crate::js::stdio::{Stdio, Stream};
 use crate::js::watch::{Observation, Watch};
 use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT};
-use phaseloop::internals::trace::{Record, impl_layer};
+use phaseloop::internals::trace::{Deadline, Record, impl_layer};
 use phaseloop::phases::EventLoop;
 use phaseloop::phases::simulation::Simulation;
 
 pub(super) enum Event {
     Loop(Record),
+    Deadline(Deadline),
     Engine(Observation),
     Print { stream: Stream, bytes: Vec<u8>, position: Option<(String, u32)> },
 }
@@ -81,12 +83,12 @@ pub(super) fn watch(
         limit: Cell::new(None),
     });
     LOGGER.set(Some(Rc::clone(&logger)));
-    let ending =
-        tracing::subscriber::with_default(tracing_subscriber::registry().with(Tap), || {
-            script.run_with(simulation, halt, logger.clone(), |launch| {
-                launch.state.push(logger.watch.clone());
-            })
-        });
+    let subscriber = tracing_subscriber::registry().with(Tap).with(DeadlineLayer);
+    let ending = tracing::subscriber::with_default(subscriber, || {
+        script.run_with(simulation, halt, logger.clone(), |launch| {
+            launch.state.push(logger.watch.clone());
+        })
+    });
     LOGGER.take();
     let was_halted = matches!(ending, Ending::Halted { .. });
     let limit = logger.limit.get().or(was_halted.then_some(Limit::Time));
@@ -105,6 +107,16 @@ impl Tap {
 }
 
 impl_layer!(Tap);
+
+struct DeadlineLayer;
+
+impl<S: tracing::Subscriber> Layer<S> for DeadlineLayer {
+    fn on_event(&self, event: &tracing::Event<'_>, _: Context<'_, S>) {
+        if let Some(deadline) = Deadline::from_event(event) {
+            with_logger(|logger| logger.add(Event::Deadline(deadline)));
+        }
+    }
+}
 
 impl Stdio for Logger {
     fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {

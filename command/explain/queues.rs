@@ -4,8 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::recording::{Entries, Entry, Queue, SHOWN_ENTRIES, Step};
 
-/// Lower ranks are shown first, and equal ones in the order they came.
-pub(super) type Rank = i64;
+/// Entries with lower ranks are shown first, and those with equal ranks in the order they were
+/// added. The second number only decides between ranks whose first numbers are equal.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Rank(pub u64, pub u64);
+
 type Position = (Rank, u64);
 
 #[derive(Default)]

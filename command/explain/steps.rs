@@ -5,6 +5,7 @@ mod callbacks;
 mod calls;
 mod jobs;
 mod tasks;
+mod timers;
 
 use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
@@ -13,10 +14,11 @@ use encoding_rs::{Decoder, UTF_8};
 
 use self::callbacks::Known;
 use self::calls::Calls;
+use self::timers::TimerWaits;
 use super::files::Files;
 use super::host::{End, Host, Moment, Origin, Scene};
 use super::log::{Event, Logged};
-use super::queues::Queues;
+use super::queues::{Queues, Rank};
 use super::recording::{Entry, Recording, Step};
 use crate::js::Script;
 use crate::js::stdio::Stream;
@@ -37,6 +39,7 @@ pub(super) struct Narrator<'a> {
     jobs: VecDeque<(Entry, Origin)>,
     /// The entry of each promise job that will run, as far as running it tells, oldest first.
     continuations: VecDeque<Option<jobs::Continuation>>,
+    timer_waits: TimerWaits,
     decoders: [Decoder; 2],
     last_id: u64,
     time: Duration,
@@ -44,8 +47,8 @@ pub(super) struct Narrator<'a> {
     phase: String,
     /// The kind of the last callback to have started in this phase.
     previous: Option<&'static str>,
-    /// The loop's id of the callback that has just ended, and when it began.
-    last_run: (u64, Duration),
+    /// The loop's id of the callback that ran last.
+    last_run: u64,
     throws: u64,
     follows_throw: bool,
     end: End,
@@ -68,13 +71,14 @@ impl<'a> Narrator<'a> {
             callbacks: HashMap::new(),
             jobs: VecDeque::new(),
             continuations: jobs::continuations(events),
+            timer_waits: TimerWaits::from_log(events),
             decoders: [(); 2].map(|()| UTF_8.new_decoder_without_bom_handling()),
             last_id: 0,
             time: Duration::ZERO,
             iteration: None,
             phase: "main".into(),
             previous: None,
-            last_run: (0, Duration::ZERO),
+            last_run: 0,
             throws: 0,
             follows_throw: false,
             end: End::RanDry,
@@ -89,6 +93,8 @@ impl<'a> Narrator<'a> {
             self.time = logged.time;
             match &logged.event {
                 Event::Loop(record) => self.hear_loop(record, logged.has_exited),
+                // `timer_waits` has read these already.
+                Event::Deadline(_) => {}
                 Event::Engine(observation) => self.hear_engine(observation),
                 Event::Print { stream, bytes, position } => self.print(*stream, bytes, position),
             }
@@ -126,7 +132,9 @@ impl<'a> Narrator<'a> {
             Record::Uncaught { error } => self.uncaught(error),
             Record::Delayed { index } => self.delay(*index),
             Record::Due { id, time } => self.note_due(*id, *time),
-            Record::Queued { id, band, age } => self.become_task(*id, *band, *age),
+            Record::Queued { id, priority, band, age } => {
+                self.become_task(*id, priority.as_deref(), Rank(*band, *age))
+            }
             Record::LongTask { took, frames_missed } => self.long_task(*took, *frames_missed),
             Record::Painted { change } => self.paint(change),
             _ => {}

@@ -5,6 +5,7 @@ mod handle;
 mod lists;
 
 use std::cell::RefMut;
+use std::time::Duration;
 
 pub use handle::Timer;
 pub(crate) use lists::Lists;
@@ -14,6 +15,7 @@ use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::driver::{Millis, Reading};
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
+use crate::trace;
 
 impl EventLoop {
     pub(crate) fn run_timers(&self) -> LoopResult {
@@ -77,8 +79,24 @@ impl EventLoop {
             (mode == Mode::Interval).then(|| self.read_clock(Reading::TimerStart { duration }));
         self.begin_call(|| callback.again());
         let spent = self.timers().end_run(timer, callback, next_start);
+        if next_start.is_some() {
+            self.trace_deadline(timer);
+        }
         self.drop_in_call(spent);
         self.end_call()
+    }
+
+    #[inline]
+    fn trace_deadline(&self, timer: Key) {
+        if trace::is_on() {
+            self.report_deadline(timer);
+        }
+    }
+
+    #[cold]
+    fn report_deadline(&self, timer: Key) {
+        let Some(deadline) = self.timers().deadline(timer) else { return };
+        trace::deadline(timer.id, self.since_start(Duration::from_millis(deadline)));
     }
 
     #[inline]

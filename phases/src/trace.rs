@@ -12,6 +12,7 @@ use tracing::{Level, debug, debug_span, trace, warn};
 use crate::event_loop::EventLoop;
 
 const TARGET: &str = "phaseloop";
+const DETAIL_TARGET: &str = "phaseloop::detail";
 
 thread_local! {
     static RUNNING_CALLBACK: RefCell<Option<(u64, Source)>> = const { RefCell::new(None) };
@@ -232,6 +233,11 @@ pub(crate) fn restarted(id: u64) {
     trace!(target: TARGET, id, "restarted");
 }
 
+/// A timer that was just set or restarted will be due at `time`.
+pub(crate) fn deadline(id: u64, time: Duration) {
+    trace!(target: DETAIL_TARGET, id, time_us = micros(time), "deadline");
+}
+
 /// A handle or request began or ceased to keep the loop alive.
 #[inline]
 pub(crate) fn hold(id: u64, keeps_alive: bool) {
@@ -241,7 +247,7 @@ pub(crate) fn hold(id: u64, keeps_alive: bool) {
 /// A job of the engine starts. It has no span, as the loop knows nothing about it.
 #[inline]
 pub(crate) fn engine_job() {
-    trace!(target: "phaseloop::detail", "job");
+    trace!(target: DETAIL_TARGET, "job");
 }
 
 #[inline]
@@ -263,8 +269,8 @@ pub(crate) fn delayed(index: usize) {
 
 /// A browser's task is ready to run. Chromium takes the lowest band, and in it the lowest age.
 #[inline]
-pub(crate) fn queued(id: u64, band: u8, age: u64) {
-    trace!(target: TARGET, id, band, age, "queued");
+pub(crate) fn queued(id: u64, priority: Option<&'static str>, band: u8, age: u64) {
+    trace!(target: TARGET, id, priority, band, age, "queued");
 }
 
 /// A browser's timer or delayed task will be queued at `time`.

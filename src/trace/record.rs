@@ -116,6 +116,8 @@ pub enum Record {
     },
     Queued {
         id: u64,
+        /// As `scheduler.postTask` names it. User input has none.
+        priority: Option<String>,
         band: u64,
         age: u64,
     },
@@ -180,6 +182,7 @@ impl Record {
             },
             Some("queued") => Self::Queued {
                 id: fields.count("id"),
+                priority: fields.take_text("priority"),
                 band: fields.count("band"),
                 age: fields.count("age"),
             },
@@ -199,6 +202,25 @@ impl Record {
             Some("uncaught") => Self::Uncaught { error: fields.take_string("error") },
             _ => Self::Note(fields.after(message)),
         }
+    }
+}
+
+/// When one of Node's timers will be due. This is a detail event, so it is not a [`Record`].
+#[derive(Clone, Copy, Debug)]
+pub struct Deadline {
+    pub id: u64,
+    pub time: Duration,
+}
+
+impl Deadline {
+    pub fn from_event(event: &Event<'_>) -> Option<Self> {
+        if event.metadata().target() != DETAIL_TARGET {
+            return None;
+        }
+        let mut fields = Fields::default();
+        event.record(&mut fields);
+        let (id, time) = (fields.count("id"), Duration::from_micros(fields.count("time_us")));
+        (fields.take_string("message") == "deadline").then_some(Self { id, time })
     }
 }
 

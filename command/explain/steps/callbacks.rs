@@ -1,8 +1,7 @@
 //! The steps of the loop's callbacks: scheduled, run, restarted, cancelled.
 
-use std::time::Duration;
-
 use super::Narrator;
+use super::timers::TimerWait;
 use crate::explain::host::{End, Kind, Life, Moment, Origin};
 use crate::explain::log::Event;
 use crate::explain::queues::Rank;
@@ -14,8 +13,7 @@ pub(super) struct Known {
     pub kind: &'static Kind,
     pub entry: Entry,
     origin: Origin,
-    delay_ms: Option<u64>,
-    due_ms: Option<u64>,
+    wait: Option<TimerWait>,
     keeps_alive: bool,
     has_run: bool,
 }
@@ -32,9 +30,9 @@ impl Known {
         }
     }
 
-    fn count_from(&mut self, start: Duration) {
-        self.due_ms = self.delay_ms.map(|delay| start.as_millis() as u64 + delay);
-        self.entry.note = self.due_ms.map(|due| format!("due at {due} ms"));
+    fn set_wait(&mut self, wait: Option<TimerWait>) {
+        self.wait = wait;
+        self.entry.note = wait.map(|wait| format!("due at {} ms", wait.due_ms));
     }
 }
 
@@ -46,8 +44,8 @@ impl Narrator<'_> {
 
     fn put_in_queue(&mut self, known: &Known) {
         let rank = match known.kind.life {
-            Life::OnceNewestFirst => -(known.entry.id as Rank),
-            _ => known.due_ms.unwrap_or(0) as Rank,
+            Life::OnceNewestFirst => Rank(u64::MAX - known.entry.id, 0),
+            _ => known.wait.map_or(Rank::default(), |wait| wait.rank),
         };
         if let Some(queue) = known.kind.queue {
             self.queues.add(queue, rank, known.entry.clone(), known.keeps_alive);
@@ -60,16 +58,9 @@ impl Narrator<'_> {
         let label = callback.label.clone().unwrap_or_else(|| unnamed.into());
         let at = self.files.at(&callback.file, callback.line as u32);
         let (entry, origin) = (Entry { id: self.new_id(), label, ..at }, self.origin());
-        let mut known = Known {
-            kind,
-            entry,
-            origin,
-            delay_ms,
-            due_ms: None,
-            keeps_alive: true,
-            has_run: false,
-        };
-        known.count_from(self.time_after_delays());
+        let mut known =
+            Known { kind, entry, origin, wait: None, keeps_alive: true, has_run: false };
+        known.set_wait(self.timer_waits.take_next(callback.id));
         self.put_in_queue(&known);
         self.callbacks.insert(callback.id, known.clone());
         self.hear_placing(callback.id);
@@ -87,7 +78,7 @@ impl Narrator<'_> {
         let Some(known) = self.callbacks.get_mut(&id) else { return };
         known.has_run = true;
         let known = known.clone();
-        self.last_run = (id, self.time);
+        self.last_run = id;
         let mut next = self.ahead.iter().map(|next| &next.event);
         let next = next.find(|event| !matches!(event, Event::Loop(Record::Run { .. })));
         match known.kind.life {
@@ -96,7 +87,13 @@ impl Narrator<'_> {
             _ => _ = self.queues.remove(known.entry.id),
         }
         let what = format!("{} runs", known.subject());
-        self.run_step(known.kind, what, &known.entry, &known.origin, known.due_ms);
+        self.run_step(
+            known.kind,
+            what,
+            &known.entry,
+            &known.origin,
+            known.wait.map(|wait| wait.due_ms),
+        );
     }
 
     pub(super) fn run_step(
@@ -121,8 +118,8 @@ impl Narrator<'_> {
     pub(super) fn restart(&mut self, id: u64) {
         let Some(mut known) = self.callbacks.remove(&id) else { return };
         let is_repeat =
-            self.last_run.0 == id && known.kind.name == "interval" && self.calls.is_empty();
-        known.count_from(if is_repeat { self.last_run.1 } else { self.time });
+            self.last_run == id && known.kind.name == "interval" && self.calls.is_empty();
+        known.set_wait(self.timer_waits.take_next(id));
         (known.origin, known.has_run) = (self.origin(), false);
         self.put_in_queue(&known);
         self.callbacks.insert(id, known.clone());

@@ -5,6 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use super::Narrator;
 use crate::explain::host::MICROTASK;
 use crate::explain::log::{Event, Logged};
+use crate::explain::queues::Rank;
 use crate::explain::recording::Entry;
 use crate::js::watch::{Job, Observation, Pause, Site};
 
@@ -70,7 +71,7 @@ impl Narrator<'_> {
         };
         (entry.id, entry.note) = (self.new_id(), note.map(Into::into));
         let kind = self.host.kind(MICROTASK);
-        self.queues.add(kind.queue.unwrap_or_default(), 0, entry.clone(), true);
+        self.queues.add(kind.queue.unwrap_or_default(), Rank::default(), entry.clone(), true);
         self.step(
             "scheduled",
             format!("The {} {} is queued", kind.noun, entry.label),

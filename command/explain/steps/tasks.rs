@@ -9,42 +9,47 @@ use crate::explain::queues::Rank;
 use crate::explain::recording::Entry;
 use phaseloop::internals::trace::Record;
 
-const AGE_BITS: u32 = 48;
-
 impl Narrator<'_> {
-    /// The loop says where a callback waits just after it says that there is one. The step that
-    /// tells of the callback should show both.
+    /// The loop reports where a callback waits just after it reports the callback. One step should
+    /// show both, so this reads ahead.
     pub(super) fn hear_placing(&mut self, id: u64) {
-        while let Some(Event::Loop(record)) = self.ahead.first().map(|next| &next.event) {
+        let mut has_passed_delay = false;
+        for next in self.ahead {
+            let Event::Loop(record) = &next.event else { return };
             match *record {
-                Record::Queued { id: next, band, age } if next == id => {
-                    self.place_task(id, band, age)
+                Record::Queued { id: next, ref priority, band, age } if next == id => {
+                    self.place_task(id, priority.as_deref(), Rank(band, age))
                 }
                 Record::Due { id: next, time } if next == id => self.note_due(id, time),
                 Record::Hold { id: next, keeps_alive: true } if next == id => {}
+                Record::Delayed { .. } => has_passed_delay = true,
                 _ => return,
             }
-            self.ahead = &self.ahead[1..];
+            // A delay needs a step of its own, so it and what follows it stay in the log.
+            if !has_passed_delay {
+                self.ahead = &self.ahead[1..];
+            }
         }
     }
 
-    fn place_task(&mut self, id: u64, band: u64, age: u64) {
+    fn place_task(&mut self, id: u64, priority: Option<&str>, rank: Rank) {
         let Some(known) = self.callbacks.get(&id) else { return };
-        let entry = Entry { note: Some(task_note(known.kind, band)), ..known.entry.clone() };
-        self.queues.add(TASKS, (band << AGE_BITS | age) as Rank, entry, true);
+        let entry = Entry { note: Some(task_note(known.kind, priority)), ..known.entry.clone() };
+        self.queues.add(TASKS, rank, entry, true);
     }
 
     pub(super) fn note_due(&mut self, id: u64, time: Duration) {
         let Some(known) = self.callbacks.get_mut(&id) else { return };
         known.entry.note = Some(format!("due at {} ms", time.as_micros() as f64 / 1e3));
         if let Some(queue) = known.kind.queue {
-            let rank = if queue == "idle" { 0 } else { time.as_micros() as Rank };
+            let rank =
+                if queue == "idle" { Rank::default() } else { Rank(time.as_micros() as u64, 0) };
             self.queues.add(queue, rank, known.entry.clone(), true);
         }
     }
 
-    pub(super) fn become_task(&mut self, id: u64, band: u64, age: u64) {
-        self.place_task(id, band, age);
+    pub(super) fn become_task(&mut self, id: u64, priority: Option<&str>, rank: Rank) {
+        self.place_task(id, priority, rank);
         let Some(known) = self.callbacks.get(&id).cloned() else { return };
         let rule = match known.kind.name {
             "message" => {
@@ -77,7 +82,7 @@ impl Narrator<'_> {
             self.queues.clear(SCREEN);
         }
         let entry = Entry { id: self.new_id(), label: change.to_owned(), ..Entry::default() };
-        self.queues.add(SCREEN, 0, entry, true);
+        self.queues.add(SCREEN, Rank::default(), entry, true);
         let rule = "A paint shows how things stand now; what was set and replaced since the last one is never seen.";
         self.step("paint", format!("Painted: {change}"), rule, &Entry::default());
     }

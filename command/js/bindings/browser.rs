@@ -17,11 +17,7 @@ fn millis(time: Duration) -> f64 {
 }
 
 fn priority(name: &str) -> Priority {
-    match name {
-        "user-blocking" => Priority::Blocking,
-        "background" => Priority::Background,
-        _ => Priority::Visible,
-    }
+    Priority::from_name(name).unwrap_or(Priority::Visible)
 }
 
 pub(super) fn define(exports: &Exports) -> Result {

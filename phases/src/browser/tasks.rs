@@ -88,6 +88,22 @@ impl Ages {
     }
 }
 
+impl Priority {
+    /// The name that scripts and traces use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Blocking => "user-blocking",
+            Self::Visible => "user-visible",
+            Self::Background => "background",
+        }
+    }
+
+    /// The priority that has this [`name`](Self::name).
+    pub fn from_name(name: &str) -> Option<Self> {
+        [Self::Blocking, Self::Visible, Self::Background].into_iter().find(|it| it.name() == name)
+    }
+}
+
 impl Band {
     fn of(priority: Priority, is_continuation: bool) -> Self {
         match (priority, is_continuation) {
@@ -97,6 +113,16 @@ impl Band {
             (Priority::Visible, false) => Self::Ordinary,
             (Priority::Background, true) => Self::BackgroundContinuation,
             (Priority::Background, false) => Self::Background,
+        }
+    }
+
+    /// User input goes ahead of every priority, and has none itself.
+    fn priority(self) -> Option<Priority> {
+        match self {
+            Self::Input => None,
+            Self::BlockingContinuation | Self::Blocking => Some(Priority::Blocking),
+            Self::VisibleContinuation | Self::Ordinary => Some(Priority::Visible),
+            Self::BackgroundContinuation | Self::Background => Some(Priority::Background),
         }
     }
 
@@ -165,7 +191,7 @@ impl Browser {
     }
 
     pub(super) fn place(&self, task: Task, age: u64) {
-        trace::queued(task.id, task.band as u8, age);
+        trace::queued(task.id, task.band.priority().map(Priority::name), task.band as u8, age);
         self.tasks().insert(task, age);
     }
 

@@ -87,7 +87,9 @@ impl EventLoop {
 
     fn add_timer(&self, id: u64, mode: Mode, duration: u32, callback: TimerCallback) -> Timer {
         let now = self.read_clock(Reading::TimerStart { duration });
-        Timer(self.timers().add(self.0.id, id, mode, duration, callback, now))
+        let key = self.timers().add(self.0.id, id, mode, duration, callback, now);
+        self.trace_deadline(key);
+        Timer(key)
     }
 }
 
@@ -107,6 +109,7 @@ impl Timer {
             let Some(duration) = event_loop.timers().duration_to_refresh(self.0) else { return };
             let now = event_loop.read_clock(Reading::TimerStart { duration });
             event_loop.timers().restart(self.0, now);
+            event_loop.trace_deadline(self.0);
         });
     }
 

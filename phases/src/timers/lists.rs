@@ -144,6 +144,10 @@ impl Lists {
         self.timers.remove(key)
     }
 
+    pub(super) fn deadline(&mut self, key: Key) -> Option<Millis> {
+        self.timers.get(key).map(|entry| entry.start + Millis::from(entry.duration))
+    }
+
     pub(super) fn has_ref(&mut self, key: Key) -> bool {
         self.timers.get(key).is_some_and(|entry| entry.referenced)
     }
