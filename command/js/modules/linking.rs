@@ -86,7 +86,8 @@ fn compile_module(name: &str) -> Result<*mut qjs::JSModuleDef> {
     Ok(record)
 }
 
-/// `settlers` holds the `resolve` and `reject` of the promise that `import()` gave.
+/// `settlers` holds the `resolve` and `reject` of the promise that `import()` returned. The engine
+/// documents it only as an opaque token.
 unsafe extern "C" fn import_dynamically(
     ctx: *mut qjs::JSContext,
     importer: *const c_char,
