@@ -15,9 +15,10 @@ const BYTECODE: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/builtins.
 #[derive(Default)]
 struct Loaded(RefCell<HashMap<String, Object>>);
 
-/// The names that scripts can require: every file under `lib/node/`.
+/// The names that scripts can require: the files under `lib/node/`, except those in `internal/`.
 pub(super) fn public_names() -> impl Iterator<Item = &'static str> {
-    BYTECODE.iter().filter_map(|(name, _)| name.strip_prefix("node/"))
+    let names = BYTECODE.iter().filter_map(|(name, _)| name.strip_prefix("node/"));
+    names.filter(|name| !name.starts_with("internal/"))
 }
 
 /// `name` is a path under `lib/`, or `native:` and the name of a binding.

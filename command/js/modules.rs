@@ -1,4 +1,4 @@
-//! The engine's side of loading code. What a specifier means is decided in `lib/internal/modules/`.
+//! The engine's side of loading code. Specifiers are resolved in `lib/node/internal/modules/`.
 
 pub(super) mod compile;
 pub(super) mod files;

@@ -60,7 +60,7 @@ pub(crate) struct Launch {
 impl Launch {
     pub fn new(script: Script, stdio: Rc<dyn Stdio>) -> Self {
         Self {
-            hooks: if script.host == Host::Node { "internal/host" } else { "browser/host" },
+            hooks: if script.host == Host::Node { "node/internal/host" } else { "browser/host" },
             script,
             stdio,
             heap_limit: DEFAULT_HEAP_LIMIT,

@@ -55,7 +55,7 @@ pub(super) fn with_reserve<R>(ctx: &Ctx, action: impl FnOnce() -> R) -> R {
 /// name for `subject`.
 fn describe(subject: impl IntoJs<'static>) -> (String, u32, String) {
     let realm = realm::current();
-    let ask = || realm.call_builtin("internal/stack", "describe", (subject,));
+    let ask = || realm.call_builtin("shared/stack", "describe", (subject,));
     let described = with_reserve(&realm.ctx, ask).map_err(|error| realm.caught(error));
     described.map_or_else(|_| Default::default(), |List(parts)| parts)
 }
@@ -83,7 +83,7 @@ pub(super) struct Position {
 
 pub(super) fn position() -> Option<Position> {
     let realm = realm::current();
-    let ask = || realm.call_builtin("internal/stack", "position", ());
+    let ask = || realm.call_builtin("shared/stack", "position", ());
     let List((file, line, column)) =
         with_reserve(&realm.ctx, ask).map_err(|error| realm.caught(error)).ok()?;
     (line > 0).then_some(Position { file, line, column })
@@ -93,7 +93,7 @@ pub(super) fn position() -> Option<Position> {
 pub(super) fn make_empty_calls(count: u64) {
     let realm = realm::current();
     for _ in 0..count {
-        let call = || realm.call_builtin::<()>("internal/stack", "doNothing", ());
+        let call = || realm.call_builtin::<()>("shared/stack", "doNothing", ());
         drop(with_reserve(&realm.ctx, call).map_err(|error| realm.caught(error)));
     }
 }

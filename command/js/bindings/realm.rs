@@ -54,7 +54,7 @@ pub(super) fn fail_if_exited() -> Result {
 /// The formatter is native, since a script's function cannot be called once the stack is full.
 fn set_stack_formatter(ctx: Ctx, error_class: Function) -> Result {
     let format = |ctx: Ctx, error: Value, frames: Value| -> Result<Value> {
-        let format = || realm::current().call_builtin("internal/stack", "format", (error, frames));
+        let format = || realm::current().call_builtin("shared/stack", "format", (error, frames));
         stack::with_reserve(&ctx, format)
     };
     error_class.set("prepareStackTrace", Function::new(ctx, format)?)

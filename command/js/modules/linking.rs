@@ -1,4 +1,4 @@
-//! Passes the engine's questions about ES modules on to `lib/internal/modules/`.
+//! Passes the engine's questions about ES modules on to `lib/node/internal/modules/`.
 
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_void};
@@ -12,7 +12,7 @@ use super::compile::{Goal, compile, own};
 use crate::js::realm::{self, throw_if_failed};
 use crate::js::{Ctx, Function, Object, Result, Value};
 
-const GRAPH: &str = "internal/modules/graph";
+const GRAPH: &str = "node/internal/modules/graph";
 /// Stack traces leave out files whose names have this prefix.
 const BUILTIN_PREFIX: &str = "phaseloop:";
 
@@ -102,7 +102,7 @@ unsafe extern "C" fn import_dynamically(
     };
     throw_if_failed(settlers.and_then(|settlers: Value| {
         let arguments = (specifier, importer, attributes?, settlers);
-        realm::current().call_builtin("internal/modules/esm", "importDynamically", arguments)
+        realm::current().call_builtin("node/internal/modules/esm", "importDynamically", arguments)
     }));
 }
 

@@ -6,7 +6,7 @@ use rquickjs::qjs;
 use super::{Job, Site, Watch, insertions, instrument, names};
 use crate::js::{Value, realm, stack};
 
-pub(super) const HELPER: &str = "internal/watch";
+pub(super) const HELPER: &str = "shared/instrumentation";
 const BUILTIN_PREFIX: &str = "phaseloop:";
 
 /// The functions that the engine makes for promises.

@@ -82,7 +82,7 @@ pub(super) fn run(plan: Plan, on_exit: WakeupSender) -> i32 {
 
     let inside = Rc::new(Inside { id, parent, setup: Cell::new(Some(setup)) });
     let launch = Launch {
-        hooks: "internal/messaging/worker-host",
+        hooks: "node/internal/messaging/worker-host",
         heap_limit,
         on_interrupt: Some(stop.on_interrupt()),
         state: vec![inside.clone(), Rc::new(thread_ids), Rc::new(broadcasts)],

@@ -2,7 +2,7 @@
 
 const { noteNews } = require('native:browser');
 const realm = require('native:realm');
-const { createConsole } = require('../internal/console/methods');
+const { createConsole } = require('../shared/console/methods');
 
 /** @param {1 | 2} fd */
 function outlet(fd) {

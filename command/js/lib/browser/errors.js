@@ -1,7 +1,7 @@
 // The error, unhandledrejection and rejectionhandled events. Nothing here ends the run.
 
 const realm = require('native:realm');
-const { describe, placeOf } = require('../internal/crash-report');
+const { describe, placeOf } = require('../shared/crash-report');
 const { trusted } = require('../web/event');
 const { dispatchOnStack, fire } = require('./dispatch');
 const { ErrorEvent, PromiseRejectionEvent } = require('./error-events');
@@ -15,7 +15,7 @@ const { ErrorEvent, PromiseRejectionEvent } = require('./error-events');
 /** @type {(thrown: unknown, lead: string) => void} */
 function print(thrown, lead) {
   realm.write(2, describe(thrown, 'browser', lead));
-  if (realm.isSimulated) require('../internal/simulated').noteFatal(thrown);
+  if (realm.isSimulated) require('../shared/simulated').noteFatal(thrown);
 }
 
 /** @type {(details: Details) => void} */

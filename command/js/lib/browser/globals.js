@@ -1,9 +1,9 @@
 // The globals of a window. Those that a worker has too are in scope.js.
 
-const { defineLazy } = require('../internal/lazy');
-const { declareMissing } = require('../internal/missing');
-const { EventTarget, defineEventHandler } = require('../web/events');
-const { becomeGlobal, declareMissingObjects } = require('./scope');
+const { defineLazy } = require('../shared/lazy');
+const { declareMissing } = require('../shared/unsupported');
+const { EventTarget, defineEventHandler } = require('../web/event-target');
+const { becomeGlobal, declareMissingObjects } = require('./global-scope');
 
 class Window extends EventTarget {
   constructor() {

@@ -2,4 +2,4 @@
 
 require('./globals');
 
-module.exports = { ...require('./scope').hooks, main: () => require('./page').load() };
+module.exports = { ...require('./global-scope').hooks, main: () => require('./page').load() };

@@ -2,7 +2,7 @@
 
 const { checkpoint, clicks, queueDomTask, whenQuiet } = require('native:browser');
 const realm = require('native:realm');
-const { listenersOf } = require('../web/events');
+const { listenersOf } = require('../web/event-target');
 
 const page = { readyState: 'loading', hasDocument: false };
 

@@ -1,7 +1,7 @@
 // The `performance` of a page or a worker.
 
 const { now } = require('native:realm');
-const { EventTarget } = require('../web/events');
+const { EventTarget } = require('../web/event-target');
 const { defineInterface, illegalConstructor } = require('../web/interface');
 
 /** @type {number | undefined} */
@@ -29,11 +29,11 @@ class Performance extends EventTarget {
 /** @type {any} */
 const { prototype } = Performance;
 /** @type {() => any} */
-const timeline = () => require('../internal/perf/timeline');
+const timeline = () => require('../web/performance-timeline');
 for (const name of 'mark measure clearMarks clearMeasures getEntries getEntriesByName getEntriesByType'.split(' ')) {
   prototype[name] = (/** @type {unknown[]} */ ...args) => timeline()[name](...args);
 }
 defineInterface(Performance, 'timeOrigin');
-require('../internal/missing').declareMissingValues(prototype, 'performance', 'timing navigation memory eventCounts');
+require('../shared/unsupported').declareMissingValues(prototype, 'performance', 'timing navigation memory eventCounts');
 
 module.exports = { Performance, performance: Reflect.construct(EventTarget, [], Performance) };

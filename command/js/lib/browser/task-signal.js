@@ -1,7 +1,7 @@
 // TaskController and TaskSignal, and the scheduler's tasks that wait on a signal.
 
 const { AbortController, AbortSignal, beforeAbortEvent } = require('../web/abort');
-const { Event, defineEventHandler, trusted } = require('../web/events');
+const { Event, defineEventHandler, trusted } = require('../web/event-target');
 const { defineInterface, invalidThis } = require('../web/interface');
 
 /** @typedef {import('native:browser').Priority} Priority */

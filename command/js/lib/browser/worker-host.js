@@ -3,10 +3,10 @@
 const native = require('native:messaging');
 const { runScript } = require('native:modules');
 const realm = require('native:realm');
-const { defineLazy } = require('../internal/lazy');
+const { defineLazy } = require('../shared/lazy');
 const { serialize } = require('../web/clone/serialize');
-const { EventTarget } = require('../web/events');
-const { becomeGlobal, hooks } = require('./scope');
+const { EventTarget } = require('../web/event-target');
+const { becomeGlobal, hooks } = require('./global-scope');
 const { setErrorReporter } = require('./errors');
 const { requireMessage, transferListOf } = require('./messaging/arguments');
 const { receive, send } = require('./messaging/ports');
@@ -54,7 +54,7 @@ Object.assign(globalThis, { name, postMessage, close, importScripts });
 defineLazy(globalThis, { WorkerGlobalScope: () => WorkerGlobalScope, location: makeLocation }, false);
 
 setErrorReporter((/** @type {any} */ { error, ...details }) => {
-  const text = details.text ?? require('../internal/crash-report').describe(error, 'browser', 'Uncaught ');
+  const text = details.text ?? require('../shared/crash-report').describe(error, 'browser', 'Uncaught ');
   native.postError(owner, serialize({ ...details, text }).data);
 });
 

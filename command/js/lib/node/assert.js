@@ -1,12 +1,12 @@
 // node:assert. An assertion that holds loads neither `inspect` nor the messages.
 
 const { classOf } = require('native:inspect');
-const { AssertionError, failure } = require('../internal/assert/error');
-const { declareMissing } = require('../internal/missing');
+const { AssertionError, failure } = require('./internal/assert/error');
+const { declareMissing } = require('../shared/unsupported');
 
-const errors = () => require('../internal/errors');
+const errors = () => require('../shared/errors');
 /** @param {unknown} value */
-const inspect = (value) => require('../internal/inspect').inspect(value);
+const inspect = (value) => require('../shared/inspect').inspect(value);
 
 /** @typedef {(actual: any, expected: any) => boolean} Relation */
 
@@ -16,7 +16,7 @@ function ok(...args) {
   if (actual) return;
   const details = { actual, expected: true, operator: '==', message };
   if (args.length === 0) throw failure(details, 'No value argument passed to `assert.ok()`');
-  const call = require('../internal/assert/call-text').failingCall();
+  const call = require('./internal/assert/call-text').failingCall();
   throw failure(details, call && `The expression evaluated to a falsy value:\n\n  ${call}\n`);
 }
 
@@ -36,8 +36,8 @@ function comparison(name, holds, operator = name) {
 
 /** @type {Relation} */
 const looselyEqual = (a, b) => a == b || Object.is(a, b);
-/** @type {(mode: import('../internal/assert/equality').Mode) => Relation} */
-const deeply = (mode) => (a, b) => require('../internal/assert/equality').isDeepEqual(a, b, mode);
+/** @type {(mode: import('./internal/assert/equality').Mode) => Relation} */
+const deeply = (mode) => (a, b) => require('./internal/assert/equality').isDeepEqual(a, b, mode);
 /** @type {(relation: Relation) => Relation} */
 const not = (relation) => (a, b) => !relation(a, b);
 
@@ -79,7 +79,7 @@ const methods = {
   partialDeepStrictEqual: comparison('partialDeepStrictEqual', deeply('partial')),
   match: matcher('match', true, 'did not match'),
   doesNotMatch: matcher('doesNotMatch', false, 'was expected to not match'),
-  ...require('../internal/assert/throws'),
+  ...require('./internal/assert/throws'),
 };
 
 /** @param {unknown[]} args */

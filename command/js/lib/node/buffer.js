@@ -1,11 +1,11 @@
 // Buffer: how one is made. Its methods are in internal/buffer.
 
 const native = require('native:bytes');
-const { bytesOf, codecFor, findCodec, isArrayBuffer, utf8 } = require('../internal/buffer/codecs');
-const { Bytes, MAX_LENGTH, checkBytes, checkIndex, outOfBounds } = require('../internal/buffer/bytes');
-const { declareMissing } = require('../internal/missing');
+const { bytesOf, codecFor, findCodec, isArrayBuffer, utf8 } = require('../shared/codecs');
+const { Bytes, MAX_LENGTH, checkBytes, checkIndex, outOfBounds } = require('./internal/buffer/methods');
+const { declareMissing } = require('../shared/unsupported');
 
-const errors = () => require('../internal/errors');
+const errors = () => require('../shared/errors');
 
 /** The engine's limit. */
 const MAX_STRING_LENGTH = 2 ** 30 - 1;
@@ -20,7 +20,7 @@ Object.setPrototypeOf(Buffer, Uint8Array);
 Buffer.prototype = Bytes.prototype;
 Object.defineProperty(Bytes.prototype, 'constructor', { value: Buffer });
 Object.defineProperty(Buffer, Symbol.species, { value: Bytes, configurable: true });
-require('../internal/buffer/numbers').install(Bytes.prototype);
+require('./internal/buffer/numbers').install(Bytes.prototype);
 
 /** @param {any} size */
 function allocate(size) {

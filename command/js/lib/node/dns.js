@@ -1,7 +1,7 @@
-const { defineLazy } = require('../internal/lazy');
-const { declareMissing } = require('../internal/missing');
-const { lookup: lookUpHost } = require('../internal/net/lookup');
-const { validateFunction } = require('../internal/validate');
+const { defineLazy } = require('../shared/lazy');
+const { declareMissing } = require('../shared/unsupported');
+const { lookup: lookUpHost } = require('./internal/net/lookup');
+const { validateFunction } = require('../shared/validate');
 
 /**
  * @param {string} hostname

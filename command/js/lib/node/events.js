@@ -1,6 +1,6 @@
 // EventEmitter. Every script loads this, as `process` is one, so all but the core is in internal/events.
 
-const { defineLazy } = require('../internal/lazy');
+const { defineLazy } = require('../shared/lazy');
 
 /** @typedef {string | symbol} Name */
 /** @typedef {((...args: any[]) => unknown) & { listener?: Function }} Listener */
@@ -9,9 +9,9 @@ const errorMonitor = Symbol('events.errorMonitor');
 const captures = Symbol('kCapture');
 let defaultMaxListeners = 10;
 
-const validate = () => require('../internal/validate');
-const trouble = () => require('../internal/events/trouble');
-const statics = () => require('../internal/events/statics');
+const validate = () => require('../shared/validate');
+const trouble = () => require('./internal/events/errors');
+const statics = () => require('./internal/events/statics');
 
 /**
  * A plain function, since packages inherit with `EventEmitter.call(this)`.
@@ -232,8 +232,8 @@ Object.defineProperties(EventEmitter, {
 });
 
 defineLazy(EventEmitter, {
-  once: () => require('../internal/events/once').once,
-  on: () => require('../internal/events/on').on,
+  once: () => require('./internal/events/once').once,
+  on: () => require('./internal/events/on').on,
   addAbortListener: () => statics().addAbortListener,
   getEventListeners: () => statics().getEventListeners,
   getMaxListeners: () => statics().getMaxListeners,

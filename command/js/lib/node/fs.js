@@ -1,20 +1,20 @@
 // node:fs. Each operation is described once, under internal/fs.
 
-const { toPath } = require('../internal/fs/arguments');
-const descriptors = require('../internal/fs/descriptors');
-const { callbackForm, syncForm } = require('../internal/fs/forms');
-const { nativeRealpath, ...paths } = { ...require('../internal/fs/paths') };
-const { defineLazy } = require('../internal/lazy');
-const { declareMissing } = require('../internal/missing');
+const { toPath } = require('./internal/fs/arguments');
+const descriptors = require('./internal/fs/descriptors');
+const { callbackForm, syncForm } = require('./internal/fs/forms');
+const { nativeRealpath, ...paths } = { ...require('./internal/fs/paths') };
+const { defineLazy } = require('../shared/lazy');
+const { declareMissing } = require('../shared/unsupported');
 
 const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
 
 /** @type {Record<string, any>} */
-const fs = { constants: require('../internal/fs/constants') };
+const fs = { constants: require('./internal/fs/constants') };
 module.exports = fs;
 
 const operations = {
-  ...paths, ...descriptors, ...require('../internal/fs/contents'), ...require('../internal/fs/directories'),
+  ...paths, ...descriptors, ...require('./internal/fs/whole-file'), ...require('./internal/fs/directories'),
 };
 for (const [name, operation] of Object.entries(operations)) {
   fs[name] = callbackForm(name, operation);
@@ -51,7 +51,7 @@ fs.close = function close(fd, callback = throwIfFailed) {
 
 /** @type {(path: unknown, callback: (exists: boolean) => void) => void} */
 fs.exists = function exists(path, callback) {
-  require('../internal/validate').validateFunction(callback, 'cb');
+  require('../shared/validate').validateFunction(callback, 'cb');
   try {
     toPath(path);
   } catch {
@@ -73,18 +73,18 @@ fs.existsSync = function existsSync(path) {
   }
 };
 
-const streams = () => require('../internal/fs/streams');
+const streams = () => require('./internal/fs/streams');
 
 /** @type {(path: unknown, options?: unknown) => unknown} */
 fs.createReadStream = (path, options) => new fs.ReadStream(path, options);
 /** @type {(path: unknown, options?: unknown) => unknown} */
 fs.createWriteStream = (path, options) => new fs.WriteStream(path, options);
-fs._toUnixTimestamp = require('../internal/fs/arguments').toSeconds;
+fs._toUnixTimestamp = require('./internal/fs/arguments').toSeconds;
 
 defineLazy(fs, {
   promises: () => require('./fs/promises'),
-  Dirent: () => require('../internal/fs/stats').Dirent,
-  Stats: () => require('../internal/fs/stats').Stats,
+  Dirent: () => require('./internal/fs/stats').Dirent,
+  Stats: () => require('./internal/fs/stats').Stats,
   ReadStream: () => streams().ReadStream,
   WriteStream: () => streams().WriteStream,
   FileReadStream: () => streams().ReadStream,

@@ -1,13 +1,13 @@
-const { Module, makeRequire } = require('../internal/modules/commonjs');
-const { NODE_NAMES, isBuiltin } = require('../internal/modules/builtins');
-const { declareMissing } = require('../internal/missing');
+const { Module, makeRequire } = require('./internal/modules/commonjs');
+const { NODE_NAMES, isBuiltin } = require('./internal/modules/builtins');
+const { declareMissing } = require('../shared/unsupported');
 
 /** @param {any} filename An absolute path or a `file:` URL. */
 function createRequire(filename) {
   const isUrl = String(filename?.href ?? filename).startsWith('file:');
   if (!isUrl && !(typeof filename === 'string' && filename.startsWith('/'))) {
     const reason = 'must be a file URL object, file URL string, or absolute path string';
-    throw require('../internal/errors').invalidArgValue('filename', filename, reason);
+    throw require('../shared/errors').invalidArgValue('filename', filename, reason);
   }
   const path = isUrl ? require('./url').fileURLToPath(filename) : filename;
   const file = path.endsWith('/') ? `${path}noop.js` : path;
@@ -19,7 +19,7 @@ module.exports = Object.assign(Module, {
   builtinModules: Object.freeze([...NODE_NAMES]),
   createRequire,
   isBuiltin,
-  _nodeModulePaths: (/** @type {string} */ folder) => require('../internal/modules/files').searchPaths(folder),
+  _nodeModulePaths: (/** @type {string} */ folder) => require('./internal/modules/files').searchPaths(folder),
 });
 declareMissing(Module, 'module', `
   _debug _findPath _initPaths _load _preloadModules _resolveFilename _resolveLookupPaths enableCompileCache

@@ -1,12 +1,12 @@
 // node:net, for TCP.
 
-const { defineLazy } = require('../internal/lazy');
-const { declareMissing } = require('../internal/missing');
-const { isIP, isIPv4, isIPv6, toOptions } = require('../internal/net/addresses');
-const { defaults, toAttemptTimeout } = require('../internal/net/dial');
-const { Server } = require('../internal/net/server');
-const { Socket } = require('../internal/net/socket');
-const { validateBoolean } = require('../internal/validate');
+const { defineLazy } = require('../shared/lazy');
+const { declareMissing } = require('../shared/unsupported');
+const { isIP, isIPv4, isIPv6, toOptions } = require('./internal/net/addresses');
+const { defaults, toAttemptTimeout } = require('./internal/net/connect');
+const { Server } = require('./internal/net/server');
+const { Socket } = require('./internal/net/socket');
+const { validateBoolean } = require('../shared/validate');
 
 /** @param {any[]} args */
 function connect(...args) {
@@ -35,7 +35,7 @@ module.exports = {
   },
 };
 defineLazy(module.exports, {
-  BlockList: () => require('../internal/net/block-list').BlockList,
-  SocketAddress: () => require('../internal/net/socket-address').SocketAddress,
+  BlockList: () => require('./internal/net/block-list').BlockList,
+  SocketAddress: () => require('./internal/net/socket-address').SocketAddress,
 });
 declareMissing(module.exports, 'net', 'BoundSocket');

@@ -1,14 +1,14 @@
 // node:os: what scripts ask in order to find their way about.
 
-const { defineLazy } = require('../internal/lazy');
-const { declareMissing, unsupported } = require('../internal/missing');
+const { defineLazy } = require('../shared/lazy');
+const { declareMissing, unsupported } = require('../shared/unsupported');
 const process = require('./process');
 
 /** @type {Record<string, string>} */
 const SYSTEM_NAMES = { linux: 'Linux', darwin: 'Darwin', freebsd: 'FreeBSD', netbsd: 'NetBSD', openbsd: 'OpenBSD' };
 
 function constants() {
-  const { describeErrno } = require('../internal/errors');
+  const { describeErrno } = require('../shared/errors');
   const errno = Object.create(null);
   for (const number of require('native:errno').numbers()) errno[describeErrno(number)[0]] = -number;
   return { errno, signals: Object.freeze(Object.assign(Object.create(null), require('native:process').signals())) };

@@ -1,7 +1,7 @@
 // node:path, for POSIX.
 
-const { declareMissing } = require('../internal/missing');
-const { validateObject, validateString } = require('../internal/validate');
+const { declareMissing } = require('../shared/unsupported');
+const { validateObject, validateString } = require('../shared/validate');
 
 /**
  * The names in a path, with `.` and `..` worked out. Only a relative path can climb above its start.

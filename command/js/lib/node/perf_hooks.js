@@ -1,12 +1,12 @@
 // Many scripts want only `performance.now`, so the rest is in internal/perf.
 
 const { now } = require('native:realm');
-const { defineLazy } = require('../internal/lazy');
-const { declareMissing } = require('../internal/missing');
+const { defineLazy } = require('../shared/lazy');
+const { declareMissing } = require('../shared/unsupported');
 
 /** @type {() => any} */
-const timeline = () => require('../internal/perf/timeline');
-const histogram = () => require('../internal/perf/histogram');
+const timeline = () => require('../web/performance-timeline');
+const histogram = () => require('./internal/histogram');
 
 /** @typedef {{ idle: number, active: number, utilization: number }} Utilization */
 
@@ -45,7 +45,7 @@ class Performance {
   }
 
   get nodeTiming() {
-    throw require('../internal/missing').unsupported('performance.nodeTiming');
+    throw require('../shared/unsupported').unsupported('performance.nodeTiming');
   }
 
   get [Symbol.toStringTag]() {
@@ -79,6 +79,6 @@ declareMissing(hooks, 'perf_hooks', `
 `);
 Object.defineProperty(hooks, 'constants', {
   get() {
-    throw require('../internal/missing').unsupported('perf_hooks.constants');
+    throw require('../shared/unsupported').unsupported('perf_hooks.constants');
   },
 });

@@ -1,9 +1,9 @@
 const native = require('native:process');
 const realm = require('native:realm');
 const EventEmitter = require('./events');
-const { defineLazy } = require('../internal/lazy');
-const { declareMissing, declareMissingValues } = require('../internal/missing');
-const { nextTick } = require('../internal/ticks');
+const { defineLazy } = require('../shared/lazy');
+const { declareMissing, declareMissingValues } = require('../shared/unsupported');
+const { nextTick } = require('./internal/ticks');
 
 /** The release whose behaviour phaseloop follows. */
 const NODE_VERSION = '24.24.0';
@@ -15,10 +15,10 @@ const NODE_NAMES = { macos: 'darwin', x86_64: 'x64', aarch64: 'arm64', x86: 'ia3
 const process = new (class process extends EventEmitter {})();
 module.exports = process;
 
-const surroundings = () => require('../internal/process/surroundings');
-const resources = () => require('../internal/process/resources');
-const signals = () => require('../internal/process/signals');
-const uncaught = () => require('../internal/process/uncaught');
+const surroundings = () => require('./internal/process/environment');
+const resources = () => require('./internal/process/resources');
+const signals = () => require('./internal/process/signals');
+const uncaught = () => require('./internal/process/uncaught');
 
 Object.defineProperty(process, Symbol.toStringTag, { value: 'process', writable: true, configurable: true });
 Object.assign(process, {
@@ -39,8 +39,8 @@ Object.assign(process, {
   _rawDebug: (...values) => void realm.write(2, `${require('./util').format(...values)}\n`),
   /** @param {string} id */
   getBuiltinModule(id) {
-    require('../internal/validate').validateString(id, 'id');
-    const { isBuiltin, load } = require('../internal/modules/builtins');
+    require('../shared/validate').validateString(id, 'id');
+    const { isBuiltin, load } = require('./internal/modules/builtins');
     return isBuiltin(id) ? load(id) : undefined;
   },
 });
@@ -60,10 +60,10 @@ defineLazy(process, {
   getActiveResourcesInfo: () => resources().getActiveResourcesInfo,
   ref: () => resources().ref,
   unref: () => resources().unref,
-  stdout: () => require('../internal/process/stdio').makeStream(1),
-  stderr: () => require('../internal/process/stdio').makeStream(2),
+  stdout: () => require('./internal/process/stdio').makeStream(1),
+  stderr: () => require('./internal/process/stdio').makeStream(2),
   kill: () => signals().kill,
-  emitWarning: () => require('../internal/process/warnings').emitWarning,
+  emitWarning: () => require('./internal/process/warnings').emitWarning,
   setUncaughtExceptionCaptureCallback: () => uncaught().setCaptureCallback,
   hasUncaughtExceptionCaptureCallback: () => uncaught().hasCaptureCallback,
 });
@@ -74,11 +74,11 @@ declareMissing(process, 'process', `
   setgroups setSourceMapsEnabled setuid threadCpuUsage
 `);
 
-require('../internal/process/exit').install(process);
+require('./internal/process/exit').install(process);
 
 /** @param {unknown} name */
 const isSignal = (name) => typeof name === 'string' && name.startsWith('SIG');
 
 process.on('newListener', (/** @type {string} */ name) => isSignal(name) && signals().watch(name));
 process.on('removeListener', (/** @type {string} */ name) => isSignal(name) && signals().unwatchIfUnheard(name));
-process.on('warning', (/** @type {Error} */ warning) => require('../internal/process/warnings').print(warning));
+process.on('warning', (/** @type {Error} */ warning) => require('./internal/process/warnings').print(warning));

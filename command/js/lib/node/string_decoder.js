@@ -1,6 +1,6 @@
 // StringDecoder: decodes chunks, and holds back the bytes of a character that is not complete.
 
-const { bytesOf, codecFor, continuesUtf8 } = require('../internal/buffer/codecs');
+const { bytesOf, codecFor, continuesUtf8 } = require('../shared/codecs');
 
 const NOTHING = new Uint8Array();
 const held = Symbol('held');
@@ -40,7 +40,7 @@ const StringDecoder = function StringDecoder(/** @type {unknown} */ encoding) {
 StringDecoder.prototype.write = function write(chunk) {
   if (typeof chunk === 'string') return chunk;
   if (!ArrayBuffer.isView(chunk)) {
-    throw require('../internal/errors').invalidArgType('buf', ['Buffer', 'TypedArray', 'DataView'], chunk);
+    throw require('../shared/errors').invalidArgType('buf', ['Buffer', 'TypedArray', 'DataView'], chunk);
   }
   let bytes = /** @type {Uint8Array} */ (bytesOf(chunk));
   if (this[held].length > 0) {

@@ -1,5 +1,5 @@
-const { defineLazy } = require('../internal/lazy');
-const timers = require('../internal/timers');
+const { defineLazy } = require('../shared/lazy');
+const timers = require('./internal/timers');
 
 const { setTimeout, clearTimeout, setImmediate, clearImmediate, setInterval, clearInterval } = timers;
 

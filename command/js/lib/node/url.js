@@ -1,8 +1,8 @@
 const { URL, URLSearchParams } = require('../web/url');
-const { toPath, toUrl } = require('../internal/modules/file-url');
-const { declareMissing, unsupported } = require('../internal/missing');
+const { toPath, toUrl } = require('../shared/file-url');
+const { declareMissing, unsupported } = require('../shared/unsupported');
 
-const errors = () => require('../internal/errors');
+const errors = () => require('../shared/errors');
 
 /** @param {{ windows?: boolean }} [options] */
 function refuseWindows(options) {
@@ -27,7 +27,7 @@ function fileURLToPath(url, options) {
 /** @type {(path: string, options?: { windows?: boolean }) => object} */
 function pathToFileURL(path, options) {
   refuseWindows(options);
-  require('../internal/validate').validateString(path, 'path');
+  require('../shared/validate').validateString(path, 'path');
   const resolved = /** @type {any} */ (require('./path')).resolve(path);
   return new URL(toUrl(path.endsWith('/') && resolved !== '/' ? `${resolved}/` : resolved));
 }

@@ -1,12 +1,12 @@
 // node:util. The larger parts load on first use.
 
-const { formatValues } = require('../internal/format');
-const { defineLazy } = require('../internal/lazy');
-const { declareMissing } = require('../internal/missing');
-const { callbackify, promisify } = require('../internal/util/promisify');
-const { validateAbortSignal, validateNumber, validateObject, validateString } = require('../internal/validate');
+const { formatValues } = require('../shared/format');
+const { defineLazy } = require('../shared/lazy');
+const { declareMissing } = require('../shared/unsupported');
+const { callbackify, promisify } = require('./internal/util/promisify');
+const { validateAbortSignal, validateNumber, validateObject, validateString } = require('../shared/validate');
 
-const errors = () => require('../internal/errors');
+const errors = () => require('../shared/errors');
 
 /** @param {unknown[]} values */
 const format = (...values) => formatValues(values);
@@ -45,7 +45,7 @@ async function aborted(signal, resource) {
 /** @param {string} text */
 function stripVTControlCharacters(text) {
   validateString(text, 'str');
-  return require('../internal/inspect/style').stripEscapes(text);
+  return require('../shared/inspect/style').stripEscapes(text);
 }
 
 /** @param {Promise<unknown>} promise */
@@ -56,11 +56,11 @@ function markPromiseAsHandled(promise) {
 
 /** @type {(a: unknown, b: unknown, skipPrototype?: boolean) => boolean} */
 const isDeepStrictEqual = (a, b, skipPrototype) =>
-  require('../internal/assert/equality').isDeepEqual(a, b, skipPrototype ? 'classless' : 'strict');
+  require('./internal/assert/equality').isDeepEqual(a, b, skipPrototype ? 'classless' : 'strict');
 
 /** @type {(actual: unknown, expected: unknown) => boolean} */
 const isPartialDeepStrictEqual = (actual, expected) =>
-  require('../internal/assert/equality').isDeepEqual(actual, expected, 'partial');
+  require('./internal/assert/equality').isDeepEqual(actual, expected, 'partial');
 
 /** @type {any} */
 const util = {};
@@ -77,12 +77,12 @@ Object.assign(util, {
 });
 
 defineLazy(util, {
-  inspect: () => require('../internal/inspect').inspect,
+  inspect: () => require('../shared/inspect').inspect,
   types: () => require('./util/types'),
-  styleText: () => require('../internal/util/style-text').styleText,
-  deprecate: () => require('../internal/util/diagnostics').deprecate,
-  debuglog: () => require('../internal/util/diagnostics').debuglog,
-  debug: () => require('../internal/util/diagnostics').debuglog,
+  styleText: () => require('./internal/util/style-text').styleText,
+  deprecate: () => require('./internal/util/diagnostics').deprecate,
+  debuglog: () => require('./internal/util/diagnostics').debuglog,
+  debug: () => require('./internal/util/diagnostics').debuglog,
   TextEncoder: () => require('../web/encoding').TextEncoder,
   TextDecoder: () => require('../web/encoding').TextDecoder,
 });

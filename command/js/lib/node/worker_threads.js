@@ -1,8 +1,8 @@
 const { threadId } = require('native:worker');
-const { defineLazy } = require('../internal/lazy');
-const { MessageChannel, MessagePort, receiveMessageOnPort } = require('../internal/messaging/port');
-const thread = require('../internal/messaging/thread');
-const { declareMissing } = require('../internal/missing');
+const { defineLazy } = require('../shared/lazy');
+const { MessageChannel, MessagePort, receiveMessageOnPort } = require('./internal/messaging/port');
+const thread = require('./internal/messaging/thread-data');
+const { declareMissing } = require('../shared/unsupported');
 const { isObject, uncloneable, untransferable } = require('../web/clone/marks');
 
 module.exports = {
@@ -43,9 +43,9 @@ module.exports = {
 };
 
 defineLazy(module.exports, {
-  Worker: () => require('../internal/messaging/worker').Worker,
-  SHARE_ENV: () => require('../internal/messaging/worker-options').SHARE_ENV,
-  BroadcastChannel: () => require('../internal/messaging/broadcast').BroadcastChannel,
+  Worker: () => require('./internal/messaging/worker').Worker,
+  SHARE_ENV: () => require('./internal/messaging/worker-options').SHARE_ENV,
+  BroadcastChannel: () => require('./internal/messaging/broadcast').BroadcastChannel,
 });
 declareMissing(module.exports, 'worker_threads', 'moveMessagePortToContext postMessageToThread');
 declareMissing(module.exports.locks, 'worker_threads.locks', 'query request');

@@ -1,9 +1,9 @@
 // AbortController and AbortSignal.
 
 const { Event, EventTarget, defineEventHandler, listenerAdded, listenerRemoved, listenersOf, trusted } =
-  require('./events');
+  require('./event-target');
 const { defineInterface, illegalConstructor, invalidThis, isObject } = require('./interface');
-const { platform } = require('./platform');
+const { platform } = require('../shared/platform');
 
 const { DOMException } = /** @type {any} */ (globalThis);
 const MAX_DELAY = 2 ** 32 - 1;
@@ -82,7 +82,7 @@ class AbortSignal extends EventTarget {
 
   /** @param {number} delay */
   static timeout(delay) {
-    require('../internal/validate').validateInteger(delay, 'delay', 0, MAX_DELAY);
+    require('../shared/validate').validateInteger(delay, 'delay', 0, MAX_DELAY);
     const signal = new AbortSignal(permit);
     platform().startTimer(function abortOnTimeout() {
       abort(signal, new DOMException(messages().timedOut, 'TimeoutError'));
@@ -93,7 +93,7 @@ class AbortSignal extends EventTarget {
   /** @param {any} signals */
   static any(signals) {
     const refuse = (/** @type {string} */ message) =>
-      require('../internal/errors').nodeError(TypeError, 'ERR_INVALID_ARG_TYPE', message);
+      require('../shared/errors').nodeError(TypeError, 'ERR_INVALID_ARG_TYPE', message);
     if (!isObject(signals) || !(Symbol.iterator in signals)) throw refuse('signals cannot be converted to sequence.');
     const given = Array.from(/** @type {any} */ (signals), (/** @type {any} */ each, index) => {
       if (!isObject(each) || !(#aborted in each)) throw refuse(`signals[${index}] is not of type AbortSignal.`);

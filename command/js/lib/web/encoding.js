@@ -3,7 +3,7 @@
 const native = require('native:bytes');
 const { defineInterface } = require('./interface');
 
-const errors = () => require('../internal/errors');
+const errors = () => require('../shared/errors');
 
 /** @param {unknown} options */
 function checkOptions(options) {
@@ -25,7 +25,7 @@ class TextEncoder {
   encodeInto(text, destination) {
     if (typeof text !== 'string') throw errors().invalidArgType('src', 'string', text);
     if (!(destination instanceof Uint8Array)) throw errors().invalidArgType('dest', 'Uint8Array', destination);
-    const bytes = require('../internal/buffer/codecs').utf8.encodeAtMost(text, destination.length);
+    const bytes = require('../shared/codecs').utf8.encodeAtMost(text, destination.length);
     destination.set(bytes);
     return { read: native.decodeUtf8(bytes).length, written: bytes.length };
   }
@@ -57,7 +57,7 @@ class TextDecoder {
   /** @type {(input?: unknown, options?: { stream?: boolean } | null) => string} */
   decode(input = new Uint8Array(), options = {}) {
     checkOptions(options);
-    const bytes = require('../internal/buffer/codecs').bytesOf(input);
+    const bytes = require('../shared/codecs').bytesOf(input);
     if (!bytes) {
       const message = 'The "input" argument must be an instance of SharedArrayBuffer, ArrayBuffer or ArrayBufferView.';
       throw errors().nodeError(TypeError, 'ERR_INVALID_ARG_TYPE', message);

@@ -2,7 +2,7 @@
 
 const { now } = require('native:realm');
 const { defineInterface, invalidThis, isObject, missingArguments } = require('./interface');
-const { platform } = require('./platform');
+const { platform } = require('../shared/platform');
 
 const PHASES = { NONE: 0, CAPTURING_PHASE: 1, AT_TARGET: 2, BUBBLING_PHASE: 3 };
 
@@ -57,7 +57,7 @@ class Event {
    */
   constructor(type, options = undefined) {
     if (arguments.length === 0) throw missingArguments('type');
-    if (options !== undefined && options !== null) require('../internal/validate').validateObject(options, 'options');
+    if (options !== undefined && options !== null) require('../shared/validate').validateObject(options, 'options');
     this.#state = new EventState(`${type}`, options);
   }
 

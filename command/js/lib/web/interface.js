@@ -1,6 +1,6 @@
 // What all web classes have in common.
 
-const errors = () => require('../internal/errors');
+const errors = () => require('../shared/errors');
 
 /** @param {any} options Of `util.inspect`. */
 const oneLevelLess = (options) => ({ ...options, depth: options.depth === null ? null : options.depth - 1 });

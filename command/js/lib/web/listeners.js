@@ -1,6 +1,6 @@
 // The listeners of one EventTarget.
 
-const { platform } = require('./platform');
+const { platform } = require('../shared/platform');
 
 /** A target's methods under these keys are told `(type, count)` when its listeners change. */
 const listenerAdded = Symbol('listenerAdded');

@@ -1,7 +1,7 @@
 // MessageEvent.
 
 const { isObject, ports: knownPorts, uncloneable } = require('./clone/marks');
-const { Event } = require('./events');
+const { Event } = require('./event-target');
 const { defineInterface } = require('./interface');
 
 /** @param {unknown} value */

@@ -1,7 +1,7 @@
 // Dispatch as a browser does it: down a chain of parents, and up again.
 
 const { PHASES, stateOf } = require('./event');
-const { listenersOf } = require('./events');
+const { listenersOf } = require('./event-target');
 
 /**
  * Yields after each listener, so that the caller can put a checkpoint there.

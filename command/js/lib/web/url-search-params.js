@@ -5,7 +5,7 @@
 
 const { uncloneable } = require('./clone/marks');
 
-const errors = () => require('../internal/errors');
+const errors = () => require('../shared/errors');
 
 /** @param {unknown} value */
 const asText = (value) => `${value}`.toWellFormed();
@@ -143,7 +143,7 @@ class URLSearchParams {
 
   /** @type {(callback: (value: string, name: string, params: this) => void, thisArg?: unknown) => void} */
   forEach(callback, thisArg = undefined) {
-    require('../internal/validate').validateFunction(callback, 'callback');
+    require('../shared/validate').validateFunction(callback, 'callback');
     for (const [name, value] of this.entries()) callback.call(thisArg, value, name, this);
   }
 

@@ -17,7 +17,7 @@ function tryParse(input, base) {
   const texts = [asText(input), base === undefined ? undefined : asText(base)];
   const parts = native.parse(texts[0], texts[1]);
   if (!parts && texts.some((text) => INTERNATIONAL_HOST.test(text ?? ''))) {
-    throw require('../internal/missing').unsupported('international domain names in URLs');
+    throw require('../shared/unsupported').unsupported('international domain names in URLs');
   }
   return parts;
 }
@@ -103,6 +103,6 @@ class URL {
   }
 }
 
-require('../internal/missing').declareMissing(URL, 'URL', 'createObjectURL revokeObjectURL');
+require('../shared/unsupported').declareMissing(URL, 'URL', 'createObjectURL revokeObjectURL');
 
 module.exports = { URL, URLSearchParams };

@@ -1,7 +1,7 @@
 // Clicks and focus, from the user or from a script.
 
 const { queueInputTask } = require('native:html');
-const { unsupported } = require('../../internal/missing');
+const { unsupported } = require('../../shared/unsupported');
 const { Event, trusted } = require('../../web/event');
 const { dispatchOnStack, fire } = require('../dispatch');
 const { setShown } = require('./html-elements');

@@ -1,9 +1,9 @@
 // Puts the classes together, and picks the one for an item.
 
-const { defineEventHandler } = require('../../web/events');
+const { defineEventHandler } = require('../../web/event-target');
 const { Document } = require('./document');
 const { Element } = require('./element');
-const { HANDLED } = require('./handlers');
+const { HANDLED } = require('./handler-attributes');
 const { HTMLElement, classFor } = require('./html-elements');
 const { COMMENT, DOCTYPE, DOCUMENT, FRAGMENT, HTML, TEXT } = require('./item');
 const { asChild, asParent, asSearchable, asTop } = require('./mixins');

@@ -1,7 +1,7 @@
 // From HTML to items, and back.
 
 const html = require('native:html');
-const { unsupported } = require('../../internal/missing');
+const { unsupported } = require('../../shared/unsupported');
 const { COMMENT, DOCTYPE, ELEMENT, FRAGMENT, HTML, TEXT, Item, childrenOf, newText } = require('./item');
 const { insert, remove, setAttribute, tree } = require('./tree');
 

@@ -2,8 +2,8 @@
 
 const { read } = require('native:modules');
 const { parse } = require('native:url');
-const { unsupported } = require('../../internal/missing');
-const { toPath } = require('../../internal/modules/file-url');
+const { unsupported } = require('../../shared/unsupported');
+const { toPath } = require('../../shared/file-url');
 
 /** @type {(address: string, base: string) => { url: string, path: string }} */
 function locate(address, base) {
@@ -19,7 +19,7 @@ function find(specifier, base, attributes) {
   }
   if (attributes.type) throw unsupported(`imports of type "${attributes.type}" in a browser`);
   const { url, path } = locate(specifier, base);
-  return require('../../internal/modules/graph').addModule(url, read(path));
+  return require('../../node/internal/modules/graph').addModule(url, read(path));
 }
 
 module.exports = { find, locate };

@@ -1,6 +1,6 @@
 // Node, and its kinds that are not elements or the document.
 
-const { EventTarget } = require('../../web/events');
+const { EventTarget } = require('../../web/event-target');
 const { illegalConstructor } = require('../../web/interface');
 const { parentOf } = require('../dispatch');
 const {

@@ -3,7 +3,7 @@
 const { checkpoint, queueDomTask } = require('native:browser');
 const native = require('native:modules');
 const realm = require('native:realm');
-const { unsupported } = require('../../internal/missing');
+const { unsupported } = require('../../shared/unsupported');
 const { Event } = require('../../web/event');
 const { fire } = require('../dispatch');
 const { root, textOf } = require('./item');
@@ -40,8 +40,8 @@ function runClassic(script, name, code) {
 /** @type {(url: string, code: string) => void} */
 function runModule(url, code) {
   try {
-    const unit = require('../../internal/modules/graph').addModule(url, code);
-    const { finished } = require('../../internal/modules/esm').starterOf(unit)();
+    const unit = require('../../node/internal/modules/graph').addModule(url, code);
+    const { finished } = require('../../node/internal/modules/esm').starterOf(unit)();
     let isReported = true;
     Promise.prototype.then.call(finished, undefined, (error) => isReported || report(error));
     native.hasFinished(finished);

@@ -1,6 +1,6 @@
 // CSS selectors, compiled to tests. A pseudo-class that is not here fails by name.
 
-const { unsupported } = require('../../internal/missing');
+const { unsupported } = require('../../shared/unsupported');
 const {
   COMMENT, HTML, childrenOf, domError, elementsBelow, isChecked, isControl, isDisabled, isElement, nearest, root,
   tokensIn,

@@ -19,7 +19,7 @@ function inPlace(name, code, start) {
 /** @type {(line: number) => number} */
 const endOfLine = (line) => text.split('\n', line).join('\n').length;
 
-const pageUrl = () => require('../../internal/modules/file-url').toUrl(
+const pageUrl = () => require('../../shared/file-url').toUrl(
   realm.scriptName.startsWith('/') ? realm.scriptName : `${require('native:process').cwd()}/${realm.scriptName}`);
 
 module.exports = { endOfLine, inPlace, pageUrl, text };

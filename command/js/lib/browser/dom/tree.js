@@ -1,6 +1,6 @@
 // Every change to a tree, and who is told of it.
 
-const { unsupported } = require('../../internal/missing');
+const { unsupported } = require('../../shared/unsupported');
 const {
   DOCTYPE, DOCUMENT, FRAGMENT, TEXT, Item, below, childrenOf, domError, holdsData, isElement,
 } = require('./item');
@@ -153,8 +153,8 @@ function setAttribute(item, name, value) {
   announce(item, { type: 'attributes', name, oldValue });
   if (value === null) item.attributes.delete(name);
   else item.attributes.set(name, value);
-  if (name === 'id' && value) require('./named').expose(value);
-  if (name.startsWith('on')) require('./handlers').setFromAttribute(item, name, value);
+  if (name === 'id' && value) require('./named-access').expose(value);
+  if (name.startsWith('on')) require('./handler-attributes').setFromAttribute(item, name, value);
   if (name === 'src' && item.name === 'script' && !tree.isParsing) require('./scripts').startInserted(item);
 }
 

@@ -1,6 +1,6 @@
 // The way between items and the nodes that a script holds.
 
-const { unsupported } = require('../../internal/missing');
+const { unsupported } = require('../../shared/unsupported');
 const { defineInterface } = require('../../web/interface');
 const { tokensIn } = require('./item');
 

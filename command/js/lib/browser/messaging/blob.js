@@ -2,7 +2,7 @@
 
 const { decodeUtf8, encodeUtf8 } = require('native:bytes');
 const native = require('native:messaging');
-const { declareMissing } = require('../../internal/missing');
+const { declareMissing } = require('../../shared/unsupported');
 const { isObject, uncloneable } = require('../../web/clone/marks');
 const { defineInterface } = require('../../web/interface');
 

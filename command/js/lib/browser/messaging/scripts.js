@@ -3,8 +3,8 @@
 const { readObjectUrl } = require('native:messaging');
 const { read, realPath } = require('native:modules');
 const { scriptName } = require('native:realm');
-const { unsupported } = require('../../internal/missing');
-const { toPath, toUrl } = require('../../internal/modules/file-url');
+const { unsupported } = require('../../shared/unsupported');
+const { toPath, toUrl } = require('../../shared/file-url');
 const { URL } = require('../../web/url');
 
 const { DOMException } = /** @type {any} */ (globalThis);

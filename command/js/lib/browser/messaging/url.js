@@ -1,6 +1,6 @@
 // URL, with what only a browser has on it.
 
-const { defineLazy } = require('../../internal/lazy');
+const { defineLazy } = require('../../shared/lazy');
 const { URL } = require('../../web/url');
 
 defineLazy(URL, {

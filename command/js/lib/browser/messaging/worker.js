@@ -5,7 +5,7 @@ const native = require('native:messaging');
 const realm = require('native:realm');
 const { deserialize } = require('../../web/clone/deserialize');
 const { uncloneable } = require('../../web/clone/marks');
-const { Event, EventTarget, defineEventHandler } = require('../../web/events');
+const { Event, EventTarget, defineEventHandler } = require('../../web/event-target');
 const { defineInterface } = require('../../web/interface');
 const { fire } = require('../dispatch');
 const { requireMessage, transferListOf } = require('./arguments');
@@ -26,7 +26,7 @@ class Worker extends EventTarget {
     if (arguments.length === 0) throw new TypeError(`${FAILURE}: 1 argument required, but only 0 present.`);
     super();
     const { name = '', type = 'classic' } = options ?? {};
-    if (type === 'module') throw require('../../internal/missing').unsupported("workers with type: 'module'");
+    if (type === 'module') throw require('../../shared/unsupported').unsupported("workers with type: 'module'");
     if (type !== 'classic') throw new TypeError(`${FAILURE}: '${type}' is not a valid value of type WorkerType.`);
     const [script, ownName] = [load(resolve(url, FAILURE)), `${name}`.toWellFormed()];
     uncloneable.add(this);

@@ -1,22 +1,22 @@
 // node:fs/promises.
 
-const { open } = { ...require('../../internal/fs/descriptors') };
-const { promiseForm } = require('../../internal/fs/forms');
-const { declareMissing } = require('../../internal/missing');
+const { open } = { ...require('../internal/fs/descriptors') };
+const { promiseForm } = require('../internal/fs/forms');
+const { declareMissing } = require('../../shared/unsupported');
 
-/** @type {Record<string, import('../../internal/fs/forms').Operation>} */
+/** @type {Record<string, import('../internal/fs/forms').Operation>} */
 const operations = {
-  ...require('../../internal/fs/paths'),
-  ...require('../../internal/fs/contents'),
-  ...require('../../internal/fs/directories'),
+  ...require('../internal/fs/paths'),
+  ...require('../internal/fs/whole-file'),
+  ...require('../internal/fs/directories'),
   *open(form, ...args) {
-    return new (require('../../internal/fs/handle').FileHandle)(yield* open(form, ...args));
+    return new (require('../internal/fs/file-handle').FileHandle)(yield* open(form, ...args));
   },
 };
 delete operations.nativeRealpath;
 
 /** @type {Record<string, any>} */
-const promises = { constants: require('../../internal/fs/constants') };
+const promises = { constants: require('../internal/fs/constants') };
 for (const [name, operation] of Object.entries(operations)) promises[name] = promiseForm(name, operation);
 
 declareMissing(promises, 'fs.promises', 'chown cp glob lchmod lchown mkdtempDisposable opendir statfs watch');

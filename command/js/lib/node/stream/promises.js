@@ -1,9 +1,9 @@
 // node:stream/promises.
 
-const watching = require('../../internal/streams/finished');
-const { isStream } = require('../../internal/streams/kinds');
-const { isIterable, runPipeline } = require('../../internal/streams/pipeline');
-const { validateBoolean } = require('../../internal/validate');
+const watching = require('../internal/streams/finished');
+const { isStream } = require('../internal/streams/predicates');
+const { isIterable, runPipeline } = require('../internal/streams/pipeline');
+const { validateBoolean } = require('../../shared/validate');
 
 /** @type {(stream: any, options?: any) => Promise<void>} */
 function finished(stream, options) {

@@ -1,6 +1,6 @@
-const { abortedBy, nodeError } = require('../../internal/errors');
-const { Timeout, Immediate, clearTimeout, clearImmediate } = require('../../internal/timers');
-const { validateAbortSignal, validateBoolean, validateNumber, validateObject } = require('../../internal/validate');
+const { abortedBy, nodeError } = require('../../shared/errors');
+const { Timeout, Immediate, clearTimeout, clearImmediate } = require('../internal/timers');
+const { validateAbortSignal, validateBoolean, validateNumber, validateObject } = require('../../shared/validate');
 
 /** @typedef {{ signal?: any, ref?: boolean }} Options */
 

@@ -1,0 +1,118 @@
+// events.on: events as an async iterator.
+
+const { abortedBy, invalidArgType } = require('../../../shared/errors');
+const { validateAbortSignal, validateInteger, validateObject } = require('../../../shared/validate');
+const { listen, whenAborted } = require('./statics');
+
+const AsyncIteratorPrototype = Object.getPrototypeOf(Object.getPrototypeOf(async function* () {}).prototype);
+const end = () => ({ value: undefined, done: true });
+
+/** The events that nobody has asked for yet. It pauses their source while there are too many. */
+class Backlog {
+  /** @type {Map<number, unknown[]>} Taking from the front of an array would move all the rest. */
+  #events = new Map();
+  #taken = 0;
+  #source;
+  isPaused = false;
+
+  /**
+   * @param {{ pause(): void, resume(): void }} source
+   * @param {number} low
+   * @param {number} high
+   */
+  constructor(source, low, high) {
+    this.#source = source;
+    this.low = low;
+    this.high = high;
+  }
+
+  get size() {
+    return this.#events.size;
+  }
+
+  /** @param {unknown[]} event */
+  put(event) {
+    this.#events.set(this.#taken + this.size, event);
+    if (this.isPaused || this.size <= this.high) return;
+    this.isPaused = true;
+    this.#source.pause();
+  }
+
+  take() {
+    const event = this.#events.get(this.#taken);
+    this.#events.delete(this.#taken++);
+    if (this.isPaused && this.size < this.low) {
+      this.isPaused = false;
+      this.#source.resume();
+    }
+    return event;
+  }
+}
+
+/** @type {(source: any, name: string | symbol, options?: any) => AsyncIterableIterator<unknown[]>} */
+exports.on = function on(source, name, options = {}) {
+  validateObject(options, 'options');
+  const { signal } = options;
+  validateAbortSignal(signal, 'options.signal');
+  if (signal?.aborted) throw abortedBy(signal);
+  const high = options.highWaterMark ?? options.highWatermark ?? Number.MAX_SAFE_INTEGER;
+  validateInteger(high, 'options.highWaterMark', 1);
+  const low = options.lowWaterMark ?? options.lowWatermark ?? 1;
+  validateInteger(low, 'options.lowWaterMark', 1);
+
+  const backlog = new Backlog(source, low, high);
+  /** @type {PromiseWithResolvers<unknown>[]} */
+  const askers = [];
+  /** @type {(() => void)[]} */
+  const stops = [];
+  /** @type {unknown} Waits behind the backlog. */
+  let failure;
+  let isOver = false;
+
+  function close() {
+    isOver = true;
+    backlog.isPaused = false;
+    for (const stop of stops.splice(0).reverse()) stop();
+    for (const asker of askers.splice(0)) asker.resolve(end());
+  }
+
+  /** @param {unknown} error */
+  function fail(error) {
+    if (askers.length > 0) askers.shift()?.reject(error);
+    else failure = error;
+    close();
+  }
+
+  stops.push(listen(source, name, (...value) => {
+    if (askers.length > 0) askers.shift()?.resolve({ value, done: false });
+    else backlog.put(value);
+  }));
+  if (name !== 'error' && typeof source.on === 'function') stops.push(listen(source, 'error', fail));
+  for (const closing of options.close ?? []) stops.push(listen(source, closing, close));
+  if (signal) stops.push(whenAborted(signal, () => fail(abortedBy(signal))));
+
+  return Object.setPrototypeOf({
+    next() {
+      if (backlog.size > 0) return Promise.resolve({ value: backlog.take(), done: false });
+      if (failure) {
+        const rejected = Promise.reject(failure);
+        failure = undefined;
+        return rejected;
+      }
+      if (isOver) return Promise.resolve(end());
+      const asker = Promise.withResolvers();
+      askers.push(asker);
+      return asker.promise;
+    },
+    return() {
+      close();
+      return Promise.resolve(end());
+    },
+    /** @param {unknown} error */
+    throw(error) {
+      if (!(error instanceof Error)) throw invalidArgType('EventEmitter.AsyncIterator', 'Error', error);
+      fail(error);
+    },
+    [Symbol.for('nodejs.watermarkData')]: backlog,
+  }, AsyncIteratorPrototype);
+};

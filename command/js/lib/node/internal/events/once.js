@@ -1,0 +1,33 @@
+// events.once.
+
+const { validateAbortSignal, validateObject } = require('../../../shared/validate');
+const { listen, whenAborted } = require('./statics');
+
+/**
+ * Being `async` and returning a promise costs the microtask turns that it costs on Node.
+ * @param {any} source
+ * @param {string | symbol} name
+ * @param {{ signal?: { aborted: boolean, reason: unknown } }} [options]
+ */
+exports.once = async function once(source, name, options = {}) {
+  validateObject(options, 'options');
+  const { signal } = options;
+  validateAbortSignal(signal, 'options.signal');
+  const aborted = () => require('../../../shared/errors').abortedBy(signal ?? {});
+  if (signal?.aborted) throw aborted();
+
+  return new Promise((resolve, reject) => {
+    /** @type {(() => void)[]} */
+    const stops = [];
+    /** @type {(settle: (outcome: any) => void, outcome: unknown) => void} */
+    const finish = (settle, outcome) => {
+      for (const stop of stops) stop();
+      settle(outcome);
+    };
+    stops.push(listen(source, name, (...args) => finish(resolve, args), true));
+    if (name !== 'error' && typeof source.once === 'function') {
+      stops.push(listen(source, 'error', (error) => finish(reject, error), true));
+    }
+    if (signal) stops.push(whenAborted(signal, () => finish(reject, aborted())));
+  });
+};

@@ -1,0 +1,111 @@
+// Operations that make, list and remove directories.
+
+const { unsupported } = require('../../../shared/unsupported');
+const { validateBoolean, validateObject } = require('../../../shared/validate');
+const { decode, encode, textOf, toInteger, toMode, toOptions, toPath } = require('./arguments');
+const { S_IFDIR, S_IFLNK } = { ...require('./constants') };
+const { lstat, stat } = { ...require('./paths') };
+
+/**
+ * @typedef {import('./forms').Form} Form
+ * @typedef {import('./forms').Steps} Steps
+ */
+
+/**
+ * Gives nothing if the steps fail with one of `codes`.
+ * @type {(steps: Steps, ...codes: string[]) => Steps}
+ */
+function* despite(steps, ...codes) {
+  try {
+    return yield* steps;
+  } catch (/** @type {any} */ error) {
+    if (!codes.includes(error.code)) throw error;
+  }
+}
+
+/** @type {(request: import('native:fs').Request) => Steps} */
+function* succeeds(request) {
+  yield request;
+  return true;
+}
+
+/** @type {(form: Form, path: string | Uint8Array) => Steps} */
+function* removeTree(form, path) {
+  if (!(yield* lstat(form, path)).isDirectory()) return yield { call: 'unlink', path };
+  if (yield* despite(succeeds({ call: 'rmdir', path }), 'ENOTEMPTY', 'EEXIST')) return;
+  const prefix = [...encode(path, 'path'), '/'.charCodeAt(0)];
+  /** @type {[Uint8Array][]} */
+  const entries = yield { call: 'scandir', path };
+  yield entries.map(([name]) => despite(removeTree(form, Uint8Array.from([...prefix, ...name])), 'ENOENT'));
+  yield { call: 'rmdir', path };
+}
+
+/** @type {Record<string, import('./forms').Operation>} */
+module.exports = {
+  *mkdir(_, path, options) {
+    const { recursive = false, mode } = typeof options === 'object' ? options ?? {} : { mode: options };
+    const request = { call: 'mkdir', path: toPath(path), mode: toMode(mode, 0o777) };
+    validateBoolean(recursive, 'options.recursive');
+    const first = yield recursive ? { ...request, call: 'mkdirAll', syscall: 'mkdir' } : request;
+    return first && textOf(first);
+  },
+
+  *mkdtemp(_, prefix, options) {
+    const { encoding } = toOptions(options);
+    prefix = toPath(prefix, 'prefix');
+    return decode(yield { call: 'mkdtemp', prefix, path: `${textOf(prefix)}XXXXXX` }, encoding || 'utf8');
+  },
+
+  *readdir(form, path, options) {
+    const { encoding, recursive, withFileTypes } = toOptions(options);
+    path = toPath(path);
+    validateBoolean(recursive ?? false, 'options.recursive');
+    const found = [];
+    const waiting = [{ dir: path, prefix: '' }];
+    // The promise form goes into the last directory it found, and the others into the first.
+    for (let next; (next = form === 'promise' ? waiting.pop() : waiting.shift());) {
+      const { dir, prefix } = next;
+      for (const [bytes, kind] of yield { call: 'scandir', path: dir }) {
+        const name = decode(bytes, encoding || 'utf8');
+        found.push(withFileTypes ? require('./stats').toDirent(name, kind, dir) : prefix ? prefix + name : name);
+        if (!recursive || (kind !== S_IFDIR && kind !== S_IFLNK)) continue;
+        const inner = require('../../path').join(textOf(dir), textOf(bytes));
+        if (kind === S_IFDIR || (!(withFileTypes && form === 'promise') && leadsToDirectory(inner))) {
+          waiting.push({ dir: inner, prefix: `${prefix}${textOf(bytes)}/` });
+        }
+      }
+    }
+    return found;
+  },
+
+  *rmdir(_, path, options) {
+    if (options !== undefined) validateObject(options, 'options');
+    if (options?.recursive) throw unsupported('the deprecated recursive option of fs.rmdir');
+    yield { call: 'rmdir', path: toPath(path) };
+  },
+
+  *rm(form, path, options = {}) {
+    path = toPath(path);
+    validateObject(options, 'options');
+    const { force = false, recursive = false, maxRetries = 0, retryDelay = 100 } = options;
+    validateBoolean(recursive, 'options.recursive');
+    validateBoolean(force, 'options.force');
+    toInteger(retryDelay, 'options.retryDelay', 0, 2 ** 31 - 1);
+    toInteger(maxRetries, 'options.maxRetries', 0, 2 ** 32 - 1);
+    const found = yield* despite(lstat(form, path), ...(force ? ['ENOENT'] : []));
+    if (found?.isDirectory() && !recursive) throw require('./errors').isDirectory(textOf(path));
+    yield* despite(removeTree(form, path), 'ENOENT');
+  },
+};
+
+/**
+ * Node asks this on the spot, with no trip.
+ * @param {string} path
+ */
+function leadsToDirectory(path) {
+  try {
+    return require('./forms').syncForm('stat', stat)(path).isDirectory();
+  } catch {
+    return false;
+  }
+}

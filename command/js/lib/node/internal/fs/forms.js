@@ -1,0 +1,125 @@
+// An operation is a generator that yields requests. This makes its sync, callback and promise forms.
+
+const native = require('native:fs');
+
+/**
+ * @typedef {import('native:fs').Request} Request
+ * @typedef {'sync' | 'callback' | 'promise'} Form
+ * @typedef {Generator<any, any, any>} Steps They yield a request, an array of steps to run side by side, or (in the
+ *   promise form) a promise to wait for.
+ * @typedef {(form: Form, ...args: any[]) => Steps} Operation
+ * @typedef {(error: any, value?: any) => void} Finish
+ */
+
+/** Stands for the value of what failed, since a script may throw `undefined`. */
+const FAILED = Symbol('failed');
+
+/** @type {(failure: number | string, request: Request) => Error} */
+const errorOf = (failure, request) => require('./errors').failed(failure, request);
+
+/**
+ * @param {Steps} steps
+ * @returns {any}
+ */
+function runNow(steps) {
+  let step = steps.next();
+  while (!step.done) {
+    if (Array.isArray(step.value)) {
+      step = steps.next(step.value.map(runNow));
+    } else {
+      const [failure, value] = native.perform(step.value);
+      step = failure ? steps.throw(errorOf(failure, step.value)) : steps.next(value);
+    }
+  }
+  return step.value;
+}
+
+/**
+ * @param {Steps} steps
+ * @param {{ locate: () => unknown }} caller
+ * @param {Finish} finish
+ */
+function runOnPool(steps, caller, finish) {
+  /** @type {Finish} */
+  function resume(error, value) {
+    let step;
+    try {
+      step = error || value === FAILED ? steps.throw(error) : steps.next(value);
+    } catch (thrown) {
+      return finish(thrown, FAILED);
+    }
+    const request = step.value;
+    if (step.done) finish(null, request);
+    else if (Array.isArray(request)) runSideBySide(request, caller, resume);
+    else if (request instanceof Promise) request.then((it) => resume(null, it), (it) => resume(it, FAILED));
+    else native.start(request, caller, (failure, reply) => resume(failure && errorOf(failure, request), reply));
+  }
+  resume(null);
+}
+
+/** @type {(all: Steps[], caller: { locate: () => unknown }, finish: Finish) => void} */
+function runSideBySide(all, caller, finish) {
+  let left = all.length;
+  if (left === 0) finish(null);
+  for (const steps of all) {
+    runOnPool(steps, caller, (error) => {
+      if (left <= 0) return;
+      left = error ? 0 : left - 1;
+      if (left === 0) finish(error);
+    });
+  }
+}
+
+/**
+ * Traces credit every trip to the line that made the first.
+ * @param {string} name
+ */
+function callerOf(name) {
+  /** @type {unknown} */
+  let site;
+  return { locate: () => (site ??= require('../../../shared/stack').describe(name)) };
+}
+
+/** @type {(name: string, fn: (...args: any[]) => any) => (...args: any[]) => any} */
+const named = (name, fn) => Object.defineProperty(fn, 'name', { value: name });
+
+/** @type {(name: string, operation: Operation) => (...args: any[]) => any} */
+const syncForm = (name, operation) => named(`${name}Sync`, (...args) => runNow(operation('sync', ...args)));
+
+/**
+ * A wrong argument throws, an abort calls back on the spot, and any other answer comes later.
+ * @param {string} name
+ * @param {Operation} operation
+ * @param {(error: any, value: any) => unknown[]} [spread] The callback's arguments.
+ */
+function callbackForm(name, operation, spread = usualArguments) {
+  return named(name, (...args) => {
+    const index = args.findLastIndex((arg) => typeof arg === 'function');
+    const callback = args[index];
+    if (index < 0) require('../../../shared/validate').validateFunction(args.length > 1 ? args.at(-1) : undefined, 'cb');
+    let hasReturned = false;
+    runOnPool(operation('callback', ...args.slice(0, index)), callerOf(name), (error, value) => {
+      if (hasReturned || error?.name === 'AbortError') callback(...spread(error, value));
+      else if (error) throw error;
+      else require('../ticks').nextTick(callback, ...spread(error, value));
+    });
+    hasReturned = true;
+  });
+}
+
+/** @type {(error: any, value: any) => unknown[]} */
+const usualArguments = (error, value) => (error || value === undefined ? [error] : [error, value]);
+
+/**
+ * Node takes 1 to 11 microtask turns from the last trip to settling. No script can count them: a trip ends with
+ * both queues empty, so nothing else runs in between.
+ * @type {(name: string, operation: Operation) => (...args: any[]) => Promise<any>}
+ */
+const promiseForm = (name, operation) => named(name, (...args) => new Promise((resolve, reject) => {
+  runOnPool(operation('promise', ...args), callerOf(name), (error, value) => {
+    if (value === FAILED) reject(error);
+    else resolve(value);
+  });
+}));
+
+module.exports = { callbackForm, promiseForm, syncForm };

@@ -1,0 +1,45 @@
+// Node's globals.
+
+const { defineLazy } = require('../../shared/lazy');
+const { declareMissing } = require('../../shared/unsupported');
+
+const { DOMException } = /** @type {any} */ (globalThis);
+const timers = () => require('./timers');
+
+defineLazy(globalThis, {
+  global: () => globalThis,
+  setTimeout: () => timers().setTimeout,
+  setInterval: () => timers().setInterval,
+  setImmediate: () => timers().setImmediate,
+  clearTimeout: () => timers().clearTimeout,
+  clearInterval: () => timers().clearInterval,
+  clearImmediate: () => timers().clearImmediate,
+  queueMicrotask: () => require('./ticks').queueMicrotask,
+  structuredClone: () => require('../../web/structured-clone').structuredClone,
+  performance: () => require('../perf_hooks').performance,
+});
+
+defineLazy(globalThis, {
+  console: () => require('../console'),
+  process: () => require('../process'),
+  Buffer: () => require('../buffer').Buffer,
+  URL: () => require('../../web/url').URL,
+  URLSearchParams: () => require('../../web/url').URLSearchParams,
+  TextEncoder: () => require('../../web/encoding').TextEncoder,
+  TextDecoder: () => require('../../web/encoding').TextDecoder,
+  DOMException: () => require('../../web/dom-exception').withOptions(DOMException),
+  Event: () => require('../../web/event-target').Event,
+  CustomEvent: () => require('../../web/event-target').CustomEvent,
+  EventTarget: () => require('../../web/event-target').EventTarget,
+  AbortController: () => require('../../web/abort').AbortController,
+  AbortSignal: () => require('../../web/abort').AbortSignal,
+  MessageChannel: () => require('./messaging/port').MessageChannel,
+  MessagePort: () => require('./messaging/port').MessagePort,
+  MessageEvent: () => require('../../web/message-event').MessageEvent,
+  BroadcastChannel: () => require('./messaging/broadcast').BroadcastChannel,
+}, false);
+
+declareMissing(globalThis, '', `
+  fetch Request Response Headers FormData Blob File WebSocket
+  ReadableStream WritableStream TransformStream CompressionStream DecompressionStream
+`);

@@ -1,0 +1,51 @@
+// Signal events and process.kill.
+
+const native = require('native:process');
+const realm = require('native:realm');
+const process = require('../../process');
+const { invalidArgType, nodeError, systemError } = require('../../../shared/errors');
+
+const NUMBERS = Object.assign(Object.create(null), native.signals());
+/** @type {Set<string>} */
+const watched = new Set();
+
+/** @param {string} name */
+exports.watch = (name) => {
+  const number = NUMBERS[name];
+  if (number === undefined || watched.has(name)) return;
+  const errno = native.watchSignal(number, name, () => process.emit(name, name, number));
+  if (errno !== 0) throw systemError(errno, 'uv_signal_start');
+  watched.add(name);
+};
+
+/** @param {string} name */
+exports.unwatchIfUnheard = (name) => {
+  if (process.listenerCount(name) === 0 && watched.delete(name)) native.unwatchSignal(name);
+};
+
+const HARMLESS = ['SIGCHLD', 'SIGCONT', 'SIGPIPE', 'SIGURG', 'SIGWINCH'];
+/** A shell reports death by a signal as this plus its number. */
+const KILLED = 128;
+
+/** @type {(pid: number, number: number) => number} */
+function simulateKill(pid, number) {
+  if (pid !== process.pid) require('native:simulation').refuse('a signal to another process');
+  const isHeard = [...watched, ...HARMLESS].some((name) => NUMBERS[name] === number);
+  return isHeard || number === 0 ? native.kill(native.pid, number) : realm.exit(KILLED + number);
+}
+
+exports.send = realm.isSimulated ? simulateKill : native.kill;
+
+/**
+ * @param {any} pid
+ * @param {any} [signal]
+ */
+exports.kill = function kill(pid, signal) {
+  const isWhole = (typeof pid === 'number' || typeof pid === 'string') && Number(pid) === (Number(pid) | 0);
+  if (!isWhole) throw invalidArgType('pid', 'number', pid);
+  const number = Number.isInteger(signal) ? signal : NUMBERS[signal || 'SIGTERM'];
+  if (number === undefined) throw nodeError(TypeError, 'ERR_UNKNOWN_SIGNAL', `Unknown signal: ${signal}`);
+  const errno = process._kill(Number(pid), number);
+  if (errno) throw systemError(errno, 'kill');
+  return true;
+};
