@@ -11,7 +11,7 @@ function outlet(fd) {
     realm.write(fd, text);
     noteNews();
   }
-  return { write, warn: (/** @type {string} */ message) => write(`${message}\n`), isTerminal: false };
+  return { write, warn: (/** @type {string} */ message) => write(`${message}\n`), canClear: () => false };
 }
 
 module.exports = createConsole({}, outlet(1), outlet(2));

@@ -4,7 +4,7 @@ const browser = require('native:browser');
 const { defineLazy } = require('../shared/lazy');
 const { declareMissing } = require('../shared/unsupported');
 const { EventTarget, defineEventHandler, makeGlobalATarget } = require('../web/event-target');
-const { usePlatform } = require('../shared/platform');
+const { setPlatform } = require('../shared/platform');
 
 require('../shared/engine-globals');
 
@@ -12,12 +12,18 @@ const dispatch = () => require('./dispatch');
 const errors = () => require('./errors');
 const timers = () => require('./timers');
 
-usePlatform({
+/** @type {import('../shared/platform').EventRules} */
+const eventRules = {
   dispatch: (target, event) => dispatch().dispatchOnStack(target, event),
   callHandler: (handler, target, event) => dispatch().callHandler(handler, target, event),
   startTimer: (callback, ms) => browser.setTimeout(callback, ms, 'AbortSignal.timeout'),
   eventTime: browser.peekTime,
   abortMessages: { aborted: 'signal is aborted without reason', timedOut: 'signal timed out' },
+};
+
+setPlatform({
+  loadEventRules: () => eventRules,
+  findModule: (specifier, base, attributes) => require('./dom/modules').find(specifier, base, attributes),
 });
 
 defineLazy(globalThis, {

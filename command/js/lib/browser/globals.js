@@ -27,7 +27,7 @@ defineLazy(globalThis, {
 const defineFrom = (load, names) =>
   defineLazy(globalThis, Object.fromEntries(names.map((name) => [name, () => load()[name]])), false);
 
-defineLazy(globalThis, { document: () => require('./page').getDocument() });
+defineLazy(globalThis, { document: () => require('./dom/document').getDocument() });
 defineFrom(() => require('./dom/interfaces'), [
   'Node', 'Element', 'HTMLElement', 'CharacterData', 'Text', 'Comment', 'Document', 'DocumentFragment', 'DocumentType',
 ]);

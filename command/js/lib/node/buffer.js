@@ -2,7 +2,8 @@
 
 const native = require('native:bytes');
 const { bytesOf, codecFor, findCodec, isArrayBuffer, utf8 } = require('../shared/codecs');
-const { Bytes, MAX_LENGTH, checkBytes, checkIndex, outOfBounds } = require('./internal/buffer/methods');
+const { Bytes, MAX_LENGTH, checkBytes, checkIndex, outOfBounds, setInspectLimitReader } =
+  require('./internal/buffer/methods');
 const { declareMissing } = require('../shared/unsupported');
 
 const errors = () => require('../shared/errors');
@@ -143,4 +144,5 @@ module.exports = {
   constants: Object.freeze({ MAX_LENGTH, MAX_STRING_LENGTH }),
   INSPECT_MAX_BYTES: 50,
 };
+setInspectLimitReader(() => module.exports.INSPECT_MAX_BYTES);
 declareMissing(module.exports, 'buffer', 'Blob File resolveObjectURL transcode');

@@ -231,13 +231,24 @@ Object.defineProperties(EventEmitter, {
   },
 });
 
+/** @param {unknown} source An emitter or an EventTarget. */
+function getMaxListeners(source) {
+  return statics().getLimit(source, defaultMaxListeners);
+}
+
+/** @type {(limit?: number, ...sources: unknown[]) => void} With no sources, it sets the default. */
+function setMaxListeners(limit = defaultMaxListeners, ...sources) {
+  statics().setLimits(limit, sources);
+  if (sources.length === 0) defaultMaxListeners = limit;
+}
+
 defineLazy(EventEmitter, {
   once: () => require('./internal/events/once').once,
   on: () => require('./internal/events/on').on,
   addAbortListener: () => statics().addAbortListener,
   getEventListeners: () => statics().getEventListeners,
-  getMaxListeners: () => statics().getMaxListeners,
-  setMaxListeners: () => statics().setMaxListeners,
+  getMaxListeners: () => getMaxListeners,
+  setMaxListeners: () => setMaxListeners,
   listenerCount: () => statics().listenerCount,
   EventEmitterAsyncResource: () => statics().EventEmitterAsyncResource,
 });

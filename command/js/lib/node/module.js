@@ -1,4 +1,4 @@
-const { Module, makeRequire } = require('./internal/modules/commonjs');
+const { Module, makeRequire, searchPaths } = require('./internal/modules/commonjs');
 const { NODE_NAMES, isBuiltin } = require('./internal/modules/builtins');
 const { declareMissing } = require('../shared/unsupported');
 
@@ -19,7 +19,7 @@ module.exports = Object.assign(Module, {
   builtinModules: Object.freeze([...NODE_NAMES]),
   createRequire,
   isBuiltin,
-  _nodeModulePaths: (/** @type {string} */ folder) => require('./internal/modules/files').searchPaths(folder),
+  _nodeModulePaths: (/** @type {string} */ folder) => searchPaths(folder),
 });
 declareMissing(Module, 'module', `
   _debug _findPath _initPaths _load _preloadModules _resolveFilename _resolveLookupPaths enableCompileCache

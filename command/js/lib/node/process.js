@@ -1,3 +1,5 @@
+// The `process` object. Most of its members load on first use, from internal/process.
+
 const native = require('native:process');
 const realm = require('native:realm');
 const EventEmitter = require('./events');
@@ -18,6 +20,7 @@ module.exports = process;
 const surroundings = () => require('./internal/process/environment');
 const resources = () => require('./internal/process/resources');
 const signals = () => require('./internal/process/signals');
+const warnings = () => require('./internal/process/warnings');
 const uncaught = () => require('./internal/process/uncaught');
 
 Object.defineProperty(process, Symbol.toStringTag, { value: 'process', writable: true, configurable: true });
@@ -34,9 +37,9 @@ Object.assign(process, {
   execArgv: [],
   nextTick,
   uptime: () => realm.now() / 1000,
-  _kill: (/** @type {number} */ pid, /** @type {number} */ signal) => signals().send(pid, signal),
+  _kill: (/** @type {number} */ pid, /** @type {number} */ signal) => signals().send(process, pid, signal),
   /** @param {unknown[]} values */
-  _rawDebug: (...values) => void realm.write(2, `${require('./util').format(...values)}\n`),
+  _rawDebug: (...values) => void realm.write(2, `${require('../shared/format').formatValues(values)}\n`),
   /** @param {string} id */
   getBuiltinModule(id) {
     require('../shared/validate').validateString(id, 'id');
@@ -60,10 +63,10 @@ defineLazy(process, {
   getActiveResourcesInfo: () => resources().getActiveResourcesInfo,
   ref: () => resources().ref,
   unref: () => resources().unref,
-  stdout: () => require('./internal/process/stdio').makeStream(1),
-  stderr: () => require('./internal/process/stdio').makeStream(2),
-  kill: () => signals().kill,
-  emitWarning: () => require('./internal/process/warnings').emitWarning,
+  stdout: () => require('./internal/output').standardStream(1),
+  stderr: () => require('./internal/output').standardStream(2),
+  kill: () => signals().makeKill(process),
+  emitWarning: () => warnings().makeEmitWarning(process),
   setUncaughtExceptionCaptureCallback: () => uncaught().setCaptureCallback,
   hasUncaughtExceptionCaptureCallback: () => uncaught().hasCaptureCallback,
 });
@@ -79,6 +82,7 @@ require('./internal/process/exit').install(process);
 /** @param {unknown} name */
 const isSignal = (name) => typeof name === 'string' && name.startsWith('SIG');
 
-process.on('newListener', (/** @type {string} */ name) => isSignal(name) && signals().watch(name));
-process.on('removeListener', (/** @type {string} */ name) => isSignal(name) && signals().unwatchIfUnheard(name));
-process.on('warning', (/** @type {Error} */ warning) => require('./internal/process/warnings').print(warning));
+process.on('newListener', (/** @type {string} */ name) => isSignal(name) && signals().watch(process, name));
+process.on('removeListener', (/** @type {string} */ name) =>
+  isSignal(name) && signals().unwatchIfUnused(process, name));
+process.on('warning', (/** @type {Error} */ warning) => warnings().print(process, warning));

@@ -1,7 +1,7 @@
 // Errors with Node's codes and wording.
 
 /** @type {(value: unknown, options?: object) => string} */
-const inspect = (value, options) => require('../node/util').inspect(value, options);
+const inspect = (value, options) => require('./inspect').inspect(value, options);
 
 /**
  * An error whose stack and `toString` show its code, as in `TypeError [ERR_X]: message`.

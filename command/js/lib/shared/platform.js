@@ -1,9 +1,10 @@
-// Where the web classes differ between Node and a browser.
+// What differs between Node and a browser. Each host hands it in as it starts, so no lower layer imports a host.
 
 /**
- * @typedef {object} Platform
+ * How the web's event classes behave.
+ * @typedef {object} EventRules
  * @property {(target: any, event: any) => void} dispatch Calls the listeners, and reports what they throw.
- *   `propagation.js` does it as a browser does.
+ *   `web/propagation.js` does it as a browser does.
  * @property {(callback: () => void, ms: number) => void} startTimer For `AbortSignal.timeout`.
  * @property {(handler: Function, target: any, event: any) => void} [callHandler] Calls an `onxxx` handler.
  * @property {{ aborted: string, timedOut: string }} [abortMessages]
@@ -14,13 +15,22 @@
  * @property {(target: any, type: string, listener: unknown) => void} [warnOfNoListener]
  */
 
-/** @type {Platform | undefined} */
-let chosen;
+/**
+ * @typedef {object} Platform
+ * @property {() => EventRules} loadEventRules Called once, when they are first needed.
+ * @property {(specifier: string, base: string, attributes: Record<string, string>) => any} [findModule]
+ *   Replaces Node's way of finding the module that an `import` names.
+ */
 
-/** @type {() => Platform} Node's, unless a host has chosen another. */
-exports.platform = () => (chosen ??= require('../node/internal/events/platform'));
+/** @type {Platform} */
+let current;
+/** @type {EventRules | undefined} */
+let rules;
 
 /** @param {Platform} platform */
-exports.usePlatform = (platform) => {
-  chosen = platform;
+exports.setPlatform = (platform) => {
+  current = platform;
 };
+
+exports.platform = () => current;
+exports.eventRules = () => (rules ??= current.loadEventRules());

@@ -3,7 +3,7 @@
 const { Event, EventTarget, defineEventHandler, listenerAdded, listenerRemoved, listenersOf, trusted } =
   require('./event-target');
 const { defineInterface, illegalConstructor, invalidThis, isObject } = require('./interface');
-const { platform } = require('../shared/platform');
+const { eventRules } = require('../shared/platform');
 
 const { DOMException } = /** @type {any} */ (globalThis);
 const MAX_DELAY = 2 ** 32 - 1;
@@ -13,7 +13,7 @@ const permit = Symbol('permit');
 const beforeAbortEvent = Symbol('beforeAbortEvent');
 
 const NODE_MESSAGES = { aborted: 'This operation was aborted', timedOut: 'The operation was aborted due to timeout' };
-const messages = () => platform().abortMessages ?? NODE_MESSAGES;
+const messages = () => eventRules().abortMessages ?? NODE_MESSAGES;
 const plainAbort = () => new DOMException(messages().aborted, 'AbortError');
 
 /** @type {(signal: AbortSignal, reason: unknown) => void} */
@@ -84,7 +84,7 @@ class AbortSignal extends EventTarget {
   static timeout(delay) {
     require('../shared/validate').validateInteger(delay, 'delay', 0, MAX_DELAY);
     const signal = new AbortSignal(permit);
-    platform().startTimer(function abortOnTimeout() {
+    eventRules().startTimer(function abortOnTimeout() {
       abort(signal, new DOMException(messages().timedOut, 'TimeoutError'));
     }, delay);
     return signal;

@@ -3,7 +3,7 @@
 const { CustomEvent, Event, PHASES, isEvent, stateOf, trusted } = require('./event');
 const { defineInterface, invalidThis, isObject, missingArguments } = require('./interface');
 const { Listeners, listenerAdded, listenerRemoved, takesValue, unstoppable } = require('./listeners');
-const { platform } = require('../shared/platform');
+const { eventRules } = require('../shared/platform');
 
 const errors = () => require('../shared/errors');
 
@@ -66,7 +66,7 @@ class EventTarget {
     if (signal !== undefined) require('../shared/validate').validateAbortSignal(signal, 'options.signal');
     const type = toType(name);
     if (!isListener(callback)) {
-      platform().warnOfNoListener?.(this, type, callback);
+      eventRules().warnOfNoListener?.(this, type, callback);
       return;
     }
     if (signal?.aborted || listeners.find(type, callback, Boolean(capture))) return;
@@ -86,7 +86,7 @@ class EventTarget {
     const listeners = own(this);
     if (arguments.length < 2) throw missingArguments('type', 'listener');
     if (!isListener(callback)) return;
-    const capture = platform().removesCapturing?.(options) ?? (options === true || Boolean(options?.capture));
+    const capture = eventRules().removesCapturing?.(options) ?? (options === true || Boolean(options?.capture));
     const entry = listeners.find(toType(name), callback, capture);
     if (entry) listeners.remove(entry);
   }
@@ -100,7 +100,7 @@ class EventTarget {
     if (state.phase !== PHASES.NONE) {
       throw errors().nodeError(Error, 'ERR_EVENT_RECURSION', `The event "${state.type}" is already being dispatched`);
     }
-    platform().dispatch(this ?? globalThis, event);
+    eventRules().dispatch(this ?? globalThis, event);
     return !state.isCanceled;
   }
 }

@@ -2,7 +2,7 @@
 
 const { now } = require('native:realm');
 const { defineInterface, invalidThis, isObject, missingArguments } = require('./interface');
-const { platform } = require('../shared/platform');
+const { eventRules } = require('../shared/platform');
 
 const PHASES = { NONE: 0, CAPTURING_PHASE: 1, AT_TARGET: 2, BUBBLING_PHASE: 3 };
 
@@ -20,7 +20,7 @@ class EventState {
   inPassiveListener = false;
   stopsAfterTarget = false;
   stopsAtOnce = false;
-  timeStamp = (platform().eventTime ?? now)();
+  timeStamp = (eventRules().eventTime ?? now)();
 
   /**
    * @param {string} type

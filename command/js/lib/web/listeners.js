@@ -1,6 +1,6 @@
 // The listeners of one EventTarget.
 
-const { platform } = require('../shared/platform');
+const { eventRules } = require('../shared/platform');
 
 /** A target's methods under these keys are told `(type, count)` when its listeners change. */
 const listenerAdded = Symbol('listenerAdded');
@@ -64,7 +64,7 @@ class Listeners {
   add(entry) {
     const { type } = entry;
     this.byType.set(type, (this.byType.get(type) ?? new Set()).add(entry));
-    platform().checkForLeak?.(this.#target, type, this);
+    eventRules().checkForLeak?.(this.#target, type, this);
     this.#target[listenerAdded]?.(type, this.count(type));
   }
 
@@ -88,7 +88,7 @@ class Listeners {
   setHandler(type, handler) {
     const isVacant = typeof handler !== 'function';
     const known = this.handlers?.get(type);
-    if (isVacant && !platform().keepsHandlerPlace) {
+    if (isVacant && !eventRules().keepsHandlerPlace) {
       if (known) this.remove(known.entry);
     } else if (known) {
       known.handler = handler;
@@ -97,7 +97,7 @@ class Listeners {
       this.#target[isVacant ? listenerRemoved : listenerAdded]?.(type, this.count(type));
     } else {
       /** @type {(event: unknown) => unknown} */
-      const callback = (event) => (platform().callHandler ?? callPlainly)(slot.handler, this.#target, event);
+      const callback = (event) => (eventRules().callHandler ?? callPlainly)(slot.handler, this.#target, event);
       /** @type {{ entry: Entry, handler: any }} */
       const slot = { entry: { type, callback, capture: false, isVacant }, handler };
       (this.handlers ??= new Map()).set(type, slot);

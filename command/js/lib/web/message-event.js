@@ -5,7 +5,7 @@ const { Event } = require('./event-target');
 const { defineInterface } = require('./interface');
 
 /** @param {unknown} value */
-const show = (value) => (isObject(value) ? require('../node/util').inspect(value) : String(value));
+const show = (value) => (isObject(value) ? require('../shared/inspect').inspect(value) : String(value));
 
 /** @type {(value: any, name: string) => object} */
 function toPort(value, name) {

@@ -1,12 +1,12 @@
 // Document.
 
-const { page } = require('../page');
+const { isPage, page } = require('../page');
 const {
   COMMENT, DOCTYPE, ELEMENT, FRAGMENT, Item, childrenOf, domError, elementsBelow, isElement, newText, root, textOf,
 } = require('./item');
 const { liveNodes } = require('./lists');
 const { Node } = require('./node');
-const { clone, insert, replaceAll } = require('./tree');
+const { clone, insert, replaceAll, tree } = require('./tree');
 const { finish, itemOf, wrap } = require('./wrappers');
 
 const topElement = () => childrenOf(root).find(isElement);
@@ -64,4 +64,19 @@ finish(Document, `adoptNode adoptedStyleSheets all baseURI characterSet close co
   implementation lastModified links location open referrer scripts scrollingElement startViewTransition styleSheets
   timeline write writeln`);
 
-module.exports = { Document };
+/** Builds the document that a script without a page runs in. */
+function buildEmptyPage() {
+  const html = new Item(ELEMENT, 'html');
+  tree.isParsing = true;
+  for (const name of ['head', 'body']) insert(html, new Item(ELEMENT, name));
+  for (const item of [new Item(DOCTYPE, 'html'), html]) insert(root, item);
+  tree.isParsing = false;
+}
+
+function getDocument() {
+  if (!page.hasDocument && !isPage()) buildEmptyPage();
+  page.hasDocument = true;
+  return wrap(root);
+}
+
+module.exports = { Document, getDocument };

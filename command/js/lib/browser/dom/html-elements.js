@@ -4,7 +4,7 @@ const { Element } = require('./element');
 const {
   ELEMENT, FRAGMENT, TEXT, Item, childrenOf, elementsBelow, inputType, isChecked, newText, textOf, tokensIn,
 } = require('./item');
-const { insert, replaceAll, setAttribute } = require('./tree');
+const { insert, replaceAll, setAttribute, setVisibleState } = require('./tree');
 const { finish, itemOf, mixIn, wrap } = require('./wrappers');
 
 /** @typedef {import('./item').Item} Part */
@@ -60,16 +60,10 @@ reflect(HTMLElement, 'dir hidden? lang title');
 finish(HTMLElement, `attachInternals contentEditable draggable hidePopover inert isContentEditable offsetHeight
   offsetLeft offsetParent offsetTop offsetWidth outerText popover showPopover tabIndex togglePopover`);
 
-/** @type {(item: Part, key: string, value: unknown) => void} */
-function setShown(item, key, value) {
-  if (item.isConnected) require('./paint').note(item, { type: 'state' });
-  item.state[key] = value;
-}
-
 /** @type {(fallback: (item: Part) => string) => object} */
 const valued = (fallback) => ({
   get value() { return itemOf(this).state.value ?? fallback(itemOf(this)); },
-  set value(text) { setShown(itemOf(this), 'value', text === null ? '' : `${text}`); },
+  set value(text) { setVisibleState(itemOf(this), 'value', text === null ? '' : `${text}`); },
 });
 /** @type {(fallback: string) => object} */
 const typed = (fallback) => ({
@@ -151,4 +145,4 @@ for (const [tag, [name]] of Object.entries(KINDS)) {
   Object.defineProperty(classes, `HTML${name}Element`, { get: () => classFor(tag) });
 }
 
-module.exports = { HTMLElement, classFor, classes, setShown };
+module.exports = { HTMLElement, classFor, classes };

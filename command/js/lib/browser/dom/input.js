@@ -4,8 +4,8 @@ const { queueInputTask } = require('native:html');
 const { unsupported } = require('../../shared/unsupported');
 const { Event, trusted } = require('../../web/event');
 const { dispatchOnStack, fire } = require('../dispatch');
-const { setShown } = require('./html-elements');
 const { contains, elementsBelow, inputType, isChecked, isControl, isDisabled, nearest, root } = require('./item');
+const { setVisibleState } = require('./tree');
 const { FocusEvent, MouseEvent, PointerEvent } = require('./ui-events');
 const { wrap } = require('./wrappers');
 
@@ -56,7 +56,7 @@ function groupOf(item) {
 
 /** @type {(item: Item, checked: boolean) => void} */
 function setChecked(item, checked) {
-  for (const each of checked ? groupOf(item) : [item]) setShown(each, 'checked', checked && each === item);
+  for (const each of checked ? groupOf(item) : [item]) setVisibleState(each, 'checked', checked && each === item);
 }
 
 /** @type {(label: Item) => Item | undefined} */

@@ -3,7 +3,8 @@
 const { checkpoint, queueDomTask } = require('native:browser');
 const { Event } = require('../../web/event');
 const { fire } = require('../dispatch');
-const { getDocument, page, refuse } = require('../page');
+const { exitWithError, page } = require('../page');
+const { getDocument } = require('./document');
 const { root } = require('./item');
 const { kindOf, run, runLater, waiting } = require('./scripts');
 
@@ -38,7 +39,7 @@ function readSteps() {
   try {
     return require('./markup').stepsOf(require('./source').text);
   } catch (error) {
-    return refuse(/** @type {Error} */ (error).message);
+    return exitWithError(/** @type {Error} */ (error).message);
   }
 }
 

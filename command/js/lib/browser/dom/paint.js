@@ -2,8 +2,7 @@
 
 const { requestPaint } = require('native:browser');
 const { childrenOf, inputType, isChecked, isElement, nearest, TEXT, textOf, tokensIn } = require('./item');
-const { parseStyle } = require('./style');
-const { tree } = require('./tree');
+const { parseStyle } = require('./parse-style');
 
 /** @typedef {import('./item').Item} Item */
 /** @typedef {{ looks: Map<string, string>, children: Item[] }} Picture */
@@ -87,7 +86,7 @@ function childrenBefore(parent, { added, removed, next }) {
 }
 
 /** @type {(target: Item, change: any) => void} */
-exports.note = (target, change) => {
+exports.noteChange = (target, change) => {
   const item = change.type === 'characterData' ? target.parent : target;
   if (shown.has(item) || !isElement(item)) return;
   if (change.type === 'attributes' && !SEEN_ATTRIBUTES.includes(change.name)) return;
@@ -96,7 +95,7 @@ exports.note = (target, change) => {
 };
 
 /** @param {Item} item The parser has put it in the page, which is no change of a script's. */
-tree.onParsed = (item) => {
+exports.noteParsed = (item) => {
   const picture = shown.get(item.parent);
   if (picture && isElement(item)) picture.children.push(item);
 };

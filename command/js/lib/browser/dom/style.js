@@ -1,5 +1,6 @@
 // `element.style`, which is a view of the attribute. Values are kept as they were written.
 
+const { normalName, parseStyle } = require('./parse-style');
 const { setAttribute } = require('./tree');
 const { finish } = require('./wrappers');
 
@@ -7,21 +8,9 @@ const { finish } = require('./wrappers');
 
 const IMPORTANT = /\s*!\s*important$/i;
 
-/** @type {(name: unknown) => string} */
-const normalName = (name) => (`${name}`.startsWith('--') ? `${name}` : `${name}`.toLowerCase());
 /** @type {(key: string) => string} */
 const dashed = (key) =>
   (key === 'cssFloat' ? 'float' : key.replace(/^webkit|[A-Z]/g, (start) => `-${start.toLowerCase()}`));
-
-/** @returns {Map<string, string>} */
-function parseStyle(text = '') {
-  const declarations = new Map();
-  for (const [declaration] of text.matchAll(/(?:"[^"]*"|'[^']*'|\([^)]*\)|[^;])+/g)) {
-    const [, name, value] = /^\s*([\w-]+)\s*:(.*)$/s.exec(declaration) ?? [];
-    if (value?.trim()) declarations.set(normalName(name), value.trim());
-  }
-  return declarations;
-}
 
 /** @type {(declarations: Map<string, string>) => string} */
 const toText = (declarations) => Array.from(declarations, ([name, value]) => `${name}: ${value};`).join(' ');
@@ -84,4 +73,4 @@ function styleOf(item) {
   return style;
 }
 
-module.exports = { CSSStyleDeclaration, parseStyle, styleOf };
+module.exports = { CSSStyleDeclaration, styleOf };

@@ -21,11 +21,18 @@ const tree = {
   onParsed: undefined,
 };
 
+/** @type {(target: Part, change: any) => void} */
+function noteForPaint(target, change) {
+  const paint = require('./paint');
+  tree.onParsed = paint.noteParsed;
+  paint.noteChange(target, change);
+}
+
 /** @type {(target: Part, change: any) => void} Comes before the change itself, but for one to children. */
 function announce(target, change) {
   tree.version++;
   tree.record?.(target, change);
-  if (target.isConnected && !tree.isParsing) require('./paint').note(target, change);
+  if (target.isConnected && !tree.isParsing) noteForPaint(target, change);
 }
 
 /** @type {(top: Part, isConnected: boolean) => void} */
@@ -158,6 +165,12 @@ function setAttribute(item, name, value) {
   if (name === 'src' && item.name === 'script' && !tree.isParsing) require('./scripts').startInserted(item);
 }
 
+/** @type {(item: Part, key: string, value: unknown) => void} For state that shows on screen but is in no attribute. */
+function setVisibleState(item, key, value) {
+  if (item.isConnected) noteForPaint(item, { type: 'state' });
+  item.state[key] = value;
+}
+
 /** @type {(item: Part, isDeep: boolean) => Part} */
 function clone(item, isDeep) {
   if (item.type === DOCUMENT) throw unsupported('a second document');
@@ -171,4 +184,6 @@ function clone(item, isDeep) {
   return copy;
 }
 
-module.exports = { announce, checkChild, clone, insert, remove, replace, replaceAll, setAttribute, setData, tree };
+module.exports = {
+  checkChild, clone, insert, remove, replace, replaceAll, setAttribute, setData, setVisibleState, tree,
+};

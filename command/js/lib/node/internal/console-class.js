@@ -5,10 +5,13 @@ const { shouldColor } = require('./util/style-text');
 const { validateInteger, validateObject } = require('../../shared/validate');
 const { createConsole } = require('../../shared/console/methods');
 
+/** @typedef {import('../../shared/console/methods').Outlet} Outlet */
+/** @typedef {(write: (text: string) => void, options: object, isOnTerminal: boolean) => Outlet} MakeOutlet */
+
 const ignore = () => {};
 
-/** @type {(stream: any, name: string, options: any) => import('../../shared/console/methods').Outlet} */
-function outletTo(stream, name, { ignoreErrors = true, colorMode = 'auto', inspectOptions }) {
+/** @type {(makeOutlet: MakeOutlet, stream: any, name: string, options: any) => Outlet} */
+function outletTo(makeOutlet, stream, name, { ignoreErrors = true, colorMode = 'auto', inspectOptions }) {
   if (typeof stream?.write !== 'function') {
     throw nodeError(TypeError, 'ERR_CONSOLE_WRITABLE_STREAM', `Console expects a writable stream instance for ${name}`);
   }
@@ -23,11 +26,8 @@ function outletTo(stream, name, { ignoreErrors = true, colorMode = 'auto', inspe
       if (error instanceof RangeError && /call stack/.test(error.message)) throw error;
     }
   }
-  return {
-    write: ignoreErrors ? writeQuietly : (text) => stream.write(text),
-    options: { colors: colorMode === 'auto' ? shouldColor(stream) : colorMode, ...inspectOptions },
-    isTerminal: Boolean(stream.isTTY),
-  };
+  const options = { colors: colorMode === 'auto' ? shouldColor(stream) : colorMode, ...inspectOptions };
+  return makeOutlet(ignoreErrors ? writeQuietly : (text) => stream.write(text), options, Boolean(stream.isTTY));
 }
 
 /** @param {any} options */
@@ -43,37 +43,38 @@ function validateOptions({ colorMode, groupIndentation, inspectOptions }) {
   }
 }
 
-/**
- * @this {any}
- * @param {any} first The options, or the stream for standard output.
- * @param {any} [stderr]
- * @param {boolean} [ignoreErrors]
- * @returns {any}
- */
-function Console(first, stderr, ignoreErrors) {
-  if (!new.target) return Reflect.construct(Console, [first, stderr, ignoreErrors]);
-  const options = !first || typeof first.write === 'function' ? { stdout: first, stderr, ignoreErrors } : first;
-  const out = outletTo(options.stdout, 'stdout', options);
-  const err = outletTo(options.stderr ?? options.stdout, 'stderr', options);
-  validateOptions(options);
-  const methods = { ...createConsole(this, out, err, options.groupIndentation) };
-  ownMethods.set(this, methods);
-  // A subclass's overrides win.
-  for (const name of Object.keys(methods)) this[name] = (new.target.prototype[name] ?? methods[name]).bind(this);
-}
-
 /** @type {WeakMap<object, any>} */
 const ownMethods = new WeakMap();
 
-const globalConsole = require('../console');
-for (const name of Object.keys(globalConsole).filter((key) => /^[a-z]/.test(key))) {
-  Console.prototype[name] = function (/** @type {unknown[]} */ ...values) {
-    (ownMethods.get(this) ?? globalConsole)[name](...values);
-  };
-}
+/** @type {(globalConsole: any, makeOutlet: MakeOutlet) => Function} */
+exports.makeConsoleClass = (globalConsole, makeOutlet) => {
+  /**
+   * @this {any}
+   * @param {any} first The options, or the stream for standard output.
+   * @param {any} [stderr]
+   * @param {boolean} [ignoreErrors]
+   * @returns {any}
+   */
+  function Console(first, stderr, ignoreErrors) {
+    if (!new.target) return Reflect.construct(Console, [first, stderr, ignoreErrors]);
+    const options = !first || typeof first.write === 'function' ? { stdout: first, stderr, ignoreErrors } : first;
+    const out = outletTo(makeOutlet, options.stdout, 'stdout', options);
+    const err = outletTo(makeOutlet, options.stderr ?? options.stdout, 'stderr', options);
+    validateOptions(options);
+    const methods = { ...createConsole(this, out, err, options.groupIndentation) };
+    ownMethods.set(this, methods);
+    // A subclass's overrides win.
+    for (const name of Object.keys(methods)) this[name] = (new.target.prototype[name] ?? methods[name]).bind(this);
+  }
 
-Object.defineProperty(Console, Symbol.hasInstance, {
-  value: (/** @type {any} */ value) => value === globalConsole || ownMethods.has(value),
-});
+  for (const name of Object.keys(globalConsole).filter((key) => /^[a-z]/.test(key))) {
+    Console.prototype[name] = function (/** @type {unknown[]} */ ...values) {
+      (ownMethods.get(this) ?? globalConsole)[name](...values);
+    };
+  }
 
-module.exports = { Console };
+  Object.defineProperty(Console, Symbol.hasInstance, {
+    value: (/** @type {any} */ value) => value === globalConsole || ownMethods.has(value),
+  });
+  return Console;
+};

@@ -1,12 +1,59 @@
-// The Node host: the hooks that Rust calls. Whatever a script does not use stays unloaded.
+// The Node host: its globals, and the hooks that Rust calls. Whatever a script does not use stays unloaded.
+
+const { defineLazy } = require('../../shared/lazy');
+const { setPlatform } = require('../../shared/platform');
+const { declareMissing } = require('../../shared/unsupported');
 
 require('../../shared/engine-globals');
-require('./globals');
+
+setPlatform({ loadEventRules: () => require('./events/platform') });
+
+const { DOMException } = /** @type {any} */ (globalThis);
+const timers = () => require('./timers');
+
+defineLazy(globalThis, {
+  global: () => globalThis,
+  setTimeout: () => timers().setTimeout,
+  setInterval: () => timers().setInterval,
+  setImmediate: () => timers().setImmediate,
+  clearTimeout: () => timers().clearTimeout,
+  clearInterval: () => timers().clearInterval,
+  clearImmediate: () => timers().clearImmediate,
+  queueMicrotask: () => require('./ticks').queueMicrotask,
+  structuredClone: () => require('../../web/structured-clone').structuredClone,
+  performance: () => require('../perf_hooks').performance,
+});
+
+defineLazy(globalThis, {
+  console: () => require('../console'),
+  process: () => require('../process'),
+  Buffer: () => require('../buffer').Buffer,
+  URL: () => require('../../web/url').URL,
+  URLSearchParams: () => require('../../web/url').URLSearchParams,
+  TextEncoder: () => require('../../web/encoding').TextEncoder,
+  TextDecoder: () => require('../../web/encoding').TextDecoder,
+  DOMException: () => require('../../web/dom-exception').withOptions(DOMException),
+  Event: () => require('../../web/event-target').Event,
+  CustomEvent: () => require('../../web/event-target').CustomEvent,
+  EventTarget: () => require('../../web/event-target').EventTarget,
+  AbortController: () => require('../../web/abort').AbortController,
+  AbortSignal: () => require('../../web/abort').AbortSignal,
+  MessageChannel: () => require('./messaging/port').MessageChannel,
+  MessagePort: () => require('./messaging/port').MessagePort,
+  MessageEvent: () => require('../../web/message-event').MessageEvent,
+  BroadcastChannel: () => require('./messaging/broadcast').BroadcastChannel,
+}, false);
+
+declareMissing(globalThis, '', `
+  fetch Request Response Headers FormData Blob File WebSocket
+  ReadableStream WritableStream TransformStream CompressionStream DecompressionStream
+`);
 
 exports.main = () => require('./modules/main').run();
 
 /** @type {(thrown: unknown, isRejection: boolean) => void} */
-exports.uncaught = (thrown, isRejection) => require('./process/uncaught').handle(thrown, isRejection);
+exports.uncaught = (thrown, isRejection) =>
+  require('./process/uncaught').handle(require('../process'), thrown, isRejection);
 
 /** @type {(promise: Promise<unknown>, reason: unknown, handledLate: (report: () => void) => void) => void} */
 exports.unhandledRejection = (promise, reason, handledLate) =>

@@ -13,6 +13,9 @@ const BROKEN_PIPE = -32;
 
 const ignore = () => {};
 
+/** @type {(fd: 1 | 2) => any} process.stdout or process.stderr, made on first use. */
+const standardStream = (fd) => (streams[fd] ??= require('./process/stdio').makeStream(fd));
+
 /**
  * As in Node, the first failed write is forgiven and a later one is an 'error' event of the stream.
  * That is what ends `phaseloop run app.js | head`.
@@ -21,11 +24,11 @@ const ignore = () => {};
  */
 function print(fd, text) {
   if (streams[fd] === undefined && realm.write(fd, text) !== BROKEN_PIPE) return;
-  const stream = streams[fd] ?? require('../process')[fd === 1 ? 'stdout' : 'stderr'];
+  const stream = standardStream(fd);
   stream.write(text, (/** @type {unknown} */ error) => {
     const isFirstFailure = error && !stream._writableState.errorEmitted;
     if (isFirstFailure && stream.listenerCount('error') === 0) stream.once('error', ignore);
   });
 }
 
-module.exports = { print, streams };
+module.exports = { print, standardStream, streams };

@@ -27,7 +27,7 @@ function warnOfDelay(delay) {
     : ['TimeoutOverflowWarning', 'does not fit into a 32-bit signed integer'];
   if (warnedOnce.has(type)) return;
   if (!(delay > 0)) warnedOnce.add(type);
-  require('./process/warnings').emitWarning(`${delay} ${problem}.\nTimeout duration was set to 1.`, type);
+  require('../process').emitWarning(`${delay} ${problem}.\nTimeout duration was set to 1.`, type);
 }
 
 /** @param {any} value */
@@ -274,17 +274,10 @@ function clearImmediate(immediate) {
   immediate._onImmediate = immediate._argv = undefined;
 }
 
-/** The timers and immediates that keep the loop alive, each by its class name. */
-function activeResources() {
-  const [timers, immediates] = schedule.countReferenced();
-  return [...Array(timers).fill('Timeout'), ...Array(immediates).fill('Immediate')];
-}
-
 const promises = () => require('../timers/promises');
 Object.defineProperty(setTimeout, promisified, { get: () => promises().setTimeout, enumerable: true });
 Object.defineProperty(setImmediate, promisified, { get: () => promises().setImmediate, enumerable: true });
 
 module.exports = {
   Timeout, Immediate, setTimeout, setInterval, setImmediate, clearTimeout, clearInterval, clearImmediate,
-  activeResources,
 };

@@ -1,6 +1,7 @@
 // Checks of what a value is, which a changed prototype or tag cannot fool.
 
 const { classOf } = require('native:inspect');
+const { isModuleNamespaceObject } = require('../../shared/module-namespace');
 
 /** @type {(...classes: string[]) => (value: unknown) => boolean} */
 const isOneOf = (...classes) => (value) => classes.includes(classOf(value));
@@ -32,8 +33,7 @@ Object.assign(types, {
   isNativeError: isOneOf('Error', 'DOMException'),
   isSetIterator: isOneOf('Set Iterator'),
   isTypedArray: isOneOf(...TYPED_ARRAYS),
-  isModuleNamespaceObject: (/** @type {any} */ value) => classOf(value) === 'Object'
-    && Object.getPrototypeOf(value) === null && !Object.isExtensible(value) && value[Symbol.toStringTag] === 'Module',
+  isModuleNamespaceObject,
   // A script here has no way to make these three.
   isExternal: isOneOf(),
   isKeyObject: isOneOf(),

@@ -7,8 +7,8 @@ const { formatValues } = require('../format');
  * @typedef {object} Outlet
  * @property {(text: string) => void} write
  * @property {object} [options] For `inspect`.
- * @property {boolean} isTerminal
- * @property {(message: string) => void} [warn] Takes the place of `process.emitWarning`.
+ * @property {() => boolean} canClear Whether it is a terminal that `console.clear` can erase.
+ * @property {(message: string) => void} warn Reports a misuse of the console, such as an unknown label.
  */
 
 /** @param {number} ms */
@@ -29,7 +29,7 @@ exports.createConsole = (self, out, err, groupWidth = 2) => {
   const counts = new Map();
   const startTimes = new Map();
   let margin = '';
-  const warn = err.warn ?? ((message) => require('../../node/process').emitWarning(message));
+  const { warn } = err;
 
   /** @type {(outlet: Outlet, text: string) => void} */
   const writeLine = (outlet, text) =>
@@ -81,7 +81,7 @@ exports.createConsole = (self, out, err, groupWidth = 2) => {
       else self.warn('Assertion failed', ...values);
     },
     clear() {
-      if (out.isTerminal && require('../../node/process').env.TERM !== 'dumb') out.write('\x1b[1;1H\x1b[0J');
+      if (out.canClear()) out.write('\x1b[1;1H\x1b[0J');
     },
     count(label = 'default') {
       const key = `${label}`;

@@ -39,7 +39,7 @@ function ordinary(_walk, subject) {
   const { className, tag, keys, kind, value } = subject;
   if (className === 'Object' && kind === 'Arguments') return { open: '[Arguments] {', keys };
   if (className === 'Object' && !tag) return { open: '{', keys };
-  const isModule = tag === 'Module' && require('../../node/util/types').isModuleNamespaceObject(value);
+  const isModule = tag === 'Module' && require('../module-namespace').isModuleNamespaceObject(value);
   return { open: `${label(subject, isModule ? 'Module' : 'Object')}{`, keys };
 }
 

@@ -8,6 +8,14 @@ const errors = () => require('../../../shared/errors');
 const MAX_LENGTH = Number.MAX_SAFE_INTEGER;
 const plain = Uint8Array.prototype;
 
+/** @type {() => number} */
+let inspectLimit;
+
+/** @param {() => number} read Returns how many bytes `inspect` shows, which a script may change at any time. */
+function setInspectLimitReader(read) {
+  inspectLimit = read;
+}
+
 /** @type {(value: unknown, name: string) => void} */
 function checkBytes(value, name) {
   if (!(value instanceof Uint8Array)) throw errors().invalidArgType(name, ['Buffer', 'Uint8Array'], value);
@@ -173,7 +181,7 @@ class Bytes extends Uint8Array {
 
   /** @type {(depth?: number, options?: object, inspect?: Function) => string} */
   inspect(_depth, options, inspect) {
-    const limit = require('../../buffer').INSPECT_MAX_BYTES;
+    const limit = inspectLimit();
     const hidden = this.length - limit;
     const more = hidden > 0 ? ` ... ${hidden} more byte${hidden > 1 ? 's' : ''}` : '';
     const hex = codecFor('hex').decode(part(this, 0, limit)).replace(/..(?!$)/g, '$& ') + more;
@@ -203,4 +211,4 @@ const methods = /** @type {any} */ (Bytes.prototype);
 methods.toLocaleString = methods.toString;
 methods[Symbol.for('nodejs.util.inspect.custom')] = methods.inspect;
 
-module.exports = { Bytes, MAX_LENGTH, checkBytes, checkIndex, outOfBounds };
+module.exports = { Bytes, MAX_LENGTH, checkBytes, checkIndex, outOfBounds, setInspectLimitReader };

@@ -3,7 +3,7 @@
 const { nextTick } = require('../ticks');
 
 /** @type {(value: unknown, options?: object) => string} */
-const inspect = (value, options) => require('../../util').inspect(value, options);
+const inspect = (value, options) => require('../../../shared/inspect').inspect(value, options);
 
 /** @type {(emitter: object, type: string | symbol, count: number, limit: number) => void} */
 exports.warnOfLeak = (emitter, type, count, limit) => {
@@ -25,7 +25,8 @@ exports.unheardError = (context) => {
   } catch {
     shown = context;
   }
-  const error = require('../../../shared/errors').nodeError(Error, 'ERR_UNHANDLED_ERROR', `Unhandled error. (${shown})`);
+  const { nodeError } = require('../../../shared/errors');
+  const error = nodeError(Error, 'ERR_UNHANDLED_ERROR', `Unhandled error. (${shown})`);
   return Object.assign(error, { context });
 };
 

@@ -76,7 +76,7 @@ class NodeEventTarget extends EventTarget {
 
   /** @param {number} limit */
   setMaxListeners(limit) {
-    require('./statics').setMaxListeners(limit, this);
+    require('../../events').setMaxListeners(limit, this);
   }
 }
 

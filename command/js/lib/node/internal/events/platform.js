@@ -1,4 +1,4 @@
-// How the web classes behave under Node. See web/platform.js.
+// How the web's event classes behave under Node. shared/platform.js describes each rule.
 
 const { PHASES, stateOf } = require('../../../web/event');
 const { listenersOf } = require('../../../web/event-target');
@@ -102,7 +102,7 @@ module.exports = {
     if (limit === 0 || count <= limit || listeners.warned) return;
     listeners.warned = true;
     const message = `Possible EventTarget memory leak detected. ${count} ${type} listeners added to `
-      + `${require('../../util').inspect(target, { depth: -1 })}. MaxListeners is ${limit}. `
+      + `${require('../../../shared/inspect').inspect(target, { depth: -1 })}. MaxListeners is ${limit}. `
       + 'Use events.setMaxListeners() to increase limit';
     warn('MaxListenersExceededWarning', message, { target, type, count });
   },

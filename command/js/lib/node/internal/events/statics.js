@@ -1,6 +1,5 @@
 // The functions of node:events that take an emitter or an EventTarget alike.
 
-const EventEmitter = require('../../events');
 const { validateAbortSignal, validateFunction, validateNumber } = require('../../../shared/validate');
 
 const errors = () => require('../../../shared/errors');
@@ -30,18 +29,17 @@ function listenerCount(source, name) {
   return getEventListeners(source, name).length;
 }
 
-/** @param {any} source */
-function getMaxListeners(source) {
+/** @type {(source: any, defaultLimit: number) => number} */
+function getLimit(source, defaultLimit) {
   if (typeof source?.getMaxListeners === 'function') return source.getMaxListeners();
   const listeners = targets().listenersOf(source);
   if (!listeners) throw notAnEmitter('emitter', source);
-  return listeners.limit ?? EventEmitter.defaultMaxListeners;
+  return listeners.limit ?? defaultLimit;
 }
 
-/** @type {(limit?: number, ...sources: any[]) => void} */
-function setMaxListeners(limit = EventEmitter.defaultMaxListeners, ...sources) {
+/** @type {(limit: number, sources: any[]) => void} */
+function setLimits(limit, sources) {
   validateLimit(limit, 'setMaxListeners');
-  if (sources.length === 0) EventEmitter.defaultMaxListeners = limit;
   for (const source of sources) {
     const listeners = targets().listenersOf(source);
     if (listeners) Object.assign(listeners, { limit, warned: false });
@@ -91,6 +89,6 @@ function EventEmitterAsyncResource() {
 }
 
 module.exports = {
-  EventEmitterAsyncResource, addAbortListener, getEventListeners, getMaxListeners, listen, listenerCount,
-  setMaxListeners, validateLimit, whenAborted,
+  EventEmitterAsyncResource, addAbortListener, getEventListeners, getLimit, listen, listenerCount,
+  setLimits, validateLimit, whenAborted,
 };

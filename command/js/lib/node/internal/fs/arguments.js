@@ -10,6 +10,9 @@ const buffers = () => require('../../buffer').Buffer;
 const INT32_MAX = 2 ** 31 - 1;
 const VIEWS = ['Buffer', 'TypedArray', 'DataView'];
 
+/** @type {WeakSet<object>} Every FileHandle. Some calls accept one in place of a path. */
+const fileHandles = new WeakSet();
+
 /** @type {(path: any, name?: string) => string | Uint8Array} */
 function toPath(path, name = 'path') {
   if (path?.href && path.protocol && path.auth === undefined && path.path === undefined) path = pathOfUrl(path);
@@ -133,6 +136,6 @@ function throwIfAborted(signal) {
 }
 
 module.exports = {
-  decode, encode, textOf, throwIfAborted, toBytes, toDescriptor, toFlags, toInteger, toMode, toModeBits, toOptions,
-  toPath, toSeconds,
+  decode, encode, fileHandles, textOf, throwIfAborted, toBytes, toDescriptor, toFlags, toInteger, toMode, toModeBits,
+  toOptions, toPath, toSeconds,
 };

@@ -2,6 +2,7 @@
 
 const EventEmitter = require('../../events');
 const { declareMissing } = require('../../../shared/unsupported');
+const { fileHandles } = require('./arguments');
 const contents = require('./whole-file');
 const descriptors = require('./descriptors');
 const { promiseForm } = require('./forms');
@@ -20,6 +21,7 @@ class FileHandle extends EventEmitter {
   constructor(fd) {
     super();
     this.#fd = fd;
+    fileHandles.add(this);
   }
 
   get fd() {

@@ -11,6 +11,8 @@ const native = require('native:fs');
  * @typedef {(error: any, value?: any) => void} Finish
  */
 
+const validate = () => require('../../../shared/validate');
+
 /** Stands for the value of what failed, since a script may throw `undefined`. */
 const FAILED = Symbol('failed');
 
@@ -96,7 +98,7 @@ function callbackForm(name, operation, spread = usualArguments) {
   return named(name, (...args) => {
     const index = args.findLastIndex((arg) => typeof arg === 'function');
     const callback = args[index];
-    if (index < 0) require('../../../shared/validate').validateFunction(args.length > 1 ? args.at(-1) : undefined, 'cb');
+    if (index < 0) validate().validateFunction(args.length > 1 ? args.at(-1) : undefined, 'cb');
     let hasReturned = false;
     runOnPool(operation('callback', ...args.slice(0, index)), callerOf(name), (error, value) => {
       if (hasReturned || error?.name === 'AbortError') callback(...spread(error, value));

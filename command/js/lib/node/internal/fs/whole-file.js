@@ -1,7 +1,7 @@
 // Operations on a whole file, which open and close it unless they are given it open.
 
 const { validateBoolean } = require('../../../shared/validate');
-const { decode, encode, throwIfAborted, toDescriptor, toInteger, toOptions } = require('./arguments');
+const { decode, encode, fileHandles, throwIfAborted, toDescriptor, toInteger, toOptions } = require('./arguments');
 const { close, ftruncate, open } = { ...require('./descriptors') };
 
 /**
@@ -18,7 +18,7 @@ const { close, ftruncate, open } = { ...require('./descriptors') };
  */
 function* withFile(form, file, { flag, mode, signal }, use) {
   throwIfAborted(signal);
-  if (form === 'promise' ? file instanceof require('./file-handle').FileHandle : file === (file | 0)) {
+  if (form === 'promise' ? fileHandles.has(file) : file === (file | 0)) {
     return yield* use(toDescriptor(file.fd ?? file));
   }
   const fd = yield* open(form, file, flag, mode);

@@ -23,7 +23,7 @@ exports.packThrown = (thrown) => {
     if (thrown.name === Class.name && !Object.hasOwn(thrown, 'name')) names.delete('name');
     return serialize([new Class(), [...names].flatMap((name) => propertyIfCloneable(thrown, name))]).data;
   } catch {
-    return serialize([require('../../util').inspect(thrown), []]).data;
+    return serialize([require('../../../shared/inspect').inspect(thrown), []]).data;
   }
 };
 

@@ -38,7 +38,7 @@ function findScript(filename, options) {
   }
   const path = toPath(filename);
   try {
-    const name = require('../modules/files').resolve(path, { filename: undefined });
+    const name = require('../modules/commonjs').resolveFrom(path, { filename: undefined });
     return { name, source: require('native:modules').read(name) };
   } catch (error) {
     return { name: path, source: '', loadFailure: require('./worker-error').packThrown(error) };

@@ -21,9 +21,11 @@ const isBuiltin = (id) => typeof id === 'string' && (NODE_NAMES.includes(id) || 
 
 /** @param {string} id */
 function load(id) {
+  // eslint-disable-next-line phaseloop/layers -- The script chooses which public module to load.
   if (realm.builtinNames().includes(bare(id))) return require(`../../${bare(id)}`);
   if (isBuiltin(id)) throw require('../../../shared/unsupported').unsupported(`node:${bare(id)}`);
-  throw require('../../../shared/errors').nodeError(Error, 'ERR_UNKNOWN_BUILTIN_MODULE', `No such built-in module: ${id}`);
+  const { nodeError } = require('../../../shared/errors');
+  throw nodeError(Error, 'ERR_UNKNOWN_BUILTIN_MODULE', `No such built-in module: ${id}`);
 }
 
 module.exports = { NODE_NAMES, isBuiltin, load };

@@ -1,12 +1,16 @@
-// `module` and `require`: as much as a script of one file needs. The rest is in files.js.
+// The CommonJS loader: `module`, `require` and its cache.
 
 const realm = require('native:realm');
 const native = require('native:modules');
 const { defineLazy } = require('../../../shared/lazy');
+const { unsupported } = require('../../../shared/unsupported');
 
 /** @typedef {'commonjs' | 'module' | 'json'} Format */
+/** @typedef {any} AnyModule Scripts may change a module in any way. */
 
-const files = () => require('./files');
+const builtins = () => require('./builtins');
+const errors = () => require('../../../shared/errors');
+const failures = () => require('./errors');
 
 /** @type {Module | undefined} */
 let main;
@@ -14,6 +18,10 @@ let main;
 let builtinNames;
 /** @type {Map<string, Format | undefined>} */
 const formatByFolder = new Map();
+/** @type {Map<string, string>} By folder and request, so that a repeated `require` asks nothing of the disk. */
+const resolved = new Map();
+/** The ES modules that `require` is in the middle of. They have no unfinished exports to give. */
+const beingRequired = new WeakSet();
 
 /** @param {string} path */
 const folderOf = (path) => (path.includes('/') ? path.slice(0, path.lastIndexOf('/')) || '/' : '.');
@@ -24,10 +32,10 @@ class Module {
 
   /** @type {Record<string, (module: Module, path: string) => void>} */
   static _extensions = Object.assign(Object.create(null), {
-    '.js': (/** @type {Module} */ module, /** @type {string} */ path) => files().loadCode(module, path),
-    '.json': (/** @type {Module} */ module, /** @type {string} */ path) => files().loadJson(module, path),
+    '.js': (/** @type {Module} */ module, /** @type {string} */ path) => loadCode(module, path),
+    '.json': (/** @type {Module} */ module, /** @type {string} */ path) => loadJson(module, path),
     '.node': () => {
-      throw require('../../../shared/unsupported').unsupported('native addons');
+      throw unsupported('native addons');
     },
   });
 
@@ -50,7 +58,7 @@ class Module {
     this.children = [];
     this.#parent = parent;
     parent?.children?.push(this);
-    defineLazy(this, { paths: () => files().searchPaths(folderOf(this.filename ?? id)) });
+    defineLazy(this, { paths: () => searchPaths(folderOf(this.filename ?? id)) });
   }
 
   get parent() {
@@ -66,7 +74,8 @@ class Module {
     if (typeof id !== 'string') require('../../../shared/validate').validateString(id, 'id');
     const name = id.startsWith('node:') ? id.slice(5) : id;
     builtinNames ??= realm.builtinNames();
-    return builtinNames?.includes(name) ? require(`../../${name}`) : files().load(id, this);
+    // eslint-disable-next-line phaseloop/layers -- The script chooses which public module to load.
+    return builtinNames?.includes(name) ? require(`../../${name}`) : load(id, this);
   }
 
   /** @type {(source: string, path: string) => unknown} */
@@ -91,8 +100,8 @@ function runBody(module, path, body) {
 /** @param {Module} module */
 function makeRequire(module) {
   /** @type {(request: string, options?: { paths?: string[] }) => string} */
-  const resolve = (request, options) => files().resolve(request, module, options);
-  Object.assign(resolve, { paths: (/** @type {string} */ request) => files().pathsFor(request, module) });
+  const resolve = (request, options) => resolveFrom(request, module, options);
+  Object.assign(resolve, { paths: (/** @type {string} */ request) => pathsFor(request, module) });
   const named = { require: (/** @type {string} */ id) => module.require(id) };
   return Object.assign(named.require, { resolve, main, extensions: Module._extensions, cache: Module._cache });
 }
@@ -106,7 +115,7 @@ function declaredFormat(path) {
   if (path.endsWith('.cjs')) return 'commonjs';
   if (path.endsWith('.mjs')) return 'module';
   if (path.endsWith('.json')) return 'json';
-  if (/\.[cm]?ts$/.test(path)) throw require('../../../shared/unsupported').unsupported(`TypeScript, which ${path} needs`);
+  if (/\.[cm]?ts$/.test(path)) throw unsupported(`TypeScript, which ${path} needs`);
   const folder = folderOf(path);
   if (!formatByFolder.has(folder)) {
     const manifest = native.nearestPackage(folder);
@@ -121,7 +130,7 @@ function typeOfPackage(manifest) {
     const type = JSON.parse(native.read(manifest))?.type;
     return type === 'module' || type === 'commonjs' ? type : undefined;
   } catch {
-    throw require('./errors').fromResolver(['badPackage', manifest]);
+    throw failures().fromResolver(['badPackage', manifest]);
   }
 }
 
@@ -140,4 +149,110 @@ function compileUnlessModule(path, source, format) {
   }
 }
 
-module.exports = { Module, compileUnlessModule, declaredFormat, folderOf, makeRequire, runBody, runMain };
+/** @param {string} request */
+const isRelative = (request) => /^\.\.?(\/|$)/.test(request);
+
+/** @param {string} path */
+const absolute = (path) => (path.startsWith('/') ? path : `${require('native:process').cwd()}/${path}`);
+
+/** @type {(request: string, parent: AnyModule, options?: { paths?: string[] }) => string} */
+function resolveFrom(request, parent, options) {
+  if (typeof request !== 'string') require('../../../shared/validate').validateString(request, 'request');
+  if (builtins().isBuiltin(request)) return request;
+  const folders = options?.paths ?? [folderOf(parent.filename ?? '.')];
+  if (!Array.isArray(folders)) throw errors().invalidArgValue('options.paths', folders);
+  for (const folder of folders) {
+    const resolution = native.resolve(absolute(folder), request, false);
+    if (resolution[0] === 'file' || resolution[0] === 'builtin') return resolution[1];
+    if (resolution[0] !== 'missing') throw failures().fromResolver(resolution, parent.filename);
+  }
+  throw failures().notRequirable(request, parent);
+}
+
+/** @type {(request: string, parent: AnyModule) => unknown} */
+function load(request, parent) {
+  if (request === '') throw errors().invalidArgValue('id', request, 'must be a non-empty string');
+  if (request.startsWith('node:')) return builtins().load(request);
+  const key = `${parent.filename}\0${request}`;
+  let path = resolved.get(key);
+  if (path === undefined || !Module._cache[path]) resolved.set(key, (path = resolveFrom(request, parent)));
+  return path.startsWith('/') ? loadFile(path, parent) : builtins().load(path);
+}
+
+/**
+ * @param {string} path
+ * @param {AnyModule} [parent]
+ * @param {Function} [body] The file's code, if it is compiled already.
+ */
+function loadFile(path, parent, body) {
+  const cached = Module._cache[path];
+  if (cached) {
+    if (beingRequired.has(cached)) throw failures().requiredInCycle(path, parent);
+    if (parent && !parent.children.includes(cached)) parent.children.push(cached);
+    return cached.exports;
+  }
+  const module = (Module._cache[path] = Object.assign(new Module(path, parent), { filename: path }));
+  try {
+    if (body) runBody(module, path, body);
+    else (Module._extensions[path.slice(path.lastIndexOf('.'))] ?? Module._extensions['.js'])(module, path);
+    module.loaded = true;
+  } finally {
+    if (!module.loaded) forget(module, path, parent);
+  }
+  return module.exports;
+}
+
+/** @type {(module: AnyModule, path: string, parent: AnyModule) => void} */
+function forget(module, path, parent) {
+  delete Module._cache[path];
+  if (parent?.children.includes(module)) parent.children.splice(parent.children.indexOf(module), 1);
+}
+
+/** @type {(target: AnyModule, path: string) => void} */
+function loadCode(target, path) {
+  const format = declaredFormat(path);
+  const source = native.read(path);
+  const body = format === 'module' ? undefined : compileUnlessModule(path, source, format);
+  if (body) return void runBody(target, path, body);
+  beingRequired.add(target);
+  target.exports = require('./esm').requireModule(path, source, target.parent);
+  beingRequired.delete(target);
+}
+
+/** @type {(path: string, source: string) => unknown} */
+function parseJson(path, source) {
+  try {
+    return JSON.parse(source);
+  } catch (error) {
+    throw new SyntaxError(`${path}: ${/** @type {Error} */ (error).message}`, { cause: error });
+  }
+}
+
+/** @type {(target: AnyModule, path: string) => void} */
+function loadJson(target, path) {
+  target.exports = parseJson(path, native.read(path));
+}
+
+/**
+ * The `node_modules` folders that serve a folder, nearest first.
+ * @param {string} folder
+ */
+function searchPaths(folder) {
+  const paths = [];
+  for (let at = absolute(folder); at !== '/'; at = folderOf(at)) {
+    if (!at.endsWith('/node_modules')) paths.push(`${at}/node_modules`);
+  }
+  return [...paths, '/node_modules'];
+}
+
+/** @type {(request: string, parent: AnyModule) => string[] | null} */
+function pathsFor(request, parent) {
+  require('../../../shared/validate').validateString(request, 'request');
+  if (builtins().isBuiltin(request)) return null;
+  return isRelative(request) ? [folderOf(parent.filename)] : [...parent.paths];
+}
+
+module.exports = {
+  Module, compileUnlessModule, declaredFormat, folderOf, loadFile, makeRequire, parseJson, resolveFrom, runMain,
+  searchPaths,
+};

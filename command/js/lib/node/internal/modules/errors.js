@@ -37,15 +37,14 @@ exports.noSuchFile = (path, url, importer) => Object.assign(
 exports.isFolder = (path, url, importer) => Object.assign(nodeError(Error, 'ERR_UNSUPPORTED_DIR_IMPORT',
   `Directory import '${path}' is not supported resolving ES modules imported from ${importer}`), { url });
 
-/** @type {(specifier: string, importer: string) => Error} */
-exports.notInPackages = (specifier, importer) => {
+/** @type {(specifier: string, importer: string, folders: string[]) => Error} `folders` are those that were searched. */
+exports.notInPackages = (specifier, importer, folders) => {
   if (specifier.startsWith('#')) {
     const message = `Package import specifier "${specifier}" is not defined imported from ${importer}`;
     return nodeError(TypeError, 'ERR_PACKAGE_IMPORT_NOT_DEFINED', message);
   }
   const name = specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
-  const folders = require('./files').searchPaths(require('./commonjs').folderOf(importer));
-  const home = folders.find((/** @type {string} */ folder) => native.realPath(`${folder}/${name}`));
+  const home = folders.find((folder) => native.realPath(`${folder}/${name}`));
   const what = home ? `module '${home}/${specifier}'` : `package '${name}'`;
   return nodeError(Error, 'ERR_MODULE_NOT_FOUND', `Cannot find ${what} imported from ${importer}`);
 };

@@ -3,6 +3,7 @@
 
 const native = require('native:modules');
 const { toPath, toUrl } = require('../../../shared/file-url');
+const { platform } = require('../../../shared/platform');
 
 /**
  * @typedef {object} Unit
@@ -18,9 +19,8 @@ const { toPath, toUrl } = require('../../../shared/file-url');
 /** Stack traces leave out what has such a name. */
 const OURS = 'phaseloop:';
 
-const isBrowser = () => require('native:browser').clicks !== undefined;
 const failures = () => require('./errors');
-const files = () => require('./files');
+const commonJs = () => require('./commonjs');
 const specifiers = () => require('./specifiers');
 
 /** @type {Map<string, Unit>} By name. */
@@ -32,7 +32,7 @@ function addModule(url, source, isMain = false) {
   const fillMeta = (meta) => {
     if (url.startsWith('file:')) {
       const filename = toPath(url);
-      Object.assign(meta, { dirname: require('./commonjs').folderOf(filename), filename });
+      Object.assign(meta, { dirname: commonJs().folderOf(filename), filename });
     }
     const resolve = (/** @type {unknown} */ specifier) => specifiers().resolve(`${specifier}`, url, false);
     Object.assign(meta, { main: isMain, resolve, url });
@@ -96,17 +96,17 @@ function addBuiltin(url, importerSource) {
 
 /** @param {string} url */
 function addFile(url) {
-  const { compileUnlessModule, declaredFormat } = require('./commonjs');
+  const { compileUnlessModule, declaredFormat } = commonJs();
   const path = toPath(url);
   const format = declaredFormat(path);
   const extension = /(?<!\/)\.[^./]*$/.exec(path)?.[0];
   if (extension && !/^\.([cm]?js|json)$/.test(extension)) throw failures().unknownExtension(extension, path);
-  if (format === 'json') return Object.assign(addStandIn(url, [], () => files().loadFile(path)), { isJson: true });
+  if (format === 'json') return Object.assign(addStandIn(url, [], () => commonJs().loadFile(path)), { isJson: true });
   const source = native.read(path);
   const body = format === 'module' ? undefined : compileUnlessModule(path, source, format);
   if (!body) return addModule(url, source);
   const names = ['module.exports', ...require('./export-names').exportNames(path, source)];
-  return addStandIn(url, names, () => files().loadFile(path, undefined, body));
+  return addStandIn(url, names, () => commonJs().loadFile(path, undefined, body));
 }
 
 /** @param {string} url */
@@ -134,7 +134,8 @@ function add(url, importerSource) {
  * @param {string} [importerSource] Given if the importer picks by name.
  */
 function find(specifier, base, attributes = {}, importerSource = undefined) {
-  if (isBrowser()) return require('../../../browser/dom/modules').find(specifier, base, attributes);
+  const { findModule } = platform();
+  if (findModule) return findModule(specifier, base, attributes);
   const url = specifiers().resolve(specifier, base);
   const unit = units.get(url) ?? units.get(OURS + url) ?? add(url, importerSource);
   const isExpected = Object.keys(attributes).length === (unit.isJson ? 1 : 0);

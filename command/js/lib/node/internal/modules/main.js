@@ -2,12 +2,12 @@
 
 const realm = require('native:realm');
 const native = require('native:modules');
-const { Module, compileUnlessModule, declaredFormat, makeRequire, runMain } = require('./commonjs');
+const { Module, compileUnlessModule, declaredFormat, makeRequire, parseJson, runMain } = require('./commonjs');
 
 /** @type {(path: string, source: string) => void} */
 function runFile(path, source) {
   const format = declaredFormat(path);
-  if (format === 'json') return void require('./files').parseJson(path, source);
+  if (format === 'json') return void parseJson(path, source);
   const body = format === 'module' ? undefined : compileUnlessModule(path, source, format);
   if (body) runMain(path, body);
   else require('./esm').runMain(path, source, true);

@@ -1,7 +1,7 @@
 // The URL that an `import` specifier stands for.
 
 const native = require('native:modules');
-const { folderOf } = require('./commonjs');
+const { folderOf, searchPaths } = require('./commonjs');
 const { toPath, toUrl } = require('../../../shared/file-url');
 
 const failures = () => require('./errors');
@@ -33,6 +33,6 @@ function inPackages(specifier, importer) {
   const resolution = native.resolve(folderOf(importer), specifier, true);
   if (resolution[0] === 'file') return toUrl(resolution[1]);
   if (resolution[0] === 'builtin') return resolution[1];
-  if (resolution[0] === 'missing') throw failures().notInPackages(specifier, importer);
+  if (resolution[0] === 'missing') throw failures().notInPackages(specifier, importer, searchPaths(folderOf(importer)));
   throw failures().fromResolver(resolution, importer, true);
 }

@@ -40,13 +40,6 @@ function validateHost(host, name) {
   if (host.includes('\0')) throw errors().invalidArgValue(name, host, 'must be a string without null bytes');
 }
 
-/** @param {unknown} list An absent one is fine. */
-function validateBlockList(list) {
-  if (list && !require('./block-list').BlockList.isBlockList(list)) {
-    throw errors().invalidArgType('options.blockList', 'net.BlockList', list);
-  }
-}
-
 /** @param {unknown} value A string that is no port number names a Unix socket. */
 const isPath = (value) => typeof value === 'string' && !(Number(value) >= 0);
 
@@ -64,4 +57,4 @@ function toOptions(args) {
 const describeEndpoint = (endpoint) =>
   endpoint && { address: endpoint[0], family: endpoint[0].includes(':') ? 'IPv6' : 'IPv4', port: endpoint[1] };
 
-module.exports = { describeEndpoint, isIP, isIPv4, isIPv6, isPath, toOptions, toPort, validateBlockList, validateHost };
+module.exports = { describeEndpoint, isIP, isIPv4, isIPv6, isPath, toOptions, toPort, validateHost };

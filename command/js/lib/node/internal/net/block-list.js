@@ -105,4 +105,9 @@ class BlockList {
 declareMissing(BlockList.prototype, 'net.BlockList.prototype',
   'addAddresses addCIDR addCIDRs removeAddress removeCIDR removeRange removeSubnet');
 
-module.exports = { BlockList };
+/** @param {unknown} list */
+function validateBlockList(list) {
+  if (!BlockList.isBlockList(list)) throw invalidArgType('options.blockList', 'net.BlockList', list);
+}
+
+module.exports = { BlockList, validateBlockList };

@@ -23,8 +23,10 @@ function toAttemptTimeout(value, name) {
 }
 
 /** @param {unknown} ip */
-const badAddress = (ip) =>
-  nodeError(TypeError, 'ERR_INVALID_IP_ADDRESS', require('../../util').format('Invalid IP address: %s', ip));
+function badAddress(ip) {
+  const message = require('../../../shared/format').formatValues(['Invalid IP address: %s', ip]);
+  return nodeError(TypeError, 'ERR_INVALID_IP_ADDRESS', message);
+}
 
 /** @param {any} target */
 const isUsable = ({ address, family }) =>

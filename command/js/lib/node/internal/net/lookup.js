@@ -1,6 +1,7 @@
 // Host names to addresses, called as `dns.lookup` is.
 
 const tcp = require('native:tcp');
+const { invalidArgValue } = require('../../../shared/errors');
 const { nextTick } = require('../ticks');
 const { isIP, validateHost } = require('./addresses');
 const { callError } = require('./errors');
@@ -23,7 +24,7 @@ function lookupError(fault, hostname) {
 /** @type {(host: string, options: { family?: unknown, all?: boolean, hints?: number }, callback: Function) => void} */
 function lookup(host, options, callback) {
   validateHost(host, 'hostname');
-  if ((options.hints ?? 0) & ~KNOWN_HINTS) throw require('../../../shared/errors').invalidArgValue('hints', options.hints);
+  if ((options.hints ?? 0) & ~KNOWN_HINTS) throw invalidArgValue('hints', options.hints);
   /** @param {string[]} ips */
   function hostFound(ips) {
     const found = ips.map((address) => ({ address, family: isIP(address) }));

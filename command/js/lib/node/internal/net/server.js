@@ -8,7 +8,7 @@ const { defineAccessors, getDefaultHighWaterMark, inherit } = require('../stream
 const { ASYNC_DISPOSE } = require('../streams/lifecycle');
 const { nextTick } = require('../ticks');
 const { validateAbortSignal, validateNumber } = require('../../../shared/validate');
-const { isPath, toOptions, toPort, validateBlockList } = require('./addresses');
+const { isPath, toOptions, toPort } = require('./addresses');
 const { codeOf, coded, listenError } = require('./errors');
 const { Socket } = require('./socket');
 const { Wire } = require('./tcp-handle');
@@ -27,7 +27,7 @@ const Server = /** @this {any} */ function Server(/** @type {any} */ options, /*
   if (typeof options === 'function') [options, onConnection] = [{}, options];
   options ??= {};
   if (typeof options !== 'object') throw invalidArgType('options', 'Object', options);
-  validateBlockList(options.blockList);
+  if (options.blockList) require('./block-list').validateBlockList(options.blockList);
   const { keepAliveInitialDelay = 0, highWaterMark = -1 } = options;
   validateNumber(keepAliveInitialDelay, 'options.keepAliveInitialDelay');
   validateNumber(highWaterMark, 'options.highWaterMark');
@@ -124,7 +124,7 @@ function closeOnAbort(server, signal) {
   validateAbortSignal(signal, 'options.signal');
   const closeServer = () => server.close();
   if (signal?.aborted) nextTick(closeServer);
-  else if (signal) server.once('close', require('../streams/abort').onAbort(signal, closeServer));
+  else if (signal) server.once('close', require('../streams/finished').onAbort(signal, closeServer));
 }
 
 /** @param {any} options */

@@ -8,7 +8,7 @@ const { Duplex } = require('../streams/duplex');
 const { nextTick } = require('../ticks');
 const timers = require('../timers');
 const { validateFunction, validateInteger, validateNumber, validateString } = require('../../../shared/validate');
-const { toOptions, validateBlockList } = require('./addresses');
+const { toOptions } = require('./addresses');
 const { Dial } = require('./connect');
 const { callError, coded, faultOf } = require('./errors');
 const { PEER_ENDED, adoptOnread, hasWriteProgressed, transferMethods } = require('./socket-io');
@@ -28,7 +28,7 @@ function checkOptions(options) {
     throw unsupported('sockets on file descriptors');
   }
   if (options?.handle && !(options.handle instanceof Wire)) throw unsupported('sockets on foreign handles');
-  validateBlockList(options?.blockList);
+  if (options?.blockList) require('./block-list').validateBlockList(options.blockList);
   for (const name of ['objectMode', 'readableObjectMode', 'writableObjectMode']) {
     if (options?.[name]) throw invalidArgValue(`options.${name}`, options[name], 'is not supported');
   }

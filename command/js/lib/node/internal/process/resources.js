@@ -4,8 +4,8 @@ const native = require('native:process');
 
 function rss() {
   const bytes = native.residentBytes();
-  if (bytes === undefined) throw require('../../../shared/unsupported').unsupported('process.memoryUsage on a system without /proc');
-  return bytes;
+  if (bytes !== undefined) return bytes;
+  throw require('../../../shared/unsupported').unsupported('process.memoryUsage on a system without /proc');
 }
 
 /** The engine keeps buffers in its heap and does not count them apart, so nothing is external. */
@@ -15,7 +15,11 @@ function memoryUsage() {
 }
 memoryUsage.rss = rss;
 
-const getActiveResourcesInfo = () => require('../timers').activeResources();
+/** The timers and immediates that keep the loop alive, each by its class name. */
+function getActiveResourcesInfo() {
+  const [timers, immediates] = require('native:schedule').countReferenced();
+  return [...Array(timers).fill('Timeout'), ...Array(immediates).fill('Immediate')];
+}
 
 /** @type {(method: string) => (target: any) => void} */
 const forwarding = (method) => (target) => {

@@ -2,15 +2,14 @@
 
 const native = require('native:process');
 const realm = require('native:realm');
-const process = require('../../process');
 const { invalidArgType, nodeError, systemError } = require('../../../shared/errors');
 
 const NUMBERS = Object.assign(Object.create(null), native.signals());
 /** @type {Set<string>} */
 const watched = new Set();
 
-/** @param {string} name */
-exports.watch = (name) => {
+/** @type {(process: any, name: string) => void} */
+exports.watch = (process, name) => {
   const number = NUMBERS[name];
   if (number === undefined || watched.has(name)) return;
   const errno = native.watchSignal(number, name, () => process.emit(name, name, number));
@@ -18,8 +17,8 @@ exports.watch = (name) => {
   watched.add(name);
 };
 
-/** @param {string} name */
-exports.unwatchIfUnheard = (name) => {
+/** @type {(process: any, name: string) => void} */
+exports.unwatchIfUnused = (process, name) => {
   if (process.listenerCount(name) === 0 && watched.delete(name)) native.unwatchSignal(name);
 };
 
@@ -27,20 +26,19 @@ const HARMLESS = ['SIGCHLD', 'SIGCONT', 'SIGPIPE', 'SIGURG', 'SIGWINCH'];
 /** A shell reports death by a signal as this plus its number. */
 const KILLED = 128;
 
-/** @type {(pid: number, number: number) => number} */
-function simulateKill(pid, number) {
+/** @type {(process: any, pid: number, number: number) => number} */
+function simulateKill(process, pid, number) {
   if (pid !== process.pid) require('native:simulation').refuse('a signal to another process');
   const isHeard = [...watched, ...HARMLESS].some((name) => NUMBERS[name] === number);
   return isHeard || number === 0 ? native.kill(native.pid, number) : realm.exit(KILLED + number);
 }
 
-exports.send = realm.isSimulated ? simulateKill : native.kill;
+/** @type {typeof simulateKill} */
+exports.send = (process, pid, number) =>
+  (realm.isSimulated ? simulateKill(process, pid, number) : native.kill(pid, number));
 
-/**
- * @param {any} pid
- * @param {any} [signal]
- */
-exports.kill = function kill(pid, signal) {
+/** @type {(process: any) => (pid: any, signal?: any) => true} */
+exports.makeKill = (process) => function kill(pid, signal) {
   const isWhole = (typeof pid === 'number' || typeof pid === 'string') && Number(pid) === (Number(pid) | 0);
   if (!isWhole) throw invalidArgType('pid', 'number', pid);
   const number = Number.isInteger(signal) ? signal : NUMBERS[signal || 'SIGTERM'];

@@ -3,7 +3,6 @@
 const realm = require('native:realm');
 const { Writable } = require('../streams/writable');
 const { systemError } = require('../../../shared/errors');
-const { streams } = require('../output');
 
 /** @param {1 | 2} fd */
 exports.makeStream = (fd) => {
@@ -25,6 +24,5 @@ exports.makeStream = (fd) => {
   });
   Object.assign(stream, { fd, _isStdio: true });
   if (realm.isTerminal(fd)) stream.isTTY = true;
-  streams[fd] = stream;
   return stream;
 };

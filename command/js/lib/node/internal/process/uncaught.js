@@ -1,7 +1,6 @@
 // What happens to an exception that nothing caught.
 
 const realm = require('native:realm');
-const process = require('../../process');
 const { emitExit } = require('./exit');
 
 const HANDLER_THREW = 7;
@@ -12,24 +11,18 @@ let capture = null;
 /** @type {(thrown: unknown) => void} */
 let reportFatal = (thrown) => void realm.write(2, require('../../../shared/crash-report').describe(thrown));
 
-/**
- * @param {unknown} thrown
- * @param {string} origin
- */
-function offerToListeners(thrown, origin) {
+/** @type {(process: any, thrown: unknown, origin: string) => boolean} */
+function offerToListeners(process, thrown, origin) {
   process.emit('uncaughtExceptionMonitor', thrown, origin);
   if (capture === null) return process.emit('uncaughtException', thrown, origin);
   capture(thrown);
   return true;
 }
 
-/**
- * @param {unknown} thrown
- * @param {boolean} isRejection
- */
-exports.handle = (thrown, isRejection) => {
+/** @type {(process: any, thrown: unknown, isRejection: boolean) => void} */
+exports.handle = (process, thrown, isRejection) => {
   try {
-    if (offerToListeners(thrown, isRejection ? 'unhandledRejection' : 'uncaughtException')) return;
+    if (offerToListeners(process, thrown, isRejection ? 'unhandledRejection' : 'uncaughtException')) return;
   } catch (second) {
     process._exiting = true;
     reportFatal(second);

@@ -1,6 +1,5 @@
 // process.emitWarning, and the listener that prints warnings.
 
-const process = require('../../process');
 const output = require('../output');
 const { nextTick } = require('../ticks');
 const { validateString } = require('../../../shared/validate');
@@ -21,11 +20,10 @@ function makeWarning(message, { type, code, detail }) {
 }
 
 /**
- * @param {string | Error} warning
- * @param {any} [type] A name or an options object. A function, here or later, only trims Node's stack.
- * @param {any} [code]
+ * `type` is a name or an options object. A function as `type` or `code` only trims Node's stack, and is ignored.
+ * @type {(process: any) => (warning: string | Error, type?: any, code?: any) => void}
  */
-exports.emitWarning = function emitWarning(warning, type, code) {
+exports.makeEmitWarning = (process) => function emitWarning(warning, type, code) {
   const options = typeof type === 'object' && type !== null && !Array.isArray(type)
     ? { type: type.type || 'Warning', code: type.code, detail: type.detail }
     : typeof type === 'function' ? {} : { type, code: typeof code === 'function' ? undefined : code };
@@ -44,8 +42,8 @@ exports.emitWarning = function emitWarning(warning, type, code) {
   });
 };
 
-/** @param {Warning} warning */
-exports.print = (warning) => {
+/** @type {(process: any, warning: Warning) => void} */
+exports.print = (process, warning) => {
   if (!(warning instanceof Error) || (warning.name === 'DeprecationWarning' && process.noDeprecation)) return;
   const code = warning.code ? `[${warning.code}] ` : '';
   const detail = typeof warning.detail === 'string' ? `\n${warning.detail}` : '';

@@ -1,30 +1,19 @@
-// Streams and abort signals.
+// `addAbortSignal`: destroys a stream when a signal aborts.
 
-const { isStream } = require('./predicates');
+const { finished, onAbort, validateStream } = require('./finished');
 
-/** @type {(signal: any, listener: () => void) => () => void} Gives the way to stop listening. */
-function onAbort(signal, listener) {
-  signal.addEventListener('abort', listener, { once: true });
-  return () => signal.removeEventListener('abort', listener);
-}
-
-/** @param {unknown} stream */
-function validateStream(stream) {
-  if (!isStream(stream)) {
-    throw require('../../../shared/errors').invalidArgType('stream', ['ReadableStream', 'WritableStream', 'Stream'], stream);
-  }
-}
+const errors = () => require('../../../shared/errors');
 
 /** @type {(signal: any, stream: any) => any} */
 function addAbortSignal(signal, stream) {
   if (typeof signal !== 'object' || signal === null || !('aborted' in signal)) {
-    throw require('../../../shared/errors').invalidArgType('signal', 'AbortSignal', signal);
+    throw errors().invalidArgType('signal', 'AbortSignal', signal);
   }
   validateStream(stream);
-  const abort = () => stream.destroy(require('../../../shared/errors').abortedBy(signal));
+  const abort = () => stream.destroy(errors().abortedBy(signal));
   if (signal.aborted) abort();
-  else require('./finished').finished(stream, onAbort(signal, abort));
+  else finished(stream, onAbort(signal, abort));
   return stream;
 }
 
-module.exports = { addAbortSignal, onAbort, validateStream };
+module.exports = { addAbortSignal };

@@ -1,7 +1,9 @@
 // The errors that streams raise.
 
+const errors = () => require('../../../shared/errors');
+
 /** @type {(code: string, message: string, Class?: ErrorConstructor | TypeErrorConstructor) => Error} */
-const coded = (code, message, Class = Error) => require('../../../shared/errors').nodeError(Class, code, message);
+const coded = (code, message, Class = Error) => errors().nodeError(Class, code, message);
 
 /** @typedef {(name: string) => Error} Named */
 
@@ -20,10 +22,9 @@ module.exports = {
   /** @type {Named} */
   unknownEncoding: (name) => coded('ERR_UNKNOWN_ENCODING', `Unknown encoding: ${name}`, TypeError),
   /** @param {unknown} chunk */
-  badChunk: (chunk) =>
-    require('../../../shared/errors').invalidArgType('chunk', ['string', 'Buffer', 'TypedArray', 'DataView'], chunk),
+  badChunk: (chunk) => errors().invalidArgType('chunk', ['string', 'Buffer', 'TypedArray', 'DataView'], chunk),
   /** @param {unknown} [cause] */
-  aborted: (cause) => new (require('../../../shared/errors').AbortError)(undefined, cause === undefined ? undefined : { cause }),
+  aborted: (cause) => new (errors().AbortError)(undefined, cause === undefined ? undefined : { cause }),
   /**
    * One error that stands for both, if there are two.
    * @type {(later: any, first: any) => any}

@@ -2,8 +2,21 @@
 
 const { nextTick } = require('../ticks');
 const { validateAbortSignal, validateFunction, validateObject } = require('../../../shared/validate');
-const { onAbort, validateStream } = require('./abort');
-const { hasEnded, hasFinished, hasInput, hasOutput, isReadable, isWritable } = require('./predicates');
+const { hasEnded, hasFinished, hasInput, hasOutput, isReadable, isStream, isWritable } = require('./predicates');
+
+const errors = () => require('../../../shared/errors');
+
+/** @type {(signal: any, listener: () => void) => () => void} Gives the way to stop listening. */
+function onAbort(signal, listener) {
+  signal.addEventListener('abort', listener, { once: true });
+  return () => signal.removeEventListener('abort', listener);
+}
+
+/** @param {unknown} stream */
+function validateStream(stream) {
+  if (isStream(stream)) return;
+  throw errors().invalidArgType('stream', ['ReadableStream', 'WritableStream', 'Stream'], stream);
+}
 
 /**
  * @param {any} stream
@@ -83,7 +96,7 @@ function watch(stream, options, callback) {
   function stopListening() {
     for (const [event, listener] of listeners) stream.removeListener(event, listener);
   }
-  const aborted = () => require('../../../shared/errors').abortedBy(options.signal);
+  const aborted = () => errors().abortedBy(options.signal);
   const isClosed = output?.closed || input?.closed;
 
   if (isClosed || hasNothingToAwait()) {
@@ -109,4 +122,4 @@ function watch(stream, options, callback) {
   };
 }
 
-module.exports = { finished };
+module.exports = { finished, onAbort, validateStream };

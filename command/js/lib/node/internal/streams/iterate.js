@@ -7,7 +7,6 @@ const { bufferClass } = require('./base');
 const { finished } = require('./finished');
 const { hasEnded, hasFinished, hasInput, hasOutput, isDestroyed, isStream } = require('./predicates');
 const problems = require('./errors');
-const { Readable } = require('./readable');
 
 /**
  * Destroys a stream that its consumer gives up on. If it was not done, that is an abort.
@@ -156,8 +155,8 @@ async function toArray(stream, options) {
   return chunks;
 }
 
-/** @type {(values: any, options?: object) => any} */
-function streamOf(values, options) {
+/** @type {(Readable: any, values: any, options?: object) => any} */
+function streamOf(Readable, values, options) {
   if (typeof values === 'string' || values instanceof bufferClass()) {
     const stream = new Readable({ objectMode: true, ...options });
     stream._read = () => {

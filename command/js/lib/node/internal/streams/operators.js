@@ -1,10 +1,10 @@
-// The array-like methods of a Readable. Each takes the stream first.
+// The array-like methods of a Readable. Each takes the stream first, and returns a promise or an async generator.
 
 const { AbortController, AbortSignal } = require('../../../web/abort');
 const { abortedBy, nodeError, outOfRange } = require('../../../shared/errors');
 const { validateAbortSignal, validateFunction, validateInteger, validateObject } = require('../../../shared/validate');
-const { onAbort } = require('./abort');
-const { abandon, streamOf } = require('./iterate');
+const { onAbort } = require('./finished');
+const { abandon } = require('./iterate');
 
 /** @typedef {(chunk: any, context: { signal: any }) => any} Visitor */
 /** @typedef {(stream: any, fn: Visitor, options?: any) => any} Operator */
@@ -162,11 +162,11 @@ async function reduce(stream, reducer, ...rest) {
 
 /** @type {Record<string, Operator>} */
 module.exports = {
-  map: (stream, fn, options) => streamOf(visit(stream, fn, options)),
-  filter: (stream, fn, options) => streamOf(visit(stream, fn, options, keepIfTrue)),
-  flatMap: (stream, fn, options) => streamOf(flatten(visit(stream, fn, options))),
-  drop: (stream, count, options) => streamOf(slice(stream, toCount(count), Infinity, signalOf(options))),
-  take: (stream, count, options) => streamOf(slice(stream, 0, toCount(count), signalOf(options))),
+  map: (stream, fn, options) => visit(stream, fn, options),
+  filter: (stream, fn, options) => visit(stream, fn, options, keepIfTrue),
+  flatMap: (stream, fn, options) => flatten(visit(stream, fn, options)),
+  drop: (stream, count, options) => slice(stream, toCount(count), Infinity, signalOf(options)),
+  take: (stream, count, options) => slice(stream, 0, toCount(count), signalOf(options)),
   forEach: async (stream, fn, options) => firstOf(visit(stream, fn, options, () => SKIP), undefined),
   find: async (stream, fn, options) => firstOf(visit(stream, fn, options, keepIfTrue), undefined),
   some: async (stream, fn, options) => firstOf(visit(stream, fn, options, (holds) => (holds ? true : SKIP)), false),

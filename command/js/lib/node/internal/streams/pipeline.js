@@ -3,12 +3,12 @@
 const { abortedBy, describeValue, invalidArgType } = require('../../../shared/errors');
 const { nextTick } = require('../ticks');
 const { validateAbortSignal, validateFunction } = require('../../../shared/validate');
-const { onAbort } = require('./abort');
 const { PassThrough } = require('./duplex');
-const { finished } = require('./finished');
+const { finished, onAbort } = require('./finished');
 const { abandon, streamOf } = require('./iterate');
 const { hasEnded, hasInput, isReadable, isStream } = require('./predicates');
 const { isStandardOutput } = require('./pipe');
+const { Readable } = require('./readable');
 const problems = require('./errors');
 
 /** @typedef {(error?: any, value?: unknown) => void} Done */
@@ -127,7 +127,7 @@ class Pipeline {
     const source = typeof stage === 'function' ? stage(this.#stageOptions) : stage;
     if (isIterable(source) || hasInput(source)) return source;
     if (typeof stage === 'function') throw badReturn('Iterable, AsyncIterable or Stream', 'source', source);
-    if (typeof stage?.then === 'function') return streamOf([stage]);
+    if (typeof stage?.then === 'function') return streamOf(Readable, [stage]);
     throw invalidArgType('body', ['Stream', 'Iterable', 'AsyncIterable', 'Function', 'Promise'], stage);
   }
 

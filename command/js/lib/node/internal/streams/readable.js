@@ -250,13 +250,21 @@ defineAccessors(Readable.prototype, {
 
 Readable.ReadableState = ReadableState;
 /** @type {(values: unknown, options?: object) => any} */
-Readable.from = (values, options) => require('./iterate').streamOf(values, options);
+Readable.from = (values, options) => require('./iterate').streamOf(Readable, values, options);
 declareMissing(Readable, 'stream.Readable', 'fromWeb toWeb wrap');
 declareMissing(Readable.prototype, 'stream.Readable.prototype', 'compose wrap');
 
+const STREAM_OPERATORS = ['drop', 'filter', 'flatMap', 'map', 'take'];
+
+/** @type {(name: string, stream: unknown, args: unknown[]) => unknown} */
+function runOperator(name, stream, args) {
+  const result = /** @type {any} */ (require('./operators'))[name](stream, ...args);
+  return STREAM_OPERATORS.includes(name) ? require('./iterate').streamOf(Readable, result) : result;
+}
+
 for (const name of ['drop', 'every', 'filter', 'find', 'flatMap', 'forEach', 'map', 'reduce', 'some', 'take']) {
   /** @type {Record<string, (...args: unknown[]) => unknown>} */
-  const named = { [name](...args) { return /** @type {any} */ (require('./operators'))[name](this, ...args); } };
+  const named = { [name](...args) { return runOperator(name, this, args); } };
   Object.defineProperty(Readable.prototype, name, { value: named[name], writable: true, configurable: true });
 }
 

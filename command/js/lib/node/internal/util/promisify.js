@@ -40,7 +40,8 @@ promisify.custom = custom;
 /** @param {unknown} reason */
 function falsyRejection(reason) {
   const message = 'Promise was rejected with falsy value';
-  return Object.assign(require('../../../shared/errors').nodeError(Error, 'ERR_FALSY_VALUE_REJECTION', message), { reason });
+  const { nodeError } = require('../../../shared/errors');
+  return Object.assign(nodeError(Error, 'ERR_FALSY_VALUE_REJECTION', message), { reason });
 }
 
 /** @param {any} original */
