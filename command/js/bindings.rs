@@ -4,6 +4,7 @@ mod browser;
 mod bytes;
 mod clone;
 mod errno;
+mod export_names;
 mod fs;
 pub(super) mod html;
 mod inspect;
@@ -16,6 +17,7 @@ mod realm;
 mod schedule;
 mod simulation;
 mod tcp;
+mod text;
 mod url;
 mod worker;
 
@@ -43,6 +45,7 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
         "simulation" => simulation::define(&exports),
         "schedule" => schedule::define(&exports),
         "tcp" => tcp::define(&exports),
+        "text" => text::define(&exports),
         "url" => url::define(&exports),
         "worker" => worker::define(&exports),
         _ => Err(Exception::throw_message(exports.0.ctx(), &format!("no binding {name}"))),

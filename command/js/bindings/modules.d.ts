@@ -20,6 +20,11 @@ export function runScript(name: string, source: string): unknown;
 export function parsesAsModule(source: string): boolean;
 /** Whether it parses with type syntax, and only so. */
 export function isTypeScript(source: string): boolean;
+/**
+ * The names that a CommonJS file exports, and the specifiers of the modules whose exports it passes on.
+ * Only for source that `compileCommonJs` has accepted.
+ */
+export function findExports(source: string): [names: string[], reexports: string[]];
 /** The text that was compiled under the name that a stack frame shows. */
 export function sourceOf(name: string): string | undefined;
 

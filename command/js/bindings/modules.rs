@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rquickjs::{Exception, Promise};
 
-use super::Exports;
+use super::{Exports, export_names};
 use crate::js::modules::compile::{self, Goal, compile};
 use crate::js::modules::{files, linking};
 use crate::js::{Ctx, Result, Value, realm, source, syntax};
@@ -25,6 +25,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     })?;
     exports.function("parsesAsModule", compile::parses_as_module)?;
     exports.function("isTypeScript", syntax::is_typescript)?;
+    exports.function("findExports", export_names::find)?;
     exports.function("sourceOf", |name: String| compile::source_of(&name))?;
     exports.function("loadRoot", linking::load_root)?;
     exports.function("evaluate", linking::evaluate)?;

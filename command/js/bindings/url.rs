@@ -1,5 +1,7 @@
-//! The URL standard's parser and setters.
+//! The URL standard's parser and setters, its query strings and its percent-decoding.
 
+use percent_encoding::percent_decode_str;
+use rquickjs::convert::List;
 use url::{Url, quirks};
 
 use super::Exports;
@@ -7,7 +9,22 @@ use crate::js::Result;
 
 pub(super) fn define(exports: &Exports) -> Result {
     exports.function("parse", parse)?;
-    exports.function("update", update)
+    exports.function("update", update)?;
+    exports.function("parseQuery", parse_query)?;
+    exports.function("serializeQuery", serialize_query)?;
+    exports.function("percentDecode", |text: String| {
+        percent_decode_str(&text).decode_utf8_lossy().into_owned()
+    })
+}
+
+fn parse_query(query: String) -> Vec<Vec<String>> {
+    let pairs = form_urlencoded::parse(query.as_bytes()).into_owned();
+    pairs.map(|(name, value)| vec![name, value]).collect()
+}
+
+fn serialize_query(pairs: Vec<List<(String, String)>>) -> String {
+    let pairs = pairs.into_iter().map(|List(pair)| pair);
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
 }
 
 fn parse(input: String, base: Option<String>) -> Option<Vec<String>> {

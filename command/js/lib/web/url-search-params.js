@@ -1,8 +1,9 @@
-// URLSearchParams, and the percent-decoding that it shares with `data:` URLs.
+// URLSearchParams.
 
 /** @typedef {[name: string, value: string]} Pair */
 /** @typedef {{ read: () => string, write: (query: string) => void }} Owner The URL whose query this is. */
 
+const { parseQuery, serializeQuery } = require('native:url');
 const { uncloneable } = require('./clone/marks');
 
 const errors = () => require('../shared/errors');
@@ -10,28 +11,8 @@ const errors = () => require('../shared/errors');
 /** @param {unknown} value */
 const asText = (value) => `${value}`.toWellFormed();
 
-/** @param {string} text Bytes that are not UTF-8 become U+FFFD, and a stray `%` stays. */
-function percentDecode(text) {
-  return text.replace(/(%[\da-f]{2})+/gi, (run) => {
-    try {
-      return decodeURIComponent(run);
-    } catch {
-      const bytes = Uint8Array.from(run.slice(1).split('%'), (digits) => parseInt(digits, 16));
-      return new (require('./encoding').TextDecoder)('utf-8', { ignoreBOM: true }).decode(bytes);
-    }
-  });
-}
-
-/** @param {string} text */
-const encode = (text) => encodeURIComponent(text)
-  .replace(/[!'()~]/g, (character) => `%${character.charCodeAt(0).toString(16).toUpperCase()}`)
-  .replaceAll('%20', '+');
-
 /** @type {(query: string) => Pair[]} */
-const parse = (query) => query.replace(/^\?/, '').split('&').filter(Boolean).map((field) => {
-  const [name, ...value] = field.replaceAll('+', ' ').split('=');
-  return [percentDecode(name), percentDecode(value.join('='))];
-});
+const parse = (query) => parseQuery(query.replace(/^\?/, ''));
 
 /** @type {(entry: any) => Pair} */
 function asPair(entry) {
@@ -87,7 +68,7 @@ class URLSearchParams {
 
   set #pairs(pairs) {
     this.#list = pairs;
-    this.#owner?.write(pairs.map((pair) => pair.map(encode).join('=')).join('&'));
+    this.#owner?.write(serializeQuery(pairs));
     this.#query = this.#owner?.read() ?? '';
   }
 
@@ -164,7 +145,7 @@ class URLSearchParams {
   }
 
   toString() {
-    return this.#pairs.map((pair) => pair.map(encode).join('=')).join('&');
+    return serializeQuery(this.#pairs);
   }
 
   get [Symbol.toStringTag]() {
@@ -179,4 +160,4 @@ class URLSearchParams {
   }
 }
 
-module.exports = { URLSearchParams, asText, paramsOf, percentDecode, requireArguments };
+module.exports = { URLSearchParams, asText, paramsOf, requireArguments };

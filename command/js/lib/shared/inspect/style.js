@@ -46,23 +46,12 @@ const ESCAPES = /\x1b\][^\x07\x1b\x9c]*(?:\x07|\x1b\\|\x9c)|(?:\x1b\[|\x9b)[0-?]
 /** @param {string} text */
 const stripEscapes = (text) => text.replace(ESCAPES, '');
 
-const ZERO_WIDTH = /(?!\xad)[\p{Cc}\p{Cf}\p{Me}\p{Mn}]/u;
-const EMOJI = /\p{Emoji_Presentation}/u;
-const EAST_ASIAN_WIDE = [
-  [0x1100, 0x115f], [0x2e80, 0x303e], [0x3040, 0xa4cf], [0xa960, 0xa97c], [0xac00, 0xd7a3], [0xf900, 0xfaff],
-  [0xfe10, 0xfe19], [0xfe30, 0xfe6b], [0xff01, 0xff60], [0xffe0, 0xffe6], [0x1f200, 0x1f265], [0x20000, 0x3fffd],
-];
+const ZERO_WIDTH = /(?!\xad)[\p{Cc}\p{Cf}\p{Me}\p{Mn}]/gu;
 
 /** @param {string} text */
 function displayWidth(text) {
   if (!/[^ -~]/.test(text)) return text.length;
-  let width = 0;
-  for (const character of stripEscapes(text).normalize()) {
-    if (ZERO_WIDTH.test(character)) continue;
-    const point = character.codePointAt(0) ?? 0;
-    width += EMOJI.test(character) || EAST_ASIAN_WIDE.some(([low, high]) => point >= low && point <= high) ? 2 : 1;
-  }
-  return width;
+  return require('native:text').width(stripEscapes(text).normalize().toWellFormed().replace(ZERO_WIDTH, ''));
 }
 
 module.exports = { colored, colors, displayWidth, plain, stripEscapes, styles };

@@ -112,7 +112,7 @@ function addFile(url) {
 /** @param {string} url */
 function addData(url) {
   const [, type = '', parameters = '', data = ''] = /^data:([^;,]*)([^,]*),([^#]*)/.exec(url) ?? [];
-  let text = require('../../../web/url-search-params').percentDecode(data);
+  let text = require('native:url').percentDecode(data);
   if (parameters.endsWith(';base64')) text = require('../../buffer').Buffer.from(text, 'base64').toString();
   if (/^(text|application)\/javascript$/i.test(type)) return addModule(url, text);
   if (type !== 'application/json') throw failures().unknownMediaType(type, url);
