@@ -18,7 +18,7 @@ use std::time::Duration;
 pub(crate) use recording::Recording;
 
 use self::log::{Event, Limit};
-use self::steps::Narrator;
+use self::steps::StepBuilder;
 use crate::js::stdio::Stream;
 use crate::js::{Host, SimulatedScript, why_unusable};
 use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT, Program};
@@ -31,7 +31,7 @@ pub(crate) struct Limits {
     pub time: Duration,
 }
 
-/// Runs the script once, late where `delays` say. Fails, with the reason, if it cannot be loaded.
+/// Runs the script once with the given `delays`. Fails, with the reason, if it cannot be loaded.
 pub(crate) fn record(
     script: &SimulatedScript,
     delays: &[Delay],
@@ -47,15 +47,15 @@ pub(crate) fn record(
     let mut recording = Recording {
         version: recording::VERSION,
         host: host.name,
-        phases: host.ring.to_vec(),
+        phases: host.phases.to_vec(),
         queues: host.queues.to_vec(),
         replay: encode_token(delays, script.fingerprint()),
         because: causes_of_run(script, delays, halt),
         ..Recording::default()
     };
     let ending = log.limit.is_none().then_some(&log.ending);
-    let narrator = Narrator::new(host, &script.script, &log.events, &mut recording);
-    let limit = if narrator.tell(ending, limits.steps) { log.limit } else { Some(Limit::Steps) };
+    let builder = StepBuilder::new(host, &script.script, &log.events, &mut recording);
+    let limit = if builder.build(ending, limits.steps) { log.limit } else { Some(Limit::Steps) };
     match (limit, &log.ending) {
         (Some(limit), ending) => recording.cut = Some(describe_cut(limit, limits, ending)),
         (None, Ending::Exit(code)) => recording.exit = Some(*code),

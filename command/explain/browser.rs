@@ -1,25 +1,25 @@
 //! A browser's phases, queues and rules, in words.
 
-use super::host::Life::Once;
-use super::host::{End, Host, Kind, MICROTASK, Moment, Origin, Scene, Text, queued, unqueued};
+use super::host::Lifetime::Once;
+use super::host::{End, Host, Kind, LoopStep, MICROTASK, Origin, RunState, Text, queued, unqueued};
 use super::recording::Queue;
 use phaseloop::phases::browser::Priority;
 
-/// The queue of all that is ready to run, and the one that shows what the last paint changed.
+/// The names of the queue of ready tasks, and of the list of what the last paint changed.
 pub(super) const TASKS: &str = "tasks";
-pub(super) const SCREEN: &str = "painted";
+pub(super) const LAST_PAINT: &str = "painted";
 
 pub(super) const BROWSER: Host = Host {
     name: "browser",
     is_process: false,
-    ring: &["poll", "task", "frame", "paint", "idle"],
+    phases: &["poll", "task", "frame", "paint", "idle"],
     queues: &[
         Queue { name: "microtasks", title: "Microtask queue" },
         Queue { name: TASKS, title: "Task queues" },
         Queue { name: "waiting", title: "Not yet tasks" },
         Queue { name: "frames", title: "Frame callbacks" },
         Queue { name: "idle", title: "Idle callbacks" },
-        Queue { name: SCREEN, title: "Last paint" },
+        Queue { name: LAST_PAINT, title: "Last paint" },
     ],
     kinds: KINDS,
     rule,
@@ -58,25 +58,25 @@ pub(super) fn task_note(kind: &Kind, priority: Option<&str>) -> String {
 }
 
 #[rustfmt::skip]
-fn rule(moment: &Moment<'_>, scene: &Scene<'_>) -> String {
-    match *moment {
-        Moment::Phase { .. } => phase(scene),
-        Moment::Run { kind, origin, .. } => callback(scene, kind, origin),
-        Moment::Polled { .. } => "No task is ready, so the browser sleeps until the next timer, frame or idle period.",
-        Moment::Restarted { .. } => "An interval keeps to its beat, and skips the beats that it has missed.",
-        Moment::Cancelled { kind: "unhandledRejection" } => "The promise got a handler before the task that would report it, so nothing is reported.",
-        Moment::Cancelled { .. } => "What is cancelled never runs, even if it was due already.",
-        Moment::Hold { .. } => "The run goes on for as long as anything is waiting.",
-        Moment::Uncaught => "Nothing caught it, so an error event fires at once, and the loop carries on.",
-        Moment::End(End::WaitsForever) => "The page waits for something that can never come.",
-        Moment::End(_) => "No task, timer, frame or idle callback is left, and a pending promise alone is no work.",
+fn rule(step: &LoopStep<'_>, state: &RunState<'_>) -> String {
+    match *step {
+        LoopStep::Phase { .. } => phase(state),
+        LoopStep::Run { kind, origin, .. } => callback(state, kind, origin),
+        LoopStep::Polled { .. } => "No task is ready, so the browser sleeps until the next timer, frame or idle period.",
+        LoopStep::Restarted { .. } => "An interval keeps to its beat, and skips the beats that it has missed.",
+        LoopStep::Cancelled { kind: "unhandledRejection" } => "The promise got a handler before the task that would report it, so nothing is reported.",
+        LoopStep::Cancelled { .. } => "What is cancelled never runs, even if it was due already.",
+        LoopStep::Hold { .. } => "The run goes on for as long as anything is waiting.",
+        LoopStep::Uncaught => "Nothing caught it, so an error event fires at once, and the loop carries on.",
+        LoopStep::End(End::WaitsForever) => "The page waits for something that can never come.",
+        LoopStep::End(_) => "No task, timer, frame or idle callback is left, and a pending promise alone is no work.",
     }
     .to_owned()
 }
 
 #[rustfmt::skip]
-fn phase(scene: &Scene<'_>) -> Text {
-    match scene.phase {
+fn phase(state: &RunState<'_>) -> Text {
+    match state.phase {
         "main" => "The page is parsed, and each script runs from top to bottom as the parser reaches it.",
         "poll" => "Each turn begins by waiting if there is nothing to do, and by queueing the timers that are due.",
         "task" => "A turn runs one task, and nothing interrupts it.",
@@ -88,14 +88,14 @@ fn phase(scene: &Scene<'_>) -> Text {
 }
 
 #[rustfmt::skip]
-fn callback(scene: &Scene<'_>, kind: &str, origin: &Origin) -> Text {
+fn callback(state: &RunState<'_>, kind: &str, origin: &Origin) -> Text {
     match kind {
         "main" => "A script runs to its end before any callback can.",
-        MICROTASK if scene.previous == Some(MICROTASK) => "Microtasks run in the order they were queued, new ones included, until none is left.",
+        MICROTASK if state.previous == Some(MICROTASK) => "Microtasks run in the order they were queued, new ones included, until none is left.",
         MICROTASK => "The stack is empty, so microtasks run before anything else, even another listener of the same event.",
         "frame" if origin.phase == "frame" => "It was requested during the last frame, so it had to wait for this one.",
         "frame" => "A frame runs its callbacks in the order they were requested.",
-        "idleCallback" if scene.phase == "task" => "Its timeout has passed, so it runs as a task, with no time left.",
+        "idleCallback" if state.phase == "task" => "Its timeout has passed, so it runs as a task, with no time left.",
         "idleCallback" => "An idle period runs the callbacks requested before it began, oldest first.",
         "click" => "The page is quiet, so the user acts, and input goes ahead of other tasks.",
         "unhandledRejection" => "The promise still has no handler now that the task to report it runs.",

@@ -11,7 +11,8 @@ use crate::js::Script;
 pub(super) struct Files {
     folder: PathBuf,
     pub entry: String,
-    /// By the name in stack traces: the short name, and the text until a step points into it.
+    /// Maps a file's name in stack traces to its short name and its text. The text moves to
+    /// `sources` when a step first points into the file.
     loaded: HashMap<String, (String, Option<String>)>,
     pub sources: BTreeMap<String, String>,
 }
@@ -30,7 +31,7 @@ impl Files {
     pub fn load(&mut self, file: &str, source: &str) {
         let path = Url::parse(file).ok().and_then(|url| url.to_file_path().ok());
         let short = match self.relative(path.as_deref().unwrap_or(Path::new(file))) {
-            // Code with no file goes by this name once it is known to be a module.
+            // Code that has no file gets this name once it turns out to be a module.
             name if name == "[eval1]" => self.entry.clone(),
             name => name,
         };

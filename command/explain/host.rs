@@ -5,52 +5,64 @@ use super::recording::Queue;
 
 pub(super) struct Host {
     pub name: &'static str,
-    /// It has I/O to poll for, handles that can be unreferenced, and an exit code.
+    /// Whether the host has I/O to poll for, handles that can be unreferenced, and an exit code.
     pub is_process: bool,
     /// The phases of one iteration.
-    pub ring: &'static [&'static str],
+    pub phases: &'static [&'static str],
     pub queues: &'static [Queue],
     /// Every kind of callback. The last stands in for one that is not listed.
     pub kinds: &'static [Kind],
     /// The rule for a step that is about the loop, in one sentence.
-    pub rule: fn(&Moment<'_>, &Scene<'_>) -> String,
+    pub rule: fn(&LoopStep<'_>, &RunState<'_>) -> String,
 }
 
 /// The kind of the engine's promise jobs.
 pub(super) const MICROTASK: &str = "microtask";
 
 pub(super) struct Kind {
-    /// As in the loop's trace.
+    /// The callback's `kind` in the loop's trace.
     pub name: &'static str,
     /// Such as `timer callback`.
     pub noun: &'static str,
     /// The name of the queue that shows it.
     pub queue: Option<&'static str>,
-    pub life: Life,
-    /// The rule for the step that schedules it. With none, there is no such step.
-    pub waits: Option<&'static str>,
+    pub lifetime: Lifetime,
+    /// The rule shown at the step that schedules the callback. If there is none, that step is left
+    /// out.
+    pub scheduling_rule: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Life {
+pub(super) enum Lifetime {
     /// Leaves its queue when it runs.
     Once,
-    /// The same, from a queue that runs newest first.
+    /// Leaves its queue when it runs, and the queue runs newest first.
     OnceNewestFirst,
     /// Stays until it is cancelled.
-    Standing,
-    /// The host's own, and shown only if the script does something in it.
-    Hook,
+    Persistent,
+    /// Belongs to the host, and is shown only if the script does something in it.
+    Internal,
 }
 
 pub(super) type Text = &'static str;
 
-pub(super) const fn queued(name: Text, noun: Text, queue: Text, life: Life, waits: Text) -> Kind {
-    Kind { name, noun, queue: Some(queue), life, waits: Some(waits) }
+pub(super) const fn queued(
+    name: Text,
+    noun: Text,
+    queue: Text,
+    lifetime: Lifetime,
+    scheduling_rule: Text,
+) -> Kind {
+    Kind { name, noun, queue: Some(queue), lifetime, scheduling_rule: Some(scheduling_rule) }
 }
 
-pub(super) const fn unqueued(name: Text, noun: Text, life: Life, waits: Option<Text>) -> Kind {
-    Kind { name, noun, queue: None, life, waits }
+pub(super) const fn unqueued(
+    name: Text,
+    noun: Text,
+    lifetime: Lifetime,
+    scheduling_rule: Option<Text>,
+) -> Kind {
+    Kind { name, noun, queue: None, lifetime, scheduling_rule }
 }
 
 impl Host {
@@ -60,8 +72,8 @@ impl Host {
     }
 }
 
-/// Where the run stands.
-pub(super) struct Scene<'a> {
+/// The state of the run, as far as the wording of a rule depends on it.
+pub(super) struct RunState<'a> {
     pub phase: &'a str,
     pub iteration: Option<u64>,
     /// The kind of the last callback to have started in this phase.
@@ -73,10 +85,10 @@ pub(super) struct Scene<'a> {
     pub holding: &'a dyn Fn(&str) -> usize,
 }
 
-/// How things stood when a callback was scheduled.
+/// The state of the run when a callback was scheduled.
 #[derive(Clone, Default)]
 pub(super) struct Origin {
-    /// The kind of the callback that did it.
+    /// The kind of the callback that scheduled it.
     pub by: &'static str,
     pub phase: String,
     pub iteration: Option<u64>,
@@ -84,9 +96,9 @@ pub(super) struct Origin {
     pub throws: u64,
 }
 
-pub(super) enum Moment<'a> {
-    Phase { is_cut_off: bool },
-    Run { kind: &'a str, origin: &'a Origin, has_waited_out_throw: bool, due_ms: Option<u64> },
+pub(super) enum LoopStep<'a> {
+    Phase { has_exited: bool },
+    Run { kind: &'a str, origin: &'a Origin, was_put_off_by_throw: bool, due_ms: Option<u64> },
     Polled { timeout_ms: Option<u64>, events: u64 },
     Restarted { is_repeat: bool },
     Cancelled { kind: &'a str },
@@ -97,7 +109,7 @@ pub(super) enum Moment<'a> {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum End {
-    RanDry,
+    OutOfWork,
     Exited,
     Threw,
     WaitsForever,

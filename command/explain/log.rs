@@ -1,4 +1,5 @@
-//! One watched run, as a list of all that the loop, the engine and the script's output told.
+//! Runs a script and logs everything that the loop and the engine report, and all that the script
+//! prints.
 
 use std::cell::{Cell, RefCell};
 use std::io;
@@ -47,14 +48,15 @@ struct Logger {
     halt: Halt,
     watch: Rc<Watch>,
     events: RefCell<Vec<Logged>>,
-    /// Counts only what is sure to be a step, so the log is never too short.
+    /// Only events that are certain to become steps count against this, so the log never ends too
+    /// early.
     steps_left: Cell<usize>,
     bytes_left: Cell<usize>,
     limit: Cell<Option<Limit>>,
 }
 
 thread_local! {
-    // A subscriber has to be `Send`, and what it feeds here is not.
+    // A subscriber has to be `Send`, but the logger is not, so the subscriber finds it here.
     static LOGGER: RefCell<Option<Rc<Logger>>> = const { RefCell::new(None) };
 }
 
@@ -83,7 +85,7 @@ pub(super) fn watch(
         limit: Cell::new(None),
     });
     LOGGER.set(Some(Rc::clone(&logger)));
-    let subscriber = tracing_subscriber::registry().with(Tap).with(DeadlineLayer);
+    let subscriber = tracing_subscriber::registry().with(RecordLayer).with(DeadlineLayer);
     let ending = tracing::subscriber::with_default(subscriber, || {
         script.run_with(simulation, halt, logger.clone(), |launch| {
             launch.state.push(logger.watch.clone());
@@ -95,9 +97,9 @@ pub(super) fn watch(
     Log { events: logger.events.take(), ending, limit }
 }
 
-struct Tap;
+struct RecordLayer;
 
-impl Tap {
+impl RecordLayer {
     fn observe(&self, record: Record) {
         with_logger(|logger| {
             logger.watch.catch_up();
@@ -106,7 +108,7 @@ impl Tap {
     }
 }
 
-impl_layer!(Tap);
+impl_layer!(RecordLayer);
 
 struct DeadlineLayer;
 
@@ -134,7 +136,8 @@ impl Stdio for Logger {
 impl Logger {
     fn add(&self, event: Event) {
         if let Some(limit) = self.limit.get() {
-            // The loop comes back to life for its exit listeners.
+            // The loop resumes after an exit to run its exit listeners, so it has to be stopped
+            // again.
             return self.stop(limit);
         }
         let is_step = matches!(

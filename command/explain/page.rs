@@ -16,7 +16,7 @@ const STYLES: [&str; 3] = [
     include_str!("page/panels.css"),
 ];
 
-/// Each comes after those it imports.
+/// Each module is listed after those that it imports.
 const MODULES: [&str; 11] = [
     include_str!("page/dom.js"),
     include_str!("page/recording.js"),
@@ -31,16 +31,17 @@ const MODULES: [&str; 11] = [
     include_str!("page/main.js"),
 ];
 
-/// The page for `orders`, one recording for each order of a script. It opens on `orders[first_shown]`.
+/// Renders the page. `orders` has one recording for each order that the script can run in, and the
+/// page opens on `orders[first_shown]`.
 pub(crate) fn render(orders: Vec<Recording>, first_shown: usize) -> String {
-    let data = inert(&packing::pack(orders, first_shown));
+    let data = escape_for_html(&packing::pack(orders, first_shown));
     let style = STYLES.concat();
     let script = script();
     let policy = format!(
         "default-src 'none'; script-src '{}'; style-src '{}'; img-src data:; base-uri 'none'; form-action 'none'; \
          require-trusted-types-for 'script'",
-        fingerprint(&script),
-        fingerprint(&style),
+        csp_hash(&script),
+        csp_hash(&style),
     );
     format!(
         r#"<!doctype html>
@@ -62,7 +63,8 @@ pub(crate) fn render(orders: Vec<Recording>, first_shown: usize) -> String {
     )
 }
 
-/// The modules as one. They then share a scope, so their imports, one line each, are dropped.
+/// Joins the modules into one. They then share a scope, so their imports, which take one line each,
+/// are dropped.
 fn script() -> String {
     MODULES
         .iter()
@@ -71,13 +73,14 @@ fn script() -> String {
         .collect()
 }
 
-/// How a content security policy names the one inline script or style that it allows.
-fn fingerprint(text: &str) -> String {
+/// The hash by which a content security policy allows one inline script or style.
+fn csp_hash(text: &str) -> String {
     format!("sha256-{}", BASE64.encode(&Sha256::digest(text)))
 }
 
-/// The same JSON with nothing that an HTML parser or a terminal acts on. These characters can occur only in strings.
-fn inert(json: &str) -> String {
+/// Escapes every character that an HTML parser or a terminal would act on. In JSON, these can only
+/// occur inside strings.
+fn escape_for_html(json: &str) -> String {
     let mut text = String::with_capacity(json.len());
     for character in json.chars() {
         if character.is_control() || matches!(character, '<' | '\u{2028}' | '\u{2029}') {

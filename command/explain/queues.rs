@@ -1,4 +1,4 @@
-//! What waits in each queue, as the log has told so far.
+//! The contents of each queue at the current point of the log.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -12,10 +12,10 @@ pub(super) struct Rank(pub u64, pub u64);
 type Position = (Rank, u64);
 
 #[derive(Default)]
-struct Line {
+struct Contents {
     entries: BTreeMap<Position, Waiting>,
     holding: usize,
-    /// `None` after a change.
+    /// A cache of the entries that a step shows. A change clears it.
     shown: Option<Entries>,
 }
 
@@ -25,15 +25,15 @@ struct Waiting {
 }
 
 pub(super) struct Queues {
-    lines: BTreeMap<&'static str, Line>,
+    by_name: BTreeMap<&'static str, Contents>,
     places: HashMap<u64, (&'static str, Position)>,
     arrivals: u64,
 }
 
 impl Queues {
     pub fn new(queues: &[Queue]) -> Self {
-        let lines = queues.iter().map(|queue| (queue.name, Line::default())).collect();
-        Self { lines, places: HashMap::new(), arrivals: 0 }
+        let by_name = queues.iter().map(|queue| (queue.name, Contents::default())).collect();
+        Self { by_name, places: HashMap::new(), arrivals: 0 }
     }
 
     /// Moves the entry if it is already waiting.
@@ -50,7 +50,7 @@ impl Queues {
 
     pub fn clear(&mut self, queue: &'static str) {
         for waiting in
-            self.lines.insert(queue, Line::default()).unwrap_or_default().entries.values()
+            self.by_name.insert(queue, Contents::default()).unwrap_or_default().entries.values()
         {
             self.places.remove(&waiting.entry.id);
         }
@@ -65,31 +65,31 @@ impl Queues {
 
     fn insert(&mut self, queue: &'static str, position: Position, waiting: Waiting) {
         self.places.insert(waiting.entry.id, (queue, position));
-        let line = self.lines.entry(queue).or_default();
-        line.holding += usize::from(waiting.keeps_alive);
-        line.entries.insert(position, waiting);
-        line.shown = None;
+        let contents = self.by_name.entry(queue).or_default();
+        contents.holding += usize::from(waiting.keeps_alive);
+        contents.entries.insert(position, waiting);
+        contents.shown = None;
     }
 
     fn take(&mut self, id: u64) -> Option<(&'static str, Position, Waiting)> {
         let (queue, position) = self.places.remove(&id)?;
-        let line = self.lines.get_mut(queue)?;
-        let waiting = line.entries.remove(&position)?;
-        line.holding -= usize::from(waiting.keeps_alive);
-        line.shown = None;
+        let contents = self.by_name.get_mut(queue)?;
+        let waiting = contents.entries.remove(&position)?;
+        contents.holding -= usize::from(waiting.keeps_alive);
+        contents.shown = None;
         Some((queue, position, waiting))
     }
 
     pub fn waiting(&self, queue: &str) -> usize {
-        self.lines.get(queue).map_or(0, |line| line.entries.len())
+        self.by_name.get(queue).map_or(0, |contents| contents.entries.len())
     }
 
     pub fn holding(&self, queue: &str) -> usize {
-        self.lines.get(queue).map_or(0, |line| line.holding)
+        self.by_name.get(queue).map_or(0, |contents| contents.holding)
     }
 
     pub fn show_in(&mut self, step: &mut Step) {
-        for (name, Line { entries, shown, .. }) in &mut self.lines {
+        for (name, Contents { entries, shown, .. }) in &mut self.by_name {
             let front = || entries.values().take(SHOWN_ENTRIES).map(Waiting::shown).collect();
             step.queues.insert(name, shown.get_or_insert_with(front).clone());
             if entries.len() > SHOWN_ENTRIES {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-/// Goes up when a field changes its meaning. Fields may be added without that.
+/// This goes up when a field changes its meaning, but not when one is added.
 pub(crate) const VERSION: u32 = 1;
 
 /// How many entries of each queue, and of the stack, a step holds.
@@ -23,7 +23,7 @@ pub(crate) struct Recording {
     pub phases: Vec<&'static str>,
     pub queues: Vec<Queue>,
     pub replay: String,
-    /// What makes this order differ from the plain one.
+    /// Why this order differs from the one in which nothing is late.
     pub because: Vec<String>,
     pub stdout: String,
     pub stderr: String,

@@ -1,5 +1,5 @@
-//! Turns the log of a run into steps. It knows the whole log, so it can name a thing by what
-//! became of it.
+//! Turns the log of a run into steps. The whole log is at hand, so a step can use what happens
+//! later, such as which function a promise job turns out to resume.
 
 mod callbacks;
 mod calls;
@@ -12,11 +12,11 @@ use std::time::Duration;
 
 use encoding_rs::{Decoder, UTF_8};
 
-use self::callbacks::Known;
+use self::callbacks::TrackedCallback;
 use self::calls::Calls;
 use self::timers::TimerWaits;
 use super::files::Files;
-use super::host::{End, Host, Moment, Origin, Scene};
+use super::host::{End, Host, LoopStep, Origin, RunState};
 use super::log::{Event, Logged};
 use super::queues::{Queues, Rank};
 use super::recording::{Entry, Recording, Step};
@@ -26,18 +26,18 @@ use crate::js::watch::Observation;
 use phaseloop::internals::explore::Ending;
 use phaseloop::internals::trace::Record;
 
-pub(super) struct Narrator<'a> {
+pub(super) struct StepBuilder<'a> {
     host: &'static Host,
     recording: &'a mut Recording,
-    /// What has yet to be told.
-    ahead: &'a [Logged],
+    /// The part of the log that has not been turned into steps yet.
+    remaining: &'a [Logged],
     files: Files,
     queues: Queues,
     calls: Calls,
     /// By the loop's id.
-    callbacks: HashMap<u64, Known>,
+    callbacks: HashMap<u64, TrackedCallback>,
     jobs: VecDeque<(Entry, Origin)>,
-    /// The entry of each promise job that will run, as far as running it tells, oldest first.
+    /// For each promise job that will run, oldest first, the function that it resumes, if any.
     continuations: VecDeque<Option<jobs::Continuation>>,
     timer_waits: TimerWaits,
     decoders: [Decoder; 2],
@@ -54,7 +54,7 @@ pub(super) struct Narrator<'a> {
     end: End,
 }
 
-impl<'a> Narrator<'a> {
+impl<'a> StepBuilder<'a> {
     pub fn new(
         host: &'static Host,
         script: &Script,
@@ -64,7 +64,7 @@ impl<'a> Narrator<'a> {
         Self {
             host,
             recording,
-            ahead: events,
+            remaining: events,
             files: Files::new(script),
             queues: Queues::new(host.queues),
             calls: Calls::default(),
@@ -81,21 +81,21 @@ impl<'a> Narrator<'a> {
             last_run: 0,
             throws: 0,
             follows_throw: false,
-            end: End::RanDry,
+            end: End::OutOfWork,
         }
     }
 
     /// Adds the steps to the recording, and returns whether all of them fitted.
-    pub fn tell(mut self, ending: Option<&Ending>, max_steps: usize) -> bool {
+    pub fn build(mut self, ending: Option<&Ending>, max_steps: usize) -> bool {
         while self.recording.steps.len() <= max_steps
-            && let Some(logged) = self.ahead.split_off_first()
+            && let Some(logged) = self.remaining.split_off_first()
         {
             self.time = logged.time;
             match &logged.event {
-                Event::Loop(record) => self.hear_loop(record, logged.has_exited),
+                Event::Loop(record) => self.add_loop_record(record, logged.has_exited),
                 // `timer_waits` has read these already.
                 Event::Deadline(_) => {}
-                Event::Engine(observation) => self.hear_engine(observation),
+                Event::Engine(observation) => self.add_engine_event(observation),
                 Event::Print { stream, bytes, position } => self.print(*stream, bytes, position),
             }
         }
@@ -113,7 +113,7 @@ impl<'a> Narrator<'a> {
         has_fitted
     }
 
-    fn hear_loop(&mut self, record: &Record, has_exited: bool) {
+    fn add_loop_record(&mut self, record: &Record, has_exited: bool) {
         match record {
             Record::Iteration { number } => self.iteration = Some(*number),
             Record::IterationEnd => self.iteration = None,
@@ -141,7 +141,7 @@ impl<'a> Narrator<'a> {
         }
     }
 
-    fn hear_engine(&mut self, observation: &Observation) {
+    fn add_engine_event(&mut self, observation: &Observation) {
         match observation {
             Observation::Loaded { file, source } => self.files.load(file, source),
             Observation::Enter { frame, site, is_file } => self.enter(*frame, site, *is_file),
@@ -159,8 +159,8 @@ impl<'a> Narrator<'a> {
         self.last_id
     }
 
-    fn rule(&self, moment: Moment<'_>) -> String {
-        let scene = Scene {
+    fn rule(&self, step: LoopStep<'_>) -> String {
+        let state = RunState {
             phase: &self.phase,
             iteration: self.iteration,
             previous: self.previous,
@@ -168,7 +168,7 @@ impl<'a> Narrator<'a> {
             waiting: &|queue| self.queues.waiting(queue),
             holding: &|queue| self.queues.holding(queue),
         };
-        (self.host.rule)(&moment, &scene)
+        (self.host.rule)(&step, &state)
     }
 
     /// Adds a step that points to the line of `at`.
@@ -190,18 +190,18 @@ impl<'a> Narrator<'a> {
         self.recording.steps.push(step);
     }
 
-    fn loop_step(&mut self, event: &'static str, what: String, moment: Moment<'_>) {
-        self.step(event, what, self.rule(moment), &Entry::default());
+    fn loop_step(&mut self, event: &'static str, what: String, step: LoopStep<'_>) {
+        self.step(event, what, self.rule(step), &Entry::default());
     }
 
-    fn begin_phase(&mut self, name: &str, is_cut_off: bool) {
+    fn begin_phase(&mut self, name: &str, has_exited: bool) {
         self.end = match self.end {
-            _ if !is_cut_off => End::RanDry,
-            End::RanDry => End::Exited,
+            _ if !has_exited => End::OutOfWork,
+            End::OutOfWork => End::Exited,
             end => end,
         };
         (self.phase, self.previous) = (name.to_owned(), None);
-        self.loop_step("phase", format!("The {name} phase begins"), Moment::Phase { is_cut_off });
+        self.loop_step("phase", format!("The {name} phase begins"), LoopStep::Phase { has_exited });
     }
 
     fn poll(&mut self, timeout_ms: Option<u64>, waited: Duration, events: u64) {
@@ -212,7 +212,7 @@ impl<'a> Narrator<'a> {
             0.0 => format!("The poll finds {found}"),
             waited => format!("The poll waits {waited} ms and finds {found}"),
         };
-        self.loop_step("poll", what, Moment::Polled { timeout_ms, events });
+        self.loop_step("poll", what, LoopStep::Polled { timeout_ms, events });
     }
 
     fn uncaught(&mut self, error: &str) {
@@ -226,7 +226,7 @@ impl<'a> Narrator<'a> {
             .filter(|step| step.stack.is_empty() && matches!(step.event, "leave" | "run"));
         let (file, line) = cause.map(|step| (step.file.clone(), step.line)).unwrap_or_default();
         let at = Entry { file, line, ..Entry::default() };
-        self.step("uncaught", format!("Uncaught: {error}"), self.rule(Moment::Uncaught), &at);
+        self.step("uncaught", format!("Uncaught: {error}"), self.rule(LoopStep::Uncaught), &at);
     }
 
     fn delay(&mut self, index: usize) {
@@ -239,7 +239,7 @@ impl<'a> Narrator<'a> {
     /// A delay is reported just before the clock moves.
     fn time_after_delays(&self) -> Duration {
         let is_delay = |next: &&Logged| matches!(next.event, Event::Loop(Record::Delayed { .. }));
-        self.ahead.iter().find(|next| !is_delay(next)).map_or(self.time, |next| next.time)
+        self.remaining.iter().find(|next| !is_delay(next)).map_or(self.time, |next| next.time)
     }
 
     fn print(&mut self, stream: Stream, bytes: &[u8], position: &Option<(String, u32)>) {
@@ -264,10 +264,10 @@ impl<'a> Narrator<'a> {
 
     fn finish(&mut self, ending: &Ending) {
         let (what, end) = match ending {
-            Ending::Exit(_) if !self.host.is_process => ("The page is done".into(), End::RanDry),
+            Ending::Exit(_) if !self.host.is_process => ("The page is done".into(), End::OutOfWork),
             Ending::Exit(code) => (format!("The process exits with code {code}"), self.end),
             _ => ("The process waits for ever".into(), End::WaitsForever),
         };
-        self.loop_step("exit", what, Moment::End(end));
+        self.loop_step("exit", what, LoopStep::End(end));
     }
 }

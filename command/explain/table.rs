@@ -14,14 +14,15 @@ const NARROWEST_TABLE: usize = 76;
 const NARROWEST: usize = 24;
 const ENTRIES_NAMED: usize = 4;
 const LINES_PRINTED: usize = 12;
-/// Of each line. A megabyte, wrapped into one column, is more rows than a terminal keeps.
+/// The limit for each printed line. A megabyte wrapped into one column would overflow a terminal's
+/// scrollback.
 const CHARACTERS_PRINTED: usize = 400;
 
 const PLAIN: Style = Style::new();
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
 const PRINTED: Style = AnsiColor::Green.on_default().bold();
-const ALARM: Style = AnsiColor::Red.on_default().bold();
+const ERROR: Style = AnsiColor::Red.on_default().bold();
 
 /// Paragraphs, to be wrapped.
 type Cell = Vec<(Style, String)>;
@@ -99,7 +100,7 @@ impl<'a> Table<'a> {
     fn add_step(&mut self, number: usize, step: &'a Step) {
         let style = match step.event {
             "run" | "resume" => BOLD,
-            "uncaught" => ALARM,
+            "uncaught" => ERROR,
             _ => PLAIN,
         };
         let mut what =
@@ -187,20 +188,21 @@ impl<'a> Table<'a> {
     fn add_ending(&mut self) {
         if let Some(cut) = &self.recording.cut {
             for line in wrap(cut, self.width) {
-                let _ = writeln!(self.text, "{ALARM}{line}{ALARM:#}");
+                let _ = writeln!(self.text, "{ERROR}{line}{ERROR:#}");
             }
         }
     }
 }
 
-/// Columns are narrow, and most of an excerpt such as `() => console.log('a')` tells nothing apart.
+/// Shortens a label for a narrow column. Most of an excerpt such as `() => console.log('a')` is the
+/// same in every label.
 fn brief(label: &str) -> String {
     let body = label.strip_prefix("() => ").unwrap_or(label);
     body.strip_prefix("console.").unwrap_or(body).to_owned()
 }
 
 fn output(step: &Step) -> Cell {
-    let style = if step.stream == Some("stderr") { ALARM } else { PRINTED };
+    let style = if step.stream == Some("stderr") { ERROR } else { PRINTED };
     let lines = || step.printed.iter().flat_map(|text| text.lines());
     let mut cell = Cell::from_iter(lines().take(LINES_PRINTED).map(|line| (style, clip(line))));
     if let more @ 1.. = lines().count() - cell.len() {

@@ -10,7 +10,7 @@ use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
 use super::heap::Heap;
 use super::stdio::Stdio;
 use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory, stack, watch};
-use phaseloop::phases::browser::{Busy, Family};
+use phaseloop::phases::browser::{PageGroup, PendingWork};
 use phaseloop::phases::{Error, EventLoop, Source, Uncaught, describe_next};
 
 pub(crate) const DEFAULT_HEAP_LIMIT: usize = 1 << 30;
@@ -53,8 +53,8 @@ pub(crate) struct Launch {
     pub end_process: Option<Box<dyn Fn(i32)>>,
     /// What bindings should find in [`Realm::state`] from the start.
     pub state: Vec<Rc<dyn Any>>,
-    /// For a Web Worker: the page's family, and what keeps that going while the worker starts.
-    pub family: Option<(Family, Busy)>,
+    /// For a Web Worker: the page's group, and what keeps that going while the worker starts.
+    pub group: Option<(PageGroup, PendingWork)>,
 }
 
 impl Launch {
@@ -67,7 +67,7 @@ impl Launch {
             on_interrupt: None,
             end_process: None,
             state: Vec::new(),
-            family: None,
+            group: None,
         }
     }
 }
@@ -90,7 +90,7 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
         |error: rquickjs::Error| Error::Io(std::io::Error::other(error.to_string()));
     let runtime = Runtime::new_with_alloc(Heap::new(launch.heap_limit)).map_err(engine_failed)?;
     let context = Context::full(&runtime).map_err(engine_failed)?;
-    let Launch { hooks, script, stdio, heap_limit, mut on_interrupt, end_process, state, family } =
+    let Launch { hooks, script, stdio, heap_limit, mut on_interrupt, end_process, state, group } =
         launch;
     runtime.set_gc_threshold(FIRST_COLLECTION);
     runtime.set_interrupt_handler(Some(Box::new(move || {
@@ -116,8 +116,8 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
     match current().script.host {
         Host::Node => installed.event_loop.run_main(main)?,
         Host::Browser { .. } => {
-            let (family, starting) = family.unzip();
-            installed.event_loop.browser().run(&family.unwrap_or_default(), starting, main)?
+            let (group, starting) = group.unzip();
+            installed.event_loop.browser().run(&group.unwrap_or_default(), starting, main)?
         }
     }
     let realm = current();

@@ -1,7 +1,8 @@
-//! The HTML event loop, on the same driver and checkpoint: one task, frame or idle callback a turn.
+//! The HTML event loop, on the same driver and checkpoint as Node's. Each turn runs one task, one
+//! frame or one idle callback.
 //!
-//! Where the standard leaves a choice, Chromium's habit comes first and a simulation offers the
-//! rest. This is what the command's browser host stands on, and is not promised.
+//! Where the standard leaves a choice, the default is what Chromium does, and a simulation can try
+//! the alternatives. The command's browser host is built on this. It is not a stable API.
 
 mod frames;
 mod idle;
@@ -11,14 +12,15 @@ mod ports;
 mod rules;
 mod tasks;
 mod timers;
+mod user_input;
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
 pub use self::idle::IdleDeadline;
-pub use self::lifetime::{Busy, Family};
-pub use self::ports::{Parcel, PortEnd, Queueing};
+pub use self::lifetime::{PageGroup, PendingWork};
+pub use self::ports::{AnyMessage, PortEnd, Queueing};
 pub use self::tasks::{Priority, TaskSource};
 use crate::callback::{LoopResult, ignore_handled_throw};
 use crate::driver::{Reading, Wait};
@@ -27,7 +29,7 @@ use crate::event_loop::EventLoop;
 use crate::simulation::Cause;
 use crate::trace;
 
-/// A loop as a page or a worker sees it. Callbacks go by the ids that traces show.
+/// The loop of a page or a worker. Callbacks are identified by the ids that traces show.
 #[derive(Clone)]
 pub struct Browser {
     event_loop: EventLoop,
@@ -41,9 +43,10 @@ struct State {
     frames: RefCell<frames::Frames>,
     idle: RefCell<idle::Idle>,
     ports: RefCell<ports::Ports>,
-    mail: mailbox::Mail,
-    quiet: RefCell<lifetime::Quiet>,
-    /// Of the running task, whose microtasks inherit it.
+    mailbox: mailbox::OwnMailbox,
+    lifetime: RefCell<lifetime::Lifetime>,
+    user_input: RefCell<user_input::UserInput>,
+    /// The timer nesting level of the running task. Its microtasks inherit it.
     nesting_level: Cell<u32>,
     checkpoints: Cell<u64>,
 }
@@ -69,20 +72,20 @@ impl Browser {
     }
 
     fn choose_next(&self) -> Next {
-        self.let_frame_fall_elsewhere();
+        self.choose_frame_time();
         let ready = self.ready_sources();
-        let habit = match ready.first() {
+        let default = match ready.first() {
             first if self.frame_goes_before(first.map(|&(rank, _)| rank)) => None,
             Some(_) => Some(0),
             None if self.idle_callback_may_run() => return Next::IdleCallback,
             None => return Next::Nothing,
         };
-        // `None` is the frame, which is on offer whenever it is due.
+        // `None` stands for the frame, which can be chosen whenever it is due.
         let frame = self.is_frame_due().then_some(None);
-        let others = (0..ready.len()).map(Some).chain(frame).filter(|&other| other != habit);
+        let others = (0..ready.len()).map(Some).chain(frame).filter(|&other| other != default);
         let chosen = match self.choose(Cause::TaskSource, others.clone().count()) {
-            0 => habit,
-            choice => others.clone().nth(choice - 1).unwrap_or(habit),
+            0 => default,
+            choice => others.clone().nth(choice - 1).unwrap_or(default),
         };
         chosen.map_or(Next::Frame, |index| Next::Task(ready[index].1))
     }
@@ -91,10 +94,15 @@ impl Browser {
         if self.has_tasks() {
             return Wait::No;
         }
-        let times =
-            [self.next_deadline(), self.frame_due(), self.idle_period_due(), self.quiet_due()];
+        let times = [
+            self.next_deadline(),
+            self.frame_due(),
+            self.idle_period_due(),
+            self.user_action_due(),
+        ];
         match times.into_iter().flatten().min() {
-            // A frame could come at once, so a turn must look at it before any waiting.
+            // A simulation may choose to have the frame now, so a turn has to make that choice
+            // before the loop waits.
             Some(time) if time <= self.now() || self.is_frame_undecided() => Wait::No,
             Some(time) => Wait::UntilExactly(time),
             None => Wait::Forever,
@@ -109,8 +117,9 @@ impl Browser {
             || self.idle_period_due().is_some()
     }
 
-    /// Runs `main`, then turns until nothing is left to do in the whole `family`, or the loop is
-    /// told to [`exit`](EventLoop::exit). `starting` is a worker's share of being busy; a page has none.
+    /// Runs `main`, then the loop until the page and all workers of the `group` have nothing left
+    /// to do, or [`exit`](EventLoop::exit) is called. A worker passes `starting`, which keeps the
+    /// page alive while the worker starts. A page passes `None`.
     ///
     /// # Errors
     ///
@@ -118,18 +127,19 @@ impl Browser {
     #[track_caller]
     pub fn run(
         &self,
-        family: &Family,
-        starting: Option<Busy>,
+        group: &PageGroup,
+        starting: Option<PendingWork>,
         main: impl FnOnce(),
     ) -> Result<(), Error> {
         let event_loop = &self.event_loop;
         let origin = event_loop.origin("main");
         event_loop.set_host_rules(&rules::BROWSER);
-        event_loop.drive(|| {
-            self.join(family, starting);
+        event_loop.run_as_current(|| {
+            self.join_group(group, starting);
+            self.begin_waiting_for_quiet();
             self.start_display();
-            event_loop.in_phase("main", || self.run_callback(|| origin.run(main)))?;
-            while self.should_go_on() {
+            event_loop.in_phase("main", || self.call_and_checkpoint(|| origin.run(main)))?;
+            while self.should_continue() {
                 trace::in_iteration(event_loop.count_iteration(), || self.turn())?;
             }
             event_loop.in_phase("exit", || event_loop.exit());
@@ -137,25 +147,27 @@ impl Browser {
         })
     }
 
-    /// A throw is reported first, and skips nothing.
-    fn run_callback(&self, callback: impl FnOnce()) -> LoopResult {
+    /// Unlike in Node, the checkpoint runs even after a throw, which is reported first.
+    fn call_and_checkpoint(&self, callback: impl FnOnce()) -> LoopResult {
         ignore_handled_throw(self.event_loop.call(callback))?;
         self.event_loop.checkpoint_between_callbacks()?;
         self.state.checkpoints.update(|count| count + 1);
         Ok(())
     }
 
-    /// For when the script's stack has emptied inside a task: after a script element, or a listener
-    /// of an event that the browser fired. Inside a microtask it does nothing.
+    /// Runs a checkpoint inside a task, for when the script's stack has emptied: after a script
+    /// element, or after a listener of an event that the browser fired. Inside a microtask it does
+    /// nothing.
     pub fn checkpoint(&self) {
         if !self.event_loop.is_in_checkpoint() {
-            // If the loop exits meanwhile, the running callback's end finds that out.
+            // If the loop exits meanwhile, that is noticed when the running callback returns.
             let _ = self.event_loop.checkpoint();
             self.state.checkpoints.update(|count| count + 1);
         }
     }
 
-    /// How many have ended, so that a host can tell a callback and its microtasks from the next.
+    /// How many checkpoints have finished. A host uses it to tell one callback and its microtasks
+    /// from the next.
     pub fn count_checkpoints(&self) -> u64 {
         self.state.checkpoints.get()
     }
@@ -173,17 +185,19 @@ impl Browser {
         }
     }
 
-    /// The time since the loop was made. A simulation does not count this as a place to be late.
+    /// The time since the loop was made. Unlike [`EventLoop::now`], this is not a point at which a
+    /// simulation can add a delay.
     pub fn peek_time(&self) -> Duration {
         self.event_loop.since_start(self.now())
     }
 
-    /// By the driver's clock, which this does not move.
+    /// The driver's time. Reading it here does not move a virtual clock.
     fn now(&self) -> Duration {
         self.event_loop.0.driver.now(Reading::Observer)
     }
 
-    /// 0 is the habit, and the real driver never answers anything else.
+    /// Returns 0 for what Chromium does, or the number of an alternative. The real driver always
+    /// returns 0.
     fn choose(&self, cause: Cause, alternatives: usize) -> usize {
         if alternatives == 0 { 0 } else { self.event_loop.0.driver.choose(cause, alternatives) }
     }

@@ -2,14 +2,14 @@
 
 use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::event_loop::EventLoop;
-use crate::watchers::{Watched, Watcher};
+use crate::watchers::{Watcher, WatcherPhase};
 
 impl EventLoop {
     pub(crate) fn run_check(&self) -> LoopResult {
         self.in_phase("check", || {
-            // Catches up on a checkpoint that a throw skipped.
+            // If an earlier throw skipped a checkpoint, it runs here.
             self.checkpoint_between_callbacks()?;
-            self.run_watchers(Watched::Check)?;
+            self.run_watchers(WatcherPhase::Check)?;
             self.run_immediates()
         })
     }
@@ -18,12 +18,13 @@ impl EventLoop {
         if self.immediates().is_empty() {
             return Ok(());
         }
-        // After a throw Node resumes the batch at once, or takes a new one if none of it is left.
+        // After a throw, Node goes straight on with the rest of the batch. If none of it is left,
+        // it takes a new batch.
         loop {
             self.immediates().begin_batch_unless_unfinished();
             match self.run_batch() {
                 Ok(()) => return self.checkpoint_between_callbacks(),
-                cut_short => ignore_handled_throw(cut_short)?,
+                interrupted => ignore_handled_throw(interrupted)?,
             }
         }
     }
@@ -41,6 +42,6 @@ impl EventLoop {
     /// Calls `callback` after every poll, ahead of the immediates.
     #[track_caller]
     pub fn on_check(&self, callback: impl FnMut(Watcher) + 'static) -> Watcher {
-        self.watch(Watched::Check, self.origin("check"), callback)
+        self.watch(WatcherPhase::Check, self.origin("check"), callback)
     }
 }

@@ -5,7 +5,7 @@ use crate::event_loop::EventLoop;
 use crate::trace::Callback;
 
 impl EventLoop {
-    /// A handle closed during the phase waits an iteration.
+    /// A handle that is closed during this phase is called back in the next iteration.
     pub(crate) fn run_close(&self) -> LoopResult {
         self.in_phase("close", || {
             if self.has_closing() {
@@ -22,10 +22,10 @@ impl EventLoop {
         !self.0.closing.borrow().is_empty()
     }
 
-    /// The requests that the close cut off are told first, oldest first.
-    pub(crate) fn add_closing(&self, cut_off: Vec<Callback>, on_close: Callback) {
+    /// The callbacks of the cancelled requests run before `on_close`, oldest first.
+    pub(crate) fn add_closing(&self, cancelled_requests: Vec<Callback>, on_close: Callback) {
         let mut closing = self.0.closing.borrow_mut();
         closing.push(on_close);
-        closing.extend(cut_off.into_iter().rev());
+        closing.extend(cancelled_requests.into_iter().rev());
     }
 }

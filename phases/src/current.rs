@@ -18,7 +18,7 @@ thread_local! {
 pub(crate) struct LoopId(u32, PhantomData<*const ()>);
 
 impl LoopId {
-    /// `None` once the loop is gone, which it may be while thread-locals are being destroyed.
+    /// Returns `None` if the loop has been dropped, or the thread's locals are being destroyed.
     #[inline]
     pub fn find(self) -> Option<EventLoop> {
         let search = |loops: &RefCell<Vec<(LoopId, Weak<State>)>>| {

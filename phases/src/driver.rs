@@ -1,4 +1,5 @@
-//! The seam through which everything uncertain enters: time, readiness, sockets, jobs, signals.
+//! The interface through which everything nondeterministic reaches the loop: time, readiness,
+//! sockets, pool jobs and signals.
 
 mod os;
 mod sim;
@@ -20,19 +21,20 @@ const POOL_THREADS: usize = 4;
 /// Whole milliseconds on the driver's clock.
 pub(crate) type Millis = u64;
 
-/// Who reads the clock. The real clock does not care; a simulated one does.
+/// Why the clock is read. Only the simulated clock uses this.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Reading {
     TimerStart {
         duration: u32,
     },
     TimerPass {
-        alarm: Millis,
+        next_pass: Millis,
     },
     Script,
-    /// The same in a browser, whose clock is too coarse to show a spin's small steps.
+    /// A script reads a coarse clock, such as a browser's, so a busy wait can advance in larger
+    /// steps.
     CoarseScript,
-    /// For a report or a deadline of the driver's own. It must change nothing.
+    /// For a report, or for one of the driver's own deadlines. It must not affect the simulation.
     Observer,
 }
 
@@ -41,7 +43,7 @@ pub(crate) enum Reading {
 pub(crate) enum Wait {
     No,
     Until(Millis),
-    /// For a browser, whose clock is finer.
+    /// For timers that are not limited to whole milliseconds, such as a browser's.
     UntilExactly(Duration),
     Forever,
 }
@@ -60,7 +62,7 @@ impl Wait {
     }
 }
 
-/// What an event is about. Sockets go by their slot in the loop's tables.
+/// What an event is about. A socket is identified by its slot in the loop's tables.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Token {
     Listener(u32),
@@ -69,7 +71,7 @@ pub(crate) enum Token {
     Signals,
 }
 
-/// Hints only: the call that follows may still find nothing.
+/// These are only hints: the read or write that follows may still find nothing.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Readiness {
     pub readable: bool,
@@ -86,7 +88,8 @@ impl Readiness {
     }
 }
 
-/// Edge-triggered: it is not repeated until a call has met `WouldBlock`, or more has arrived.
+/// Events are edge-triggered: one is not repeated until a call has returned `WouldBlock`, or more
+/// data has arrived.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Event {
     pub token: Token,
@@ -111,7 +114,8 @@ pub(crate) trait Driver {
     fn now(&self, reading: Reading) -> Duration;
     fn busy_wait(&self, duration: Duration);
 
-    /// Where a standard leaves a choice: 0 for the habit, or an alternative, counted from 1.
+    /// Makes a choice that a standard leaves open. Returns 0 for the default, or the number of an
+    /// alternative, counted from 1.
     fn choose(&self, _: Cause, _alternatives: usize) -> usize {
         0
     }
@@ -137,7 +141,7 @@ pub(crate) trait Driver {
 
     /// The job's end causes a [`Token::Wakeups`] event.
     fn submit(&self, job: Job);
-    /// In the order they finished.
+    /// Returns the jobs in the order they finished.
     fn take_finished_jobs(&self) -> Vec<(u64, JobResult)>;
 
     fn watch_signal(&self, signal: i32) -> io::Result<()>;

@@ -1,4 +1,4 @@
-//! The loop: one iteration, and the run made of them.
+//! The event loop: what one iteration does, and how iterations make up a run.
 
 use std::cell::{Cell, RefCell};
 use std::fmt;
@@ -105,7 +105,7 @@ impl EventLoop {
         let stop_requested = &self.0.stop_requested;
         let mut alive = self.is_alive();
         if alive && mode == RunMode::Default && !stop_requested.get() {
-            // Not followed by an alive test, so a whole iteration comes after it.
+            // The loop does not check again whether it is alive, so a whole iteration follows.
             self.run_timers()?;
         }
         while alive && !stop_requested.get() {
@@ -120,8 +120,8 @@ impl EventLoop {
         self.0.iterations.get()
     }
 
-    /// Whether anything is left that the loop has to stay for: a referenced handle that is active,
-    /// a request in flight, or a pending or close callback. Ticks and promises do not count.
+    /// Whether anything keeps the loop running: a referenced handle that is active, a request in
+    /// flight, or a pending or close callback. Ticks and promises do not count.
     pub fn is_alive(&self) -> bool {
         !self.has_exited() && (self.has_active_work() || self.has_pending() || self.has_closing())
     }
@@ -139,14 +139,14 @@ impl EventLoop {
     }
 
     fn poll_timeout(&self) -> Wait {
-        let in_a_hurry = self.has_idle_work()
+        let must_not_wait = self.has_idle_work()
             || self.has_pending()
             || self.has_closing()
             || self.0.stop_requested.get();
-        if in_a_hurry || !self.has_active_work() {
+        if must_not_wait || !self.has_active_work() {
             return Wait::No;
         }
-        self.timers().alarm().map_or(Wait::Forever, Wait::Until)
+        self.timers().next_pass().map_or(Wait::Forever, Wait::Until)
     }
 
     /// Runs the phases, without the `beforeExit` and `exit` of [`run_main`](Self::run_main).
@@ -156,7 +156,7 @@ impl EventLoop {
     ///
     /// A panic that no handler took, a failed poll, or a loop already running on this thread.
     pub fn run(&self, mode: RunMode) -> Result<(), Error> {
-        self.drive(|| {
+        self.run_as_current(|| {
             self.checkpoint_between_callbacks()?;
             self.run_iterations(mode).map(drop)
         })
@@ -172,7 +172,7 @@ impl EventLoop {
     ///
     /// # Errors
     ///
-    /// The system gave no descriptor to poll with.
+    /// The system could not create the descriptor to poll with.
     pub fn new() -> Result<Self, Error> {
         Ok(Self::on(Box::new(driver::Os::new()?)))
     }

@@ -1,4 +1,5 @@
-//! What all handles share: an id that goes stale, and a hold on the loop's life.
+//! What all handles have in common: a key that goes stale when the handle ends, and a way to keep
+//! the loop alive.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -50,7 +51,7 @@ impl<T> Table<T> {
         Some(Key { owner, slot, id })
     }
 
-    /// For a slot known to be in use.
+    /// The slot must be in use.
     pub fn at(&mut self, slot: u32) -> &mut T {
         &mut self.0[slot as usize].1
     }
@@ -68,8 +69,8 @@ impl<T> Table<T> {
     }
 }
 
-/// Counts the handles and requests that keep the loop alive. Timers and immediates, which come
-/// by the million, keep counts of their own.
+/// Counts the handles and requests that keep the loop alive. Timers and immediates keep their own
+/// counts, which is cheaper when there are millions of them.
 #[derive(Default)]
 pub(crate) struct Holds(Rc<Cell<usize>>);
 

@@ -36,7 +36,7 @@ pub(crate) struct Immediates {
     /// A cleared immediate leaves a gap, so that positions stay valid.
     list: VecDeque<Option<Entry>>,
     front_position: u64,
-    /// How many places at the front belong to the running check phase.
+    /// How many entries at the front of the list belong to the running check phase.
     batch: usize,
     referenced: usize,
 }
@@ -71,7 +71,7 @@ impl Immediates {
         self.list.pop_front()?
     }
 
-    fn place(&mut self, position: u64) -> Option<&mut Option<Entry>> {
+    fn slot_at(&mut self, position: u64) -> Option<&mut Option<Entry>> {
         let index = position.checked_sub(self.front_position)?;
         self.list.get_mut(usize::try_from(index).ok()?)
     }
@@ -120,7 +120,7 @@ impl Immediate {
     /// Cancels the immediate, even if its batch has begun.
     pub fn clear(self) {
         let _dropped_outside_the_borrow = self.with_list(|immediates| {
-            let entry = immediates.place(self.position)?.take()?;
+            let entry = immediates.slot_at(self.position)?.take()?;
             trace::cancelled(entry.id);
             Some(immediates.release(entry))
         });
@@ -130,7 +130,7 @@ impl Immediate {
     /// does not still runs in any check phase that happens.
     pub fn set_ref(self, referenced: bool) {
         self.with_list(|immediates| {
-            let entry = immediates.place(self.position)?.as_mut()?;
+            let entry = immediates.slot_at(self.position)?.as_mut()?;
             let was = std::mem::replace(&mut entry.referenced, referenced);
             trace::hold(entry.id, referenced);
             immediates.referenced =
@@ -147,7 +147,7 @@ impl Immediate {
 
     /// Whether the immediate keeps the loop alive. It does not once it has started or been cleared.
     pub fn has_ref(self) -> bool {
-        self.with_list(|immediates| Some(immediates.place(self.position)?.as_ref()?.referenced))
+        self.with_list(|immediates| Some(immediates.slot_at(self.position)?.as_ref()?.referenced))
             == Some(true)
     }
 }

@@ -28,7 +28,7 @@ pub(crate) struct Io {
     read_buffer: Cell<Vec<u8>>,
 }
 
-/// What a stale handle answers with.
+/// The error that the methods of a stale handle return.
 fn closed() -> io::Error {
     Errno::BADF.into()
 }
@@ -37,7 +37,7 @@ fn would_block(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::WouldBlock
 }
 
-/// No code of a user's runs under these locks, so a poisoned one still guards a whole value.
+/// User code never runs under these locks, so the value is consistent even if the lock is poisoned.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

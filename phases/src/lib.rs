@@ -60,7 +60,7 @@ mod lifecycle;
 mod rejections;
 mod uncaught;
 
-// The other loop that stands on the same checkpoint and driver.
+// The browser's loop, which uses the same checkpoint and driver.
 #[doc(hidden)]
 pub mod browser;
 

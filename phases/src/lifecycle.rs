@@ -31,7 +31,7 @@ impl EventLoop {
     #[track_caller]
     pub fn run_main(&self, main: impl FnOnce()) -> Result<(), Error> {
         let origin = self.origin("main");
-        self.drive(|| {
+        self.run_as_current(|| {
             let script = || origin.run(main);
             let ended_naturally =
                 self.run_script(script).and_then(|()| self.run_until_idle()).is_ok();
@@ -61,7 +61,7 @@ impl EventLoop {
         }
     }
 
-    /// One event, so the checkpoint follows the last listener and not each.
+    /// The listeners belong to one event, so there is one checkpoint after the last of them.
     fn emit_before_exit(&self) -> CallResult {
         let registered = &self.0.lifecycle.before_exit;
         let mut listeners = registered.take();
@@ -74,24 +74,26 @@ impl EventLoop {
     fn emit_exit(&self, ended_naturally: bool) {
         let lifecycle = &self.0.lifecycle;
         lifecycle.exiting.set(true);
-        // An early exit still has listeners to run. One of them may exit again, to skip the rest.
+        // The listeners run even after an early exit. One of them may exit again, which skips the
+        // rest.
         lifecycle.exited.set(false);
         self.0.calls.threw_or_exited.set(false);
         let emitted =
             lifecycle.on_exit.take().into_iter().try_for_each(|listener| self.call(listener));
         if ended_naturally && emitted.is_ok() {
-            // Whatever cuts this checkpoint short, the loop ends next.
+            // It does not matter if this checkpoint is interrupted, because the loop ends next.
             let _ = self.checkpoint();
         }
         self.exit();
     }
 
-    /// Makes this loop current for `body`, and turns a fatal end into its error.
-    pub(crate) fn drive(&self, body: impl FnOnce() -> LoopResult) -> Result<(), Error> {
+    /// Makes this the thread's current loop while `body` runs, and returns the error that ended it,
+    /// if any.
+    pub(crate) fn run_as_current(&self, body: impl FnOnce() -> LoopResult) -> Result<(), Error> {
         let _running = Running::enter(self)?;
         if !self.has_exited() {
-            // If the loop exits, `failure` says whether that was an error. A panic gets this far
-            // only from the `Drop` of a callback that an exit has cut off, or a fault of ours.
+            // If the loop exits, `failure` says whether that was an error. A panic only gets this
+            // far from a bug in the loop, or from the `Drop` of a callback that an exit discarded.
             if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(body)) {
                 self.fail(Uncaught::from_panic(payload).into());
             }
@@ -99,16 +101,17 @@ impl EventLoop {
         self.0.lifecycle.failure.take().map_or(Ok(()), Err)
     }
 
-    /// Adds a listener for each time the loop runs dry under [`run_main`](Self::run_main). If it
-    /// starts something that keeps the loop alive, the loop runs again.
+    /// Adds a listener for each time the loop runs out of work under [`run_main`](Self::run_main).
+    /// If it starts something that keeps the loop alive, the loop runs again.
     #[track_caller]
     pub fn on_before_exit(&self, listener: impl FnMut() + 'static) {
         let listener = self.origin("beforeExit").repeating(listener);
         self.0.lifecycle.before_exit.borrow_mut().push(listener);
     }
 
-    /// Adds a listener for the end of [`run_main`](Self::run_main), however that comes. After a
-    /// natural end its microtasks still run; its ticks never do.
+    /// Adds a listener for the end of [`run_main`](Self::run_main), whatever causes it. If the loop
+    /// ended without an exit or an error, microtasks that the listener queues still run. Its ticks
+    /// never do.
     #[track_caller]
     pub fn on_exit(&self, listener: impl FnOnce() + 'static) {
         let listener = self.origin("exit").once(listener);
@@ -134,7 +137,8 @@ impl EventLoop {
         self.0.lifecycle.exiting.get()
     }
 
-    /// Exits, and makes the run return `error` unless an earlier one is to be returned.
+    /// Exits, and makes the run return `error`. If there was an earlier error, that one is
+    /// returned.
     pub(crate) fn fail(&self, error: Error) {
         self.0.lifecycle.failure.borrow_mut().get_or_insert(error);
         self.exit();

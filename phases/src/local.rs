@@ -1,6 +1,6 @@
-//! What a layer above the loop needs to keep state of its own for each loop.
+//! Lets code that is built on the loop keep its own state for each loop.
 //!
-//! This is for `phaseloop`'s own use, and is not promised.
+//! This is for `phaseloop`'s own use, and is not a stable API.
 
 use std::any::Any;
 use std::cell::RefCell;

@@ -16,7 +16,7 @@ const MAX_ROUNDS_AFTER_POLL: usize = 8;
 pub(crate) type Queue = RefCell<Vec<Key>>;
 
 impl EventLoop {
-    /// One round: what its callbacks add waits for the next.
+    /// Runs one round. Work that its callbacks add waits for the next round.
     #[inline]
     pub(crate) fn run_pending(&self) -> LoopResult {
         self.in_phase("pending", || {

@@ -12,7 +12,8 @@ use crate::event_loop::EventLoop;
 use crate::handle::Key;
 use crate::trace;
 
-/// Something to serve. Keys are versioned, so an earlier callback of the batch may close it.
+/// A handle that may have I/O. An earlier callback of the batch may close it, which makes its key
+/// stale.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Ready {
     Listener(Key),
@@ -38,8 +39,8 @@ impl EventLoop {
                 if !self.0.io.batches.next.borrow().is_empty() {
                     self.serve_batch()?;
                 }
-                // Readiness is a hint. One that came to nothing must not cause an iteration.
-                if self.0.calls.count.get() != calls_before || self.has_waited_out(wait) {
+                // Readiness is only a hint. If it led to no callback, the poll goes on waiting.
+                if self.0.calls.count.get() != calls_before || self.has_timed_out(wait) {
                     return Ok(());
                 }
             }
@@ -95,7 +96,7 @@ impl EventLoop {
     }
 
     #[inline]
-    fn has_waited_out(&self, wait: Wait) -> bool {
+    fn has_timed_out(&self, wait: Wait) -> bool {
         match wait {
             Wait::No => true,
             Wait::Until(deadline) => self.read_clock(Reading::Observer) >= deadline,

@@ -31,7 +31,8 @@ pub struct Rejection {
 enum Stage {
     Waiting,
     Handled,
-    /// In the batch being reported: too late to be saved, too early to be handled late.
+    /// In the batch that is being reported. A handler added now neither prevents the report nor
+    /// counts as a late one.
     Reporting,
     Reported,
 }

@@ -1,6 +1,6 @@
-//! A simulated loop that is told where to be late, and says where else it could have been.
+//! A simulated loop that follows a plan of delays, and records which other delays were possible.
 //!
-//! This is what `phaseloop::explore` stands on. It is not promised.
+//! `phaseloop::explore` is built on this. It is not a stable API.
 
 use std::rc::Rc;
 use std::time::Duration;
@@ -8,17 +8,18 @@ use std::time::Duration;
 use crate::driver::{Sim, World};
 use crate::event_loop::EventLoop;
 
-/// A departure from the run in which nothing is ever late.
+/// One thing that is late. A run with no delays is the one in which nothing is ever late.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Delay {
-    /// Counts every reading of the clock, pool job and packet of the run, from 0.
+    /// Where it happens. Every clock reading, pool job and packet of a run is a point, numbered
+    /// from 0.
     pub point: u64,
-    /// For the clock, how many times it ticks over. For a job or a packet, how many of its
-    /// chances to arrive it lets pass.
+    /// For the clock, how many milliseconds it ticks over. For a job or a packet, how many chances
+    /// to arrive it misses.
     pub amount: u64,
 }
 
-/// What is late. The ones that make the plainest explanation come first.
+/// What is late. The causes that are easiest to explain come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cause {
     /// The clock, as the loop looks for due timers.
@@ -43,7 +44,8 @@ pub enum Cause {
     Close,
     /// The clock, as the script reads it.
     ScriptReading,
-    /// The task that Chromium would run, as a browser takes one from another source first.
+    /// A browser's next task, because the browser takes one from another source than Chromium
+    /// would.
     TaskSource,
 }
 
@@ -52,15 +54,15 @@ pub enum Cause {
 pub struct Plan {
     /// In order of their points.
     pub delays: Vec<Delay>,
-    /// What all delays together may cost. It bounds the offers, and never changes the run.
+    /// The most that all delays together may cost. It limits the offers, and never changes the run.
     pub jitter: Duration,
     /// Whether to gather [`Journal::offers`].
     pub wants_offers: bool,
-    /// The loop exits after so many.
+    /// The loop exits after this many callbacks.
     pub max_callbacks: Option<u64>,
 }
 
-/// A delay of the plan, as it turned out.
+/// What a delay of the plan amounted to when the run reached it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Taken {
     /// What was late.
@@ -75,12 +77,13 @@ pub struct Taken {
     pub overtaken_by: u32,
 }
 
-/// What a run has learnt.
+/// What a run has recorded for the search.
 #[derive(Debug, Default)]
 pub struct Journal {
     /// One for each delay of the plan whose point the run reached.
     pub taken: Vec<Taken>,
-    /// Delays after the plan's last that could change what runs, and fit into what is left.
+    /// Further delays that the search could try. They come after the plan's last, could change what
+    /// runs, and fit into the remaining jitter.
     pub offers: Vec<(Delay, Cause)>,
     /// There were more offers than any search could try.
     pub offers_overflowed: bool,
@@ -94,7 +97,8 @@ pub struct Journal {
     pub callbacks: u64,
 }
 
-/// A job or a packet can miss a poll in no time at all, but not for free, or there would be no end.
+/// Missing a poll may take no time. It still has to cost something, or a job or a packet could miss
+/// any number of them.
 const MISSED_POLL_COST: Duration = Duration::from_micros(250);
 
 impl Taken {
@@ -103,14 +107,14 @@ impl Taken {
         Self { cause, late_by: zero, work: zero, polls_missed: 0, overtaken_by: 0 }
     }
 
-    /// What it takes of the jitter.
+    /// How much of the jitter this delay uses up.
     pub fn cost(&self) -> Duration {
         self.late_by.saturating_sub(self.work).max(MISSED_POLL_COST * self.polls_missed)
     }
 }
 
 impl Journal {
-    /// What the delays took of the jitter.
+    /// How much of the jitter the delays used up.
     pub fn cost(&self) -> Duration {
         self.taken.iter().map(Taken::cost).sum()
     }
@@ -124,7 +128,7 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// A world that has not begun.
+    /// A simulation that has not started yet.
     pub fn new(plan: Plan) -> Self {
         Self { max_callbacks: plan.max_callbacks, world: Rc::new(World::new(plan)) }
     }
@@ -144,7 +148,7 @@ impl Simulation {
         self.world.clock.allow_for_work(duration);
     }
 
-    /// The virtual time. Asking is no reading of the clock, so it changes nothing.
+    /// The virtual time. This does not count as a reading of the clock, so it changes nothing.
     pub fn time(&self) -> Duration {
         self.world.clock.now()
     }

@@ -20,17 +20,17 @@ use crate::trace;
 impl EventLoop {
     pub(crate) fn run_timers(&self) -> LoopResult {
         self.in_phase("timers", || {
-            let Some(alarm) = self.timers().alarm() else {
+            let Some(next_pass) = self.timers().next_pass() else {
                 return Ok(());
             };
-            let now = self.read_clock(Reading::TimerPass { alarm });
-            if now < alarm {
+            let now = self.read_clock(Reading::TimerPass { next_pass });
+            if now < next_pass {
                 return Ok(());
             }
             self.timers().begin_pass(now);
             // After a throw the pass starts over, with the same reading and no checkpoint.
-            while let cut_short @ Err(_) = self.run_due_lists(now) {
-                ignore_handled_throw(cut_short)?;
+            while let interrupted @ Err(_) = self.run_due_lists(now) {
+                ignore_handled_throw(interrupted)?;
             }
             self.timers().end_pass();
             self.checkpoint_between_callbacks()
@@ -55,7 +55,8 @@ impl EventLoop {
             let Some(timer) = self.timers().due_timer(self.0.id, list, now) else {
                 return Ok(());
             };
-            // The timer is picked already: the checkpoint can clear it, but not postpone it.
+            // The timer has been picked already. The checkpoint can still clear it, but refreshing
+            // it no longer postpones it.
             self.checkpoint_unless(&mut is_first)?;
             self.fire(timer)?;
         }
@@ -70,19 +71,19 @@ impl EventLoop {
             return Ok(());
         };
         if mode == Mode::Once {
-            self.begin_call(|| callback.once());
+            self.begin_call(|| callback.run_once());
             self.timers().end_only_run(timer);
             return self.end_call();
         }
         // An interval counts from before its callback, but rejoins its list after it.
         let next_start =
             (mode == Mode::Interval).then(|| self.read_clock(Reading::TimerStart { duration }));
-        self.begin_call(|| callback.again());
-        let spent = self.timers().end_run(timer, callback, next_start);
+        self.begin_call(|| callback.run_repeating());
+        let cleared = self.timers().end_run(timer, callback, next_start);
         if next_start.is_some() {
             self.trace_deadline(timer);
         }
-        self.drop_in_call(spent);
+        self.drop_in_call(cleared);
         self.end_call()
     }
 

@@ -1,4 +1,4 @@
-//! Everything the loop says about itself, as `tracing` spans and events. `docs/tracing.md` lists them.
+//! Everything that the loop reports, as `tracing` spans and events. `docs/tracing.md` lists them.
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
@@ -21,7 +21,7 @@ thread_local! {
 
 pub(crate) type Callback = Box<dyn FnOnce()>;
 
-/// The one branch that tracing costs while nobody listens.
+/// Whether a subscriber may be listening. If none is, this test is all that tracing costs.
 #[inline]
 pub(crate) fn is_on() -> bool {
     Level::DEBUG <= STATIC_MAX_LEVEL && Level::DEBUG <= LevelFilter::current()
@@ -62,8 +62,8 @@ impl From<&'static Location<'static>> for Source {
     }
 }
 
-/// Makes traces credit the next callback scheduled on this thread to `source`, and not to the
-/// Rust line that schedules it. `source` is called only while a subscriber listens.
+/// Makes traces show `source` as the origin of the next callback scheduled on this thread, in place
+/// of the Rust line that schedules it. `source` is called only while a subscriber listens.
 ///
 /// ```
 /// # use phaseloop_phases::{EventLoop, Source, describe_next};
@@ -78,23 +78,24 @@ pub fn describe_next(source: impl FnOnce() -> Source) {
     }
 }
 
-/// A callback's id and, if a subscriber was listening when it was scheduled, its history.
+/// A callback's id, and what its span needs if a subscriber was listening when it was scheduled.
 pub(crate) struct Origin {
     pub id: u64,
-    history: Option<Box<History>>,
+    span_fields: Option<Box<SpanFields>>,
 }
 
-struct History {
+struct SpanFields {
     kind: &'static str,
     scheduled_by: u64,
     source: Source,
 }
 
 impl Origin {
-    /// Callbacks carry their span inside themselves, so an untraced one carries nothing.
+    /// Only a traced callback is wrapped in code that enters its span, so an untraced one costs
+    /// nothing extra.
     #[inline]
     pub fn once(self, callback: impl FnOnce() + 'static) -> Callback {
-        if self.history.is_none() {
+        if self.span_fields.is_none() {
             return Box::new(callback);
         }
         Box::new(move || self.run(callback))
@@ -102,14 +103,14 @@ impl Origin {
 
     #[inline]
     pub fn once_with<A>(self, callback: impl FnOnce(A) + 'static) -> Box<dyn FnOnce(A)> {
-        if self.history.is_none() {
+        if self.span_fields.is_none() {
             return Box::new(callback);
         }
         Box::new(move |argument| self.run(|| callback(argument)))
     }
 
     pub fn repeating(self, mut callback: impl FnMut() + 'static) -> Box<dyn FnMut()> {
-        if self.history.is_none() {
+        if self.span_fields.is_none() {
             return Box::new(callback);
         }
         Box::new(move || self.run(&mut callback))
@@ -117,12 +118,12 @@ impl Origin {
 
     #[inline]
     pub fn is_traced(&self) -> bool {
-        self.history.is_some()
+        self.span_fields.is_some()
     }
 
     #[inline]
     pub fn run<R>(&self, callback: impl FnOnce() -> R) -> R {
-        let _entered = self.history.as_ref().map(|history| history.enter(self.id));
+        let _entered = self.span_fields.as_ref().map(|span_fields| span_fields.enter(self.id));
         callback()
     }
 }
@@ -138,7 +139,7 @@ impl Drop for EnteredCallback {
     }
 }
 
-impl History {
+impl SpanFields {
     #[cold]
     fn enter(&self, id: u64) -> EnteredCallback {
         let Self { kind, scheduled_by, source } = self;
@@ -168,8 +169,8 @@ impl EventLoop {
     #[track_caller]
     pub(crate) fn delayed_origin(&self, kind: &'static str, delay_ms: Option<u32>) -> Origin {
         let (id, caller) = (self.next_id(), Location::caller());
-        let history = is_on().then(|| scheduled(id, kind, delay_ms, caller));
-        Origin { id, history }
+        let span_fields = is_on().then(|| scheduled(id, kind, delay_ms, caller));
+        Origin { id, span_fields }
     }
 
     #[inline]
@@ -196,7 +197,7 @@ fn scheduled(
     kind: &'static str,
     delay_ms: Option<u32>,
     caller: &'static Location<'static>,
-) -> Box<History> {
+) -> Box<SpanFields> {
     let mut source = NEXT_SOURCE.take().unwrap_or_else(|| caller.into());
     let scheduled_by = RUNNING_CALLBACK.with_borrow(|running| {
         let Some((id, its_source)) = running else { return 0 };
@@ -207,7 +208,7 @@ fn scheduled(
     });
     let (file, line, label) = (&*source.file, source.line, source.label.as_deref());
     trace!(target: TARGET, id, kind, label, delay_ms, scheduled_by, file, line, "scheduled");
-    Box::new(History { kind, scheduled_by, source })
+    Box::new(SpanFields { kind, scheduled_by, source })
 }
 
 #[inline]

@@ -113,8 +113,8 @@ impl EventLoop {
         self.0.calls.threw_or_exited.set(true);
     }
 
-    /// Calls the handler on the spot and lets the caller go on, as for a throw from a microtask.
-    /// With no handler the loop exits, and the run returns the error.
+    /// Calls the handler immediately and then returns to the caller, as for a throw from a
+    /// microtask. With no handler the loop exits, and the run returns the error.
     pub fn report_uncaught(&self, uncaught: Uncaught) {
         if self.has_exited() {
             return;

@@ -18,8 +18,8 @@ impl EventLoop {
         self.0.utilization.idle.get()
     }
 
-    /// The rest of the time since the phases first ran, so zero during a main script.
-    /// Reading it does not move a virtual clock. For `phaseloop`'s own use, and not promised.
+    /// The time since the phases first ran, less the idle time. It is zero during a main script.
+    /// Reading it does not move a virtual clock. For `phaseloop`'s own use, and not a stable API.
     #[doc(hidden)]
     pub fn active_time(&self) -> Duration {
         let Some(first_run) = self.0.utilization.first_run.get() else { return Duration::ZERO };
@@ -30,7 +30,7 @@ impl EventLoop {
         self.0.utilization.first_run.update(|time| time.or_else(|| Some(self.observed_time())));
     }
 
-    /// A poll that may not wait costs no reading of the clock.
+    /// The clock is not read for a poll that is not allowed to wait.
     #[inline]
     pub(crate) fn count_as_idle<R>(&self, wait: Wait, poll: impl FnOnce() -> R) -> R {
         let began = (wait != Wait::No).then(|| self.observed_time());

@@ -27,12 +27,12 @@ use crate::trace::{self, Origin};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Watcher {
     owner: LoopId,
-    phase: Watched,
+    phase: WatcherPhase,
     id: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Watched {
+pub(crate) enum WatcherPhase {
     Idle,
     Prepare,
     Check,
@@ -49,18 +49,18 @@ pub(crate) struct Entry {
 }
 
 impl EventLoop {
-    fn watchers(&self, phase: Watched) -> RefMut<'_, Vec<Entry>> {
+    fn watchers(&self, phase: WatcherPhase) -> RefMut<'_, Vec<Entry>> {
         RefMut::map(self.0.watchers.borrow_mut(), |lists| &mut lists[phase as usize])
     }
 
     #[inline]
-    pub(crate) fn has_watchers(&self, phase: Watched) -> bool {
+    pub(crate) fn has_watchers(&self, phase: WatcherPhase) -> bool {
         !self.watchers(phase).is_empty()
     }
 
     pub(crate) fn watch(
         &self,
-        phase: Watched,
+        phase: WatcherPhase,
         origin: Origin,
         mut callback: impl FnMut(Watcher) + 'static,
     ) -> Watcher {
@@ -73,12 +73,12 @@ impl EventLoop {
     }
 
     #[inline]
-    pub(crate) fn run_watchers(&self, phase: Watched) -> LoopResult {
+    pub(crate) fn run_watchers(&self, phase: WatcherPhase) -> LoopResult {
         if self.has_watchers(phase) { self.run_newest_first(phase) } else { Ok(()) }
     }
 
     #[inline(never)]
-    fn run_newest_first(&self, phase: Watched) -> LoopResult {
+    fn run_newest_first(&self, phase: WatcherPhase) -> LoopResult {
         let mut last_run = u64::MAX;
         while let Some((id, callback)) = self.take_watcher_older_than(phase, last_run) {
             let watcher = Watcher { owner: self.0.id, phase, id };
@@ -91,7 +91,11 @@ impl EventLoop {
         Ok(())
     }
 
-    fn take_watcher_older_than(&self, phase: Watched, id: u64) -> Option<(u64, Box<dyn FnMut()>)> {
+    fn take_watcher_older_than(
+        &self,
+        phase: WatcherPhase,
+        id: u64,
+    ) -> Option<(u64, Box<dyn FnMut()>)> {
         let mut list = self.watchers(phase);
         let index = list.partition_point(|entry| entry.id < id).checked_sub(1)?;
         Some((list[index].id, list[index].callback.take()?))

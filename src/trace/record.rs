@@ -33,7 +33,7 @@ impl Callback {
         }
     }
 
-    /// As a script would know it, such as `setTimeout (line 3)`.
+    /// Describes the callback in a script's terms, such as `setTimeout (line 3)`.
     pub fn in_words(&self) -> String {
         let label = self.label.as_deref();
         let what = match (self.kind.as_str(), label) {
@@ -109,7 +109,7 @@ pub enum Record {
     Delayed {
         index: usize,
     },
-    // These four are a browser's.
+    // Only a browser's loop reports the next four.
     Due {
         id: u64,
         time: Duration,

@@ -3,7 +3,7 @@ import { isEmptyPhase } from './recording.js';
 
 /** @import { Step } from './recording.js' */
 
-/** How long a step stays at 1×: enough to read what happened. */
+/** How long each step is shown at 1× speed, which is long enough to read what happened. */
 const STEP_MS = 1200;
 
 /** The buttons, the scrubber and the keys that move through the steps. */

@@ -1,6 +1,6 @@
 // Text from a recording reaches the document only as text nodes and attribute values, never as markup.
 
-/** Characters that are invisible, break a line or turn the text around. */
+/** Characters that are invisible, break a line or change the direction of the text. */
 // eslint-disable-next-line no-control-regex
 const UNPRINTABLE = /[\0-\x08\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 
@@ -8,7 +8,7 @@ const UNPRINTABLE = /[\0-\x08\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 export const LONGEST_LINE = 2000;
 
 /**
- * The text with what cannot be printed spelled as its escape.
+ * Replaces each unprintable character with its escape sequence.
  * @param {string} text
  */
 export function visible(text) {
@@ -20,7 +20,7 @@ export function visible(text) {
 }
 
 /**
- * What follows the part that is drawn of a line this long.
+ * The suffix that says how much of a line of this length is not drawn.
  * @param {number} length
  */
 export function leftOut(length) {
@@ -59,7 +59,7 @@ export function setText(target, text) {
 }
 
 /**
- * Lights an element, for the eye and for a screen reader alike.
+ * Marks an element as the current one, both visually and for screen readers.
  * @param {Element} target
  * @param {boolean} current
  */

@@ -102,7 +102,7 @@ async function copyLink() {
   }
 }
 
-/** Follows the system until the button is pressed. */
+/** The theme follows the system's until the button is pressed. */
 function offerThemes() {
   const system = matchMedia('(prefers-color-scheme: dark)');
   const { dataset } = document.documentElement;

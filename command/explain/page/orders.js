@@ -3,7 +3,7 @@ import { partingStep } from './recording.js';
 
 /** @import { Recording } from './recording.js' */
 
-/** The orders of a racy script: which is shown, its cause, and where it parts from the one shown before. */
+/** The orders of a racy script: which one is shown, its cause, and where it first differs from the previous one. */
 export class OrdersView {
   #orders;
   #buttons;
@@ -20,7 +20,7 @@ export class OrdersView {
     this.#buttons = orders.map(({ steps }, order) => {
       const button = element('button', '', `Order ${order + 1}`);
       button.addEventListener('click', () => {
-        // Past the parting, the same step number would be an unrelated moment.
+        // After the first difference, the same step number would be an unrelated moment.
         if (order !== this.#order) jump(order, Math.min(this.#index, partingStep(steps, orders[this.#order].steps)));
       });
       return button;

@@ -1,4 +1,5 @@
-//! Recordings into a [`Table`], a step at a time: a whole one as a JSON value is hundreds of megabytes.
+//! Packs recordings into a [`Table`] one step at a time, because a whole recording as a JSON value
+//! can take hundreds of megabytes.
 
 use std::collections::HashMap;
 use std::mem::take;
@@ -20,7 +21,8 @@ pub(super) fn pack(orders: Vec<Recording>, first_shown: usize) -> String {
 #[derive(Default)]
 struct Packer {
     table: Table,
-    /// Entries are most of a step, and nearly all of them were in the step before.
+    /// The row of each entry seen so far. Entries make up most of a step, and nearly all of them
+    /// were in the step before.
     rows: HashMap<Entry, usize>,
 }
 

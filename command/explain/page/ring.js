@@ -40,7 +40,8 @@ export class RingView {
       ...this.#checkpoints.values(),
     );
 
-    // In the order in which the run met them. The ring counts as one, and follows the first if the run never got there.
+    // These are in the order that the run reached them. The ring counts as one item, and comes second if the run never
+    // reached it.
     const met = [...new Set(steps.map(({ phase }) => (this.#phases.has(phase) ? null : phase)))];
     if (!met.includes(null)) met.splice(1, 0, null);
     this.#stages = new Map(met.filter((name) => name !== null).map((name) => [name, stage(name)]));

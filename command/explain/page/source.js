@@ -5,7 +5,7 @@ import { Rows } from './rows.js';
 /** @import { Token } from './highlight.js' */
 /** @import { Recording } from './recording.js' */
 
-/** The script's files, with the step's line lit. */
+/** The script's files, with the current step's line highlighted. */
 export class SourceView {
   /** @type {Map<string, Token[][]>} */
   #files = new Map();

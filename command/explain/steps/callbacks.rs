@@ -1,15 +1,15 @@
 //! The steps of the loop's callbacks: scheduled, run, restarted, cancelled.
 
-use super::Narrator;
+use super::StepBuilder;
 use super::timers::TimerWait;
-use crate::explain::host::{End, Kind, Life, Moment, Origin};
+use crate::explain::host::{End, Kind, Lifetime, LoopStep, Origin};
 use crate::explain::log::Event;
 use crate::explain::queues::Rank;
 use crate::explain::recording::Entry;
 use phaseloop::internals::trace::{Callback, Record};
 
 #[derive(Clone)]
-pub(super) struct Known {
+pub(super) struct TrackedCallback {
     pub kind: &'static Kind,
     pub entry: Entry,
     origin: Origin,
@@ -18,7 +18,7 @@ pub(super) struct Known {
     has_run: bool,
 }
 
-impl Known {
+impl TrackedCallback {
     /// Such as `The timer callback retry`.
     pub fn subject(&self) -> String {
         match self.kind.noun {
@@ -36,19 +36,19 @@ impl Known {
     }
 }
 
-impl Narrator<'_> {
+impl StepBuilder<'_> {
     pub(super) fn origin(&self) -> Origin {
         let (phase, iteration) = (self.phase.clone(), self.iteration);
         Origin { by: self.previous.unwrap_or(""), phase, iteration, throws: self.throws }
     }
 
-    fn put_in_queue(&mut self, known: &Known) {
-        let rank = match known.kind.life {
-            Life::OnceNewestFirst => Rank(u64::MAX - known.entry.id, 0),
-            _ => known.wait.map_or(Rank::default(), |wait| wait.rank),
+    fn put_in_queue(&mut self, tracked: &TrackedCallback) {
+        let rank = match tracked.kind.lifetime {
+            Lifetime::OnceNewestFirst => Rank(u64::MAX - tracked.entry.id, 0),
+            _ => tracked.wait.map_or(Rank::default(), |wait| wait.rank),
         };
-        if let Some(queue) = known.kind.queue {
-            self.queues.add(queue, rank, known.entry.clone(), known.keeps_alive);
+        if let Some(queue) = tracked.kind.queue {
+            self.queues.add(queue, rank, tracked.entry.clone(), tracked.keeps_alive);
         }
     }
 
@@ -58,41 +58,41 @@ impl Narrator<'_> {
         let label = callback.label.clone().unwrap_or_else(|| unnamed.into());
         let at = self.files.at(&callback.file, callback.line as u32);
         let (entry, origin) = (Entry { id: self.new_id(), label, ..at }, self.origin());
-        let mut known =
-            Known { kind, entry, origin, wait: None, keeps_alive: true, has_run: false };
-        known.set_wait(self.timer_waits.take_next(callback.id));
-        self.put_in_queue(&known);
-        self.callbacks.insert(callback.id, known.clone());
-        self.hear_placing(callback.id);
-        if let Some(rule) = kind.waits {
-            let what = match (delay_ms, kind.life) {
-                (Some(delay @ 1..), _) => format!("{} is set for {delay} ms", known.subject()),
-                (_, Life::Standing) => format!("{} is set up", known.subject()),
-                _ => format!("{} is queued", known.subject()),
+        let mut tracked =
+            TrackedCallback { kind, entry, origin, wait: None, keeps_alive: true, has_run: false };
+        tracked.set_wait(self.timer_waits.take_next(callback.id));
+        self.put_in_queue(&tracked);
+        self.callbacks.insert(callback.id, tracked.clone());
+        self.read_queue_position(callback.id);
+        if let Some(rule) = kind.scheduling_rule {
+            let what = match (delay_ms, kind.lifetime) {
+                (Some(delay @ 1..), _) => format!("{} is set for {delay} ms", tracked.subject()),
+                (_, Lifetime::Persistent) => format!("{} is set up", tracked.subject()),
+                _ => format!("{} is queued", tracked.subject()),
             };
-            self.step("scheduled", what, rule, &known.entry);
+            self.step("scheduled", what, rule, &tracked.entry);
         }
     }
 
     pub(super) fn run(&mut self, id: u64) {
-        let Some(known) = self.callbacks.get_mut(&id) else { return };
-        known.has_run = true;
-        let known = known.clone();
+        let Some(tracked) = self.callbacks.get_mut(&id) else { return };
+        tracked.has_run = true;
+        let tracked = tracked.clone();
         self.last_run = id;
-        let mut next = self.ahead.iter().map(|next| &next.event);
+        let mut next = self.remaining.iter().map(|next| &next.event);
         let next = next.find(|event| !matches!(event, Event::Loop(Record::Run { .. })));
-        match known.kind.life {
-            Life::Hook if matches!(next, Some(Event::Loop(Record::CallbackEnd))) => return,
-            Life::Standing => {}
-            _ => _ = self.queues.remove(known.entry.id),
+        match tracked.kind.lifetime {
+            Lifetime::Internal if matches!(next, Some(Event::Loop(Record::CallbackEnd))) => return,
+            Lifetime::Persistent => {}
+            _ => _ = self.queues.remove(tracked.entry.id),
         }
-        let what = format!("{} runs", known.subject());
+        let what = format!("{} runs", tracked.subject());
         self.run_step(
-            known.kind,
+            tracked.kind,
             what,
-            &known.entry,
-            &known.origin,
-            known.wait.map(|wait| wait.due_ms),
+            &tracked.entry,
+            &tracked.origin,
+            tracked.wait.map(|wait| wait.due_ms),
         );
     }
 
@@ -105,53 +105,60 @@ impl Narrator<'_> {
         due_ms: Option<u64>,
     ) {
         let is_job = matches!(kind.name, "tick" | "microtask");
-        let has_waited_out_throw = self.follows_throw && origin.throws < self.throws;
-        let rule = self.rule(Moment::Run { kind: kind.name, origin, has_waited_out_throw, due_ms });
+        let was_put_off_by_throw = self.follows_throw && origin.throws < self.throws;
+        let rule =
+            self.rule(LoopStep::Run { kind: kind.name, origin, was_put_off_by_throw, due_ms });
         self.step("run", what, rule, at);
         self.previous = Some(kind.name);
         self.follows_throw &= !is_job;
-        if self.end == End::Threw && kind.life != Life::Hook {
-            self.end = End::RanDry;
+        if self.end == End::Threw && kind.lifetime != Lifetime::Internal {
+            self.end = End::OutOfWork;
         }
     }
 
     pub(super) fn restart(&mut self, id: u64) {
-        let Some(mut known) = self.callbacks.remove(&id) else { return };
+        let Some(mut tracked) = self.callbacks.remove(&id) else { return };
         let is_repeat =
-            self.last_run == id && known.kind.name == "interval" && self.calls.is_empty();
-        known.set_wait(self.timer_waits.take_next(id));
-        (known.origin, known.has_run) = (self.origin(), false);
-        self.put_in_queue(&known);
-        self.callbacks.insert(id, known.clone());
-        self.hear_placing(id);
+            self.last_run == id && tracked.kind.name == "interval" && self.calls.is_empty();
+        tracked.set_wait(self.timer_waits.take_next(id));
+        (tracked.origin, tracked.has_run) = (self.origin(), false);
+        self.put_in_queue(&tracked);
+        self.callbacks.insert(id, tracked.clone());
+        self.read_queue_position(id);
         let (what, rule) =
-            (format!("{} is set again", known.subject()), Moment::Restarted { is_repeat });
-        self.step("scheduled", what, self.rule(rule), &known.entry);
+            (format!("{} is set again", tracked.subject()), LoopStep::Restarted { is_repeat });
+        self.step("scheduled", what, self.rule(rule), &tracked.entry);
     }
 
     pub(super) fn cancel(&mut self, id: u64) {
-        let Some(known) = self.callbacks.remove(&id) else { return };
-        let was_waiting = self.queues.remove(known.entry.id);
-        if was_waiting || !known.has_run || known.kind.name == "interval" {
-            let rule = self.rule(Moment::Cancelled { kind: known.kind.name });
-            self.step("cancelled", format!("{} is cancelled", known.subject()), rule, &known.entry);
+        let Some(tracked) = self.callbacks.remove(&id) else { return };
+        let was_waiting = self.queues.remove(tracked.entry.id);
+        if was_waiting || !tracked.has_run || tracked.kind.name == "interval" {
+            let rule = self.rule(LoopStep::Cancelled { kind: tracked.kind.name });
+            self.step(
+                "cancelled",
+                format!("{} is cancelled", tracked.subject()),
+                rule,
+                &tracked.entry,
+            );
         }
     }
 
     pub(super) fn hold(&mut self, id: u64, keeps_alive: bool) {
-        // A timer also lets go of the loop as it fires or is cleared, which has a step of its own.
-        let is_leaving = match self.ahead.first().map(|next| &next.event) {
+        // A timer also stops keeping the loop alive when it fires or is cleared. Those have steps
+        // of their own.
+        let is_leaving = match self.remaining.first().map(|next| &next.event) {
             Some(Event::Loop(Record::Cancelled { id: next })) => *next == id,
             Some(Event::Loop(Record::Callback(next))) => next.id == id,
             _ => false,
         };
-        let Some(known) = self.callbacks.get_mut(&id).filter(|_| !is_leaving) else { return };
-        let has_changed = std::mem::replace(&mut known.keeps_alive, keeps_alive) != keeps_alive;
-        if has_changed && self.queues.set_hold(known.entry.id, keeps_alive) {
+        let Some(tracked) = self.callbacks.get_mut(&id).filter(|_| !is_leaving) else { return };
+        let has_changed = std::mem::replace(&mut tracked.keeps_alive, keeps_alive) != keeps_alive;
+        if has_changed && self.queues.set_hold(tracked.entry.id, keeps_alive) {
             let verb = if keeps_alive { "now keeps" } else { "no longer keeps" };
             let (what, at) =
-                (format!("{} {verb} the loop alive", known.subject()), known.entry.clone());
-            self.step("hold", what, self.rule(Moment::Hold { keeps_alive }), &at);
+                (format!("{} {verb} the loop alive", tracked.subject()), tracked.entry.clone());
+            self.step("hold", what, self.rule(LoopStep::Hold { keeps_alive }), &at);
         }
     }
 }

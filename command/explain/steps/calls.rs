@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Narrator;
+use super::StepBuilder;
 use crate::explain::recording::{Entries, Entry, SHOWN_ENTRIES, Step};
 use crate::js::watch::{FrameId, Pause, Site};
 
@@ -10,7 +10,7 @@ use crate::js::watch::{FrameId, Pause, Site};
 pub(super) struct Calls {
     stack: Vec<Frame>,
     paused: HashMap<FrameId, (Frame, Pause, u32)>,
-    /// `None` after a change.
+    /// A cache of the frames that a step shows. A change clears it.
     shown: Option<Entries>,
 }
 
@@ -52,7 +52,7 @@ impl Calls {
         self.stack.pop()
     }
 
-    /// Of a deep stack, the innermost frames.
+    /// If the stack is deep, only its innermost frames are shown.
     pub fn show_in(&mut self, step: &mut Step) {
         let hidden = self.stack.len().saturating_sub(SHOWN_ENTRIES);
         let top = || self.stack[hidden..].iter().map(|frame| frame.entry.clone()).collect();
@@ -63,7 +63,7 @@ impl Calls {
     }
 }
 
-impl Narrator<'_> {
+impl StepBuilder<'_> {
     pub(super) fn enter(&mut self, id: FrameId, site: &Site, is_file: bool) {
         let at = self.files.at(&site.file, site.line);
         let label = if is_file { at.file.clone().unwrap_or_default() } else { site.label.clone() };
@@ -73,11 +73,12 @@ impl Narrator<'_> {
             false => ("is called", "A call runs at once, and its caller waits for it."),
         };
         self.calls.push(Frame { id, entry: entry.clone(), is_file });
-        self.arrive("enter", format!("{} {verb}", entry.label), rule, &entry);
+        self.add_entry_step("enter", format!("{} {verb}", entry.label), rule, &entry);
     }
 
-    /// The function that a callback begins with is part of the step that runs the callback.
-    fn arrive(&mut self, event: &'static str, what: String, rule: &str, at: &Entry) {
+    /// Adds the step for entering or resuming a function. A callback's first function is merged
+    /// into the step that runs the callback.
+    fn add_entry_step(&mut self, event: &'static str, what: String, rule: &str, at: &Entry) {
         match self.recording.steps.last_mut() {
             Some(last) if last.event == "run" && last.stack.is_empty() => {
                 self.calls.show_in(last);
@@ -114,7 +115,7 @@ impl Narrator<'_> {
             Pause::Await => "What it awaited is done, so it goes on from there.",
             Pause::Yield => "The generator was asked to go on, and does so from its yield.",
         };
-        self.arrive("resume", format!("{} resumes", at.label), rule, &at);
+        self.add_entry_step("resume", format!("{} resumes", at.label), rule, &at);
     }
 
     pub(super) fn leave(&mut self, id: FrameId, line: u32, threw: bool) {

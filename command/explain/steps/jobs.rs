@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::Narrator;
+use super::StepBuilder;
 use crate::explain::host::MICROTASK;
 use crate::explain::log::{Event, Logged};
 use crate::explain::queues::Rank;
@@ -12,7 +12,8 @@ use crate::js::watch::{Job, Observation, Pause, Site};
 /// The function that a job resumes, with the line of its `await`.
 pub(super) struct Continuation(Site);
 
-/// For each job that ran, the function that it began by resuming. The engine's queue does not say.
+/// Finds, for each job that ran, the function that it resumed first. The engine's queue does not
+/// have this information.
 pub(super) fn continuations(events: &[Logged]) -> VecDeque<Option<Continuation>> {
     let (mut sites, mut awaits, mut found) = (HashMap::new(), HashMap::new(), VecDeque::new());
     let mut is_fresh = false;
@@ -40,7 +41,7 @@ pub(super) fn continuations(events: &[Logged]) -> VecDeque<Option<Continuation>>
     found
 }
 
-impl Narrator<'_> {
+impl StepBuilder<'_> {
     pub(super) fn queue_job(&mut self, job: &Job) {
         let resumes = self.continuations.pop_front().flatten();
         let (mut entry, note, rule) = match (job, resumes) {
@@ -101,8 +102,8 @@ impl Narrator<'_> {
         Entry { label: label.or_else(|| at.file.clone()).unwrap_or_default(), ..at }
     }
 
-    /// A hidden job has no line. One that follows from a `return`, an `await` or another job is
-    /// credited to the line of that.
+    /// A hidden job has no line of its own. If a `return`, an `await` or another job caused it, it
+    /// gets that line.
     fn last_line(&self) -> Entry {
         let is_cause = |event| matches!(event, "leave" | "await") || self.calls.is_empty();
         let last = self.recording.steps.last().filter(|step| is_cause(step.event));

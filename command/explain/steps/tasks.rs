@@ -2,19 +2,19 @@
 
 use std::time::Duration;
 
-use super::Narrator;
-use crate::explain::browser::{SCREEN, TASKS, task_note};
+use super::StepBuilder;
+use crate::explain::browser::{LAST_PAINT, TASKS, task_note};
 use crate::explain::log::Event;
 use crate::explain::queues::Rank;
 use crate::explain::recording::Entry;
 use phaseloop::internals::trace::Record;
 
-impl Narrator<'_> {
+impl StepBuilder<'_> {
     /// The loop reports where a callback waits just after it reports the callback. One step should
     /// show both, so this reads ahead.
-    pub(super) fn hear_placing(&mut self, id: u64) {
+    pub(super) fn read_queue_position(&mut self, id: u64) {
         let mut has_passed_delay = false;
-        for next in self.ahead {
+        for next in self.remaining {
             let Event::Loop(record) = &next.event else { return };
             match *record {
                 Record::Queued { id: next, ref priority, band, age } if next == id => {
@@ -27,31 +27,32 @@ impl Narrator<'_> {
             }
             // A delay needs a step of its own, so it and what follows it stay in the log.
             if !has_passed_delay {
-                self.ahead = &self.ahead[1..];
+                self.remaining = &self.remaining[1..];
             }
         }
     }
 
     fn place_task(&mut self, id: u64, priority: Option<&str>, rank: Rank) {
-        let Some(known) = self.callbacks.get(&id) else { return };
-        let entry = Entry { note: Some(task_note(known.kind, priority)), ..known.entry.clone() };
+        let Some(tracked) = self.callbacks.get(&id) else { return };
+        let entry =
+            Entry { note: Some(task_note(tracked.kind, priority)), ..tracked.entry.clone() };
         self.queues.add(TASKS, rank, entry, true);
     }
 
     pub(super) fn note_due(&mut self, id: u64, time: Duration) {
-        let Some(known) = self.callbacks.get_mut(&id) else { return };
-        known.entry.note = Some(format!("due at {} ms", time.as_micros() as f64 / 1e3));
-        if let Some(queue) = known.kind.queue {
+        let Some(tracked) = self.callbacks.get_mut(&id) else { return };
+        tracked.entry.note = Some(format!("due at {} ms", time.as_micros() as f64 / 1e3));
+        if let Some(queue) = tracked.kind.queue {
             let rank =
                 if queue == "idle" { Rank::default() } else { Rank(time.as_micros() as u64, 0) };
-            self.queues.add(queue, rank, known.entry.clone(), true);
+            self.queues.add(queue, rank, tracked.entry.clone(), true);
         }
     }
 
     pub(super) fn become_task(&mut self, id: u64, priority: Option<&str>, rank: Rank) {
         self.place_task(id, priority, rank);
-        let Some(known) = self.callbacks.get(&id).cloned() else { return };
-        let rule = match known.kind.name {
+        let Some(tracked) = self.callbacks.get(&id).cloned() else { return };
+        let rule = match tracked.kind.name {
             "message" => {
                 "Its port is started and the message before it has had its turn, so it joins the queue now."
             }
@@ -63,9 +64,9 @@ impl Narrator<'_> {
         };
         self.step(
             "queued",
-            format!("{} joins its task queue", known.subject()),
+            format!("{} joins its task queue", tracked.subject()),
             rule,
-            &known.entry,
+            &tracked.entry,
         );
     }
 
@@ -79,10 +80,10 @@ impl Narrator<'_> {
 
     pub(super) fn paint(&mut self, change: &str) {
         if self.recording.steps.last().is_none_or(|step| step.event != "paint") {
-            self.queues.clear(SCREEN);
+            self.queues.clear(LAST_PAINT);
         }
         let entry = Entry { id: self.new_id(), label: change.to_owned(), ..Entry::default() };
-        self.queues.add(SCREEN, Rank::default(), entry, true);
+        self.queues.add(LAST_PAINT, Rank::default(), entry, true);
         let rule = "A paint shows how things stand now; what was set and replaced since the last one is never seen.";
         self.step("paint", format!("Painted: {change}"), rule, &Entry::default());
     }

@@ -22,14 +22,14 @@ pub(super) struct TimerWaits(HashMap<u64, VecDeque<TimerWait>>);
 impl TimerWaits {
     pub fn from_log(events: &[Logged]) -> Self {
         // A wait is known by its due time and then its index, which is the order of starting.
-        let mut waits = Vec::new();
+        let mut scheduling_rule = Vec::new();
         let mut current = HashMap::new();
         let mut run_order = Vec::new();
         for logged in events {
             match &logged.event {
                 Event::Deadline(deadline) => {
-                    let wait = (deadline.time.as_millis() as u64, waits.len());
-                    waits.push((deadline.id, wait));
+                    let wait = (deadline.time.as_millis() as u64, scheduling_rule.len());
+                    scheduling_rule.push((deadline.id, wait));
                     current.insert(deadline.id, wait);
                 }
                 Event::Loop(Record::Callback(callback)) => {
@@ -47,7 +47,7 @@ impl TimerWaits {
         }
 
         let mut by_timer = HashMap::<u64, VecDeque<TimerWait>>::new();
-        for (id, wait @ (due_ms, _)) in waits {
+        for (id, wait @ (due_ms, _)) in scheduling_rule {
             let rank = match positions.get(&wait) {
                 Some(&position) => Rank(position, 0),
                 // A wait that never ends in a run goes behind all those that are due before it.

@@ -7,15 +7,15 @@ export const clicks: string[];
 
 /** Drains the microtasks. For when the script's stack has emptied inside a task. */
 export function checkpoint(): void;
-/** The time, as `now` gives it, but a simulation does not count it as a place to be late. */
+/** The same time as `now`, but a simulation cannot add a delay at this reading. */
 export function peekTime(): number;
-/** How many have ended. */
+/** How many checkpoints have finished. */
 export function countCheckpoints(): number;
-/** Runs `action` as a task of user input, once the page is quiet after the last such. */
+/** Runs `action` as a user input task, once the page is quiet after the previous action. */
 export function whenQuiet(action: () => void, subject: Subject): void;
 /** The page has printed something, so it is not quiet yet. */
-export function noteNews(): void;
-/** `paint` ends the next frame, and says in words what became visible. */
+export function noteOutput(): void;
+/** `paint` runs at the end of the next frame, and describes what became visible. */
 export function requestPaint(paint: () => string[]): void;
 
 // Each of these gives an id for `cancel`. What a callback throws is reported as uncaught.

@@ -31,7 +31,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("countCheckpoints", || browser().count_checkpoints())?;
     exports.function("peekTime", || millis(browser().peek_time()))?;
     exports.function("cancel", |id: u64| browser().cancel(id))?;
-    exports.function("noteNews", || browser().note_news())?;
+    exports.function("noteOutput", || browser().note_output())?;
     exports.function("queueDomTask", |callback: Function, subject: Value| {
         describe(subject);
         browser().queue_task(TaskSource::Dom, "task", move || call(&callback, ()))

@@ -16,7 +16,7 @@ export function createWorker(): Port;
 /** Does nothing if it has been terminated. */
 export function startWorker(port: Port, scriptName: string, source: string, name: string): void;
 export function terminateWorker(port: Port): void;
-/** For a worker, once. */
+/** Opens a worker's port to its owner. Call it once, from the worker. */
 export function joinOwner(): [owner: Port, name: string];
 /** Makes the running task this worker's last. */
 export function closeWorker(): void;

@@ -1,4 +1,4 @@
-//! The browser's message ports, and what stands on them: Web Workers.
+//! The browser's message ports, and the Web Workers that are built on them.
 
 mod object_urls;
 mod workers;
@@ -10,7 +10,7 @@ use super::browser::browser;
 use super::clone::Packed;
 use crate::js::realm::{describe, throw_if_failed};
 use crate::js::{Function, Result, Value};
-use phaseloop::phases::browser::{Parcel, PortEnd, Queueing};
+use phaseloop::phases::browser::{AnyMessage, PortEnd, Queueing};
 
 struct Message {
     data: Packed,
@@ -37,7 +37,7 @@ fn open(end: PortEnd) -> u64 {
     browser().open_port(end, Queueing::FirstOnly)
 }
 
-/// A closed port can be transferred too, and leads nowhere.
+/// A closed port can be transferred too. It arrives as a port with no other end.
 fn detach(port: u64) -> PortEnd {
     browser().close_port(port).unwrap_or_else(|| PortEnd::pair().0)
 }
@@ -53,8 +53,8 @@ fn post(port: u64, data: &Value, ports: Option<Vec<u64>>, is_error: bool) -> Res
 }
 
 fn start(port: u64, listener: Function) {
-    browser().start_port(port, move |parcel: Parcel| {
-        let Ok(message) = parcel.downcast::<Message>() else { return };
+    browser().start_port(port, move |message: AnyMessage| {
+        let Ok(message) = message.downcast::<Message>() else { return };
         let ports = Vec::from_iter(message.ends.into_iter().map(open));
         let data = message.data.unpack(listener.ctx());
         throw_if_failed(data.and_then(|data| listener.call((data, ports, message.is_error))));

@@ -1,7 +1,7 @@
-/** One end of a channel that is on no loop yet. It must be opened exactly once. */
+/** One end of a channel that no loop has opened yet. It must be opened exactly once. */
 export type End = number;
 /** What the serialiser wrote, and the ends that came with it. */
-export type Arrival = [data: unknown, ends: End[] | undefined];
+export type ReceivedMessage = [data: unknown, ends: End[] | undefined];
 
 export function pair(): [End, End];
 /** Gives the handle of a port that is neither started nor referenced. It is valid until `onClose`. */
@@ -12,9 +12,9 @@ export function open<T>(
   onClose: (owner: T) => void,
 ): number;
 
-/** Closes the `ports` here and sends their ends along. True if one was the target, and so the channel is lost. */
+/** Transfers the `ports` with the message. Returns true if one was the target, which loses the channel. */
 export function post(handle: number, data: unknown, ports: number[] | undefined): boolean;
-export function receive(handle: number): Arrival | undefined;
+export function receive(handle: number): ReceivedMessage | undefined;
 /** Closes an open port but not its channel. */
 export function detach(handle: number): End;
 export function close(handle: number): void;

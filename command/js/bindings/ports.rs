@@ -18,19 +18,20 @@ pub(super) struct Message {
     ends: Vec<End>,
 }
 
-/// The two ends of a channel share one, and so know each other.
-type Channel = Arc<()>;
+/// Identifies a channel. Both of its ends hold the same allocation.
+type ChannelId = Arc<()>;
 
-struct End(ChannelEnd<Message>, Channel);
+struct End(ChannelEnd<Message>, ChannelId);
 
 /// A message as JavaScript gets it: its data, and the handles of any ends that came along.
-pub(super) type Arrival = List<(Value, Option<Vec<usize>>)>;
+pub(super) type ReceivedMessage = List<(Value, Option<Vec<usize>>)>;
 
-/// JavaScript knows each of these by its index: an end until it opens it, a port until it closes.
+/// JavaScript refers to ends and ports by their index. An end stays here until it is opened, and a
+/// port until it closes.
 #[derive(Default)]
 struct Handles {
     ends: Slab<End>,
-    ports: Slab<(Port<Message>, Channel)>,
+    ports: Slab<(Port<Message>, ChannelId)>,
 }
 
 fn with_handles<R>(action: impl FnOnce(&mut Handles) -> R) -> R {
@@ -43,14 +44,14 @@ fn with_port<R>(handle: usize, action: impl FnOnce(&Port<Message>) -> R) -> Opti
 
 pub(super) fn define(exports: &Exports) -> Result {
     exports.function("pair", || {
-        let ((one, other), channel) = (ChannelEnd::pair(), Channel::default());
+        let ((one, other), channel) = (ChannelEnd::pair(), ChannelId::default());
         let add = |end| with_handles(|handles| handles.ends.insert(End(end, channel.clone())));
         Vec::from([one, other].map(add))
     })?;
     exports.function("open", open)?;
     exports.function("post", post)?;
     exports.function("receive", |ctx: Ctx, handle| {
-        with_port(handle, Port::receive).flatten().map(|message| message.arrive(&ctx)).transpose()
+        with_port(handle, Port::receive).flatten().map(|message| message.unpack(&ctx)).transpose()
     })?;
     exports.function("detach", |handle| {
         describe("port.on('close')");
@@ -74,9 +75,9 @@ fn open(end: usize, owner: Value, on_message: Function, on_close: Function) -> O
     let End(end, channel) = with_handles(|handles| handles.ends.try_remove(end))?;
     let (handle, receiver) = (with_handles(|handles| handles.ports.vacant_key()), owner.clone());
     let deliver = move |message: Message| {
-        let arrival = message.arrive(on_message.ctx());
+        let received = message.unpack(on_message.ctx());
         throw_if_failed(
-            arrival.and_then(|List((data, ends))| on_message.call((receiver.clone(), data, ends))),
+            received.and_then(|List((data, ends))| on_message.call((receiver.clone(), data, ends))),
         );
     };
     let closed = move || {
@@ -89,7 +90,8 @@ fn open(end: usize, owner: Value, on_message: Function, on_close: Function) -> O
     Some(with_handles(|handles| handles.ports.insert((port, channel))))
 }
 
-/// Gives whether the message held its own target, which nobody could ever take out of it.
+/// Returns whether the message contained the port that it was sent to. Such a message could never
+/// be received, so it is dropped.
 fn post(handle: usize, data: Value, ports: Option<Vec<usize>>) -> Result<bool> {
     let message = Message::new(&data, ports)?;
     Ok(with_handles(|handles| {
@@ -114,7 +116,7 @@ impl Message {
         Ok(Self { data, ends: ports.into_iter().flatten().filter_map(detach).collect() })
     }
 
-    pub fn arrive(self, ctx: &Ctx) -> Result<Arrival> {
+    pub fn unpack(self, ctx: &Ctx) -> Result<ReceivedMessage> {
         let data = self.data.unpack(ctx)?;
         let add = |end| with_handles(|handles| handles.ends.insert(end));
         let ends = (!self.ends.is_empty()).then(|| self.ends.into_iter().map(add).collect());
@@ -132,7 +134,8 @@ struct Members {
     by_name: HashMap<String, BTreeMap<u64, Member>>,
 }
 
-/// The far end of a member's port. Its channel is gone once its thread has ended.
+/// The other end of a member's port. The channel id can no longer be upgraded once the member's
+/// thread has ended.
 struct Member(ChannelEnd<Message>, Weak<()>);
 
 impl Broadcasts {
@@ -146,7 +149,7 @@ fn with_members<R>(action: impl FnOnce(&mut Members) -> R) -> R {
 }
 
 fn join(name: String) -> List<(u64, usize)> {
-    let ((near, far), channel) = (ChannelEnd::pair(), Channel::default());
+    let ((near, far), channel) = (ChannelEnd::pair(), ChannelId::default());
     let id = with_members(|members| {
         members.last_id += 1;
         let member = Member(far, Arc::downgrade(&channel));

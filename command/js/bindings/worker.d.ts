@@ -1,4 +1,4 @@
-import { Arrival } from 'native:ports';
+import { ReceivedMessage } from 'native:ports';
 
 /** `stdout` and `stderr` come with bytes; any other name and its data are from `report`. */
 export type OnReport = (name: string, data: any) => void;
@@ -23,4 +23,4 @@ export function release(handle: number): void;
 /** Only in a worker. `data` is what the serialiser wrote. */
 export function report(name: string, data: unknown): void;
 /** Only in a worker. */
-export function inFirstPoll(begin: (setup: Arrival) => void): void;
+export function inFirstPoll(begin: (setup: ReceivedMessage) => void): void;

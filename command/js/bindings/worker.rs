@@ -11,8 +11,8 @@ use std::thread::JoinHandle;
 use rquickjs::convert::List;
 use slab::Slab;
 
-use self::stop::{Signal, Switch};
-use self::thread::{Plan, Report};
+use self::stop::{StopReceiver, StopSender};
+use self::thread::{Report, WorkerSetup};
 use super::ports::{Broadcasts, Message};
 use super::{Exports, simulation};
 use crate::js::realm::{self, call, describe, throw_if_failed};
@@ -21,21 +21,22 @@ use crate::js::{Bytes, Function, Host, Result, Script, Value, spawn_engine_threa
 use phaseloop::phases::{ChannelEnd, EventLoop, Port, Wakeup};
 
 /// The exit code of a worker that was terminated, or whose loop failed.
-const CUT_SHORT: i32 = 1;
+const FAILURE_EXIT_CODE: i32 = 1;
 
 /// The last thread id given out by a script and all its workers.
 #[derive(Clone, Default)]
 struct ThreadIds(Arc<AtomicU32>);
 
-/// Dropping it, as the end of the parent does, terminates the thread.
+/// Dropping this terminates the thread. That also happens when the parent ends.
 struct Worker {
-    /// Older than the worker's ports, so that an exit is seen before messages still queued.
+    /// This is created before the worker's ports, so that the poll sees an exit before any messages
+    /// that are still queued.
     on_exit: Wakeup,
     reports: Port<Report>,
-    /// The thread's ends of `reports` and `switch`, until it starts.
-    far_ends: Option<(ChannelEnd<Report>, Signal)>,
+    /// The thread's ends of `reports` and `stop_sender`, which are kept here until it starts.
+    far_ends: Option<(ChannelEnd<Report>, StopReceiver)>,
     thread: Option<JoinHandle<i32>>,
-    switch: Switch,
+    stop_sender: StopSender,
     id: u32,
 }
 
@@ -50,14 +51,15 @@ fn with_worker<R>(handle: usize, action: impl FnOnce(&mut Worker) -> R) -> Optio
 pub(super) fn define(exports: &Exports) -> Result {
     exports.function("create", create)?;
     exports.function("start", start)?;
-    exports
-        .function("terminate", |handle| _ = with_worker(handle, |worker| worker.switch.stop()))?;
+    exports.function("terminate", |handle| {
+        _ = with_worker(handle, |worker| worker.stop_sender.stop())
+    })?;
     exports.function("setRef", |handle, referenced| {
         with_worker(handle, |worker| worker.on_exit.set_ref(referenced));
     })?;
     exports.function("flush", |handle, on_report: Function| -> Result {
         while let Some(report) = with_worker(handle, |worker| worker.reports.receive()).flatten() {
-            pass_on(report, &on_report)?;
+            forward_report(report, &on_report)?;
         }
         Ok(())
     })?;
@@ -78,25 +80,34 @@ fn create(on_report: Function, on_exit: Function) -> Result<List<(usize, u32)>> 
     let on_exit = event_loop.on_wakeup(move |wakeup| {
         wakeup.set_ref(false);
         let thread = with_worker(handle, |worker| worker.thread.take()).flatten();
-        call(&on_exit, (thread.and_then(|thread| thread.join().ok()).unwrap_or(CUT_SHORT),));
+        call(
+            &on_exit,
+            (thread.and_then(|thread| thread.join().ok()).unwrap_or(FAILURE_EXIT_CODE),),
+        );
     });
     let (near, far) = ChannelEnd::pair();
     describe("worker");
     let reports = event_loop.open_port(
         near,
-        move |report| throw_if_failed(pass_on(report, &on_report)),
+        move |report| throw_if_failed(forward_report(report, &on_report)),
         || {},
     );
     reports.set_ref(false);
     reports.start();
     let id = realm::current().state::<ThreadIds>().0.fetch_add(1, Ordering::Relaxed) + 1;
-    let (switch, signal) = stop::pair();
-    let worker =
-        Worker { on_exit, reports, far_ends: Some((far, signal)), thread: None, switch, id };
+    let (stop_sender, stop_receiver) = stop::pair();
+    let worker = Worker {
+        on_exit,
+        reports,
+        far_ends: Some((far, stop_receiver)),
+        thread: None,
+        stop_sender,
+        id,
+    };
     Ok(List((with_workers(|workers| workers.insert(worker)), id)))
 }
 
-fn pass_on(report: Report, on_report: &Function) -> Result {
+fn forward_report(report: Report, on_report: &Function) -> Result {
     let ctx = on_report.ctx();
     match report {
         Report::Output(stream, bytes) => {
@@ -114,7 +125,7 @@ fn start(handle: usize, script: ScriptParts, setup: Value, ports: Vec<usize>) ->
     let setup = Message::new(&setup, Some(ports))?;
     let started = with_worker(handle, |worker| {
         let (parent, stop) = worker.far_ends.take()?;
-        let plan = Plan {
+        let worker_setup = WorkerSetup {
             script: Script { name, source, arguments, host: Host::Node },
             setup,
             id: worker.id,
@@ -125,7 +136,7 @@ fn start(handle: usize, script: ScriptParts, setup: Value, ports: Vec<usize>) ->
             broadcasts: Broadcasts::clone(&realm.state()),
         };
         let on_exit = worker.on_exit.sender();
-        let spawned = spawn_engine_thread(move || thread::run(plan, on_exit));
+        let spawned = spawn_engine_thread(move || thread::run(worker_setup, on_exit));
         Some(spawned.map(|thread| worker.thread = Some(thread)))
     });
     Ok(started.flatten().transpose().map(drop)?)

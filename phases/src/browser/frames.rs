@@ -1,4 +1,5 @@
-//! Frames at 60 Hz: the callbacks requested before one began, then a paint.
+//! Frames at 60 Hz. A frame runs the callbacks that were requested before it began, and then
+//! paints.
 
 use std::cell::RefMut;
 use std::collections::BTreeMap;
@@ -11,36 +12,36 @@ use crate::simulation::Cause;
 use crate::trace::{self, Callback};
 
 const PERIOD: Duration = Duration::from_nanos(16_666_667);
-/// After a task this long, the frame that it asked for comes first of all.
+/// If a task takes this long, a frame that it requested goes ahead of the other tasks.
 const OVERDUE_TASK: Duration = Duration::from_millis(30);
-/// Urgent tasks let a frame through after holding it up for this long.
+/// Tasks of a higher priority can hold up a frame for this long at most.
 const LONGEST_STARVATION: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub(super) struct Frames {
-    /// A moment at which the display was ready. It is again every [`PERIOD`].
-    beat: Duration,
+    /// A time at which the display refreshed. It does so again every [`PERIOD`].
+    vsync: Duration,
     last: Option<Duration>,
-    wanted: Option<Wanted>,
+    pending: Option<PendingFrame>,
     /// By id, which is the order of request.
     callbacks: BTreeMap<u64, Box<dyn FnOnce(Duration)>>,
     paint: Option<Callback>,
 }
 
 #[derive(Clone, Copy)]
-struct Wanted {
+struct PendingFrame {
     since: Duration,
     due: Duration,
-    /// Its place among the tasks, from the turn in which it fell due.
+    /// The frame's place among the tasks, which it gets in the turn in which it becomes due.
     age: Option<u64>,
     goes_first: bool,
-    /// A turn has looked at it since the last task, and left it where it is.
+    /// Whether the frame's time has been chosen since the last task ran.
     is_decided: bool,
 }
 
 impl Frames {
-    fn beat_by(&self, time: Duration) -> Duration {
-        let past = time.saturating_sub(self.beat).as_nanos() % PERIOD.as_nanos();
+    fn last_vsync_by(&self, time: Duration) -> Duration {
+        let past = time.saturating_sub(self.vsync).as_nanos() % PERIOD.as_nanos();
         time - Duration::from_nanos(past as u64)
     }
 }
@@ -51,11 +52,11 @@ impl Browser {
     }
 
     pub(super) fn start_display(&self) {
-        self.frames().beat = self.now();
+        self.frames().vsync = self.now();
     }
 
     pub(super) fn frame_due(&self) -> Option<Duration> {
-        self.frames().wanted.map(|wanted| wanted.due)
+        self.frames().pending.map(|pending| pending.due)
     }
 
     pub(super) fn is_frame_due(&self) -> bool {
@@ -64,74 +65,75 @@ impl Browser {
 
     pub(super) fn is_frame_undecided(&self) -> bool {
         self.event_loop.is_simulated()
-            && self.frames().wanted.is_some_and(|wanted| !wanted.is_decided)
+            && self.frames().pending.is_some_and(|pending| !pending.is_decided)
     }
 
     /// A due frame queues like an ordinary task, unless it has a reason to go first.
     pub(super) fn frame_goes_before(&self, task: Option<Rank>) -> bool {
         let now = self.now();
         let mut frames = self.frames();
-        let Some(wanted) = frames.wanted.as_mut().filter(|wanted| wanted.due <= now) else {
+        let Some(pending) = frames.pending.as_mut().filter(|pending| pending.due <= now) else {
             return false;
         };
-        let age = *wanted.age.get_or_insert_with(|| self.tasks().next_age());
-        let goes_first = wanted.goes_first || now - wanted.due >= LONGEST_STARVATION;
+        let age = *pending.age.get_or_insert_with(|| self.tasks().next_age());
+        let goes_first = pending.goes_first || now - pending.due >= LONGEST_STARVATION;
         let rank = Rank { band: if goes_first { Band::Input } else { Band::Ordinary }, age };
         task.is_none_or(|task| rank < task)
     }
 
-    /// A script cannot know where the display is in its cycle, unless it has just seen a frame.
-    pub(super) fn let_frame_fall_elsewhere(&self) {
+    /// Lets a simulation move the frame earlier or later. A script cannot know where the display is
+    /// in its cycle, unless it has just seen a frame.
+    pub(super) fn choose_frame_time(&self) {
         let now = self.now();
-        let has_rivals =
+        let has_other_work =
             self.has_tasks() || self.next_deadline().is_some() || self.idle_period_due().is_some();
         let next_deadline = self.next_deadline();
         let frames = &mut *self.frames();
-        let Some(wanted) = &mut frames.wanted else { return };
-        let is_in_step = frames.last.is_some_and(|last| wanted.since < last + PERIOD);
-        if std::mem::replace(&mut wanted.is_decided, true)
-            || is_in_step
-            || !has_rivals
-            || wanted.goes_first
+        let Some(pending) = &mut frames.pending else { return };
+        let follows_a_frame = frames.last.is_some_and(|last| pending.since < last + PERIOD);
+        if std::mem::replace(&mut pending.is_decided, true)
+            || follows_a_frame
+            || !has_other_work
+            || pending.goes_first
         {
             return;
         }
-        let latest = wanted.since + PERIOD;
+        let latest = pending.since + PERIOD;
         let timer_in_between =
-            next_deadline.is_some_and(|deadline| wanted.due < deadline && deadline <= latest);
-        if self.choose(Cause::EarlyFrame, usize::from(now < wanted.due)) > 0 {
-            (frames.beat, wanted.due, wanted.goes_first) = (now, now, true);
+            next_deadline.is_some_and(|deadline| pending.due < deadline && deadline <= latest);
+        if self.choose(Cause::EarlyFrame, usize::from(now < pending.due)) > 0 {
+            (frames.vsync, pending.due, pending.goes_first) = (now, now, true);
         } else if self.choose(Cause::LateFrame, usize::from(timer_in_between)) > 0 {
-            (frames.beat, wanted.due, wanted.age) = (wanted.since, latest, None);
+            (frames.vsync, pending.due, pending.age) = (pending.since, latest, None);
         }
     }
 
     pub(super) fn note_task_for_frames(&self, source: TaskSource, took: Duration, had_frame: bool) {
         let now = self.now();
         let frames = &mut *self.frames();
-        let Some(wanted) = &mut frames.wanted else { return };
-        wanted.is_decided = false;
+        let Some(pending) = &mut frames.pending else { return };
+        pending.is_decided = false;
         if source == TaskSource::UserInput {
-            (frames.beat, wanted.due, wanted.goes_first) = (now, now, true);
+            (frames.vsync, pending.due, pending.goes_first) = (now, now, true);
         }
-        wanted.goes_first |= took >= OVERDUE_TASK && !had_frame && wanted.due <= now;
+        pending.goes_first |= took >= OVERDUE_TASK && !had_frame && pending.due <= now;
     }
 
     pub(super) fn frames_missed_since(&self, began: Duration) -> u64 {
         let frames = self.frames();
-        let beats = frames.beat_by(self.now()).saturating_sub(frames.beat_by(began));
-        (beats.as_nanos() / PERIOD.as_nanos()) as u64
+        let missed = frames.last_vsync_by(self.now()).saturating_sub(frames.last_vsync_by(began));
+        (missed.as_nanos() / PERIOD.as_nanos()) as u64
     }
 
     pub(super) fn run_frame(&self) -> LoopResult {
         let now = self.now();
-        let (beat, newest) = {
+        let (vsync, newest) = {
             let frames = &mut *self.frames();
-            let beat = frames.beat_by(now);
-            (frames.last, frames.wanted) = (Some(beat), None);
-            (beat, frames.callbacks.last_key_value().map_or(0, |(&id, _)| id))
+            let vsync = frames.last_vsync_by(now);
+            (frames.last, frames.pending) = (Some(vsync), None);
+            (vsync, frames.callbacks.last_key_value().map_or(0, |(&id, _)| id))
         };
-        let timestamp = self.event_loop.since_start(beat);
+        let timestamp = self.event_loop.since_start(vsync);
         self.end_idle_period();
         self.event_loop.in_phase("frame", || {
             loop {
@@ -143,22 +145,22 @@ impl Browser {
                     .map(|entry| entry.remove_entry());
                 let Some((id, callback)) = next else { return Ok(()) };
                 trace::hold(id, false);
-                self.run_callback(|| callback(timestamp))?;
+                self.call_and_checkpoint(|| callback(timestamp))?;
             }
         })?;
         self.event_loop.in_phase("paint", || {
             let paint = self.frames().paint.take();
-            paint.map_or(Ok(()), |paint| self.run_callback(paint))
+            paint.map_or(Ok(()), |paint| self.call_and_checkpoint(paint))
         })?;
-        self.forget_frame_if_needless();
+        self.cancel_frame_if_unused();
         Ok(())
     }
 
-    fn want_frame(&self) {
+    fn schedule_frame(&self) {
         let since = self.now();
         let frames = &mut *self.frames();
-        let due = frames.beat_by(since) + PERIOD;
-        frames.wanted.get_or_insert(Wanted {
+        let due = frames.last_vsync_by(since) + PERIOD;
+        frames.pending.get_or_insert(PendingFrame {
             since,
             due,
             age: None,
@@ -167,10 +169,10 @@ impl Browser {
         });
     }
 
-    fn forget_frame_if_needless(&self) {
+    fn cancel_frame_if_unused(&self) {
         let frames = &mut *self.frames();
         if frames.callbacks.is_empty() && frames.paint.is_none() {
-            frames.wanted = None;
+            frames.pending = None;
         }
     }
 
@@ -181,23 +183,24 @@ impl Browser {
         let id = origin.id;
         trace::hold(id, true);
         self.frames().callbacks.insert(id, origin.once_with(callback));
-        self.want_frame();
+        self.schedule_frame();
         id
     }
 
-    /// Something on the page has changed. `paint` runs at the end of the next frame, or of the
-    /// running one, and says what became visible. A paint that is waiting already stays.
+    /// Notes that something on the page has changed. `paint` runs at the end of the running frame
+    /// or else the next, and returns what became visible. If a paint is waiting already, that one
+    /// is kept.
     pub fn request_paint(&self, paint: impl FnOnce() -> Vec<String> + 'static) {
         if self.frames().paint.is_none() {
             self.frames().paint =
                 Some(Box::new(|| paint().iter().for_each(|change| trace::painted(change))));
-            self.want_frame();
+            self.schedule_frame();
         }
     }
 
     pub(super) fn cancel_frame(&self, id: u64) -> bool {
         let removed = self.frames().callbacks.remove(&id);
-        self.forget_frame_if_needless();
+        self.cancel_frame_if_unused();
         removed.is_some()
     }
 }

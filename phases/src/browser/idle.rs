@@ -1,4 +1,5 @@
-//! Idle periods: when no task is ready, the callbacks requested before the period began.
+//! Idle periods. When no task is ready, the idle callbacks that were requested before the period
+//! began get to run.
 
 use std::cell::RefMut;
 use std::collections::BTreeMap;
@@ -16,7 +17,7 @@ const LONGEST_PERIOD: Duration = Duration::from_millis(50);
 /// What an idle callback is told.
 #[derive(Clone, Copy, Debug)]
 pub struct IdleDeadline {
-    /// When its time is up, since the loop was made.
+    /// When the callback's time is up, counted from when the loop was made.
     pub ends: Duration,
     /// It runs as a task, because its timeout has passed.
     pub did_timeout: bool,
@@ -27,8 +28,8 @@ pub(super) struct Idle {
     /// By id, which is the order of request.
     callbacks: BTreeMap<u64, Box<dyn FnOnce(IdleDeadline)>>,
     period: Option<Period>,
-    /// Until a task or a frame has run.
-    is_put_off: bool,
+    /// Whether the next idle period has to wait until a task or a frame has run.
+    is_postponed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -45,7 +46,7 @@ impl Browser {
     /// A callback requested during a period waits until that is over.
     pub(super) fn idle_period_due(&self) -> Option<Duration> {
         let idle = self.idle();
-        let (&oldest, _) = idle.callbacks.first_key_value().filter(|_| !idle.is_put_off)?;
+        let (&oldest, _) = idle.callbacks.first_key_value().filter(|_| !idle.is_postponed)?;
         let too_new = idle.period.filter(|period| period.newest_callback < oldest);
         Some(too_new.map_or(Duration::ZERO, |period| period.ends))
     }
@@ -54,19 +55,19 @@ impl Browser {
         if self.idle_period_due().is_none_or(|due| self.now() < due) {
             return false;
         }
-        // The standard lets a browser put it off for as long as it likes, but an endless wait
-        // would let every far-off timer in front of it.
+        // The standard lets a browser postpone an idle period for as long as it likes. Here it only
+        // waits for what is due soon, or any timer at all could run ahead of it.
         let soon = |time: Duration| time <= self.now() + LONGEST_PERIOD;
-        let has_rival = self.next_deadline().is_some_and(soon) || self.frame_due().is_some();
-        let is_put_off = self.choose(Cause::LateIdlePeriod, usize::from(has_rival)) > 0;
-        self.idle().is_put_off = is_put_off;
-        !is_put_off
+        let has_other_work = self.next_deadline().is_some_and(soon) || self.frame_due().is_some();
+        let is_postponed = self.choose(Cause::LateIdlePeriod, usize::from(has_other_work)) > 0;
+        self.idle().is_postponed = is_postponed;
+        !is_postponed
     }
 
     pub(super) fn run_idle_callback(&self) -> LoopResult {
         let now = self.now();
-        let rivals = [self.next_deadline(), self.frame_due()];
-        let ends = rivals.into_iter().flatten().fold(now + LONGEST_PERIOD, Duration::min);
+        let other_work = [self.next_deadline(), self.frame_due()];
+        let ends = other_work.into_iter().flatten().fold(now + LONGEST_PERIOD, Duration::min);
         let mut idle = self.idle();
         let newest_callback = idle.callbacks.last_key_value().map_or(0, |(&id, _)| id);
         let period = idle
@@ -81,7 +82,7 @@ impl Browser {
         trace::hold(id, false);
         let deadline =
             IdleDeadline { ends: self.event_loop.since_start(period.ends), did_timeout: false };
-        self.event_loop.in_phase("idle", || self.run_callback(|| callback(deadline)))
+        self.event_loop.in_phase("idle", || self.call_and_checkpoint(|| callback(deadline)))
     }
 
     pub(super) fn end_idle_period(&self) {
@@ -90,10 +91,10 @@ impl Browser {
     }
 
     pub(super) fn end_idle_postponement(&self) {
-        self.idle().is_put_off = false;
+        self.idle().is_postponed = false;
     }
 
-    /// `requestIdleCallback`. A `timeout_ms` of 0 is none.
+    /// `requestIdleCallback`. A `timeout_ms` of 0 means no timeout.
     #[track_caller]
     pub fn request_idle(
         &self,

@@ -20,23 +20,24 @@ use crate::io::port::ChannelEnd;
 use crate::trace;
 
 /// A message, in whatever form the host gives it.
-pub type Parcel = Box<dyn Any + Send>;
+pub type AnyMessage = Box<dyn Any + Send>;
 
-/// Which of a port's waiting messages have a place among the tasks.
+/// Which of a port's waiting messages are queued as tasks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Queueing {
-    /// A `MessagePort` in Chromium: the first, and the rest once that has been delivered.
+    /// Only the first, and the rest once that has been delivered. Chromium does this for a
+    /// `MessagePort`.
     FirstOnly,
-    /// Between a worker and its owner: each, as it comes.
+    /// Each one as it arrives. This is used between a worker and its owner.
     Each,
 }
 
-/// The loop and the port at which an end is open, if it is.
+/// The mailbox and the port id of a channel end, or `None` if no loop has opened it.
 type Address = Arc<Mutex<Option<(Arc<Mailbox>, u64)>>>;
 
-/// One end of a channel, while it is on no loop. It can be sent to another thread.
+/// One end of a channel that no loop has opened. It can be sent to another thread.
 pub struct PortEnd {
-    channel: ChannelEnd<Parcel>,
+    channel: ChannelEnd<AnyMessage>,
     address: Address,
     partner: Address,
 }
@@ -65,8 +66,8 @@ pub(super) struct Port {
     end: PortEnd,
     queueing: Queueing,
     /// `None` until the port is started.
-    listener: Option<Rc<dyn Fn(Parcel)>>,
-    /// A task for each message that has no place yet.
+    listener: Option<Rc<dyn Fn(AnyMessage)>>,
+    /// The tasks for the messages that are not queued yet.
     held: VecDeque<Task>,
     queued: usize,
     is_delivering: bool,
@@ -81,12 +82,14 @@ impl Browser {
         self.ports().get_mut(&port).map(action)
     }
 
-    /// A port that holds its messages until it is started. It does not keep the loop going.
+    /// Opens a port, which holds its messages back until it is started. It does not keep the loop
+    /// alive.
     #[track_caller]
     pub fn open_port(&self, end: PortEnd, queueing: Queueing) -> u64 {
         let id = self.event_loop.next_id();
-        // First the address, then the backlog: no message from another thread falls in between.
-        *lock(&end.address) = Some((self.state.mail.0.clone(), id));
+        // The address is set before the backlog is counted, so that no message from another thread
+        // is missed.
+        *lock(&end.address) = Some((self.state.mailbox.0.clone(), id));
         let backlog = end.channel.backlog();
         let held = VecDeque::new();
         let port = Port { end, queueing, listener: None, held, queued: 0, is_delivering: false };
@@ -99,22 +102,22 @@ impl Browser {
 
     /// Sends to the other end of `port`. If either is closed, the message is dropped.
     #[track_caller]
-    pub fn post_message(&self, port: u64, message: Parcel) {
+    pub fn post_message(&self, port: u64, message: AnyMessage) {
         let partner = self.with_port(port, |port| {
             port.end.channel.post(message);
             lock(&port.end.partner).clone()
         });
         match partner.flatten() {
-            Some((mailbox, port)) if Arc::ptr_eq(&mailbox, &self.state.mail.0) => {
+            Some((mailbox, port)) if Arc::ptr_eq(&mailbox, &self.state.mailbox.0) => {
                 self.note_message(port, None);
             }
-            Some((mailbox, port)) => mailbox.notify(port, self.family().busy()),
+            Some((mailbox, port)) => mailbox.notify(port, self.group().begin_work()),
             None => {}
         }
     }
 
     /// `port.start()`. Only the first `listener` counts.
-    pub fn start_port(&self, port: u64, listener: impl Fn(Parcel) + 'static) {
+    pub fn start_port(&self, port: u64, listener: impl Fn(AnyMessage) + 'static) {
         self.with_port(port, |port| _ = port.listener.get_or_insert_with(|| Rc::new(listener)));
         self.queue_messages(port, None);
     }
@@ -128,8 +131,8 @@ impl Browser {
         Some(end)
     }
 
-    /// Makes the task for a message that has come, unless opening the port has seen to that.
-    /// One from another thread has its `age` already.
+    /// Makes the task for a new message, unless that was done when the port was opened. A message
+    /// from another thread comes with its `age`.
     #[track_caller]
     pub(super) fn note_message(&self, id: u64, age: Option<u64>) {
         let lacks_task =
@@ -156,7 +159,7 @@ impl Browser {
         port.queued += count;
         for task in port.held.drain(..count) {
             match age.take() {
-                Some(age) => self.place(task, age),
+                Some(age) => self.enqueue_with_age(task, age),
                 None => self.enqueue(task),
             }
         }
@@ -171,7 +174,8 @@ impl Browser {
         if let Some((listener, message)) = delivery.flatten() {
             listener(message);
         }
-        // So what the listeners and their microtasks queued is ahead of the port's other messages.
+        // The other messages are queued only now, behind what the listeners and their microtasks
+        // queued.
         self.with_port(id, |port| {
             port.is_delivering = false;
             self.queue_held(port, usize::MAX, None);

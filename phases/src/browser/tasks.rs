@@ -1,4 +1,5 @@
-//! The task queues. Order is promised within a source; between sources it is Chromium's habit.
+//! The task queues. The standard fixes the order within a source. Between sources, the order is
+//! Chromium's.
 
 use std::cell::RefMut;
 use std::collections::BTreeMap;
@@ -33,7 +34,7 @@ pub enum TaskSource {
     IdleTimeout,
 }
 
-/// Of `scheduler.postTask`.
+/// A priority of `scheduler.postTask`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Priority {
     /// `user-blocking`
@@ -44,7 +45,7 @@ pub enum Priority {
     Background,
 }
 
-/// Tasks that are ready together run band by band.
+/// A level of priority. Of the tasks that are ready, those in an earlier band run first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Band {
     Input,
@@ -75,14 +76,15 @@ pub(super) struct Tasks {
     /// A source with no task has no queue.
     queues: BTreeMap<TaskSource, BTreeMap<Rank, Task>>,
     places: FxHashMap<u64, (TaskSource, Rank)>,
-    pub ages: Ages,
+    pub ages: AgeCounter,
 }
 
-/// Counts the tasks as they are queued. Another thread draws from it to give a message its place.
+/// Numbers the tasks as they are queued, so a lower age means an older task. Other threads use it
+/// too, for the messages that they post.
 #[derive(Clone, Default)]
-pub(super) struct Ages(Arc<AtomicU64>);
+pub(super) struct AgeCounter(Arc<AtomicU64>);
 
-impl Ages {
+impl AgeCounter {
     pub fn next(&self) -> u64 {
         self.0.fetch_add(1, Ordering::Relaxed) + 1
     }
@@ -126,7 +128,7 @@ impl Band {
         }
     }
 
-    fn with(self, priority: Priority) -> Self {
+    fn with_priority(self, priority: Priority) -> Self {
         Self::of(priority, !matches!(self, Self::Blocking | Self::Ordinary | Self::Background))
     }
 }
@@ -174,7 +176,7 @@ impl Browser {
         !self.tasks().queues.is_empty()
     }
 
-    /// The one that Chromium would take comes first.
+    /// The sources that have a task, starting with the one that Chromium would pick.
     pub(super) fn ready_sources(&self) -> Vec<(Rank, TaskSource)> {
         let tasks = self.tasks();
         let first = |(&source, queue): (&TaskSource, &BTreeMap<Rank, Task>)| {
@@ -187,10 +189,10 @@ impl Browser {
 
     pub(super) fn enqueue(&self, task: Task) {
         let age = self.tasks().next_age();
-        self.place(task, age);
+        self.enqueue_with_age(task, age);
     }
 
-    pub(super) fn place(&self, task: Task, age: u64) {
+    pub(super) fn enqueue_with_age(&self, task: Task, age: u64) {
         trace::queued(task.id, task.band.priority().map(Priority::name), task.band as u8, age);
         self.tasks().insert(task, age);
     }
@@ -201,7 +203,7 @@ impl Browser {
             let (began, had_frame) = (self.now(), self.frame_due().is_some());
             self.state.nesting_level.set(task.nesting_level);
             trace::hold(task.id, false);
-            self.run_callback(task.callback)?;
+            self.call_and_checkpoint(task.callback)?;
             self.state.nesting_level.set(0);
             let took = self.now() - began;
             if took >= LONG_TASK {
@@ -252,19 +254,21 @@ impl Browser {
         self.enqueue_after(delay_ms, Task { band: Band::of(priority, false), ..task })
     }
 
-    /// `scheduler.yield`: ahead of the tasks of its priority.
+    /// `scheduler.yield`. The continuation goes ahead of the tasks of its priority.
     #[track_caller]
     pub fn post_continuation(&self, priority: Priority, callback: impl FnOnce() + 'static) -> u64 {
         let task = self.new_task(TaskSource::Scheduler, "yield", None, callback);
         self.enqueue_after(0, Task { band: Band::of(priority, true), ..task })
     }
 
-    /// Moves a task of the scheduler, which keeps its age.
+    /// Changes the priority of a scheduler task, which keeps its age.
     pub fn set_priority(&self, id: u64, priority: Priority) {
         let queued = self.tasks().remove(id);
         match queued {
-            Some((task, age)) => self.place(Task { band: task.band.with(priority), ..task }, age),
-            None => self.change_delayed(id, |task| task.band = task.band.with(priority)),
+            Some((task, age)) => {
+                self.enqueue_with_age(Task { band: task.band.with_priority(priority), ..task }, age)
+            }
+            None => self.change_delayed(id, |task| task.band = task.band.with_priority(priority)),
         }
     }
 

@@ -1,4 +1,5 @@
-//! Timers, as Chromium has them: no floor, a clamp for deep nesting, and intervals on a grid.
+//! Timers as in Chromium: there is no minimum delay unless they are deeply nested, and intervals do
+//! not drift.
 
 use std::cell::RefMut;
 use std::collections::BTreeMap;
@@ -17,16 +18,16 @@ use crate::trace::{self, Origin};
 const DEEPEST_UNCLAMPED: u32 = 5;
 const CLAMP_MS: u32 = 4;
 
-/// A deadline, then the order of setting.
-type Place = (Duration, u64);
+/// A deadline, and a number that orders equal deadlines by when they were set.
+type TimerKey = (Duration, u64);
 
 #[derive(Default)]
 pub(super) struct Timers {
-    delayed: BTreeMap<Place, Task>,
-    places: FxHashMap<u64, Place>,
+    delayed: BTreeMap<TimerKey, Task>,
+    places: FxHashMap<u64, TimerKey>,
 }
 
-/// It moves from each repeat's task to the next.
+/// The state of an interval, which the task of each repeat passes on to the next.
 struct Interval {
     origin: Rc<Origin>,
     callback: Rc<dyn Fn()>,
@@ -52,16 +53,17 @@ impl Browser {
         self.timers().delayed.first_key_value().map(|(&(deadline, _), _)| deadline)
     }
 
-    /// Between tasks, so even an overdue timer lands behind what the last task queued.
+    /// This runs between tasks, so even an overdue timer goes behind what the last task queued.
     pub(super) fn queue_due_timers(&self) {
         let Some(&(last, _)) = self.timers().delayed.keys().next_back() else { return };
         let seen = self.now();
         let coming =
             self.timers().delayed.range((seen, u64::MAX)..).next().map(|(&(due, _), _)| due);
-        // A simulation counts whole milliseconds, and must not take a due timer for a waiting one.
-        let alarm =
+        // A simulation works in whole milliseconds. The next deadline is rounded up, so that it is
+        // not mistaken for one that has passed.
+        let next_pass =
             coming.map_or(last.as_millis(), |due| due.as_nanos().div_ceil(1_000_000)) as Millis;
-        let now = self.event_loop.0.driver.now(Reading::TimerPass { alarm });
+        let now = self.event_loop.0.driver.now(Reading::TimerPass { next_pass });
         while self.next_deadline().is_some_and(|deadline| deadline <= now) {
             let due = self.timers().delayed.pop_first();
             if let Some((_, task)) = due {
@@ -120,7 +122,7 @@ impl Browser {
         id
     }
 
-    /// The next beat of the grid, counted from when the last was due. Missed beats are skipped.
+    /// Repeats are due at whole periods from the last due time. Those that were missed are skipped.
     fn set_next_repeat(&self, mut interval: Interval) {
         let period_ms = clamped(interval.period_ms, interval.nesting_level);
         interval.nesting_level = interval.nesting_level.saturating_add(1);
@@ -136,7 +138,7 @@ impl Browser {
         let repeat = move || {
             let (origin, callback) = (interval.origin.clone(), interval.callback.clone());
             origin.run(|| {
-                // Set first, so that the callback has something to clear.
+                // The next repeat is set first, so that the callback can clear it.
                 trace::restarted(id);
                 EventLoop::current().browser().set_next_repeat(interval);
                 callback();

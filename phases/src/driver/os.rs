@@ -1,4 +1,4 @@
-//! The real world: mio, the monotonic clock, threads and signals.
+//! The driver for the operating system: mio, the monotonic clock, threads and signals.
 
 mod poller;
 mod pool;
@@ -37,8 +37,8 @@ impl Os {
     }
 }
 
-/// Not `Instant`, which would count from the loop's start. A millisecond must begin when the
-/// system's does, as in libuv, or every run would meet the next one at the same point.
+/// An `Instant` could only be measured from the loop's start. Milliseconds must begin when the
+/// system's do, as in libuv, or the clock would tick over at the same point in every run.
 fn monotonic_clock() -> Duration {
     let time = clock_gettime(ClockId::Monotonic);
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)

@@ -1,4 +1,5 @@
-//! A simulated world: the same run every time, on a clock that costs nothing to wait for.
+//! The simulated driver. It gives the same run every time, on a virtual clock that never really
+//! waits.
 //!
 //! Nothing in it is late unless its plan says so. `docs/explore.md` states the model.
 
@@ -21,8 +22,8 @@ use std::time::Duration;
 
 use self::choices::Choices;
 use self::clock::Clock;
-use self::loopback::{Content, Effect, Id, Packet, Wires};
-use self::transit::{Cargo, Transit};
+use self::loopback::{Content, Effect, Id, Loopback, Packet};
+use self::transit::{Payload, Transit};
 use super::{
     Driver, Event, Job, JobResult, ListenSocket, Lookup, Readiness, Reading, Socket, Token, Wait,
 };
@@ -36,9 +37,9 @@ pub(crate) struct World {
     pub clock: Clock,
     pub choices: Choices,
     transit: Transit,
-    wires: RefCell<Wires>,
-    bell: Arc<Bell>,
-    /// For the next poll, in the order they became ready.
+    loopback: RefCell<Loopback>,
+    wake_flag: Arc<WakeFlag>,
+    /// The events for the next poll, in the order they became ready.
     events: RefCell<Vec<Event>>,
     finished_jobs: RefCell<Vec<(u64, JobResult)>>,
     caught_signals: RefCell<Vec<i32>>,
@@ -46,9 +47,9 @@ pub(crate) struct World {
 }
 
 #[derive(Default)]
-struct Bell(AtomicBool);
+struct WakeFlag(AtomicBool);
 
-impl Wake for Bell {
+impl Wake for WakeFlag {
     fn wake(self: Arc<Self>) {
         self.0.store(true, Ordering::SeqCst);
     }
@@ -60,8 +61,8 @@ impl World {
             clock: Clock::default(),
             choices: Choices::new(plan),
             transit: Transit::default(),
-            wires: RefCell::default(),
-            bell: Arc::default(),
+            loopback: RefCell::default(),
+            wake_flag: Arc::default(),
             events: RefCell::default(),
             finished_jobs: RefCell::default(),
             caught_signals: RefCell::default(),
@@ -69,12 +70,12 @@ impl World {
         }
     }
 
-    fn wires(&self) -> RefMut<'_, Wires> {
-        self.wires.borrow_mut()
+    fn loopback(&self) -> RefMut<'_, Loopback> {
+        self.loopback.borrow_mut()
     }
 
-    fn announce(&self, token: Token, readiness: Readiness) {
-        self.hear_bell();
+    fn report_ready(&self, token: Token, readiness: Readiness) {
+        self.report_wakeup();
         let mut events = self.events.borrow_mut();
         match events.iter_mut().find(|event| event.token == token) {
             Some(event) => event.readiness.add(readiness),
@@ -82,13 +83,13 @@ impl World {
         }
     }
 
-    fn hear_bell(&self) {
-        if self.bell.0.swap(false, Ordering::SeqCst) {
-            self.announce(Token::Wakeups, Readiness::default());
+    fn report_wakeup(&self) {
+        if self.wake_flag.0.swap(false, Ordering::SeqCst) {
+            self.report_ready(Token::Wakeups, Readiness::default());
         }
     }
 
-    fn withdraw(&self, token: Token) {
+    fn remove_events(&self, token: Token) {
         self.events.borrow_mut().retain(|event| event.token != token);
     }
 
@@ -99,30 +100,30 @@ impl World {
         if let Some(packet) =
             self.transit.send_packet(packet, point, self.clock.now(), &self.choices)
         {
-            self.deliver(Cargo::Packet(packet));
+            self.deliver(Payload::Packet(packet));
         }
     }
 
-    fn deliver(&self, cargo: Cargo) {
-        match cargo {
-            Cargo::Job(job) => {
+    fn deliver(&self, payload: Payload) {
+        match payload {
+            Payload::Job(job) => {
                 let finished = (job.id, (job.work)());
                 self.finished_jobs.borrow_mut().push(finished);
-                self.announce(Token::Wakeups, Readiness::default());
+                self.report_ready(Token::Wakeups, Readiness::default());
             }
-            Cargo::Packet(Packet { from, to, content }) => {
-                let Effect { reply, ready } = self.wires().receive(to, content);
+            Payload::Packet(Packet { from, to, content }) => {
+                let Effect { reply, ready } = self.loopback().receive(to, content);
                 if let Some(content) = reply {
                     self.send(to, from, content);
                 }
                 if let Some((token, readiness)) = ready {
-                    self.announce(token, readiness);
+                    self.report_ready(token, readiness);
                 }
             }
         }
     }
 
-    /// `None` if nothing would ever end it.
+    /// When the poll would end if nothing more arrived, or `None` if it would wait for ever.
     fn poll_ends(&self, wait: Wait) -> Option<Duration> {
         let now = self.clock.now();
         if self.events.borrow().is_empty() { Some(now + wait.timeout(now)?) } else { Some(now) }
@@ -169,7 +170,7 @@ impl Driver for Sim {
 
     fn choose(&self, cause: Cause, alternatives: usize) -> usize {
         let point = self.0.choices.reach(cause);
-        if self.0.choices.is_open(point) {
+        if self.0.choices.may_offer_at(point) {
             (1..=alternatives).for_each(|choice| self.0.choices.offer(point, choice as u64));
         }
         point.planned.map_or(0, |(_, choice)| choice as usize)
@@ -178,12 +179,12 @@ impl Driver for Sim {
     fn wait(&self, wait: Wait, events: &mut Vec<Event>) -> Result<(), Error> {
         let world = &self.0;
         world.end_spin();
-        world.hear_bell();
+        world.report_wakeup();
         world.choices.journal().callbacks_before_last_poll = world.callbacks_so_far();
         while !world.transit.is_empty()
-            && let Some(cargo) = world.transit.next_arrival(world.poll_ends(wait), &world.choices)
+            && let Some(payload) = world.transit.next_arrival(world.poll_ends(wait), &world.choices)
         {
-            world.deliver(cargo);
+            world.deliver(payload);
         }
         let ends = world.poll_ends(wait).ok_or(Error::Stalled)?;
         world.clock.pass_poll(ends - world.clock.now());
@@ -193,7 +194,7 @@ impl Driver for Sim {
     }
 
     fn waker(&self) -> Waker {
-        Waker::from(Arc::clone(&self.0.bell))
+        Waker::from(Arc::clone(&self.0.wake_flag))
     }
 
     fn listen(
@@ -238,7 +239,7 @@ impl Driver for Sim {
 
     fn raise_signal(&self, signal: i32) -> io::Result<()> {
         self.0.caught_signals.borrow_mut().push(signal);
-        self.0.announce(Token::Signals, Readiness::default());
+        self.0.report_ready(Token::Signals, Readiness::default());
         Ok(())
     }
 

@@ -14,7 +14,8 @@ use crate::handle::{Hold, Key, Table};
 use crate::poll::Ready;
 use crate::{Source, describe_next, trace};
 
-/// How long a listener rests after a failed accept. Out of descriptors, trying at once would spin.
+/// How long a listener waits after a failed accept. If descriptors have run out, retrying at once
+/// would spin.
 const ACCEPT_RETRY: Duration = Duration::from_millis(20);
 
 /// How to listen.
@@ -37,7 +38,8 @@ impl Default for ListenOptions {
 }
 
 impl ListenOptions {
-    /// Node's defaults: a backlog of 511, a port of one's own, and IPv4 clients on IPv6 too.
+    /// Node's defaults: a backlog of 511, no sharing of the port, and an IPv6 address also accepts
+    /// IPv4 clients.
     pub fn new() -> Self {
         Self::default()
     }
@@ -81,8 +83,9 @@ pub(crate) struct Entry {
     /// Taken while it runs.
     on_connection: Option<OnConnection>,
     hold: Hold,
-    /// Whether a batch, or the timer of a retry, will come back to this listener.
-    expected: bool,
+    /// Whether the listener is in the next batch already, or has a retry timer that will put it
+    /// there.
+    is_scheduled: bool,
 }
 
 impl EventLoop {
@@ -111,14 +114,15 @@ impl EventLoop {
         let socket = socket.inspect_err(|_| trace::cancelled(id))?;
         let traced = move |listener, stream| origin.run(|| on_connection(listener, stream));
         let hold = self.0.holds.active(id);
-        let entry = Entry { socket, on_connection: Some(Box::new(traced)), hold, expected: false };
+        let entry =
+            Entry { socket, on_connection: Some(Box::new(traced)), hold, is_scheduled: false };
         Ok(Listener(self.listeners().insert(self.0.id, id, entry)))
     }
 
     pub(crate) fn note_listener_ready(&self, slot: u32) {
         let mut listeners = self.listeners();
         if let Some(key) = listeners.key_at(self.0.id, slot)
-            && !std::mem::replace(&mut listeners.at(slot).expected, true)
+            && !std::mem::replace(&mut listeners.at(slot).is_scheduled, true)
         {
             self.serve_in_next_batch(Ready::Listener(key));
         }
@@ -139,7 +143,7 @@ impl EventLoop {
                 return self.deliver_connection(listener, self.add_accepted_stream(socket));
             }
             Some(Err(error)) if would_block(&error) => {
-                listener.with_entry(|entry| entry.expected = false);
+                listener.with_entry(|entry| entry.is_scheduled = false);
             }
             Some(Err(error)) if error.kind() == io::ErrorKind::ConnectionAborted => {
                 self.serve_in_next_batch(Ready::Listener(key));
@@ -171,7 +175,7 @@ impl EventLoop {
         let retry = move || Self::current().serve_in_next_batch(Ready::Listener(key));
         describe_next(|| Source::new("", 0).label("accept again"));
         self.set_timeout(ACCEPT_RETRY, retry).unref();
-        // The running poll chose its timeout before there was this timer, so it has to end.
+        // The running poll chose its timeout before this timer existed, so it has to end.
         self.count_call();
     }
 }
@@ -191,13 +195,13 @@ impl Listener {
     }
 
     /// The loop that the listener was made on, unless that is gone.
-    /// For `phaseloop`'s own use, and not promised.
+    /// For `phaseloop`'s own use, and not a stable API.
     #[doc(hidden)]
     pub fn event_loop(self) -> Option<EventLoop> {
         self.0.owner.find()
     }
 
-    /// Stops accepting, and keeping the loop alive. Clients wait in the backlog.
+    /// Stops accepting, and stops keeping the loop alive. Clients wait in the backlog.
     pub fn pause(self) {
         self.with_entry(|entry| entry.hold.set_active(false));
     }

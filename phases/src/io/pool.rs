@@ -69,7 +69,8 @@ impl EventLoop {
         self.0.driver.submit(Job { id, work: Box::new(work) });
     }
 
-    /// Only those finished by now: a job that one of these callbacks starts needs another poll.
+    /// Calls back only the jobs that have finished by now. A job that one of these callbacks starts
+    /// has to wait for another poll.
     pub(super) fn serve_finished_jobs(&self) -> LoopResult {
         for (id, result) in self.0.driver.take_finished_jobs() {
             let waiting = self.0.io.jobs.borrow_mut().remove(&id);

@@ -43,17 +43,17 @@ pub struct Port<T>(Weak<Open<T>>);
 struct Open<T> {
     wakeup: Wakeup,
     origin: Origin,
-    /// Gone once detached.
+    /// `None` once the port is detached.
     end: RefCell<Option<ChannelEnd<T>>>,
     is_started: Cell<bool>,
-    /// The wake-up handle forgets this as the port begins to close.
+    /// Kept here because the wake-up handle loses its own flag when the port begins to close.
     is_referenced: Cell<bool>,
     on_message: RefCell<Box<dyn FnMut(T)>>,
-    /// Gone once closing.
+    /// `None` once the port has begun to close.
     on_close: RefCell<Option<Callback>>,
 }
 
-/// A port, whatever its messages are.
+/// A port with its message type erased.
 pub(super) trait Deliver {
     fn deliver(self: Rc<Self>, event_loop: &EventLoop) -> LoopResult;
 }
@@ -121,8 +121,8 @@ impl<T: 'static> Open<T> {
         None
     }
 
-    /// The end stays until the close phase. So a turn under way goes on, and the partner hears of
-    /// the close an iteration later.
+    /// The channel end is kept until the close phase. A delivery in progress therefore continues,
+    /// and the other end learns of the close an iteration later.
     #[track_caller]
     fn close(self: &Rc<Self>) {
         let Some(on_close) = self.on_close.take() else { return };
@@ -143,7 +143,7 @@ impl<T: 'static> Port<T> {
     /// Queues a message for the other end, or drops it if either end has closed.
     pub fn post(&self, message: T) {
         if let Some(open) = self.unless_closing() {
-            drop(open.with_end(|end| end.offer(message)));
+            drop(open.with_end(|end| end.try_post(message)));
         }
     }
 
@@ -167,7 +167,8 @@ impl<T: 'static> Port<T> {
         self.0.upgrade()?.take(true)
     }
 
-    /// Closes this port in the close phase, and the other end behind the messages it has queued.
+    /// Closes this port in the close phase. The other end closes once it has received its queued
+    /// messages.
     #[track_caller]
     pub fn close(&self) {
         if let Some(open) = self.0.upgrade() {

@@ -36,7 +36,7 @@ pub struct SignalWatcher {
     id: u64,
 }
 
-/// By signal, then in order of creation.
+/// The watchers are sorted by signal, and then in order of creation.
 pub(crate) type Watchers = BTreeMap<(i32, u64), Entry>;
 
 pub(crate) struct Entry {

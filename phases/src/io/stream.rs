@@ -62,7 +62,7 @@ impl Request {
 }
 
 pub(crate) struct Entry {
-    /// `None` if the connect failed before there was one.
+    /// `None` if the connect failed before a socket was created.
     socket: Option<Box<dyn Socket>>,
     /// Active while reading.
     hold: Hold,
@@ -191,24 +191,26 @@ impl Stream {
         let Some(mut entry) = event_loop.streams().remove(self.0) else { return };
         let on_close = event_loop.origin("close").once(on_close);
         let connect = entry.connecting.take().map(|connecting| connecting.request.cancel());
-        let mut cut_off = Vec::from_iter(connect);
-        cut_off.extend(entry.outgoing.take().into_iter().flat_map(|outgoing| outgoing.cancel()));
+        let mut cancelled_requests = Vec::from_iter(connect);
+        cancelled_requests
+            .extend(entry.outgoing.take().into_iter().flat_map(|outgoing| outgoing.cancel()));
         if let Some(id) = entry.reader.id {
             trace::cancelled(id);
         }
-        event_loop.add_closing(cut_off, on_close);
+        event_loop.add_closing(cancelled_requests, on_close);
     }
 
     /// Like [`close`](Self::close), but the peer sees a reset and not an orderly end.
     #[track_caller]
     pub fn reset(self, on_close: impl FnOnce() + 'static) {
-        // A socket that takes no option is no longer connected, so there is nobody to reset.
+        // If the option cannot be set, the socket is no longer connected and there is no peer to
+        // reset.
         let _ = self.with_socket(|socket| socket.set(SocketOption::ResetOnClose));
         self.close(on_close);
     }
 
     /// The loop that the stream was made on, unless that is gone.
-    /// For `phaseloop`'s own use, and not promised.
+    /// For `phaseloop`'s own use, and not a stable API.
     #[doc(hidden)]
     pub fn event_loop(self) -> Option<EventLoop> {
         self.0.owner.find()
@@ -241,8 +243,8 @@ impl Stream {
         self.with_socket(|socket| socket.set(SocketOption::NoDelay(nodelay)))
     }
 
-    /// Probes the peer after so much silence, in whole seconds; zero keeps the system's choice.
-    /// `None` turns probes off.
+    /// Sends keep-alive probes after the connection has been silent for this long, in whole
+    /// seconds. Zero keeps the system's default, and `None` turns probes off.
     ///
     /// # Errors
     ///

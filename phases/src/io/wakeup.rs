@@ -51,7 +51,7 @@ pub struct WakeupSender {
     waker: Waker,
 }
 
-/// The ids that were sent to, so that a visit costs nothing for handles that were not.
+/// The ids of the handles that have been woken, so that a poll need not look at the others.
 type Sent = Arc<Mutex<BTreeSet<u64>>>;
 
 #[derive(Default)]
@@ -94,8 +94,9 @@ impl EventLoop {
         wakeup
     }
 
-    /// Visits each handle once, so a send to one further on is served now, and a send to one
-    /// already passed, or made during the visit, by the next poll.
+    /// Visits each handle once, in order of creation. A send to a later handle is served in this
+    /// poll. A send to one that has been passed, or that was created meanwhile, waits for the next
+    /// poll.
     pub(crate) fn serve_wakeups(&self) -> LoopResult {
         let mut unvisited = 0..self.0.last_callback_id.get() + 1;
         self.serve_finished_jobs()?;
@@ -133,8 +134,8 @@ impl EventLoop {
 impl WakeupSender {
     /// Asks for the callback. Sends that come before it starts are served by one call.
     pub fn send(&self) {
-        let is_news = lock(&self.sent).insert(self.id);
-        if is_news {
+        let is_first_send = lock(&self.sent).insert(self.id);
+        if is_first_send {
             self.waker.wake_by_ref();
         }
     }

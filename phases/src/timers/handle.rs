@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::callback::{Again, Once, TimerCallback};
+use super::callback::{Once, Repeating, TimerCallback};
 use super::lists::Mode;
 use crate::driver::Reading;
 use crate::event_loop::EventLoop;
@@ -82,7 +82,12 @@ impl EventLoop {
         let origin = self.delayed_origin(kind, Some(duration));
         let id = origin.id;
         let timer = Timer(Key { owner: self.0.id, slot: self.timers().next_slot(), id });
-        self.add_timer(id, mode, duration, Box::new(Again(move || origin.run(|| callback(timer)))))
+        self.add_timer(
+            id,
+            mode,
+            duration,
+            Box::new(Repeating(move || origin.run(|| callback(timer)))),
+        )
     }
 
     fn add_timer(&self, id: u64, mode: Mode, duration: u32, callback: TimerCallback) -> Timer {

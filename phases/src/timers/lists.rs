@@ -12,7 +12,7 @@ use crate::driver::Millis;
 use crate::handle::{Key, Table};
 use crate::trace;
 
-/// In place of a slot, at either end of a list.
+/// Stands in for the slot before the first timer of a list, and after the last.
 const END: u32 = u32::MAX;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,7 +60,7 @@ struct List {
     last: u32,
 }
 
-/// Tells a list from a later one of the same duration.
+/// Identifies a list, so that a later list of the same duration is not mistaken for it.
 #[derive(Clone, Copy)]
 pub(super) struct ListId {
     duration: u32,
@@ -75,10 +75,11 @@ pub(crate) struct Lists {
     last_sequence: u64,
     referenced: usize,
     latest_reading: Millis,
-    /// When the next pass is due: the one libuv timer that all of Node's share.
-    alarm: Option<Millis>,
-    /// The expiry that the alarm was set for. Only a list that expires sooner moves it.
-    alarm_expiry: Option<Millis>,
+    /// When the next pass over the timers is due. In Node, this is the one libuv timer that drives
+    /// all the others.
+    next_pass: Option<Millis>,
+    /// The list expiry that `next_pass` was set for. Only a list that expires sooner moves it.
+    next_pass_expiry: Option<Millis>,
 }
 
 impl Lists {
@@ -88,8 +89,8 @@ impl Lists {
     }
 
     #[inline]
-    pub fn alarm(&self) -> Option<Millis> {
-        self.alarm
+    pub fn next_pass(&self) -> Option<Millis> {
+        self.next_pass
     }
 
     pub(super) fn next_slot(&self) -> u32 {
@@ -157,13 +158,13 @@ impl Lists {
     }
 
     pub(super) fn begin_pass(&mut self, now: Millis) {
-        (self.alarm, self.alarm_expiry, self.latest_reading) = (None, None, now);
+        (self.next_pass, self.next_pass_expiry, self.latest_reading) = (None, None, now);
     }
 
     pub(super) fn end_pass(&mut self) {
         if let Some((front, _)) = self.queue.first_key_value() {
-            self.alarm = Some(front.expiry.max(self.latest_reading + 1));
-            self.alarm_expiry = Some(front.expiry);
+            self.next_pass = Some(front.expiry.max(self.latest_reading + 1));
+            self.next_pass_expiry = Some(front.expiry);
         }
     }
 
@@ -172,7 +173,8 @@ impl Lists {
         (rank.expiry <= now).then_some(ListId { duration, rank })
     }
 
-    /// The list's first timer if that is due. If not, the list is ranked anew, or dropped if empty.
+    /// Returns the list's first timer if that is due. Otherwise the list gets a new rank, or is
+    /// dropped if it is empty.
     pub(super) fn due_timer(&mut self, owner: LoopId, id: ListId, now: Millis) -> Option<Key> {
         let list = self.by_duration.get_mut(&id.duration).filter(|list| list.rank == id.rank)?;
         if list.first == END {
@@ -272,9 +274,9 @@ impl Lists {
         self.last_sequence += 1;
         let expiry = start + Millis::from(duration);
         let rank = Rank { expiry, sequence: self.last_sequence };
-        if self.alarm_expiry.is_none_or(|set_for| expiry < set_for) {
-            self.alarm = Some(self.latest_reading + Millis::from(duration));
-            self.alarm_expiry = Some(expiry);
+        if self.next_pass_expiry.is_none_or(|set_for| expiry < set_for) {
+            self.next_pass = Some(self.latest_reading + Millis::from(duration));
+            self.next_pass_expiry = Some(expiry);
         }
         self.queue.insert(rank, duration);
         self.by_duration.entry(duration).or_insert(List { rank, first: END, last: END })

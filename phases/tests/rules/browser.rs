@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use phaseloop_phases::browser::{Browser, Family, Priority, TaskSource};
+use phaseloop_phases::browser::{Browser, PageGroup, Priority, TaskSource};
 
 use crate::helpers::*;
 
@@ -12,7 +12,7 @@ fn browser() -> Browser {
 
 /// Runs `main` as a page's script on the virtual clock, and tells what was said.
 fn page(main: impl FnOnce()) -> String {
-    EventLoop::simulated().browser().run(&Family::default(), None, main).unwrap();
+    EventLoop::simulated().browser().run(&PageGroup::default(), None, main).unwrap();
     said()
 }
 
@@ -42,40 +42,40 @@ fn repeat(period: u32, runs: u32, work: impl Fn(u32) + 'static) {
 }
 
 /// Blocking tasks of 10 ms each.
-fn hog(tasks: u32) {
+fn run_blocking_tasks(tasks: u32) {
     if tasks > 0 {
         browser().post_task(Priority::Blocking, 0, move || {
             spin(10);
-            hog(tasks - 1);
+            run_blocking_tasks(tasks - 1);
         });
     }
 }
 
 fn idle(name: &'static str, then: impl FnOnce() + 'static) {
     browser().request_idle(0, move |deadline| {
-        say_when(&format!("{name} until {}", deadline.ends.as_millis()));
+        say_with_time(&format!("{name} until {}", deadline.ends.as_millis()));
         then();
     });
 }
 
 #[test]
 fn the_seventh_timer_of_a_chain_is_the_first_to_wait() {
-    assert_eq!(page(|| nest(6, || say_when("sixth"))), "sixth at 0");
-    assert_eq!(page(|| nest(7, || say_when("seventh"))), "seventh at 4");
+    assert_eq!(page(|| nest(6, || say_with_time("sixth"))), "sixth at 0");
+    assert_eq!(page(|| nest(7, || say_with_time("seventh"))), "seventh at 4");
 }
 
 #[test]
 fn the_clamp_leaves_longer_delays_alone() {
     let set = || {
-        browser().set_timeout(5, || say_when("5"));
-        browser().set_timeout(3, || say_when("3"));
+        browser().set_timeout(5, || say_with_time("5"));
+        browser().set_timeout(3, || say_with_time("3"));
     };
     assert_eq!(page(|| nest(6, set)), "3 at 4, 5 at 5");
 }
 
 #[test]
 fn microtasks_inherit_the_nesting_level_and_other_tasks_reset_it() {
-    let timer = || nest(1, || say_when("timer"));
+    let timer = || nest(1, || say_with_time("timer"));
     assert_eq!(page(|| nest(6, move || microtask(timer))), "timer at 4");
     assert_eq!(page(|| nest(6, move || message(timer))), "timer at 0");
 }
@@ -106,8 +106,8 @@ fn an_overdue_timer_lands_behind_what_the_task_queued() {
 fn frames_come_at_sixty_hertz() {
     let said = page(|| {
         browser().request_frame(|_| {
-            say_when("first");
-            browser().request_frame(|_| say_when("second"));
+            say_with_time("first");
+            browser().request_frame(|_| say_with_time("second"));
         });
     });
     assert_eq!(said, "first at 16, second at 33");
@@ -131,9 +131,9 @@ fn the_frame_of_a_long_task_comes_first() {
 #[test]
 fn blocking_tasks_starve_timers_but_let_a_frame_through() {
     let said = page(|| {
-        browser().set_timeout(0, || say_when("timer"));
-        browser().request_frame(|_| say_when("frame"));
-        hog(20);
+        browser().set_timeout(0, || say_with_time("timer"));
+        browser().request_frame(|_| say_with_time("frame"));
+        run_blocking_tasks(20);
     });
     assert_eq!(said, "frame at 120, timer at 200");
 }
@@ -159,8 +159,8 @@ fn an_idle_period_ends_at_the_next_timer() {
 #[test]
 fn an_idle_callback_whose_timeout_passes_runs_once_as_a_task() {
     let said = page(|| {
-        browser().request_idle(15, |it| say_when(&format!("timed out: {}", it.did_timeout)));
-        hog(3);
+        browser().request_idle(15, |it| say_with_time(&format!("timed out: {}", it.did_timeout)));
+        run_blocking_tasks(3);
     });
     assert_eq!(said, "timed out: true at 30");
 }

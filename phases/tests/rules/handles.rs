@@ -93,7 +93,7 @@ fn a_stale_handle_leaves_the_heir_of_its_slot_alone() {
         let fired = timeout(1, || {});
         let ran = immediate(|| {});
         timeout(1, move || {
-            timeout(5, || say_when("timer"));
+            timeout(5, || say_with_time("timer"));
             immediate(says("immediate"));
             spin(2);
             fired.refresh();
@@ -218,7 +218,7 @@ fn dropping_a_loop_drops_its_callbacks_and_closes_its_sockets() {
     wakeup.close(says("never"));
     assert_eq!(said(), "dropped, dropped, dropped, dropped");
     assert!(stream.local_addr().is_err());
-    peer.set_read_timeout(Some(PATIENCE)).unwrap();
+    peer.set_read_timeout(Some(HANG_TIMEOUT)).unwrap();
     assert_eq!(peer.read(&mut [0]).unwrap(), 0);
 }
 

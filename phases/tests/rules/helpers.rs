@@ -1,4 +1,4 @@
-//! Words to write scripts with. Each test has a thread, and so a log, of its own.
+//! Helpers for writing test scripts. Each test runs on its own thread, and so has its own log.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::net::SocketAddr;
@@ -9,7 +9,7 @@ pub use phaseloop_phases::{Error, EventLoop, RunMode};
 use phaseloop_phases::{Immediate, ListenOptions, Stream, Timer};
 
 /// Only a broken loop takes this long.
-pub const PATIENCE: Duration = Duration::from_secs(60);
+pub const HANG_TIMEOUT: Duration = Duration::from_secs(60);
 
 thread_local! {
     static LOG: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
@@ -24,18 +24,18 @@ pub fn says(words: &'static str) -> impl Fn() + Copy {
     move || say(words)
 }
 
-/// All that was said since this was last asked.
+/// Takes everything that has been logged since the last call.
 pub fn said() -> String {
     LOG.take().join(", ")
 }
 
 /// Adds the loop's time in milliseconds.
-pub fn say_when(words: &str) {
+pub fn say_with_time(words: &str) {
     say(format!("{words} at {}", the_loop().now().as_millis()));
 }
 
 /// Adds the number of the iteration; see [`count_iterations`].
-pub fn say_where(words: &str) {
+pub fn say_with_iteration(words: &str) {
     say(format!("{words} in {}", iteration()));
 }
 
@@ -54,7 +54,7 @@ pub fn failing_script(main: impl FnOnce()) -> (String, Error) {
 /// Like [`script`], on the operating system.
 pub fn real_script(main: impl FnOnce()) -> String {
     let event_loop = EventLoop::new().unwrap();
-    event_loop.set_timeout(PATIENCE, || panic!("the loop hangs")).unref();
+    event_loop.set_timeout(HANG_TIMEOUT, || panic!("the loop hangs")).unref();
     event_loop.run_main(main).unwrap();
     said()
 }
@@ -131,7 +131,7 @@ pub fn iteration() -> u32 {
     ITERATION.get()
 }
 
-/// A place for a handle that is made after the callback which uses it.
+/// Returns a setter and a getter, for a handle that is created after the callback that uses it.
 pub fn later<T: Copy + 'static>() -> (impl Fn(T), impl Fn() -> T + Clone) {
     let place = Rc::new(OnceCell::new());
     let filled = Rc::clone(&place);

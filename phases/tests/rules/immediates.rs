@@ -22,10 +22,10 @@ fn immediates_set_during_the_phase_wait_an_iteration() {
     let said = script(|| {
         count_iterations();
         immediate(|| {
-            tick(|| _ = immediate(|| say_where("from a tick")));
-            immediate(|| say_where("nested"));
+            tick(|| _ = immediate(|| say_with_iteration("from a tick")));
+            immediate(|| say_with_iteration("nested"));
         });
-        immediate(|| say_where("second"));
+        immediate(|| say_with_iteration("second"));
     });
     assert_eq!(said, "second in 1, nested in 2, from a tick in 2");
 }
@@ -34,8 +34,8 @@ fn immediates_set_during_the_phase_wait_an_iteration() {
 fn an_immediate_from_a_timer_joins_the_waiting_batch() {
     let said = script(|| {
         count_iterations();
-        immediate(|| say_where("waiting"));
-        timeout(1, || _ = immediate(|| say_where("joined")));
+        immediate(|| say_with_iteration("waiting"));
+        timeout(1, || _ = immediate(|| say_with_iteration("joined")));
         spin(1);
     });
     assert_eq!(said, "waiting in 1, joined in 1");
@@ -86,7 +86,7 @@ fn an_unreferenced_immediate_keeps_its_place_but_causes_no_iteration() {
 fn an_unreferenced_immediate_does_not_shorten_the_poll() {
     let said = script(|| {
         timeout(100, says("timer"));
-        immediate(|| say_when("immediate")).unref();
+        immediate(|| say_with_time("immediate")).unref();
     });
     assert_eq!(said, "immediate at 100, timer");
 }

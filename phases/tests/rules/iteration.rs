@@ -151,10 +151,10 @@ fn a_watcher_stopped_before_its_turn_is_skipped() {
 fn handles_close_last_closed_first_and_one_closed_meanwhile_waits() {
     let said = script(|| {
         count_iterations();
-        in_the_close_phase(|| say_where("first"));
+        in_the_close_phase(|| say_with_iteration("first"));
         in_the_close_phase(|| {
-            say_where("second");
-            in_the_close_phase(|| say_where("nested"));
+            say_with_iteration("second");
+            in_the_close_phase(|| say_with_iteration("nested"));
         });
     });
     assert_eq!(said, "second in 1, first in 1, nested in 2");
@@ -165,10 +165,10 @@ fn the_poll_sleeps_until_the_nearest_timer_referenced_or_not() {
     let said = script(|| {
         count_iterations();
         timeout(5000, || {
-            say_when("referenced");
-            say_where("ended");
+            say_with_time("referenced");
+            say_with_iteration("ended");
         });
-        timeout(30, || say_when("unreferenced")).unref();
+        timeout(30, || say_with_time("unreferenced")).unref();
     });
     assert_eq!(said, "unreferenced at 30, referenced at 5000, ended in 2");
 }
@@ -185,7 +185,7 @@ fn the_poll_does_not_sleep_while_there_is_other_work() {
         let said = script(|| {
             timeout(100, || {});
             the_loop().on_check(|_| {
-                say_when("check");
+                say_with_time("check");
                 the_loop().exit();
             });
             reason();
@@ -199,7 +199,7 @@ fn the_poll_does_not_sleep_for_unreferenced_timers_alone() {
     let said = script(|| {
         timeout(100, says("never")).unref();
         the_loop().on_prepare(Watcher::stop);
-        the_loop().on_exit(|| say_when("exit"));
+        the_loop().on_exit(|| say_with_time("exit"));
     });
     assert_eq!(said, "exit at 0");
 }
@@ -210,7 +210,7 @@ fn a_timer_set_just_before_the_poll_shortens_it() {
         timeout(100, || {});
         the_loop().on_prepare(|watcher| {
             watcher.stop();
-            timeout(5, || say_when("near"));
+            timeout(5, || say_with_time("near"));
         });
     });
     assert_eq!(said, "near at 5");
@@ -219,7 +219,7 @@ fn a_timer_set_just_before_the_poll_shortens_it() {
 #[test]
 fn time_spent_in_callbacks_comes_off_the_sleep() {
     let said = script(|| {
-        timeout(300, || say_when("due"));
+        timeout(300, || say_with_time("due"));
         timeout(20, || spin(200));
     });
     assert_eq!(said, "due at 300");
@@ -253,8 +253,8 @@ fn an_idle_loop_sleeps_and_no_timer_is_early() {
 #[test]
 fn once_runs_one_iteration_and_waits_in_it() {
     let event_loop = EventLoop::simulated();
-    event_loop.set_timeout(ms(10), || say_when("first"));
-    event_loop.set_timeout(ms(20), || say_when("second"));
+    event_loop.set_timeout(ms(10), || say_with_time("first"));
+    event_loop.set_timeout(ms(20), || say_with_time("second"));
     event_loop.run(RunMode::Once).unwrap();
     assert_eq!(said(), "first at 10");
     assert!(event_loop.is_alive());
@@ -273,7 +273,7 @@ fn once_does_not_wait_if_there_was_idle_work_at_the_top() {
 fn no_wait_never_waits() {
     let event_loop = EventLoop::simulated();
     event_loop.set_timeout(ms(10), says("timer"));
-    event_loop.on_check(|_| say_when("check"));
+    event_loop.on_check(|_| say_with_time("check"));
     event_loop.run(RunMode::NoWait).unwrap();
     assert_eq!(said(), "check at 0");
 }

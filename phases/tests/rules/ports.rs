@@ -69,7 +69,7 @@ fn messages_behind_a_throw_wait_for_the_next_poll() {
         count_iterations();
         the_loop().on_uncaught(|_| {});
         let (_, far) = listen(|words| {
-            say_where(words);
+            say_with_iteration(words);
             throw("boom");
         });
         far.post("a");
@@ -82,8 +82,8 @@ fn the_partner_closes_an_iteration_later() {
     both_drivers_say("first in 1, partner in 2", || {
         count_iterations();
         let (one, other) = ChannelEnd::<()>::pair();
-        the_loop().open_port(other, |()| {}, || say_where("partner"));
-        the_loop().open_port(one, |()| {}, || say_where("first")).close();
+        the_loop().open_port(other, |()| {}, || say_with_iteration("partner"));
+        the_loop().open_port(one, |()| {}, || say_with_iteration("first")).close();
     });
 }
 
@@ -151,7 +151,8 @@ fn a_loop_on_another_thread_posts_and_its_end_closes_the_port() {
     assert_eq!(said, "2, closed");
 }
 
-/// One hop an iteration, so a poll that looked at every port would take 20,000² steps.
+/// The message moves on by one port in each iteration, so a poll that looked at every port would
+/// take 20,000² steps in all.
 #[test]
 fn a_message_is_relayed_backwards_through_many_ports() {
     let said = script(|| {

@@ -1,4 +1,4 @@
-//! Signals reach the whole process, so each test that raises one has its own.
+//! Signals reach the whole process, so no two tests raise the same signal.
 
 use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
@@ -26,7 +26,7 @@ fn each_catch_calls_each_watcher_oldest_first() {
     both_drivers_say("old in 1, new in 1, old in 1, new in 1", || {
         count_iterations();
         for name in ["old", "new"] {
-            the_loop().on_signal(SIGUSR2, move |_| say_where(name)).unwrap();
+            the_loop().on_signal(SIGUSR2, move |_| say_with_iteration(name)).unwrap();
         }
         raise(SIGUSR2);
         raise(SIGUSR2);

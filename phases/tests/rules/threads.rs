@@ -11,7 +11,7 @@ use crate::helpers::*;
 fn wakeup_once(name: &'static str, then: impl Fn() + 'static) -> WakeupSender {
     the_loop()
         .on_wakeup(move |wakeup| {
-            say_where(name);
+            say_with_iteration(name);
             wakeup.close(|| {});
             then();
         })
@@ -50,7 +50,7 @@ fn a_send_further_on_is_served_in_this_visit_and_one_behind_in_the_next() {
         })
         .send();
         keep(the_loop().on_wakeup(|wakeup| {
-            say_where("ahead");
+            say_with_iteration("ahead");
             wakeup.close(|| {});
         }));
     });
@@ -74,7 +74,7 @@ fn no_send_is_lost_and_none_costs_more_than_an_iteration() {
         let sender = the_loop()
             .on_wakeup(move |wakeup| {
                 if is_last() {
-                    say_where("done");
+                    say_with_iteration("done");
                     wakeup.close(|| {});
                 } else {
                     reply.send(()).unwrap();
@@ -117,7 +117,8 @@ fn jobs_run_off_the_loop_and_are_delivered_in_finishing_order() {
     let said = real_script(|| {
         let loop_thread = thread::current().id();
         let (release, held) = mpsc::channel();
-        the_loop().queue_work(move || held.recv_timeout(PATIENCE).unwrap(), |name: &str| say(name));
+        the_loop()
+            .queue_work(move || held.recv_timeout(HANG_TIMEOUT).unwrap(), |name: &str| say(name));
         the_loop().queue_work(
             || thread::current().id(),
             move |worker| {
@@ -153,7 +154,7 @@ fn the_pool_runs_four_jobs_at_once_and_no_more() {
 fn the_loop_sleeps_while_a_job_works() {
     let said = real_script(|| {
         count_iterations();
-        the_loop().queue_work(|| thread::sleep(ms(30)), |()| say_where("done"));
+        the_loop().queue_work(|| thread::sleep(ms(30)), |()| say_with_iteration("done"));
     });
     assert_eq!(said, "done in 1");
 }

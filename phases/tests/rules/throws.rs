@@ -90,7 +90,7 @@ fn after_the_last_immediate_new_ones_run_in_the_same_phase() {
         catch_throws();
         count_iterations();
         immediate(|| {
-            immediate(|| say_where("nested"));
+            immediate(|| say_with_iteration("nested"));
             queue_jobs_and_throw();
         });
     });
@@ -103,7 +103,7 @@ fn after_the_tick_of_the_last_immediate_new_ones_wait() {
         catch_throws();
         count_iterations();
         immediate(|| {
-            immediate(|| say_where("nested"));
+            immediate(|| say_with_iteration("nested"));
             queue_a_throwing_tick();
         });
     });

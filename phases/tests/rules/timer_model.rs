@@ -12,8 +12,9 @@ use proptest::test_runner::RngSeed;
 
 use crate::helpers::*;
 
-/// Scripts may go on for ever. This also keeps the microsecond that each reading of the virtual
-/// clock costs from adding up to a quarter of a millisecond.
+/// A generated script may never end, so it is stopped after this many callbacks. The limit also
+/// keeps the virtual clock's readings, at a microsecond each, from adding up to a quarter of a
+/// millisecond.
 const MAX_CALLBACKS: usize = 100;
 const BODIES: usize = 6;
 
@@ -24,7 +25,7 @@ enum Kind {
     Interval,
 }
 
-/// Callbacks go by the index of their body, and timers by how many were set after them.
+/// A callback is identified by the index of its body, and a timer by how many were set after it.
 #[derive(Clone, Copy, Debug)]
 enum Action {
     Set(Kind, u64, usize),
@@ -65,7 +66,7 @@ impl Real {
     fn callback(self: &Rc<Self>, name: String, body: usize) -> impl Fn() + use<> {
         let real = Rc::clone(self);
         move || {
-            say_when(&name);
+            say_with_time(&name);
             real.perform(&real.bodies[body]);
             real.calls.update(|calls| calls + 1);
             if real.calls.get() == MAX_CALLBACKS {

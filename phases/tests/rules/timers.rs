@@ -7,11 +7,11 @@ use crate::helpers::*;
 #[test]
 fn odd_delays_become_one_millisecond_and_fractions_are_dropped() {
     let said = script(|| {
-        timeout(i32::MAX as u64, || say_when("longest"));
-        timeout(0, || say_when("zero"));
-        timeout(1 << 31, || say_when("huge"));
-        the_loop().set_timeout(Duration::from_micros(1900), || say_when("1.9"));
-        timeout(1, || say_when("one"));
+        timeout(i32::MAX as u64, || say_with_time("longest"));
+        timeout(0, || say_with_time("zero"));
+        timeout(1 << 31, || say_with_time("huge"));
+        the_loop().set_timeout(Duration::from_micros(1900), || say_with_time("1.9"));
+        timeout(1, || say_with_time("one"));
     });
     assert_eq!(said, "zero at 1, huge at 1, 1.9 at 1, one at 1, longest at 2147483647");
 }
@@ -19,9 +19,9 @@ fn odd_delays_become_one_millisecond_and_fractions_are_dropped() {
 #[test]
 fn a_delay_counts_from_the_call() {
     let said = script(|| {
-        timeout(60, || say_when("early"));
+        timeout(60, || say_with_time("early"));
         spin(50);
-        timeout(20, || say_when("late"));
+        timeout(20, || say_with_time("late"));
     });
     assert_eq!(said, "early at 60, late at 70");
 }
@@ -79,7 +79,7 @@ fn the_next_pass_is_at_least_a_millisecond_after_the_last_reading() {
             spin(10);
             timeout(50, || {});
         });
-        timeout(2, || say_when("overdue"));
+        timeout(2, || say_with_time("overdue"));
     });
     assert_eq!(said, "overdue at 12");
 }
@@ -116,7 +116,7 @@ fn a_refresh_from_a_tick_is_too_late_for_the_next_timer() {
         timeout(30, || tick(move || timers().iter().for_each(|timer| timer.refresh())));
         keep(
             ["second", "third"]
-                .map(|name| the_loop().set_reusable_timeout(ms(30), move || say_when(name))),
+                .map(|name| the_loop().set_reusable_timeout(ms(30), move || say_with_time(name))),
         );
     });
     assert_eq!(said, "second at 30, third at 60");
@@ -157,7 +157,7 @@ fn an_interval_counts_from_the_start_of_its_callback() {
     let said = script(|| {
         let mut is_last = countdown(3);
         the_loop().set_interval(ms(10), move |timer| {
-            say_when("run");
+            say_with_time("run");
             spin(6);
             if is_last() {
                 timer.clear();
@@ -172,7 +172,7 @@ fn a_late_interval_does_not_catch_up() {
     let said = script(|| {
         let mut is_last = countdown(2);
         the_loop().set_interval(ms(10), move |timer| {
-            say_when("run");
+            say_with_time("run");
             if is_last() {
                 timer.clear();
             }
@@ -221,7 +221,7 @@ fn refresh_keeps_the_ref_flag() {
 #[test]
 fn refresh_revives_a_fired_timer_but_not_a_cleared_one() {
     let said = script(|| {
-        let fired = the_loop().set_reusable_timeout(ms(5), || say_when("fired"));
+        let fired = the_loop().set_reusable_timeout(ms(5), || say_with_time("fired"));
         let cleared = the_loop().set_reusable_timeout(ms(5), says("never"));
         cleared.clear();
         timeout(20, move || {
@@ -238,7 +238,7 @@ fn a_timer_can_refresh_itself() {
         let (keep, itself) = later::<phaseloop_phases::Timer>();
         let mut is_last = countdown(2);
         keep(the_loop().set_reusable_timeout(ms(5), move || {
-            say_when("run");
+            say_with_time("run");
             if !is_last() {
                 itself().refresh();
             }

@@ -23,7 +23,8 @@ fn with_registry<R>(action: impl FnOnce(&mut Registry) -> R) -> R {
 pub(super) fn define(exports: &Exports) -> Result {
     exports.function("createObjectUrl", |bytes: Bytes| {
         with_registry(|registry| {
-            // Counted and not random, so that a simulated run can be repeated.
+            // The URL comes from a counter and is not random, so that a simulated run can be
+            // repeated.
             registry.count += 1;
             let url = format!("blob:null/00000000-0000-4000-8000-{:012x}", registry.count);
             registry.blobs.insert(url.clone(), with_bytes(&bytes, <[u8]>::to_vec));

@@ -8,35 +8,35 @@ use rquickjs::convert::List;
 
 use super::object_urls::ObjectUrls;
 use crate::js::bindings::browser::browser;
-use crate::js::bindings::worker::stop::{self, Signal, Switch};
+use crate::js::bindings::worker::stop::{self, StopReceiver, StopSender};
 use crate::js::bindings::{Exports, simulation};
 use crate::js::stdio::{Inherited, Stdio};
 use crate::js::{self, Host, Launch, Result, Script, realm, spawn_engine_thread};
 use phaseloop::phases::EventLoop;
-use phaseloop::phases::browser::{Busy, Family, PortEnd, Queueing};
+use phaseloop::phases::browser::{PageGroup, PendingWork, PortEnd, Queueing};
 
 enum Worker {
-    /// With the end that the thread will get.
+    /// Holds the channel end that the worker's thread will get.
     Created(PortEnd),
     Started {
-        _switch: Switch,
+        _stop_sender: StopSender,
     },
 }
 
-/// By the port that leads to each. To remove one is to terminate it.
+/// The workers, by the port that leads to each. Removing one terminates it.
 type Workers = RefCell<HashMap<u64, Worker>>;
 
-struct Plan {
+struct WorkerSetup {
     script: Script,
-    inside: Inside,
-    stop: Signal,
-    family: (Family, Busy),
+    worker_state: WorkerState,
+    stop: StopReceiver,
+    group: (PageGroup, PendingWork),
     object_urls: ObjectUrls,
     heap_limit: usize,
 }
 
-/// In the state of a worker's realm, and of no other.
-struct Inside {
+/// Only a worker's realm has this state.
+struct WorkerState {
     name: String,
     owner: Cell<Option<PortEnd>>,
 }
@@ -50,9 +50,9 @@ pub(super) fn define(exports: &Exports) -> Result {
     })?;
     exports.function("closeWorker", || browser().close())?;
     exports.function("joinOwner", || {
-        let inside = realm::current().find_state::<Inside>()?;
-        let port = browser().open_port(inside.owner.take()?, Queueing::Each);
-        Some(List((port, inside.name.clone())))
+        let worker_state = realm::current().find_state::<WorkerState>()?;
+        let port = browser().open_port(worker_state.owner.take()?, Queueing::Each);
+        Some(List((port, worker_state.name.clone())))
     })
 }
 
@@ -68,34 +68,34 @@ fn start(port: u64, script_name: String, source: String, name: String) -> Result
     let realm = realm::current();
     let workers = realm.state::<Workers>();
     let Some(Worker::Created(owner)) = workers.borrow_mut().remove(&port) else { return Ok(()) };
-    let ((switch, stop), family) = (stop::pair(), browser().family());
+    let ((stop_sender, stop), group) = (stop::pair(), browser().group());
     let host = Host::Browser { clicks: Vec::new() };
-    let plan = Plan {
+    let worker_setup = WorkerSetup {
         script: Script { name: script_name, source, arguments: Vec::new(), host },
-        inside: Inside { name, owner: Cell::new(Some(owner)) },
+        worker_state: WorkerState { name, owner: Cell::new(Some(owner)) },
         stop,
-        family: (family.clone(), family.busy()),
+        group: (group.clone(), group.begin_work()),
         object_urls: ObjectUrls::clone(&realm.state()),
         heap_limit: realm.heap_limit,
     };
     spawn_engine_thread(move || {
-        if let Err(error) = run(plan) {
+        if let Err(error) = run(worker_setup) {
             Inherited.print_error(&format!("a worker failed: {error}"));
         }
     })?;
-    workers.borrow_mut().insert(port, Worker::Started { _switch: switch });
+    workers.borrow_mut().insert(port, Worker::Started { _stop_sender: stop_sender });
     Ok(())
 }
 
-fn run(plan: Plan) -> std::result::Result<i32, phaseloop::phases::Error> {
-    let Plan { script, inside, stop, family, object_urls, heap_limit } = plan;
+fn run(worker_setup: WorkerSetup) -> std::result::Result<i32, phaseloop::phases::Error> {
+    let WorkerSetup { script, worker_state, stop, group, object_urls, heap_limit } = worker_setup;
     let event_loop = EventLoop::new()?;
     let launch = Launch {
         hooks: "browser/worker-host",
         heap_limit,
-        on_interrupt: Some(stop.obey(&event_loop).on_interrupt()),
-        state: vec![Rc::new(inside), Rc::new(object_urls)],
-        family: Some(family),
+        on_interrupt: Some(stop.listen_on(&event_loop).on_interrupt()),
+        state: vec![Rc::new(worker_state), Rc::new(object_urls)],
+        group: Some(group),
         // As in a browser, a worker's console does not wait for a busy page.
         ..Launch::new(script, Rc::new(Inherited))
     };

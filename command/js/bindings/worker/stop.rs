@@ -1,4 +1,4 @@
-//! Terminating a worker of either host, whether it computes or waits.
+//! Terminating a worker of either host, whether it is running code or waiting in the poll.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -7,67 +7,71 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use phaseloop::phases::{ChannelEnd, EventLoop};
 
-/// The parent's side. Dropping it, as the end of the parent does, also stops the worker.
-pub(crate) struct Switch {
+/// The parent's side. Dropping it also stops the worker, which happens when the parent ends.
+pub(crate) struct StopSender {
     must_stop: Arc<AtomicBool>,
-    alarm: ChannelEnd<()>,
+    wakeup: ChannelEnd<()>,
 }
 
-/// The worker's side, on its way to the thread.
-pub(crate) struct Signal {
+/// The worker's side, before the worker has a loop.
+pub(crate) struct StopReceiver {
     must_stop: Arc<AtomicBool>,
-    alarm: ChannelEnd<()>,
+    wakeup: ChannelEnd<()>,
 }
 
-/// The worker's side, on its loop.
+/// The worker's side, once it is attached to the worker's loop.
 #[derive(Clone)]
-pub(crate) struct Obeyed {
+pub(crate) struct StopListener {
     must_stop: Arc<AtomicBool>,
     has_stopped: Rc<Cell<bool>>,
 }
 
-pub(crate) fn pair() -> (Switch, Signal) {
+pub(crate) fn pair() -> (StopSender, StopReceiver) {
     let ((near, far), must_stop) = (ChannelEnd::pair(), Arc::<AtomicBool>::default());
-    (Switch { must_stop: must_stop.clone(), alarm: near }, Signal { must_stop, alarm: far })
+    (
+        StopSender { must_stop: must_stop.clone(), wakeup: near },
+        StopReceiver { must_stop, wakeup: far },
+    )
 }
 
-impl Switch {
-    /// The flag stops a script that computes, and the alarm wakes a loop that waits.
+impl StopSender {
+    /// The flag stops a script that is running, and the message wakes a loop that is waiting.
     pub fn stop(&self) {
         self.must_stop.store(true, Ordering::SeqCst);
-        self.alarm.post(());
+        self.wakeup.post(());
     }
 }
 
-impl Drop for Switch {
+impl Drop for StopSender {
     fn drop(&mut self) {
         self.stop();
     }
 }
 
-impl Signal {
-    pub fn obey(self, event_loop: &EventLoop) -> Obeyed {
-        let obeyed = Obeyed { must_stop: self.must_stop, has_stopped: Rc::default() };
-        let on_alarm = obeyed.clone();
-        let alarm = event_loop.open_port(self.alarm, move |()| on_alarm.exit_if_told(), || {});
-        alarm.set_ref(false);
-        alarm.start();
-        obeyed
+impl StopReceiver {
+    pub fn listen_on(self, event_loop: &EventLoop) -> StopListener {
+        let listener = StopListener { must_stop: self.must_stop, has_stopped: Rc::default() };
+        let on_wakeup = listener.clone();
+        let wakeup =
+            event_loop.open_port(self.wakeup, move |()| on_wakeup.exit_if_requested(), || {});
+        wakeup.set_ref(false);
+        wakeup.start();
+        listener
     }
 }
 
-impl Obeyed {
+impl StopListener {
     pub fn has_stopped(&self) -> bool {
         self.has_stopped.get()
     }
 
     /// For [`Launch::on_interrupt`](crate::js::Launch::on_work).
     pub fn on_interrupt(&self) -> Box<dyn FnMut()> {
-        let obeyed = self.clone();
-        Box::new(move || obeyed.exit_if_told())
+        let listener = self.clone();
+        Box::new(move || listener.exit_if_requested())
     }
 
-    fn exit_if_told(&self) {
+    fn exit_if_requested(&self) {
         if self.must_stop.load(Ordering::SeqCst)
             && let Some(event_loop) = EventLoop::try_current()
         {

@@ -1,11 +1,11 @@
-//! A worker from the inside: its thread, and its line to the parent.
+//! The worker's side: its thread, and its channel to the parent.
 
 use std::cell::Cell;
 use std::io;
 use std::rc::Rc;
 
-use super::stop::Signal;
-use super::{CUT_SHORT, ThreadIds};
+use super::stop::StopReceiver;
+use super::{FAILURE_EXIT_CODE, ThreadIds};
 use crate::js::bindings::Exports;
 use crate::js::bindings::clone::Packed;
 use crate::js::bindings::ports::{Broadcasts, Message};
@@ -20,26 +20,26 @@ pub(super) enum Report {
     Event(String, Packed),
 }
 
-pub(super) struct Plan {
+pub(super) struct WorkerSetup {
     pub script: Script,
     /// The worker's data and options, with its end of the script's channel.
     pub setup: Message,
     pub id: u32,
     pub heap_limit: usize,
     pub parent: ChannelEnd<Report>,
-    pub stop: Signal,
+    pub stop: StopReceiver,
     pub thread_ids: ThreadIds,
     pub broadcasts: Broadcasts,
 }
 
-/// In the state of a worker's realm, and of no other.
-struct Inside {
+/// Only a worker's realm has this state.
+struct WorkerState {
     id: u32,
     parent: Port<Report>,
     setup: Cell<Option<Message>>,
 }
 
-impl Stdio for Inside {
+impl Stdio for WorkerState {
     fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
         self.parent.post(Report::Output(stream, bytes.to_vec()));
         Ok(())
@@ -56,18 +56,19 @@ impl Drop for SendOnDrop {
 }
 
 /// Gives the worker's exit code.
-pub(super) fn run(plan: Plan, on_exit: WakeupSender) -> i32 {
+pub(super) fn run(worker_setup: WorkerSetup, on_exit: WakeupSender) -> i32 {
     let _on_exit = SendOnDrop(on_exit);
-    let Plan { script, setup, id, heap_limit, parent, stop, thread_ids, broadcasts } = plan;
+    let WorkerSetup { script, setup, id, heap_limit, parent, stop, thread_ids, broadcasts } =
+        worker_setup;
     let event_loop = match EventLoop::new() {
         Ok(event_loop) => event_loop,
         Err(error) => {
-            let complaint = format!("phaseloop: cannot start a worker: {error}\n");
-            parent.post(Report::Output(Stream::Err, complaint.into()));
-            return CUT_SHORT;
+            let message = format!("phaseloop: cannot start a worker: {error}\n");
+            parent.post(Report::Output(Stream::Err, message.into()));
+            return FAILURE_EXIT_CODE;
         }
     };
-    let stop = stop.obey(&event_loop);
+    let stop = stop.listen_on(&event_loop);
     let parent = event_loop.open_port(parent, |_| {}, || {});
     parent.set_ref(false);
     // As the first exit listener, it keeps a terminated worker from running the script's.
@@ -80,32 +81,32 @@ pub(super) fn run(plan: Plan, on_exit: WakeupSender) -> i32 {
         }
     });
 
-    let inside = Rc::new(Inside { id, parent, setup: Cell::new(Some(setup)) });
+    let worker_state = Rc::new(WorkerState { id, parent, setup: Cell::new(Some(setup)) });
     let launch = Launch {
         hooks: "node/internal/messaging/worker-host",
         heap_limit,
         on_interrupt: Some(stop.on_interrupt()),
-        state: vec![inside.clone(), Rc::new(thread_ids), Rc::new(broadcasts)],
-        ..Launch::new(script, inside)
+        state: vec![worker_state.clone(), Rc::new(thread_ids), Rc::new(broadcasts)],
+        ..Launch::new(script, worker_state)
     };
-    js::run(event_loop, launch).ok().filter(|_| !stop.has_stopped()).unwrap_or(CUT_SHORT)
+    js::run(event_loop, launch).ok().filter(|_| !stop.has_stopped()).unwrap_or(FAILURE_EXIT_CODE)
 }
 
 pub(super) fn define(exports: &Exports) -> Result {
-    let Some(inside) = realm::current().find_state::<Inside>() else {
+    let Some(worker_state) = realm::current().find_state::<WorkerState>() else {
         return exports.value("threadId", 0);
     };
-    exports.value("threadId", inside.id)?;
-    let parent = inside.parent.clone();
+    exports.value("threadId", worker_state.id)?;
+    let parent = worker_state.parent.clone();
     exports.function("report", move |name: String, data: Value| {
         Packed::new(&data).map(|data| parent.post(Report::Event(name, data)))
     })?;
     exports.function("inFirstPoll", move |begin: Function| {
-        let mut setup = inside.setup.take();
+        let mut setup = worker_state.setup.take();
         let wakeup = EventLoop::current().on_wakeup(move |wakeup| {
             wakeup.set_ref(false);
             if let Some(setup) = setup.take() {
-                throw_if_failed(setup.arrive(begin.ctx()).and_then(|setup| begin.call((setup,))));
+                throw_if_failed(setup.unpack(begin.ctx()).and_then(|setup| begin.call((setup,))));
             }
         });
         wakeup.sender().send();

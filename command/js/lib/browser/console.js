@@ -1,6 +1,6 @@
 // The console of a page or a worker.
 
-const { noteNews } = require('native:browser');
+const { noteOutput } = require('native:browser');
 const realm = require('native:realm');
 const { createConsole } = require('../shared/console/methods');
 
@@ -9,7 +9,7 @@ function outlet(fd) {
   /** @param {string} text */
   function write(text) {
     realm.write(fd, text);
-    noteNews();
+    noteOutput();
   }
   return { write, warn: (/** @type {string} */ message) => write(`${message}\n`), canClear: () => false };
 }

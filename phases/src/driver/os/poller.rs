@@ -15,9 +15,10 @@ use mio::event::Source;
 use crate::driver::{Event, Readiness, Token};
 
 const BATCH_SIZE: usize = 1024;
-/// Only a full batch makes a poll ask again, and only so often.
+/// A poll asks for more events only after a full batch, and for this many batches at most.
 const MAX_BATCHES: usize = 48;
-/// epoll(7) promises this of streams. mio promises a new event only after a read would block.
+/// Whether a short read means that the socket is empty. epoll(7) guarantees this for streams, while
+/// mio only guarantees a new event after a read would block.
 const SHORT_READ_EMPTIES: bool = cfg!(target_os = "linux");
 
 // A mio token holds one of these kinds in its low bits, and a slot or signal number above them.
@@ -39,19 +40,19 @@ pub(super) fn signal_token(signal: i32) -> mio::Token {
     mio::Token((signal as usize) << KIND_BITS | SIGNAL)
 }
 
-struct Bell {
-    rung: AtomicBool,
+struct CoalescingWaker {
+    is_pending: AtomicBool,
     waker: mio::Waker,
 }
 
-impl Wake for Bell {
+impl Wake for CoalescingWaker {
     fn wake(self: Arc<Self>) {
         self.wake_by_ref();
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        if !self.rung.swap(true, Ordering::SeqCst) {
-            // It can fail only once the poll is closed, when there is nobody left to wake.
+        if !self.is_pending.swap(true, Ordering::SeqCst) {
+            // This can only fail once the poll is closed, and then there is no loop to wake.
             let _ = self.waker.wake();
         }
     }
@@ -59,7 +60,7 @@ impl Wake for Bell {
 
 pub(super) struct Poller {
     poll: RefCell<(mio::Poll, mio::Events)>,
-    bell: Arc<Bell>,
+    wakeup: Arc<CoalescingWaker>,
     registered: Cell<usize>,
     /// In the kernel's order, which is that of their first arrival.
     ready_signals: RefCell<Vec<i32>>,
@@ -71,14 +72,14 @@ impl Poller {
         let waker = mio::Waker::new(poll.registry(), mio::Token(WAKEUPS))?;
         Ok(Self {
             poll: RefCell::new((poll, mio::Events::with_capacity(BATCH_SIZE))),
-            bell: Arc::new(Bell { rung: AtomicBool::new(false), waker }),
+            wakeup: Arc::new(CoalescingWaker { is_pending: AtomicBool::new(false), waker }),
             registered: Cell::new(0),
             ready_signals: RefCell::default(),
         })
     }
 
     pub fn waker(&self) -> Waker {
-        Waker::from(Arc::clone(&self.bell))
+        Waker::from(Arc::clone(&self.wakeup))
     }
 
     pub fn take_ready_signals(&self) -> Vec<i32> {
@@ -86,9 +87,11 @@ impl Poller {
     }
 
     pub fn poll(&self, mut timeout: Option<Duration>, events: &mut Vec<Event>) -> io::Result<()> {
-        // The bell is marked before it sounds and cleared only here, so skipping loses no wake-up.
-        let nothing_to_learn = self.registered.get() == 0 && !self.bell.rung.load(Ordering::SeqCst);
-        if nothing_to_learn && timeout == Some(Duration::ZERO) {
+        // `is_pending` is set before the waker fires and is only cleared by a poll, so skipping the
+        // system call loses no wake-up.
+        let can_have_no_events =
+            self.registered.get() == 0 && !self.wakeup.is_pending.load(Ordering::SeqCst);
+        if can_have_no_events && timeout == Some(Duration::ZERO) {
             return Ok(());
         }
         let (poll, batch) = &mut *self.poll.borrow_mut();
@@ -110,7 +113,7 @@ impl Poller {
             LISTENER => Token::Listener(number as u32),
             STREAM => Token::Stream(number as u32),
             WAKEUPS => {
-                self.bell.rung.store(false, Ordering::SeqCst);
+                self.wakeup.is_pending.store(false, Ordering::SeqCst);
                 Token::Wakeups
             }
             _ => {

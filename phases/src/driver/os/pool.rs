@@ -37,7 +37,7 @@ impl Pool {
             queues.threads += 1;
         }
         if queues.threads == 0 {
-            // The system has no thread to give. Holding up the loop beats losing the job.
+            // No thread could be started. Blocking the loop is better than losing the job.
             drop(self.0.run_next(queues));
         } else {
             drop(queues);
@@ -55,7 +55,8 @@ impl Pool {
     }
 }
 
-/// Jobs that have not started never will. Running ones are left to finish: they may take for ever.
+/// Jobs that have not started are dropped. Running jobs are not waited for, since they may never
+/// end.
 impl Drop for Pool {
     fn drop(&mut self) {
         let mut queues = self.0.lock();

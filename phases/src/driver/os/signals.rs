@@ -1,6 +1,7 @@
 //! Signals, turned into bytes in a pipe: one pipe per signal, one byte per catch.
 //!
-//! Catches that find it full are lost. A pipe holds tens of thousands, a socket pair a few hundred.
+//! A signal is lost if its pipe is full. A pipe has room for tens of thousands, where a socket pair
+//! would have room for a few hundred.
 
 use std::collections::BTreeMap;
 use std::io::{self, Read};
@@ -18,28 +19,28 @@ use signal_hook::low_level::{pipe, unregister};
 use super::poller::{Poller, Registered, signal_token};
 use super::retry_interrupted;
 
-/// signal-hook cannot take its handler away again, so it acts out the default while no loop in
-/// the process watches.
-struct Audience {
+/// How many loops in the process watch a signal. signal-hook cannot remove its handler, so while
+/// there are none the handler emulates the default action.
+struct WatchCount {
     loops: usize,
     is_empty: Arc<AtomicBool>,
 }
 
-static AUDIENCES: Mutex<BTreeMap<i32, Audience>> = Mutex::new(BTreeMap::new());
+static WATCH_COUNTS: Mutex<BTreeMap<i32, WatchCount>> = Mutex::new(BTreeMap::new());
 
-fn count_watching_loop(signal: i32, joins: bool) {
-    let mut audiences = AUDIENCES.lock().unwrap_or_else(PoisonError::into_inner);
-    let audience = audiences.entry(signal).or_insert_with(|| {
+fn count_watching_loop(signal: i32, is_added: bool) {
+    let mut counts = WATCH_COUNTS.lock().unwrap_or_else(PoisonError::into_inner);
+    let count = counts.entry(signal).or_insert_with(|| {
         let is_empty = Arc::default();
         // Rust programs start with SIGPIPE ignored, and should stay that way.
         if signal != SIGPIPE {
             // This fails for a signal whose default is unknown. It is then ignored when unwatched.
             let _ = signal_hook::flag::register_conditional_default(signal, Arc::clone(&is_empty));
         }
-        Audience { loops: 0, is_empty }
+        WatchCount { loops: 0, is_empty }
     });
-    audience.loops = if joins { audience.loops + 1 } else { audience.loops - 1 };
-    audience.is_empty.store(audience.loops == 0, Ordering::SeqCst);
+    count.loops = if is_added { count.loops + 1 } else { count.loops - 1 };
+    count.is_empty.store(count.loops == 0, Ordering::SeqCst);
 }
 
 struct Watch {

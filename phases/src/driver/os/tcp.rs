@@ -40,8 +40,9 @@ fn is_one_of(error: &io::Error, codes: &[Errno]) -> bool {
     Errno::from_io_error(error).is_some_and(|code| codes.contains(&code))
 }
 
-/// One client's bad luck must not make the listener rest, as its own failures do.
-fn blame_accept_error(error: io::Error) -> io::Error {
+/// An error that concerns only one client must not pause the listener, as the listener's own errors
+/// do.
+fn classify_accept_error(error: io::Error) -> io::Error {
     if is_one_of(&error, LOST_IN_BACKLOG) { Errno::CONNABORTED.into() } else { error }
 }
 
@@ -66,7 +67,7 @@ pub(super) fn listen(
     token: Token,
 ) -> io::Result<Box<dyn ListenSocket>> {
     let socket = new_socket(address)?;
-    // Or a restarted server would have to wait for its old connections to time out.
+    // Without this, a restarted server would have to wait for its old connections to time out.
     socket.set_reuse_address(true)?;
     if options.reuse_port {
         socket.set_reuse_port(true)?;
@@ -101,7 +102,7 @@ pub(super) fn connect(
 impl ListenSocket for Registered<TcpListener> {
     fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>> {
         let (stream, _) =
-            retry_interrupted(|| TcpListener::accept(self)).map_err(blame_accept_error)?;
+            retry_interrupted(|| TcpListener::accept(self)).map_err(classify_accept_error)?;
         register_stream(&self.poller, stream, token)
     }
 
@@ -116,7 +117,7 @@ impl Socket for Registered<TcpStream> {
             return Err(error);
         }
         match TcpStream::peer_addr(self) {
-            // The handshake goes on, unless it has failed since the first look.
+            // The handshake is still in progress, unless it has failed since the check above.
             Err(error) if is_one_of(&error, &[Errno::NOTCONN, Errno::INPROGRESS]) => {
                 Err(self.take_error()?.unwrap_or_else(|| io::ErrorKind::WouldBlock.into()))
             }
@@ -170,7 +171,7 @@ mod tests {
     #[test]
     fn only_a_clients_failure_counts_as_an_aborted_connection() {
         let is_aborted = |code: Errno| {
-            blame_accept_error(code.into()).kind() == io::ErrorKind::ConnectionAborted
+            classify_accept_error(code.into()).kind() == io::ErrorKind::ConnectionAborted
         };
         assert!([Errno::PROTO, Errno::HOSTUNREACH, Errno::CONNABORTED].into_iter().all(is_aborted));
         assert!(

@@ -1,4 +1,5 @@
-//! The points at which reality could go either way: which the plan takes, and which it could.
+//! The points at which a real run could be late: the delays that the plan takes there, and those
+//! that are offered to the search.
 
 use std::cell::{Cell, RefCell, RefMut};
 use std::time::Duration;
@@ -47,13 +48,14 @@ impl Choices {
         RefMut::map(self.journal(), |journal| &mut journal.taken[index])
     }
 
-    /// Offers lie after the plan's last delay, so that a search meets each set of delays once.
-    pub(super) fn is_open(&self, point: Point) -> bool {
+    /// Delays are only offered after the plan's last one, so that a search tries each set of delays
+    /// once.
+    pub(super) fn may_offer_at(&self, point: Point) -> bool {
         self.plan.wants_offers
             && self.plan.delays.last().is_none_or(|last| last.point < point.number)
     }
 
-    /// Until then, a change to one delay would move the points of the later ones.
+    /// Until all are taken, a change to one delay would renumber the points of the later ones.
     pub(super) fn has_taken_all(&self) -> bool {
         self.journal().taken.len() == self.plan.delays.len()
     }

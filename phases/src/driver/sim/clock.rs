@@ -1,4 +1,5 @@
-//! The virtual clock. Left alone it moves as little as it can; a delay makes it tick over.
+//! The virtual clock. It moves as little as it can, unless a delay makes it tick over to a later
+//! millisecond.
 //!
 //! A delay is offered only at a reading where it can change something. Anywhere else, the same
 //! delay at a later reading would do just as well.
@@ -12,9 +13,10 @@ use super::spin::Spin;
 use crate::driver::{Millis, Reading};
 use crate::simulation::{Cause, Delay};
 
-/// More readings in a row than this are a spin, whose middle no script looks at.
-const LONGEST_MEASUREMENT: usize = 16;
-/// Polls that do not wait take no time until there have been so many in a row.
+/// A script that reads the clock more often than this in a row is busy-waiting. No delays are
+/// offered in the middle of that, where they would change nothing.
+const MAX_READINGS_BEFORE_SPIN: usize = 16;
+/// Polls that do not wait take no virtual time, until there have been this many in a row.
 const FREE_POLLS: u32 = 100;
 
 #[derive(Default)]
@@ -22,23 +24,26 @@ pub(crate) struct Clock {
     now: Cell<Duration>,
     /// How long the work since the last reading may have taken.
     work: Cell<Duration>,
-    /// Of all timers started and not yet due. A cleared one still wakes the loop.
+    /// The deadlines of all timers that are not yet due. Cleared timers stay, because they still
+    /// wake the loop.
     deadlines: RefCell<BTreeSet<Millis>>,
-    /// The script's readings since it last did anything else. Only the last of a spin is renewed.
-    readings: RefCell<Vec<Moment>>,
+    /// The script's readings since it last did anything else. In a busy wait, each new one replaces
+    /// the last.
+    readings: RefCell<Vec<Sample>>,
     script_spin: Spin,
     loop_spin: Spin,
     polls_without_waiting: Cell<u32>,
     has_been_read: Cell<bool>,
-    is_read_by_page: Cell<bool>,
+    is_coarse: Cell<bool>,
     last_point: Cell<u64>,
-    /// After this point no two things came close enough for a timer's start to matter.
-    last_close_call: Cell<Option<u64>>,
+    /// The last point at which two times came close enough for a delay to reorder them. Delaying a
+    /// timer's start after it changes nothing.
+    last_near_tie: Cell<Option<u64>>,
 }
 
 /// A reading, with what is needed to work out the delays worth trying there.
 #[derive(Clone, Copy)]
-struct Moment {
+struct Sample {
     point: Point,
     now: Millis,
     work: Millis,
@@ -63,7 +68,7 @@ impl Clock {
         if cause != Cause::ScriptReading {
             self.end_spin(choices);
         }
-        self.is_read_by_page.update(|is| is || reading == Reading::CoarseScript);
+        self.is_coarse.update(|is| is || reading == Reading::CoarseScript);
         let point = choices.reach(cause);
         self.last_point.set(point.number);
         let work = millis(self.work.take());
@@ -74,91 +79,94 @@ impl Clock {
             taken.work = Duration::from_millis(work.min(amount));
         }
         let (now, is_first) = (self.now(), !self.has_been_read.replace(true));
-        let moment = Moment { point, now: millis(now), work };
+        let sample = Sample { point, now: millis(now), work };
         match reading {
-            Reading::TimerStart { duration } => self.start_timer(moment, duration.into(), choices),
-            Reading::TimerPass { alarm } => self.look_for_timers(moment, alarm, choices),
+            Reading::TimerStart { duration } => self.start_timer(sample, duration.into(), choices),
+            Reading::TimerPass { next_pass } => self.look_for_timers(sample, next_pass, choices),
             Reading::CoarseScript => {
-                self.show_script(moment, is_first, self.script_spin.coarse_step(now))
+                self.record_script_reading(sample, is_first, self.script_spin.coarse_step(now))
             }
-            _ => self.show_script(moment, is_first, self.script_spin.step(now)),
+            _ => self.record_script_reading(sample, is_first, self.script_spin.step(now)),
         }
         now
     }
 
-    /// Being late here moves this timer against those that wait already.
-    fn start_timer(&self, moment: Moment, duration: Millis, choices: &Choices) {
-        let deadline = moment.now + duration;
-        if choices.is_open(moment.point) {
-            let reach = millis(choices.jitter_left()) + moment.work;
+    /// A delay here moves this timer relative to those that are waiting already.
+    fn start_timer(&self, sample: Sample, duration: Millis, choices: &Choices) {
+        let deadline = sample.now + duration;
+        if choices.may_offer_at(sample.point) {
+            let reach = millis(choices.jitter_left()) + sample.work;
             let near = deadline.saturating_sub(reach)..=deadline + reach;
-            if moment.work > 0 || self.deadlines.borrow().range(near).next().is_some() {
-                self.note_close_call();
+            if sample.work > 0 || self.deadlines.borrow().range(near).next().is_some() {
+                self.note_near_tie();
             }
             if !self.deadlines.borrow().is_empty() {
-                self.offer_ticks(moment, 1, Millis::MAX, &[moment.now, deadline], choices);
+                self.offer_ticks(sample, 1, Millis::MAX, &[sample.now, deadline], choices);
             } else if !self.now().subsec_nanos().is_multiple_of(1_000_000) {
-                // It only decides where in a millisecond the rest of the run begins.
-                self.offer_ticks(moment, 1, 1, &[], choices);
+                // With no other timers, a delay only decides where in a millisecond the rest of the
+                // run begins.
+                self.offer_ticks(sample, 1, 1, &[], choices);
             }
         }
         self.deadlines.borrow_mut().insert(deadline);
     }
 
-    /// Being late here matters only if it makes another timer due.
-    fn look_for_timers(&self, moment: Moment, alarm: Millis, choices: &Choices) {
+    /// A delay here matters only if it makes another timer due.
+    fn look_for_timers(&self, sample: Sample, next_pass: Millis, choices: &Choices) {
         let mut deadlines = self.deadlines.borrow_mut();
-        deadlines.insert(alarm);
-        while alarm <= moment.now && deadlines.first().is_some_and(|&first| first <= moment.now) {
+        deadlines.insert(next_pass);
+        while next_pass <= sample.now && deadlines.first().is_some_and(|&first| first <= sample.now)
+        {
             deadlines.pop_first();
         }
         let (Some(&first), Some(&last)) = (deadlines.first(), deadlines.last()) else { return };
         drop(deadlines);
-        if choices.is_open(moment.point) {
-            let least = first.max(alarm) - moment.now;
-            self.offer_ticks(moment, least, last - moment.now, &[moment.now], choices);
+        if choices.may_offer_at(sample.point) {
+            let least = first.max(next_pass) - sample.now;
+            self.offer_ticks(sample, least, last - sample.now, &[sample.now], choices);
         }
     }
 
-    fn show_script(&self, moment: Moment, is_first: bool, takes: Duration) {
+    fn record_script_reading(&self, sample: Sample, is_first: bool, takes: Duration) {
         self.advance(takes);
         let mut readings = self.readings.borrow_mut();
-        if readings.len() > LONGEST_MEASUREMENT {
+        if readings.len() > MAX_READINGS_BEFORE_SPIN {
             readings.pop();
         }
-        // Being late for the very first reading would only shift the whole run.
+        // A delay at the very first reading would only shift the whole run.
         if !is_first {
-            readings.push(moment);
+            readings.push(sample);
         }
     }
 
     pub(super) fn end_spin(&self, choices: &Choices) {
         self.script_spin.end();
         let mut readings = self.readings.take();
-        if readings.len() > LONGEST_MEASUREMENT {
-            // Pages slice their work into many spins, and a late start comes to much the same as a
-            // late end.
-            readings.drain(usize::from(!self.is_read_by_page.get())..LONGEST_MEASUREMENT);
+        if readings.len() > MAX_READINGS_BEFORE_SPIN {
+            // Pages often split their work into many busy waits. A late start has much the same
+            // effect as a late end, so with a coarse clock only the end is kept.
+            readings.drain(usize::from(!self.is_coarse.get())..MAX_READINGS_BEFORE_SPIN);
         }
-        for moment in readings.into_iter().filter(|moment| choices.is_open(moment.point)) {
-            self.offer_ticks(moment, 1, Millis::MAX, &[moment.now], choices);
+        for sample in readings.into_iter().filter(|sample| choices.may_offer_at(sample.point)) {
+            self.offer_ticks(sample, 1, Millis::MAX, &[sample.now], choices);
         }
     }
 
-    /// Offers each amount that the jitter pays for. Work may pay for far more, so of those only
-    /// the ones that bring a time in `moving` up to a deadline, or just past it, and the largest.
+    /// Offers every delay that fits into the jitter. The script's work may allow far longer ones.
+    /// Of those it offers only the longest, and the ones that bring a time in `moving` up to a
+    /// deadline or just past it.
     fn offer_ticks(
         &self,
-        moment: Moment,
+        sample: Sample,
         least: u64,
         most: u64,
         moving: &[Millis],
         choices: &Choices,
     ) {
         let jitter = millis(choices.jitter_left());
-        let most = most.min(jitter + moment.work);
+        let most = most.min(jitter + sample.work);
         let mut amounts = BTreeSet::from_iter(least..=most.min(jitter));
-        if moment.work > 0 {
+        if sample.work > 0 {
             for &time in moving {
                 let deadlines = self.deadlines.borrow();
                 let gaps = deadlines.range(time..=time + most).map(|deadline| deadline - time);
@@ -167,31 +175,31 @@ impl Clock {
             amounts.insert(most);
         }
         for amount in amounts.into_iter().filter(|amount| (least..=most).contains(amount)) {
-            choices.offer(moment.point, amount);
+            choices.offer(sample.point, amount);
         }
     }
 
-    fn note_close_call(&self) {
-        self.last_close_call.set(Some(self.last_point.get()));
+    fn note_near_tie(&self) {
+        self.last_near_tie.set(Some(self.last_point.get()));
     }
 
     /// Whether an offer still looks worth trying, now that the whole run is known.
     pub(super) fn is_worth_trying(&self, delay: Delay, cause: Cause) -> bool {
-        cause != Cause::TimerStart || Some(delay.point) <= self.last_close_call.get()
+        cause != Cause::TimerStart || Some(delay.point) <= self.last_near_tie.get()
     }
 
-    /// Time that passes by itself may end anywhere, close to a deadline too.
+    /// The new time may be anywhere, including close to a deadline.
     pub(super) fn advance(&self, duration: Duration) {
         self.now.update(|now| now.saturating_add(duration));
-        self.note_close_call();
+        self.note_near_tie();
     }
 
     pub fn allow_for_work(&self, duration: Duration) {
         self.work.update(|work| work + duration);
-        self.note_close_call();
+        self.note_near_tie();
     }
 
-    /// A loop that never waits has to reach its timers too.
+    /// Moves the clock for a poll. A loop that never waits must still reach its timers eventually.
     pub(super) fn pass_poll(&self, waited: Duration) {
         if waited.is_zero() {
             self.polls_without_waiting.update(|polls| polls.saturating_add(1));

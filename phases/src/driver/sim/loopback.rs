@@ -20,7 +20,8 @@ pub(super) const WRITABLE: Readiness =
 pub(super) const ENDED: Readiness = Readiness { more_behind_data: true, ..READABLE };
 const BROKEN: Readiness = Readiness { writable: true, ..ENDED };
 
-/// Of a port or an end. None is used twice, so a late packet cannot reach a stranger.
+/// Identifies a listening port or an endpoint. Ids are never reused, so a late packet cannot reach
+/// the wrong socket.
 pub(super) type Id = u64;
 
 pub(super) struct Packet {
@@ -33,7 +34,7 @@ pub(super) enum Content {
     Connection {
         port: Id,
     },
-    /// The client has to hear this before the listener can hear of the connection.
+    /// The client receives this before the listener learns of the connection.
     Connected {
         port: Id,
     },
@@ -67,14 +68,14 @@ impl Effect {
 }
 
 #[derive(Default)]
-pub(super) struct Wires {
-    pub ports: BTreeMap<Id, Port>,
-    pub ends: BTreeMap<Id, End>,
+pub(super) struct Loopback {
+    pub ports: BTreeMap<Id, ListeningPort>,
+    pub ends: BTreeMap<Id, Endpoint>,
     last_id: Id,
     ports_given: usize,
 }
 
-pub(super) struct Port {
+pub(super) struct ListeningPort {
     pub address: SocketAddr,
     pub options: ListenOptions,
     pub token: Token,
@@ -82,14 +83,14 @@ pub(super) struct Port {
 }
 
 /// One end of a connection.
-pub(super) struct End {
+pub(super) struct Endpoint {
     /// `None` until it is accepted.
     pub token: Option<Token>,
     pub local: SocketAddr,
     pub remote: SocketAddr,
     pub peer: Id,
     pub received: VecDeque<u8>,
-    /// Received or on its way.
+    /// How many bytes have been received or are on their way, and have not been read.
     pub unread: usize,
     /// Reported once, by whichever call comes first.
     pub error: Option<Errno>,
@@ -101,8 +102,8 @@ pub(super) struct End {
     pub reset_on_close: bool,
 }
 
-impl End {
-    /// The end that has a token from the start is the one that connects.
+impl Endpoint {
+    /// Only the connecting side has a token from the start.
     pub fn new(token: Option<Token>, local: SocketAddr, remote: SocketAddr, peer: Id) -> Self {
         Self {
             token,
@@ -122,7 +123,7 @@ impl End {
     }
 }
 
-impl Port {
+impl ListeningPort {
     pub fn serves(&self, address: SocketAddr) -> bool {
         let ip = self.address.ip();
         let family_fits =
@@ -147,7 +148,7 @@ impl Port {
     }
 }
 
-impl Wires {
+impl Loopback {
     pub fn new_id(&mut self) -> Id {
         self.last_id += 1;
         self.last_id

@@ -1,17 +1,18 @@
-//! How far virtual time moves for each turn of something that spins until a time has come.
+//! How far the virtual clock moves for each turn of a busy wait.
 
 use std::cell::Cell;
 use std::time::Duration;
 
-/// About what a turn really takes. Steps stay this small for the first millisecond.
+/// Roughly the real duration of one turn. Steps stay this small for the first millisecond.
 const FIRST_STEP: Duration = Duration::from_micros(1);
-const CAREFUL_FOR: Duration = Duration::from_millis(1);
+const SMALL_STEPS_FOR: Duration = Duration::from_millis(1);
 /// After that a step is this fraction of the spin so far, so that even an hour ends promptly.
 const GROWTH: u32 = 128;
 /// But for this long no step skips a millisecond, since the spin may be waiting for that one.
 const EXACT_FOR: Duration = Duration::from_secs(2);
 const LONGEST_EXACT_STEP: Duration = Duration::from_micros(250);
-/// A browser's clock ticks this often, so a page's spin may take such steps once it has lasted one.
+/// The resolution of a browser's clock. Once a busy wait has lasted this long, it can take steps of
+/// this size.
 const COARSE_STEP: Duration = Duration::from_micros(100);
 
 #[derive(Default)]
@@ -20,7 +21,7 @@ pub(super) struct Spin(Cell<Duration>);
 impl Spin {
     pub fn step(&self, now: Duration) -> Duration {
         let spun = self.0.get();
-        let step = if spun < CAREFUL_FOR {
+        let step = if spun < SMALL_STEPS_FOR {
             FIRST_STEP
         } else if spun < EXACT_FOR {
             let to_next_tick = Duration::from_millis(now.as_millis() as u64 + 1) - now;

@@ -1,4 +1,4 @@
-//! Sockets on the in-memory loopback. They answer as Linux's do.
+//! Sockets on the in-memory loopback. They return the same results and errors as on Linux.
 
 use std::cell::RefMut;
 use std::collections::VecDeque;
@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustix::io::Errno;
 
 use super::World;
-use super::loopback::{Content, ENDED, End, Id, Port, READABLE, WRITABLE};
+use super::loopback::{Content, ENDED, Endpoint, Id, ListeningPort, READABLE, WRITABLE};
 use crate::driver::{ListenSocket, Socket, SocketOption, Token};
 use crate::io::listener::ListenOptions;
 
@@ -33,14 +33,14 @@ pub(super) fn listen(
     if !is_local(address.ip()) {
         return Err(Errno::ADDRNOTAVAIL.into());
     }
-    let mut wires = world.wires();
-    address.set_port(wires.or_free_port(address.port())?);
-    let port = Port { address, options, token, backlog: VecDeque::new() };
-    if wires.ports.values().any(|other| port.clashes_with(other)) {
+    let mut loopback = world.loopback();
+    address.set_port(loopback.or_free_port(address.port())?);
+    let port = ListeningPort { address, options, token, backlog: VecDeque::new() };
+    if loopback.ports.values().any(|other| port.clashes_with(other)) {
         return Err(Errno::ADDRINUSE.into());
     }
-    let id = wires.new_id();
-    wires.ports.insert(id, port);
+    let id = loopback.new_id();
+    loopback.ports.insert(id, port);
     Ok(Box::new(SimListener { world: Rc::clone(world), id }))
 }
 
@@ -57,23 +57,23 @@ pub(super) fn connect(
     if address.ip().is_unspecified() {
         address.set_ip(loopback_like(address));
     }
-    let mut wires = world.wires();
+    let mut loopback = world.loopback();
     let local_ip = local.map(|local| local.ip()).filter(|ip| !ip.is_unspecified());
-    let local_port = wires.or_free_port(local.map_or(0, |local| local.port()))?;
+    let local_port = loopback.or_free_port(local.map_or(0, |local| local.port()))?;
     let local = SocketAddr::new(local_ip.unwrap_or(loopback_like(address)), local_port);
-    let (client, server) = (wires.new_id(), wires.new_id());
-    wires.ends.insert(client, End::new(Some(token), local, address, server));
+    let (client, server) = (loopback.new_id(), loopback.new_id());
+    loopback.ends.insert(client, Endpoint::new(Some(token), local, address, server));
 
-    let listening = wires.ports.iter().find(|(_, port)| port.serves(address));
+    let listening = loopback.ports.iter().find(|(_, port)| port.serves(address));
     let accepting = listening.map(|(&id, port)| {
-        (id, End::new(None, port.view_of(address), port.view_of(local), client))
+        (id, Endpoint::new(None, port.view_of(address), port.view_of(local), client))
     });
     if let Some((port, end)) = accepting {
-        wires.ends.insert(server, end);
-        drop(wires);
+        loopback.ends.insert(server, end);
+        drop(loopback);
         world.send(server, client, Content::Connected { port });
     } else {
-        drop(wires);
+        drop(loopback);
         world.send(server, client, Content::Reset(Errno::CONNREFUSED));
     }
     Ok(Box::new(SimSocket { world: Rc::clone(world), id: client }))
@@ -85,9 +85,9 @@ struct SimListener {
 }
 
 impl SimListener {
-    fn port(&self) -> RefMut<'_, Port> {
-        RefMut::map(self.world.wires(), |wires| {
-            wires.ports.get_mut(&self.id).expect("open until dropped")
+    fn port(&self) -> RefMut<'_, ListeningPort> {
+        RefMut::map(self.world.loopback(), |loopback| {
+            loopback.ports.get_mut(&self.id).expect("open until dropped")
         })
     }
 }
@@ -99,9 +99,9 @@ impl ListenSocket for SimListener {
         let mut end = socket.end();
         end.token = Some(token);
         if end.is_broken || end.peer_has_ended {
-            self.world.announce(token, ENDED);
+            self.world.report_ready(token, ENDED);
         } else if !end.received.is_empty() {
-            self.world.announce(token, READABLE);
+            self.world.report_ready(token, READABLE);
         }
         drop(end);
         Ok(Box::new(socket))
@@ -114,8 +114,8 @@ impl ListenSocket for SimListener {
 
 impl Drop for SimListener {
     fn drop(&mut self) {
-        let Some(port) = self.world.wires().ports.remove(&self.id) else { return };
-        self.world.withdraw(port.token);
+        let Some(port) = self.world.loopback().ports.remove(&self.id) else { return };
+        self.world.remove_events(port.token);
         for id in port.backlog {
             let never_accepted = SimSocket { world: Rc::clone(&self.world), id };
             never_accepted.end().reset_on_close = true;
@@ -129,9 +129,9 @@ struct SimSocket {
 }
 
 impl SimSocket {
-    fn end(&self) -> RefMut<'_, End> {
-        RefMut::map(self.world.wires(), |wires| {
-            wires.ends.get_mut(&self.id).expect("open until dropped")
+    fn end(&self) -> RefMut<'_, Endpoint> {
+        RefMut::map(self.world.loopback(), |loopback| {
+            loopback.ends.get_mut(&self.id).expect("open until dropped")
         })
     }
 
@@ -148,11 +148,12 @@ impl SimSocket {
         if self.end().is_broken { Err(otherwise.into()) } else { Ok(()) }
     }
 
-    /// How much of `wanted` the peer's buffer takes. A peer that is gone takes any first write.
+    /// Returns how many of the `wanted` bytes fit into the peer's buffer. The first write to a
+    /// closed peer always succeeds.
     fn reserve(&self, wanted: usize) -> usize {
         let peer = self.end().peer;
-        let mut wires = self.world.wires();
-        let Some(receiver) = wires.ends.get_mut(&peer) else { return wanted.min(BUFFER_SIZE) };
+        let mut loopback = self.world.loopback();
+        let Some(receiver) = loopback.ends.get_mut(&peer) else { return wanted.min(BUFFER_SIZE) };
         let length = wanted.min(BUFFER_SIZE - receiver.unread);
         receiver.unread += length;
         receiver.peer_awaits_room |= length == 0;
@@ -182,9 +183,10 @@ impl Socket for SimSocket {
         end.unread -= length;
         let waiting_peer = std::mem::take(&mut end.peer_awaits_room).then_some(end.peer);
         drop(end);
-        if let Some(token) = waiting_peer.and_then(|peer| self.world.wires().ends.get(&peer)?.token)
+        if let Some(token) =
+            waiting_peer.and_then(|peer| self.world.loopback().ends.get(&peer)?.token)
         {
-            self.world.announce(token, WRITABLE);
+            self.world.report_ready(token, WRITABLE);
         }
         Ok(length)
     }
@@ -226,9 +228,9 @@ impl Socket for SimSocket {
 
 impl Drop for SimSocket {
     fn drop(&mut self) {
-        let Some(end) = self.world.wires().ends.remove(&self.id) else { return };
+        let Some(end) = self.world.loopback().ends.remove(&self.id) else { return };
         if let Some(token) = end.token {
-            self.world.withdraw(token);
+            self.world.remove_events(token);
         }
         if end.is_broken {
             return;

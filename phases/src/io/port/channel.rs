@@ -1,4 +1,5 @@
-//! The two queues between a pair of ports, which outlast a move to another loop.
+//! The two message queues between a pair of ports. They stay intact when a port moves to another
+//! loop.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
@@ -27,8 +28,8 @@ pub struct ChannelEnd<T> {
 
 struct Inbox<T> {
     messages: VecDeque<T>,
-    /// One end is gone. This is the close marker, which stands behind all the messages.
-    is_cut: bool,
+    /// One end has been dropped. The reader sees this as a close marker after the last message.
+    is_closed: bool,
     reader: Option<WakeupSender>,
 }
 
@@ -40,12 +41,12 @@ pub(super) enum Next<T> {
 
 impl<T> Inbox<T> {
     fn shared() -> Arc<Mutex<Self>> {
-        Arc::new(Mutex::new(Self { messages: VecDeque::new(), is_cut: false, reader: None }))
+        Arc::new(Mutex::new(Self { messages: VecDeque::new(), is_closed: false, reader: None }))
     }
 
     fn wake_reader(&self) {
         if let Some(reader) = &self.reader
-            && (self.is_cut || !self.messages.is_empty())
+            && (self.is_closed || !self.messages.is_empty())
         {
             reader.send();
         }
@@ -64,13 +65,14 @@ impl<T> ChannelEnd<T> {
 
     /// Queues a message for the other end, or drops it if that is gone. It never blocks.
     pub fn post(&self, message: T) {
-        drop(self.offer(message));
+        drop(self.try_post(message));
     }
 
-    /// Gives back a message that nobody will read, to be dropped with no lock or borrow held.
-    pub(super) fn offer(&self, message: T) -> Option<T> {
+    /// If the channel is closed, returns the message, so that the caller can drop it with no lock
+    /// or borrow held.
+    pub(super) fn try_post(&self, message: T) -> Option<T> {
         let mut outbox = lock(&self.outbox);
-        if outbox.is_cut {
+        if outbox.is_closed {
             return Some(message);
         }
         outbox.messages.push_back(message);
@@ -83,7 +85,7 @@ impl<T> ChannelEnd<T> {
         self.wake_reader();
     }
 
-    /// Asks for another visit, if there is anything to come for.
+    /// Wakes the reader's loop if a message or the close marker is waiting.
     pub(super) fn wake_reader(&self) {
         lock(&self.inbox).wake_reader();
     }
@@ -96,10 +98,10 @@ impl<T> ChannelEnd<T> {
         lock(&self.inbox).messages.pop_front()
     }
 
-    /// The close marker is seen even by a port that takes no messages, unless one is in its way.
+    /// A paused port still sees the close marker, unless a message is ahead of it.
     pub(super) fn next(&self, takes_messages: bool) -> Next<T> {
         let mut inbox = lock(&self.inbox);
-        if inbox.is_cut && inbox.messages.is_empty() {
+        if inbox.is_closed && inbox.messages.is_empty() {
             return Next::CloseMarker;
         }
         inbox.messages.pop_front_if(|_| takes_messages).map_or(Next::Nothing, Next::Message)
@@ -108,14 +110,15 @@ impl<T> ChannelEnd<T> {
 
 impl<T> Drop for ChannelEnd<T> {
     fn drop(&mut self) {
-        // They may hold other ends, so they are dropped after the locks are released.
+        // Unread messages may contain other channel ends, so they are dropped after the locks are
+        // released.
         let _unread = {
             let mut inbox = lock(&self.inbox);
-            (inbox.is_cut, inbox.reader) = (true, None);
+            (inbox.is_closed, inbox.reader) = (true, None);
             mem::take(&mut inbox.messages)
         };
         let mut outbox = lock(&self.outbox);
-        outbox.is_cut = true;
+        outbox.is_closed = true;
         outbox.wake_reader();
     }
 }

@@ -57,7 +57,8 @@ impl Entry {
                 return None;
             }
             Ok(0) | Err(_) => self.hold.set_active(false),
-            // A short read has emptied the socket, but an end may be hiding behind the data.
+            // A short read has emptied the socket, but an end-of-file or an error may still follow
+            // the data.
             Ok(length) if *length < buffer.len() => {
                 self.readiness.readable = self.readiness.more_behind_data
             }
@@ -90,7 +91,7 @@ impl EventLoop {
         Ok(())
     }
 
-    /// Unless the callback has closed the stream, or set another in its place.
+    /// Does nothing if the callback has closed the stream or set a new callback.
     fn put_reader_back(&self, key: Key, callback: &mut Option<OnRead>) {
         self.with_stream(key, |entry| {
             if entry.reader.callback.is_none() {
@@ -115,7 +116,8 @@ impl Stream {
         let mut reader = Reader { id: Some(id), callback: Some(callback) };
         self.with_entry(|entry| {
             std::mem::swap(&mut entry.reader, &mut reader);
-            // Traces should show the hold as this callback's, since it has a line to point to.
+            // Traces should name this callback as what keeps the loop alive, since it has a source
+            // line.
             let referenced = entry.hold.has_ref();
             entry.hold = event_loop.0.holds.inactive(id);
             entry.hold.set_ref(referenced);

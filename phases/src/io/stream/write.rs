@@ -1,4 +1,5 @@
-//! Writing and shutting down: at once if the kernel has room, otherwise in order as it makes some.
+//! Writing and shutting down. Data is sent at once if the kernel has room, and is otherwise queued
+//! until it has.
 
 use std::collections::VecDeque;
 use std::io;
@@ -22,7 +23,7 @@ struct Write {
 pub(super) struct Outgoing {
     queue: VecDeque<Write>,
     unsent: usize,
-    /// Writes that have ended, well or badly, and are yet to be called back.
+    /// The callbacks, not yet run, of writes that have succeeded or failed.
     finished: VecDeque<Callback>,
     shutdown: Option<Request>,
     is_shut: bool,
@@ -45,7 +46,8 @@ impl Entry {
         if is_shut { Err(Errno::PIPE.into()) } else { Ok(()) }
     }
 
-    /// Sends until all is gone or the kernel is full, and tells how much went.
+    /// Sends until the bytes run out or the kernel's buffer is full, and returns how many were
+    /// sent.
     fn send(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let mut sent = 0;
         while sent < bytes.len() {

@@ -20,7 +20,7 @@ function restrictProcess() {
   process.removeAllListeners('newListener').removeAllListeners('removeListener');
 }
 
-/** @param {import('native:ports').Arrival} setup */
+/** @param {import('native:ports').ReceivedMessage} setup */
 function begin([data, ends]) {
   const { env, loadFailure, ...facts } = deserialize(data, openPorts(ends));
   Object.assign(thread, facts);
