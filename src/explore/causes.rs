@@ -4,7 +4,7 @@ use super::recorded_run::{RecordedRun, callbacks, scheduled};
 use crate::phases::simulation::{Cause, Taken};
 use crate::trace::record::{Callback, Record};
 
-pub(super) const NOTHING_LATE: &str = "nothing was late: the clock clock_movement only when it had to, and all I/O was ready for the next poll";
+pub(super) const NOTHING_LATE: &str = "nothing was late: the clock ticked only when it had to, and all I/O was ready for the next poll";
 
 /// What the trace holds on either side of a delay.
 struct DelayContext<'a> {
@@ -38,9 +38,9 @@ pub(super) fn explain(recorded: &RecordedRun, delays: &[Taken]) -> Vec<String> {
 /// For a delay that comes after the traced part of a long run.
 fn generic_sentence(cause: Cause) -> &'static str {
     match cause {
-        Cause::TimerPass => "the clock clock_movement over before a timer pass",
-        Cause::TimerStart => "the clock clock_movement over just before a timer was set",
-        Cause::ScriptReading => "the clock clock_movement over just before the script read it",
+        Cause::TimerPass => "the clock ticked over before a timer pass",
+        Cause::TimerStart => "the clock ticked over just before a timer was set",
+        Cause::ScriptReading => "the clock ticked over just before the script read it",
         Cause::EarlyFrame => "the display was ready for a frame at once",
         Cause::LateFrame => {
             "the display had just missed a frame, so the next came a whole period later"
@@ -117,7 +117,7 @@ impl<'a> DelayContext<'a> {
             (late, Some(worker)) if !self.taken.work.is_zero() => {
                 format!("the work in {} took {late} ms", worker.in_words())
             }
-            (1, _) => "the clock clock_movement over".into(),
+            (1, _) => "the clock ticked over".into(),
             (late, _) => format!("the clock moved on by {late} ms"),
         }
     }
