@@ -8,7 +8,7 @@ use rquickjs::{Exception, Module};
 use super::realm::{self, Realm};
 use super::{Function, Object, Result, Value, bindings};
 
-/// By path under `lib/`, sorted.
+/// Each module's path under `lib/` and its bytecode, sorted by path.
 const BYTECODE: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/builtins.rs"));
 
 /// Each module's `module` object.
@@ -35,7 +35,7 @@ pub(super) fn require(realm: &Realm, name: &str) -> Result<Value> {
         Some(binding) => bindings::define(binding, exports),
         None => evaluate(realm, name, &module, exports),
     };
-    // The first use may come at the end of the stack, and must not spoil the second.
+    // Loading can fail because the stack is nearly full, so a later `require` must try again.
     filled.inspect_err(|_| drop(loaded.0.borrow_mut().remove(name)))?;
     module.get("exports")
 }

@@ -18,7 +18,7 @@ export function noteOutput(): void;
 /** `paint` runs at the end of the next frame, and describes what became visible. */
 export function requestPaint(paint: () => string[]): void;
 
-// Each of these gives an id for `cancel`. What a callback throws is reported as uncaught.
+// Each of these returns an id for `cancel`. What a callback throws is reported as uncaught.
 export function queueDomTask(callback: () => void, subject: Subject): number;
 export function queueWindowMessage(callback: () => void): number;
 export function setTimeout(callback: () => void, ms: number, subject: Subject): number;

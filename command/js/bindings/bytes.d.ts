@@ -21,5 +21,5 @@ export function makeDecoder(label: string, fatal: boolean, keepBom: boolean):
   ((chunk: Uint8Array, isLast: boolean) => string | undefined) | undefined;
 
 export function compare(a: Uint8Array, b: Uint8Array): -1 | 0 | 1;
-export function findFirst(bytes: Uint8Array, sought: Uint8Array): number | undefined;
-export function findLast(bytes: Uint8Array, sought: Uint8Array): number | undefined;
+export function findFirst(bytes: Uint8Array, needle: Uint8Array): number | undefined;
+export function findLast(bytes: Uint8Array, needle: Uint8Array): number | undefined;

@@ -33,8 +33,8 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("encodingName", |label: String| encoding(&label).map(Encoding::name))?;
     exports.function("makeDecoder", make_decoder)?;
     exports.function("compare", |a, b| with_both(&a, &b, |a, b| a.cmp(b) as i32))?;
-    exports.function("findFirst", |bytes, sought| with_both(&bytes, &sought, memmem::find))?;
-    exports.function("findLast", |bytes, sought| with_both(&bytes, &sought, memmem::rfind))
+    exports.function("findFirst", |bytes, needle| with_both(&bytes, &needle, memmem::find))?;
+    exports.function("findLast", |bytes, needle| with_both(&bytes, &needle, memmem::rfind))
 }
 
 /// Each lone surrogate becomes one U+FFFD. The engine's `to_string_lossy` makes three of it.

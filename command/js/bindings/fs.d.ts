@@ -18,7 +18,7 @@ export interface Request {
   /** In seconds. */
   atime?: number;
   mtime?: number;
-  /** Looked at between the trips of a request that has several. */
+  /** Checked between trips to the thread pool, if the request takes several. */
   signal?: { aborted: boolean };
 }
 

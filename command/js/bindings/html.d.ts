@@ -1,4 +1,4 @@
-/** Nodes go by numbers, and 0 is the document. */
+/** Nodes are identified by number, and 0 is the document. */
 export type Step =
   | [kind: 'element', id: number, name: string, namespace: string, attributes: [string, string][], line: number]
   | [kind: 'comment', id: number, text: string]
@@ -23,5 +23,5 @@ export const deepest: number;
 export function parse(text: string, context: string | undefined, namespace: string): string | undefined;
 /** What is compiled under `name` from now on is a part of `text`, padded to its place. */
 export function declarePage(name: string, text: string): void;
-/** For the rest of what the user has begun to do. */
+/** Queues the next step of a user's action, such as the release after a press. */
 export function queueInputTask(callback: () => void, subject: string): number;

@@ -14,7 +14,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("promiseState", promise_state)?;
     exports.function("markHandled", mark_handled)?;
     exports.function("proxyParts", proxy_parts)?;
-    exports.function("cursorOf", cursor_of)?;
+    exports.function("iteratorState", iterator_state)?;
     exports.function("parallelism", || std::thread::available_parallelism().map_or(1, usize::from))
 }
 
@@ -72,27 +72,27 @@ fn proxy_parts(proxy: Value) -> Option<Vec<Value>> {
     None
 }
 
-/// The engine's state for a Map or Set iterator. It has no call that looks without advancing.
+/// The engine's state for a Map or Set iterator. No public call reads it without advancing.
 #[repr(C)]
-struct Cursor {
+struct IteratorState {
     collection: qjs::JSValue,
     yields: c_int,
     last_record: *const c_void,
 }
 
-fn cursor_of(iterator: Value) -> Result<Option<List<(Value, i32, f64)>>> {
+fn iterator_state(iterator: Value) -> Result<Option<List<(Value, i32, f64)>>> {
     if !matches!(class_of(iterator.clone())?.as_str(), "Map Iterator" | "Set Iterator") {
         return Ok(None);
     }
     let (ctx, raw) = (iterator.ctx(), iterator.as_raw());
-    // SAFETY: objects of these two classes hold a `Cursor`, which lives as long as they do.
-    let cursor =
-        unsafe { qjs::JS_GetOpaque(raw, qjs::JS_GetClassID(raw)).cast::<Cursor>().as_ref() };
-    Ok(cursor.map(|cursor| {
-        // SAFETY: the cursor keeps its collection alive, and we take a reference of our own.
+    // SAFETY: objects of these two classes hold a `IteratorState`, which lives as long as they do.
+    let state =
+        unsafe { qjs::JS_GetOpaque(raw, qjs::JS_GetClassID(raw)).cast::<IteratorState>().as_ref() };
+    Ok(state.map(|state| {
+        // SAFETY: the state keeps its collection alive, and we take a reference of our own.
         let collection = unsafe {
-            Value::from_raw(ctx.clone(), qjs::JS_DupValue(ctx.as_raw().as_ptr(), cursor.collection))
+            Value::from_raw(ctx.clone(), qjs::JS_DupValue(ctx.as_raw().as_ptr(), state.collection))
         };
-        List((collection, cursor.yields, cursor.last_record.addr() as f64))
+        List((collection, state.yields, state.last_record.addr() as f64))
     }))
 }

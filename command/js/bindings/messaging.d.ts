@@ -2,16 +2,16 @@
 export type Port = number;
 
 export function pair(): [Port, Port];
-/** Lets messages through. `data` is what the serialiser wrote. */
+/** Starts delivering messages. `data` is what the serialiser wrote. */
 export function start(port: Port, listener: (data: unknown, ports: Port[], isError: boolean) => void): void;
 /** Takes the `ports` out of this realm, and sends them along. */
 export function post(port: Port, data: unknown, ports: Port[] | undefined): void;
 export function postError(port: Port, data: unknown): void;
-/** Closes a port, and gives a new one in its place on the channel. */
+/** Closes a port, and returns a new one in its place on the channel. */
 export function move(port: Port): Port;
 export function close(port: Port): void;
 
-/** Gives the port to a worker that has no thread yet. */
+/** Returns the port to a worker that has no thread yet. */
 export function createWorker(): Port;
 /** Does nothing if it has been terminated. */
 export function startWorker(port: Port, scriptName: string, source: string, name: string): void;

@@ -13,9 +13,9 @@ export function nearestPackage(folder: string): string | undefined;
 /** With links followed, and a `/` at the end if it is a folder. */
 export function realPath(path: string): string | undefined;
 
-/** Gives a function of `exports`, `require`, `module`, `__filename` and `__dirname`. */
+/** Returns a function of `exports`, `require`, `module`, `__filename` and `__dirname`. */
 export function compileCommonJs(name: string, source: string): Function;
-/** Runs a classic script, and gives the value of its last statement. */
+/** Runs a classic script, and returns the value of its last statement. */
 export function runScript(name: string, source: string): unknown;
 export function parsesAsModule(source: string): boolean;
 /** Whether it parses with type syntax, and only so. */
@@ -28,7 +28,7 @@ export function findExports(source: string): [names: string[], reexports: string
 /** The text that was compiled under the name that a stack frame shows. */
 export function sourceOf(name: string): string | undefined;
 
-/** Compiles a module of our own and all that it imports. Gives a handle, to be evaluated once. */
+/** Compiles a module of our own and all that it imports. Returns a handle, to be evaluated once. */
 export function loadRoot(source: string): number;
 export function evaluate(handle: number): [evaluation: Promise<void>, exports: any];
 /** Throws what the evaluation was rejected with, if it was. */

@@ -8,9 +8,9 @@ export interface Histogram {
   reset(): void;
   summary(): [count: number, min: number, max: number, mean: number, stddev: number];
   percentile(percent: number): number;
-  /** Those that are not empty, lowest first. */
+  /** The buckets that are not empty, lowest first. */
   buckets(): [value: number, count: number][];
-  /** Records the loop's delay in nanoseconds. Call what it gives before each reading, and to stop. */
+  /** Records the loop's delay in nanoseconds. Call the returned function before each reading, and to stop. */
   sampleDelay(milliseconds: number): (stop: boolean) => void;
 }
 export function makeHistogram(lowest: number, highest: number, figures: number): Histogram;

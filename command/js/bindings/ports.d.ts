@@ -4,7 +4,7 @@ export type End = number;
 export type ReceivedMessage = [data: unknown, ends: End[] | undefined];
 
 export function pair(): [End, End];
-/** Gives the handle of a port that is neither started nor referenced. It is valid until `onClose`. */
+/** Returns the handle of a port that is neither started nor referenced. It is valid until `onClose`. */
 export function open<T>(
   end: End,
   owner: T,

@@ -1,25 +1,25 @@
 export const pid: number;
 export const parentPid: number;
-/** These two are in Rust's words, such as `macos` and `x86_64`. */
+/** These two use Rust's names, such as `macos` and `x86_64`. */
 export const os: string;
 export const arch: string;
-/** phaseloop's own. */
+/** The version of phaseloop. */
 export const version: string;
 export function executable(): string;
 export function environment(): [string, string][];
 export function cwd(): string | undefined;
-/** Gives the mask as it was. */
+/** Returns the mask as it was. */
 export function umask(mask?: number): number;
 export function onBeforeExit(listener: () => void): void;
 export function onExit(listener: () => void): void;
 export function signals(): Record<string, number>;
 export function unwatchSignal(name: string): void;
-/** Nothing where there is no /proc. */
+/** Returns undefined where there is no /proc. */
 export function residentBytes(): number | undefined;
 /** In bytes. */
 export function engineMemory(): [allocated: number, used: number];
 
-// These give 0 or a negative error number.
+// These return 0 or a negative error number.
 export function chdir(path: string): number;
 export function watchSignal(signal: number, name: string, listener: () => void): number;
 export function kill(pid: number, signal: number): number;

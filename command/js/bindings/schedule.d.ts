@@ -4,7 +4,7 @@ export type Subject = string | Function | undefined;
 export function nextTick(callback: () => void, subject: Subject): void;
 export function queueMicrotask(callback: () => void): void;
 
-/** These three call `fire(owner)`, and give a handle that is void once it has run or been cleared. */
+/** These three call `fire(owner)`, and return a handle that is invalid once it has run or been cleared. */
 export function setTimeout<T>(fire: (owner: T) => void, owner: T, ms: number, subject: Subject): number;
 export function setInterval<T>(fire: (owner: T) => void, owner: T, ms: number, subject: Subject): number;
 export function setImmediate<T>(fire: (owner: T) => void, owner: T, subject: Subject): number;

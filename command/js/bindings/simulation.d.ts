@@ -1,5 +1,5 @@
 /** Ends a simulated run, saying that `what` cannot be simulated. In a real run it does nothing. */
 export function refuse(what: string): void;
 export function lastCompileFailed(): boolean;
-/** The error that ends the script means that it could not be run, and is no outcome of it. */
+/** Notes that the script could not be run at all, so its fatal error does not count as an outcome. */
 export function noteUnusable(): void;

@@ -1,26 +1,26 @@
 /** A negative error number, or the message of an error that the system has no number for. */
-export type Fault = number | string;
+export type ErrorStatus = number | string;
 /** Gets 0 for success. */
-export type Completion = (fault: Fault) => void;
+export type Completion = (status: ErrorStatus) => void;
 export type Endpoint = [ip: string, port: number];
 
-/** Gives a handle, which is positive, or a fault. Each handle is closed exactly once. */
+/** Returns a handle, which is positive, or an error status. Each handle is closed exactly once. */
 export function listen(
   at: Endpoint, backlog: number, reusePort: boolean, ipv6Only: boolean, onConnection: (handle: number) => void,
-): number | Fault;
-/** Gives a handle, to be closed even if connecting fails, or a fault if an address is malformed. */
-export function connect(to: Endpoint, from: Endpoint | undefined, onConnect: Completion): number | Fault;
-/** Gives the addresses in the resolver's order. */
-export function lookup(host: string, onFound: (found: string[] | Fault) => void): void;
+): number | ErrorStatus;
+/** Returns a handle, to be closed even if connecting fails, or an error status if an address is malformed. */
+export function connect(to: Endpoint, from: Endpoint | undefined, onConnect: Completion): number | ErrorStatus;
+/** Returns the addresses in the resolver's order. */
+export function lookup(host: string, onFound: (found: string[] | ErrorStatus) => void): void;
 
-/** Starts reading. The end of the stream is a fault of 0. */
-export function read(handle: number, onRead: (incoming: ArrayBuffer | Fault) => void): void;
+/** Starts reading. The end of the stream is a status of 0. */
+export function read(handle: number, onRead: (incoming: ArrayBuffer | ErrorStatus) => void): void;
 export function setReading(handle: number, isReading: boolean): void;
 /** Sends what the kernel takes now, and tells how much that was. */
-export function tryWrite(handle: number, bytes: Uint8Array): number | Fault;
-/** These two call back only if they give 0. */
-export function write(handle: number, bytes: Uint8Array, onWritten: Completion): Fault;
-export function shutdown(handle: number, onShutdown: Completion): Fault;
+export function tryWrite(handle: number, bytes: Uint8Array): number | ErrorStatus;
+/** These two call back only if they return 0. */
+export function write(handle: number, bytes: Uint8Array, onWritten: Completion): ErrorStatus;
+export function shutdown(handle: number, onShutdown: Completion): ErrorStatus;
 export function unsent(handle: number): number;
 export function close(handle: number, withReset: boolean, onClose: () => void): void;
 

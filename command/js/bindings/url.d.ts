@@ -2,7 +2,7 @@
 export type Parts = string[];
 
 export function parse(input: string, base: string | undefined): Parts | undefined;
-/** Gives nothing if the standard says to ignore the value. */
+/** Returns undefined if the standard says to ignore the value. */
 export function update(href: string, part: string, value: string): Parts | undefined;
 
 /** These two read and write `application/x-www-form-urlencoded` text, with no leading `?`. */

@@ -5,7 +5,7 @@ const realm = require('native:realm');
 const { createConsole } = require('../shared/console/methods');
 
 /** @param {1 | 2} fd */
-function outlet(fd) {
+function output(fd) {
   /** @param {string} text */
   function write(text) {
     realm.write(fd, text);
@@ -14,4 +14,4 @@ function outlet(fd) {
   return { write, warn: (/** @type {string} */ message) => write(`${message}\n`), canClear: () => false };
 }
 
-module.exports = createConsole({}, outlet(1), outlet(2));
+module.exports = createConsole({}, output(1), output(2));

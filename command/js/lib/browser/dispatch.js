@@ -1,10 +1,11 @@
-// Events: one that the browser fires has a checkpoint after each listener, and a script's has none.
+// Event dispatch. When the browser fires an event, a microtask checkpoint follows each listener. When a script
+// dispatches one, none does.
 
 const { checkpoint } = require('native:browser');
 const { trusted } = require('../web/event');
 const { dispatchInSteps } = require('../web/propagation');
 
-/** A target's method under this key is given the event, and answers with the next target outwards. */
+/** The key of a target's method that takes the event and returns the next target on its path. */
 const parentOf = Symbol('parentOf');
 
 /** @type {(target: object, event: object) => Generator<undefined>} */
@@ -14,7 +15,7 @@ const stepsOf = (target, event) => dispatchInSteps(target, event, {
 });
 
 /**
- * For when a script is running, as in `dispatchEvent`.
+ * Dispatches while a script is running, as `dispatchEvent` does.
  * @type {(target: object, event: any) => boolean} False if a listener cancelled it.
  */
 function dispatchOnStack(target, event) {
@@ -23,7 +24,7 @@ function dispatchOnStack(target, event) {
 }
 
 /**
- * For when no script is running.
+ * Dispatches while no script is running, with a checkpoint after each listener.
  * @type {(target: object, event: any) => boolean} False if a listener cancelled it.
  */
 function fire(target, event) {
@@ -32,7 +33,8 @@ function fire(target, event) {
 }
 
 /**
- * An `onxxx` handler cancels by returning false. The global `onerror` has ways of its own.
+ * An `onxxx` handler cancels by returning false. The global `onerror` takes five arguments, and cancels by
+ * returning true.
  * @type {(handler: Function, target: object, event: any) => void}
  */
 function callHandler(handler, target, event) {

@@ -7,7 +7,7 @@ const { dispatchOnStack, fire } = require('./dispatch');
 const { ErrorEvent, PromiseRejectionEvent } = require('./error-events');
 
 /**
- * `text` is what to print for an error that stayed in a worker.
+ * `text` is what to print for a worker's error, since the thrown value itself stays in the worker.
  * @typedef {{ message: string, filename: string, lineno: number, colno: number, error: unknown,
  *   text?: string }} Details
  */
@@ -34,7 +34,7 @@ function detailsOf(error) {
 }
 
 /**
- * The thrower counts as still running, so its microtasks wait for all the listeners.
+ * The code that threw counts as still running, so its microtasks run only after all the `error` listeners.
  * @param {unknown} thrown
  */
 function reportError(thrown) {
@@ -42,7 +42,7 @@ function reportError(thrown) {
   reportDetails(detailsOf(thrown));
 }
 
-/** @param {Details} details What a listener of `error` throws fires no second event. */
+/** @param {Details} details If an `error` listener throws, that is reported without a second event. */
 function reportDetails(details) {
   if (isReporting) return reportUnprevented(details);
   isReporting = true;
@@ -54,7 +54,7 @@ function reportDetails(details) {
   }
 }
 
-/** @param {(details: Details) => void} report Takes the place of printing, as a worker needs. */
+/** @param {(details: Details) => void} report Replaces printing. A worker uses this to tell its owner. */
 function setErrorReporter(report) {
   reportUnprevented = report;
 }

@@ -8,7 +8,7 @@ const { enterContext, trackContexts } = require('./task-context');
 
 const frames = new Handles();
 const idleCallbacks = new Handles();
-const permit = Symbol('permit');
+const INTERNAL = Symbol('permit');
 
 class IdleDeadline {
   #ends;
@@ -20,7 +20,7 @@ class IdleDeadline {
    * @param {boolean} didTimeout
    */
   constructor(key, ends, didTimeout) {
-    if (key !== permit) throw illegalConstructor();
+    if (key !== INTERNAL) throw illegalConstructor();
     this.#ends = ends;
     this.#didTimeout = didTimeout;
   }
@@ -53,7 +53,7 @@ function requestIdleCallback(callback, options = undefined) {
     forget();
     trackContexts();
     enterContext({ priority: 'background' });
-    callback(new IdleDeadline(permit, ends, didTimeout));
+    callback(new IdleDeadline(INTERNAL, ends, didTimeout));
   }, timeout, callback));
 }
 

@@ -105,7 +105,7 @@ function becomeGlobal(Class) {
   }
 }
 
-/** Those that Rust calls, apart from `main`. */
+/** The hooks that Rust calls, apart from `main`. */
 const hooks = {
   /** @param {unknown} thrown */
   uncaught: (thrown) => errors().reportError(thrown),

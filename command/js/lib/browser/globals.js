@@ -1,4 +1,4 @@
-// The globals of a window. Those that a worker has too are in scope.js.
+// The globals of a window. Those that a worker has too are in global-scope.js.
 
 const { defineLazy } = require('../shared/lazy');
 const { declareMissing } = require('../shared/unsupported');

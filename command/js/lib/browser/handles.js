@@ -1,13 +1,13 @@
-// The small numbers by which a script knows its timers, frame callbacks and idle callbacks.
+// The numeric handles that a script gets for its timers, frame callbacks and idle callbacks.
 
 const { cancel } = require('native:browser');
 
 class Handles {
-  /** @type {Map<number, number>} To the loop's ids. */
+  /** @type {Map<number, number>} Maps each handle to the loop's id. */
   #waiting = new Map();
   #last = 0;
 
-  /** @param {(forget: () => void) => number} schedule Gives the loop's id. */
+  /** @param {(forget: () => void) => number} schedule Returns the loop's id. */
   add(schedule) {
     const handle = ++this.#last;
     this.#waiting.set(handle, schedule(() => this.#waiting.delete(handle)));

@@ -8,7 +8,7 @@ const { exitWithError, isPage, page } = require('./page');
 
 require('./globals');
 
-/** A script that leaves the document alone pays for no DOM, and gets no tasks for its events. */
+/** If the script never uses the document, the DOM is not loaded and no tasks are queued for its events. */
 function runLoneScript() {
   try {
     require('native:modules').runScript(realm.scriptName, realm.scriptSource());

@@ -1,4 +1,4 @@
-// The state of the page. It is apart from the DOM, which a script that never uses it does not load.
+// The state of the page. It is kept out of dom/, so that a script that never uses the DOM does not load it.
 
 const realm = require('native:realm');
 

@@ -1,4 +1,4 @@
-// scheduler.postTask and scheduler.yield. The order among their tasks is the loop's business.
+// scheduler.postTask and scheduler.yield. The loop decides the order of their tasks.
 
 const browser = require('native:browser');
 const { AbortSignal } = require('../web/abort');
@@ -25,7 +25,7 @@ function readOptions(options) {
 }
 
 /**
- * Posts a task that follows the signal until `work` is over.
+ * Posts a task that obeys the signal's aborts and priority changes until `work` has run.
  * @param {import('./task-context').Context} context
  * @param {(reason: unknown) => void} reject
  * @param {(task: () => void, priority: Priority) => number} post

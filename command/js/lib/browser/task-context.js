@@ -17,7 +17,7 @@ let context;
 /** A context lasts until the next is entered, or the checkpoint ends. */
 let enteredAt = -1;
 let isTracking = false;
-/** Whoever reads `constructor` now, no reaction follows. */
+/** Set during calls that read `constructor` without adding a reaction for the script. */
 let isInMethod = false;
 
 const currentContext = () => (enteredAt === countCheckpoints() ? context : undefined);
@@ -28,7 +28,7 @@ function enterContext(entered) {
   enteredAt = countCheckpoints();
 }
 
-/** A job that brings back the present context. `explain` knows it by its name, and hides it. */
+/** Makes a job that restores the current context. `explain` recognises the job by its name, and hides it. */
 function makeRestorer() {
   const kept = currentContext();
   return function restoreSchedulerContext() {

@@ -6,7 +6,7 @@ const { defineInterface, invalidThis } = require('../web/interface');
 
 /** @typedef {import('native:browser').Priority} Priority */
 /** @typedef {{ abort(): void, move(priority: Priority): void }} Waiter */
-/** @typedef {{ priority: Priority, isChanging?: boolean, followers: any[], source?: any }} State */
+/** @typedef {{ priority: Priority, isChanging?: boolean, dependents: any[], source?: any }} State */
 
 const { DOMException } = /** @type {any} */ (globalThis);
 
@@ -31,8 +31,8 @@ function stateOf(signal) {
 
 /** @type {(signal: object, priority: Priority, source?: object) => any} */
 function makeTaskSignal(signal, priority, source) {
-  states.set(signal, { priority, followers: [], source });
-  if (source) stateOf(source).followers.push(signal);
+  states.set(signal, { priority, dependents: [], source });
+  if (source) stateOf(source).dependents.push(signal);
   return Object.setPrototypeOf(signal, TaskSignal.prototype);
 }
 
@@ -47,7 +47,7 @@ function changePriority(signal, priority) {
   Object.assign(state, { priority, isChanging: true });
   for (const waiter of waiters.get(signal) ?? []) waiter.move(priority);
   signal.dispatchEvent(trusted(new TaskPriorityChangeEvent('prioritychange', { previousPriority })));
-  for (const follower of state.followers) changePriority(follower, priority);
+  for (const dependent of state.dependents) changePriority(dependent, priority);
   state.isChanging = false;
 }
 
@@ -76,10 +76,10 @@ class TaskSignal extends AbortSignal {
   /** @type {(signals: unknown, options?: any) => any} */
   static any(signals, options = undefined) {
     const { priority = 'user-visible' } = options ?? {};
-    const leader = states.get(priority);
+    const sourceState = states.get(priority);
     const signal = AbortSignal.any(signals);
-    if (!leader) return makeTaskSignal(signal, toPriority(priority));
-    return makeTaskSignal(signal, leader.priority, leader.source ?? priority);
+    if (!sourceState) return makeTaskSignal(signal, toPriority(priority));
+    return makeTaskSignal(signal, sourceState.priority, sourceState.source ?? priority);
   }
 }
 
@@ -109,7 +109,7 @@ Object.defineProperty(AbortSignal.prototype, beforeAbortEvent, {
   },
 });
 
-/** @type {(signal: object, waiter: Waiter) => () => void} Gives the way to stop waiting. */
+/** @type {(signal: object, waiter: Waiter) => () => void} Returns a function that stops waiting. */
 function waitOn(signal, waiter) {
   const all = waiters.get(signal) ?? new Set();
   waiters.set(signal, all.add(waiter));

@@ -1,4 +1,4 @@
-// setTimeout, setInterval and queueMicrotask. Nesting and the clamp are the loop's business.
+// setTimeout, setInterval and queueMicrotask. The loop tracks nesting and applies the 4 ms clamp.
 
 const browser = require('native:browser');
 const schedule = require('native:schedule');
@@ -12,7 +12,7 @@ const timers = new Handles();
 /** @param {any} delay Web IDL's `long`, which wraps around. */
 const toDelay = (delay) => Math.max(0, +delay | 0);
 
-/** @type {(handler: unknown, count: number) => Function} What is no function is the text of a script. */
+/** @type {(handler: unknown, count: number) => Function} A handler that is not a function is evaluated as code. */
 function toCallback(handler, count) {
   if (count === 0) throw new TypeError('A timer needs a handler: 1 argument required, but only 0 present.');
   if (typeof handler === 'function') return handler;

@@ -38,7 +38,7 @@ function importScripts(...urls) {
   const failure = "Failed to execute 'importScripts' on 'WorkerGlobalScope'";
   for (const href of urls.map((url) => scripts().resolve(url, failure))) {
     const script = scripts().load(href);
-    if ('fault' in script) throw new DOMException(`${failure}: ${script.fault}`, 'NetworkError');
+    if ('problem' in script) throw new DOMException(`${failure}: ${script.problem}`, 'NetworkError');
     runScript(script.name, script.source);
   }
 }
@@ -59,7 +59,7 @@ setErrorReporter((/** @type {any} */ { error, ...details }) => {
 });
 
 function main() {
-  // A message is a task, so none comes before the script and its microtasks are done.
+  // A message is a task, so none arrives until the script and its microtasks have run.
   native.start(owner, (data, ports) => receive(globalThis, data, ports));
   runScript(realm.scriptName, realm.scriptSource());
 }

@@ -25,8 +25,8 @@ function comparison(name, holds, operator = name) {
   /** @param {unknown[]} args */
   const compare = (...args) => {
     if (args.length < 2) {
-      const complaint = 'The "actual" and "expected" arguments must be specified';
-      throw errors().nodeError(TypeError, 'ERR_MISSING_ARGS', complaint);
+      const text = 'The "actual" and "expected" arguments must be specified';
+      throw errors().nodeError(TypeError, 'ERR_MISSING_ARGS', text);
     }
     const [actual, expected, message] = args;
     if (!holds(actual, expected)) throw failure({ actual, expected, operator, message });
@@ -41,12 +41,12 @@ const deeply = (mode) => (a, b) => require('./internal/assert/equality').isDeepE
 /** @type {(relation: Relation) => Relation} */
 const not = (relation) => (a, b) => !relation(a, b);
 
-/** @type {(operator: string, wanted: boolean, complaint: string) => (...args: any[]) => void} */
-const matcher = (operator, wanted, complaint) => (actual, expected, message) => {
+/** @type {(operator: string, wanted: boolean, text: string) => (...args: any[]) => void} */
+const matcher = (operator, wanted, text) => (actual, expected, message) => {
   if (classOf(expected) !== 'RegExp') throw errors().invalidArgType('regexp', 'RegExp', expected);
   if (typeof actual === 'string' && expected.test(actual) === wanted) return;
   throw failure({ actual, expected, operator, message }, typeof actual === 'string'
-    ? `The input ${complaint} the regular expression ${inspect(expected)}. Input:\n\n${inspect(actual)}\n`
+    ? `The input ${text} the regular expression ${inspect(expected)}. Input:\n\n${inspect(actual)}\n`
     : `The "string" argument must be of type string. Received type ${typeof actual} (${inspect(actual)})`);
 };
 

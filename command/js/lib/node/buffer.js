@@ -1,4 +1,4 @@
-// Buffer: how one is made. Its methods are in internal/buffer.
+// Buffer's constructor and static methods. Its methods are in internal/buffer.
 
 const native = require('native:bytes');
 const { bytesOf, codecFor, findCodec, isArrayBuffer, utf8 } = require('../shared/codecs');

@@ -1,14 +1,14 @@
 // The global console. The methods that scripts seldom call load on first use.
 
-/** @import { Outlet } from '../shared/console/methods' */
+/** @import { Output } from '../shared/console/methods' */
 
 const { isTerminal } = require('native:realm');
 const { createConsole } = require('../shared/console/methods');
 const { defineLazy } = require('../shared/lazy');
 const { print } = require('./internal/output');
 
-/** @type {(write: (text: string) => void, options: object | undefined, isOnTerminal: boolean) => Outlet} */
-const makeOutlet = (write, options, isOnTerminal) => ({
+/** @type {(write: (text: string) => void, options: object | undefined, isOnTerminal: boolean) => Output} */
+const makeOutput = (write, options, isOnTerminal) => ({
   write,
   options,
   canClear: () => isOnTerminal && require('./process').env.TERM !== 'dumb',
@@ -16,15 +16,15 @@ const makeOutlet = (write, options, isOnTerminal) => ({
 });
 
 /** @param {1 | 2} fd */
-function standardOutlet(fd) {
+function standardOutput(fd) {
   const isOnTerminal = isTerminal(fd);
   const wantsColors = isOnTerminal && require('./internal/util/style-text').terminalHasColors();
-  return makeOutlet((text) => print(fd, text), wantsColors ? { colors: true } : undefined, isOnTerminal);
+  return makeOutput((text) => print(fd, text), wantsColors ? { colors: true } : undefined, isOnTerminal);
 }
 
-module.exports = createConsole({}, standardOutlet(1), standardOutlet(2));
+module.exports = createConsole({}, standardOutput(1), standardOutput(2));
 defineLazy(module.exports, {
-  Console: () => require('./internal/console-class').makeConsoleClass(module.exports, makeOutlet),
+  Console: () => require('./internal/console-class').makeConsoleClass(module.exports, makeOutput),
 });
 defineLazy(module.exports, {
   _stdout: () => require('./process').stdout,

@@ -1,4 +1,4 @@
-// EventEmitter. Every script loads this, as `process` is one, so all but the core is in internal/events.
+// EventEmitter. `process` is one, so most scripts load this file. All but the core is in internal/events.
 
 const { defineLazy } = require('../shared/lazy');
 
@@ -10,7 +10,7 @@ const captures = Symbol('kCapture');
 let defaultMaxListeners = 10;
 
 const validate = () => require('../shared/validate');
-const trouble = () => require('./internal/events/errors');
+const emitterErrors = () => require('./internal/events/errors');
 const statics = () => require('./internal/events/statics');
 
 /**
@@ -25,7 +25,7 @@ module.exports = EventEmitter;
 
 // Packages read `_events`, so it has Node's shape: by name, one function or an array of several.
 /** @param {any} emitter */
-function forgetAll(emitter) {
+function clearEvents(emitter) {
   emitter._events = Object.create(null);
   emitter._eventsCount = 0;
 }
@@ -37,15 +37,15 @@ function listenersOf(emitter, name) {
 }
 
 /** @type {(emitter: any, name: Name) => void} */
-function forget(emitter, name) {
-  if (--emitter._eventsCount === 0) forgetAll(emitter);
+function deleteEvent(emitter, name) {
+  if (--emitter._eventsCount === 0) clearEvents(emitter);
   else delete emitter._events[name];
 }
 
 /** @type {(emitter: any, name: Name, listener: Listener, atFront: boolean) => any} */
 function add(emitter, name, listener, atFront) {
   if (typeof listener !== 'function') validate().validateFunction(listener, 'listener');
-  if (emitter._events === undefined) forgetAll(emitter);
+  if (emitter._events === undefined) clearEvents(emitter);
   if (emitter._events.newListener !== undefined) emitter.emit('newListener', name, listener.listener ?? listener);
 
   let entry = emitter._events[name];
@@ -61,7 +61,7 @@ function add(emitter, name, listener, atFront) {
   const limit = emitter._maxListeners ?? defaultMaxListeners;
   if (limit > 0 && entry.length > limit && !entry.warned) {
     entry.warned = true;
-    trouble().warnOfLeak(emitter, name, entry.length, limit);
+    emitterErrors().warnOfLeak(emitter, name, entry.length, limit);
   }
   return emitter;
 }
@@ -69,11 +69,11 @@ function add(emitter, name, listener, atFront) {
 /** @type {(emitter: any, name: Name, listener: Listener) => Listener} */
 function onlyOnce(emitter, name, listener) {
   validate().validateFunction(listener, 'listener');
-  let spent = false;
+  let hasFired = false;
   /** @param {unknown[]} args */
   const onceWrapper = (...args) => {
-    if (spent) return undefined;
-    spent = true;
+    if (hasFired) return undefined;
+    hasFired = true;
     emitter.removeListener(name, onceWrapper);
     return listener.apply(emitter, args);
   };
@@ -101,19 +101,19 @@ const members = {
     const table = this._events;
     if (name === 'error') {
       if (table?.[errorMonitor] !== undefined) this.emit(errorMonitor, ...args);
-      if (table?.error === undefined) throw trouble().unheardError(args[0]);
+      if (table?.error === undefined) throw emitterErrors().unhandledError(args[0]);
     }
     const entry = table?.[name];
     if (entry === undefined) return false;
     if (typeof entry === 'function') {
       const result = entry.apply(this, args);
-      if (result !== undefined && this[captures]) trouble().captureRejection(this, captures, result, name, args);
+      if (result !== undefined && this[captures]) emitterErrors().captureRejection(this, captures, result, name, args);
       return true;
     }
     const listeners = entry.slice();
     for (let index = 0; index < listeners.length; index++) {
       const result = listeners[index].apply(this, args);
-      if (result !== undefined && this[captures]) trouble().captureRejection(this, captures, result, name, args);
+      if (result !== undefined && this[captures]) emitterErrors().captureRejection(this, captures, result, name, args);
     }
     return true;
   },
@@ -143,7 +143,7 @@ const members = {
     if (entry === undefined) return this;
     if (typeof entry === 'function') {
       if (entry !== listener && entry.listener !== listener) return this;
-      forget(this, name);
+      deleteEvent(this, name);
       if (table.removeListener !== undefined) this.emit('removeListener', name, entry.listener ?? listener);
       return this;
     }
@@ -163,11 +163,11 @@ const members = {
         const others = Reflect.ownKeys(this._events).filter((each) => each !== 'removeListener');
         for (const each of [...others, 'removeListener']) this.removeAllListeners(each);
       }
-      forgetAll(this);
+      clearEvents(this);
     } else if (isWatched) {
       for (const listener of listenersOf(this, name).reverse()) this.removeListener(name, listener);
     } else if (this._events[name] !== undefined) {
-      forget(this, name);
+      deleteEvent(this, name);
     }
     return this;
   },
@@ -204,7 +204,7 @@ Object.assign(EventEmitter, {
   captureRejectionSymbol: Symbol.for('nodejs.rejection'),
   /** @type {(this: any, options?: { captureRejections?: boolean }) => void} */
   init(options) {
-    if (this._events === undefined || this._events === Object.getPrototypeOf(this)._events) forgetAll(this);
+    if (this._events === undefined || this._events === Object.getPrototypeOf(this)._events) clearEvents(this);
     this._maxListeners ||= undefined;
     const asked = options?.captureRejections;
     if (asked) validate().validateBoolean(asked, 'options.captureRejections');

@@ -22,11 +22,11 @@ const createServer = (options, onConnection) => new Server(options, onConnection
 module.exports = {
   Server, Socket, Stream: Socket, connect, createConnection: connect, createServer, isIP, isIPv4, isIPv6,
   _normalizeArgs: toOptions,
-  getDefaultAutoSelectFamily: () => defaults.triesAll,
+  getDefaultAutoSelectFamily: () => defaults.autoSelectFamily,
   /** @param {boolean} value */
   setDefaultAutoSelectFamily(value) {
     validateBoolean(value, 'value');
-    defaults.triesAll = value;
+    defaults.autoSelectFamily = value;
   },
   getDefaultAutoSelectFamilyAttemptTimeout: () => defaults.attemptTimeout,
   /** @param {number} value */

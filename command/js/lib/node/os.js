@@ -1,4 +1,4 @@
-// node:os: what scripts ask in order to find their way about.
+// node:os: the platform, the usual folders and the constants.
 
 const { defineLazy } = require('../shared/lazy');
 const { declareMissing, unsupported } = require('../shared/unsupported');

@@ -1,4 +1,4 @@
-// Many scripts want only `performance.now`, so the rest is in internal/perf.
+// node:perf_hooks. Many scripts want only `performance.now`, so the rest loads on first use.
 
 const { now } = require('native:realm');
 const { defineLazy } = require('../shared/lazy');

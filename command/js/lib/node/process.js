@@ -17,7 +17,7 @@ const NODE_NAMES = { macos: 'darwin', x86_64: 'x64', aarch64: 'arm64', x86: 'ia3
 const process = new (class process extends EventEmitter {})();
 module.exports = process;
 
-const surroundings = () => require('./internal/process/environment');
+const environment = () => require('./internal/process/environment');
 const resources = () => require('./internal/process/resources');
 const signals = () => require('./internal/process/signals');
 const warnings = () => require('./internal/process/warnings');
@@ -50,15 +50,15 @@ Object.assign(process, {
 
 defineLazy(process, {
   execPath: native.executable,
-  argv: () => surroundings().makeArgv(),
-  env: () => surroundings().makeEnv(),
-  cwd: () => surroundings().cwd,
-  chdir: () => surroundings().chdir,
-  umask: () => surroundings().umask,
-  // How Node was built, of which nothing applies.
+  argv: () => environment().makeArgv(),
+  env: () => environment().makeEnv(),
+  cwd: () => environment().cwd,
+  chdir: () => environment().chdir,
+  umask: () => environment().umask,
+  // On Node this holds build settings, none of which apply here.
   config: () => ({ target_defaults: {}, variables: {} }),
-  hrtime: () => surroundings().hrtime,
-  features: () => surroundings().features,
+  hrtime: () => environment().hrtime,
+  features: () => environment().features,
   memoryUsage: () => resources().memoryUsage,
   getActiveResourcesInfo: () => resources().getActiveResourcesInfo,
   ref: () => resources().ref,

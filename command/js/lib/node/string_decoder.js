@@ -3,7 +3,7 @@
 const { bytesOf, codecFor, continuesUtf8 } = require('../shared/codecs');
 
 const NOTHING = new Uint8Array();
-const held = Symbol('held');
+const PENDING_BYTES = Symbol('held');
 
 /** @param {number} lead */
 const utf8Size = (lead) => (lead >= 0xf8 ? 1 : lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc0 ? 2 : 1);
@@ -33,7 +33,7 @@ const UNFINISHED = {
  */
 const StringDecoder = function StringDecoder(/** @type {unknown} */ encoding) {
   this.encoding = codecFor(encoding === null || encoding === '' ? undefined : encoding).name;
-  Object.defineProperty(this, held, { value: NOTHING, writable: true });
+  Object.defineProperty(this, PENDING_BYTES, { value: NOTHING, writable: true });
 };
 
 /** @param {unknown} chunk */
@@ -43,23 +43,23 @@ StringDecoder.prototype.write = function write(chunk) {
     throw require('../shared/errors').invalidArgType('buf', ['Buffer', 'TypedArray', 'DataView'], chunk);
   }
   let bytes = /** @type {Uint8Array} */ (bytesOf(chunk));
-  if (this[held].length > 0) {
-    const joined = new Uint8Array(this[held].length + bytes.length);
-    joined.set(this[held]);
-    joined.set(bytes, this[held].length);
+  if (this[PENDING_BYTES].length > 0) {
+    const joined = new Uint8Array(this[PENDING_BYTES].length + bytes.length);
+    joined.set(this[PENDING_BYTES]);
+    joined.set(bytes, this[PENDING_BYTES].length);
     bytes = joined;
   }
   const whole = bytes.length - (UNFINISHED[this.encoding]?.(bytes) ?? 0);
   const isAll = whole === bytes.length;
-  this[held] = isAll ? NOTHING : new Uint8Array(bytes.subarray(whole));
+  this[PENDING_BYTES] = isAll ? NOTHING : new Uint8Array(bytes.subarray(whole));
   return codecFor(this.encoding).decode(isAll ? bytes : bytes.subarray(0, whole));
 };
 
 /** @param {unknown} [chunk] */
 StringDecoder.prototype.end = function end(chunk) {
   const text = chunk === undefined ? '' : this.write(chunk);
-  const rest = this[held];
-  this[held] = NOTHING;
+  const rest = this[PENDING_BYTES];
+  this[PENDING_BYTES] = NOTHING;
   return text + codecFor(this.encoding).decode(rest);
 };
 

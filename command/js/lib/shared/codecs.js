@@ -48,10 +48,10 @@ const utf16le = codec('utf16le', {
  */
 function readBase64(text) {
   try {
-    return exactly(fromBase64(text));
+    return toExactBuffer(fromBase64(text));
   } catch {
     const digits = text.split('=', 1)[0].replaceAll('-', '+').replaceAll('_', '/').replace(/[^A-Za-z\d+/]/g, '');
-    return exactly(fromBase64(digits.length % 4 === 1 ? digits.slice(0, -1) : digits));
+    return toExactBuffer(fromBase64(digits.length % 4 === 1 ? digits.slice(0, -1) : digits));
   }
 }
 
@@ -61,15 +61,15 @@ function readBase64(text) {
  */
 function readHex(text) {
   try {
-    return exactly(fromHex(text));
+    return toExactBuffer(fromHex(text));
   } catch {
     const digits = `${text} `.search(/[^\da-f]/i);
-    return exactly(fromHex(text.slice(0, digits - (digits % 2))));
+    return toExactBuffer(fromHex(text.slice(0, digits - (digits % 2))));
   }
 }
 
 /** @type {(bytes: Uint8Array<ArrayBuffer>) => ArrayBuffer} */
-const exactly = ({ buffer, length }) => (buffer.byteLength === length ? buffer : buffer.slice(0, length));
+const toExactBuffer = ({ buffer, length }) => (buffer.byteLength === length ? buffer : buffer.slice(0, length));
 
 /** @param {string} text */
 const base64Length = (text) =>

@@ -2,10 +2,10 @@
 
 const { isTypeScript, read, sourceOf } = require('native:modules');
 
-/** A minified line is cut to this many characters around the fault. */
+/** A minified line is cut to this many characters around the error. */
 const EXCERPT_WIDTH = 160;
 
-/** @param {string} stack Gives its innermost place in the script's own code. */
+/** @param {string} stack Returns its innermost position in the script's own code. */
 function placeOf(stack) {
   for (const [, file, line, column] of stack.matchAll(/^ +at (?:.*? \((?=.*\)$))?(.+?):(\d+):(\d+)\)?$/gm)) {
     const text = sourceOf(file)?.split(/\r\n|[\n\r]/)[Number(line) - 1];
@@ -25,8 +25,8 @@ function excerpt(stack) {
   return `${file}:${line}\n${text.slice(start, start + EXCERPT_WIDTH)}\n${indent}^\n\n`;
 }
 
-/** By host: the globals that only the other one has, and what to do about it. */
-const ELSEWHERE = {
+/** For each host, the globals that only the other host has, and the advice to print. */
+const OTHER_HOST_GLOBALS = {
   node: {
     names: `window self document location requestAnimationFrame cancelAnimationFrame requestIdleCallback
       cancelIdleCallback scheduler TaskController TaskSignal MutationObserver addEventListener removeEventListener
@@ -39,8 +39,8 @@ const ELSEWHERE = {
   },
 };
 
-/** @param {Error} error Gives what pasting did to the code, if that may be the cause. */
-function pasteDamage(error) {
+/** @param {Error} error Returns a hint if damage from copying and pasting may have caused it. */
+function pasteHint(error) {
   const { damageIn, fenceIn } = require('./paste-hints');
   const jsonFile = error.cause instanceof SyntaxError && /^(\/.*?\.json): /.exec(error.message)?.[1];
   if (jsonFile) {
@@ -51,14 +51,14 @@ function pasteDamage(error) {
   if (!place) return undefined;
   const fence = () => fenceIn(sourceOf(place.file) ?? '');
   if (error instanceof SyntaxError) return damageIn(place.text, place.line) ?? fence();
-  // These parse: `a &lt; b` as `a & lt; b`, a joiner as part of a name, and a fence as a tagged template.
+  // Some damage still parses: `a &lt; b` as `a & lt; b`, a joiner as part of a name, and a fence as a tagged template.
   const isOddName = error instanceof ReferenceError && /^'?(lt|gt|amp|nbsp)\b|\u200c|\u200d/.test(error.message);
   if (isOddName) return damageIn(place.text, place.line);
   return error instanceof TypeError && error.message.endsWith('not a function') ? fence() : undefined;
 }
 
-/** @param {SyntaxError} error Gives the whole report, if the fault is that the file has types. */
-function typeScriptRefusal(error) {
+/** @param {SyntaxError} error Returns the whole report if the cause is that the file is TypeScript. */
+function typeScriptReport(error) {
   const place = placeOf(`${error.stack}`);
   if (!place || !isTypeScript(sourceOf(place.file) ?? '')) return undefined;
   const advice = 'which is not supported: compile it to JavaScript first';
@@ -67,27 +67,27 @@ function typeScriptRefusal(error) {
 
 /** @type {(thrown: unknown, host: 'node' | 'browser') => string} */
 function hint(thrown, host) {
-  const damage = thrown instanceof Error && pasteDamage(thrown);
+  const damage = thrown instanceof Error && pasteHint(thrown);
   if (damage) return `\nhint: ${damage}\n`;
   const name = thrown instanceof ReferenceError && /^'?(\w+)'? is not defined$/.exec(thrown.message)?.[1];
-  const { names, advice } = ELSEWHERE[host];
+  const { names, advice } = OTHER_HOST_GLOBALS[host];
   return name && names.split(/\s+/).includes(name) ? `\nhint: ${name} ${advice}\n` : '';
 }
 
 /**
  * @param {any} thrown
  * @param {'node' | 'browser'} [host]
- * @param {string} [lead] What to put before the error.
+ * @param {string} [prefix] What to put before the error.
  */
-function describe(thrown, host = 'node', lead = '') {
+function describe(thrown, host = 'node', prefix = '') {
   try {
-    const refusal = thrown instanceof SyntaxError && typeScriptRefusal(thrown);
-    if (refusal) return refusal;
+    const report = thrown instanceof SyntaxError && typeScriptReport(thrown);
+    if (report) return report;
     if (thrown?.code === 'ERR_PHASELOOP_UNREADABLE') return `phaseloop: ${thrown.message}\n`;
     const { inspect } = require('./inspect');
     const shown = typeof thrown === 'string' ? thrown : inspect(thrown, { customInspect: false });
-    if (typeof thrown?.stack !== 'string') return `${lead || 'Uncaught '}${shown}\n`;
-    return `${excerpt(thrown.stack)}${lead}${shown}\n${hint(thrown, host)}`;
+    if (typeof thrown?.stack !== 'string') return `${prefix || 'Uncaught '}${shown}\n`;
+    return `${excerpt(thrown.stack)}${prefix}${shown}\n${hint(thrown, host)}`;
   } catch {
     return 'Uncaught exception, and showing it threw another\n';
   }

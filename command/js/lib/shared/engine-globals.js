@@ -5,10 +5,10 @@ const realm = require('native:realm');
 realm.setStackFormatter(Error);
 if (realm.isSimulated) require('./simulated');
 
-const enginesAny = Promise.any;
+const nativeAny = Promise.any;
 Object.assign(Promise, {
   /** @param {unknown} iterable */
   any(iterable) {
-    return require('./promise-any').callWithMessage(enginesAny, this, iterable);
+    return require('./promise-any').callWithMessage(nativeAny, this, iterable);
   },
 });

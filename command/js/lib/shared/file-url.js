@@ -1,4 +1,4 @@
-// Between absolute paths and `file:` URLs, as strings.
+// Converts between absolute paths and `file:` URLs, as strings.
 
 /** @param {string} character */
 const escape = (character) => (character === '~' ? '%7E' : encodeURIComponent(character));

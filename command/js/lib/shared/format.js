@@ -14,7 +14,7 @@ function show(value, options) {
 const number = (value, options) => show(value, options && { ...options, colors: false });
 
 /** @param {any} object */
-function hasScriptsConversion(object) {
+function hasCustomToString(object) {
   const { isLanguagePrototype } = require('./inspect/properties');
   return ['toString', Symbol.toPrimitive].some((key) => {
     if (typeof object[key] !== 'function') return false;
@@ -28,7 +28,7 @@ function hasScriptsConversion(object) {
 const PLACEHOLDERS = {
   s(value, options) {
     if (typeof value === 'number' || typeof value === 'bigint') return number(value, options);
-    if (typeof value !== 'object' || value === null || hasScriptsConversion(value)) return String(value);
+    if (typeof value !== 'object' || value === null || hasCustomToString(value)) return String(value);
     return inspect(value, { ...options, depth: 0, colors: false, compact: 3 });
   },
   d: (value, options) =>

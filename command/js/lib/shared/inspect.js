@@ -29,7 +29,7 @@ function isInstance(value, Class) {
 function classNameOf(value, options) {
   for (let holder = value; holder !== null; holder = Object.getPrototypeOf(holder)) {
     const own = Object.getOwnPropertyDescriptor(holder, 'constructor');
-    // The browser host may have put a getter there: see browser/task-context.js.
+    // The browser host may have made `Promise.prototype.constructor` a getter: see browser/task-context.js.
     const Class = own?.get && holder === Promise.prototype ? Promise : own?.value;
     if (typeof Class === 'function' && Class.name !== '' && isInstance(value, Class)) return String(Class.name);
   }

@@ -1,4 +1,4 @@
-// Keeps a script that `explain` has instrumented from seeing what was added to its source.
+// Hides from a script the code that `explain` inserted into its source.
 
 const { apply, getOwnPropertyDescriptor } = Reflect;
 const { toString } = Function.prototype;

@@ -1,4 +1,4 @@
-// What a web page or a word processor does to code that is copied from it.
+// Hints for code that was damaged by being copied from a web page or a word processor.
 
 /** @type {Record<string, string>} */
 const ENTITIES = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'", nbsp: ' ' };

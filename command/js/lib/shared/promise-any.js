@@ -3,14 +3,14 @@
 const MESSAGE = 'All promises were rejected';
 
 /**
- * The engine's own `any`, on a stand-in for the class that sees the rejection pass. It takes no extra turn.
+ * Calls the engine's `any` on a wrapper of the class, which adds the message. This takes no extra microtask.
  * @param {Function} any
  * @param {any} Class
  * @param {unknown} iterable
  */
 exports.callWithMessage = (any, Class, iterable) => {
   /** @param {(resolve: unknown, reject: (error: unknown) => void) => void} executor */
-  function StandIn(executor) {
+  function Wrapper(executor) {
     /** @type {(resolve: unknown, reject: (error: unknown) => void) => void} */
     const start = (resolve, reject) => executor(resolve, (error) => {
       if (error instanceof AggregateError && !Object.hasOwn(error, 'message')) {
@@ -20,6 +20,6 @@ exports.callWithMessage = (any, Class, iterable) => {
     });
     return new Class(start);
   }
-  StandIn.resolve = (/** @type {unknown} */ value) => Class.resolve(value);
-  return any.call(StandIn, iterable);
+  Wrapper.resolve = (/** @type {unknown} */ value) => Class.resolve(value);
+  return any.call(Wrapper, iterable);
 };

@@ -1,4 +1,4 @@
-// Fixes what the engine would take from outside a simulated run: the date and random numbers.
+// Makes the date and random numbers deterministic in a simulated run.
 
 const realm = require('native:realm');
 const { defineLazy } = require('./lazy');
@@ -36,7 +36,7 @@ defineLazy(globalThis, { Date: makeDate }, false);
 
 const LOADING_CODES = /^(ERR_PHASELOOP_(UNSUPPORTED|UNREADABLE)|(ERR_)?MODULE_NOT_FOUND|ERR_UNKNOWN_BUILTIN_MODULE)$/;
 
-/** @param {any} thrown What the script is dying of. */
+/** @param {any} thrown The uncaught error that ends the script. */
 exports.noteFatal = (thrown) => {
   const simulation = require('native:simulation');
   // The parser throws a RangeError for source that is nested too deeply.

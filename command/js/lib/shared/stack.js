@@ -8,7 +8,7 @@
  * @property {() => number} getColumnNumber
  */
 
-const OUR_FILES = 'phaseloop:';
+const BUILTIN_PREFIX = 'phaseloop:';
 const DEEPEST_SEARCH = 64;
 const { toString: heading } = Error.prototype;
 
@@ -28,11 +28,11 @@ function rewordLikeV8(error) {
   }
 }
 
-/** Asks `format` for the frames themselves. */
+/** While this is set, `format` returns the frames instead of text. */
 let wantsFrames = false;
 
 /** @param {Frame} frame */
-const isScripts = (frame) => frame.getFileName()?.startsWith(OUR_FILES) === false;
+const isScriptFrame = (frame) => frame.getFileName()?.startsWith(BUILTIN_PREFIX) === false;
 
 /** @type {(file: string, line: number, column: number) => number} */
 let originalColumn = (_file, _line, column) => column;
@@ -59,25 +59,25 @@ function formatFrame(frame) {
  */
 exports.format = (error, frames) => {
   if (wantsFrames) return frames;
-  // It asks again for whatever is thrown, and then ignores the answer.
+  // The engine calls this again for any value that is thrown, and ignores that result.
   if (Object(error) !== error || unread.has(error)) return '';
   rewordLikeV8(error);
-  const lines = frames.filter(isScripts).map(formatFrame).join('');
+  const lines = frames.filter(isScriptFrame).map(formatFrame).join('');
   unread.set(error, lines);
   return heading.call(error) + lines;
 };
 
-// As in Node, a stack gets its heading when it is first read, by when a constructor has set `name`.
+// As in Node, a stack gets its heading when it is first read, so it shows a `name` that a constructor has set.
 
 /** @type {WeakMap<object, string>} The frames of each stack that has been neither read nor set. */
 const unread = new WeakMap();
-const engines = /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(Error.prototype, 'stack'));
+const nativeStack = /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(Error.prototype, 'stack'));
 
 const lateStack = {
   /** @this {any} */
   get() {
     const lines = unread.get(this);
-    if (lines === undefined) return engines.get?.call(this);
+    if (lines === undefined) return nativeStack.get?.call(this);
     const stack = heading.call(this) + lines;
     lateStack.set.call(this, stack);
     return stack;
@@ -107,7 +107,7 @@ function scriptFrame() {
   try {
     wantsFrames = true;
     Object.assign(Error, { prepareStackTrace: exports.format, stackTraceLimit: DEEPEST_SEARCH });
-    return /** @type {Frame[]} */ (/** @type {unknown} */ (new Error().stack)).find(isScripts);
+    return /** @type {Frame[]} */ (/** @type {unknown} */ (new Error().stack)).find(isScriptFrame);
   } finally {
     wantsFrames = false;
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });

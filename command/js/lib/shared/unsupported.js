@@ -1,7 +1,7 @@
-// What Node has and phaseloop does not fails by name.
+// Placeholders for what Node or a browser has and phaseloop lacks. Using one throws an error that names it.
 
 /**
- * This runs at every start, and splitting by a pattern would be a tenth of that.
+ * This runs at every start, where splitting by a regular expression would take a tenth of the start-up time.
  * @param {string} text
  */
 const words = (text) => text.replaceAll('\n', ' ').split(' ').filter(Boolean);
@@ -28,7 +28,7 @@ function declareMissing(target, owner, names) {
 }
 
 /**
- * The same for what is not a function: reading it throws.
+ * Gives `target` properties that throw when read.
  * @type {typeof declareMissing}
  */
 function declareMissingValues(target, owner, names) {

@@ -7,7 +7,7 @@ const { eventRules } = require('../shared/platform');
 
 const { DOMException } = /** @type {any} */ (globalThis);
 const MAX_DELAY = 2 ** 32 - 1;
-const permit = Symbol('permit');
+const INTERNAL = Symbol('permit');
 
 /** A signal's method under this key is called once it is aborted, ahead of its listeners. */
 const beforeAbortEvent = Symbol('beforeAbortEvent');
@@ -19,8 +19,11 @@ const plainAbort = () => new DOMException(messages().aborted, 'AbortError');
 /** @type {(signal: AbortSignal, reason: unknown) => void} */
 let abort;
 
-/** The signals made from one by `any`. A long-lived source must not keep those that nobody can observe. */
-class Followers {
+/**
+ * The signals made from one by `any`. They are held weakly unless they have listeners, so a long-lived source does
+ * not leak.
+ */
+class DependentSignals {
   /** @type {WeakRef<AbortSignal>[]} */
   #all = [];
   #sweepAt = 16;
@@ -45,12 +48,12 @@ class AbortSignal extends EventTarget {
   #reason;
   /** @type {Set<AbortSignal> | undefined} For one made by `any`. No source is itself made by `any`. */
   #sources;
-  /** @type {Followers | undefined} */
-  #followers;
+  /** @type {DependentSignals | undefined} */
+  #dependents;
 
   /** @param {symbol} [key] */
   constructor(key = undefined) {
-    if (key !== permit) throw illegalConstructor();
+    if (key !== INTERNAL) throw illegalConstructor();
     super();
     listenersOf(this).limit = 0;
   }
@@ -75,7 +78,7 @@ class AbortSignal extends EventTarget {
 
   /** @param {unknown} [reason] */
   static abort(reason = plainAbort()) {
-    const signal = new AbortSignal(permit);
+    const signal = new AbortSignal(INTERNAL);
     signal.#mark(reason);
     return signal;
   }
@@ -83,7 +86,7 @@ class AbortSignal extends EventTarget {
   /** @param {number} delay */
   static timeout(delay) {
     require('../shared/validate').validateInteger(delay, 'delay', 0, MAX_DELAY);
-    const signal = new AbortSignal(permit);
+    const signal = new AbortSignal(INTERNAL);
     eventRules().startTimer(function abortOnTimeout() {
       abort(signal, new DOMException(messages().timedOut, 'TimeoutError'));
     }, delay);
@@ -99,13 +102,13 @@ class AbortSignal extends EventTarget {
       if (!isObject(each) || !(#aborted in each)) throw refuse(`signals[${index}] is not of type AbortSignal.`);
       return each;
     });
-    const signal = new AbortSignal(permit);
+    const signal = new AbortSignal(INTERNAL);
     const first = given.find((each) => each.#aborted);
     if (first) {
       signal.#mark(first.#reason);
     } else {
       signal.#sources = new Set(given.flatMap((each) => [...(each.#sources ?? [each])]));
-      for (const source of signal.#sources) (source.#followers ??= new Followers()).add(signal);
+      for (const source of signal.#sources) (source.#dependents ??= new DependentSignals()).add(signal);
     }
     return signal;
   }
@@ -114,25 +117,25 @@ class AbortSignal extends EventTarget {
   #mark(reason) {
     this.#aborted = true;
     this.#reason = reason;
-    for (const source of this.#sources ?? []) source.#followers?.kept.delete(this);
+    for (const source of this.#sources ?? []) source.#dependents?.kept.delete(this);
     this.#sources = undefined;
   }
 
   /** @param {string} type */
   [listenerAdded](type) {
     if (type !== 'abort') return;
-    for (const source of this.#sources ?? []) source.#followers?.kept.add(this);
+    for (const source of this.#sources ?? []) source.#dependents?.kept.add(this);
   }
 
   /** @type {(type: string, count: number) => void} */
   [listenerRemoved](type, count) {
     if (type !== 'abort' || count > 0) return;
-    for (const source of this.#sources ?? []) source.#followers?.kept.delete(this);
+    for (const source of this.#sources ?? []) source.#dependents?.kept.delete(this);
   }
 
   static {
     abort = (signal, reason) => {
-      const affected = [signal, ...(signal.#followers?.take() ?? [])].filter((each) => !each.#aborted);
+      const affected = [signal, ...(signal.#dependents?.take() ?? [])].filter((each) => !each.#aborted);
       // All are marked before any listener runs.
       for (const each of affected) each.#mark(reason);
       for (const each of affected) {
@@ -144,7 +147,7 @@ class AbortSignal extends EventTarget {
 }
 
 class AbortController {
-  #signal = new AbortSignal(permit);
+  #signal = new AbortSignal(INTERNAL);
 
   get signal() {
     return this.#signal;

@@ -7,7 +7,7 @@ const { eventRules } = require('../shared/platform');
 
 const errors = () => require('../shared/errors');
 
-/** @type {(value: any) => any} The `Listeners` of an EventTarget, and nothing for any other value. */
+/** @type {(value: any) => any} The `Listeners` of an EventTarget, or undefined for any other value. */
 let listenersOf;
 
 /** @type {Listeners | undefined} */
@@ -18,8 +18,8 @@ function makeGlobalATarget() {
   globalListeners = new Listeners(globalThis);
 }
 
-/** @param {unknown} target Nothing, in a bare call such as `addEventListener(…)`. */
-function own(target) {
+/** @param {unknown} target Undefined in a bare call such as `addEventListener(…)`. */
+function checkedListeners(target) {
   const listeners = listenersOf(target ?? globalThis);
   if (!listeners) throw invalidThis('EventTarget');
   return listeners;
@@ -60,9 +60,9 @@ class EventTarget {
 
   /** @type {(name: unknown, callback: unknown, options?: unknown) => void} */
   addEventListener(name, callback, options = undefined) {
-    const listeners = own(this);
+    const listeners = checkedListeners(this);
     if (arguments.length < 2) throw missingArguments('type', 'listener');
-    const { once, capture, passive, signal, [unstoppable]: resists, [takesValue]: raw } = toOptions(options);
+    const { once, capture, passive, signal, [unstoppable]: isUnstoppable, [takesValue]: raw } = toOptions(options);
     if (signal !== undefined) require('../shared/validate').validateAbortSignal(signal, 'options.signal');
     const type = toType(name);
     if (!isListener(callback)) {
@@ -72,7 +72,9 @@ class EventTarget {
     if (signal?.aborted || listeners.find(type, callback, Boolean(capture))) return;
 
     /** @type {Record<string, unknown>} */
-    const entry = { type, callback, capture: Boolean(capture), once, passive, unstoppable: resists, takesValue: raw };
+    const entry = {
+      type, callback, capture: Boolean(capture), once, passive, unstoppable: isUnstoppable, takesValue: raw,
+    };
     if (signal) {
       const remove = () => listeners.remove(entry);
       signal.addEventListener('abort', remove, { once: true, [unstoppable]: true });
@@ -83,7 +85,7 @@ class EventTarget {
 
   /** @type {(name: unknown, callback: unknown, options?: any) => void} */
   removeEventListener(name, callback, options = undefined) {
-    const listeners = own(this);
+    const listeners = checkedListeners(this);
     if (arguments.length < 2) throw missingArguments('type', 'listener');
     if (!isListener(callback)) return;
     const capture = eventRules().removesCapturing?.(options) ?? (options === true || Boolean(options?.capture));
@@ -93,7 +95,7 @@ class EventTarget {
 
   /** @param {unknown} event */
   dispatchEvent(event) {
-    own(this);
+    checkedListeners(this);
     if (arguments.length === 0) throw missingArguments('event');
     if (!isEvent(event)) throw errors().invalidArgType('event', 'Event', event);
     const state = stateOf(event);
@@ -114,10 +116,10 @@ defineInterface(EventTarget);
 function defineEventHandler(prototype, type) {
   Object.defineProperty(prototype, `on${type}`, {
     get() {
-      return own(this).handlers?.get(type)?.handler ?? null;
+      return checkedListeners(this).handlers?.get(type)?.handler ?? null;
     },
     set(handler) {
-      own(this).setHandler(type, handler);
+      checkedListeners(this).setHandler(type, handler);
     },
     enumerable: true,
     configurable: true,

@@ -2,12 +2,12 @@
 
 const { eventRules } = require('../shared/platform');
 
-/** A target's methods under these keys are told `(type, count)` when its listeners change. */
+/** A target's methods under these keys are called with `(type, count)` when its listeners change. */
 const listenerAdded = Symbol('listenerAdded');
 const listenerRemoved = Symbol('listenerRemoved');
 /** An option of `addEventListener`: `stopImmediatePropagation` does not skip this listener. */
 const unstoppable = Symbol('unstoppable');
-/** Another: this listener takes the value that was emitted, not an event. */
+/** An option of `addEventListener`: this listener takes the value that was emitted, not an event. */
 const takesValue = Symbol('takesValue');
 
 /**
@@ -19,7 +19,7 @@ const takesValue = Symbol('takesValue');
  * @property {boolean} [passive]
  * @property {boolean} [unstoppable]
  * @property {boolean} [takesValue]
- * @property {boolean} [isRemoved] For a dispatch that has already picked it.
+ * @property {boolean} [isRemoved] Lets a dispatch that is in progress skip it.
  * @property {boolean} [isVacant] Only holds the place of an `onxxx` handler.
  * @property {() => void} [cleanUp]
  */
@@ -32,7 +32,7 @@ class Listeners {
   byType = new Map();
   /** @type {Map<string, { entry: Entry, handler: any }> | undefined} The `onxxx` handlers. */
   handlers;
-  /** @type {number | undefined} How many of one type are taken for a leak. */
+  /** @type {number | undefined} More listeners of one type than this cause a leak warning. */
   limit;
   warned = false;
   #target;

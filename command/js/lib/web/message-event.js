@@ -23,7 +23,7 @@ function toPorts(ports) {
 }
 
 /**
- * For a host, whose values need no checks.
+ * Creates an event for a host, skipping the constructor's checks.
  * @type {(type: string, data: unknown, ports?: object[], source?: object | null, origin?: string) => MessageEvent}
  */
 let createMessageEvent;

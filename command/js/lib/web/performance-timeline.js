@@ -1,4 +1,4 @@
-// Marks and measures.
+// The performance timeline: marks and measures.
 
 const { now } = require('native:realm');
 const { defineInterface, illegalConstructor, isObject, missingArguments } = require('./interface');
@@ -6,7 +6,7 @@ const { nodeError } = require('../shared/errors');
 const { validateNumber, validateObject, validateString } = require('../shared/validate');
 
 const { DOMException } = /** @type {any} */ (globalThis);
-const permit = Symbol('permit');
+const INTERNAL = Symbol('permit');
 
 /** @type {PerformanceEntry[]} */
 let entries = [];
@@ -23,7 +23,7 @@ class PerformanceEntry {
    * @param {Fields} fields
    */
   constructor(key, fields) {
-    if (key !== permit) throw illegalConstructor();
+    if (key !== INTERNAL) throw illegalConstructor();
     const { detail = null } = fields;
     const copy = isObject(detail) ? require('./structured-clone').structuredClone(detail) : detail;
     this.#fields = { ...fields, detail: copy };
@@ -49,7 +49,7 @@ class PerformanceMark extends PerformanceEntry {
     if (arguments.length === 0) throw missingArguments('name');
     if (options !== undefined && options !== null) validateObject(options, 'options');
     const startTime = checkTime(options?.startTime ?? now(), 'startTime');
-    super(permit, { name: `${name}`, entryType: 'mark', startTime, duration: 0, detail: options?.detail });
+    super(INTERNAL, { name: `${name}`, entryType: 'mark', startTime, duration: 0, detail: options?.detail });
   }
 }
 
@@ -99,7 +99,7 @@ function measure(name, startOrOptions, endMark) {
   const end = timeOf(endMark ?? options.end) ?? (length === undefined ? now() : (start ?? 0) + length);
   const startTime = start ?? (length === undefined ? 0 : end - length);
   const fields = { name, entryType: 'measure', startTime, duration: end - startTime, detail: options.detail };
-  const entry = new PerformanceMeasure(permit, fields);
+  const entry = new PerformanceMeasure(INTERNAL, fields);
   entries.push(entry);
   return entry;
 }

@@ -7,8 +7,8 @@ const { serialize } = require('./clone/serialize');
 /** @type {(code: string, message: string) => Error} */
 const typeError = (code, message) => Object.assign(new TypeError(message), { code });
 
-/** @param {string} fault */
-const badOptions = (fault) => typeError('ERR_INVALID_ARG_TYPE', `Failed to execute 'structuredClone': ${fault}`);
+/** @param {string} problem */
+const badOptions = (problem) => typeError('ERR_INVALID_ARG_TYPE', `Failed to execute 'structuredClone': ${problem}`);
 
 /** @param {any} options */
 function transferListOf(options) {

@@ -7,7 +7,7 @@ const {
 const { liveNodes } = require('./lists');
 const { Node } = require('./node');
 const { clone, insert, replaceAll, tree } = require('./tree');
-const { finish, itemOf, wrap } = require('./wrappers');
+const { defineDomInterface, itemOf, wrap } = require('./wrappers');
 
 const topElement = () => childrenOf(root).find(isElement);
 /** @param {string} name */
@@ -58,7 +58,7 @@ class Document extends Node {
     return liveNodes(() => elementsBelow(root).filter(({ attributes }) => attributes.get('name') === `${name}`));
   }
 }
-finish(Document, `adoptNode adoptedStyleSheets all baseURI characterSet close compatMode contentType cookie
+defineDomInterface(Document, `adoptNode adoptedStyleSheets all baseURI characterSet close compatMode contentType cookie
   createAttribute createEvent createNodeIterator createRange createTreeWalker documentURI domain elementFromPoint
   elementsFromPoint evaluate execCommand exitFullscreen fonts forms fullscreenElement getAnimations getSelection images
   implementation lastModified links location open referrer scripts scrollingElement startViewTransition styleSheets

@@ -4,7 +4,7 @@ const { HTML, domError, nearest, newText, root } = require('./item');
 const { classListOf, datasetOf } = require('./lists');
 const { Node } = require('./node');
 const { insert, replace, replaceAll, setAttribute } = require('./tree');
-const { finish, itemOf, wrap } = require('./wrappers');
+const { defineDomInterface, itemOf, wrap } = require('./wrappers');
 
 /** @typedef {import('./item').Item} Item */
 
@@ -13,8 +13,11 @@ const markup = () => require('./markup');
 /** @type {(element: unknown, name: unknown) => string} */
 const keyOf = (element, name) => (itemOf(element).namespace === HTML ? `${name}`.toLowerCase() : `${name}`);
 
-/** @type {(item: Item, where: unknown) => [Item | null, Item | null]} A parent, and the child to go before. */
-function placeBeside(item, where) {
+/**
+ * Returns a parent, and the child to insert before.
+ * @type {(item: Item, where: unknown) => [Item | null, Item | null]}
+ */
+function adjacentPosition(item, where) {
   switch (`${where}`.toLowerCase()) {
     case 'beforebegin': return [item.parent, item];
     case 'afterbegin': return [item, item.first];
@@ -86,7 +89,7 @@ class Element extends Node {
 
   /** @type {(where: unknown, element: unknown) => unknown} */
   insertAdjacentElement(where, element) {
-    const [parent, next] = placeBeside(itemOf(this), where);
+    const [parent, next] = adjacentPosition(itemOf(this), where);
     if (parent) insert(parent, itemOf(element), next);
     return parent && element;
   }
@@ -96,15 +99,15 @@ class Element extends Node {
 
   /** @type {(where: unknown, text: unknown) => void} */
   insertAdjacentHTML(where, text) {
-    const [parent, next] = placeBeside(itemOf(this), where);
+    const [parent, next] = adjacentPosition(itemOf(this), where);
     insert(editable(parent), markup().parseFragment(`${text}`, editable(parent)), next);
   }
 }
-finish(Element, `animate assignedSlot attachShadow attributes checkVisibility clientHeight clientLeft clientTop
-  clientWidth computedStyleMap getAnimations getAttributeNS getAttributeNode getBBox getBoundingClientRect
+defineDomInterface(Element, `animate assignedSlot attachShadow attributes checkVisibility clientHeight clientLeft
+  clientTop clientWidth computedStyleMap getAnimations getAttributeNS getAttributeNode getBBox getBoundingClientRect
   getClientRects getElementsByTagNameNS getHTML hasAttributeNS hasPointerCapture moveBefore part prefix
   releasePointerCapture removeAttributeNS removeAttributeNode requestFullscreen requestPointerLock scroll scrollBy
-  scrollHeight scrollIntoView scrollLeft scrollTo scrollTop scrollWidth setAttributeNS setAttributeNode setHTMLUnsafe
-  setPointerCapture shadowRoot slot`);
+  scrollHeight scrollIntoView scrollLeft scrollTo scrollTop scrollWidth setAttributeNS setAttributeNode
+  setHTMLUnsafe setPointerCapture shadowRoot slot`);
 
 module.exports = { Element };

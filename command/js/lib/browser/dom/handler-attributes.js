@@ -10,8 +10,8 @@ const { wrap } = require('./wrappers');
 const HANDLED = tokensIn(`animationend blur change click contextmenu dblclick error focus input keydown keypress keyup
   load mousedown mouseenter mouseleave mousemove mouseout mouseover mouseup pointerdown pointerenter pointerleave
   pointermove pointerout pointerover pointerup reset resize scroll submit transitionend wheel`);
-/** On `<body>`, these are the window's. */
-const OF_WINDOW = /^(blur|error|focus|load|message|pageshow|rejectionhandled|resize|scroll|unhandledrejection)$/;
+/** On `<body>`, handlers for these events are set on the window. */
+const WINDOW_EVENTS = /^(blur|error|focus|load|message|pageshow|rejectionhandled|resize|scroll|unhandledrejection)$/;
 
 /** @type {(item: Item, code: string) => Function} */
 function compile(item, code) {
@@ -22,7 +22,7 @@ function compile(item, code) {
   if (item.state.line === undefined) return runScript('[handler]', source).call(wrap(item));
   const { endOfLine, inPlace, text } = require('./source');
   const end = endOfLine(item.state.line);
-  // Code with character references is not in the page as it stands.
+  // Code that was written with character references will not be found in the page's text.
   const start = text.lastIndexOf(code, end);
   const at = start < 0 ? end : start;
   const padded = inPlace(scriptName, source, Math.max(at - head.length, text.lastIndexOf('\n', at - 1) + 1));
@@ -32,15 +32,15 @@ function compile(item, code) {
 /** @type {(item: Item, name: string, code: string | null) => void} */
 function setFromAttribute(item, name, code) {
   const type = name.slice('on'.length);
-  const isWindows = item.name === 'body' && OF_WINDOW.test(type);
-  if (!isWindows && !HANDLED.includes(type)) return;
+  const isWindowHandler = item.name === 'body' && WINDOW_EVENTS.test(type);
+  if (!isWindowHandler && !HANDLED.includes(type)) return;
   /** @type {Function | undefined} */
   let compiled;
   /** @type {(this: unknown, ...values: unknown[]) => unknown} */
   function inlineHandler(...values) {
     return (compiled ??= compile(item, `${code}`)).apply(this, values);
   }
-  listenersOf(isWindows ? globalThis : wrap(item)).setHandler(type, code === null ? null : inlineHandler);
+  listenersOf(isWindowHandler ? globalThis : wrap(item)).setHandler(type, code === null ? null : inlineHandler);
 }
 
 module.exports = { HANDLED, setFromAttribute };

@@ -5,14 +5,15 @@ const {
   ELEMENT, FRAGMENT, TEXT, Item, childrenOf, elementsBelow, inputType, isChecked, newText, textOf, tokensIn,
 } = require('./item');
 const { insert, replaceAll, setAttribute, setVisibleState } = require('./tree');
-const { finish, itemOf, mixIn, wrap } = require('./wrappers');
-
-/** @typedef {import('./item').Item} Part */
+const { defineDomInterface, itemOf, mixIn, wrap } = require('./wrappers');
 
 const input = () => require('./input');
 const BLOCK = /^(article|div|footer|form|h[1-6]|header|li|main|nav|ol|p|pre|section|table|tr|ul)$/;
 
-/** @type {(item: Part) => string} With no style sheets to go by, the tags decide. `\0` is a block's edge. */
+/**
+ * There are no style sheets, so the tag decides what is a block. `\0` marks the start or end of one.
+ * @type {(item: Item) => string}
+ */
 function renderedText(item) {
   if (item.type === TEXT) return item.data.replace(/[ \t\n\r]+/g, ' ');
   if (item.name === 'br') return '\n';
@@ -43,7 +44,10 @@ class HTMLElement extends Element {
   blur() { input().focusFromScript(itemOf(this), false); }
 }
 
-/** @type {(Class: Function, names: string) => void} A name that ends in `?` is a boolean's. */
+/**
+ * Defines properties that reflect attributes. A name that ends in `?` is a boolean attribute.
+ * @type {(Class: Function, names: string) => void}
+ */
 function reflect(Class, names) {
   for (const word of tokensIn(names)) {
     const [key, isFlag] = [word.replace('?', ''), word.endsWith('?')];
@@ -57,22 +61,22 @@ function reflect(Class, names) {
 }
 
 reflect(HTMLElement, 'dir hidden? lang title');
-finish(HTMLElement, `attachInternals contentEditable draggable hidePopover inert isContentEditable offsetHeight
-  offsetLeft offsetParent offsetTop offsetWidth outerText popover showPopover tabIndex togglePopover`);
+defineDomInterface(HTMLElement, `attachInternals contentEditable draggable hidePopover inert isContentEditable
+  offsetHeight offsetLeft offsetParent offsetTop offsetWidth outerText popover showPopover tabIndex togglePopover`);
 
-/** @type {(fallback: (item: Part) => string) => object} */
-const valued = (fallback) => ({
+/** @type {(fallback: (item: Item) => string) => object} */
+const valueMembers = (fallback) => ({
   get value() { return itemOf(this).state.value ?? fallback(itemOf(this)); },
   set value(text) { setVisibleState(itemOf(this), 'value', text === null ? '' : `${text}`); },
 });
 /** @type {(fallback: string) => object} */
-const typed = (fallback) => ({
+const typeMembers = (fallback) => ({
   get type() { return itemOf(this).attributes.get('type')?.toLowerCase() ?? fallback; },
   set type(type) { setAttribute(itemOf(this), 'type', `${type}`); },
 });
-/** @type {(option?: Part) => string} */
+/** @type {(option?: Item) => string} */
 const optionValue = (option) => (option ? option.attributes.get('value') ?? textOf(option).trim() : '');
-/** @param {Part} select */
+/** @param {Item} select */
 function selectedValue(select) {
   const options = [...elementsBelow(select)].filter(({ name }) => name === 'option');
   return optionValue(options.findLast(({ attributes }) => attributes.has('selected')) ?? options[0]);
@@ -87,7 +91,7 @@ const scriptText = {
 };
 
 const FIELD = 'checkValidity form labels reportValidity setCustomValidity validity';
-const TYPING = `${FIELD} select selectionEnd selectionStart setSelectionRange`;
+const TEXT_FIELD = `${FIELD} select selectionEnd selectionStart setSelectionRange`;
 const MEDIA = 'currentTime duration load pause paused play src';
 
 /** @type {Record<string, [name: string, reflected?: string, missing?: string, ...members: object[]]>} */
@@ -95,7 +99,7 @@ const KINDS = {
   a: ['Anchor', 'href rel target', 'hash host pathname search'],
   audio: ['Audio', '', MEDIA],
   body: ['Body'],
-  button: ['Button', 'disabled? name value', FIELD, typed('submit')],
+  button: ['Button', 'disabled? name value', FIELD, typeMembers('submit')],
   canvas: ['Canvas', '', 'getContext height toBlob toDataURL width'],
   details: ['Details', '', 'open'],
   dialog: ['Dialog', 'open?', 'close show showModal'],
@@ -103,43 +107,44 @@ const KINDS = {
   form: ['Form', 'action name', 'checkValidity elements reportValidity requestSubmit reset submit'],
   iframe: ['IFrame', '', 'contentDocument contentWindow src srcdoc'],
   img: ['Image', 'alt', 'complete decode height naturalHeight naturalWidth src width'],
-  input: ['Input', 'disabled? max min name placeholder readOnly? required? step', `${TYPING} files valueAsNumber`,
-    valued((item) => item.attributes.get('value') ?? (/^(checkbox|radio)$/.test(inputType(item)) ? 'on' : '')),
-    typed('text'), checkable],
+  input: ['Input', 'disabled? max min name placeholder readOnly? required? step', `${TEXT_FIELD} files valueAsNumber`,
+    valueMembers((item) => item.attributes.get('value') ?? (/^(checkbox|radio)$/.test(inputType(item)) ? 'on' : '')),
+    typeMembers('text'), checkable],
   label: ['Label', 'htmlFor', 'control form'],
   li: ['LI'],
-  option: ['Option', 'disabled?', 'index selected', valued(optionValue), scriptText],
+  option: ['Option', 'disabled?', 'index selected', valueMembers(optionValue), scriptText],
   output: ['Output', 'name', 'value'],
   p: ['Paragraph'],
-  progress: ['Progress', '', 'position', valued((item) => item.attributes.get('value') ?? '0')],
+  progress: ['Progress', '', 'position', valueMembers((item) => item.attributes.get('value') ?? '0')],
   script: ['Script', 'async? defer? noModule? src type', '', scriptText],
-  select: ['Select', 'disabled? name', `${FIELD} add options selectedIndex selectedOptions`, valued(selectedValue)],
+  select: ['Select', 'disabled? name', `${FIELD} add options selectedIndex selectedOptions`,
+    valueMembers(selectedValue)],
   span: ['Span'],
   table: ['Table', '', 'deleteRow insertRow rows tBodies'],
   template: ['Template', '', '', { get content() { return wrap(itemOf(this).content); } }],
-  textarea: ['TextArea', 'disabled? name placeholder readOnly?', TYPING, valued(textOf)],
+  textarea: ['TextArea', 'disabled? name placeholder readOnly?', TEXT_FIELD, valueMembers(textOf)],
   ul: ['UList'],
   video: ['Video', '', MEDIA],
 };
 
 /** @type {Map<string, typeof HTMLElement>} */
-const made = new Map();
+const classByTag = new Map();
 
 /** @param {string} tag */
 function classFor(tag) {
   if (!Object.hasOwn(KINDS, tag)) return HTMLElement;
-  const known = made.get(tag);
+  const known = classByTag.get(tag);
   if (known) return known;
   const [name, reflected = '', missing = '', ...members] = KINDS[tag];
   const Class = Object.defineProperty(class extends HTMLElement {}, 'name', { value: `HTML${name}Element` });
   reflect(Class, reflected);
   for (const some of members) mixIn(Class, some);
-  finish(Class, missing);
-  made.set(tag, Class);
+  defineDomInterface(Class, missing);
+  classByTag.set(tag, Class);
   return Class;
 }
 
-/** By their global names. */
+/** The element classes, by their global names. */
 const classes = {};
 for (const [tag, [name]] of Object.entries(KINDS)) {
   Object.defineProperty(classes, `HTML${name}Element`, { get: () => classFor(tag) });

@@ -12,13 +12,13 @@ const { wrap } = require('./wrappers');
 /** @typedef {import('./item').Item} Item */
 /** @typedef {(target: object, event: any) => boolean} Send */
 
-const SPREADS = { bubbles: true, cancelable: true, composed: true, view: globalThis };
-const MOUSE = { ...SPREADS, isPrimary: true, pointerId: 1, pointerType: 'mouse' };
+const BUBBLING = { bubbles: true, cancelable: true, composed: true, view: globalThis };
+const MOUSE = { ...BUBBLING, isPrimary: true, pointerId: 1, pointerType: 'mouse' };
 
-/** @type {Send} The browser's own event, but caused by a script that is still running. */
+/** @type {Send} Fires a trusted event while the script that caused it is still running. */
 const fireOnStack = (target, event) => dispatchOnStack(target, trusted(event));
-/** @type {(isUsers: boolean) => Send} */
-const sender = (isUsers) => (isUsers ? fire : fireOnStack);
+/** @type {(byUser: boolean) => Send} */
+const sender = (byUser) => (byUser ? fire : fireOnStack);
 
 /** @type {(item: Item) => boolean} */
 const isFocusable = (item) => !isDisabled(item) && (
@@ -29,15 +29,15 @@ function moveFocus(next, send) {
   const last = root.state.focused?.isConnected ? root.state.focused : null;
   if (last === next) return;
   /** @type {(item: Item, other: Item | null, own: string, bubbling: string) => void} */
-  const tell = (item, other, own, bubbling) => {
+  const fireFocusPair = (item, other, own, bubbling) => {
     send(wrap(item), new FocusEvent(own, { relatedTarget: wrap(other) }));
     send(wrap(item), new FocusEvent(bubbling, { relatedTarget: wrap(other), bubbles: true }));
   };
   root.state.focused = null;
-  if (last) tell(last, next, 'blur', 'focusout');
+  if (last) fireFocusPair(last, next, 'blur', 'focusout');
   if (!next || root.state.focused) return;
   root.state.focused = next;
-  tell(next, last, 'focus', 'focusin');
+  fireFocusPair(next, last, 'focus', 'focusin');
 }
 
 /** @type {(item: Item, gains: boolean) => void} */
@@ -47,7 +47,7 @@ function focusFromScript(item, gains) {
   }
 }
 
-/** @type {(item: Item) => Item[]} Of which one at most is checked. */
+/** @type {(item: Item) => Item[]} The radio group of an input, or the input alone. */
 function groupOf(item) {
   const name = inputType(item) === 'radio' && item.isConnected && item.attributes.get('name');
   if (!name) return [item];
@@ -65,56 +65,56 @@ function controlOf(label) {
   return elementsBelow(id ? root : label).find((it) => isControl(it) && (!id || it.attributes.get('id') === id));
 }
 
-/** @type {(item: Item, isUsers: boolean) => void} What a click that nobody cancelled goes on to do. */
-function activate(item, isUsers) {
+/** @type {(item: Item, byUser: boolean) => void} Runs the activation behaviour of a click that was not cancelled. */
+function activate(item, byUser) {
   const active = nearest(item, (it) => isControl(it) || it.name === 'label');
   const control = active?.name === 'label' && controlOf(active);
   if (control && !contains(control, item)) {
-    if (isUsers && isFocusable(control)) moveFocus(control, fire);
-    return click(control, isUsers);
+    if (byUser && isFocusable(control)) moveFocus(control, fire);
+    return click(control, byUser);
   }
   const form = active?.isConnected && nearest(active, ({ name }) => name === 'form');
   if (!form || wrap(active).type !== 'submit') return;
   const event = new Event('submit', { bubbles: true, cancelable: true });
-  if (sender(isUsers)(wrap(form), event)) require('../errors').reportError(unsupported('form submission'));
+  if (sender(byUser)(wrap(form), event)) require('../errors').reportError(unsupported('form submission'));
 }
 
-/** @type {(item: Item, isUsers: boolean) => void} */
-function click(item, isUsers) {
+/** @type {(item: Item, byUser: boolean) => void} */
+function click(item, byUser) {
   if (isDisabled(item) || item.state.isClicking) return;
   const type = inputType(item);
   const wasChecked = groupOf(item).find(isChecked);
   const toggles = type === 'checkbox' || (type === 'radio' && wasChecked !== item);
   if (toggles) setChecked(item, wasChecked !== item);
-  item.state.isClicking = !isUsers;
-  const event = new PointerEvent('click', isUsers ? { ...MOUSE, detail: 1 } : { ...SPREADS, pointerId: -1 });
-  const goesOn = (isUsers ? fire : dispatchOnStack)(wrap(item), event);
+  item.state.isClicking = !byUser;
+  const event = new PointerEvent('click', byUser ? { ...MOUSE, detail: 1 } : { ...BUBBLING, pointerId: -1 });
+  const isUncancelled = (byUser ? fire : dispatchOnStack)(wrap(item), event);
   if (!toggles) {
-    if (goesOn) activate(item, isUsers);
-  } else if (!goesOn) {
+    if (isUncancelled) activate(item, byUser);
+  } else if (!isUncancelled) {
     setChecked(wasChecked ?? item, Boolean(wasChecked));
   } else if (item.isConnected) {
-    for (const name of ['input', 'change']) sender(isUsers)(wrap(item), new Event(name, { bubbles: true }));
+    for (const name of ['input', 'change']) sender(byUser)(wrap(item), new Event(name, { bubbles: true }));
   }
   item.state.isClicking = false;
 }
 
 /**
- * The press is this task, and the release is the next of its source.
+ * The button is pressed in this task, and released in the next user-input task.
  * @type {(item: Item, selector: string) => void}
  */
 function clickAsUser(item, selector) {
   const isBlocked = () => nearest(item, isDisabled) !== null;
   const { parent } = item;
-  // Whatever a listener removes, the pointer is then over what was behind it.
-  const under = () => wrap(nearest(item.isConnected ? item : parent, (it) => it.isConnected) ?? root);
-  const wantsMouse = fire(under(), new PointerEvent('pointerdown', { ...MOUSE, buttons: 1 }));
+  // If a listener removes the element, later events go to its nearest ancestor that is still in the page.
+  const hitTarget = () => wrap(nearest(item.isConnected ? item : parent, (it) => it.isConnected) ?? root);
+  const wantsMouse = fire(hitTarget(), new PointerEvent('pointerdown', { ...MOUSE, buttons: 1 }));
   /** @type {(type: string, buttons: number) => boolean} */
   const mouse = (type, buttons) =>
-    !wantsMouse || isBlocked() || fire(under(), new MouseEvent(type, { ...SPREADS, detail: 1, buttons }));
+    !wantsMouse || isBlocked() || fire(hitTarget(), new MouseEvent(type, { ...BUBBLING, detail: 1, buttons }));
   if (mouse('mousedown', 1)) moveFocus(item.isConnected ? nearest(item, isFocusable) : null, fire);
   queueInputTask(() => {
-    fire(under(), new PointerEvent('pointerup', MOUSE));
+    fire(hitTarget(), new PointerEvent('pointerup', MOUSE));
     mouse('mouseup', 0);
     if (item.isConnected && !isBlocked()) click(item, true);
   }, `release ${selector}`);

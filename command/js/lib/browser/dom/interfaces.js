@@ -1,4 +1,4 @@
-// Puts the classes together, and picks the one for an item.
+// Adds the mixins to the node classes, and picks the class that wraps an item.
 
 const { defineEventHandler } = require('../../web/event-target');
 const { Document } = require('./document');
@@ -6,14 +6,14 @@ const { Element } = require('./element');
 const { HANDLED } = require('./handler-attributes');
 const { HTMLElement, classFor } = require('./html-elements');
 const { COMMENT, DOCTYPE, DOCUMENT, FRAGMENT, HTML, TEXT } = require('./item');
-const { asChild, asParent, asSearchable, asTop } = require('./mixins');
+const { asChild, asParent, asSearchable, asIdLookup } = require('./mixins');
 const { CharacterData, Comment, DocumentFragment, DocumentType, Node, Text } = require('./node');
 const { itemOf, mixIn } = require('./wrappers');
 
 for (const Class of [Element, Document, DocumentFragment]) mixIn(Class, asParent);
 for (const Class of [Element, CharacterData, DocumentType]) mixIn(Class, asChild);
 for (const Class of [Element, Document]) mixIn(Class, asSearchable);
-for (const Class of [Document, DocumentFragment]) mixIn(Class, asTop);
+for (const Class of [Document, DocumentFragment]) mixIn(Class, asIdLookup);
 for (const type of HANDLED) for (const Class of [Element, Document]) defineEventHandler(Class.prototype, type);
 defineEventHandler(Document.prototype, 'readystatechange');
 

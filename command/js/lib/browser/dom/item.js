@@ -1,4 +1,4 @@
-// What a node is made of, out of the script's reach, and the ways to read a tree of them.
+// An Item is the internal state of a DOM node, which scripts cannot reach. These functions read a tree of them.
 
 const HTML = 'http://www.w3.org/1999/xhtml';
 const [ELEMENT, TEXT, COMMENT, DOCUMENT, DOCTYPE, FRAGMENT] = [1, 3, 8, 9, 10, 11];
@@ -9,13 +9,13 @@ class Item {
   /** @type {any} */ last = null;
   /** @type {any} */ previous = null;
   /** @type {any} */ next = null;
-  /** @type {any} The Node that the script sees, once it has asked. */ node;
+  /** @type {any} The Node that wraps it, made on first use. */ node;
   /** @type {any} A template's fragment. */ content;
-  /** @type {any[] | undefined} Of mutation observers. */ registrations;
+  /** @type {any[] | undefined} Its registered mutation observers. */ registrations;
   /** @type {Map<string, string>} */ attributes = new Map();
-  /** @type {Record<string, any>} What no attribute holds, such as a field's value. */ state = {};
+  /** @type {Record<string, any>} State that is in no attribute, such as a value. */ state = {};
   isConnected = false;
-  /** No less than the number of levels below. */
+  /** An upper bound on the number of levels below this item. */
   height = 0;
 
   /** @param {number} type */
@@ -39,7 +39,7 @@ function childrenOf(parent) {
 }
 
 /**
- * In document order, without `top`.
+ * Yields the descendants of `top`, in document order.
  * @param {Item} top
  * @returns {Generator<Item>}
  */

@@ -2,7 +2,7 @@
 
 const { domError, tokensIn } = require('./item');
 const { setAttribute, tree } = require('./tree');
-const { finish, wrap } = require('./wrappers');
+const { defineDomInterface, wrap } = require('./wrappers');
 
 /** @typedef {import('./item').Item} Item */
 
@@ -91,7 +91,7 @@ for (const Class of [NodeList, HTMLCollection, DOMTokenList]) {
     item(index) { return read(this)[index >>> 0] ?? null; },
   });
   Object.defineProperty(Class.prototype, 'length', { get() { return read(this).length; }, configurable: true });
-  finish(Class);
+  defineDomInterface(Class);
 }
 
 /** @type {(list: object, find: () => Iterable<Item>) => any} */

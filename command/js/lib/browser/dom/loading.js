@@ -1,4 +1,4 @@
-// A page from its first tag to `load`.
+// Loads a page: parses it, runs its scripts, and fires the events up to `load`.
 
 const { checkpoint, queueDomTask } = require('native:browser');
 const { Event } = require('../../web/event');
@@ -14,13 +14,13 @@ const { kindOf, run, runLater, waiting } = require('./scripts');
 const deferred = [];
 
 /** @param {string} state */
-function become(state) {
+function setReadyState(state) {
   page.readyState = state;
   fire(getDocument(), new Event('readystatechange'));
 }
 
 function endParsing() {
-  become('interactive');
+  setReadyState('interactive');
   for (const { script, end } of deferred) run(script, end);
   fire(getDocument(), new Event('DOMContentLoaded', { bubbles: true }));
 }
@@ -28,7 +28,7 @@ function endParsing() {
 function endLoading() {
   waiting.onNone = waiting.count > 0 ? () => void queueDomTask(endLoading, 'load') : () => {};
   if (waiting.count > 0) return;
-  become('complete');
+  setReadyState('complete');
   // These two are fired at the window, yet name the document as their target.
   for (const type of ['load', 'pageshow']) {
     fire(globalThis, Object.defineProperty(new Event(type), 'target', { value: getDocument() }));
@@ -45,21 +45,21 @@ function readSteps() {
 
 function parsePage() {
   /** @type {Parsed[]} */
-  const independent = [];
+  const asyncScripts = [];
   for (const parsed of require('./markup').build(readSteps(), root)) {
     const { script, end } = parsed;
     const [kind, { attributes }] = [kindOf(script), script];
-    // Observers hear of what has been parsed before the script runs.
+    // Mutation observers are told of the parsed nodes before the script runs.
     checkpoint();
     if (!kind || !script.isConnected) continue;
     const canWait = kind === 'module' || attributes.has('src');
-    if (canWait && attributes.has('async')) independent.push(parsed);
+    if (canWait && attributes.has('async')) asyncScripts.push(parsed);
     else if (canWait && (kind === 'module' || attributes.has('defer'))) deferred.push(parsed);
     else run(script, end);
   }
   checkpoint();
   queueDomTask(endParsing, 'DOMContentLoaded');
-  for (const { script, end } of independent) runLater(script, end);
+  for (const { script, end } of asyncScripts) runLater(script, end);
   if (waiting.count > 0) endLoading();
   else queueDomTask(endLoading, 'load');
 }

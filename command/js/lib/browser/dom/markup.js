@@ -1,18 +1,16 @@
-// From HTML to items, and back.
+// Parses HTML into items, and serialises items as HTML.
 
 const html = require('native:html');
 const { unsupported } = require('../../shared/unsupported');
 const { COMMENT, DOCTYPE, ELEMENT, FRAGMENT, HTML, TEXT, Item, childrenOf, newText } = require('./item');
 const { insert, remove, setAttribute, tree } = require('./tree');
 
-/** @typedef {import('./item').Item} Part */
-
 const VOID = /^(area|base|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/;
 const RAW = /^(script|style|xmp|iframe|noembed|noframes|noscript|plaintext)$/;
 /** @type {Record<string, string>} */
 const ENTITIES = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', '\u00a0': '&nbsp;' };
 
-/** @type {(text: string, context?: Part) => import('native:html').Step[]} */
+/** @type {(text: string, context?: Item) => import('native:html').Step[]} */
 function stepsOf(text, context) {
   const steps = html.parse(text.toWellFormed(), context?.name, context?.namespace ?? HTML);
   if (steps === undefined) throw unsupported(`HTML nested more than ${html.deepest} deep`);
@@ -22,12 +20,12 @@ function stepsOf(text, context) {
 /**
  * Builds a tree under `top`, and pauses at the end of each script.
  * @param {import('native:html').Step[]} steps
- * @param {Part} top
- * @returns {Generator<{ script: Part, end: number }>}
+ * @param {Item} top
+ * @returns {Generator<{ script: Item, end: number }>}
  */
 function* build(steps, top) {
   const items = [top];
-  /** @type {(parent: Part | null, child: number | string, next: Part | null) => void} */
+  /** @type {(parent: Item | null, child: number | string, next: Item | null) => void} */
   const place = (parent, child, next) => {
     if (!parent) return;
     const previous = next ? next.previous : parent.last;
@@ -35,7 +33,7 @@ function* build(steps, top) {
     else insert(parent, typeof child === 'string' ? newText(child) : items[child], next);
     if (typeof child === 'number' && parent.isConnected) tree.onParsed?.(items[child]);
   };
-  /** @type {(item: Part, attributes: [string, string][]) => void} */
+  /** @type {(item: Item, attributes: [string, string][]) => void} */
   const addMissing = (item, attributes) => {
     for (const [name, value] of attributes) if (!item.attributes.has(name)) setAttribute(item, name, value);
   };
@@ -72,7 +70,7 @@ function* build(steps, top) {
   }
 }
 
-/** @type {(text: string, context: Part) => Part} Its scripts never run. */
+/** @type {(text: string, context: Item) => Item} Scripts in the fragment never run. */
 function parseFragment(text, context) {
   const [holder, fragment] = [new Item(FRAGMENT), new Item(FRAGMENT)];
   Array.from(build(stepsOf(text, context.type === ELEMENT ? context : new Item(ELEMENT, 'body')), holder));
@@ -83,14 +81,14 @@ function parseFragment(text, context) {
 /** @type {(text: string, pattern: RegExp) => string} */
 const escaped = (text, pattern) => text.replace(pattern, (character) => ENTITIES[character]);
 
-/** @type {(item: Part) => string} */
+/** @type {(item: Item) => string} */
 function innerHtml(item) {
   let text = '';
   for (let child = (item.content ?? item).first; child; child = child.next) text += outerHtml(child);
   return text;
 }
 
-/** @type {(item: Part) => string} */
+/** @type {(item: Item) => string} */
 function outerHtml(item) {
   const { type, name, data } = item;
   if (type === TEXT) return RAW.test(item.parent?.name) ? data : escaped(data, /[&<>\u00a0]/g);

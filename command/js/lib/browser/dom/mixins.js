@@ -5,12 +5,10 @@ const { liveElements, nodeList } = require('./lists');
 const { insert, remove, replace, replaceAll } = require('./tree');
 const { isNode, itemOf, wrap } = require('./wrappers');
 
-/** @typedef {import('./item').Item} Part */
-
 const selectors = () => require('./selectors');
 
-/** @type {(values: unknown[]) => Part} */
-function asOne(values) {
+/** @type {(values: unknown[]) => Item} */
+function toSingleItem(values) {
   const items = values.map((value) => (isNode(value) ? itemOf(value) : newText(`${value}`)));
   if (items.length === 1) return items[0];
   const fragment = new Item(FRAGMENT);
@@ -18,10 +16,10 @@ function asOne(values) {
   return fragment;
 }
 
-/** @type {(item: Part, way: 'next' | 'previous', moving: unknown[]) => Part | null} */
-const stayingSibling = (item, way, moving) => nearest(item[way], (it) => !it.node || !moving.includes(it.node), way);
+/** @type {(item: Item, way: 'next' | 'previous', moving: unknown[]) => Item | null} */
+const viableSibling = (item, way, moving) => nearest(item[way], (it) => !it.node || !moving.includes(it.node), way);
 
-/** @type {(node: unknown, selector: unknown) => IteratorObject<Part>} */
+/** @type {(node: unknown, selector: unknown) => IteratorObject<Item>} */
 const select = (node, selector) => elementsBelow(itemOf(node)).filter(selectors().matcher(selector, itemOf(node)));
 
 exports.asParent = {
@@ -37,11 +35,11 @@ exports.asParent = {
   /** @param {unknown} selector */
   querySelectorAll(selector) { return nodeList(select(this, selector)); },
   /** @param {unknown[]} nodes */
-  append(...nodes) { insert(itemOf(this), asOne(nodes)); },
+  append(...nodes) { insert(itemOf(this), toSingleItem(nodes)); },
   /** @param {unknown[]} nodes */
-  prepend(...nodes) { insert(itemOf(this), asOne(nodes), itemOf(this).first); },
+  prepend(...nodes) { insert(itemOf(this), toSingleItem(nodes), itemOf(this).first); },
   /** @param {unknown[]} nodes */
-  replaceChildren(...nodes) { replaceAll(itemOf(this), asOne(nodes)); },
+  replaceChildren(...nodes) { replaceAll(itemOf(this), toSingleItem(nodes)); },
 };
 
 exports.asChild = {
@@ -51,28 +49,28 @@ exports.asChild = {
 
   /** @param {unknown[]} nodes */
   before(...nodes) {
-    const [{ parent }, previous] = [itemOf(this), stayingSibling(itemOf(this), 'previous', nodes)];
-    if (parent) insert(parent, asOne(nodes), previous ? previous.next : parent.first);
+    const [{ parent }, previous] = [itemOf(this), viableSibling(itemOf(this), 'previous', nodes)];
+    if (parent) insert(parent, toSingleItem(nodes), previous ? previous.next : parent.first);
   },
 
   /** @param {unknown[]} nodes */
   after(...nodes) {
-    const [{ parent }, next] = [itemOf(this), stayingSibling(itemOf(this), 'next', nodes)];
-    if (parent) insert(parent, asOne(nodes), next);
+    const [{ parent }, next] = [itemOf(this), viableSibling(itemOf(this), 'next', nodes)];
+    if (parent) insert(parent, toSingleItem(nodes), next);
   },
 
   /** @param {unknown[]} nodes */
   replaceWith(...nodes) {
     const item = itemOf(this);
-    const [{ parent }, next] = [item, stayingSibling(item, 'next', nodes)];
+    const [{ parent }, next] = [item, viableSibling(item, 'next', nodes)];
     if (!parent) return;
-    const replacement = asOne(nodes);
+    const replacement = toSingleItem(nodes);
     if (item.parent === parent) replace(parent, item, replacement);
     else insert(parent, replacement, next);
   },
 };
 
-exports.asTop = {
+exports.asIdLookup = {
   /** @param {unknown} id */
   getElementById(id) {
     const wanted = `${id}`;

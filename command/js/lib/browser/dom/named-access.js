@@ -1,4 +1,4 @@
-// An element's id is also a name on the window, below every global.
+// An element's id is also a property of the window, unless a global has the same name.
 
 const { elementsBelow, root } = require('./item');
 const { wrap } = require('./wrappers');

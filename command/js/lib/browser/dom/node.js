@@ -9,7 +9,7 @@ const {
 } = require('./item');
 const { liveNodes } = require('./lists');
 const { checkChild, clone, insert, remove, replace, replaceAll, setData } = require('./tree');
-const { bind, finish, itemOf, wrap } = require('./wrappers');
+const { bind, defineDomInterface, itemOf, wrap } = require('./wrappers');
 
 /** @type {Record<number, string>} */
 const NAMES = { [TEXT]: '#text', [COMMENT]: '#comment', [DOCUMENT]: '#document', [FRAGMENT]: '#document-fragment' };
@@ -103,7 +103,7 @@ class CharacterData extends Node {
   appendData(text) { this.data += `${text}`; }
 }
 
-/** @type {(type: number, from: unknown) => import('./item').Item} */
+/** @type {(type: number, from: unknown) => Item} */
 const adoptOrMake = (type, from) => (from instanceof Item ? from : new Item(type, '', `${from}`));
 
 class Text extends CharacterData {
@@ -128,11 +128,12 @@ const TYPES = {
 };
 Object.assign(Node, TYPES);
 Object.assign(Node.prototype, TYPES);
-finish(Node, 'baseURI compareDocumentPosition isEqualNode isDefaultNamespace lookupNamespaceURI lookupPrefix');
-finish(CharacterData, 'deleteData insertData replaceData substringData');
-finish(Text, 'assignedSlot splitText wholeText');
-finish(Comment);
-finish(DocumentFragment);
-finish(DocumentType, 'publicId systemId');
+defineDomInterface(Node,
+  'baseURI compareDocumentPosition isEqualNode isDefaultNamespace lookupNamespaceURI lookupPrefix');
+defineDomInterface(CharacterData, 'deleteData insertData replaceData substringData');
+defineDomInterface(Text, 'assignedSlot splitText wholeText');
+defineDomInterface(Comment);
+defineDomInterface(DocumentFragment);
+defineDomInterface(DocumentType, 'publicId systemId');
 
 module.exports = { CharacterData, Comment, DocumentFragment, DocumentType, Node, Text };

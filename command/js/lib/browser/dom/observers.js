@@ -4,14 +4,14 @@ const { queueMicrotask } = require('native:schedule');
 const { reportError } = require('../errors');
 const { nodeList } = require('./lists');
 const { tree } = require('./tree');
-const { finish, itemOf, wrap } = require('./wrappers');
+const { defineDomInterface, itemOf, wrap } = require('./wrappers');
 
 /** @typedef {import('./item').Item} Item */
-/** @typedef {{ age: number, callback: Function, owner: object, records: object[], items: Set<Item> }} Watcher */
+/** @typedef {{ order: number, callback: Function, owner: object, records: object[], items: Set<Item> }} Observer */
 
-/** @type {Set<Watcher>} Those to visit in the next round. */
+/** @type {Set<Observer>} The observers to notify at the next delivery. */
 const pending = new Set();
-let made = 0;
+let createdCount = 0;
 
 class MutationRecord {
   /** @type {(target: Item, change: any, oldValue: string | null) => object} */
@@ -30,60 +30,60 @@ class MutationRecord {
   }
 }
 
-/** @type {(watcher: Watcher, test: (registration: any) => unknown) => void} */
-function unregister(watcher, test) {
-  for (const item of watcher.items) {
-    item.registrations = item.registrations?.filter((it) => it.watcher !== watcher || !test(it));
-    if (!item.registrations?.some((it) => it.watcher === watcher)) watcher.items.delete(item);
+/** @type {(observer: Observer, test: (registration: any) => unknown) => void} */
+function unregister(observer, test) {
+  for (const item of observer.items) {
+    item.registrations = item.registrations?.filter((it) => it.observer !== observer || !test(it));
+    if (!item.registrations?.some((it) => it.observer === observer)) observer.items.delete(item);
   }
 }
 
 function deliverMutations() {
-  const round = [...pending].sort((a, b) => a.age - b.age);
+  const round = [...pending].sort((a, b) => a.order - b.order);
   pending.clear();
-  for (const watcher of round) {
-    const records = watcher.records.splice(0);
-    unregister(watcher, (registration) => registration.source);
+  for (const observer of round) {
+    const records = observer.records.splice(0);
+    unregister(observer, (registration) => registration.source);
     try {
-      if (records.length > 0) watcher.callback.call(watcher.owner, records, watcher.owner);
+      if (records.length > 0) observer.callback.call(observer.owner, records, observer.owner);
     } catch (error) {
       reportError(error);
     }
   }
 }
 
-/** @param {Watcher} watcher */
-function awaken(watcher) {
+/** @param {Observer} observer */
+function scheduleDelivery(observer) {
   if (pending.size === 0) queueMicrotask(deliverMutations);
-  pending.add(watcher);
+  pending.add(observer);
 }
 
 /** @type {(item: Item, registration: any) => void} */
 function register(item, registration) {
   (item.registrations ??= []).push(registration);
-  registration.watcher.items.add(item);
+  registration.observer.items.add(item);
 }
 
 /** @type {(target: Item, change: any) => void} */
 function record(target, change) {
-  /** @type {Map<Watcher, boolean>} With whether it wants the old value. */
+  /** @type {Map<Observer, boolean>} Each observer, and whether it wants the old value. */
   const interested = new Map();
   for (let item = target; item; item = item.parent) {
     for (const registration of item.registrations ?? []) {
-      const { watcher, options, source = registration } = registration;
-      // What leaves a watched subtree is still watched until the next delivery.
+      const { observer, options, source = registration } = registration;
+      // A node that is removed from an observed subtree stays observed until the next delivery.
       if (options.subtree && change.removed?.length) {
-        for (const removed of change.removed) register(removed, { watcher, options, source });
-        awaken(watcher);
+        for (const removed of change.removed) register(removed, { observer, options, source });
+        scheduleDelivery(observer);
       }
       if ((item !== target && !options.subtree) || !options[change.type]) continue;
       if (change.type === 'attributes' && options.filter?.includes(change.name) === false) continue;
-      interested.set(watcher, interested.get(watcher) || options.keepsOld[change.type]);
+      interested.set(observer, interested.get(observer) || options.keepsOld[change.type]);
     }
   }
-  for (const [watcher, wantsOld] of interested) {
-    watcher.records.push(MutationRecord.of(target, change, wantsOld ? change.oldValue : null));
-    awaken(watcher);
+  for (const [observer, wantsOld] of interested) {
+    observer.records.push(MutationRecord.of(target, change, wantsOld ? change.oldValue : null));
+    scheduleDelivery(observer);
   }
 }
 
@@ -109,35 +109,35 @@ function toOptions(init) {
 }
 
 class MutationObserver {
-  /** @type {Watcher} */
-  #watcher;
+  /** @type {Observer} */
+  #observer;
 
   /** @param {unknown} callback */
   constructor(callback) {
     if (typeof callback !== 'function') throw new TypeError('The callback of a MutationObserver must be a function.');
-    this.#watcher = { age: made++, callback, owner: this, records: [], items: new Set() };
+    this.#observer = { order: createdCount++, callback, owner: this, records: [], items: new Set() };
     tree.record = record;
   }
 
   /** @type {(target: unknown, init?: unknown) => void} */
   observe(target, init = undefined) {
-    const [item, options, watcher] = [itemOf(target), toOptions(init ?? {}), this.#watcher];
-    const known = item.registrations?.find((it) => it.watcher === watcher && !it.source);
-    if (!known) return register(item, { watcher, options });
-    unregister(watcher, (registration) => registration.source === known);
+    const [item, options, observer] = [itemOf(target), toOptions(init ?? {}), this.#observer];
+    const known = item.registrations?.find((it) => it.observer === observer && !it.source);
+    if (!known) return register(item, { observer, options });
+    unregister(observer, (registration) => registration.source === known);
     known.options = options;
   }
 
   takeRecords() {
-    return this.#watcher.records.splice(0);
+    return this.#observer.records.splice(0);
   }
 
   disconnect() {
-    unregister(this.#watcher, () => true);
-    this.#watcher.records.length = 0;
+    unregister(this.#observer, () => true);
+    this.#observer.records.length = 0;
   }
 }
-finish(MutationObserver);
-finish(MutationRecord);
+defineDomInterface(MutationObserver);
+defineDomInterface(MutationRecord);
 
 module.exports = { MutationObserver, MutationRecord };

@@ -1,20 +1,20 @@
-// Says what a frame makes visible: how the page differs from what the last paint showed.
+// Describes what a frame makes visible, which is how the page has changed since the last paint.
 
 const { requestPaint } = require('native:browser');
 const { childrenOf, inputType, isChecked, isElement, nearest, TEXT, textOf, tokensIn } = require('./item');
 const { parseStyle } = require('./parse-style');
 
 /** @typedef {import('./item').Item} Item */
-/** @typedef {{ looks: Map<string, string>, children: Item[] }} Picture */
+/** @typedef {{ appearance: Map<string, string>, children: Item[] }} Snapshot */
 
 const MOST_CHANGES = 12;
 const LONGEST_TEXT = 40;
-const UNSEEN = /^(head|script|style|template)$/;
+const INVISIBLE = /^(head|script|style|template)$/;
 const FLAGS = ['hidden', 'disabled', 'open'];
-const SEEN_ATTRIBUTES = ['style', 'class', 'value', 'checked', ...FLAGS];
+const VISIBLE_ATTRIBUTES = ['style', 'class', 'value', 'checked', ...FLAGS];
 
-/** @type {Map<Item, Picture>} How each changed element was last painted. */
-const shown = new Map();
+/** @type {Map<Item, Snapshot>} How each changed element was last painted. */
+const lastPainted = new Map();
 
 /** @param {string} text */
 function quote(text) {
@@ -28,30 +28,30 @@ function nameOf({ name, attributes }) {
   return id ? `#${id}` : name + (firstClass ? `.${firstClass}` : '');
 }
 
-/** @type {(item: Item, children?: Item[]) => Picture} */
-function pictureOf(item, children = childrenOf(item)) {
-  const looks = parseStyle(item.attributes.get('style'));
+/** @type {(item: Item, children?: Item[]) => Snapshot} */
+function snapshotOf(item, children = childrenOf(item)) {
+  const appearance = parseStyle(item.attributes.get('style'));
   const text = children.map((child) => (child.type === TEXT ? child.data : '')).join('');
-  looks.set('text', text.replace(/\s+/g, ' ').trim());
-  looks.set('class', tokensIn(item.attributes.get('class')).join(' '));
-  looks.set('value', item.state.value ?? (inputType(item) && item.attributes.get('value')) ?? '');
-  looks.set('checked', `${isChecked(item)}`);
-  for (const flag of FLAGS) looks.set(flag, `${item.attributes.has(flag)}`);
-  return { looks, children: children.filter(isElement) };
+  appearance.set('text', text.replace(/\s+/g, ' ').trim());
+  appearance.set('class', tokensIn(item.attributes.get('class')).join(' '));
+  appearance.set('value', item.state.value ?? (inputType(item) && item.attributes.get('value')) ?? '');
+  appearance.set('checked', `${isChecked(item)}`);
+  for (const flag of FLAGS) appearance.set(flag, `${item.attributes.has(flag)}`);
+  return { appearance, children: children.filter(isElement) };
 }
 
 /** @type {(verb: string, items: Item[]) => string[]} */
 function describeChildren(verb, items) {
-  const seen = items.filter((item) => !UNSEEN.test(item.name));
+  const seen = items.filter((item) => !INVISIBLE.test(item.name));
   if (seen.length > 3) return [`${verb} ${seen.length} elements`];
   return seen.map((item) => `${verb} ${nameOf(item)}${textOf(item).trim() && ` ${quote(textOf(item))}`}`);
 }
 
-/** @type {(before: Picture, after: Picture) => string[]} */
+/** @type {(before: Snapshot, after: Snapshot) => string[]} */
 function differences(before, after) {
-  const changes = [...new Set([...before.looks.keys(), ...after.looks.keys()])].flatMap((key) => {
-    const value = after.looks.get(key);
-    if (value === before.looks.get(key)) return [];
+  const changes = [...new Set([...before.appearance.keys(), ...after.appearance.keys()])].flatMap((key) => {
+    const value = after.appearance.get(key);
+    if (value === before.appearance.get(key)) return [];
     return `${key}: ${/^(text|class|value)$/.test(key) ? quote(value ?? '') : value ?? 'unset'}`;
   });
   const [had, has] = [new Set(before.children), new Set(after.children)];
@@ -64,14 +64,14 @@ function differences(before, after) {
 }
 
 function paint() {
-  const pictures = [...shown].filter(([item]) => item.isConnected).map(([item, before]) => (
-    { item, before, after: pictureOf(item) }));
-  shown.clear();
-  // A new element is told of once, by its parent.
-  const fresh = new Set(pictures.flatMap(({ before, after }) => [
+  const snapshots = [...lastPainted].filter(([item]) => item.isConnected).map(([item, before]) => (
+    { item, before, after: snapshotOf(item) }));
+  lastPainted.clear();
+  // A new element is reported only once, as a change to its parent.
+  const fresh = new Set(snapshots.flatMap(({ before, after }) => [
     ...new Set(after.children).difference(new Set(before.children))]));
-  const changes = pictures
-    .filter(({ item }) => !nearest(item, (it) => fresh.has(it) || UNSEEN.test(it.name)))
+  const changes = snapshots
+    .filter(({ item }) => !nearest(item, (it) => fresh.has(it) || INVISIBLE.test(it.name)))
     .flatMap(({ item, before, after }) => differences(before, after).map((change) => `${nameOf(item)} ${change}`));
   const rest = changes.splice(MOST_CHANGES);
   return rest.length > 0 ? [...changes, `and ${rest.length} more changes`] : changes;
@@ -88,14 +88,14 @@ function childrenBefore(parent, { added, removed, next }) {
 /** @type {(target: Item, change: any) => void} */
 exports.noteChange = (target, change) => {
   const item = change.type === 'characterData' ? target.parent : target;
-  if (shown.has(item) || !isElement(item)) return;
-  if (change.type === 'attributes' && !SEEN_ATTRIBUTES.includes(change.name)) return;
-  if (shown.size === 0) requestPaint(paint);
-  shown.set(item, pictureOf(item, change.type === 'childList' ? childrenBefore(item, change) : undefined));
+  if (lastPainted.has(item) || !isElement(item)) return;
+  if (change.type === 'attributes' && !VISIBLE_ATTRIBUTES.includes(change.name)) return;
+  if (lastPainted.size === 0) requestPaint(paint);
+  lastPainted.set(item, snapshotOf(item, change.type === 'childList' ? childrenBefore(item, change) : undefined));
 };
 
-/** @param {Item} item The parser has put it in the page, which is no change of a script's. */
+/** @param {Item} item An item that the parser has added, which is not reported as a change. */
 exports.noteParsed = (item) => {
-  const picture = shown.get(item.parent);
-  if (picture && isElement(item)) picture.children.push(item);
+  const snapshot = lastPainted.get(item.parent);
+  if (snapshot && isElement(item)) snapshot.children.push(item);
 };

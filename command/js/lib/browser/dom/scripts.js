@@ -1,4 +1,4 @@
-// Script elements: which run, and from what text.
+// Script elements: which of them run, and where their code comes from.
 
 const { checkpoint, queueDomTask } = require('native:browser');
 const native = require('native:modules');
@@ -40,8 +40,8 @@ function runClassic(script, name, code) {
 /** @type {(url: string, code: string) => void} */
 function runModule(url, code) {
   try {
-    const unit = require('../../node/internal/modules/graph').addModule(url, code);
-    const { finished } = require('../../node/internal/modules/esm').starterOf(unit)();
+    const record = require('../../node/internal/modules/graph').addModule(url, code);
+    const { finished } = require('../../node/internal/modules/esm').evaluatorOf(record)();
     let isReported = true;
     Promise.prototype.then.call(finished, undefined, (error) => isReported || report(error));
     native.hasFinished(finished);
@@ -78,7 +78,7 @@ function runFile(script, address) {
   fire(wrap(script), new Event('load'));
 }
 
-/** @type {(script: Item, end?: number) => void} For when no other script is running. */
+/** @type {(script: Item, end?: number) => void} No other script may be running. */
 function run(script, end) {
   const address = script.attributes.get('src');
   if (kindOf(script) === 'importmap') report(unsupported('import maps'));
@@ -87,7 +87,7 @@ function run(script, end) {
   checkpoint();
 }
 
-/** The scripts that wait for a task of their own hold up `load`. */
+/** Counts the scripts that are queued as tasks. `load` waits for them. */
 const waiting = { count: 0, onNone: () => {} };
 
 /** @type {(script: Item, end?: number) => void} */
@@ -99,7 +99,7 @@ function runLater(script, end) {
   }, `script ${script.attributes.get('src') ?? 'module'}`);
 }
 
-/** @param {Item} script One that another script has put in the page, or given something to run. */
+/** @param {Item} script An element that a script has inserted, or has given code or a `src`. */
 function startInserted(script) {
   const isFile = script.attributes.has('src');
   if (script.state.hasStarted || !script.isConnected || !kindOf(script) || (!isFile && !textOf(script))) return;

@@ -1,4 +1,4 @@
-// CSS selectors, compiled to tests. A pseudo-class that is not here fails by name.
+// CSS selectors, compiled to tests. Any other pseudo-class throws an error that names it.
 
 const { unsupported } = require('../../shared/unsupported');
 const {
@@ -12,7 +12,7 @@ const {
 const ESCAPE = String.raw`\\(?:[\da-fA-F]{1,6}\s?|[^])`;
 const NAME = String.raw`(?:--|-?(?:[a-zA-Z_\u0080-\uffff]|${ESCAPE}))(?:[-\w\u0080-\uffff]|${ESCAPE})*`;
 const VALUE = String.raw`(?:(${NAME})|"((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)')`;
-const [TYPE, ID_OR_CLASS, ATTRIBUTE, PSEUDO, COMBINATOR, COMMA, CLOSE, FORMULA, SPACE] = [
+const [TYPE, ID_OR_CLASS, ATTRIBUTE, PSEUDO, COMBINATOR, COMMA, CLOSE, AN_PLUS_B, SPACE] = [
   String.raw`\*|${NAME}`,
   `([#.])(${NAME})`,
   String.raw`\[\s*(${NAME})\s*(?:([~|^$*]?=)\s*${VALUE}\s*(i)?\s*)?(?:\]|$)`,
@@ -39,10 +39,10 @@ const OPERATORS = {
 };
 
 /** @type {(item: Item, fromEnd: boolean, ofType: boolean, most?: number) => number} Counts no further than `most`. */
-function placeOf(item, fromEnd, ofType, most = Infinity) {
-  const way = fromEnd ? 'next' : 'previous';
+function indexAmongSiblings(item, fromEnd, ofType, most = Infinity) {
+  const direction = fromEnd ? 'next' : 'previous';
   let place = 1;
-  for (let other = item[way]; other && place <= most; other = other[way]) {
+  for (let other = item[direction]; other && place <= most; other = other[direction]) {
     if (isElement(other) && (!ofType || other.name === item.name)) place++;
   }
   return place;
@@ -61,12 +61,12 @@ const STATES = Object.setPrototypeOf({
 
 /** @type {(left: Test, combinator: string, right: Test) => Test} */
 function combine(left, combinator, right) {
-  const way = combinator === ' ' || combinator === '>' ? 'parent' : 'previous';
-  const goesOn = combinator === ' ' || combinator === '~';
+  const direction = combinator === ' ' || combinator === '>' ? 'parent' : 'previous';
+  const isTransitive = combinator === ' ' || combinator === '~';
   return (item, scope) => {
     if (!right(item, scope)) return false;
-    if (goesOn) return nearest(item[way], (it) => isElement(it) && left(it, scope), way) !== null;
-    const neighbour = nearest(item[way], isElement, way);
+    if (isTransitive) return nearest(item[direction], (it) => isElement(it) && left(it, scope), direction) !== null;
+    const neighbour = nearest(item[direction], isElement, direction);
     return neighbour !== null && left(neighbour, scope);
   };
 }
@@ -137,12 +137,12 @@ class Parser {
     }
     const [isNth, last, ofType] = /^nth-(last-)?(?:child|(of-type))$/.exec(name) ?? [];
     if (!isNth) throw unsupported(`the selector :${name}()`);
-    const [, odd, even, factor, sign = '+', offset = '0', only] = this.take(FORMULA) ?? this.fail();
+    const [, odd, even, factor, sign = '+', offset = '0', only] = this.take(AN_PLUS_B) ?? this.fail();
     if (/^\s+of\s/.test(this.text.slice(this.at))) throw unsupported(`the selector :${name}(… of …)`);
     const step = odd || even ? 2 : only ? 0 : Number(/\d/.test(factor) ? factor : `${factor}1`);
     const start = odd ? 1 : Number(only ?? sign + offset);
     return (item) => {
-      const distance = placeOf(item, Boolean(last), Boolean(ofType), step > 0 ? Infinity : start) - start;
+      const distance = indexAmongSiblings(item, Boolean(last), Boolean(ofType), step > 0 ? Infinity : start) - start;
       return distance === 0 || (distance % step === 0 && distance / step > 0);
     };
   }
@@ -153,7 +153,8 @@ function stateTest(name) {
   const [, end, ofType] = /^(first|last|only)-(?:child|(of-type))$/.exec(name) ?? [];
   if (!end && !STATES[name]) throw unsupported(`the selector :${name}`);
   const ends = end === 'only' ? [false, true] : [end === 'last'];
-  return STATES[name] ?? ((item) => ends.every((fromEnd) => placeOf(item, fromEnd, Boolean(ofType), 1) === 1));
+  return STATES[name] ?? ((item) =>
+    ends.every((fromEnd) => indexAmongSiblings(item, fromEnd, Boolean(ofType), 1) === 1));
 }
 
 /** @type {(name: string) => (item: Item) => boolean} */

@@ -1,9 +1,9 @@
-// The page's text, and the places of the code in it.
+// The page's text, and the positions of scripts within it.
 
 const { declarePage } = require('native:html');
 const realm = require('native:realm');
 
-/** With line ends as the parser makes them. */
+/** Line endings are normalised, as the HTML parser does. */
 const text = realm.scriptSource().replace(/\r\n?/g, '\n');
 
 /**

@@ -2,7 +2,7 @@
 
 const { normalName, parseStyle } = require('./parse-style');
 const { setAttribute } = require('./tree');
-const { finish } = require('./wrappers');
+const { defineDomInterface } = require('./wrappers');
 
 /** @typedef {import('./item').Item} Item */
 
@@ -51,7 +51,7 @@ class CSSStyleDeclaration {
     return value;
   }
 }
-finish(CSSStyleDeclaration, 'parentRule');
+defineDomInterface(CSSStyleDeclaration, 'parentRule');
 
 /** @param {Item} item */
 function styleOf(item) {

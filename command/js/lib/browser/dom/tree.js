@@ -1,73 +1,71 @@
-// Every change to a tree, and who is told of it.
+// Every change to a tree goes through here, which notifies live lists, mutation observers and painting.
 
 const { unsupported } = require('../../shared/unsupported');
 const {
   DOCTYPE, DOCUMENT, FRAGMENT, TEXT, Item, below, childrenOf, domError, holdsData, isElement,
 } = require('./item');
 
-/** @typedef {import('./item').Item} Part */
-
-/** Much takes time in proportion to the depth, so a deeper tree would look like a hang. */
-const DEEPEST = 1000;
+/** Many operations take time in proportion to the depth, so a deeper tree would look like a hang. */
+const MAX_DEPTH = 1000;
 
 const tree = {
-  /** Goes up with each change, for live lists. */
+  /** Incremented on each change, so that live lists know when to refresh. */
   version: 0,
-  /** What the parser adds is the page as it is first seen, and its scripts are the parser's to run. */
+  /** While this is set, insertions need no paint and start no scripts, since the parser runs those itself. */
   isParsing: false,
-  /** @type {((target: Part, change: any) => void) | undefined} Set by the first observer. */
+  /** @type {((target: Item, change: any) => void) | undefined} Set by the first observer. */
   record: undefined,
-  /** @type {((item: Part) => void) | undefined} Set by the first change that needs a paint. */
+  /** @type {((item: Item) => void) | undefined} Set by the first change that needs a paint. */
   onParsed: undefined,
 };
 
-/** @type {(target: Part, change: any) => void} */
+/** @type {(target: Item, change: any) => void} */
 function noteForPaint(target, change) {
   const paint = require('./paint');
   tree.onParsed = paint.noteParsed;
   paint.noteChange(target, change);
 }
 
-/** @type {(target: Part, change: any) => void} Comes before the change itself, but for one to children. */
-function announce(target, change) {
+/** @type {(target: Item, change: any) => void} Called before an attribute or text changes, but after children do. */
+function notifyChange(target, change) {
   tree.version++;
   tree.record?.(target, change);
   if (target.isConnected && !tree.isParsing) noteForPaint(target, change);
 }
 
-/** @type {(top: Part, isConnected: boolean) => void} */
+/** @type {(top: Item, isConnected: boolean) => void} */
 function setConnected(top, isConnected) {
   if (top.isConnected === isConnected) return;
   top.isConnected = isConnected;
   if (top.first) for (const item of below(top)) item.isConnected = isConnected;
 }
 
-/** @type {(item: Part) => number} */
+/** @type {(item: Item) => number} */
 const measure = (item) => (item.height = childrenOf(item).reduce((most, it) => Math.max(most, measure(it) + 1), 0));
 
-/** @type {(parent: Part, item: Part) => void} */
-function makeRoom(parent, item) {
+/** @type {(parent: Item, item: Item) => void} */
+function checkAncestry(parent, item) {
   let height = item.height;
   for (let above = parent; above; above = above.parent) {
     if (above === item) throw domError('HierarchyRequestError', 'The new child element contains the parent.');
     above.height = Math.max(above.height, ++height);
   }
-  if (height > DEEPEST && height - item.height + measure(item) > DEEPEST) {
-    throw unsupported(`nodes nested more than ${DEEPEST} deep`);
+  if (height > MAX_DEPTH && height - item.height + measure(item) > MAX_DEPTH) {
+    throw unsupported(`nodes nested more than ${MAX_DEPTH} deep`);
   }
 }
 
-/** @type {(parent: Part, item: Part) => void} */
+/** @type {(parent: Item, item: Item) => void} */
 function checkInsertion(parent, item) {
   const isLeaf = holdsData(parent) || parent.type === DOCTYPE;
-  const misfits = parent.type === DOCUMENT ? item.type === TEXT : item.type === DOCTYPE;
-  if (isLeaf || misfits || item.type === DOCUMENT) {
+  const isWrongType = parent.type === DOCUMENT ? item.type === TEXT : item.type === DOCTYPE;
+  if (isLeaf || isWrongType || item.type === DOCUMENT) {
     throw domError('HierarchyRequestError', 'A node of this type may not be inserted here.');
   }
-  makeRoom(parent, item);
+  checkAncestry(parent, item);
 }
 
-/** @param {Part} item */
+/** @param {Item} item */
 function unlink(item) {
   const { parent, previous, next } = item;
   if (previous) previous.next = next;
@@ -78,7 +76,7 @@ function unlink(item) {
   setConnected(item, false);
 }
 
-/** @type {(parent: Part, item: Part, next: Part | null) => void} Tells nobody. */
+/** @type {(parent: Item, item: Item, next: Item | null) => void} Notifies no observers. */
 function link(parent, item, next) {
   const previous = next ? next.previous : parent.last;
   Object.assign(item, { parent, previous, next });
@@ -90,24 +88,24 @@ function link(parent, item, next) {
   setConnected(item, parent.isConnected);
 }
 
-/** @type {(parent: Part, removed: Part[], added: Part[], next: Part | null) => void} */
+/** @type {(parent: Item, removed: Item[], added: Item[], next: Item | null) => void} */
 function splice(parent, removed, added, next) {
   if (removed.length + added.length === 0) return;
   removed.forEach(unlink);
   const previous = next ? next.previous : parent.last;
   for (const item of added) link(parent, item, next);
-  announce(parent, { type: 'childList', added, removed, previous, next });
+  notifyChange(parent, { type: 'childList', added, removed, previous, next });
   if (!parent.isConnected || tree.isParsing) return;
   const scripts = [parent, ...added.flatMap((item) => [item, ...below(item)])].filter((it) => it.name === 'script');
   for (const script of scripts) require('./scripts').startInserted(script);
 }
 
-/** @param {Part} item */
+/** @param {Item} item */
 function remove(item) {
   if (item.parent) splice(item.parent, [item], [], item.next);
 }
 
-/** @type {(item: Part) => Part[]} Frees a node, or the children of a fragment. */
+/** @type {(item: Item) => Item[]} Detaches a node, or the children of a fragment, for insertion. */
 function take(item) {
   const taken = item.type === FRAGMENT ? childrenOf(item) : [item];
   if (item.type === FRAGMENT) splice(item, taken, [], null);
@@ -115,12 +113,12 @@ function take(item) {
   return taken;
 }
 
-/** @type {(parent: Part, child: Part | null) => void} */
+/** @type {(parent: Item, child: Item | null) => void} */
 function checkChild(parent, child) {
   if (child && child.parent !== parent) throw domError('NotFoundError', 'The node is not a child of this node.');
 }
 
-/** @type {(parent: Part, item: Part, next?: Part | null) => void} */
+/** @type {(parent: Item, item: Item, next?: Item | null) => void} */
 function insert(parent, item, next = null) {
   checkChild(parent, next);
   checkInsertion(parent, item);
@@ -131,7 +129,7 @@ function insert(parent, item, next = null) {
   splice(parent, [], take(item), before);
 }
 
-/** @type {(parent: Part, old: Part, item: Part) => void} */
+/** @type {(parent: Item, old: Item, item: Item) => void} */
 function replace(parent, old, item) {
   checkChild(parent, old);
   checkInsertion(parent, item);
@@ -140,24 +138,24 @@ function replace(parent, old, item) {
   splice(parent, old.parent === parent ? [old] : [], added, next);
 }
 
-/** @type {(parent: Part, item: Part | null) => void} */
+/** @type {(parent: Item, item: Item | null) => void} */
 function replaceAll(parent, item) {
   if (item) checkInsertion(parent, item);
   const added = item ? take(item) : [];
   splice(parent, childrenOf(parent), added, null);
 }
 
-/** @type {(item: Part, data: string) => void} */
+/** @type {(item: Item, data: string) => void} */
 function setData(item, data) {
-  announce(item, { type: 'characterData', oldValue: item.data });
+  notifyChange(item, { type: 'characterData', oldValue: item.data });
   item.data = data;
 }
 
-/** @type {(item: Part, name: string, value: string | null) => void} `null` removes it. */
+/** @type {(item: Item, name: string, value: string | null) => void} `null` removes it. */
 function setAttribute(item, name, value) {
   const oldValue = item.attributes.get(name) ?? null;
   if (value === null && oldValue === null) return;
-  announce(item, { type: 'attributes', name, oldValue });
+  notifyChange(item, { type: 'attributes', name, oldValue });
   if (value === null) item.attributes.delete(name);
   else item.attributes.set(name, value);
   if (name === 'id' && value) require('./named-access').expose(value);
@@ -165,13 +163,13 @@ function setAttribute(item, name, value) {
   if (name === 'src' && item.name === 'script' && !tree.isParsing) require('./scripts').startInserted(item);
 }
 
-/** @type {(item: Part, key: string, value: unknown) => void} For state that shows on screen but is in no attribute. */
+/** @type {(item: Item, key: string, value: unknown) => void} For state that shows on screen but is in no attribute. */
 function setVisibleState(item, key, value) {
   if (item.isConnected) noteForPaint(item, { type: 'state' });
   item.state[key] = value;
 }
 
-/** @type {(item: Part, isDeep: boolean) => Part} */
+/** @type {(item: Item, isDeep: boolean) => Item} */
 function clone(item, isDeep) {
   if (item.type === DOCUMENT) throw unsupported('a second document');
   const copy = new Item(item.type, item.name, item.data, item.namespace);

@@ -1,7 +1,7 @@
 // The events of a user's input.
 
 const { Event } = require('../../web/event');
-const { finish } = require('./wrappers');
+const { defineDomInterface } = require('./wrappers');
 
 /** @type {(name: string, Base: any, defaults: Record<string, unknown>, missing?: string) => any} */
 function eventClass(name, Base, defaults, missing = '') {
@@ -20,7 +20,7 @@ function eventClass(name, Base, defaults, missing = '') {
       }
     }
   }
-  finish(Object.defineProperty(Made, 'name', { value: name }), missing);
+  defineDomInterface(Object.defineProperty(Made, 'name', { value: name }), missing);
   return Made;
 }
 

@@ -1,4 +1,4 @@
-// The way between items and the nodes that a script holds.
+// Converts between internal items and the nodes that a script holds.
 
 const { unsupported } = require('../../shared/unsupported');
 const { defineInterface } = require('../../web/interface');
@@ -34,12 +34,12 @@ function mixIn(Class, members) {
 }
 
 /**
- * Finishes a class. Reading or writing one of the `missing` members fails by name.
+ * Makes a class a DOM interface. Reading or writing one of the `missing` members throws an error that names it.
  * @param {Function} Class
  */
-function finish(Class, missing = '') {
+function defineDomInterface(Class, missing = '') {
   defineInterface(Class);
-  // Nodes and lists are shown by what they hold.
+  // `inspect` should show the contents of nodes and lists, not a list of members.
   Reflect.deleteProperty(Class.prototype, Symbol.for('nodejs.util.inspect.custom'));
   for (const name of tokensIn(missing)) {
     const fail = () => {
@@ -49,4 +49,4 @@ function finish(Class, missing = '') {
   }
 }
 
-module.exports = { bind, finish, isNode, itemOf, mixIn, wrap };
+module.exports = { bind, defineDomInterface, isNode, itemOf, mixIn, wrap };

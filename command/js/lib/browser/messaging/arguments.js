@@ -1,9 +1,9 @@
-// What every `postMessage` does with its arguments.
+// The argument checks that every `postMessage` shares.
 
 const { isObject } = require('../../web/clone/marks');
 
-/** @type {(owner: string, fault: string) => TypeError} */
-const badCall = (owner, fault) => new TypeError(`Failed to execute 'postMessage' on '${owner}': ${fault}`);
+/** @type {(owner: string, problem: string) => TypeError} */
+const badCall = (owner, problem) => new TypeError(`Failed to execute 'postMessage' on '${owner}': ${problem}`);
 
 /** @type {(owner: string, count: number) => void} */
 function requireMessage(owner, count) {
@@ -22,7 +22,10 @@ function toTransferList(owner, list) {
   });
 }
 
-/** @type {(owner: string, options: any) => object[] | undefined} From a list, or options that hold one. */
+/**
+ * `options` is a list, or an object with one in `transfer`.
+ * @type {(owner: string, options: any) => object[] | undefined}
+ */
 function transferListOf(owner, options) {
   if (options === undefined || options === null) return undefined;
   if (!isObject(options)) throw badCall(owner, 'Overload resolution failed.');

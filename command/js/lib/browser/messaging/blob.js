@@ -1,4 +1,4 @@
-// As much of Blob as it takes to hold a worker's script, and the URLs that name one.
+// Enough of Blob to hold a worker's script, and Blob URLs.
 
 const { decodeUtf8, encodeUtf8 } = require('native:bytes');
 const native = require('native:messaging');

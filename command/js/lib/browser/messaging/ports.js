@@ -1,4 +1,4 @@
-// MessageChannel and MessagePort. When a message becomes a task is the loop's to decide.
+// MessageChannel and MessagePort. The loop decides when a message becomes a task.
 
 const native = require('native:messaging');
 const { deserialize } = require('../../web/clone/deserialize');
@@ -12,8 +12,8 @@ const { requireMessage, transferListOf } = require('./arguments');
 
 const FROM_HOST = Symbol('from the host');
 
-/** @type {(port: any) => number} Leaves a port detached, and gives its handle. */
-let giveUp;
+/** @type {(port: any) => number} Detaches a port, and returns its handle. */
+let detach;
 
 class MessagePort extends EventTarget {
   #handle;
@@ -27,11 +27,11 @@ class MessagePort extends EventTarget {
     if (key !== FROM_HOST) throw new TypeError("Failed to construct 'MessagePort': Illegal constructor");
     super();
     this.#handle = handle;
-    marks.ports.set(this, { isOpen: () => !this.#isDetached, move: () => portOf(native.move(giveUp(this))) });
+    marks.ports.set(this, { isOpen: () => !this.#isDetached, move: () => portOf(native.move(detach(this))) });
   }
 
   static {
-    giveUp = (port) => {
+    detach = (port) => {
       port.#isDetached = true;
       return port.#handle;
     };
@@ -88,7 +88,7 @@ defineInterface(MessageChannel, 'port1 port2');
 /** @type {(handle: number, message: unknown, transferList: object[] | undefined, source?: object) => void} */
 function send(handle, message, transferList, source) {
   const { data, ports } = serialize(message, transferList, source);
-  native.post(handle, data, ports?.map(giveUp));
+  native.post(handle, data, ports?.map(detach));
 }
 
 /** @type {(target: object, data: unknown, handles: number[]) => void} */

@@ -9,7 +9,7 @@ const { URL } = require('../../web/url');
 
 const { DOMException } = /** @type {any} */ (globalThis);
 
-/** Of the page, or in a worker of its script. */
+/** The URL of the page or, in a worker, of the worker's script. */
 function ownUrl() {
   if (scriptName.startsWith('blob:')) return scriptName;
   return toUrl(scriptName.startsWith('/') ? scriptName : (realPath('.') ?? '/'));
@@ -23,17 +23,17 @@ function resolve(reference, failure) {
   throw unsupported(`worker scripts from ${href.split(':', 1)[0]}: URLs, only from local files and Blob URLs`);
 }
 
-/** @type {(href: string) => { name: string, source: string } | { fault: string }} */
+/** @type {(href: string) => { name: string, source: string } | { problem: string }} */
 function load(href) {
   if (href.startsWith('blob:')) {
     const source = readObjectUrl(href.split('#', 1)[0]);
-    return source === undefined ? { fault: `no Blob has the URL ${href}` } : { name: href, source };
+    return source === undefined ? { problem: `no Blob has the URL ${href}` } : { name: href, source };
   }
   try {
     const name = toPath(href);
     return { name, source: read(name) };
   } catch (error) {
-    return { fault: /** @type {Error} */ (error).message };
+    return { problem: /** @type {Error} */ (error).message };
   }
 }
 

@@ -1,4 +1,4 @@
-// URL, with what only a browser has on it.
+// URL, with the static methods that only a browser has.
 
 const { defineLazy } = require('../../shared/lazy');
 const { URL } = require('../../web/url');

@@ -9,7 +9,7 @@ const { fire } = require('../dispatch');
 const { requireMessage, toTransferList } = require('./arguments');
 
 const { DOMException } = /** @type {any} */ (globalThis);
-/** As a page from a file has it. */
+/** The origin of a page that was loaded from a file. */
 const ORIGIN = 'null';
 
 /** @param {string} target */
@@ -17,8 +17,8 @@ function isThisWindow(target) {
   if (target === '*' || target === '/') return true;
   const url = require('../../web/url').URL.parse(target);
   if (url) return target.toLowerCase().startsWith('file:');
-  const fault = `Invalid target origin '${target}' in a call to 'postMessage'.`;
-  throw new DOMException(`Failed to execute 'postMessage' on 'Window': ${fault}`, 'SyntaxError');
+  const problem = `Invalid target origin '${target}' in a call to 'postMessage'.`;
+  throw new DOMException(`Failed to execute 'postMessage' on 'Window': ${problem}`, 'SyntaxError');
 }
 
 /** @type {(message: unknown, options?: any, transferList?: unknown) => void} */

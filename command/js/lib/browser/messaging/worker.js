@@ -33,7 +33,7 @@ class Worker extends EventTarget {
     this.#port = native.createWorker();
     native.start(this.#port, (data, ports, isError) => (isError ? this.#report(data) : receive(this, data, ports)));
     queueDomTask(() => {
-      if ('fault' in script) this.#failToLoad(script.fault);
+      if ('problem' in script) this.#failToLoad(script.problem);
       else native.startWorker(this.#port, script.name, script.source, ownName);
     }, 'new Worker');
   }
@@ -49,15 +49,15 @@ class Worker extends EventTarget {
     native.terminateWorker(this.#port);
   }
 
-  /** @param {string} fault */
-  #failToLoad(fault) {
+  /** @param {string} problem */
+  #failToLoad(problem) {
     if (this.#isTerminated) return;
     native.terminateWorker(this.#port);
-    realm.write(2, `Failed to load a worker's script: ${fault}\n`);
+    realm.write(2, `Failed to load a worker's script: ${problem}\n`);
     fire(this, new Event('error', { cancelable: true }));
   }
 
-  /** @param {unknown} data What was thrown stays in the worker. Only words about it come here. */
+  /** @param {unknown} data A description of the error. The thrown value stays in the worker. */
   #report(data) {
     const details = { ...deserialize(data), error: null };
     const { ErrorEvent } = require('../error-events');

@@ -5,13 +5,13 @@ const { shouldColor } = require('./util/style-text');
 const { validateInteger, validateObject } = require('../../shared/validate');
 const { createConsole } = require('../../shared/console/methods');
 
-/** @typedef {import('../../shared/console/methods').Outlet} Outlet */
-/** @typedef {(write: (text: string) => void, options: object, isOnTerminal: boolean) => Outlet} MakeOutlet */
+/** @typedef {import('../../shared/console/methods').Output} Output */
+/** @typedef {(write: (text: string) => void, options: object, isOnTerminal: boolean) => Output} MakeOutput */
 
 const ignore = () => {};
 
-/** @type {(makeOutlet: MakeOutlet, stream: any, name: string, options: any) => Outlet} */
-function outletTo(makeOutlet, stream, name, { ignoreErrors = true, colorMode = 'auto', inspectOptions }) {
+/** @type {(makeOutput: MakeOutput, stream: any, name: string, options: any) => Output} */
+function outputTo(makeOutput, stream, name, { ignoreErrors = true, colorMode = 'auto', inspectOptions }) {
   if (typeof stream?.write !== 'function') {
     throw nodeError(TypeError, 'ERR_CONSOLE_WRITABLE_STREAM', `Console expects a writable stream instance for ${name}`);
   }
@@ -27,7 +27,7 @@ function outletTo(makeOutlet, stream, name, { ignoreErrors = true, colorMode = '
     }
   }
   const options = { colors: colorMode === 'auto' ? shouldColor(stream) : colorMode, ...inspectOptions };
-  return makeOutlet(ignoreErrors ? writeQuietly : (text) => stream.write(text), options, Boolean(stream.isTTY));
+  return makeOutput(ignoreErrors ? writeQuietly : (text) => stream.write(text), options, Boolean(stream.isTTY));
 }
 
 /** @param {any} options */
@@ -46,8 +46,8 @@ function validateOptions({ colorMode, groupIndentation, inspectOptions }) {
 /** @type {WeakMap<object, any>} */
 const ownMethods = new WeakMap();
 
-/** @type {(globalConsole: any, makeOutlet: MakeOutlet) => Function} */
-exports.makeConsoleClass = (globalConsole, makeOutlet) => {
+/** @type {(globalConsole: any, makeOutput: MakeOutput) => Function} */
+exports.makeConsoleClass = (globalConsole, makeOutput) => {
   /**
    * @this {any}
    * @param {any} first The options, or the stream for standard output.
@@ -58,8 +58,8 @@ exports.makeConsoleClass = (globalConsole, makeOutlet) => {
   function Console(first, stderr, ignoreErrors) {
     if (!new.target) return Reflect.construct(Console, [first, stderr, ignoreErrors]);
     const options = !first || typeof first.write === 'function' ? { stdout: first, stderr, ignoreErrors } : first;
-    const out = outletTo(makeOutlet, options.stdout, 'stdout', options);
-    const err = outletTo(makeOutlet, options.stderr ?? options.stdout, 'stderr', options);
+    const out = outputTo(makeOutput, options.stdout, 'stdout', options);
+    const err = outputTo(makeOutput, options.stderr ?? options.stdout, 'stderr', options);
     validateOptions(options);
     const methods = { ...createConsole(this, out, err, options.groupIndentation) };
     ownMethods.set(this, methods);

@@ -9,12 +9,12 @@ const { validateInteger, validateNumber, validateObject } = require('../../share
 
 /** The minimum of an empty histogram. */
 const INT64_MAX = 2n ** 63n - 1n;
-const permit = Symbol('permit');
+const INTERNAL = Symbol('permit');
 
 /** @typedef {import('native:performance').Histogram} Counts */
 /** @typedef {{ counts: Counts, exceeds: number, sync?: (stop: boolean) => void }} State */
 
-/** @type {(histogram: Histogram) => State} Up to date. */
+/** @type {(histogram: Histogram) => State} Collects any pending samples first. */
 let stateOf;
 
 /** @type {(value: any, name: string, min: number) => number} */
@@ -33,7 +33,7 @@ class Histogram {
    * @param {Counts} counts
    */
   constructor(key, counts) {
-    if (key !== permit) throw illegalConstructor();
+    if (key !== INTERNAL) throw illegalConstructor();
     this.#state = { counts, exceeds: 0 };
   }
 
@@ -195,7 +195,7 @@ exports.createHistogram = function createHistogram(options = {}) {
   const low = toInteger(lowest, 'options.lowest', 1);
   const high = toInteger(highest, 'options.highest', 2 * low);
   validateInteger(figures, 'options.figures', 1, 5);
-  return new RecordableHistogram(permit, makeHistogram(low, high, figures));
+  return new RecordableHistogram(INTERNAL, makeHistogram(low, high, figures));
 };
 
 /** @param {{ resolution?: number, samplePerIteration?: boolean }} [options] */
@@ -204,5 +204,5 @@ exports.monitorEventLoopDelay = function monitorEventLoopDelay(options = {}) {
   const { resolution = 10, samplePerIteration } = options;
   if (samplePerIteration) throw unsupported("monitorEventLoopDelay's samplePerIteration");
   validateInteger(resolution, 'options.resolution', 1);
-  return new ELDHistogram(permit, resolution);
+  return new ELDHistogram(INTERNAL, resolution);
 };

@@ -17,7 +17,7 @@ const ignore = () => {};
 const standardStream = (fd) => (streams[fd] ??= require('./process/stdio').makeStream(fd));
 
 /**
- * As in Node, the first failed write is forgiven and a later one is an 'error' event of the stream.
+ * As in Node, the first failed write is ignored and a later one is an 'error' event of the stream.
  * That is what ends `phaseloop run app.js | head`.
  * @param {1 | 2} fd
  * @param {string} text

@@ -18,7 +18,7 @@ const warnedOnce = new Set();
 let firing;
 
 /** @param {unknown} callback */
-const refuse = (callback) => require('../../shared/validate').validateFunction(callback, 'callback');
+const throwNotCallable = (callback) => require('../../shared/validate').validateFunction(callback, 'callback');
 
 /** @param {number} delay */
 function warnOfDelay(delay) {
@@ -38,8 +38,8 @@ function toDelay(value) {
   return 1;
 }
 
-// Scripts set timers by the million, and each own property costs the engine a tenth of a timer. So
-// what is usual sits on the prototype. The fields with an underscore are not documented, but
+// Scripts set timers by the million, and each own property adds a tenth to the cost of one. So
+// default values are on the prototype. The fields with an underscore are not documented, but
 // scripts and packages read them.
 const HANDLE = Symbol('handle');
 const REFERENCED = Symbol('referenced');
@@ -84,7 +84,7 @@ class Timeout {
   /** @this {any} */
   refresh() {
     if (this === firing) {
-      // The loop's timeout is used up, so a new one takes its place.
+      // The loop's timeout has already fired, so a new one takes its place.
       if (this[HANDLE] !== NO_HANDLE) schedule.setRef(this[HANDLE], false);
       this[HANDLE] = NO_HANDLE;
       firing = undefined;
@@ -158,7 +158,7 @@ function fireTimeout(timer) {
       if (timer[ID] !== 0) stop(timer);
     }
     firing = undefined;
-    if (timer._repeat) followRepeat(timer);
+    if (timer._repeat) applyRepeatChange(timer);
   }
 }
 
@@ -167,7 +167,7 @@ function fireInterval(timer) {
   try {
     timer._onTimeout?.(...(timer._timerArgs ?? []));
   } finally {
-    if (timer._repeat !== timer._idleTimeout || !timer._onTimeout) followRepeat(timer);
+    if (timer._repeat !== timer._idleTimeout || !timer._onTimeout) applyRepeatChange(timer);
   }
 }
 
@@ -175,7 +175,7 @@ function fireInterval(timer) {
  * A callback has changed whether its timer repeats, or how often.
  * @param {any} timer
  */
-function followRepeat(timer) {
+function applyRepeatChange(timer) {
   stop(timer);
   timer[REPEATS] = Boolean(timer._repeat) && timer._idleTimeout !== -1;
   if (timer[REPEATS] && timer._onTimeout) {
@@ -234,19 +234,19 @@ function fireImmediate(immediate) {
 
 /** @type {(callback: Callback, delay?: unknown, ...args: unknown[]) => Timeout} */
 function setTimeout(callback, delay, ...args) {
-  if (typeof callback !== 'function') refuse(callback);
+  if (typeof callback !== 'function') throwNotCallable(callback);
   return new Timeout(callback, delay, args.length > 0 ? args : undefined, false, true);
 }
 
 /** @type {(callback: Callback, delay?: unknown, ...args: unknown[]) => Timeout} */
 function setInterval(callback, delay, ...args) {
-  if (typeof callback !== 'function') refuse(callback);
+  if (typeof callback !== 'function') throwNotCallable(callback);
   return new Timeout(callback, delay, args.length > 0 ? args : undefined, true, true);
 }
 
 /** @type {(callback: Callback, ...args: unknown[]) => Immediate} */
 function setImmediate(callback, ...args) {
-  if (typeof callback !== 'function') refuse(callback);
+  if (typeof callback !== 'function') throwNotCallable(callback);
   return new Immediate(callback, args.length > 0 ? args : undefined);
 }
 

@@ -43,7 +43,7 @@ function promiseOf(delay, options, start, cancel) {
     cancel(started);
     reject(abortedBy(signal));
   });
-  // Each of these hops is a turn that Node takes too.
+  // These extra promises make it take as many microtask turns as on Node.
   const followed = new Promise((settle, fail) => promise.then(settle, fail));
   return new Promise((settle, fail) => followed.finally(() => listener[Symbol.dispose]()).then(settle, fail));
 }
@@ -71,18 +71,18 @@ async function* setInterval(delay, value, options = {}) {
   let backlog = 0;
   /** @type {((value?: unknown) => void) | undefined} */
   let wake;
-  /** @param {() => unknown} news */
-  const tell = (news) => {
-    wake?.(news());
+  /** @param {() => unknown} makeValue */
+  const wakeWith = (makeValue) => {
+    wake?.(makeValue());
     wake = undefined;
   };
   const interval = new Timeout(() => {
     backlog++;
-    tell(() => undefined);
+    wakeWith(() => undefined);
   }, delay, undefined, true, ref);
   const listener = signal && onAbort(signal, () => {
     clearTimeout(interval);
-    tell(() => Promise.reject(abortedBy(signal)));
+    wakeWith(() => Promise.reject(abortedBy(signal)));
   });
   try {
     while (!signal?.aborted) {

@@ -4,7 +4,7 @@ const { now } = require('native:realm');
 const { formatValues } = require('../format');
 
 /**
- * @typedef {object} Outlet
+ * @typedef {object} Output
  * @property {(text: string) => void} write
  * @property {object} [options] For `inspect`.
  * @property {() => boolean} canClear Whether it is a terminal that `console.clear` can erase.
@@ -23,7 +23,7 @@ function formatDuration(ms) {
 
 /**
  * Methods that print through another, as `count` does through `log`, see a script's replacement for it.
- * @type {(self: any, out: Outlet, err: Outlet, groupWidth?: number) => any}
+ * @type {(self: any, out: Output, err: Output, groupWidth?: number) => any}
  */
 exports.createConsole = (self, out, err, groupWidth = 2) => {
   const counts = new Map();
@@ -31,12 +31,12 @@ exports.createConsole = (self, out, err, groupWidth = 2) => {
   let margin = '';
   const { warn } = err;
 
-  /** @type {(outlet: Outlet, text: string) => void} */
-  const writeLine = (outlet, text) =>
-    outlet.write(`${margin ? margin + text.replaceAll('\n', `\n${margin}`) : text}\n`);
+  /** @type {(output: Output, text: string) => void} */
+  const writeLine = (output, text) =>
+    output.write(`${margin ? margin + text.replaceAll('\n', `\n${margin}`) : text}\n`);
 
-  /** @type {(outlet: Outlet, values: unknown[]) => void} */
-  const say = (outlet, values) => writeLine(outlet, formatValues(values, outlet.options));
+  /** @type {(output: Output, values: unknown[]) => void} */
+  const print = (output, values) => writeLine(output, formatValues(values, output.options));
 
   /** @type {(method: string, label: string, values: unknown[]) => void} */
   function logElapsed(method, label, values) {
@@ -52,12 +52,12 @@ exports.createConsole = (self, out, err, groupWidth = 2) => {
 
   /** @type {Record<string, (...values: any[]) => void>} */
   const methods = {
-    log: (...values) => say(out, values),
-    info: (...values) => say(out, values),
-    debug: (...values) => say(out, values),
-    warn: (...values) => say(err, values),
-    error: (...values) => say(err, values),
-    dirxml: (...values) => say(out, values),
+    log: (...values) => print(out, values),
+    info: (...values) => print(out, values),
+    debug: (...values) => print(out, values),
+    warn: (...values) => print(err, values),
+    error: (...values) => print(err, values),
+    dirxml: (...values) => print(out, values),
     dir(value, options) {
       writeLine(out, require('../inspect').inspect(value, { customInspect: false, ...out.options, ...options }));
     },
@@ -103,7 +103,7 @@ exports.createConsole = (self, out, err, groupWidth = 2) => {
       const isTabular = typeof data === 'object' && data !== null;
       self.log(isTabular ? require('./table').drawTable(data, columns, out.options) : data);
     },
-    // These speak only to an attached inspector.
+    // These have an effect only when an inspector is attached.
     profile() {},
     profileEnd() {},
     timeStamp() {},

@@ -1,4 +1,4 @@
-// How an error is shown: its stack, then the properties that the stack does not tell.
+// How an error is shown: its stack, then the properties that the stack does not already show.
 
 /** @import { Shape, Walk } from './types' */
 
@@ -6,7 +6,7 @@ const FRAME = '\n    at';
 const FEWEST_SHARED_FRAMES = 4;
 
 /**
- * An error is shown when something has gone wrong, so a getter of its own that throws must not stop that.
+ * An error is shown when something has gone wrong, so a getter that throws must not prevent it.
  * @type {(error: any, key: string) => any}
  */
 function peek(error, key) {
@@ -50,14 +50,14 @@ function withClassName(stack, name, className, label) {
 }
 
 /** @type {(walk: Walk, frames: string[], cause: unknown) => string[]} */
-function withoutCausesFrames(walk, frames, cause) {
+function withoutFramesOfCause(walk, frames, cause) {
   const stack = cause instanceof Error && peek(cause, 'stack');
   if (typeof stack !== 'string' || !stack.includes(FRAME)) return frames;
-  const theirs = stack.slice(stack.indexOf(FRAME) + 1).split('\n');
+  const causeFrames = stack.slice(stack.indexOf(FRAME) + 1).split('\n');
   for (let start = 0; start < frames.length; start++) {
-    const match = theirs.indexOf(frames[start]);
+    const match = causeFrames.indexOf(frames[start]);
     let run = 0;
-    while (match >= 0 && start + run < frames.length && frames[start + run] === theirs[match + run]) run++;
+    while (match >= 0 && start + run < frames.length && frames[start + run] === causeFrames[match + run]) run++;
     if (run < FEWEST_SHARED_FRAMES) continue;
     const note = walk.stylize(`    ... ${run - 2} lines matching cause stack trace ...`, 'undefined');
     return frames.toSpliced(start + 1, run - 2, note);
@@ -68,9 +68,9 @@ function withoutCausesFrames(walk, frames, cause) {
 /** @type {(walk: Walk, error: any, own: Shape['keys'], className: string | null, label: any) => Shape} */
 exports.errorShape = (walk, error, own, className, label) => {
   const stack = stackOf(walk, error);
-  const isTold = (/** @type {string | symbol} */ key) => key === 'stack'
+  const isInStack = (/** @type {string | symbol} */ key) => key === 'stack'
     || ((key === 'name' || key === 'message') && typeof peek(error, key) === 'string' && stack.includes(error[key]));
-  const keys = walk.showHidden ? [...new Set(['stack', ...own])] : own.filter((key) => !isTold(key));
+  const keys = walk.showHidden ? [...new Set(['stack', ...own])] : own.filter((key) => !isInStack(key));
   if (Object.hasOwn(error, 'cause') && !keys.includes('cause')) keys.push('cause');
   if (Object.hasOwn(error, 'errors') && Array.isArray(peek(error, 'errors')) && !keys.includes('errors')) {
     keys.push('errors');
@@ -83,7 +83,7 @@ exports.errorShape = (walk, error, own, className, label) => {
   if (framesAt < 0) {
     head = `[${head}]`;
   } else {
-    const frames = withoutCausesFrames(walk, head.slice(framesAt + 1).split('\n'), peek(error, 'cause'));
+    const frames = withoutFramesOfCause(walk, head.slice(framesAt + 1).split('\n'), peek(error, 'cause'));
     head = [head.slice(0, framesAt), ...frames].join('\n');
   }
   return { head: head.replaceAll('\n', `\n${' '.repeat(walk.indent)}`), open: '{', keys };

@@ -2,7 +2,7 @@
 
 /** @import { Walk } from './types' */
 
-const { cursorOf, promiseState } = require('native:inspect');
+const { iteratorState, promiseState } = require('native:inspect');
 const { arrange } = require('./layout');
 const { counted } = require('./primitives');
 const { showElement } = require('./properties');
@@ -42,15 +42,15 @@ function arrayItems(walk, array) {
 }
 
 /**
- * What a Map or Set iterator has left, found by bringing a second one to the same place.
+ * Returns what a Map or Set iterator has left. It advances a second iterator, so the first is not consumed.
  * @type {(iterator: object, Class: any) => { rest: any[], isEntries: boolean }}
  */
 function preview(iterator, Class) {
-  const [collection, yields, position] = cursorOf(iterator);
+  const [collection, yields, position] = iteratorState(iterator);
   if (collection === undefined) return { rest: [], isEntries: yields === 2 };
-  const twin = Class.prototype[['keys', 'values', 'entries'][yields]].call(collection);
-  while (cursorOf(twin)[2] !== position && !twin.next().done);
-  return { rest: [...twin], isEntries: yields === 2 };
+  const copy = Class.prototype[['keys', 'values', 'entries'][yields]].call(collection);
+  while (iteratorState(copy)[2] !== position && !copy.next().done);
+  return { rest: [...copy], isEntries: yields === 2 };
 }
 
 /** @type {(walk: Walk, pair: unknown[]) => string} */

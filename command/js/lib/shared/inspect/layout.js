@@ -35,7 +35,7 @@ function countColumns(walk, widths, partCount) {
 
 /** @type {(walk: Walk, parts: string[], list: any) => string[]} */
 function inColumns(walk, parts, list) {
-  // The note of how many more there are gets a line of its own.
+  // The "... more items" note gets a line of its own.
   const cells = parts.length > walk.maxArrayLength ? parts.slice(0, -1) : parts;
   const widths = cells.map(displayWidth);
   const count = countColumns(walk, widths, parts.length);
@@ -58,7 +58,7 @@ function inColumns(walk, parts, list) {
  * The layout of `compact: true`, whose brackets share lines with the parts.
  * @type {(walk: Walk, head: string, open: string, parts: string[], close: string) => string}
  */
-function hugging(walk, head, open, parts, close) {
+function compactLayout(walk, head, open, parts, close) {
   const start = head ? `${open} ${head}` : open;
   if (fits(walk, parts, 0) && !head.includes('\n')) return `${start} ${parts.join(', ')} ${close}`;
   const newLine = `\n${' '.repeat(walk.indent + 2)}`;
@@ -68,7 +68,7 @@ function hugging(walk, head, open, parts, close) {
 /** @type {(walk: Walk, shape: Omit<Shape, 'keys'>, parts: string[], value?: unknown) => string} */
 exports.arrange = (walk, { head = '', open, isList }, parts, value) => {
   const close = isList ? ']' : '}';
-  if (walk.compact === true) return hugging(walk, head, open, parts, close);
+  if (walk.compact === true) return compactLayout(walk, head, open, parts, close);
   const start = head ? `${head} ${open}` : open;
   let lines = parts;
   if (typeof walk.compact === 'number' && walk.compact >= 1) {

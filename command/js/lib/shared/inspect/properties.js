@@ -64,7 +64,7 @@ function showProperty(walk, object, key, isList, holder = object) {
 }
 
 /**
- * What `showHidden` adds from the nearest prototypes that the script made: all but the methods.
+ * Shows what `showHidden` adds: the properties, other than methods, of the nearest script-made prototypes.
  * @type {(walk: Walk, object: object) => string[]}
  */
 function showInherited(walk, object) {

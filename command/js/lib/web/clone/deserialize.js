@@ -33,7 +33,7 @@ class Reader {
     return this.tape[this.position++];
   }
 
-  /** @type {<T>(object: T) => T} Comes before the contents are read, as they may refer back to it. */
+  /** @type {<T>(object: T) => T} Records an object before its contents are read, as they may refer back to it. */
   keep(object) {
     this.seen.push(object);
     return object;

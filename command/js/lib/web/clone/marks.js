@@ -4,7 +4,7 @@
  * A host's message port, as cloning sees it.
  * @typedef {object} PortLink
  * @property {() => boolean} isOpen
- * @property {() => object} move Closes the port, and gives a new one on the same channel.
+ * @property {() => object} move Closes the port, and returns a new one on the same channel.
  */
 
 /** @type {WeakMap<object, PortLink>} */

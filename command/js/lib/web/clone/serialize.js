@@ -16,7 +16,7 @@ const BOXES = {
 const cloneError = (message) => new DOMException(message, 'DataCloneError');
 
 /** @param {any} value */
-function refuse(value) {
+function uncloneableError(value) {
   const kind = isObject(value) ? classOf(value) : '';
   let shown = `#<${kind === 'Proxy' || kind === 'Arguments' ? 'Object' : kind}>`;
   if (typeof value === 'symbol') shown = String(value);
@@ -43,7 +43,7 @@ class Writer {
   write(value) {
     const type = typeof value;
     if (type === 'number') this.tape.push(Tag.NUMBER, value);
-    else if (type === 'symbol' || type === 'function') throw refuse(value);
+    else if (type === 'symbol' || type === 'function') throw uncloneableError(value);
     else if (type !== 'object' || value === null) this.tape.push(value);
     else if (this.seen.has(value)) this.tape.push(Tag.SEEN, this.seen.get(value));
     else this.writeNew(value);
@@ -70,7 +70,7 @@ class Writer {
       case 'ArrayBuffer': case 'SharedArrayBuffer': return this.writeBuffer(object);
       default:
         if (ordinary.has(object)) return this.writeObject(object);
-        if (!ArrayBuffer.isView(object)) throw refuse(object);
+        if (!ArrayBuffer.isView(object)) throw uncloneableError(object);
         return this.writeView(object, kind);
     }
   }
@@ -148,7 +148,7 @@ class Writer {
     const get = (name) => Reflect.get(prototype, name, view);
     const buffer = get('buffer');
     if (buffer.detached) return this.writeBuffer(buffer);
-    // The engine does not tell whether a view follows its buffer's length. One that reaches the end is taken to.
+    // The engine does not tell whether a view follows its buffer's length. We assume so if it reaches the end.
     const offset = get('byteOffset');
     const follows = (buffer.resizable || buffer.growable) && offset + get('byteLength') === buffer.byteLength;
     this.tape.push(Tag.VIEW, kind, offset, follows ? undefined : get(kind === 'DataView' ? 'byteLength' : 'length'));
@@ -188,7 +188,7 @@ class Transfer {
 const NO_TRANSFER = new Transfer();
 
 /**
- * Detaches the listed buffers, but only if all else succeeds. The listed ports are the caller's to move.
+ * Detaches the listed buffers, but only if all else succeeds. The caller must move the listed ports.
  * @param {unknown} value
  * @param {unknown[]} [transferList]
  * @param {object} [source] The port that is sending, which cannot send itself.

@@ -15,7 +15,7 @@ function endOfCall(source, from) {
   return -1;
 }
 
-/** The engine gives a place somewhere inside the call, so this looks for the calls around that place. */
+/** The engine reports a position somewhere inside the call, so this looks for the calls that enclose it. */
 exports.failingCall = () => {
   const [, file, line, column] = /^ +at (?:.*? \()?(.+):(\d+):(\d+)\)?$/m.exec(String(new Error().stack)) ?? [];
   const lines = sourceOf(file ?? '')?.split('\n').slice(Number(line) - 1);

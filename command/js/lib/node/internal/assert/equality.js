@@ -5,7 +5,8 @@ const { isIndex } = require('../../../shared/inspect/items');
 const { ownKeys } = require('../../../shared/inspect/properties');
 
 /**
- * `classless` is strict but for prototypes. In `partial`, the actual value may have more than the expected one.
+ * `classless` is strict, except that it ignores prototypes. In `partial`, the actual value may have more than the
+ * expected one.
  * @typedef {'loose' | 'strict' | 'classless' | 'partial'} Mode
  */
 
@@ -13,7 +14,7 @@ const { propertyIsEnumerable, toString: tagOf } = Object.prototype;
 
 /** @type {Record<string, any>} */
 const WRAPPERS = { Number, String, Boolean, BigInt, Symbol, Date };
-/** Their contents cannot be read, so only one and the same is equal. */
+/** Their contents cannot be read, so each is equal only to itself. */
 const OPAQUE = ['WeakMap', 'WeakSet', 'Promise'];
 
 /** @param {unknown} value */
@@ -108,12 +109,12 @@ class Comparison {
   /** @type {(a: any, b: any, isMap: boolean) => boolean} */
   collections(a, b, isMap) {
     if (!this.sizes(a.size, b.size)) return false;
-    const spare = new Map(a.entries());
+    const candidates = new Map(a.entries());
     const unmatched = [...b.entries()].filter(([key, value]) =>
-      !(spare.has(key) && (!isMap || this.equal(spare.get(key), value)) && spare.delete(key)));
+      !(candidates.has(key) && (!isMap || this.equal(candidates.get(key), value)) && candidates.delete(key)));
     return unmatched.every(([key, value]) => {
-      for (const [otherKey, otherValue] of spare) {
-        if (this.equal(otherKey, key) && (!isMap || this.equal(otherValue, value))) return spare.delete(otherKey);
+      for (const [otherKey, otherValue] of candidates) {
+        if (this.equal(otherKey, key) && (!isMap || this.equal(otherValue, value))) return candidates.delete(otherKey);
       }
       return false;
     });
@@ -121,9 +122,9 @@ class Comparison {
 
   /** @type {(a: any, b: any) => boolean} */
   errors(a, b) {
-    const isUnasked = (/** @type {string} */ key) =>
+    const isIgnored = (/** @type {string} */ key) =>
       this.isPartial && (b[key] === undefined || (key === 'message' && b[key] === ''));
-    return ['name', 'message', 'cause', 'errors'].every((key) => isUnasked(key) || this.equal(a[key], b[key]))
+    return ['name', 'message', 'cause', 'errors'].every((key) => isIgnored(key) || this.equal(a[key], b[key]))
       && this.sizes(Number(Object.hasOwn(a, 'cause')), Number(Object.hasOwn(b, 'cause')));
   }
 

@@ -37,7 +37,7 @@ class AssertionError extends Error {
 }
 
 /**
- * A script may give an error to throw in place of a message. `generated` is for when it gives neither.
+ * A script may give an error to throw in place of a message. `generated` is the message to use if it gives neither.
  * @type {(details: Details, generated?: string) => Error}
  */
 function failure(details, generated) {

@@ -10,7 +10,7 @@ const DIFF_HEADINGS = {
   partialDeepStrictEqual: 'Expected values to be partially and strictly deep-equal:',
 };
 const LEGEND = '\n+ actual - expected';
-/** Two values this short, together, share a line. */
+/** Two values are shown on one line if their combined length is at most this. */
 const SHORT_PAIR = 12;
 const MOST_LINES = 50;
 
@@ -44,7 +44,7 @@ function oneLineDifference(actual, expected, left, right) {
 }
 
 /** @type {(operator: string, actual: unknown, expected: unknown, custom?: string) => string} */
-function difference(operator, actual, expected, custom) {
+function describeDifference(operator, actual, expected, custom) {
   const [left, right] = [show(actual), show(expected)];
   const areObjects = isObject(actual) && isObject(expected);
   const byReference = operator === 'strictEqual' && areObjects;
@@ -60,7 +60,7 @@ function difference(operator, actual, expected, custom) {
 }
 
 /** @type {(heading: string, actual: unknown) => string} */
-function sameness(heading, actual) {
+function describeSameness(heading, actual) {
   const shown = show(actual);
   if (shown.includes('\n')) return `${heading}\n\n${clipLines(shown)}\n`;
   return `${heading}${shown.length > 5 ? '\n\n' : ' '}${shown}`;
@@ -68,12 +68,14 @@ function sameness(heading, actual) {
 
 /** @type {(operator: string, actual: unknown, expected: unknown, custom?: string) => string} */
 exports.describeFailure = (operator, actual, expected, custom) => {
-  if (Object.hasOwn(DIFF_HEADINGS, operator)) return difference(operator, actual, expected, custom);
+  if (Object.hasOwn(DIFF_HEADINGS, operator)) return describeDifference(operator, actual, expected, custom);
   if (custom !== undefined) return custom;
-  if (operator === 'notDeepStrictEqual') return sameness('Expected "actual" not to be strictly deep-equal to:', actual);
+  if (operator === 'notDeepStrictEqual') {
+    return describeSameness('Expected "actual" not to be strictly deep-equal to:', actual);
+  }
   if (operator === 'notStrictEqual') {
     const claim = isObject(actual) ? 'not to be reference-equal to "expected"' : 'to be strictly unequal to';
-    return sameness(`Expected "actual" ${claim}:`, actual);
+    return describeSameness(`Expected "actual" ${claim}:`, actual);
   }
   const [left, right] = [actual, expected].map((value) => clip(show(value), 512));
   if (operator === 'deepEqual') {

@@ -21,7 +21,7 @@ const isPromiseLike = (value) => classOf(value) === 'Promise'
   || (typeof value === 'object' && typeof value?.then === 'function' && typeof value.catch === 'function');
 
 /** @type {(action: any) => Outcome} */
-function attempt(action) {
+function captureThrow(action) {
   validateFunction(action, 'fn');
   try {
     action();
@@ -32,7 +32,7 @@ function attempt(action) {
 }
 
 /** @type {(source: any) => Promise<Outcome>} */
-async function settle(source) {
+async function captureRejection(source) {
   const promise = typeof source === 'function' ? source() : source;
   if (!isPromiseLike(promise)) {
     if (typeof source !== 'function') throw errors().invalidArgType('promiseFn', ['Function', 'Promise'], source);
@@ -48,7 +48,7 @@ async function settle(source) {
   return undefined;
 }
 
-// Each of the next three says what is wrong with what was thrown, or nothing.
+// Each of the next three functions describes how the thrown value fails to match, or returns undefined.
 
 /** @type {(thrown: any, pattern: RegExp) => string | undefined} */
 function patternMismatch(thrown, pattern) {
@@ -61,11 +61,11 @@ function functionMismatch(thrown, check) {
   if (check.prototype !== undefined && thrown instanceof check) return undefined;
   const isError = thrown instanceof Error;
   if (!isErrorClass(check)) {
-    const verdict = check.call({}, thrown);
-    if (verdict === true) return undefined;
+    const returned = check.call({}, thrown);
+    if (returned === true) return undefined;
     const subject = `The ${check.name ? `"${check.name}" ` : ''}validation function`;
     const caught = isError ? `\n\nCaught error:\n\n${thrown}` : '';
-    return `${subject} is expected to return "true". Received ${inspect(verdict)}${caught}`;
+    return `${subject} is expected to return "true". Received ${inspect(returned)}${caught}`;
   }
   const name = isError ? thrown.constructor?.name || thrown.name : inspect(thrown, { depth: -1 });
   const received = name === check.name ? 'an error with identical name but a different prototype.' : `"${name}"`;
@@ -93,7 +93,7 @@ function propertyMismatch(thrown, wanted) {
 }
 
 /** @type {(thrown: any, message: string) => void} */
-function refuseAmbiguous(thrown, message) {
+function throwIfAmbiguous(thrown, message) {
   const isObject = typeof thrown === 'object' && thrown !== null;
   if ((isObject ? thrown.message : thrown) !== message) return;
   const reason = `The error ${isObject ? 'message ' : ''}"${message}" is identical to the message.`;
@@ -101,7 +101,7 @@ function refuseAmbiguous(thrown, message) {
 }
 
 /** @type {(operator: string, noun: string, outcome: Outcome, rest: any[]) => void} */
-function demand(operator, noun, outcome, rest) {
+function expectError(operator, noun, outcome, rest) {
   const isMessageOnly = typeof rest[0] === 'string' && rest.length === 1;
   const [expected, message] = isMessageOnly ? [undefined, rest[0]] : rest;
   if (!['undefined', 'object', 'function'].includes(typeof expected)) {
@@ -112,7 +112,7 @@ function demand(operator, noun, outcome, rest) {
     const text = `Missing expected ${noun}${name}${message ? `: ${message}` : '.'}`;
     throw new AssertionError({ expected, operator, message: text });
   }
-  if (isMessageOnly) refuseAmbiguous(outcome.thrown, message);
+  if (isMessageOnly) throwIfAmbiguous(outcome.thrown, message);
   if (!expected) return;
   const objectMismatch = isRegExp(expected) ? patternMismatch : propertyMismatch;
   const mismatch = (typeof expected === 'function' ? functionMismatch : objectMismatch)(outcome.thrown, expected);
@@ -120,7 +120,7 @@ function demand(operator, noun, outcome, rest) {
 }
 
 /** @type {(thrown: unknown, expected: any) => boolean} */
-function isNamedBy(thrown, expected) {
+function matchesExpected(thrown, expected) {
   if (isRegExp(expected)) return expected.test(String(thrown));
   if (typeof expected !== 'function') throw errors().invalidArgType('expected', ['Function', 'RegExp'], expected);
   if (expected.prototype !== undefined && thrown instanceof expected) return true;
@@ -128,19 +128,20 @@ function isNamedBy(thrown, expected) {
 }
 
 /** @type {(operator: string, noun: string, outcome: Outcome, rest: any[]) => void} */
-function forbid(operator, noun, outcome, rest) {
+function expectNoError(operator, noun, outcome, rest) {
   if (!outcome) return;
   const [expected, message] = typeof rest[0] === 'string' ? [undefined, rest[0]] : rest;
   const actual = outcome.thrown;
-  if (expected && !isNamedBy(actual, expected)) throw actual;
+  if (expected && !matchesExpected(actual, expected)) throw actual;
   const text = `Got unwanted ${noun}${message ? `: ${message}` : '.'}\nActual message: "${actual?.message}"`;
   throw new AssertionError({ actual, expected, operator, message: text });
 }
 
 /** @type {Record<string, (action: unknown, ...rest: unknown[]) => unknown>} */
 module.exports = {
-  throws: (action, ...rest) => demand('throws', 'exception', attempt(action), rest),
-  doesNotThrow: (action, ...rest) => forbid('doesNotThrow', 'exception', attempt(action), rest),
-  rejects: async (source, ...rest) => demand('rejects', 'rejection', await settle(source), rest),
-  doesNotReject: async (source, ...rest) => forbid('doesNotReject', 'rejection', await settle(source), rest),
+  throws: (action, ...rest) => expectError('throws', 'exception', captureThrow(action), rest),
+  doesNotThrow: (action, ...rest) => expectNoError('doesNotThrow', 'exception', captureThrow(action), rest),
+  rejects: async (source, ...rest) => expectError('rejects', 'rejection', await captureRejection(source), rest),
+  doesNotReject: async (source, ...rest) =>
+    expectNoError('doesNotReject', 'rejection', await captureRejection(source), rest),
 };

@@ -54,17 +54,17 @@ function search(bytes, value, offset, encoding, isForward) {
     throw errors().invalidArgType('value', ['number', 'string', 'Buffer', 'Uint8Array'], value);
   }
   const codec = codecFor(encoding);
-  const sought = typeof value === 'string' ? new Uint8Array(codec.encode(value)) : value;
+  const needle = typeof value === 'string' ? new Uint8Array(codec.encode(value)) : value;
   if (from < 0) from += bytes.length;
-  if (from < 0 && !isForward && sought.length > 0) return -1;
+  if (from < 0 && !isForward && needle.length > 0) return -1;
   from = Math.min(Math.max(from, 0), bytes.length);
-  if (sought.length === 0) return from;
+  if (needle.length === 0) return from;
 
   const unit = codec === utf16le ? 2 : 1;
   for (from -= from % unit; ;) {
     const found = isForward
-      ? from + (native.findFirst(part(bytes, from, bytes.length), sought) ?? -Infinity)
-      : native.findLast(part(bytes, 0, from + sought.length), sought) ?? -1;
+      ? from + (native.findFirst(part(bytes, from, bytes.length), needle) ?? -Infinity)
+      : native.findLast(part(bytes, 0, from + needle.length), needle) ?? -1;
     if (found < 0) return -1;
     if (found % unit === 0) return found;
     from = found + (isForward ? 1 : -1);
@@ -77,7 +77,7 @@ function repeat(bytes, pattern) {
   for (let filled = pattern.length; filled < bytes.length; filled *= 2) bytes.copyWithin(filled, 0, filled);
 }
 
-/** `Buffer` shares this prototype. Making one of these does none of its checks. */
+/** `Buffer` shares this prototype. Constructing this class skips the argument checks of `Buffer`. */
 class Bytes extends Uint8Array {
   /** @type {(encoding?: unknown, start?: any, end?: any) => string} */
   toString(encoding, start = 0, end = this.length) {

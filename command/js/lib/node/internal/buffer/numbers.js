@@ -14,7 +14,7 @@ function badInteger(value, name, min, max) {
 }
 
 /** @type {(bytes: Uint8Array, offset: any, size: number) => void} */
-function checkRoom(bytes, offset, size) {
+function checkBounds(bytes, offset, size) {
   if (Number.isInteger(offset) && offset >= 0 && offset + size <= bytes.length) return;
   throw badInteger(offset, 'offset', 0, bytes.length - size);
 }
@@ -38,7 +38,7 @@ function checkFits(value, size, isSigned) {
 
 /** @type {(bytes: Uint8Array, offset: number, size: number, isSigned: boolean, isLittle: boolean) => number} */
 function readInteger(bytes, offset, size, isSigned, isLittle) {
-  checkRoom(bytes, offset, size);
+  checkBounds(bytes, offset, size);
   let value = 0;
   for (let index = 0; index < size; index++) {
     value = value * 256 + bytes[offset + (isLittle ? size - 1 - index : index)];
@@ -49,7 +49,7 @@ function readInteger(bytes, offset, size, isSigned, isLittle) {
 /** @type {(bytes: any, value: any, offset: any, size: number, isSigned: boolean, isLittle: boolean) => number} */
 function writeInteger(bytes, value, offset, size, isSigned, isLittle) {
   checkFits(+value, size, isSigned);
-  checkRoom(bytes, offset, size);
+  checkBounds(bytes, offset, size);
   for (let index = 0, rest = Math.trunc(value); index < size; index++, rest = Math.floor(rest / 256)) {
     bytes[offset + (isLittle ? index : size - 1 - index)] = rest;
   }
@@ -73,13 +73,13 @@ const sizedInteger = (isSigned, isLittle) => ({
 /** @type {(type: string, size: number, isLittle: boolean) => Pair} `type` is DataView's name for it. */
 const throughDataView = (type, size, isLittle) => ({
   read(offset = 0) {
-    checkRoom(this, offset, size);
+    checkBounds(this, offset, size);
     for (let index = 0; index < size; index++) scratch.setUint8(index, this[offset + index]);
     return Reflect.get(scratch, `get${type}`).call(scratch, 0, isLittle);
   },
   write(value, offset = 0) {
     if (type.startsWith('Big')) checkFits(value, size, type === 'BigInt64');
-    checkRoom(this, offset, size);
+    checkBounds(this, offset, size);
     Reflect.get(scratch, `set${type}`).call(scratch, 0, value, isLittle);
     for (let index = 0; index < size; index++) this[offset + index] = scratch.getUint8(index);
     return offset + size;

@@ -1,4 +1,4 @@
-// What an EventEmitter does about leaks, unheard errors and rejected listeners.
+// What an EventEmitter does about listener leaks, unhandled `error` events and listeners that reject.
 
 const { nextTick } = require('../ticks');
 
@@ -14,10 +14,10 @@ exports.warnOfLeak = (emitter, type, count, limit) => {
 };
 
 /**
- * What to throw for an `error` event that nobody listens to.
+ * Returns what to throw for an `error` event that has no listener.
  * @param {any} context
  */
-exports.unheardError = (context) => {
+exports.unhandledError = (context) => {
   if (context instanceof Error) return context;
   let shown;
   try {
@@ -32,7 +32,7 @@ exports.unheardError = (context) => {
 
 /**
  * @param {any} emitter
- * @param {symbol} captures The key of the emitter's switch for capturing.
+ * @param {symbol} captures The key of the emitter's `captureRejections` flag.
  * @param {any} result What a listener returned.
  * @param {string | symbol} name
  * @param {unknown[]} args

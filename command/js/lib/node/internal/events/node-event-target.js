@@ -18,9 +18,9 @@ class NodeEventTarget extends EventTarget {
   /** @type {(type: string, value?: unknown) => boolean} */
   emit(type, value) {
     if (typeof type !== 'string') require('../../../shared/validate').validateString(type, 'type');
-    const isHeard = listenersOf(this).count(type) > 0;
+    const hasListeners = listenersOf(this).count(type) > 0;
     deliver(this, type, value, () => this[createEvent](type, value));
-    return isHeard;
+    return hasListeners;
   }
 
   /** @type {Subscription} */

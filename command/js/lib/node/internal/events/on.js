@@ -7,7 +7,7 @@ const { listen, whenAborted } = require('./statics');
 const AsyncIteratorPrototype = Object.getPrototypeOf(Object.getPrototypeOf(async function* () {}).prototype);
 const end = () => ({ value: undefined, done: true });
 
-/** The events that nobody has asked for yet. It pauses their source while there are too many. */
+/** The events that the iterator has not yet been asked for. It pauses their source while there are too many. */
 class Backlog {
   /** @type {Map<number, unknown[]>} Taking from the front of an array would move all the rest. */
   #events = new Map();
@@ -62,34 +62,34 @@ exports.on = function on(source, name, options = {}) {
 
   const backlog = new Backlog(source, low, high);
   /** @type {PromiseWithResolvers<unknown>[]} */
-  const askers = [];
+  const pendingReads = [];
   /** @type {(() => void)[]} */
-  const stops = [];
-  /** @type {unknown} Waits behind the backlog. */
+  const removers = [];
+  /** @type {unknown} An error, which is thrown once the backlog is empty. */
   let failure;
   let isOver = false;
 
   function close() {
     isOver = true;
     backlog.isPaused = false;
-    for (const stop of stops.splice(0).reverse()) stop();
-    for (const asker of askers.splice(0)) asker.resolve(end());
+    for (const stop of removers.splice(0).reverse()) stop();
+    for (const read of pendingReads.splice(0)) read.resolve(end());
   }
 
   /** @param {unknown} error */
   function fail(error) {
-    if (askers.length > 0) askers.shift()?.reject(error);
+    if (pendingReads.length > 0) pendingReads.shift()?.reject(error);
     else failure = error;
     close();
   }
 
-  stops.push(listen(source, name, (...value) => {
-    if (askers.length > 0) askers.shift()?.resolve({ value, done: false });
+  removers.push(listen(source, name, (...value) => {
+    if (pendingReads.length > 0) pendingReads.shift()?.resolve({ value, done: false });
     else backlog.put(value);
   }));
-  if (name !== 'error' && typeof source.on === 'function') stops.push(listen(source, 'error', fail));
-  for (const closing of options.close ?? []) stops.push(listen(source, closing, close));
-  if (signal) stops.push(whenAborted(signal, () => fail(abortedBy(signal))));
+  if (name !== 'error' && typeof source.on === 'function') removers.push(listen(source, 'error', fail));
+  for (const closing of options.close ?? []) removers.push(listen(source, closing, close));
+  if (signal) removers.push(whenAborted(signal, () => fail(abortedBy(signal))));
 
   return Object.setPrototypeOf({
     next() {
@@ -100,9 +100,9 @@ exports.on = function on(source, name, options = {}) {
         return rejected;
       }
       if (isOver) return Promise.resolve(end());
-      const asker = Promise.withResolvers();
-      askers.push(asker);
-      return asker.promise;
+      const read = Promise.withResolvers();
+      pendingReads.push(read);
+      return read.promise;
     },
     return() {
       close();

@@ -4,7 +4,7 @@ const { validateAbortSignal, validateObject } = require('../../../shared/validat
 const { listen, whenAborted } = require('./statics');
 
 /**
- * Being `async` and returning a promise costs the microtask turns that it costs on Node.
+ * This is an `async` function that returns a promise, so that it takes as many microtask turns as on Node.
  * @param {any} source
  * @param {string | symbol} name
  * @param {{ signal?: { aborted: boolean, reason: unknown } }} [options]
@@ -18,16 +18,16 @@ exports.once = async function once(source, name, options = {}) {
 
   return new Promise((resolve, reject) => {
     /** @type {(() => void)[]} */
-    const stops = [];
+    const removers = [];
     /** @type {(settle: (outcome: any) => void, outcome: unknown) => void} */
     const finish = (settle, outcome) => {
-      for (const stop of stops) stop();
+      for (const stop of removers) stop();
       settle(outcome);
     };
-    stops.push(listen(source, name, (...args) => finish(resolve, args), true));
+    removers.push(listen(source, name, (...args) => finish(resolve, args), true));
     if (name !== 'error' && typeof source.once === 'function') {
-      stops.push(listen(source, 'error', (error) => finish(reject, error), true));
+      removers.push(listen(source, 'error', (error) => finish(reject, error), true));
     }
-    if (signal) stops.push(whenAborted(signal, () => finish(reject, aborted())));
+    if (signal) removers.push(whenAborted(signal, () => finish(reject, aborted())));
   });
 };

@@ -24,7 +24,7 @@ async function callObject(listener, argument) {
 }
 
 /**
- * Walks the live list, capturing listeners and others alike. A listener is picked before the one
+ * Walks the live list, whether or not the listeners capture. Each listener is picked before the one
  * ahead of it runs, so one that the last listener adds is not called.
  * @param {object} target
  * @param {string} type

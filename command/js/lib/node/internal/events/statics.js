@@ -50,7 +50,7 @@ function setLimits(limit, sources) {
 
 /**
  * Listens for an abort in a way that no other listener can stop.
- * @type {(signal: any, listener: () => void) => () => void} Gives the way to stop listening.
+ * @type {(signal: any, listener: () => void) => () => void} Returns a function that stops listening.
  */
 function whenAborted(signal, listener) {
   signal.addEventListener('abort', listener, { once: true, [lists().unstoppable]: true });

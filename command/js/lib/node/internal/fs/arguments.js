@@ -59,7 +59,7 @@ function toMode(mode, fallback) {
 }
 
 /**
- * The three bits of `access` and `copyFile`.
+ * Checks the three-bit mode of `access` and `copyFile`.
  * @param {any} mode
  */
 function toModeBits(mode) {
@@ -85,7 +85,7 @@ function toFlags(flags) {
 }
 
 /**
- * Options, or the name of an encoding in their place.
+ * Accepts an options object, or the name of an encoding.
  * @type {(options: any) => Record<string, any>}
  */
 function toOptions(options) {
@@ -109,7 +109,7 @@ function toSeconds(time, name = 'time') {
 }
 
 /**
- * The same memory, as bytes.
+ * Returns a byte view of the same memory.
  * @type {(view: any, name: string, expected?: string[]) => Uint8Array}
  */
 function toBytes(view, name, expected = VIEWS) {
@@ -122,7 +122,7 @@ const encode = (data, name, encoding) =>
   (typeof data === 'string' ? buffers().from(data, encoding || 'utf8') : toBytes(data, name, ['string', ...VIEWS]));
 
 /**
- * Text, or a Buffer if there is no encoding.
+ * Returns text, or a Buffer if there is no encoding.
  * @type {(bytes: Uint8Array, encoding?: string) => any}
  */
 function decode(bytes, encoding) {

@@ -13,19 +13,19 @@ function within(value, name, limit) {
 }
 
 /**
- * Anything but a place in the file means the descriptor's own position.
+ * Any value that is not a valid offset means the descriptor's current position.
  * @param {any} position
  */
-const placeIn = (position) =>
+const toPosition = (position) =>
   ((Number.isSafeInteger(position) || typeof position === 'bigint') && position >= 0 ? Number(position) : undefined);
 
 /** @param {any} position */
-function strictPlaceIn(position) {
+function toCheckedPosition(position) {
   if (typeof position === 'number') toInteger(position, 'position', -1);
   else if (typeof (position ?? 0n) !== 'bigint') {
     throw errors().invalidArgType('position', ['integer', 'bigint'], position);
   }
-  return placeIn(position);
+  return toPosition(position);
 }
 
 /** @param {unknown} buffers */
@@ -35,10 +35,10 @@ function toViews(buffers) {
 }
 
 /**
- * Those that read or write give a count, and but for the sync form also the buffer, under these names.
+ * The sync form of a read or write returns the count alone. The other forms return the count and the buffer.
  * @type {(form: string, result: Record<string, unknown>) => unknown}
  */
-const transferred = (form, result) => (form === 'sync' ? Object.values(result)[0] : { __proto__: null, ...result });
+const ioResult = (form, result) => (form === 'sync' ? Object.values(result)[0] : { __proto__: null, ...result });
 
 /** @type {Record<string, import('./forms').Operation>} */
 module.exports = {
@@ -62,21 +62,21 @@ module.exports = {
     const bytes = toBytes(buffer, 'buffer');
     offset = toInteger(offset ?? 0, 'offset', 0);
     length = (length ?? bytes.length - offset) | 0;
-    position = strictPlaceIn(position);
-    if (length === 0) return transferred(form, { bytesRead: 0, buffer });
+    position = toCheckedPosition(position);
+    if (length === 0) return ioResult(form, { bytesRead: 0, buffer });
     if (bytes.length === 0) throw errors().invalidArgValue('buffer', buffer, 'is empty and cannot be written');
     const read = yield { call: 'read', fd, length: within(length, 'length', bytes.length - offset), position };
     bytes.set(read, offset);
-    return transferred(form, { bytesRead: read.length, buffer });
+    return ioResult(form, { bytesRead: read.length, buffer });
   },
 
   *readv(form, fd, buffers, position) {
     const views = toViews(buffers);
     const length = views.reduce((sum, view) => sum + view.length, 0);
-    const read = yield { call: 'read', fd: toDescriptor(fd), length, position: placeIn(position) };
+    const read = yield { call: 'read', fd: toDescriptor(fd), length, position: toPosition(position) };
     let start = 0;
     for (const view of views) view.set(read.subarray(start, (start += view.length)));
-    return transferred(form, { bytesRead: read.length, buffers });
+    return ioResult(form, { bytesRead: read.length, buffers });
   },
 
   *write(form, fd, buffer, ...args) {
@@ -90,15 +90,17 @@ module.exports = {
       data = data.subarray(within(toInteger(offset ?? 0, 'offset', 0), 'offset', data.length));
       if (typeof length === 'number') data = data.subarray(0, within(length, 'length', data.length));
     }
-    if (form !== 'promise' || buffer.byteLength !== 0) yield { call: 'write', fd, data, position: placeIn(position) };
-    return transferred(form, { bytesWritten: data.length, buffer });
+    if (form !== 'promise' || buffer.byteLength !== 0) {
+      yield { call: 'write', fd, data, position: toPosition(position) };
+    }
+    return ioResult(form, { bytesWritten: data.length, buffer });
   },
 
   *writev(form, fd, buffers, position) {
     toDescriptor(fd);
     const data = require('../../buffer').Buffer.concat(toViews(buffers));
-    if (buffers.length > 0) yield { call: 'write', fd, data, position: placeIn(position) };
-    return transferred(form, { bytesWritten: data.length, buffers });
+    if (buffers.length > 0) yield { call: 'write', fd, data, position: toPosition(position) };
+    return ioResult(form, { bytesWritten: data.length, buffers });
   },
 
   *fstat(_, fd, options) {

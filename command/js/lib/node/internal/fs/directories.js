@@ -12,10 +12,10 @@ const { lstat, stat } = { ...require('./paths') };
  */
 
 /**
- * Gives nothing if the steps fail with one of `codes`.
+ * Returns undefined if the steps fail with one of `codes`.
  * @type {(steps: Steps, ...codes: string[]) => Steps}
  */
-function* despite(steps, ...codes) {
+function* ignoringCodes(steps, ...codes) {
   try {
     return yield* steps;
   } catch (/** @type {any} */ error) {
@@ -32,11 +32,11 @@ function* succeeds(request) {
 /** @type {(form: Form, path: string | Uint8Array) => Steps} */
 function* removeTree(form, path) {
   if (!(yield* lstat(form, path)).isDirectory()) return yield { call: 'unlink', path };
-  if (yield* despite(succeeds({ call: 'rmdir', path }), 'ENOTEMPTY', 'EEXIST')) return;
+  if (yield* ignoringCodes(succeeds({ call: 'rmdir', path }), 'ENOTEMPTY', 'EEXIST')) return;
   const prefix = [...encode(path, 'path'), '/'.charCodeAt(0)];
   /** @type {[Uint8Array][]} */
   const entries = yield { call: 'scandir', path };
-  yield entries.map(([name]) => despite(removeTree(form, Uint8Array.from([...prefix, ...name])), 'ENOENT'));
+  yield entries.map(([name]) => ignoringCodes(removeTree(form, Uint8Array.from([...prefix, ...name])), 'ENOENT'));
   yield { call: 'rmdir', path };
 }
 
@@ -92,14 +92,14 @@ module.exports = {
     validateBoolean(force, 'options.force');
     toInteger(retryDelay, 'options.retryDelay', 0, 2 ** 31 - 1);
     toInteger(maxRetries, 'options.maxRetries', 0, 2 ** 32 - 1);
-    const found = yield* despite(lstat(form, path), ...(force ? ['ENOENT'] : []));
+    const found = yield* ignoringCodes(lstat(form, path), ...(force ? ['ENOENT'] : []));
     if (found?.isDirectory() && !recursive) throw require('./errors').isDirectory(textOf(path));
-    yield* despite(removeTree(form, path), 'ENOENT');
+    yield* ignoringCodes(removeTree(form, path), 'ENOENT');
   },
 };
 
 /**
- * Node asks this on the spot, with no trip.
+ * Node checks this synchronously, without a trip to the thread pool.
  * @param {string} path
  */
 function leadsToDirectory(path) {

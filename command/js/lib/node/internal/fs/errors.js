@@ -1,11 +1,11 @@
-// Failed file calls, in Node's words.
+// Errors for failed file calls, with Node's codes and wording.
 
 const { abortedBy, describeErrno, nodeError } = require('../../../shared/errors');
 const { unsupported } = require('../../../shared/unsupported');
 const { decode } = require('./arguments');
 
 /** @type {(failure: number | string, request: import('native:fs').Request) => Error} */
-function failed(failure, request) {
+function requestError(failure, request) {
   if (typeof failure === 'string') {
     require('native:simulation').refuse(failure.replace(/ cannot be simulated$/, ''));
     return Object.assign(unsupported(failure), { message: failure });
@@ -28,4 +28,4 @@ function isDirectory(path) {
   return Object.assign(error, { info, errno: info.errno, syscall: 'rm', path });
 }
 
-module.exports = { failed, isDirectory };
+module.exports = { requestError, isDirectory };

@@ -5,7 +5,7 @@ const native = require('native:fs');
 /**
  * @typedef {import('native:fs').Request} Request
  * @typedef {'sync' | 'callback' | 'promise'} Form
- * @typedef {Generator<any, any, any>} Steps They yield a request, an array of steps to run side by side, or (in the
+ * @typedef {Generator<any, any, any>} Steps They yield a request, an array of steps to run concurrently, or (in the
  *   promise form) a promise to wait for.
  * @typedef {(form: Form, ...args: any[]) => Steps} Operation
  * @typedef {(error: any, value?: any) => void} Finish
@@ -13,21 +13,21 @@ const native = require('native:fs');
 
 const validate = () => require('../../../shared/validate');
 
-/** Stands for the value of what failed, since a script may throw `undefined`. */
+/** Passed as the value to mark a failure. The error alone cannot, since a script may throw `undefined`. */
 const FAILED = Symbol('failed');
 
 /** @type {(failure: number | string, request: Request) => Error} */
-const errorOf = (failure, request) => require('./errors').failed(failure, request);
+const errorOf = (failure, request) => require('./errors').requestError(failure, request);
 
 /**
  * @param {Steps} steps
  * @returns {any}
  */
-function runNow(steps) {
+function runSync(steps) {
   let step = steps.next();
   while (!step.done) {
     if (Array.isArray(step.value)) {
-      step = steps.next(step.value.map(runNow));
+      step = steps.next(step.value.map(runSync));
     } else {
       const [failure, value] = native.perform(step.value);
       step = failure ? steps.throw(errorOf(failure, step.value)) : steps.next(value);
@@ -52,7 +52,7 @@ function runOnPool(steps, caller, finish) {
     }
     const request = step.value;
     if (step.done) finish(null, request);
-    else if (Array.isArray(request)) runSideBySide(request, caller, resume);
+    else if (Array.isArray(request)) runConcurrently(request, caller, resume);
     else if (request instanceof Promise) request.then((it) => resume(null, it), (it) => resume(it, FAILED));
     else native.start(request, caller, (failure, reply) => resume(failure && errorOf(failure, request), reply));
   }
@@ -60,7 +60,7 @@ function runOnPool(steps, caller, finish) {
 }
 
 /** @type {(all: Steps[], caller: { locate: () => unknown }, finish: Finish) => void} */
-function runSideBySide(all, caller, finish) {
+function runConcurrently(all, caller, finish) {
   let left = all.length;
   if (left === 0) finish(null);
   for (const steps of all) {
@@ -73,7 +73,7 @@ function runSideBySide(all, caller, finish) {
 }
 
 /**
- * Traces credit every trip to the line that made the first.
+ * Traces attribute all of an operation's trips to the thread pool to the line that started it.
  * @param {string} name
  */
 function callerOf(name) {
@@ -86,15 +86,15 @@ function callerOf(name) {
 const named = (name, fn) => Object.defineProperty(fn, 'name', { value: name });
 
 /** @type {(name: string, operation: Operation) => (...args: any[]) => any} */
-const syncForm = (name, operation) => named(`${name}Sync`, (...args) => runNow(operation('sync', ...args)));
+const syncForm = (name, operation) => named(`${name}Sync`, (...args) => runSync(operation('sync', ...args)));
 
 /**
- * A wrong argument throws, an abort calls back on the spot, and any other answer comes later.
+ * A wrong argument throws, an aborted signal calls back synchronously, and any other result comes later.
  * @param {string} name
  * @param {Operation} operation
  * @param {(error: any, value: any) => unknown[]} [spread] The callback's arguments.
  */
-function callbackForm(name, operation, spread = usualArguments) {
+function callbackForm(name, operation, spread = defaultArguments) {
   return named(name, (...args) => {
     const index = args.findLastIndex((arg) => typeof arg === 'function');
     const callback = args[index];
@@ -110,7 +110,7 @@ function callbackForm(name, operation, spread = usualArguments) {
 }
 
 /** @type {(error: any, value: any) => unknown[]} */
-const usualArguments = (error, value) => (error || value === undefined ? [error] : [error, value]);
+const defaultArguments = (error, value) => (error || value === undefined ? [error] : [error, value]);
 
 /**
  * Node takes 1 to 11 microtask turns from the last trip to settling. No script can count them: a trip ends with

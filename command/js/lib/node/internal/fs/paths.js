@@ -8,7 +8,7 @@ const { decode, textOf, toMode, toModeBits, toOptions, toPath, toSeconds } = req
  */
 
 /** @type {(request: { call: string, ofLink?: true }) => Operation} */
-const describing = (request) => function* (form, path, options) {
+const statOperation = (request) => function* (form, path, options) {
   try {
     return require('./stats').toStats(yield { ...request, path: toPath(path) }, options?.bigint);
   } catch (/** @type {any} */ error) {
@@ -18,54 +18,54 @@ const describing = (request) => function* (form, path, options) {
 };
 
 /** @type {(request: { call: string, ofLink?: true }) => Operation} */
-const dating = (request) => function* (_, path, atime, mtime) {
+const utimesOperation = (request) => function* (_, path, atime, mtime) {
   yield { ...request, path: toPath(path), atime: toSeconds(atime), mtime: toSeconds(mtime) };
 };
 
 /** @type {(call: string, fromName: string, toName: string) => Operation} */
-const pairing = (call, fromName, toName) => function* (_, from, to) {
+const twoPathOperation = (call, fromName, toName) => function* (_, from, to) {
   yield { call, path: toPath(from, fromName), dest: toPath(to, toName) };
 };
 
 /** @type {(call: string) => Operation} */
-const naming = (call) => function* (_, path, options) {
+const pathResultOperation = (call) => function* (_, path, options) {
   const { encoding } = toOptions(options);
   return decode(yield { call, path: toPath(path) }, encoding || 'utf8');
 };
 
-const lstat = describing({ call: 'lstat', ofLink: true });
-const readlink = naming('readlink');
-const nativeRealpath = naming('realpath');
+const lstat = statOperation({ call: 'lstat', ofLink: true });
+const readlink = pathResultOperation('readlink');
+const nativeRealpath = pathResultOperation('realpath');
 
 /**
- * Looks at each name on the way once, and starts over after a link.
- * @type {(form: import('./forms').Form, path: string, plain: Set<string>) => Steps}
+ * Checks each component of the path once, and starts again after following a link.
+ * @type {(form: import('./forms').Form, path: string, nonLinks: Set<string>) => Steps}
  */
-function* resolveLinks(form, path, plain) {
+function* resolveLinks(form, path, nonLinks) {
   const paths = require('../../path');
   const names = paths.resolve(path).split('/').filter(Boolean);
   let reached = '';
   for (const [index, name] of names.entries()) {
     const next = `${reached}/${name}`;
-    if (!plain.has(next) && (yield* lstat(form, next)).isSymbolicLink()) {
+    if (!nonLinks.has(next) && (yield* lstat(form, next)).isSymbolicLink()) {
       yield { call: 'stat', path: next };
       const target = paths.resolve(reached || '/', yield* readlink(form, next), ...names.slice(index + 1));
-      return yield* resolveLinks(form, target, plain);
+      return yield* resolveLinks(form, target, nonLinks);
     }
-    plain.add((reached = next));
+    nonLinks.add((reached = next));
   }
   return reached || '/';
 }
 
 /** @type {Record<string, Operation>} */
 module.exports = {
-  stat: describing({ call: 'stat' }),
+  stat: statOperation({ call: 'stat' }),
   lstat,
-  utimes: dating({ call: 'utime' }),
-  lutimes: dating({ call: 'lutime', ofLink: true }),
-  rename: pairing('rename', 'oldPath', 'newPath'),
-  link: pairing('link', 'existingPath', 'newPath'),
-  symlink: pairing('symlink', 'target', 'path'),
+  utimes: utimesOperation({ call: 'utime' }),
+  lutimes: utimesOperation({ call: 'lutime', ofLink: true }),
+  rename: twoPathOperation('rename', 'oldPath', 'newPath'),
+  link: twoPathOperation('link', 'existingPath', 'newPath'),
+  symlink: twoPathOperation('symlink', 'target', 'path'),
   readlink,
   nativeRealpath,
 

@@ -6,13 +6,13 @@ const COUNTS = ['dev', 'mode', 'nlink', 'uid', 'gid', 'rdev', 'blksize', 'ino', 
 const TIMES = ['atime', 'mtime', 'ctime', 'birthtime'];
 const TYPE = Symbol('type');
 
-/** Each question, with the names of its answer in a mode and in a directory entry. */
+/** Each type test, with the suffixes of its constants for a mode and for a directory entry. */
 const KINDS = [
   ['isFile', 'REG', 'FILE'], ['isDirectory', 'DIR', 'DIR'], ['isSymbolicLink', 'LNK', 'LINK'],
   ['isFIFO', 'IFO', 'FIFO'], ['isSocket', 'SOCK', 'SOCKET'],
   ['isCharacterDevice', 'CHR', 'CHAR'], ['isBlockDevice', 'BLK', 'BLOCK'],
-].map(([question, mode, entry]) =>
-  ({ question, bits: constants[`S_IF${mode}`], type: constants[`UV_DIRENT_${entry}`] }));
+].map(([method, mode, entry]) =>
+  ({ method, bits: constants[`S_IF${mode}`], type: constants[`UV_DIRENT_${entry}`] }));
 
 class StatsBase {}
 class Stats extends StatsBase {}
@@ -33,9 +33,9 @@ class Dirent {
 const addMethod = (Class, name, value) =>
   Object.defineProperty(Class.prototype, name, { value, writable: true, configurable: true });
 
-for (const { question, bits, type } of KINDS) {
-  addMethod(StatsBase, question, function () { return (Number(this.mode) & constants.S_IFMT) === bits; });
-  addMethod(Dirent, question, function () { return this[TYPE] === type; });
+for (const { method, bits, type } of KINDS) {
+  addMethod(StatsBase, method, function () { return (Number(this.mode) & constants.S_IFMT) === bits; });
+  addMethod(Dirent, method, function () { return this[TYPE] === type; });
 }
 
 for (const time of TIMES) {

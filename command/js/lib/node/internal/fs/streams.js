@@ -8,7 +8,7 @@ const { toDescriptor, toInteger, toOptions, toPath } = require('./arguments');
 
 /** @typedef {(error?: any, ...values: any[]) => void} Callback */
 
-/** The stream's file: the calls it makes, and whether one is under way. */
+/** The key of the stream's file state: the `fs` functions to call, and whether a call is in progress. */
 const FILE = Symbol('file');
 
 /**
@@ -26,9 +26,9 @@ function callsOf(handle) {
   return { read, write, writev, fsync, close };
 }
 
-/** @type {(stream: any, path: unknown, options: Record<string, any>, usualFlags: string) => void} */
-function attach(stream, path, options, usualFlags) {
-  const { fd, flags = usualFlags, mode = 0o666, start, flush } = options;
+/** @type {(stream: any, path: unknown, options: Record<string, any>, defaultFlags: string) => void} */
+function attach(stream, path, options, defaultFlags) {
+  const { fd, flags = defaultFlags, mode = 0o666, start, flush } = options;
   const isHandle = typeof fd === 'object' && fd !== null;
   stream[FILE] = { calls: isHandle ? callsOf(fd) : options.fs ?? fs, flush, isBusy: false, whenIdle: undefined };
   if (fd === undefined || fd === null) Object.assign(stream, { fd: null, path: toPath(path), flags, mode });
@@ -72,13 +72,13 @@ const shared = {
   _destroy(error, callback) {
     const file = this[FILE];
     if (file.isBusy) {
-      file.whenIdle = (/** @type {unknown} */ late) => shared._destroy.call(this, error || late, callback);
+      file.whenIdle = (/** @type {unknown} */ ioError) => shared._destroy.call(this, error || ioError, callback);
       return;
     }
     if (this.fd === null) return callback(error);
     /** @type {Callback} */
-    const close = (unflushed) => {
-      file.calls.close(this.fd, (/** @type {unknown} */ unclosed) => callback(unclosed || unflushed || error));
+    const close = (flushError) => {
+      file.calls.close(this.fd, (/** @type {unknown} */ closeError) => callback(closeError || flushError || error));
       this.fd = null;
     };
     if (file.flush) file.calls.fsync(this.fd, close);
@@ -94,7 +94,7 @@ const shared = {
  * A constructor that, like Node's, works without `new` and as the base of an old-style class.
  * @param {string} name
  * @param {any} Base
- * @param {(stream: any, path: unknown, options: Record<string, any>) => object} prepare Gives options for the base.
+ * @param {(stream: any, path: unknown, options: Record<string, any>) => object} prepare Returns options for the base.
  * @param {ThisType<any> & object} methods
  */
 function defineStream(name, Base, prepare, methods) {

@@ -1,4 +1,4 @@
-// Operations on a whole file, which open and close it unless they are given it open.
+// Operations on a whole file, which open and close it unless they are given an open file.
 
 const { validateBoolean } = require('../../../shared/validate');
 const { decode, encode, fileHandles, throwIfAborted, toDescriptor, toInteger, toOptions } = require('./arguments');
@@ -34,31 +34,31 @@ const isIterable = (data) =>
   typeof data === 'object' && data !== null && !ArrayBuffer.isView(data) &&
   (Symbol.iterator in data || Symbol.asyncIterator in data);
 
-/** @type {(form: Form, file: unknown, data: any, options: unknown, usualFlag: string) => Steps} */
-function* write(form, file, data, options, usualFlag) {
+/** @type {(form: Form, file: unknown, data: any, options: unknown, defaultFlag: string) => Steps} */
+function* write(form, file, data, options, defaultFlag) {
   const { encoding, flag, mode, flush, signal: given } = toOptions(options);
   const signal = form === 'sync' ? undefined : given;
   validateBoolean(flush ?? false, 'options.flush');
   const bytes = form === 'promise' && isIterable(data) ? undefined : encode(data, 'data', encoding);
 
   /** @type {(fd: number, data: Uint8Array) => Steps} */
-  function* put(fd, data) {
+  function* writeBytes(fd, data) {
     throwIfAborted(signal);
     yield { call: form === 'promise' ? 'writeInChunks' : 'write', syscall: 'write', fd, data, signal };
   }
 
   /** @type {(fd: number) => Steps} */
-  function* putEach(fd) {
+  function* writeChunks(fd) {
     const chunks = (async function* () { yield* data; })();
     try {
-      for (let next; !(next = yield chunks.next()).done;) yield* put(fd, encode(next.value, 'data', encoding));
+      for (let next; !(next = yield chunks.next()).done;) yield* writeBytes(fd, encode(next.value, 'data', encoding));
     } finally {
       yield chunks.return();
     }
   }
 
-  yield* withFile(form, file, { flag: flag || usualFlag, mode, signal }, function* (fd) {
-    yield* bytes ? put(fd, bytes) : putEach(fd);
+  yield* withFile(form, file, { flag: flag || defaultFlag, mode, signal }, function* (fd) {
+    yield* bytes ? writeBytes(fd, bytes) : writeChunks(fd);
     if (flush) yield { call: 'fsync', fd };
   });
 }

@@ -1,4 +1,4 @@
-// BroadcastChannel: a port that hears every other one of the same name, on any thread.
+// BroadcastChannel: a port that receives from every other channel of the same name, on any thread.
 
 const native = require('native:ports');
 const { serialize } = require('../../../web/clone/serialize');
@@ -13,7 +13,7 @@ const { DOMException } = /** @type {any} */ (globalThis);
 class BroadcastChannel extends EventTarget {
   #name;
   #member;
-  /** @type {any} Gone once closed. */
+  /** @type {any} Undefined once closed. */
   #port;
 
   /** @param {unknown} name */

@@ -21,7 +21,7 @@ const CLOSED = 2 ** 31 - 1;
 /** @param {any} value */
 const isIterable = (value) => isObject(value) && typeof (/** @type {any} */ (value)[Symbol.iterator]) === 'function';
 
-/** @param {any} value Gives nothing if it breaks the iteration protocol. */
+/** @param {any} value Returns undefined if it breaks the iteration protocol. */
 function readIterable(value) {
   if (Array.isArray(value)) return [...value];
   if (!isIterable(value)) return undefined;
@@ -56,7 +56,7 @@ let deliver;
 /** Scripts know it as MessagePort, whose constructor they cannot use. */
 class Port extends NodeEventTarget {
   #handle;
-  /** @type {Port[] | undefined} Those that came with the message being delivered. */
+  /** @type {Port[] | undefined} The ports that came with the message being delivered. */
   #arrivedPorts;
 
   /** @param {End} end */

@@ -1,4 +1,4 @@
-// A worker's uncaught exception on its way to the parent. Unlike a clone, it keeps its name and properties.
+// Serialises a worker's uncaught exception for the parent. Unlike a plain clone, it keeps its name and properties.
 
 const { deserialize } = require('../../../web/clone/deserialize');
 const { serialize } = require('../../../web/clone/serialize');

@@ -7,7 +7,7 @@ const { deserialize } = require('../../../web/clone/deserialize');
 const { openPorts } = require('./port');
 const thread = require('./thread-data');
 
-/** What belongs to the whole process is the main thread's. */
+/** Only the main thread may do what affects the whole process. */
 function restrictProcess() {
   for (const name of ['abort', 'chdir']) {
     const refuse = () => {
@@ -22,8 +22,8 @@ function restrictProcess() {
 
 /** @param {import('native:ports').ReceivedMessage} setup */
 function begin([data, ends]) {
-  const { env, loadFailure, ...facts } = deserialize(data, openPorts(ends));
-  Object.assign(thread, facts);
+  const { env, loadFailure, ...threadData } = deserialize(data, openPorts(ends));
+  Object.assign(thread, threadData);
   for (const name of Object.keys(process.env)) delete process.env[name];
   Object.assign(process.env, env);
   restrictProcess();

@@ -14,7 +14,7 @@ const { readOptions } = require('./worker-options');
 /** @typedef {'stdout' | 'stderr'} StreamName */
 
 class Worker extends EventEmitter {
-  /** @type {number | undefined} Gone once the worker has exited. */
+  /** @type {number | undefined} Undefined once the worker has exited. */
   #handle;
   #threadId;
   #name;
@@ -97,7 +97,7 @@ class Worker extends EventEmitter {
   /** @param {number} code */
   #onExit(code) {
     const handle = /** @type {number} */ (this.#handle);
-    // Whatever a listener throws, such as an `error` that nobody hears, the exit is still told.
+    // `exit` is emitted even if an earlier event throws, as an `error` with no listener does.
     const steps = [() => flush(this.#port), () => native.flush(handle, this.#onReport)];
     for (const step of steps) {
       for (let isDone = false; !isDone;) {

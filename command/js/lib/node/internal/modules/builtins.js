@@ -2,7 +2,7 @@
 
 const realm = require('native:realm');
 
-/** Every one, so that none is mistaken for a package. Those with `node:` exist only with it. */
+/** All of Node's, so that none is mistaken for a package. Those listed with `node:` need that prefix. */
 const NODE_NAMES = `
   _http_agent _http_client _http_common _http_incoming _http_outgoing _http_server _stream_duplex _stream_passthrough
   _stream_readable _stream_transform _stream_wrap _stream_writable _tls_common _tls_wrap assert assert/strict

@@ -10,7 +10,7 @@ const { unsupported } = require('../../../shared/unsupported');
 
 const builtins = () => require('./builtins');
 const errors = () => require('../../../shared/errors');
-const failures = () => require('./errors');
+const loadErrors = () => require('./errors');
 
 /** @type {Module | undefined} */
 let main;
@@ -20,7 +20,7 @@ let builtinNames;
 const formatByFolder = new Map();
 /** @type {Map<string, string>} By folder and request, so that a repeated `require` asks nothing of the disk. */
 const resolved = new Map();
-/** The ES modules that `require` is in the middle of. They have no unfinished exports to give. */
+/** The ES modules that `require` is in the middle of. Unlike CommonJS, they have no partial exports. */
 const beingRequired = new WeakSet();
 
 /** @param {string} path */
@@ -130,7 +130,7 @@ function typeOfPackage(manifest) {
     const type = JSON.parse(native.read(manifest))?.type;
     return type === 'module' || type === 'commonjs' ? type : undefined;
   } catch {
-    throw failures().fromResolver(['badPackage', manifest]);
+    throw loadErrors().fromResolver(['badPackage', manifest]);
   }
 }
 
@@ -164,9 +164,9 @@ function resolveFrom(request, parent, options) {
   for (const folder of folders) {
     const resolution = native.resolve(absolute(folder), request, false);
     if (resolution[0] === 'file' || resolution[0] === 'builtin') return resolution[1];
-    if (resolution[0] !== 'missing') throw failures().fromResolver(resolution, parent.filename);
+    if (resolution[0] !== 'missing') throw loadErrors().fromResolver(resolution, parent.filename);
   }
-  throw failures().notRequirable(request, parent);
+  throw loadErrors().moduleNotFound(request, parent);
 }
 
 /** @type {(request: string, parent: AnyModule) => unknown} */
@@ -187,7 +187,7 @@ function load(request, parent) {
 function loadFile(path, parent, body) {
   const cached = Module._cache[path];
   if (cached) {
-    if (beingRequired.has(cached)) throw failures().requiredInCycle(path, parent);
+    if (beingRequired.has(cached)) throw loadErrors().requiredInCycle(path, parent);
     if (parent && !parent.children.includes(cached)) parent.children.push(cached);
     return cached.exports;
   }
@@ -197,13 +197,13 @@ function loadFile(path, parent, body) {
     else (Module._extensions[path.slice(path.lastIndexOf('.'))] ?? Module._extensions['.js'])(module, path);
     module.loaded = true;
   } finally {
-    if (!module.loaded) forget(module, path, parent);
+    if (!module.loaded) removeFromCache(module, path, parent);
   }
   return module.exports;
 }
 
 /** @type {(module: AnyModule, path: string, parent: AnyModule) => void} */
-function forget(module, path, parent) {
+function removeFromCache(module, path, parent) {
   delete Module._cache[path];
   if (parent?.children.includes(module)) parent.children.splice(parent.children.indexOf(module), 1);
 }

@@ -1,4 +1,4 @@
-// Why a module could not be had, with Node's codes and wording.
+// Errors for modules that cannot be resolved or loaded, with Node's codes and wording.
 
 const native = require('native:modules');
 const { nodeError } = require('../../../shared/errors');
@@ -14,7 +14,7 @@ function requireStackOf(module) {
 const showStack = (stack) => (stack.length > 0 ? `\nRequire stack:\n- ${stack.join('\n- ')}` : '');
 
 /** @type {(request: string, parent: unknown) => Error} */
-exports.notRequirable = (request, parent) => {
+exports.moduleNotFound = (request, parent) => {
   const requireStack = requireStackOf(parent);
   const error = new Error(`Cannot find module '${request}'${showStack(requireStack)}`);
   return Object.assign(error, { code: 'MODULE_NOT_FOUND', requireStack });

@@ -6,7 +6,7 @@ const native = require('native:modules');
 const graph = require('./graph');
 const { toUrl } = require('../../../shared/file-url');
 
-/** @typedef {import('./graph').Unit} Unit */
+/** @typedef {import('./graph').ModuleRecord} ModuleRecord */
 /** @typedef {{ finished: Promise<void>, exports: any }} Evaluation */
 
 /** How many microtasks each step takes in Node 24, as a script that counts them sees it. */
@@ -14,11 +14,11 @@ const MICROTASKS = { lookUp: 1, failToLoad: 2, link: 3, linkOneLevel: 2, settleI
 const UNSETTLED_AWAIT = 13;
 
 const { then } = Promise.prototype;
-const failures = () => require('./errors');
+const loadErrors = () => require('./errors');
 
-/** @type {Map<Unit, () => Evaluation>} */
-const starters = new Map();
-/** @type {Unit[]} Those whose evaluation is on the stack. */
+/** @type {Map<ModuleRecord, () => Evaluation>} */
+const evaluators = new Map();
+/** @type {ModuleRecord[]} The modules that are being evaluated. */
 const active = [];
 /** @type {Set<string>} By URL. */
 const linked = new Set();
@@ -30,36 +30,36 @@ function afterMicrotasks(count, action) {
 }
 
 /**
- * Compiles a unit and all that it imports. Gives a function that runs them, if they have not run.
- * @param {Unit} unit
- * @param {string} [template] The source of the module that imports it, with `$` for the unit.
+ * Compiles a module and all that it imports. Returns a function that runs them, if they have not run.
+ * @param {ModuleRecord} record
+ * @param {string} [template] The source of the module that imports it, with `$` for its name.
  * @returns {() => Evaluation}
  */
-function compile(unit, template = 'export * as namespace from $;') {
-  const name = JSON.stringify(unit.name) + (unit.isJson ? ' with { type: "json" }' : '');
+function compile(record, template = 'export * as namespace from $;') {
+  const name = JSON.stringify(record.name) + (record.isJson ? ' with { type: "json" }' : '');
   const root = native.loadRoot(template.replaceAll('$', () => name));
   /** @type {Evaluation | undefined} */
   let evaluation;
-  return () => (evaluation ??= evaluate(unit, root));
+  return () => (evaluation ??= evaluate(record, root));
 }
 
-/** @param {Unit} unit */
-function starterOf(unit) {
-  const start = starters.get(unit) ?? compile(unit);
-  starters.set(unit, start);
+/** @param {ModuleRecord} record */
+function evaluatorOf(record) {
+  const start = evaluators.get(record) ?? compile(record);
+  evaluators.set(record, start);
   return start;
 }
 
-exports.starterOf = starterOf;
+exports.evaluatorOf = evaluatorOf;
 
-/** @type {(unit: Unit, root: number) => Evaluation} */
-function evaluate(unit, root) {
-  active.push(unit);
+/** @type {(record: ModuleRecord, root: number) => Evaluation} */
+function evaluate(record, root) {
+  active.push(record);
   try {
     const [finished, exports] = native.evaluate(root);
     return { finished, exports };
   } catch (error) {
-    return { finished: Promise.reject(explainLinkError(error, unit)), exports: undefined };
+    return { finished: Promise.reject(explainLinkError(error, record)), exports: undefined };
   } finally {
     active.pop();
   }
@@ -67,7 +67,7 @@ function evaluate(unit, root) {
 
 /**
  * The engine names neither the importer nor its line when an export is missing.
- * @type {(error: any, root: Unit) => unknown}
+ * @type {(error: any, root: ModuleRecord) => unknown}
  */
 function explainLinkError(error, root) {
   const [, wanted, cutName] = /^Could not find export '(.*)' in module '(.*)'$/.exec(error?.message) ?? [];
@@ -87,43 +87,43 @@ function explainLinkError(error, root) {
 }
 
 /**
- * Marks a graph as linked, and gives how many levels of it were not.
- * @param {Unit} unit
+ * Marks a graph as linked, and returns how many of its levels were not linked before.
+ * @param {ModuleRecord} record
  * @returns {number}
  */
-function countNewLevels(unit) {
-  if (linked.has(unit.url)) return 0;
-  linked.add(unit.url);
-  return 1 + Math.max(0, ...Array.from(unit.imports.values(), countNewLevels));
+function countNewLevels(record) {
+  if (linked.has(record.url)) return 0;
+  linked.add(record.url);
+  return 1 + Math.max(0, ...Array.from(record.imports.values(), countNewLevels));
 }
 
-/** @param {Unit} unit */
-function warnOfUnsettledAwait(unit) {
+/** @param {ModuleRecord} record */
+function warnOfUnsettledAwait(record) {
   // The engine does not tell which `await` is waiting, so a line is shown only if there is no other.
-  const awaits = graph.reachableFrom(unit).flatMap((/** @type {Unit} */ { url, source }) =>
+  const awaits = graph.reachableFrom(record).flatMap((/** @type {ModuleRecord} */ { url, source }) =>
     source.split('\n').flatMap((text, index) => {
       const column = text.replace(/^\s*(\/\/|\/?\*).*/, '').search(/\bawait\b/);
       return column < 0 ? [] : [`${url}:${index + 1}\n${text}\n${' '.repeat(column)}^\n\n`];
     }));
-  realm.write(2, `Warning: Detected unsettled top-level await at ${awaits.length === 1 ? awaits[0] : unit.url}\n`);
+  realm.write(2, `Warning: Detected unsettled top-level await at ${awaits.length === 1 ? awaits[0] : record.url}\n`);
 }
 
 /** @type {(path: string, source: string, isFile: boolean) => void} */
 exports.runMain = (path, source, isFile) => {
-  const unit = graph.addModuleAt(path, source, isFile);
-  const start = starterOf(unit);
-  countNewLevels(unit);
+  const record = graph.addModuleAt(path, source, isFile);
+  const start = evaluatorOf(record);
+  countNewLevels(record);
   afterMicrotasks(1, () => {
     const { finished } = start();
     /** @param {unknown} error */
     const report = (error) => afterMicrotasks(MICROTASKS.reportMain, () => realm.reportUncaught(error, true));
     then.call(finished, undefined, report);
     if (!isPending(finished)) return;
-    // It is `process` that listens for the end of the loop.
+    // Loading `process` installs the listener for the end of the loop.
     require('../../process');
     require('../process/exit').onNaturalEnd(() => {
       if (!isPending(finished)) return undefined;
-      warnOfUnsettledAwait(unit);
+      warnOfUnsettledAwait(record);
       return UNSETTLED_AWAIT;
     });
   });
@@ -156,9 +156,9 @@ exports.importDynamically = (specifier, importer, attributes, { resolve, reject 
   let start;
   let wait = MICROTASKS.lookUp;
   try {
-    const unit = graph.find(specifier, urlOfImporter(importer), attributes);
-    start = starterOf(unit);
-    const levels = countNewLevels(unit);
+    const record = graph.find(specifier, urlOfImporter(importer), attributes);
+    start = evaluatorOf(record);
+    const levels = countNewLevels(record);
     if (levels > 0) wait += MICROTASKS.link + (levels - 1) * MICROTASKS.linkOneLevel;
   } catch (error) {
     return afterMicrotasks(wait + MICROTASKS.failToLoad, () => reject(error));
@@ -173,31 +173,31 @@ exports.importDynamically = (specifier, importer, attributes, { resolve, reject 
 
 /**
  * Whether a graph leads back to a module that is running now, which the engine must not be given.
- * @param {Unit} unit
+ * @param {ModuleRecord} record
  */
-function closesCycle(unit) {
+function closesCycle(record) {
   if (active.length === 0) return false;
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = Number.MAX_SAFE_INTEGER;
   const stack = String(new Error().stack);
   Error.stackTraceLimit = stackTraceLimit;
-  return graph.reachableFrom(unit).some((/** @type {Unit} */ other) =>
+  return graph.reachableFrom(record).some((/** @type {ModuleRecord} */ other) =>
     other.isRunning || active.includes(other) || stack.includes(`at ${other.name}:`));
 }
 
 /** @type {(path: string, source: string, parent: unknown) => unknown} */
 exports.requireModule = (path, source, parent) => {
-  const unit = graph.addModuleAt(path, source);
-  const start = starterOf(unit);
-  if (closesCycle(unit)) throw failures().requiredInCycle(path, parent);
-  countNewLevels(unit);
+  const record = graph.addModuleAt(path, source);
+  const start = evaluatorOf(record);
+  if (closesCycle(record)) throw loadErrors().requiredInCycle(path, parent);
+  countNewLevels(record);
   const { finished, exports } = start();
   // A failure is thrown from here, so it is not also an unhandled rejection.
   then.call(finished, undefined, () => {});
-  if (!native.hasFinished(finished)) throw failures().awaitsAtTopLevel(path, parent);
+  if (!native.hasFinished(finished)) throw loadErrors().awaitsAtTopLevel(path, parent);
   const { namespace } = exports;
   if ('module.exports' in namespace) return namespace['module.exports'];
   if (!('default' in namespace) || '__esModule' in namespace) return namespace;
   // Code that was compiled from ES modules looks for this mark before it takes `default`.
-  return compile(unit, 'export * from $; export { default } from $; export const __esModule = true;')().exports;
+  return compile(record, 'export * from $; export { default } from $; export const __esModule = true;')().exports;
 };

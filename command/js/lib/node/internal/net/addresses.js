@@ -40,7 +40,7 @@ function validateHost(host, name) {
   if (host.includes('\0')) throw errors().invalidArgValue(name, host, 'must be a string without null bytes');
 }
 
-/** @param {unknown} value A string that is no port number names a Unix socket. */
+/** @param {unknown} value A string that is not a port number names a Unix socket. */
 const isPath = (value) => typeof value === 'string' && !(Number(value) >= 0);
 
 /** @type {(args: any[]) => [options: any, callback: Function | null]} */

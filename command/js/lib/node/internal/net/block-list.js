@@ -19,7 +19,7 @@ function toAddress(address, family, name) {
 }
 
 /** @param {SocketAddress} at */
-const spell = (at) => `${at.family.replace('ip', 'IP')} ${at.address}`;
+const formatAddress = (at) => `${at.family.replace('ip', 'IP')} ${at.address}`;
 
 class BlockList {
   /** By the rule's text. @type {Map<string, [first: bigint, last: bigint]>} */
@@ -34,7 +34,7 @@ class BlockList {
   addAddress(address, family = 'ipv4') {
     const at = toAddress(address, family, 'address');
     const number = toNumber(at.address);
-    this.#intervals.set(`Address: ${spell(at)}`, [number, number]);
+    this.#intervals.set(`Address: ${formatAddress(at)}`, [number, number]);
   }
 
   /** @type {(start: unknown, end: unknown, family?: string) => void} */
@@ -42,7 +42,7 @@ class BlockList {
     const [from, to] = [toAddress(start, family, 'start'), toAddress(end, family, 'end')];
     const [first, last] = [toNumber(from.address), toNumber(to.address)];
     if (first > last) throw invalidArgValue('start', from, 'must come before end');
-    this.#intervals.set(`Range: ${spell(from)}-${to.address}`, [first, last]);
+    this.#intervals.set(`Range: ${formatAddress(from)}-${to.address}`, [first, last]);
   }
 
   /** @type {(network: unknown, prefix: number, family?: string) => void} */
@@ -52,7 +52,7 @@ class BlockList {
     validateInteger(prefix, 'prefix', 0, width);
     const hostBits = (1n << BigInt(width - prefix)) - 1n;
     const last = toNumber(at.address) | hostBits;
-    this.#intervals.set(`Subnet: ${spell(at)}/${prefix}`, [last - hostBits, last]);
+    this.#intervals.set(`Subnet: ${formatAddress(at)}/${prefix}`, [last - hostBits, last]);
   }
 
   /** @type {(address: any, family?: string) => boolean} */

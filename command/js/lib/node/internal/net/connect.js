@@ -1,15 +1,15 @@
-// From the options of `connect` to a connected socket: look the host up, then try each address.
+// Connects a socket: looks the host up, then tries each of its addresses in turn.
 
 const tcp = require('native:tcp');
 const { invalidArgType, nodeError } = require('../../../shared/errors');
 const { nextTick } = require('../ticks');
 const { validateBoolean, validateFunction, validateInteger, validateNumber } = require('../../../shared/validate');
 const { isIP, toPort, validateHost } = require('./addresses');
-const { addressError, codeOf, coded, faultOf } = require('./errors');
+const { addressError, codeOf, codedError, statusOf } = require('./errors');
 
 /** @typedef {{ address: string, family: number }} Target */
 
-const defaults = { triesAll: true, attemptTimeout: 250 };
+const defaults = { autoSelectFamily: true, attemptTimeout: 250 };
 
 /** The `hints` that Node passes to a lookup: only the families that this machine has. */
 const ADDRCONFIG = 32;
@@ -33,19 +33,19 @@ const isUsable = ({ address, family }) =>
   typeof address === 'string' && isIP(address) > 0 && (family === 4 || family === 6);
 
 /**
- * Each address once, the families taking turns, starting with that of the first.
+ * Removes duplicates and alternates between IPv4 and IPv6, starting with the family of the first address.
  * @param {Target[]} targets
  */
-function alternate(targets) {
+function interleaveFamilies(targets) {
   const distinct = [...new Map(targets.map((target) => [target.address, target])).values()];
   const leading = distinct.filter((target) => target.family === distinct[0].family);
   const others = distinct.filter((target) => target.family !== distinct[0].family);
   return distinct.flatMap((_, index) => [leading[index], others[index]]).filter(Boolean);
 }
 
-class Dial {
+class Connector {
   #socket;
-  #wire;
+  #handle;
   #options;
   #blockList;
   #onConnect;
@@ -75,15 +75,15 @@ class Dial {
     this.#attemptTimeout =
       toAttemptTimeout(timeout ?? defaults.attemptTimeout, 'options.autoSelectFamilyAttemptTimeout');
     this.#socket = socket;
-    this.#wire = socket._handle;
+    this.#handle = socket._handle;
     this.#options = options;
     this.#blockList = blockList;
     this.#onConnect = onConnect;
   }
 
-  /** The socket may be destroyed, and even be connecting anew, between any two steps. */
-  get #isWanted() {
-    return this.#socket.connecting && this.#socket._handle === this.#wire;
+  /** The socket may be destroyed, and may even start a new connection, between any two steps. */
+  get #isCurrent() {
+    return this.#socket.connecting && this.#socket._handle === this.#handle;
   }
 
   start() {
@@ -96,25 +96,25 @@ class Dial {
     const isAnyFamily = family !== 4 && family !== 6;
     const query = { family, hints: hints || (isAnyFamily ? ADDRCONFIG : 0) };
     this.#socket._host = this.#host;
-    if (isAnyFamily && !localAddress && (autoSelectFamily ?? defaults.triesAll)) {
+    if (isAnyFamily && !localAddress && (autoSelectFamily ?? defaults.autoSelectFamily)) {
       lookup(this.#host, { ...query, all: true }, (/** @type {any} */ error, /** @type {Target[]} */ found) => {
-        if (this.#isWanted) this.#found(error, error ? [{}] : found);
+        if (this.#isCurrent) this.#onLookup(error, error ? [{}] : found);
       });
     } else {
       /** @type {(error: unknown, address: string, kind: number) => void} */
-      const onFound = (error, address, kind) => this.#found(error, [{ address, family: kind }]);
+      const onFound = (error, address, kind) => this.#onLookup(error, [{ address, family: kind }]);
       lookup(this.#host, query, onFound);
     }
   }
 
   /** @type {(error: any, found: any[]) => void} */
-  #found(error, found) {
+  #onLookup(error, found) {
     for (const { address, family } of found) {
       this.#socket.emit('lookup', error, address, family, this.#host);
-      if (!this.#isWanted) return;
+      if (!this.#isCurrent) return;
     }
-    const targets = error ? [] : alternate(Array.from(found).filter(isUsable));
-    const failLookup = () => this.#socket.destroy(error || this.#whyUnusable(found[0] ?? {}));
+    const targets = error ? [] : interleaveFamilies(Array.from(found).filter(isUsable));
+    const failLookup = () => this.#socket.destroy(error || this.#unusableError(found[0] ?? {}));
     if (targets.length === 0) return nextTick(failLookup);
     if (targets.length > 1) this.#socket.autoSelectFamilyAttemptedAddresses = [];
     this.#socket._unrefTimer();
@@ -122,7 +122,7 @@ class Dial {
   }
 
   /** @param {Target} target */
-  #whyUnusable({ address, family }) {
+  #unusableError({ address, family }) {
     if (typeof address !== 'string' || !isIP(address)) return badAddress(address);
     const { host, port } = this.#options;
     const message = `Invalid address family: ${family} ${host}:${port}`;
@@ -131,7 +131,7 @@ class Dial {
 
   /** @type {(targets: Target[], index: number) => void} */
   #attempt(targets, index) {
-    if (!this.#isWanted) return;
+    if (!this.#isCurrent) return;
     const [socket, port] = [this.#socket, this.#port];
     const { address, family } = targets[index];
     const { localAddress, localPort } = this.#options;
@@ -143,54 +143,54 @@ class Dial {
     let isSettled = false;
 
     /** @param {Error} error */
-    const moveOn = (error) => {
+    const tryNext = (error) => {
       isSettled = true;
       this.#errors.push(error);
-      if (!this.#isWanted) return;
-      if (isLast) return this.#giveUp();
-      if (this.#wire.id) this.#wire.close();
+      if (!this.#isCurrent) return;
+      if (isLast) return this.#failAll();
+      if (this.#handle.id) this.#handle.close();
       this.#attempt(targets, index + 1);
     };
-    if (from && isIP(from[0]) !== family) return moveOn(addressError(faultOf('EINVAL'), 'bind', ...from));
+    if (from && isIP(from[0]) !== family) return tryNext(addressError(statusOf('EINVAL'), 'bind', ...from));
     const isBlocked = this.#blockList?.check(address, `ipv${family}`);
     // Node announces a blocked address as an attempt if it is the only one, and else as a failed attempt.
     if (!isBlocked || targets.length === 1) socket.emit('connectionAttempt', address, port, family);
-    if (!this.#isWanted) return;
+    if (!this.#isCurrent) return;
     if (isBlocked) {
-      const error = coded('ERR_IP_BLOCKED', `IP(${address}) is blocked by net.BlockList`);
+      const error = codedError('ERR_IP_BLOCKED', `IP(${address}) is blocked by net.BlockList`);
       if (targets.length > 1) socket.emit('connectionAttemptFailed', address, port, family, error);
-      return moveOn(error);
+      return tryNext(error);
     }
     if (targets.length > 1) socket.autoSelectFamilyAttemptedAddresses.push(`${address}:${port}`);
 
     const attemptTimedOut = () => {
-      if (!this.#isWanted) return;
+      if (!this.#isCurrent) return;
       socket.emit('connectionAttemptTimeout', address, port, family);
-      moveOn(addressError(faultOf('ETIMEDOUT'), 'connect', address, port));
+      tryNext(addressError(statusOf('ETIMEDOUT'), 'connect', address, port));
     };
     const timer = isLast ? undefined : require('../timers').setTimeout(attemptTimedOut, this.#attemptTimeout);
 
-    /** @param {number | string} fault */
-    const settle = (fault) => {
+    /** @param {number | string} status */
+    const settle = (status) => {
       timer?.close();
-      if (isSettled || !this.#isWanted) return;
-      if (fault === 0) return this.#onConnect();
-      if (from && /^EADDR|^EINVAL|^EACCES/.test(codeOf(fault))) return moveOn(addressError(fault, 'bind', ...from));
-      const error = addressError(fault, 'connect', address, port);
+      if (isSettled || !this.#isCurrent) return;
+      if (status === 0) return this.#onConnect();
+      if (from && /^EADDR|^EINVAL|^EACCES/.test(codeOf(status))) return tryNext(addressError(status, 'bind', ...from));
+      const error = addressError(status, 'connect', address, port);
       if (targets.length === 1) socket.connecting = false;
       socket.emit('connectionAttemptFailed', address, port, family, error);
-      return targets.length === 1 ? socket.destroy(error) : moveOn(error);
+      return targets.length === 1 ? socket.destroy(error) : tryNext(error);
     };
     const id = tcp.connect([address, port], from, settle);
-    if (typeof id === 'number' && id > 0) this.#wire.attach(id);
+    if (typeof id === 'number' && id > 0) this.#handle.attach(id);
     else settle(id);
   }
 
-  #giveUp() {
+  #failAll() {
     const [first] = this.#errors;
     if (this.#errors.length === 1) this.#socket.destroy(first);
     else this.#socket.destroy(Object.assign(new AggregateError(this.#errors), { code: first.code }));
   }
 }
 
-module.exports = { Dial, defaults, toAttemptTimeout };
+module.exports = { Connector, defaults, toAttemptTimeout };

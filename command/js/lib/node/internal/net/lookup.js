@@ -12,12 +12,12 @@ const RESOLVER_FAILED = 'failed to lookup address';
 /** V4MAPPED, ALL and ADDRCONFIG. They are accepted, and have no effect. */
 const KNOWN_HINTS = 8 | 16 | 32;
 
-/** @type {(fault: number | string, hostname: string) => Error} */
-function lookupError(fault, hostname) {
-  if (typeof fault === 'number' || !fault.startsWith(RESOLVER_FAILED)) {
-    return Object.assign(callError(fault, 'getaddrinfo', hostname), { hostname });
+/** @type {(status: number | string, hostname: string) => Error} */
+function lookupError(status, hostname) {
+  if (typeof status === 'number' || !status.startsWith(RESOLVER_FAILED)) {
+    return Object.assign(callError(status, 'getaddrinfo', hostname), { hostname });
   }
-  const [errno, code] = /temporary|try again/i.test(fault) ? [-3001, 'EAI_AGAIN'] : [-3008, 'ENOTFOUND'];
+  const [errno, code] = /temporary|try again/i.test(status) ? [-3001, 'EAI_AGAIN'] : [-3008, 'ENOTFOUND'];
   return Object.assign(new Error(`getaddrinfo ${code} ${hostname}`), { errno, code, syscall: 'getaddrinfo', hostname });
 }
 

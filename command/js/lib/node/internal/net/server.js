@@ -9,14 +9,14 @@ const { ASYNC_DISPOSE } = require('../streams/lifecycle');
 const { nextTick } = require('../ticks');
 const { validateAbortSignal, validateNumber } = require('../../../shared/validate');
 const { isPath, toOptions, toPort } = require('./addresses');
-const { codeOf, coded, listenError } = require('./errors');
+const { codeOf, codedError, listenError } = require('./errors');
 const { Socket } = require('./socket');
-const { Wire } = require('./tcp-handle');
+const { TcpHandle } = require('./tcp-handle');
 
 const DEFAULT_BACKLOG = 511;
 
-/** Counts calls to `listen` and `close`, so that a lookup can tell that it has been overtaken. */
-const EPOCH = Symbol('epoch');
+/** Counts calls to `listen` and `close`, so that a lookup can tell that its result is out of date. */
+const GENERATION = Symbol('epoch');
 
 /** @type {any} */
 const Server = /** @this {any} */ function Server(/** @type {any} */ options, /** @type {any} */ onConnection) {
@@ -35,7 +35,7 @@ const Server = /** @this {any} */ function Server(/** @type {any} */ options, /*
     _connections: 0,
     _handle: null,
     _unref: false,
-    [EPOCH]: 0,
+    [GENERATION]: 0,
     allowHalfOpen: options.allowHalfOpen || false,
     pauseOnConnect: Boolean(options.pauseOnConnect),
     noDelay: Boolean(options.noDelay),
@@ -47,18 +47,18 @@ const Server = /** @this {any} */ function Server(/** @type {any} */ options, /*
   if (typeof onConnection === 'function') server.on('connection', onConnection);
 };
 
-/** @type {(server: any, wire: Wire) => void} */
-function drop(server, wire) {
-  const [local, remote] = [wire.endpoint(false), wire.endpoint(true)];
+/** @type {(server: any, handle: TcpHandle) => void} */
+function drop(server, handle) {
+  const [local, remote] = [handle.endpoint(false), handle.endpoint(true)];
   server.emit('drop', {
     __proto__: null,
     localAddress: local?.address, localPort: local?.port, localFamily: local?.family,
     remoteAddress: remote?.address, remotePort: remote?.port, remoteFamily: remote?.family,
   });
-  wire.close();
+  handle.close();
 }
 
-/** @type {(server: any, handle: Wire) => void} */
+/** @type {(server: any, handle: TcpHandle) => void} */
 function accept(server, handle) {
   if (server._connections >= (server.maxConnections ?? Infinity)) return drop(server, handle);
   const peer = server.blockList && handle.endpoint(true);
@@ -74,47 +74,50 @@ function accept(server, handle) {
   server.emit('connection', socket);
 }
 
-/** @typedef {{ port: number, backlog: number, reusePort: boolean, ipv6Only: boolean }} Plan */
+/** @typedef {{ port: number, backlog: number, reusePort: boolean, ipv6Only: boolean }} ListenOptions */
 
-/** @type {(server: any, address: string, plan: Plan) => number | string} A handle or a fault. */
+/**
+ * Returns a handle or an error status.
+ * @type {(server: any, address: string, settings: ListenOptions) => number | string}
+ */
 const open = (server, address, { port, backlog, reusePort, ipv6Only }) =>
-  tcp.listen([address, port], backlog, reusePort, ipv6Only, (id) => server._handle.onconnection(0, new Wire(id)));
+  tcp.listen([address, port], backlog, reusePort, ipv6Only, (id) => server._handle.onconnection(0, new TcpHandle(id)));
 
 /** @type {(outcome: number | string) => outcome is number} */
 const isHandle = (outcome) => typeof outcome === 'number' && outcome > 0;
 
-/** @type {(server: any, host: string | undefined, plan: Plan) => void} */
-function bind(server, host, plan) {
+/** @type {(server: any, host: string | undefined, settings: ListenOptions) => void} */
+function bind(server, host, settings) {
   let address = host ?? '::';
-  let outcome = open(server, address, plan);
-  // A port that is taken is no sign of a machine without IPv6.
+  let outcome = open(server, address, settings);
+  // Fall back to IPv4 in case the machine has no IPv6. A port in use is no reason to.
   if (host === undefined && !isHandle(outcome) && codeOf(outcome) !== 'EADDRINUSE') {
     address = '0.0.0.0';
-    outcome = open(server, address, plan);
+    outcome = open(server, address, settings);
   }
   if (!isHandle(outcome)) {
-    const error = listenError(outcome, address, plan.port);
+    const error = listenError(outcome, address, settings.port);
     return nextTick(function emitListenError() {
       server.emit('error', error);
     });
   }
-  server._handle = new Wire(outcome);
-  server._handle.onconnection = (/** @type {0} */ _, /** @type {Wire} */ client) => accept(server, client);
-  server._connectionKey = `${address.includes(':') ? 6 : 4}:${address}:${plan.port}`;
+  server._handle = new TcpHandle(outcome);
+  server._handle.onconnection = (/** @type {0} */ _, /** @type {TcpHandle} */ client) => accept(server, client);
+  server._connectionKey = `${address.includes(':') ? 6 : 4}:${address}:${settings.port}`;
   if (server._unref) server.unref();
   nextTick(function emitListening() {
     if (server._handle) server.emit('listening');
   });
 }
 
-/** @type {(server: any, host: string, plan: Plan) => void} */
-function lookUpAndBind(server, host, plan) {
-  const epoch = server[EPOCH];
+/** @type {(server: any, host: string, settings: ListenOptions) => void} */
+function lookUpAndBind(server, host, settings) {
+  const generation = server[GENERATION];
   /** @type {(error: unknown, found: { address: string }[]) => void} */
   const onFound = (error, found) => {
-    if (epoch !== server[EPOCH]) return;
+    if (generation !== server[GENERATION]) return;
     if (error) server.emit('error', error);
-    else bind(server, (found.find(({ address }) => !/^fe[89ab].:/i.test(address)) ?? found[0]).address, plan);
+    else bind(server, (found.find(({ address }) => !/^fe[89ab].:/i.test(address)) ?? found[0]).address, settings);
   };
   require('./lookup').lookup(host, { all: true }, onFound);
 }
@@ -145,30 +148,30 @@ inherit(Server, EventEmitter, {
   listen(...args) {
     const [options, callback] = toOptions(args);
     if (this._handle) {
-      throw coded('ERR_SERVER_ALREADY_LISTEN', 'Listen method has been called more than once without closing.');
+      throw codedError('ERR_SERVER_ALREADY_LISTEN', 'Listen method has been called more than once without closing.');
     }
     if (callback) this.once('listening', callback);
     const port = args.length === 0 || typeof args[0] === 'function' ? 0 : portOf(options);
-    this[EPOCH]++;
+    this[GENERATION]++;
     closeOnAbort(this, options.signal);
     const backlog = [options.backlog, args[1], args[2]].map(Number).find((number) => number > 0) ?? DEFAULT_BACKLOG;
-    const plan = {
+    const settings = {
       port,
       backlog: Math.trunc(Math.min(backlog, 2 ** 31 - 1)),
       reusePort: options.reusePort === true,
       ipv6Only: options.ipv6Only === true,
     };
-    if (options.host) lookUpAndBind(this, options.host, plan);
-    else bind(this, undefined, plan);
+    if (options.host) lookUpAndBind(this, options.host, settings);
+    else bind(this, undefined, settings);
     return this;
   },
 
   /** @param {unknown} [callback] */
   close(callback) {
-    this[EPOCH]++;
+    this[GENERATION]++;
     if (typeof callback === 'function') {
-      const complain = () => callback(coded('ERR_SERVER_NOT_RUNNING', 'Server is not running.'));
-      this.once('close', this._handle ? callback : complain);
+      const reportNotRunning = () => callback(codedError('ERR_SERVER_NOT_RUNNING', 'Server is not running.'));
+      this.once('close', this._handle ? callback : reportNotRunning);
     }
     this._handle?.close();
     this._handle = null;

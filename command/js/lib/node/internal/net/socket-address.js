@@ -3,7 +3,7 @@
 const { invalidArgValue } = require('../../../shared/errors');
 const { validateInteger, validateObject, validateString } = require('../../../shared/validate');
 const { isIP, isIPv4, toPort } = require('./addresses');
-const { coded } = require('./errors');
+const { codedError } = require('./errors');
 
 /** IPv4 lies in the IPv6 space at ::ffff:0:0/96, so one kind of number serves both. */
 const IPV4_BASE = 0xffffn << 32n;
@@ -20,7 +20,7 @@ function toNumber(ip) {
 }
 
 /** The spelling that `inet_ntop` gives an IPv6 address. @param {bigint} number */
-function spellIPv6(number) {
+function formatIPv6(number) {
   const isMapped = number >> 32n === 0xffffn;
   if (isMapped || (number >> 32n === 0n && number > 0xffffn)) {
     return `::${isMapped ? 'ffff:' : ''}${[24n, 16n, 8n, 0n].map((shift) => (number >> shift) & 0xffn).join('.')}`;
@@ -44,10 +44,10 @@ class SocketAddress {
     validateString(address, 'options.address');
     const portNumber = toPort(port, 'options.port');
     validateInteger(flowlabel, 'options.flowlabel', 0, 2 ** 32 - 1);
-    if (`ipv${isIP(address)}` !== family) throw coded('ERR_INVALID_ADDRESS', 'Invalid socket address');
+    if (`ipv${isIP(address)}` !== family) throw codedError('ERR_INVALID_ADDRESS', 'Invalid socket address');
     this.#parts = family === 'ipv4'
       ? { address, port: portNumber, family, flowlabel: 0 }
-      : { address: spellIPv6(toNumber(address)), port: portNumber, family, flowlabel: flowlabel & 0xfffff };
+      : { address: formatIPv6(toNumber(address)), port: portNumber, family, flowlabel: flowlabel & 0xfffff };
   }
 
   get address() { return this.#parts.address; }

@@ -1,14 +1,14 @@
-// The methods of a socket that move bytes, between the stream above and the wire below.
+// The methods of a socket that move bytes between its stream and its TCP handle.
 
 const tcp = require('native:tcp');
 const { Buffer } = require('../../buffer');
 const { Duplex } = require('../streams/duplex');
 const { nextTick } = require('../ticks');
-const { callError, codeOf, coded, faultOf } = require('./errors');
+const { callError, codeOf, codedError, statusOf } = require('./errors');
 
 /** @typedef {(error?: Error | null) => void} Done */
 
-/** The `onread` option, and what it has been given no room for yet. */
+/** The `onread` option, and the bytes that have not yet been delivered to it. */
 const ONREAD = Symbol('onread');
 /** How much was unsent when a write last made progress. */
 const UNSENT = Symbol('unsent');
@@ -20,13 +20,13 @@ const toBytes = (chunk, encoding) => (typeof chunk === 'string' ? Buffer.from(ch
 
 /** @param {any} socket */
 function startReading(socket) {
-  const wire = socket._handle;
-  if (!wire || socket.connecting || wire.reading) return;
-  wire.startReading((/** @type {any} */ incoming) => receive(socket, incoming));
+  const handle = socket._handle;
+  if (!handle || socket.connecting || handle.reading) return;
+  handle.startReading((/** @type {any} */ incoming) => receive(socket, incoming));
   if (socket[ONREAD]?.rest) {
     // What is left over is older than anything that the next poll may bring.
     nextTick(function deliverRest() {
-      if (wire.reading && socket[ONREAD].rest) fillOwnBuffers(socket, socket[ONREAD].rest);
+      if (handle.reading && socket[ONREAD].rest) fillOwnBuffers(socket, socket[ONREAD].rest);
     });
   }
 }
@@ -35,10 +35,10 @@ function startReading(socket) {
 function receive(socket, incoming) {
   socket._unrefTimer();
   if (typeof incoming === 'object') {
-    const wire = socket._handle;
+    const handle = socket._handle;
     if (socket[ONREAD]) return fillOwnBuffers(socket, new Uint8Array(incoming));
-    wire.bytesRead += incoming.byteLength;
-    if (!socket.push(Buffer.from(incoming))) wire.stopReading();
+    handle.bytesRead += incoming.byteLength;
+    if (!socket.push(Buffer.from(incoming))) handle.stopReading();
   } else if (incoming !== 0) {
     socket.destroy(callError(incoming, 'read'));
   } else if (!socket._readableState.endEmitted) {
@@ -49,22 +49,22 @@ function receive(socket, incoming) {
 
 /** @type {(socket: any, bytes: Uint8Array) => void} */
 function fillOwnBuffers(socket, bytes) {
-  const [wire, onread] = [socket._handle, socket[ONREAD]];
-  while (bytes.length > 0 && wire.reading && !socket.destroyed) {
+  const [handle, onread] = [socket._handle, socket[ONREAD]];
+  while (bytes.length > 0 && handle.reading && !socket.destroyed) {
     const { buffer } = onread;
     const length = Math.min(bytes.length, buffer.length);
-    if (length === 0) return void socket.destroy(callError(faultOf('ENOBUFS'), 'read'));
+    if (length === 0) return void socket.destroy(callError(statusOf('ENOBUFS'), 'read'));
     buffer.set(bytes.subarray(0, length));
     bytes = bytes.subarray(length);
-    wire.bytesRead += length;
-    if (onread.callback.call(socket, length, buffer) === false) wire.stopReading();
+    handle.bytesRead += length;
+    if (onread.callback.call(socket, length, buffer) === false) handle.stopReading();
     renewBuffer(onread);
   }
   onread.rest = bytes.length > 0 ? bytes : null;
 }
 
 /**
- * The next buffer is asked for ahead of the bytes. An answer that is no buffer leaves the last one in use.
+ * Asks for the next buffer before its bytes arrive. If the result is not a buffer, the last one stays in use.
  * @param {{ source: any, buffer: Uint8Array }} onread
  */
 function renewBuffer(onread) {
@@ -83,19 +83,19 @@ function adoptOnread(socket, option) {
 /** @type {(socket: any, bytes: Uint8Array, done: Done) => void} */
 function send(socket, bytes, done) {
   if (socket.connecting) return sendOnceConnected(socket, bytes, done);
-  const wire = socket._handle;
-  if (!wire) return done(coded('ERR_SOCKET_CLOSED', 'Socket is closed'));
+  const handle = socket._handle;
+  if (!handle) return done(codedError('ERR_SOCKET_CLOSED', 'Socket is closed'));
   socket._unrefTimer();
-  wire.bytesWritten += bytes.length;
-  const sent = tcp.tryWrite(wire.id, bytes);
+  handle.bytesWritten += bytes.length;
+  const sent = tcp.tryWrite(handle.id, bytes);
   if (typeof sent === 'string' || sent < 0) return done(callError(sent, 'write'));
   if (sent === bytes.length) return done();
-  const refused = tcp.write(wire.id, bytes.subarray(sent), (fault) => {
+  const writeStatus = tcp.write(handle.id, bytes.subarray(sent), (status) => {
     socket._unrefTimer();
-    done(fault === 0 ? null : callError(fault, 'write'));
+    done(status === 0 ? null : callError(status, 'write'));
   });
   socket[UNSENT] = bytes.length - sent;
-  if (refused !== 0) done(callError(refused, 'write'));
+  if (writeStatus !== 0) done(callError(writeStatus, 'write'));
 }
 
 /** @type {(socket: any, bytes: Uint8Array, done: Done) => void} */
@@ -103,7 +103,7 @@ function sendOnceConnected(socket, bytes, done) {
   const onClose = () => {
     socket._pendingData = null;
     socket.off('connect', onConnect);
-    done(coded('ERR_SOCKET_CLOSED_BEFORE_CONNECTION', 'Socket closed before the connection was established'));
+    done(codedError('ERR_SOCKET_CLOSED_BEFORE_CONNECTION', 'Socket closed before the connection was established'));
   };
   const onConnect = () => {
     socket._pendingData = null;
@@ -125,7 +125,7 @@ function hasWriteProgressed(socket) {
 }
 
 /** @type {Record<string, any> & ThisType<any>} */
-const transferMethods = {
+const ioMethods = {
   _read() {
     if (this.connecting || !this._handle) this.once('connect', () => this._read());
     else startReading(this);
@@ -173,9 +173,9 @@ const transferMethods = {
     if (this.connecting) return void this.once('connect', () => this._final(done));
     if (!this._handle) return done();
     // A failed shutdown shows in the next read.
-    const refused = tcp.shutdown(this._handle.id, () => done());
-    if (refused !== 0) done(codeOf(refused) === 'ENOTCONN' ? null : callError(refused, 'shutdown'));
+    const writeStatus = tcp.shutdown(this._handle.id, () => done());
+    if (writeStatus !== 0) done(codeOf(writeStatus) === 'ENOTCONN' ? null : callError(writeStatus, 'shutdown'));
   },
 };
 
-module.exports = { PEER_ENDED, adoptOnread, hasWriteProgressed, transferMethods };
+module.exports = { PEER_ENDED, adoptOnread, hasWriteProgressed, ioMethods };

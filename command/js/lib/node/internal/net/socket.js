@@ -1,4 +1,4 @@
-// `net.Socket`: its life from `connect` to 'close', its options and what it can tell of itself.
+// `net.Socket`: connecting, closing, options and properties. Reading and writing are in socket-io.js.
 
 const { Buffer } = require('../../buffer');
 const { invalidArgValue, nodeError, outOfRange } = require('../../../shared/errors');
@@ -9,12 +9,12 @@ const { nextTick } = require('../ticks');
 const timers = require('../timers');
 const { validateFunction, validateInteger, validateNumber, validateString } = require('../../../shared/validate');
 const { toOptions } = require('./addresses');
-const { Dial } = require('./connect');
-const { callError, coded, faultOf } = require('./errors');
-const { PEER_ENDED, adoptOnread, hasWriteProgressed, transferMethods } = require('./socket-io');
-const { Wire } = require('./tcp-handle');
+const { Connector } = require('./connect');
+const { callError, codedError, statusOf } = require('./errors');
+const { PEER_ENDED, adoptOnread, hasWriteProgressed, ioMethods } = require('./socket-io');
+const { TcpHandle } = require('./tcp-handle');
 
-const OWN = Symbol('socket');
+const STATE = Symbol('socket');
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /** @param {number} [ms] */
@@ -27,7 +27,7 @@ function checkOptions(options) {
     validateInteger(fd, 'fd', 0, 2 ** 31 - 1);
     throw unsupported('sockets on file descriptors');
   }
-  if (options?.handle && !(options.handle instanceof Wire)) throw unsupported('sockets on foreign handles');
+  if (options?.handle && !(options.handle instanceof TcpHandle)) throw unsupported('sockets on foreign handles');
   if (options?.blockList) require('./block-list').validateBlockList(options.blockList);
   for (const name of ['objectMode', 'readableObjectMode', 'writableObjectMode']) {
     if (options?.[name]) throw invalidArgValue(`options.${name}`, options[name], 'is not supported');
@@ -46,9 +46,9 @@ const Socket = /** @this {any} */ function Socket(/** @type {any} */ options) {
   /** @type {any} */
   const socket = Object.assign(this, {
     connecting: false, _handle: null, _host: null, _pendingData: null, server: null, _server: null,
-    [OWN]: {
+    [STATE]: {
       noDelay: Boolean(noDelay), keepAlive: Boolean(keepAlive), keepAliveSeconds: toSeconds(keepAliveInitialDelay),
-      isReferenced: true, mustReset: false, timer: null, lastWire: handle, remote: undefined,
+      isReferenced: true, mustReset: false, timer: null, lastHandle: handle, remote: undefined,
       blockList: options.blockList || undefined,
     },
   });
@@ -71,7 +71,7 @@ function notePeerEnded() {
 
 /** @param {any} socket */
 function applyOptions(socket) {
-  const { noDelay, keepAlive, keepAliveSeconds } = socket[OWN];
+  const { noDelay, keepAlive, keepAliveSeconds } = socket[STATE];
   if (noDelay) socket._handle.setNoDelay(true);
   if (keepAlive) socket._handle.setKeepAlive(true, keepAliveSeconds);
 }
@@ -83,7 +83,7 @@ function connected(socket) {
   applyOptions(socket);
   socket.emit('connect');
   socket.emit('ready');
-  // Reading starts unasked, so that the peer's end is noticed.
+  // Reading starts even without a consumer, so that the peer's end is noticed.
   if (!socket.isPaused()) socket.read(0);
 }
 
@@ -101,16 +101,16 @@ function toTimeout(value) {
 
 /** @type {(socket: any, referenced: boolean) => any} */
 function setRef(socket, referenced) {
-  socket[OWN].isReferenced = referenced;
+  socket[STATE].isReferenced = referenced;
   socket._handle?.setRef(referenced);
   return socket;
 }
 
 /** The peer's address stays known after the socket closes, if it was asked for before. @param {any} socket */
-const remote = (socket) => (socket[OWN].remote ??= socket.connecting ? undefined : socket._handle?.endpoint(true));
+const remote = (socket) => (socket[STATE].remote ??= socket.connecting ? undefined : socket._handle?.endpoint(true));
 
 inherit(Socket, Duplex, {
-  ...transferMethods,
+  ...ioMethods,
 
   /** @param {any[]} args */
   connect(...args) {
@@ -125,35 +125,35 @@ inherit(Socket, Duplex, {
     if (callback) this.once('connect', callback);
     if (this._handle?.id || this.connecting) {
       const code = this.connecting ? 'EALREADY' : 'EISCONN';
-      const refuseConnect = () => this.destroy(callError(faultOf(code), 'connect'));
+      const refuseConnect = () => this.destroy(callError(statusOf(code), 'connect'));
       nextTick(refuseConnect);
       return this;
     }
-    this._handle = new Wire();
-    this._handle.setRef(this[OWN].isReferenced);
-    Object.assign(this[OWN], { lastWire: this._handle, remote: undefined });
+    this._handle = new TcpHandle();
+    this._handle.setRef(this[STATE].isReferenced);
+    Object.assign(this[STATE], { lastHandle: this._handle, remote: undefined });
     this[PEER_ENDED] = false;
     this._undestroy();
-    const dial = new Dial(this, options, this[OWN].blockList, () => connected(this));
+    const connector = new Connector(this, options, this[STATE].blockList, () => connected(this));
     this._unrefTimer();
     this.connecting = true;
-    dial.start();
+    connector.start();
     return this;
   },
 
   /** @type {(error: unknown, done: (error: unknown) => void) => void} */
   _destroy(error, done) {
-    const [wire, own] = [this._handle, this[OWN]];
+    const [handle, state] = [this._handle, this[STATE]];
     this.connecting = false;
     this._handle = null;
-    own.timer?.close();
-    own.timer = null;
-    wire?.close(() => this.emit('close', Boolean(error)), own.mustReset);
-    own.mustReset = false;
+    state.timer?.close();
+    state.timer = null;
+    handle?.close(() => this.emit('close', Boolean(error)), state.mustReset);
+    state.mustReset = false;
     done(error);
     const emitClose = () => this.emit('close');
-    if (!wire) nextTick(emitClose);
-    if (wire && this._server) {
+    if (!handle) nextTick(emitClose);
+    if (handle && this._server) {
       this._server._connections--;
       this._server._emitCloseIfDrained();
     }
@@ -167,10 +167,10 @@ inherit(Socket, Duplex, {
 
   resetAndDestroy() {
     const reset = () => {
-      this[OWN].mustReset = true;
+      this[STATE].mustReset = true;
       this.destroy();
     };
-    if (!this._handle) this.destroy(coded('ERR_SOCKET_CLOSED', 'Socket is closed'));
+    if (!this._handle) this.destroy(codedError('ERR_SOCKET_CLOSED', 'Socket is closed'));
     else if (this.connecting) this.once('connect', reset);
     else reset();
     return this;
@@ -182,8 +182,8 @@ inherit(Socket, Duplex, {
     this.timeout = ms;
     const delay = toTimeout(ms);
     const socketTimeout = () => this._onTimeout();
-    this[OWN].timer?.close();
-    this[OWN].timer = delay === 0 ? null : timers.setTimeout(socketTimeout, Math.max(delay, 1)).unref();
+    this[STATE].timer?.close();
+    this[STATE].timer = delay === 0 ? null : timers.setTimeout(socketTimeout, Math.max(delay, 1)).unref();
     if (callback === undefined) return this;
     validateFunction(callback, 'callback');
     return delay === 0 ? this.removeListener('timeout', callback) : this.once('timeout', callback);
@@ -194,14 +194,14 @@ inherit(Socket, Duplex, {
     else this.emit('timeout');
   },
 
-  /** Notes activity. Packages call it by this name. */
+  /** Restarts the idle timeout. Packages call it by this name. */
   _unrefTimer() {
-    this[OWN].timer?.refresh();
+    this[STATE].timer?.refresh();
   },
 
   setNoDelay(noDelay = true) {
-    if (this[OWN].noDelay !== Boolean(noDelay)) this._handle?.setNoDelay(Boolean(noDelay));
-    this[OWN].noDelay = Boolean(noDelay);
+    if (this[STATE].noDelay !== Boolean(noDelay)) this._handle?.setNoDelay(Boolean(noDelay));
+    this[STATE].noDelay = Boolean(noDelay);
     return this;
   },
 
@@ -209,9 +209,9 @@ inherit(Socket, Duplex, {
   setKeepAlive(enable, initialDelay, interval, count) {
     if (typeof enable === 'object' && enable !== null) ({ enable, initialDelay, interval, count } = enable);
     if (interval || count) throw unsupported('the interval and count of keep-alive probes');
-    const [own, keepAlive, keepAliveSeconds] = [this[OWN], Boolean(enable), toSeconds(initialDelay)];
-    if (keepAlive === own.keepAlive && (!keepAlive || keepAliveSeconds === own.keepAliveSeconds)) return this;
-    Object.assign(own, { keepAlive, keepAliveSeconds });
+    const [state, keepAlive, keepAliveSeconds] = [this[STATE], Boolean(enable), toSeconds(initialDelay)];
+    if (keepAlive === state.keepAlive && (!keepAlive || keepAliveSeconds === state.keepAliveSeconds)) return this;
+    Object.assign(state, { keepAlive, keepAliveSeconds });
     this._handle?.setKeepAlive(keepAlive, keepAliveSeconds);
     return this;
   },
@@ -238,10 +238,10 @@ defineAccessors(Socket.prototype, {
     return this.writable ? 'writeOnly' : 'closed';
   },
   get bufferSize() { return this._handle ? this.writableLength : undefined; },
-  get bytesRead() { return this[OWN]?.lastWire?.bytesRead ?? 0; },
+  get bytesRead() { return this[STATE]?.lastHandle?.bytesRead ?? 0; },
   get bytesWritten() {
-    if (!this[OWN]) return undefined;
-    let total = (this[OWN].lastWire?.bytesWritten ?? 0) + (this._pendingData?.length ?? 0);
+    if (!this[STATE]) return undefined;
+    let total = (this[STATE].lastHandle?.bytesWritten ?? 0) + (this._pendingData?.length ?? 0);
     for (const { chunk, encoding } of this.writableBuffer) total += Buffer.byteLength(chunk, encoding);
     return total;
   },

@@ -3,13 +3,13 @@
 const tcp = require('native:tcp');
 const { describeEndpoint } = require('./addresses');
 
-class Wire {
+class TcpHandle {
   /** The binding's handle, or 0 while there is none. */
   id;
   reading = false;
   bytesRead = 0;
   bytesWritten = 0;
-  /** What a listener does with a new connection. @type {((status: 0, client: Wire) => void) | null} */
+  /** What a listener does with a new connection. @type {((status: 0, client: TcpHandle) => void) | null} */
   onconnection = null;
   #hasReader = false;
   #isReferenced = true;
@@ -24,7 +24,7 @@ class Wire {
     if (!this.#isReferenced) tcp.setRef(id, false);
   }
 
-  /** @param {(incoming: ArrayBuffer | number | string) => void} onRead The first one stays. */
+  /** @param {(incoming: ArrayBuffer | number | string) => void} onRead Only the first call's callback is used. */
   startReading(onRead) {
     this.reading = true;
     if (this.#hasReader) tcp.setReading(this.id, true);
@@ -76,4 +76,4 @@ class Wire {
   }
 }
 
-module.exports = { Wire };
+module.exports = { TcpHandle };

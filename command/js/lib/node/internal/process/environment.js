@@ -1,4 +1,4 @@
-// What a process can learn of its surroundings: arguments, environment, folder and clock.
+// The process's arguments, environment variables, working directory and clock.
 
 const native = require('native:process');
 const realm = require('native:realm');

@@ -1,4 +1,4 @@
-// What a process holds: its memory, and what keeps its loop alive.
+// The process's memory use, and the resources that keep its loop alive.
 
 const native = require('native:process');
 

@@ -22,15 +22,15 @@ exports.unwatchIfUnused = (process, name) => {
   if (process.listenerCount(name) === 0 && watched.delete(name)) native.unwatchSignal(name);
 };
 
-const HARMLESS = ['SIGCHLD', 'SIGCONT', 'SIGPIPE', 'SIGURG', 'SIGWINCH'];
+const IGNORED_BY_DEFAULT = ['SIGCHLD', 'SIGCONT', 'SIGPIPE', 'SIGURG', 'SIGWINCH'];
 /** A shell reports death by a signal as this plus its number. */
 const KILLED = 128;
 
 /** @type {(process: any, pid: number, number: number) => number} */
 function simulateKill(process, pid, number) {
   if (pid !== process.pid) require('native:simulation').refuse('a signal to another process');
-  const isHeard = [...watched, ...HARMLESS].some((name) => NUMBERS[name] === number);
-  return isHeard || number === 0 ? native.kill(native.pid, number) : realm.exit(KILLED + number);
+  const survives = [...watched, ...IGNORED_BY_DEFAULT].some((name) => NUMBERS[name] === number);
+  return survives || number === 0 ? native.kill(native.pid, number) : realm.exit(KILLED + number);
 }
 
 /** @type {typeof simulateKill} */

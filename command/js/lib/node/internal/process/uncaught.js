@@ -39,7 +39,7 @@ exports.handle = (process, thrown, isRejection) => {
   realm.exit(process.exitCode ?? 1);
 };
 
-/** @param {(thrown: unknown) => void} report Takes the place of printing, as a worker needs. */
+/** @param {(thrown: unknown) => void} report Replaces printing. A worker uses this to tell its parent. */
 exports.setFatalReporter = (report) => {
   reportFatal = report;
 };

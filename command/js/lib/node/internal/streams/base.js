@@ -67,7 +67,7 @@ function checkEncoding(name) {
 }
 
 /** One direction of a stream. Packages read these fields, so the ones that Node has keep its names. */
-class Side {
+class StreamState {
   /**
    * @param {any} options
    * @param {'readable' | 'writable'} [half] Which half of a duplex this is.
@@ -84,7 +84,7 @@ class Side {
     this.emitClose = options.emitClose !== false;
     this.autoDestroy = options.autoDestroy !== false;
     this.length = 0;
-    /** Whether `_read` or `_write` is on the stack, so that its answer has to wait for a tick. */
+    /** Whether `_read` or `_write` is on the stack, in which case its result is reported from a tick. */
     this.sync = true;
     this.constructed = true;
     this.ended = false;
@@ -110,6 +110,6 @@ function adoptOptions(stream, options, hooks) {
 }
 
 module.exports = {
-  Side, Stream, adoptOptions, asBuffer, bufferClass, checkEncoding, defineAccessors, getDefaultHighWaterMark, inherit,
-  setDefaultHighWaterMark,
+  Stream, StreamState, adoptOptions, asBuffer, bufferClass, checkEncoding, defineAccessors, getDefaultHighWaterMark,
+  inherit, setDefaultHighWaterMark,
 };

@@ -2,7 +2,7 @@
 
 const { bufferClass } = require('./base');
 
-class Chunks {
+class ChunkQueue {
   /** @type {any[]} */
   #items = [];
   #start = 0;
@@ -58,4 +58,4 @@ class Chunks {
   }
 }
 
-module.exports = { Chunks };
+module.exports = { ChunkQueue };

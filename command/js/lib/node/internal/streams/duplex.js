@@ -15,11 +15,11 @@ const Duplex = /** @this {any} */ function Duplex(/** @type {any} */ options) {
   options ??= {};
   /** @type {any} */
   const stream = this;
-  const input = stream._readableState = new Readable.ReadableState(options, this, true);
-  const output = stream._writableState = new Writable.WritableState(options, this, true);
+  const rState = stream._readableState = new Readable.ReadableState(options, this, true);
+  const wState = stream._writableState = new Writable.WritableState(options, this, true);
   stream.allowHalfOpen = options.allowHalfOpen !== false;
-  if (options.readable === false) Object.assign(input, { readable: false, ended: true, endEmitted: true });
-  if (options.writable === false) Object.assign(output, { writable: false, ending: true, ended: true, finished: true });
+  if (options.readable === false) Object.assign(rState, { readable: false, ended: true, endEmitted: true });
+  if (options.writable === false) Object.assign(wState, { writable: false, ending: true, ended: true, finished: true });
   adoptOptions(this, options, ['read', 'write', 'writev', 'destroy', 'final', 'construct']);
   construct(this, () => {
     startReading(this);
@@ -42,11 +42,11 @@ defineAccessors(Duplex.prototype, {
 declareMissing(Duplex, 'stream.Duplex', 'from fromWeb toWeb');
 declareMissing(Writable, 'stream.Writable', 'fromWeb toWeb');
 
-/** The callback of a write whose output nobody has room for yet. */
+/** The callback of a write that waits for room on the readable side. */
 const HELD_WRITE = Symbol('heldWrite');
 
 /**
- * A transform that may hold no output holds no input either, unless told so.
+ * If the readable high-water mark is 0, the writable one defaults to 0 too.
  * @param {any} options
  */
 function withoutReadAhead(options) {
@@ -97,13 +97,14 @@ inherit(Transform, Duplex, {
 
   /** @type {(chunk: unknown, encoding: string, done: Done) => void} */
   _write(chunk, encoding, done) {
-    const input = this._readableState;
-    const lengthBefore = input.length;
+    const rState = this._readableState;
+    const lengthBefore = rState.length;
     this._transform(chunk, encoding, /** @type {Done} */ (error, output) => {
       if (error) return done(error);
       if (output !== undefined && output !== null) this.push(output);
-      if (input.ended) nextTick(done);
-      else if (this._writableState.ended || input.length === lengthBefore || input.length < input.highWaterMark) done();
+      const hasRoom = rState.length === lengthBefore || rState.length < rState.highWaterMark;
+      if (rState.ended) nextTick(done);
+      else if (this._writableState.ended || hasRoom) done();
       else this[HELD_WRITE] = done;
     });
   },

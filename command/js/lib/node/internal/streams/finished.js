@@ -2,11 +2,12 @@
 
 const { nextTick } = require('../ticks');
 const { validateAbortSignal, validateFunction, validateObject } = require('../../../shared/validate');
-const { hasEnded, hasFinished, hasInput, hasOutput, isReadable, isStream, isWritable } = require('./predicates');
+const { hasEnded, hasFinished, hasReadableSide, hasWritableSide, isReadable, isStream, isWritable } =
+  require('./predicates');
 
 const errors = () => require('../../../shared/errors');
 
-/** @type {(signal: any, listener: () => void) => () => void} Gives the way to stop listening. */
+/** @type {(signal: any, listener: () => void) => () => void} Returns a function that stops listening. */
 function onAbort(signal, listener) {
   signal.addEventListener('abort', listener, { once: true });
   return () => signal.removeEventListener('abort', listener);
@@ -36,21 +37,21 @@ function finished(stream, options, callback) {
 
 /** @type {(stream: any, options: any, callback: Function) => () => void} */
 function watch(stream, options, callback) {
-  const { _readableState: input, _writableState: output } = stream;
-  const state = output ?? input;
-  const wantsEnd = options.readable ?? hasInput(stream);
-  const wantsFinish = options.writable ?? hasOutput(stream);
+  const { _readableState: rState, _writableState: wState } = stream;
+  const state = wState ?? rState;
+  const wantsEnd = options.readable ?? hasReadableSide(stream);
+  const wantsFinish = options.writable ?? hasWritableSide(stream);
   let sawEnd = hasEnded(stream, true);
   let sawFinish = hasFinished(stream, true);
-  // If the whole stream is watched and will close by itself, the answer waits for that.
+  // If the whole stream is watched and will close by itself, the callback waits for that.
   let awaitsClose = Boolean(state?.autoDestroy && state.emitClose && state.closed === false)
-    && wantsEnd === hasInput(stream) && wantsFinish === hasOutput(stream);
+    && wantsEnd === hasReadableSide(stream) && wantsFinish === hasWritableSide(stream);
   let isOver = false;
   /** @type {(() => void) | undefined} */
   let ignoreSignal;
 
   /** @param {unknown[]} outcome */
-  function answer(...outcome) {
+  function callBack(...outcome) {
     if (isOver) return;
     isOver = true;
     ignoreSignal?.();
@@ -60,7 +61,7 @@ function watch(stream, options, callback) {
   /** @type {(isOtherHalfOpen: boolean, isOtherHalfDone: boolean) => void} */
   function halfDone(isOtherHalfOpen, isOtherHalfDone) {
     if (stream.destroyed) awaitsClose = false;
-    if (isOtherHalfDone && !(awaitsClose && !isOtherHalfOpen)) answer();
+    if (isOtherHalfDone && !(awaitsClose && !isOtherHalfOpen)) callBack();
   }
 
   function onEnd() {
@@ -73,20 +74,20 @@ function watch(stream, options, callback) {
     halfDone(stream.readable && !wantsEnd, sawEnd || !wantsEnd);
   }
 
-  const failure = () => [output?.errored, input?.errored].find((error) => error && error !== true);
+  const failure = () => [wState?.errored, rState?.errored].find((error) => error && error !== true);
 
   function failureAtClose() {
-    const isCutShort = (wantsEnd && !sawEnd && hasInput(stream) && !hasEnded(stream, true))
+    const isCutShort = (wantsEnd && !sawEnd && hasReadableSide(stream) && !hasEnded(stream, true))
       || (wantsFinish && !sawFinish && !hasFinished(stream, true));
     return failure() ?? (isCutShort ? require('./errors').prematureClose() : undefined);
   }
 
   /** @param {unknown} error */
-  const conclude = (error) => (error ? answer(error) : answer());
+  const reportOutcome = (error) => (error ? callBack(error) : callBack());
 
   function hasNothingToAwait() {
-    if (output?.errorEmitted || input?.errorEmitted) return !awaitsClose;
-    const isOutputDone = (sawFinish || isWritable(stream) === false) && !output?.pendingcb;
+    if (wState?.errorEmitted || rState?.errorEmitted) return !awaitsClose;
+    const isOutputDone = (sawFinish || isWritable(stream) === false) && !wState?.pendingcb;
     if (!wantsEnd && isOutputDone && (!awaitsClose || isReadable(stream))) return true;
     return !wantsFinish && (sawEnd || isReadable(stream) === false) && (!awaitsClose || isWritable(stream));
   }
@@ -97,21 +98,21 @@ function watch(stream, options, callback) {
     for (const [event, listener] of listeners) stream.removeListener(event, listener);
   }
   const aborted = () => errors().abortedBy(options.signal);
-  const isClosed = output?.closed || input?.closed;
+  const isClosed = wState?.closed || rState?.closed;
 
   if (isClosed || hasNothingToAwait()) {
     if (options.error !== false) listeners.push(['error', () => {}]);
-    nextTick(conclude, isClosed ? failureAtClose() : failure());
+    nextTick(reportOutcome, isClosed ? failureAtClose() : failure());
   } else if (options.signal?.aborted) {
-    nextTick(conclude, aborted());
+    nextTick(reportOutcome, aborted());
   } else {
     const onStatelessEnd = () => stream.writable || onFinish();
-    if (wantsFinish && !output) listeners.push(['end', onStatelessEnd], ['close', onStatelessEnd]);
-    listeners.push(['end', onEnd], ['finish', onFinish], ['close', () => conclude(failureAtClose())]);
-    if (options.error !== false) listeners.push(['error', answer]);
+    if (wantsFinish && !wState) listeners.push(['end', onStatelessEnd], ['close', onStatelessEnd]);
+    listeners.push(['end', onEnd], ['finish', onFinish], ['close', () => reportOutcome(failureAtClose())]);
+    if (options.error !== false) listeners.push(['error', callBack]);
     ignoreSignal = options.signal && onAbort(options.signal, () => {
       stopListening();
-      answer(aborted());
+      callBack(aborted());
     });
   }
   for (const [event, listener] of listeners) stream.on(event, listener);

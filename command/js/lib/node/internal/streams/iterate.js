@@ -1,29 +1,29 @@
-// From streams to iterators and back.
+// Converts streams to async iterators, and iterables to streams.
 
 const { abortedBy, invalidArgType } = require('../../../shared/errors');
 const { nextTick } = require('../ticks');
 const { validateAbortSignal, validateObject } = require('../../../shared/validate');
 const { bufferClass } = require('./base');
 const { finished } = require('./finished');
-const { hasEnded, hasFinished, hasInput, hasOutput, isDestroyed, isStream } = require('./predicates');
-const problems = require('./errors');
+const { hasEnded, hasFinished, hasReadableSide, hasWritableSide, isDestroyed, isStream } = require('./predicates');
+const streamErrors = require('./errors');
 
 /**
- * Destroys a stream that its consumer gives up on. If it was not done, that is an abort.
+ * Destroys a stream that its consumer gives up on. If it had not finished, the error is an AbortError.
  * @type {(stream: any, error?: unknown) => void}
  */
-function abandon(stream, error) {
+function destroyUnfinished(stream, error) {
   if (!isStream(stream) || isDestroyed(stream)) return;
-  const isDone = (!hasInput(stream) || hasEnded(stream) || !stream.readable)
-    && (!hasOutput(stream) || hasFinished(stream) || !stream.writable);
-  const reason = error || (isDone ? error : problems.aborted());
+  const isDone = (!hasReadableSide(stream) || hasEnded(stream) || !stream.readable)
+    && (!hasWritableSide(stream) || hasFinished(stream) || !stream.writable);
+  const reason = error || (isDone ? error : streamErrors.aborted());
   if (typeof stream.destroy === 'function') stream.destroy(reason);
   else stream.close?.();
 }
 
 /** @typedef {{ resolve: (step: IteratorResult<unknown>) => void, reject: (error: unknown) => void }} Reply */
 
-/** Not a generator, which would spend a microtask more on each chunk than Node does. */
+/** This is not a generator, because that would take one more microtask for each chunk than Node does. */
 class ChunkIterator {
   #destroysOnReturn;
   /** Calls are served in order. The first may be waiting for a chunk. @type {(() => boolean)[]} */
@@ -65,10 +65,10 @@ class ChunkIterator {
     return this.#enqueue((reply) => this.#fail(error, reply));
   }
 
-  /** @param {(reply: Reply) => boolean} attempt Gives false if it has to be tried again later. */
-  #enqueue(attempt) {
+  /** @param {(reply: Reply) => boolean} tryCall Returns false if it has to be tried again later. */
+  #enqueue(tryCall) {
     return new Promise((resolve, reject) => {
-      if (this.#calls.push(() => attempt({ resolve, reject })) === 1) this.#serve();
+      if (this.#calls.push(() => tryCall({ resolve, reject })) === 1) this.#serve();
     });
   }
 
@@ -111,7 +111,7 @@ class ChunkIterator {
 
   /** @type {(error: unknown, reply: Reply) => true} */
   #fail(error, reply) {
-    this.#failure = this.#isClosed ? error : problems.combine(this.#failure, error);
+    this.#failure = this.#isClosed ? error : streamErrors.combine(this.#failure, error);
     this.#isStreamOver = true;
     this.#close();
     reply.reject(this.#failure);
@@ -132,7 +132,7 @@ class ChunkIterator {
     this.#isClosed = true;
     if (!isAttached) return;
     if ((this.#failure || this.#destroysOnReturn) && (!this.#isStreamOver || this.stream._readableState.autoDestroy)) {
-      abandon(this.stream, null);
+      destroyUnfinished(this.stream, null);
     } else {
       this.stream.off('readable', this.#onProgress);
       this.#stopWatching?.();
@@ -178,7 +178,7 @@ function streamOf(Readable, values, options) {
         const step = isAsync ? await iterator.next() : iterator.next();
         if (step.done) return void stream.push(null);
         const value = !isAsync && typeof step.value?.then === 'function' ? await step.value : step.value;
-        if (value === null) throw problems.nullChunk();
+        if (value === null) throw streamErrors.nullChunk();
         if (!stream.push(value)) break;
       }
       isPulling = false;
@@ -209,4 +209,4 @@ function streamOf(Readable, values, options) {
   return stream;
 }
 
-module.exports = { ChunkIterator, abandon, streamOf, toArray };
+module.exports = { ChunkIterator, destroyUnfinished, streamOf, toArray };

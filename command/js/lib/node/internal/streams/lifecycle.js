@@ -2,10 +2,10 @@
 
 const { nextTick } = require('../ticks');
 
-const problems = () => require('./errors');
+const streamErrors = () => require('./errors');
 
-/** The teardown that waits for `_construct` to answer. */
-const POSTPONED = Symbol('postponed');
+/** The teardown that waits for `_construct` to call back. */
+const PENDING_DESTROY = Symbol('postponed');
 
 /** @type {(stream: any, field: string, value?: unknown) => void} */
 function mark(stream, field, value = true) {
@@ -17,7 +17,7 @@ function mark(stream, field, value = true) {
 const eitherSide = (stream, field) => Boolean(stream._writableState?.[field] || stream._readableState?.[field]);
 
 /**
- * The first error is the one that stays.
+ * Records an error, unless there is an earlier one.
  * @type {(stream: any, error: unknown) => void}
  */
 function noteError(stream, error) {
@@ -42,11 +42,11 @@ function emitClose(stream, error) {
 
 /** @type {(stream: any, reason: unknown, callback: unknown) => void} */
 function tearDown(stream, reason, callback) {
-  let answered = false;
+  let wasCalled = false;
   /** @param {unknown} error */
   const done = (error) => {
-    if (answered) return;
-    answered = true;
+    if (wasCalled) return;
+    wasCalled = true;
     noteError(stream, error);
     mark(stream, 'closed');
     if (typeof callback === 'function') callback(error);
@@ -70,7 +70,8 @@ function destroy(stream, reason, callback) {
   if ((stream._writableState ?? stream._readableState).constructed) {
     tearDown(stream, reason, callback);
   } else {
-    stream[POSTPONED] = (/** @type {unknown} */ error) => tearDown(stream, problems().combine(error, reason), callback);
+    stream[PENDING_DESTROY] = (/** @type {unknown} */ error) =>
+      tearDown(stream, streamErrors().combine(error, reason), callback);
   }
   return stream;
 }
@@ -91,19 +92,19 @@ function fail(stream, error, mustDefer = false) {
 }
 
 /**
- * Runs `_construct`, if there is one, from a tick, and holds reads and writes back until it answers.
+ * Runs `_construct`, if there is one, from a tick, and holds reads and writes until it calls back.
  * @type {(stream: any, onReady: (stream: any) => void) => void}
  */
 function construct(stream, onReady) {
   if (typeof stream._construct !== 'function') return;
   mark(stream, 'constructed', false);
-  let answered = false;
+  let wasCalled = false;
   /** @param {unknown} error */
   function finishConstruct(error) {
-    if (answered) return fail(stream, error ?? problems().calledTwice());
-    answered = true;
+    if (wasCalled) return fail(stream, error ?? streamErrors().calledTwice());
+    wasCalled = true;
     mark(stream, 'constructed');
-    if (eitherSide(stream, 'destroyed')) stream[POSTPONED]?.(error);
+    if (eitherSide(stream, 'destroyed')) stream[PENDING_DESTROY]?.(error);
     else if (error) fail(stream, error, true);
     else onReady(stream);
   }
@@ -120,18 +121,20 @@ function construct(stream, onReady) {
  * Makes a destroyed stream usable again, as a socket that reconnects is.
  * @param {any} stream
  */
-function revive(stream) {
+function undestroy(stream) {
   const fresh = {
     constructed: true, closed: false, closeEmitted: false, destroyed: false, errored: null, errorEmitted: false,
   };
-  const { _readableState: input, _writableState: output } = stream;
-  if (input) {
-    const over = input.readable === false;
-    Object.assign(input, fresh, { reading: false, ended: over, endEmitted: over });
+  const { _readableState: rState, _writableState: wState } = stream;
+  if (rState) {
+    const isDisabled = rState.readable === false;
+    Object.assign(rState, fresh, { reading: false, ended: isDisabled, endEmitted: isDisabled });
   }
-  if (output) {
-    const over = output.writable === false;
-    Object.assign(output, fresh, { finalCalled: false, prefinished: false, ended: over, ending: over, finished: over });
+  if (wState) {
+    const isDisabled = wState.writable === false;
+    Object.assign(wState, fresh, {
+      finalCalled: false, prefinished: false, ended: isDisabled, ending: isDisabled, finished: isDisabled,
+    });
   }
 }
 
@@ -142,7 +145,7 @@ const sharedMethods = {
     done(error);
   },
   _undestroy() {
-    revive(this);
+    undestroy(this);
   },
   /** @param {unknown} error */
   [Symbol.for('nodejs.rejection')](error) {
@@ -152,7 +155,7 @@ const sharedMethods = {
 
 /** @type {(stream: any, isComplete: boolean) => Promise<void>} */
 function dispose(stream, isComplete) {
-  const reason = stream.destroyed || isComplete ? null : problems().aborted();
+  const reason = stream.destroyed || isComplete ? null : streamErrors().aborted();
   if (!stream.destroyed) stream.destroy(reason);
   return new Promise((resolve, reject) => {
     /** @param {unknown} error */
@@ -164,4 +167,4 @@ function dispose(stream, isComplete) {
 /** @type {symbol} */
 const ASYNC_DISPOSE = /** @type {any} */ (Symbol).asyncDispose ?? Symbol.for('nodejs.asyncDispose');
 
-module.exports = { ASYNC_DISPOSE, construct, destroy, dispose, fail, noteError, revive, sharedMethods };
+module.exports = { ASYNC_DISPOSE, construct, destroy, dispose, fail, noteError, undestroy, sharedMethods };

@@ -4,11 +4,11 @@ const { AbortController, AbortSignal } = require('../../../web/abort');
 const { abortedBy, nodeError, outOfRange } = require('../../../shared/errors');
 const { validateAbortSignal, validateFunction, validateInteger, validateObject } = require('../../../shared/validate');
 const { onAbort } = require('./finished');
-const { abandon } = require('./iterate');
+const { destroyUnfinished } = require('./iterate');
 
 /** @typedef {(chunk: any, context: { signal: any }) => any} Visitor */
 /** @typedef {(stream: any, fn: Visitor, options?: any) => any} Operator */
-/** @typedef {(verdict: unknown, chunk: unknown) => unknown} Picker Turns a visitor's answer into the result. */
+/** @typedef {(result: unknown, chunk: unknown) => unknown} Picker Maps what a visitor returned to the output. */
 
 /** A result that is left out of the output. */
 const SKIP = Symbol('skip');
@@ -26,24 +26,24 @@ function checkAbort(signal) {
   if (signal?.aborted) throw abortedBy(signal);
 }
 
-/** What a visitor is told of aborts: a signal that follows the caller's, if there is one. @param {any} signal */
+/** A visitor's second argument. Its signal follows the caller's, if there is one. @param {any} signal */
 const contextFor = (signal) => ({ signal: AbortSignal.any(signal ? [signal] : []) });
 
-/** @typedef {{ signal: any, concurrency: number, room: number }} Limits */
+/** @typedef {{ signal: any, concurrency: number, capacity: number }} Limits */
 
 /**
- * Runs `fn` on several chunks at a time, and gives the results in the order of the chunks.
+ * Runs `fn` on several chunks at a time, and returns the results in the order of the chunks.
  * @type {(stream: any, fn: Visitor, limits: Limits) => AsyncGenerator<any>}
  */
-async function* inOrder(stream, fn, { signal, concurrency, room }) {
+async function* inOrder(stream, fn, { signal, concurrency, capacity }) {
   const context = contextFor(signal);
   /** @type {Promise<unknown>[]} */
   const results = [];
   /** @type {((value?: unknown) => void)[]} */
-  const sleepers = [];
+  const waiters = [];
   const state = { running: 0, isStopped: false, isExhausted: false };
-  const change = () => new Promise((resolve) => { sleepers.push(resolve); });
-  const announce = () => sleepers.splice(0).forEach((wake) => wake());
+  const nextChange = () => new Promise((resolve) => { waiters.push(resolve); });
+  const notify = () => waiters.splice(0).forEach((wake) => wake());
 
   /** @param {Promise<unknown>} result */
   function track(result) {
@@ -51,9 +51,9 @@ async function* inOrder(stream, fn, { signal, concurrency, room }) {
     results.push(result);
     result.catch(() => { state.isStopped = true; }).then(() => {
       state.running--;
-      announce();
+      notify();
     });
-    announce();
+    notify();
   }
 
   async function feed() {
@@ -62,31 +62,31 @@ async function* inOrder(stream, fn, { signal, concurrency, room }) {
         if (state.isStopped) break;
         checkAbort(signal);
         track(Promise.resolve(fn(chunk, context)));
-        while (!state.isStopped && (state.running >= concurrency || results.length >= room)) await change();
+        while (!state.isStopped && (state.running >= concurrency || results.length >= capacity)) await nextChange();
       }
     } catch (error) {
       track(Promise.reject(error));
     }
     state.isExhausted = true;
-    announce();
+    notify();
   }
 
   feed();
   try {
     while (results.length > 0 || !state.isExhausted) {
       if (results.length === 0) {
-        await change();
+        await nextChange();
         continue;
       }
       const result = await results[0];
       checkAbort(signal);
       if (result !== SKIP) yield result;
       results.shift();
-      announce();
+      notify();
     }
   } finally {
     state.isStopped = true;
-    announce();
+    notify();
   }
 }
 
@@ -103,11 +103,11 @@ function visit(stream, fn, options, pick) {
   validateInteger(spare, 'options.highWaterMark', 0);
   /** @type {Visitor} */
   const visitor = pick ? async (chunk, context) => pick(await fn(chunk, context), chunk) : fn;
-  return inOrder(stream, visitor, { signal, concurrency, room: concurrency + spare });
+  return inOrder(stream, visitor, { signal, concurrency, capacity: concurrency + spare });
 }
 
 /** @type {Picker} */
-const keepIfTrue = (verdict, chunk) => (verdict ? chunk : SKIP);
+const keepIfTrue = (result, chunk) => (result ? chunk : SKIP);
 
 /** @type {<T>(results: AsyncGenerator<T>, otherwise: T) => Promise<T>} */
 async function firstOf(results, otherwise) {
@@ -142,7 +142,7 @@ function toCount(value) {
 async function reduce(stream, reducer, ...rest) {
   validateFunction(reducer, 'reducer');
   const signal = signalOf(rest[1]);
-  if (signal?.aborted) abandon(stream.once('error', () => {}), abortedBy(signal));
+  if (signal?.aborted) destroyUnfinished(stream.once('error', () => {}), abortedBy(signal));
   checkAbort(signal);
   const controller = new AbortController();
   const stopListening = signal && onAbort(signal, () => controller.abort());

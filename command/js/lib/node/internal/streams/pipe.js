@@ -4,10 +4,10 @@ const { nextTick } = require('../ticks');
 const { fail } = require('./lifecycle');
 
 /** One source feeding one target, until either is done or they are unpiped. */
-class Link {
+class Pipe {
   #source;
   #target;
-  #isCut = false;
+  #isDetached = false;
   #awaitsDrain = false;
   /** @type {[emitter: any, event: string, listener: Function][]} */
   #listeners = [];
@@ -24,11 +24,11 @@ class Link {
     const endPipe = endsTarget ? () => target.end() : unpipe;
     if (source._readableState.endEmitted) nextTick(endPipe);
     else this.#listen(source, 'once', 'end', endPipe);
-    this.#listen(target, 'on', 'unpipe', (/** @type {any} */ from, /** @type {any} */ notice) => {
-      // The same pair may be linked twice, and one `unpipe` cuts one link.
-      if (from !== source || notice?.hasUnpiped !== false) return;
-      notice.hasUnpiped = true;
-      this.#cut();
+    this.#listen(target, 'on', 'unpipe', (/** @type {any} */ from, /** @type {any} */ info) => {
+      // The same pair may be piped twice, and each `unpipe` removes only one of the pipes.
+      if (from !== source || info?.hasUnpiped !== false) return;
+      info.hasUnpiped = true;
+      this.#detach();
     });
     this.#listen(source, 'on', 'data', (/** @type {unknown} */ chunk) => this.#forward(chunk));
     const onError = (/** @type {unknown} */ error) => {
@@ -52,14 +52,14 @@ class Link {
   /** @param {unknown} chunk */
   #forward(chunk) {
     try {
-      if (this.#target.write(chunk) === false) this.hold();
+      if (this.#target.write(chunk) === false) this.pauseUntilDrain();
     } catch (error) {
       this.#target.destroy(error);
     }
   }
 
-  hold() {
-    if (this.#isCut) return;
+  pauseUntilDrain() {
+    if (this.#isDetached) return;
     const { pipes, fullPipes } = this.#source._readableState;
     if (pipes.includes(this.#target)) fullPipes.add(this.#target);
     this.#source.pause();
@@ -73,10 +73,10 @@ class Link {
     if (fullPipes.size === 0 && this.#source.listenerCount('data') > 0) this.#source.resume();
   }
 
-  #cut() {
+  #detach() {
     for (const [emitter, event, listener] of this.#listeners) emitter.removeListener(event, listener);
-    this.#isCut = true;
-    // No 'drain' will be heard any more, and other targets must not wait for it.
+    this.#isDetached = true;
+    // This target's 'drain' is no longer listened for, so the other targets must not wait for it.
     if (this.#awaitsDrain && this.#target._writableState?.needDrain !== false) this.#release();
   }
 }
@@ -87,9 +87,9 @@ const isStandardOutput = (stream) => stream._isStdio === true;
 /** @type {(source: any, target: any, options?: any) => any} */
 function pipe(source, target, options) {
   source._readableState.pipes.push(target);
-  const link = new Link(source, target, options?.end !== false && !isStandardOutput(target));
+  const connection = new Pipe(source, target, options?.end !== false && !isStandardOutput(target));
   target.emit('pipe', source);
-  if (target.writableNeedDrain === true) link.hold();
+  if (target.writableNeedDrain === true) connection.pauseUntilDrain();
   else if (!source._readableState.flowing) source.resume();
   return target;
 }

@@ -5,11 +5,11 @@ const { nextTick } = require('../ticks');
 const { validateAbortSignal, validateFunction } = require('../../../shared/validate');
 const { PassThrough } = require('./duplex');
 const { finished, onAbort } = require('./finished');
-const { abandon, streamOf } = require('./iterate');
-const { hasEnded, hasInput, isReadable, isStream } = require('./predicates');
+const { destroyUnfinished, streamOf } = require('./iterate');
+const { hasEnded, hasReadableSide, isReadable, isStream } = require('./predicates');
 const { isStandardOutput } = require('./pipe');
 const { Readable } = require('./readable');
-const problems = require('./errors');
+const streamErrors = require('./errors');
 
 /** @typedef {(error?: any, value?: unknown) => void} Done */
 
@@ -20,7 +20,7 @@ const isIterable = (value) => typeof (value?.[Symbol.asyncIterator] ?? value?.[S
 const isPrematureClose = (error) => error?.code === 'ERR_STREAM_PREMATURE_CLOSE';
 
 /** @type {(expected: string, from: string, value: unknown) => Error} */
-const badReturn = (expected, from, value) => problems.coded('ERR_INVALID_RETURN_VALUE',
+const badReturn = (expected, from, value) => streamErrors.codedError('ERR_INVALID_RETURN_VALUE',
   `Expected ${expected} to be returned from the "${from}" function but got ${describeValue(value)}.`, TypeError);
 
 class Pipeline {
@@ -29,15 +29,18 @@ class Pipeline {
   #controller;
   #isOver = false;
   /** How many ends are still awaited. */
-  #owed = 0;
+  #pendingEnds = 0;
   /** @type {any} */
   #error;
   /** @type {unknown} */
   #value;
   /** @type {((error: unknown) => void)[]} */
   #teardowns = [];
-  /** Listeners on a last stream that can still be read: its later errors are not ours. @type {(() => void)[]} */
-  #handBacks = [];
+  /**
+   * These remove our listeners from a last stream that is still readable, so that we do not swallow its later errors.
+   * @type {(() => void)[]}
+   */
+  #cleanups = [];
   #ignoreSignal;
 
   /**
@@ -46,20 +49,20 @@ class Pipeline {
    */
   constructor(callback, signal) {
     this.#callback = callback;
-    const abort = () => this.#note(abortedBy(signal), false);
+    const abort = () => this.#settle(abortedBy(signal), false);
     if (signal?.aborted) require('../ticks').queueMicrotask(abort);
     else if (signal) this.#ignoreSignal = onAbort(signal, abort);
   }
 
   /** @returns {Done} */
   #expectEnd() {
-    this.#owed++;
-    return (error) => this.#note(error, --this.#owed === 0);
+    this.#pendingEnds++;
+    return (error) => this.#settle(error, --this.#pendingEnds === 0);
   }
 
   /** @type {(error: any, isLast: boolean) => void} */
-  #note(error, isLast) {
-    // These two are what the teardown itself causes, so any other error says more.
+  #settle(error, isLast) {
+    // The teardown itself causes premature closes and aborts, so any other error is more informative.
     if (error && (!this.#error || isPrematureClose(this.#error) || this.#error.name === 'AbortError')) {
       this.#error = error;
     }
@@ -69,7 +72,7 @@ class Pipeline {
     this.#isOver = true;
     this.#controller?.abort();
     if (!isLast) return;
-    if (!this.#error) this.#handBacks.forEach((handBack) => handBack());
+    if (!this.#error) this.#cleanups.forEach((cleanUp) => cleanUp());
     nextTick(this.#callback, this.#error, this.#value);
   }
 
@@ -80,10 +83,10 @@ class Pipeline {
   }
 
   /** @type {(stream: any, readable: boolean, writable: boolean) => () => void} */
-  #own(stream, readable, writable) {
+  #destroyOnFailure(stream, readable, writable) {
     let isDone = false;
     stream.on('close', () => { isDone = true; });
-    this.#teardowns.push((error) => isDone || abandon(stream, error || problems.destroyed('pipe')));
+    this.#teardowns.push((error) => isDone || destroyUnfinished(stream, error || streamErrors.destroyed('pipe')));
     return finished(stream, { readable, writable }, (/** @type {unknown} */ error) => { isDone = !error; });
   }
 
@@ -96,28 +99,28 @@ class Pipeline {
       const ends = (endsLast || !isLast) && !isStandardOutput(stage);
       const next = stages[index + 1];
       if (isStream(stage) && (next?.closed || next?.destroyed)) {
-        throw problems.coded('ERR_STREAM_UNABLE_TO_PIPE', 'Cannot pipe to a closed or destroyed stream');
+        throw streamErrors.codedError('ERR_STREAM_UNABLE_TO_PIPE', 'Cannot pipe to a closed or destroyed stream');
       }
-      if (isStream(stage)) this.#adopt(stage, index === 0, isLast, ends);
+      if (isStream(stage)) this.#watchStream(stage, index === 0, isLast, ends);
       if (index === 0) upstream = this.#open(stage);
       else if (typeof stage === 'function') upstream = this.#call(stage, upstream, index, isLast, ends);
-      else if (isStream(stage)) upstream = this.#feed(upstream, stage, isLast, ends);
+      else if (isStream(stage)) upstream = this.#connect(upstream, stage, isLast, ends);
       else throw invalidArgType('body', ['Stream', 'Function'], stage);
     });
     return upstream;
   }
 
   /** @type {(stream: any, isFirst: boolean, isLast: boolean, ends: boolean) => void} */
-  #adopt(stream, isFirst, isLast, ends) {
-    const disown = ends ? this.#own(stream, !isLast, !isFirst) : undefined;
+  #watchStream(stream, isFirst, isLast, ends) {
+    const stopWatching = ends ? this.#destroyOnFailure(stream, !isLast, !isFirst) : undefined;
     /** @param {any} error */
     const onError = (error) => {
-      if (error && error.name !== 'AbortError' && !isPrematureClose(error)) this.#note(error, false);
+      if (error && error.name !== 'AbortError' && !isPrematureClose(error)) this.#settle(error, false);
     };
     stream.on('error', onError);
     if (!isLast || !isReadable(stream)) return;
-    this.#handBacks.push(() => {
-      disown?.();
+    this.#cleanups.push(() => {
+      stopWatching?.();
       stream.removeListener('error', onError);
     });
   }
@@ -125,7 +128,7 @@ class Pipeline {
   /** @param {any} stage */
   #open(stage) {
     const source = typeof stage === 'function' ? stage(this.#stageOptions) : stage;
-    if (isIterable(source) || hasInput(source)) return source;
+    if (isIterable(source) || hasReadableSide(source)) return source;
     if (typeof stage === 'function') throw badReturn('Iterable, AsyncIterable or Stream', 'source', source);
     if (typeof stage?.then === 'function') return streamOf(Readable, [stage]);
     throw invalidArgType('body', ['Stream', 'Iterable', 'AsyncIterable', 'Function', 'Promise'], stage);
@@ -140,39 +143,39 @@ class Pipeline {
       }
       return result;
     }
-    const outlet = new PassThrough({ objectMode: true });
+    const tail = new PassThrough({ objectMode: true });
     if (typeof result?.then === 'function') {
       const done = this.#expectEnd();
       result.then((/** @type {unknown} */ value) => {
         this.#value = value;
-        if (value !== undefined && value !== null) outlet.write(value);
-        if (ends) outlet.end();
+        if (value !== undefined && value !== null) tail.write(value);
+        if (ends) tail.end();
         done();
       }, (/** @type {unknown} */ error) => {
-        outlet.destroy(error);
+        tail.destroy(error);
         done(error);
       });
     } else if (typeof result?.[Symbol.asyncIterator] === 'function') {
-      pour(result, outlet, ends, this.#expectEnd());
+      writeAll(result, tail, ends, this.#expectEnd());
     } else {
       throw badReturn('AsyncIterable or Promise', 'destination', result);
     }
-    // Nobody need listen to the outlet: the callback hears of any error.
-    outlet.on('error', () => {});
-    this.#teardowns.push((error) => error && abandon(outlet, error));
-    return outlet;
+    // The callback gets any error, so the script need not listen for one on this stream.
+    tail.on('error', () => {});
+    this.#teardowns.push((error) => error && destroyUnfinished(tail, error));
+    return tail;
   }
 
   /** @type {(source: any, target: any, isLast: boolean, ends: boolean) => any} */
-  #feed(source, target, isLast, ends) {
-    if (!hasInput(source)) {
+  #connect(source, target, isLast, ends) {
+    if (!hasReadableSide(source)) {
       if (!isIterable(source)) throw invalidArgType('val', ['Readable', 'Iterable', 'AsyncIterable'], source);
-      pour(source, target, ends, this.#expectEnd());
+      writeAll(source, target, ends, this.#expectEnd());
       return target;
     }
     const [sourceDone, targetDone] = [this.#expectEnd(), this.#expectEnd()];
     let wasEnded = false;
-    target.on('close', () => wasEnded || this.#note(problems.prematureClose(), false));
+    target.on('close', () => wasEnded || this.#settle(streamErrors.prematureClose(), false));
     source.pipe(target, { end: false });
     const endTarget = () => {
       wasEnded = true;
@@ -190,7 +193,7 @@ class Pipeline {
     });
     if (!ends) return target;
     const stopWatching = finished(target, { readable: false, writable: true }, targetDone);
-    if (isLast && isReadable(target)) this.#handBacks.push(stopWatching);
+    if (isLast && isReadable(target)) this.#cleanups.push(stopWatching);
     return target;
   }
 }
@@ -199,7 +202,7 @@ class Pipeline {
  * Writes an iterable to a stream, at the stream's pace.
  * @type {(values: any, target: any, ends: boolean, done: Done) => Promise<void>}
  */
-async function pour(values, target, ends, done) {
+async function writeAll(values, target, ends, done) {
   /** @type {unknown} */
   let failure;
   /** @type {(() => void) | undefined} */
@@ -226,7 +229,7 @@ async function pour(values, target, ends, done) {
     }
     done();
   } catch (error) {
-    done(problems.combine(failure, error));
+    done(streamErrors.combine(failure, error));
   } finally {
     stopWatching();
     target.off('drain', onProgress);
@@ -237,7 +240,7 @@ async function pour(values, target, ends, done) {
 function runPipeline(stages, callback, options = {}) {
   if (stages.length === 1 && Array.isArray(stages[0])) [stages] = stages;
   if (stages.length < 2) {
-    throw problems.coded('ERR_MISSING_ARGS', 'The "streams" argument must be specified', TypeError);
+    throw streamErrors.codedError('ERR_MISSING_ARGS', 'The "streams" argument must be specified', TypeError);
   }
   validateAbortSignal(options.signal, 'options.signal');
   return new Pipeline(callback, options.signal).join(stages, options.end !== false);

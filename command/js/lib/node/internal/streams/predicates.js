@@ -1,4 +1,4 @@
-// Questions about any stream, ours or a package's own.
+// Tests of a stream's kind and state. They also work on streams that packages implement themselves.
 
 /** @typedef {(stream: any) => boolean} Test */
 
@@ -10,11 +10,11 @@ const isStream = (value) => Boolean(value?._readableState || value?._writableSta
   || has(value, 'on', 'write') || has(value, 'on', 'pipe');
 
 /** @type {Test} */
-const hasInput = (value) => has(value, 'on', 'pipe') && value._readableState?.readable !== false
+const hasReadableSide = (value) => has(value, 'on', 'pipe') && value._readableState?.readable !== false
   && (!value._writableState || Boolean(value._readableState));
 
 /** @type {Test} */
-const hasOutput = (value) => has(value, 'on', 'write')
+const hasWritableSide = (value) => has(value, 'on', 'write')
   && (!value._readableState || value._writableState?.writable !== false);
 
 /** @type {(stream: any) => boolean | null} */
@@ -24,24 +24,24 @@ const isDestroyed = (stream) =>
 /** @type {(stream: any, orAboutTo?: boolean) => boolean} */
 function hasEnded(stream, orAboutTo = false) {
   const state = stream._readableState;
-  if (!state || state.errored || !hasInput(stream)) return false;
+  if (!state || state.errored || !hasReadableSide(stream)) return false;
   return Boolean(state.endEmitted || (orAboutTo && state.ended && state.length === 0));
 }
 
 /** @type {(stream: any, orAboutTo?: boolean) => boolean} */
 function hasFinished(stream, orAboutTo = false) {
-  if (!hasOutput(stream)) return false;
+  if (!hasWritableSide(stream)) return false;
   const state = stream._writableState;
   return stream.writableFinished === true || Boolean(orAboutTo && state?.ended && !state.errored && state.length === 0);
 }
 
 /** @type {(stream: any) => boolean | null} */
 const isReadable = (stream) => (typeof stream?.readable !== 'boolean' ? null
-  : !isDestroyed(stream) && hasInput(stream) && stream.readable && !hasEnded(stream));
+  : !isDestroyed(stream) && hasReadableSide(stream) && stream.readable && !hasEnded(stream));
 
 /** @type {(stream: any) => boolean | null} */
 const isWritable = (stream) => (typeof stream?.writable !== 'boolean' ? null
-  : !isDestroyed(stream) && hasOutput(stream) && stream.writable && !stream.writableEnded);
+  : !isDestroyed(stream) && hasWritableSide(stream) && stream.writable && !stream.writableEnded);
 
 /** @type {Test} */
 const isErrored = (stream) => Boolean(stream?._readableState?.errored || stream?._writableState?.errored);
@@ -50,5 +50,6 @@ const isErrored = (stream) => Boolean(stream?._readableState?.errored || stream?
 const isDisturbed = (stream) => Boolean(stream?.readableDidRead || stream?.readableAborted);
 
 module.exports = {
-  hasEnded, hasFinished, hasInput, hasOutput, isDestroyed, isDisturbed, isErrored, isReadable, isStream, isWritable,
+  hasEnded, hasFinished, hasReadableSide, hasWritableSide, isDestroyed, isDisturbed, isErrored, isReadable,
+  isStream, isWritable,
 };

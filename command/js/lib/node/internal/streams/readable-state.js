@@ -1,15 +1,15 @@
 // The state of a Readable: when it asks its source for more, and when it tells its consumers.
 
 const { nextTick } = require('../ticks');
-const { Side } = require('./base');
-const { Chunks } = require('./chunk-queue');
+const { StreamState } = require('./base');
+const { ChunkQueue } = require('./chunk-queue');
 const { fail } = require('./lifecycle');
 
-const LARGEST_MARK = 2 ** 30;
+const MAX_HIGH_WATER_MARK = 2 ** 30;
 
-class ReadableState extends Side {
+class ReadableState extends StreamState {
   #stream;
-  chunks = new Chunks();
+  chunks = new ChunkQueue();
   /** @type {any[]} */
   pipes = [];
   /** The pipes that have to drain before the flow goes on. */
@@ -24,7 +24,7 @@ class ReadableState extends Side {
   needReadable = false;
   emittedReadable = false;
   readableListening = false;
-  /** The end came while nobody was waiting, so the next 'readable' listener is owed the news. */
+  /** The stream ended while it had no consumer, so the next 'readable' listener must be told. */
   isEndUnannounced = false;
   resumeScheduled = false;
   dataEmitted = false;
@@ -65,7 +65,7 @@ class ReadableState extends Side {
     this.decoder = new StringDecoder(encoding);
     this.encoding = this.decoder.encoding;
     const text = this.buffer.map((chunk) => this.decoder.write(chunk)).join('');
-    this.chunks = new Chunks();
+    this.chunks = new ChunkQueue();
     if (text !== '') this.chunks.append(text);
     this.length = text.length;
   }
@@ -78,7 +78,7 @@ class ReadableState extends Side {
       this.length += this.objectMode ? 1 : chunk.length;
       if (atFront) this.chunks.prepend(chunk);
       else this.chunks.append(chunk);
-      if (this.needReadable) this.announceSoon();
+      if (this.needReadable) this.emitReadableSoon();
     }
     this.fillSoon();
   }
@@ -90,7 +90,7 @@ class ReadableState extends Side {
     this.#stream.emit('data', chunk);
   }
 
-  /** The source has no more. */
+  /** Handles `push(null)`. */
   addEnd() {
     this.reading = false;
     if (this.ended) return;
@@ -102,23 +102,23 @@ class ReadableState extends Side {
     this.ended = true;
     if (this.sync) {
       this.isEndUnannounced = !this.flowing && !this.needReadable && this.#stream.listenerCount('readable') === 0;
-      if (!this.isEndUnannounced) this.announceSoon();
+      if (!this.isEndUnannounced) this.emitReadableSoon();
       return;
     }
     this.needReadable = false;
     this.emittedReadable = true;
-    this.#announce();
+    this.#emitReadable();
   }
 
-  announceSoon() {
+  emitReadableSoon() {
     this.needReadable = false;
     if (this.emittedReadable) return;
     this.emittedReadable = true;
-    const emitReadable = () => this.#announce();
+    const emitReadable = () => this.#emitReadable();
     nextTick(emitReadable);
   }
 
-  #announce() {
+  #emitReadable() {
     if (!this.destroyed && !this.errored && (this.length > 0 || this.ended)) {
       this.#stream.emit('readable');
       this.emittedReadable = false;
@@ -160,7 +160,7 @@ class ReadableState extends Side {
     nextTick(readAhead);
   }
 
-  /** @param {number} wanted NaN for whatever there is. */
+  /** @param {number} wanted NaN means all that is buffered. */
   #available(wanted) {
     if (wanted <= 0 || (this.length === 0 && this.ended)) return 0;
     if (this.objectMode) return 1;
@@ -169,17 +169,17 @@ class ReadableState extends Side {
     return this.ended ? this.length : 0;
   }
 
-  /** @param {number} wanted NaN for whatever there is. */
+  /** @param {number} wanted NaN means all that is buffered. */
   read(wanted) {
     if (wanted > this.highWaterMark) {
-      if (wanted > LARGEST_MARK) throw require('../../../shared/errors').outOfRange('size', '<= 1GiB', wanted);
+      if (wanted > MAX_HIGH_WATER_MARK) throw require('../../../shared/errors').outOfRange('size', '<= 1GiB', wanted);
       this.highWaterMark = 2 ** (32 - Math.clz32(wanted - 1));
     }
     if (wanted !== 0) {
       this.emittedReadable = false;
     } else if (this.needReadable && (this.ended || this.length >= (this.highWaterMark || 1))) {
       if (this.ended && this.length === 0) this.#endSoon();
-      else this.announceSoon();
+      else this.emitReadableSoon();
       return null;
     }
     let size = this.#available(wanted);
@@ -188,12 +188,12 @@ class ReadableState extends Side {
       return null;
     }
     const runsLow = this.needReadable || this.length === 0 || this.length - size < this.highWaterMark;
-    if (runsLow && this.#askSource()) size = this.#available(wanted);
-    return this.#hand(size, wanted);
+    if (runsLow && this.#callRead()) size = this.#available(wanted);
+    return this.#takeChunk(size, wanted);
   }
 
-  /** Gives whether the source answered on the spot. */
-  #askSource() {
+  /** Calls `_read`, and returns whether it pushed synchronously. */
+  #callRead() {
     if (this.ended || this.reading || this.destroyed || this.errored || !this.constructed) return false;
     this.reading = this.sync = true;
     if (this.length === 0) this.needReadable = true;
@@ -207,10 +207,10 @@ class ReadableState extends Side {
   }
 
   /** @type {(size: number, wanted: number) => any} */
-  #hand(size, wanted) {
-    const isEmptyHanded = size === 0 || this.length === 0;
+  #takeChunk(size, wanted) {
+    const isEmpty = size === 0 || this.length === 0;
     let chunk = null;
-    if (isEmptyHanded) {
+    if (isEmpty) {
       if (this.length <= this.highWaterMark) this.needReadable = true;
     } else {
       chunk = this.objectMode ? this.chunks.takeFirst() : this.chunks.take(size);
@@ -219,7 +219,7 @@ class ReadableState extends Side {
     }
     if (this.length === 0) {
       if (!this.ended) this.needReadable = true;
-      else if (wanted !== (isEmptyHanded ? 0 : size)) this.#endSoon();
+      else if (wanted !== (isEmpty ? 0 : size)) this.#endSoon();
     }
     if (chunk !== null && !this.errorEmitted && !this.closeEmitted) this.#emitData(chunk);
     return chunk;
@@ -243,8 +243,8 @@ class ReadableState extends Side {
       });
       return;
     }
-    const output = stream._writableState;
-    const isOutputOver = !output || (output.autoDestroy && (output.finished || output.writable === false));
+    const wState = stream._writableState;
+    const isOutputOver = !wState || (wState.autoDestroy && (wState.finished || wState.writable === false));
     if (this.autoDestroy && isOutputOver) stream.destroy();
   }
 }

@@ -6,7 +6,7 @@ const { Stream, adoptOptions, asBuffer, bufferClass, defineAccessors, inherit } 
 const { ASYNC_DISPOSE, construct, destroy, dispose, fail, sharedMethods } = require('./lifecycle');
 const { ReadableState } = require('./readable-state');
 
-const problems = () => require('./errors');
+const streamErrors = () => require('./errors');
 
 /** @type {any} */
 const Readable = /** @this {any} */ function Readable(/** @type {any} */ options) {
@@ -23,7 +23,7 @@ function startReading(stream) {
 }
 
 /** @type {(stream: any, error: Error) => false} */
-function refuse(stream, error) {
+function failPush(stream, error) {
   fail(stream, error);
   return false;
 }
@@ -45,7 +45,7 @@ function push(stream, chunk, encoding) {
   let needsDecoding = state.decoder !== null && !encoding;
   if (!state.objectMode) {
     const data = asData(state, chunk, encoding);
-    if (data === null) return refuse(stream, problems().badChunk(chunk));
+    if (data === null) return failPush(stream, streamErrors().badChunk(chunk));
     chunk = data;
     if (chunk === undefined || chunk.length === 0) {
       state.reading = false;
@@ -54,7 +54,7 @@ function push(stream, chunk, encoding) {
     }
     needsDecoding = state.decoder !== null && typeof chunk !== 'string';
   }
-  if (state.ended) return refuse(stream, problems().coded('ERR_STREAM_PUSH_AFTER_EOF', 'stream.push() after EOF'));
+  if (state.ended) return failPush(stream, streamErrors().pushAfterEnd());
   if (state.destroyed || state.errored) return false;
   state.reading = false;
   if (needsDecoding) chunk = state.decoder.write(chunk);
@@ -69,19 +69,19 @@ function unshift(stream, chunk, encoding) {
   const state = stream._readableState;
   if (!state.objectMode) {
     const data = asData(state, chunk, encoding);
-    if (data === null) return refuse(stream, problems().badChunk(chunk));
+    if (data === null) return failPush(stream, streamErrors().badChunk(chunk));
     chunk = data;
     if (chunk === undefined || chunk.length === 0) return state.hasRoom;
     if (state.encoding && typeof chunk !== 'string') chunk = chunk.toString(state.encoding);
   }
-  if (state.endEmitted) fail(stream, problems().unshiftAfterEnd());
+  if (state.endEmitted) fail(stream, streamErrors().unshiftAfterEnd());
   else if (state.destroyed || state.errored) return false;
   else state.add(chunk, true);
   return state.hasRoom;
 }
 
 /**
- * A 'readable' listener holds the flow. This lets go, from a tick, if the last one has left.
+ * A 'readable' listener stops the flow. This runs from a tick after one is removed, and may restart it.
  * @param {any} stream
  */
 function reviewListeners(stream) {
@@ -105,7 +105,7 @@ function on(event, listener) {
     state.readableListening = state.needReadable = true;
     state.flowing = state.emittedReadable = false;
     const startRead = () => this.read(0);
-    if (state.length > 0 || state.isEndUnannounced) state.announceSoon();
+    if (state.length > 0 || state.isEndUnannounced) state.emitReadableSoon();
     else if (!state.reading) nextTick(startRead);
     state.isEndUnannounced = false;
   }
@@ -134,7 +134,7 @@ inherit(Readable, Stream, {
   },
 
   _read() {
-    throw problems().notImplemented('_read()');
+    throw streamErrors().notImplemented('_read()');
   },
 
   /** @param {any} [size] */

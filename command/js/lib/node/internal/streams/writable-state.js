@@ -1,27 +1,27 @@
 // The state of a Writable: its queue, the write in progress, and the way from `end()` to 'finish'.
 
 const { nextTick } = require('../ticks');
-const { Side } = require('./base');
+const { StreamState } = require('./base');
 const { fail, noteError } = require('./lifecycle');
 
-const problems = () => require('./errors');
+const streamErrors = () => require('./errors');
 
 /** @typedef {(error?: any) => void} Done */
 /** @typedef {{ chunk: any, encoding: string, callback: Done }} Write */
 
 /** The callback of a write that was given none. @type {Done} */
-const nobody = () => {};
+const noop = () => {};
 
-class WritableState extends Side {
+class WritableState extends StreamState {
   #stream;
   /** @type {Write[]} */
   #queue = [];
   #queueStart = 0;
   #isFlushing = false;
   /** The callback of the write in progress. @type {Done | null} */
-  #awaited = null;
+  #currentCallback = null;
   /**
-   * Writes that were done at once and share a callback also share a tick.
+   * Writes that complete synchronously and have the same callback are reported from one tick.
    * @type {{ callback: Done, count: number } | null}
    */
   #batch = null;
@@ -29,7 +29,7 @@ class WritableState extends Side {
   /** @type {Done[]} */
   endCallbacks = [];
   writelen = 0;
-  /** Callbacks still owed. 'finish' waits for them. */
+  /** How many callbacks have yet to be called. 'finish' waits for them. */
   pendingcb = 0;
   corked = 0;
   writing = false;
@@ -82,7 +82,7 @@ class WritableState extends Side {
   /** @type {(size: number, callback: Done) => void} */
   #begin(size, callback) {
     this.writelen = size;
-    this.#awaited = callback;
+    this.#currentCallback = callback;
     this.writing = this.sync = true;
   }
 
@@ -97,11 +97,11 @@ class WritableState extends Side {
 
   #flushTogether() {
     const writes = this.getBuffer();
-    const callbacks = writes.map((write) => write.callback).filter((callback) => callback !== nobody);
+    const callbacks = writes.map((write) => write.callback).filter((callback) => callback !== noop);
     this.pendingcb -= writes.length - 1;
     /** @type {Done} */
-    const tellAll = (error) => callbacks.forEach((callback) => callback(error));
-    this.#begin(this.length, callbacks.length === 0 ? nobody : tellAll);
+    const callAll = (error) => callbacks.forEach((callback) => callback(error));
+    this.#begin(this.length, callbacks.length === 0 ? noop : callAll);
     this.#drop(writes.length);
     Object.defineProperty(writes, 'allBuffers', { value: writes.every((write) => write.encoding === 'buffer') });
     this.#stream._writev(writes, this.onwrite);
@@ -113,7 +113,7 @@ class WritableState extends Side {
       const { chunk, encoding, callback } = this.#queue[this.#queueStart];
       this.#drop(1);
       this.#begin(this.objectMode ? 1 : chunk.length, callback);
-      if (this.destroyed) this.#written(problems().destroyed('write'));
+      if (this.destroyed) this.#written(streamErrors().destroyed('write'));
       else this.#stream._write(chunk, encoding, this.onwrite);
       this.sync = false;
     }
@@ -129,10 +129,10 @@ class WritableState extends Side {
 
   /** @param {unknown} error */
   #written(error) {
-    const callback = this.#awaited;
-    if (callback === null) return fail(this.#stream, problems().calledTwice());
+    const callback = this.#currentCallback;
+    if (callback === null) return fail(this.#stream, streamErrors().calledTwice());
     const wasImmediate = this.sync;
-    this.#awaited = null;
+    this.#currentCallback = null;
     this.writing = false;
     this.length -= this.writelen;
     this.writelen = 0;
@@ -141,7 +141,7 @@ class WritableState extends Side {
       const reportFailedWrite = () => {
         this.pendingcb--;
         callback(error);
-        this.refuseWaiting();
+        this.failPending();
         fail(this.#stream, error);
       };
       return wasImmediate ? nextTick(reportFailedWrite) : reportFailedWrite();
@@ -153,10 +153,10 @@ class WritableState extends Side {
 
   /** @param {Done} callback */
   #reportLater(callback) {
-    if (callback === nobody) {
-      // Node spends a tick on an object even if nobody hears of it, which delays 'finish'.
-      const hasNews = this.objectMode || (this.needDrain && this.length === 0);
-      if (this.#isReportDue || !hasNews) {
+    if (callback === noop) {
+      // In object mode, Node takes a tick even for a write with no callback, which delays 'finish'.
+      const needsTick = this.objectMode || (this.needDrain && this.length === 0);
+      if (this.#isReportDue || !needsTick) {
         this.pendingcb--;
         return this.finishIfDone(true);
       }
@@ -165,10 +165,10 @@ class WritableState extends Side {
       return;
     }
     const batch = { callback, count: 1 };
-    if (callback !== nobody) this.#batch = batch;
+    if (callback !== noop) this.#batch = batch;
     this.#isReportDue = true;
     const reportWrite = () => {
-      if (callback !== nobody) this.#batch = null;
+      if (callback !== noop) this.#batch = null;
       this.#report(callback, batch.count);
     };
     nextTick(reportWrite);
@@ -185,20 +185,20 @@ class WritableState extends Side {
       this.pendingcb--;
       callback(null);
     }
-    if (this.destroyed) this.refuseWaiting();
+    if (this.destroyed) this.failPending();
     this.finishIfDone(true);
   }
 
-  /** Tells the queued writes and the callers of `end` that their turn will not come. */
-  refuseWaiting() {
+  /** Passes an error to the callbacks of the queued writes and of `end`. */
+  failPending() {
     if (this.writing) return;
     const writes = this.getBuffer();
     this.#drop(writes.length);
     for (const { chunk, callback } of writes) {
       this.length -= this.objectMode ? 1 : chunk.length;
-      callback(this.errored ?? problems().destroyed('write'));
+      callback(this.errored ?? streamErrors().destroyed('write'));
     }
-    for (const callback of this.endCallbacks.splice(0)) callback(this.errored ?? problems().destroyed('end'));
+    for (const callback of this.endCallbacks.splice(0)) callback(this.errored ?? streamErrors().destroyed('end'));
   }
 
   get #canFinish() {
@@ -228,15 +228,15 @@ class WritableState extends Side {
       stream.emit('prefinish');
       return;
     }
-    let answered = false;
+    let wasCalled = false;
     const emitFinish = () => {
       this.pendingcb--;
       this.#finish();
     };
     /** @type {Done} */
     const done = (error) => {
-      if (answered) return fail(stream, error ?? problems().calledTwice());
-      answered = true;
+      if (wasCalled) return fail(stream, error ?? streamErrors().calledTwice());
+      wasCalled = true;
       this.pendingcb--;
       if (error) {
         for (const callback of this.endCallbacks.splice(0)) callback(error);
@@ -263,10 +263,10 @@ class WritableState extends Side {
     this.finished = true;
     for (const callback of this.endCallbacks.splice(0)) callback(null);
     stream.emit('finish');
-    const input = stream._readableState;
-    const isInputOver = !input || (input.autoDestroy && (input.endEmitted || input.readable === false));
+    const rState = stream._readableState;
+    const isInputOver = !rState || (rState.autoDestroy && (rState.endEmitted || rState.readable === false));
     if (this.autoDestroy && isInputOver) stream.destroy();
   }
 }
 
-module.exports = { WritableState, nobody };
+module.exports = { WritableState, noop };

@@ -3,9 +3,9 @@
 const { nextTick } = require('../ticks');
 const { Stream, adoptOptions, asBuffer, bufferClass, checkEncoding, defineAccessors, inherit } = require('./base');
 const { ASYNC_DISPOSE, construct, destroy, dispose, fail, sharedMethods } = require('./lifecycle');
-const { WritableState, nobody } = require('./writable-state');
+const { WritableState, noop } = require('./writable-state');
 
-const problems = () => require('./errors');
+const streamErrors = () => require('./errors');
 
 /** @typedef {import('./writable-state').Done} Done */
 
@@ -34,19 +34,19 @@ function startWriting(stream) {
 function submit(stream, chunk, encoding, callback) {
   /** @type {WritableState} */
   const state = stream._writableState;
-  if (chunk === null) throw problems().nullChunk();
+  if (chunk === null) throw streamErrors().nullChunk();
   if (!state.objectMode) {
     if (!encoding) encoding = state.defaultEncoding;
     else if (encoding !== 'buffer') checkEncoding(encoding);
     if (typeof chunk !== 'string' || state.decodeStrings) {
       const bytes = typeof chunk === 'string' ? bufferClass().from(chunk, encoding) : asBuffer(chunk);
-      if (bytes === undefined) throw problems().badChunk(chunk);
+      if (bytes === undefined) throw streamErrors().badChunk(chunk);
       chunk = bytes;
       encoding = 'buffer';
     }
   }
   if (!state.ending && !state.destroyed) return state.accept(chunk, encoding, callback);
-  const error = state.ending ? problems().writeAfterEnd() : problems().destroyed('write');
+  const error = state.ending ? streamErrors().writeAfterEnd() : streamErrors().destroyed('write');
   nextTick(callback, error);
   fail(stream, error, true);
   return error;
@@ -58,14 +58,14 @@ inherit(Writable, Stream, {
 
   /** @type {(chunk: any, encoding: string, done: Done) => void} */
   _write(chunk, encoding, done) {
-    if (!this._writev) throw problems().notImplemented('_write()');
+    if (!this._writev) throw streamErrors().notImplemented('_write()');
     this._writev([{ chunk, encoding }], done);
   },
 
   /** @type {(chunk: any, encoding?: any, callback?: any) => boolean} */
   write(chunk, encoding, callback) {
     if (typeof encoding === 'function') return submit(this, chunk, undefined, encoding) === true;
-    return submit(this, chunk, encoding, typeof callback === 'function' ? callback : nobody) === true;
+    return submit(this, chunk, encoding, typeof callback === 'function' ? callback : noop) === true;
   },
 
   /** @type {(chunk?: any, encoding?: any, callback?: any) => any} */
@@ -74,7 +74,7 @@ inherit(Writable, Stream, {
     else if (typeof encoding === 'function') [encoding, callback] = [undefined, encoding];
     /** @type {WritableState} */
     const state = this._writableState;
-    const outcome = chunk === undefined || chunk === null || submit(this, chunk, encoding, nobody);
+    const outcome = chunk === undefined || chunk === null || submit(this, chunk, encoding, noop);
     let error = typeof outcome === 'boolean' ? null : outcome;
     if (state.corked > 0) {
       state.corked = 1;
@@ -85,8 +85,8 @@ inherit(Writable, Stream, {
       state.finishIfDone(true);
       state.ended = true;
     } else if (!error && typeof callback === 'function') {
-      if (state.finished) error = problems().alreadyFinished();
-      else if (state.destroyed) error = problems().destroyed('end');
+      if (state.finished) error = streamErrors().alreadyFinished();
+      else if (state.destroyed) error = streamErrors().destroyed('end');
     }
     if (typeof callback !== 'function') return this;
     error ??= state.errored;
@@ -118,14 +118,14 @@ inherit(Writable, Stream, {
     const state = this._writableState;
     if (!state.destroyed && state.bufferedRequestCount + state.endCallbacks.length > 0) {
       nextTick(function refuseWrites() {
-        state.refuseWaiting();
+        state.failPending();
       });
     }
     return destroy(this, error, callback);
   },
 
   pipe() {
-    fail(this, problems().coded('ERR_STREAM_CANNOT_PIPE', 'Cannot pipe, not readable'));
+    fail(this, streamErrors().codedError('ERR_STREAM_CANNOT_PIPE', 'Cannot pipe, not readable'));
   },
 
   async [ASYNC_DISPOSE]() {

@@ -1,4 +1,4 @@
-// Between callbacks and promises.
+// util.promisify and util.callbackify.
 
 const { nextTick } = require('../ticks');
 const { validateFunction } = require('../../../shared/validate');
