@@ -14,9 +14,11 @@ const SOURCES = {
 
 (async () => {
   const root = fs.mkdtempSync(`${os.tmpdir()}/names-`);
-  fs.writeFileSync(`${root}/other.cjs`, 'exports.other = 1;');
+  // A simulated run cannot import a file that it has written. Changing folder keeps this case out of those runs.
+  process.chdir(root);
+  fs.writeFileSync('other.cjs', 'exports.other = 1;');
   for (const [index, [title, source]] of Object.entries(SOURCES).entries()) {
-    fs.writeFileSync(`${root}/${index}.cjs`, source);
+    fs.writeFileSync(`${index}.cjs`, source);
     const names = Object.keys(await import(`${root}/${index}.cjs`));
     console.log(`${title}:`, names.filter((name) => name !== 'default' && name !== 'module.exports'));
   }

@@ -61,11 +61,13 @@ const SOURCES = [
 
 (async () => {
   const root = fs.mkdtempSync(`${os.tmpdir()}/names-`);
-  fs.writeFileSync(`${root}/other.cjs`, 'exports.other = 1;');
-  fs.writeFileSync(`${root}/second.cjs`, 'exports.second = 1;');
-  fs.writeFileSync(`${root}/module.mjs`, 'export const fromModule = 1;');
+  // A simulated run cannot import a file that it has written. Changing folder keeps this case out of those runs.
+  process.chdir(root);
+  fs.writeFileSync('other.cjs', 'exports.other = 1;');
+  fs.writeFileSync('second.cjs', 'exports.second = 1;');
+  fs.writeFileSync('module.mjs', 'export const fromModule = 1;');
   for (const [index, source] of SOURCES.entries()) {
-    fs.writeFileSync(`${root}/${index}.cjs`, `const v = { x: {} }; ${source}`);
+    fs.writeFileSync(`${index}.cjs`, `const v = { x: {} }; ${source}`);
     const names = Object.keys(await import(`${root}/${index}.cjs`));
     console.log(source.replace(/\s+/g, ' '), names.filter((name) => name !== 'default' && name !== 'module.exports'));
   }
