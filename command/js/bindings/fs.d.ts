@@ -18,7 +18,7 @@ export interface Request {
   /** In seconds. */
   atime?: number;
   mtime?: number;
-  /** Checked between trips to the thread pool, if the request takes several. */
+  /** Checked between pool jobs, if the request takes several. */
   signal?: { aborted: boolean };
 }
 
@@ -27,7 +27,7 @@ export type Failure = number | string;
 
 export const openFlags: [name: string, bits: number][];
 export function perform(request: Request): [failure: Failure, value: any];
-/** `locate` is called only for a trace. A request that needs no trip is done before this returns. */
+/** `locate` is called only for a trace. A request that needs no pool job is done before this returns. */
 export function start(
   request: Request,
   caller: { locate: () => unknown },

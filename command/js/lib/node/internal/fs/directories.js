@@ -99,7 +99,7 @@ module.exports = {
 };
 
 /**
- * Node checks this synchronously, without a trip to the thread pool.
+ * Node checks this synchronously, without a pool job.
  * @param {string} path
  */
 function leadsToDirectory(path) {

@@ -73,7 +73,7 @@ function runConcurrently(all, caller, finish) {
 }
 
 /**
- * Traces attribute all of an operation's trips to the thread pool to the line that started it.
+ * Traces attribute all of an operation's pool jobs to the line that started it.
  * @param {string} name
  */
 function callerOf(name) {
@@ -113,7 +113,7 @@ function callbackForm(name, operation, spread = defaultArguments) {
 const defaultArguments = (error, value) => (error || value === undefined ? [error] : [error, value]);
 
 /**
- * Node takes 1 to 11 microtask turns from the last trip to settling. No script can count them: a trip ends with
+ * Node takes 1 to 11 microtask turns from the last job to settling. No script can count them: a job ends with
  * both queues empty, so nothing else runs in between.
  * @type {(name: string, operation: Operation) => (...args: any[]) => Promise<any>}
  */
