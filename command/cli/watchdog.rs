@@ -24,7 +24,7 @@ impl Watchdog {
     /// dropped.
     pub fn new() -> (Self, impl FnOnce()) {
         let (sender, limits) = mpsc::channel();
-        // A process inherits its parent's peak, so that much is not ours.
+        // A process inherits its parent's peak, so only a higher one is known to be ours.
         let inherited = peak_memory();
         let watch = move || {
             let (mut memory, mut deadline) = (None, None);
@@ -58,7 +58,8 @@ impl Watchdog {
 
 fn check_limits(inherited: usize, memory: Option<(usize, usize)>, deadline: Option<Instant>) {
     if let Some((heap_limit, heaps)) = memory
-        && peak_memory().saturating_sub(inherited + OWN_MEMORY) > heap_limit.saturating_mul(heaps)
+        && peak_memory()
+            > inherited.max(heap_limit.saturating_mul(heaps).saturating_add(OWN_MEMORY))
     {
         heap::out_of_memory(heap_limit);
     }
