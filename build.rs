@@ -1,9 +1,37 @@
-//! Compiles the built-in JavaScript modules to bytecode, so that no run has to parse them.
+//! Builds what the command carries inside it: the built-in JavaScript modules as bytecode, so that
+//! no run has to parse them, and the library that `hunt` loads into Node.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rustc-check-cfg=cfg(can_hunt)");
     #[cfg(feature = "cli")]
-    builtins::compile_all().unwrap_or_else(|error| panic!("{error}"));
+    builtins::compile_all().and_then(|()| preload::compile()).unwrap_or_else(|e| panic!("{e}"));
+}
+
+/// Cargo cannot make a binary depend on a shared library, so this calls the compiler itself.
+#[cfg(feature = "cli")]
+mod preload {
+    use std::env;
+    use std::error::Error;
+    use std::path::PathBuf;
+    use std::process::Command;
+
+    const TARGET: &str = "x86_64-unknown-linux-gnu";
+    const OPTIONS: &str = "--edition=2024 --crate-type=cdylib --crate-name=phaseloop_preload \
+        -Copt-level=2 -Cpanic=abort -Clto -Cstrip=debuginfo --cap-lints=allow";
+
+    pub fn compile() -> Result<(), Box<dyn Error>> {
+        if env::var("TARGET")? != TARGET {
+            return Ok(());
+        }
+        println!("cargo::rerun-if-changed=preload");
+        println!("cargo::rustc-cfg=can_hunt");
+        let mut rustc = Command::new(env::var("RUSTC")?);
+        rustc.args(OPTIONS.split(' ')).args(["--target", TARGET, "preload/lib.rs", "-o"]);
+        rustc.arg(PathBuf::from(env::var("OUT_DIR")?).join("preload.so"));
+        rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
+        if rustc.status()?.success() { Ok(()) } else { Err("preload/ did not compile".into()) }
+    }
 }
 
 #[cfg(feature = "cli")]

@@ -5,10 +5,13 @@ mod chrome_trace;
 mod diagnose;
 mod explain;
 mod explore;
+#[cfg(can_hunt)]
+mod hunt;
 mod input;
 mod json_trace;
 mod replay;
 mod run;
+mod search;
 mod terminal;
 mod watchdog;
 
@@ -38,6 +41,8 @@ type CommandResult = Result<u8, Failure>;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    #[cfg(can_hunt)]
+    crate::hunt::serve_as_reaper_if_asked();
     let command = arguments::parse();
     grow_heaps_in_large_steps();
     let (watchdog, watch) = Watchdog::new();
@@ -45,6 +50,12 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::run(arguments, &watchdog),
         Command::Explain(arguments) => explain::explain(arguments, &watchdog),
         Command::Explore(arguments) => explore::explore(arguments, &watchdog),
+        #[cfg(can_hunt)]
+        Command::Hunt(arguments) => hunt::hunt(arguments),
+        #[cfg(not(can_hunt))]
+        Command::Hunt(_) => {
+            Err(Failure::new(USAGE_ERROR, "hunt needs Linux on x86-64, with glibc"))
+        }
         Command::Completions { shell } => print(&arguments::completions(shell)),
     });
     watch();

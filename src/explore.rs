@@ -23,6 +23,8 @@
 pub(crate) mod causes;
 mod closure;
 #[doc(hidden)]
+pub(crate) mod overtaking;
+#[doc(hidden)]
 pub(crate) mod program;
 mod recorded_run;
 pub(crate) mod report;
@@ -30,6 +32,8 @@ mod runaway;
 #[doc(hidden)]
 pub(crate) mod search;
 mod side_by_side;
+#[doc(hidden)]
+pub(crate) mod simulated;
 pub(crate) mod token;
 
 use std::time::Duration;
@@ -40,6 +44,7 @@ pub use token::TokenError;
 
 use self::closure::Closure;
 use self::search::{Bounds, Search};
+use self::simulated::Simulated;
 
 /// The bounds of a search.
 ///
@@ -92,7 +97,8 @@ impl Explorer {
     /// Runs `main` as [`run`](crate::run) would, many times and on all cores. An outcome is what it
     /// logs and whether it panics. It must be deterministic apart from what the loop gives it.
     pub fn explore(&self, main: impl Fn(Log) + Sync) -> Report {
-        Report(Search::new(&self.0, &Closure(main)).run(&|_| {}))
+        let subject = Simulated { bounds: &self.0, program: &Closure(main) };
+        Report(Search::new(&self.0, &subject).run(&|_| {}))
     }
 }
 

@@ -22,8 +22,13 @@ pub mod trace {
 #[cfg(feature = "explore")]
 pub mod explore {
     pub use crate::explore::causes::of_run as causes_of_run;
+    pub use crate::explore::overtaking::{Operation, Overtaking, Place, in_milliseconds};
     pub use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
     pub use crate::explore::report::{Limit, SearchResult};
-    pub use crate::explore::search::{Bounds, Progress, Search};
+    pub use crate::explore::search::{
+        Bounds, Compare, OutcomeKey, Progress, Search, Subject, Trial,
+    };
+    pub use crate::explore::simulated::Simulated;
+    pub use crate::explore::token::Format as TokenFormat;
     pub use crate::explore::token::{decode as decode_token, encode as encode_token};
 }

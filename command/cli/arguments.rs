@@ -7,7 +7,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
 
 use crate::js::realm::DEFAULT_HEAP_LIMIT;
-use phaseloop::internals::explore::Bounds as SearchBounds;
+use phaseloop::internals::explore::{Bounds as SearchBounds, Compare};
 
 /// Runs JavaScript on Node's event loop, rebuilt in Rust, and shows why it runs in the order it does.
 #[derive(Parser)]
@@ -23,6 +23,7 @@ Examples:
   phaseloop run --trace app.js  Show the loop's phases beside the output
   phaseloop explain app.js      Step through it, with the rule behind each step
   phaseloop explore app.js      List every order it can print in
+  phaseloop hunt -- npm test    Find a flaky test, on your own Node
   phaseloop page.html           Run a page on the browser's loop
   phaseloop -e 'setImmediate(() => console.log(1))'
 
@@ -51,6 +52,14 @@ Exit codes:
   2  A usage error, or a script that cannot be loaded or simulated
   3  A limit ended the search before it found a second order";
 
+const HUNT_EXIT_CODES: &str = "\
+Exit codes:
+  0  No second outcome was found; the report says how much was tried
+  1  A second outcome was found
+  2  A usage error, no Node came under control, or runs differ for other reasons than timing
+  3  The command fails in every run
+With --replay, the command's own, or 124 if it never ends";
+
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Run a script as Node 24 would, or a page as a browser would
@@ -73,6 +82,13 @@ pub(super) enum Command {
     /// virtual, sockets are an in-memory loopback, and file writes go to an overlay.
     #[command(after_help = EXPLORE_EXIT_CODES)]
     Explore(Explore),
+
+    /// Find, explain and replay a flaky test, on your own Node
+    ///
+    /// The command runs many times on a virtual clock, with a few things made late each time. Its
+    /// runs have real effects on files and ports. It needs Linux with glibc, and Node 20 or later.
+    #[command(after_help = HUNT_EXIT_CODES)]
+    Hunt(Hunt),
 
     /// Print a script that makes a shell complete phaseloop's commands and options
     #[command(after_help = COMPLETIONS_EXAMPLES)]
@@ -194,6 +210,78 @@ pub(super) struct Bounds {
     #[arg(long, value_name = "SECONDS", value_parser = at_least(1))]
     #[arg(default_value_t = SearchBounds::default().timeout.as_secs())]
     pub timeout: u64,
+}
+
+#[derive(Args)]
+pub(super) struct Hunt {
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
+
+    /// What makes two runs' outcomes differ
+    #[arg(long, value_name = "WHAT", default_value = "exit")]
+    pub compare: Comparison,
+
+    /// Go on after the second outcome
+    #[arg(long)]
+    pub all: bool,
+
+    /// The most that one thing is late
+    #[arg(long, value_name = "MS", default_value_t = 250)]
+    pub jitter: u32,
+
+    /// The most late things that a finding may have
+    #[arg(long, value_name = "N", default_value_t = 4)]
+    pub delays: usize,
+
+    /// Give up after this many runs
+    #[arg(long, value_name = "N", value_parser = at_least(1))]
+    #[arg(default_value_t = SearchBounds::default().max_runs)]
+    pub max_runs: u64,
+
+    /// Give up after this much real time [default: 60; none with --replay]
+    #[arg(long, value_name = "SECONDS", value_parser = at_least(1))]
+    pub timeout: Option<u64>,
+
+    /// Make this many runs at once, if they share no files or ports
+    #[arg(long, value_name = "N", value_parser = at_least(1), default_value_t = 1)]
+    pub jobs: u64,
+
+    /// Make part I of N of the search, counting from 1
+    #[arg(long, value_name = "I/N", value_parser = parse_shard)]
+    pub shard: Option<(u64, u64)>,
+
+    /// Run once, as the finding with this token did
+    #[arg(long, value_name = "TOKEN", conflicts_with_all = ["json", "all", "shard"])]
+    pub replay: Option<String>,
+
+    /// The command that runs the tests, such as `npm test`
+    #[arg(value_name = "COMMAND", required = true, trailing_var_arg = true)]
+    #[arg(value_hint = ValueHint::CommandWithArguments)]
+    pub command: Vec<OsString>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Comparison {
+    /// The exit code, or never ending
+    Exit,
+    /// That, and standard output
+    Stdout,
+}
+
+impl From<Comparison> for Compare {
+    fn from(comparison: Comparison) -> Self {
+        match comparison {
+            Comparison::Exit => Self::Exit,
+            Comparison::Stdout => Self::Stdout,
+        }
+    }
+}
+
+fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
+    let numbers = text.split_once('/').and_then(|(i, n)| Some((i.parse().ok()?, n.parse().ok()?)));
+    let is_valid = |&(number, count): &(u64, u64)| (1..=count).contains(&number);
+    numbers.filter(is_valid).ok_or("expected I/N with I from 1 to N, such as 2/4")
 }
 
 fn at_least(least: u64) -> clap::builder::RangedU64ValueParser {

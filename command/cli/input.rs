@@ -60,7 +60,7 @@ impl Input {
     }
 }
 
-fn quoted(word: &str) -> String {
+pub(super) fn quoted(word: &str) -> String {
     let is_plain = |character: char| character.is_alphanumeric() || "-_./=:,+".contains(character);
     if !word.is_empty() && word.chars().all(is_plain) {
         return word.to_owned();

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::report::Limit;
 use crate::phases::simulation::Simulation;
 
 pub const MAX_OUTPUT: usize = 16 << 20;
@@ -21,7 +22,7 @@ pub trait Program: Sync {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Run {
     pub output: String,
     pub errors: String,
@@ -46,12 +47,23 @@ pub enum Ending {
 #[derive(Clone, Debug)]
 pub struct Halt {
     pub interrupted: Arc<AtomicBool>,
+    timeout: Duration,
     deadline: Option<Instant>,
 }
 
 impl Halt {
     pub fn after(timeout: Duration) -> Self {
-        Self { interrupted: Arc::default(), deadline: Instant::now().checked_add(timeout) }
+        Self { interrupted: Arc::default(), timeout, deadline: Instant::now().checked_add(timeout) }
+    }
+
+    /// With a new deadline, for work that may go on after the search. An interrupt still ends it.
+    pub fn renewed(&self, timeout: Duration) -> Self {
+        Self { interrupted: Arc::clone(&self.interrupted), ..Self::after(timeout) }
+    }
+
+    /// Why it is due.
+    pub fn limit(&self) -> Limit {
+        if self.is_interrupted() { Limit::Interrupted } else { Limit::Time(self.timeout) }
     }
 
     pub fn is_interrupted(&self) -> bool {

@@ -51,6 +51,7 @@ pub enum Limit {
     Runs(u64),
     Time(Duration),
     Outcomes(usize),
+    SecondOutcome,
     Interrupted,
     Runaway(Runaway),
     Nondeterministic,
@@ -65,6 +66,7 @@ impl fmt::Display for Limit {
             }
             Self::Time(time) => write!(f, "the search reached its time limit of {time:?}"),
             Self::Outcomes(count) => write!(f, "there are more than {count} orders"),
+            Self::SecondOutcome => f.write_str("the search stopped at the second outcome"),
             Self::Interrupted => f.write_str("the search was interrupted"),
             Self::Runaway(runaway) => runaway.fmt(f),
             Self::Nondeterministic => {
@@ -120,11 +122,22 @@ impl SearchResult {
     pub fn render(&self, width: usize, replay: &dyn Fn(&str) -> String) -> String {
         side_by_side::render(self, width, replay)
     }
+
+    /// Only the outputs, side by side.
+    pub fn render_table(&self, width: usize) -> String {
+        side_by_side::table(&self.outcomes, width)
+    }
 }
 
 impl Outcome {
-    pub(super) fn new(run: Run, token: String, because: Vec<String>) -> Self {
+    #[doc(hidden)]
+    pub fn new(run: Run, token: String, because: Vec<String>) -> Self {
         Self { run, token, because }
+    }
+
+    #[doc(hidden)]
+    pub fn as_run(&self) -> &Run {
+        &self.run
     }
 
     /// What was printed.

@@ -1,24 +1,22 @@
-//! The search: the run with no delay, then all with one, then all with two, and so on.
+//! The search that `explore` and `hunt` share. It starts with the run in which nothing is late.
+//! Each run suggests further plans with a rank, and the plans of the lowest rank are tried next.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use super::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
-use super::recorded_run::RecordedRun;
+use super::program::{Ending, Halt, MAX_OUTPUT, Run};
 use super::report::{Limit, Outcome, SearchResult};
-use super::{causes, runaway, token};
-use crate::phases::simulation::{Cause, Delay, Journal, Plan, Simulation, Taken};
 
 /// A script that prints the time has a new order in almost every run, so the list needs a limit.
 const MAX_OUTCOMES: usize = 1000;
 const MAX_OUTPUT_OF_ALL_OUTCOMES: usize = 16 * MAX_OUTPUT;
+const MAX_QUEUED_PLANS: u64 = 1 << 20;
 /// For the runs that find out causes, after the search is over.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(3);
-
-type Delays = Vec<Delay>;
 
 /// See [`Explorer`](super::Explorer) for what each means.
 #[derive(Clone, Debug)]
@@ -28,6 +26,10 @@ pub struct Bounds {
     pub max_runs: u64,
     pub max_callbacks: u64,
     pub timeout: Duration,
+    pub compare: Compare,
+    /// How many runs may go on at once.
+    pub jobs: usize,
+    pub stops_at_second_outcome: bool,
 }
 
 impl Default for Bounds {
@@ -38,8 +40,59 @@ impl Default for Bounds {
             max_runs: 100_000,
             max_callbacks: 2_000_000,
             timeout: Duration::from_secs(15),
+            compare: Compare::Stdout,
+            jobs: thread::available_parallelism().map_or(1, usize::from),
+            stops_at_second_outcome: false,
         }
     }
+}
+
+/// What tells two outcomes apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compare {
+    Exit,
+    /// Standard output as well as the exit code.
+    Stdout,
+}
+
+/// Equal for two runs that have the same outcome.
+pub type OutcomeKey = (String, Ending);
+
+impl Compare {
+    pub fn key(self, run: &Run) -> OutcomeKey {
+        let output = if self == Self::Stdout { &run.output } else { "" };
+        (output.to_owned(), run.ending.clone())
+    }
+}
+
+/// What is searched: a program on the simulated driver, or a command on a real Node.
+pub trait Subject: Sync {
+    /// What is late in one run. In the default plan, nothing is.
+    type Plan: Clone + Default + Hash + Ord + Send + Sync;
+    /// How an outcome came about. The report shows the least, which should be the simplest.
+    type Witness: Ord + Send;
+
+    fn try_plan(&self, plan: &Self::Plan, halt: &Halt) -> Result<Trial<Self>, Limit>;
+
+    /// Adds the replay token and the causes.
+    fn describe(&self, run: Run, witness: Self::Witness, halt: &Halt) -> Outcome;
+
+    /// Finds out more about the limit that ended the search.
+    fn diagnose(&self, _: &mut Limit, _: &Halt) {}
+
+    /// The stack size of the threads that run it.
+    fn stack_size(&self) -> usize;
+}
+
+/// What came of one plan.
+#[expect(missing_debug_implementations, reason = "a plan cannot be printed")]
+pub struct Trial<S: Subject + ?Sized> {
+    /// `None` if the run does not count.
+    pub outcome: Option<(Run, S::Witness)>,
+    /// Further plans, each with its rank.
+    pub next: Vec<(u32, S::Plan)>,
+    /// Whether some plans within the bounds were left out of `next`.
+    pub is_truncated: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -50,63 +103,56 @@ pub struct Progress {
     pub outcomes: usize,
 }
 
-#[expect(missing_debug_implementations, reason = "a program cannot be printed")]
-pub struct Search<'a> {
+#[expect(missing_debug_implementations, reason = "a subject cannot be printed")]
+pub struct Search<'a, S: Subject> {
     bounds: &'a Bounds,
-    program: &'a dyn Program,
+    subject: &'a S,
     pub halt: Halt,
     runs: AtomicU64,
-    state: Mutex<State>,
+    state: Mutex<State<S>>,
 }
 
-#[derive(Default)]
-struct State {
-    simplest: HashMap<(String, Ending), Witness>,
-    /// Runs to try that repeat an earlier run with one of its delays made longer.
-    longer: Vec<Delays>,
-    /// Runs to try that add one more delay to an earlier run.
-    deeper: Vec<Delays>,
-    /// Every run ever queued, since two different runs can lead to the same longer one.
-    planned: HashSet<Delays>,
+struct State<S: Subject> {
+    simplest: HashMap<OutcomeKey, (Run, S::Witness)>,
+    /// The plans to try, by rank.
+    queue: BTreeMap<u32, Vec<S::Plan>>,
+    queued_count: u64,
+    /// Every plan ever queued, since two different runs can suggest the same one.
+    planned: HashSet<S::Plan>,
     output_kept: usize,
     /// Once set, the search ends.
     limit: Option<Limit>,
-    /// Some runs were not queued. The search goes on, but cannot be complete.
+    /// Some plans were not queued. The search goes on, but cannot be complete.
     is_truncated: bool,
 }
 
-/// A run that leads to an outcome. The report shows the least by this ordering, which is the
-/// simplest, and does not depend on which thread found it first.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Witness {
-    count: usize,
-    causes: Vec<Cause>,
-    cost: Duration,
-    delays: Delays,
-    errors: String,
-    /// Kept from the search, because a traced run counts more work and would give other amounts.
-    taken: Vec<Taken>,
-}
-
-impl<'a> Search<'a> {
-    pub fn new(bounds: &'a Bounds, program: &'a dyn Program) -> Self {
-        let state = Mutex::default();
-        Self { bounds, program, halt: Halt::after(bounds.timeout), runs: AtomicU64::new(0), state }
+impl<'a, S: Subject> Search<'a, S> {
+    pub fn new(bounds: &'a Bounds, subject: &'a S) -> Self {
+        let state = Mutex::new(State {
+            simplest: HashMap::new(),
+            queue: BTreeMap::new(),
+            queued_count: 0,
+            planned: HashSet::new(),
+            output_kept: 0,
+            limit: None,
+            is_truncated: false,
+        });
+        Self { bounds, subject, halt: Halt::after(bounds.timeout), runs: AtomicU64::new(0), state }
     }
 
     pub fn run(self, on_progress: &(dyn Fn(Progress) + Sync)) -> SearchResult {
-        let mut batch = vec![Delays::new()];
+        let mut batch = vec![S::Plan::default()];
         while !batch.is_empty() && self.state().limit.is_none() {
             batch.sort();
             self.run_batch(&batch, on_progress);
             let state = &mut *self.state();
-            let next = if state.longer.is_empty() { &mut state.deeper } else { &mut state.longer };
-            batch = std::mem::take(next);
+            batch = state.queue.pop_first().unwrap_or_default().1;
+            state.queued_count -= batch.len() as u64;
         }
         self.on_threads(1, || self.report()).remove(0)
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, State<S>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -115,7 +161,7 @@ impl<'a> Search<'a> {
         thread::scope(|scope| {
             let spawn = |_| {
                 thread::Builder::new()
-                    .stack_size(self.program.stack_size())
+                    .stack_size(self.subject.stack_size())
                     .spawn_scoped(scope, &work)
             };
             let threads: Vec<_> = (0..count).map(spawn).map_while(Result::ok).collect();
@@ -128,107 +174,62 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn run_batch(&self, batch: &[Delays], on_progress: &(dyn Fn(Progress) + Sync)) {
+    fn run_batch(&self, batch: &[S::Plan], on_progress: &(dyn Fn(Progress) + Sync)) {
         let next = AtomicUsize::new(0);
-        let cores = thread::available_parallelism().map_or(1, usize::from);
-        self.on_threads(cores.min(batch.len()), || {
-            while let Some(delays) = batch.get(next.fetch_add(1, Relaxed))
+        self.on_threads(self.bounds.jobs.min(batch.len()), || {
+            while let Some(plan) = batch.get(next.fetch_add(1, Relaxed))
                 && self.reserve_run()
             {
-                on_progress(self.try_delays(delays));
+                on_progress(self.try_plan(plan));
             }
         });
     }
 
     fn reserve_run(&self) -> bool {
-        let limit = &mut self.state().limit;
-        if limit.is_none() && self.runs.load(Relaxed) >= self.bounds.max_runs {
+        let State { limit, simplest, .. } = &mut *self.state();
+        if limit.is_some() {
+            return false;
+        }
+        if self.bounds.stops_at_second_outcome && simplest.len() > 1 {
+            *limit = Some(Limit::SecondOutcome);
+        } else if self.runs.load(Relaxed) >= self.bounds.max_runs {
             *limit = Some(Limit::Runs(self.bounds.max_runs));
-        } else if limit.is_none() && self.halt.is_due() {
-            *limit = Some(self.why_halted());
+        } else if self.halt.is_due() {
+            *limit = Some(self.halt.limit());
         }
         self.runs.fetch_add(u64::from(limit.is_none()), Relaxed);
         limit.is_none()
     }
 
-    fn why_halted(&self) -> Limit {
-        if self.halt.is_interrupted() {
-            Limit::Interrupted
-        } else {
-            Limit::Time(self.bounds.timeout)
-        }
-    }
-
-    fn try_delays(&self, delays: &Delays) -> Progress {
-        let simulation = Simulation::new(Plan {
-            delays: delays.clone(),
-            jitter: self.bounds.jitter,
-            wants_offers: delays.len() < self.bounds.delays,
-            max_callbacks: Some(self.bounds.max_callbacks),
-        });
-        let run = self.program.run(&simulation, &self.halt);
-        let journal = simulation.journal();
-
+    fn try_plan(&self, plan: &S::Plan) -> Progress {
+        let trial = self.subject.try_plan(plan, &self.halt);
         let state = &mut *self.state();
-        // What a late job costs is known only afterwards.
-        if journal.cost() <= self.bounds.jitter {
-            if let Some(limit) = self.limit_hit(delays, &run, &journal) {
-                state.limit.get_or_insert(limit);
-            } else {
-                state.add_outcome(delays, run, &journal);
-                state.add_offers(delays, journal, self.bounds.max_runs);
+        match trial {
+            Ok(Trial { outcome, next, is_truncated }) => {
+                if let Some((run, witness)) = outcome {
+                    state.add_outcome(self.bounds.compare.key(&run), run, witness);
+                }
+                state.add_plans(next, self.bounds.max_runs.min(MAX_QUEUED_PLANS));
+                state.is_truncated |= is_truncated;
             }
+            Err(limit) => _ = state.limit.get_or_insert(limit),
         }
         let (known_runs, outcomes) = (state.planned.len() as u64 + 1, state.simplest.len());
         Progress { runs: self.runs.load(Relaxed), known_runs, outcomes }
     }
 
-    fn limit_hit(&self, delays: &Delays, run: &Run, journal: &Journal) -> Option<Limit> {
-        let runaway = |limit: String, place| {
-            Limit::Runaway(runaway::Runaway::new(limit, place, delays, journal))
-        };
-        let too_many = journal.callbacks >= self.bounds.max_callbacks;
-        let place = if let Ending::Halted { place } = &run.ending { place.clone() } else { None };
-        Some(match (&journal.refused, &run.ending) {
-            (Some(what), _) => Limit::Unusable(format!("{what} cannot be simulated")),
-            (_, Ending::Unusable(why)) => Limit::Unusable(why.clone()),
-            _ if too_many => runaway(format!("{} callbacks", self.bounds.max_callbacks), place),
-            (_, Ending::TooMuchOutput) => {
-                runaway(format!("{} MiB of output", MAX_OUTPUT >> 20), place)
-            }
-            // If time runs out in the first run, that run is endless. A later run was merely the last.
-            (_, Ending::Halted { .. }) if delays.is_empty() && !self.halt.is_interrupted() => {
-                runaway(format!("{:?}", self.bounds.timeout), place)
-            }
-            (_, Ending::Halted { .. }) => self.why_halted(),
-            _ if journal.taken.len() < delays.len() => Limit::Nondeterministic,
-            _ => return None,
-        })
-    }
-
     fn report(&self) -> SearchResult {
-        let state = std::mem::take(&mut *self.state());
-        let halt = Halt::after(TIME_TO_EXPLAIN);
+        let (state, halt) = (&mut *self.state(), Halt::after(TIME_TO_EXPLAIN));
         let mut limit =
-            state.limit.or(state.is_truncated.then_some(Limit::Runs(self.bounds.max_runs)));
-        if let Some(Limit::Runaway(runaway)) = &mut limit {
-            runaway.diagnose(self.program, &halt);
+            state.limit.take().or(state.is_truncated.then_some(Limit::Runs(self.bounds.max_runs)));
+        if let Some(limit) = &mut limit {
+            self.subject.diagnose(limit, &halt);
         }
-        let mut found = Vec::from_iter(state.simplest);
+        let mut found = Vec::from_iter(std::mem::take(&mut state.simplest).into_values());
         found.sort_by(|(_, one), (_, other)| one.cmp(other));
-        let outcomes = found.into_iter().map(|((output, ending), witness)| {
-            let because = match witness.delays.as_slice() {
-                [] => vec![causes::NOTHING_LATE.to_owned()],
-                delays => causes::explain(
-                    &RecordedRun::of(self.program, delays, None, &halt),
-                    &witness.taken,
-                ),
-            };
-            let token = token::encode(&witness.delays, self.program.fingerprint());
-            Outcome::new(Run { output, errors: witness.errors, ending }, token, because)
-        });
+        let describe = |(run, witness)| self.subject.describe(run, witness, &halt);
         SearchResult {
-            outcomes: outcomes.collect(),
+            outcomes: found.into_iter().map(describe).collect(),
             runs: self.runs.load(Relaxed),
             bounds: self.bounds.clone(),
             limit,
@@ -236,47 +237,30 @@ impl<'a> Search<'a> {
     }
 }
 
-impl State {
-    fn add_outcome(&mut self, delays: &Delays, run: Run, journal: &Journal) {
-        let causes = journal.taken.iter().map(|taken| taken.cause).collect();
-        let (count, cost, delays) = (delays.len(), journal.cost(), delays.clone());
-        let witness = Witness {
-            count,
-            causes,
-            cost,
-            delays,
-            errors: run.errors,
-            taken: journal.taken.clone(),
-        };
-        let key = (run.output, run.ending);
+impl<S: Subject> State<S> {
+    fn add_outcome(&mut self, key: OutcomeKey, run: Run, witness: S::Witness) {
         let is_full =
             self.simplest.len() == MAX_OUTCOMES || self.output_kept > MAX_OUTPUT_OF_ALL_OUTCOMES;
         match self.simplest.get_mut(&key) {
-            Some(known) if witness < *known => *known = witness,
+            Some(known) if witness < known.1 => *known = (run, witness),
             Some(_) => {}
             None if is_full => _ = self.limit.get_or_insert(Limit::Outcomes(self.simplest.len())),
             None => {
-                self.output_kept += key.0.len();
-                self.simplest.insert(key, witness);
+                self.output_kept += run.output.len();
+                self.simplest.insert(key, (run, witness));
             }
         }
     }
 
-    fn add_offers(&mut self, delays: &Delays, journal: Journal, max_runs: u64) {
-        for index in journal.can_be_longer {
-            let mut longer = delays.clone();
-            longer[index].amount += 1;
-            if self.planned.insert(longer.clone()) {
-                self.longer.push(longer);
-            }
-        }
-        let room = usize::try_from(max_runs.saturating_sub(self.deeper.len() as u64))
-            .unwrap_or(usize::MAX);
-        self.is_truncated |= journal.offers_overflowed || journal.offers.len() > room;
-        for (offer, _) in journal.offers.into_iter().take(room) {
-            let deeper = [delays.as_slice(), &[offer]].concat();
-            if self.planned.insert(deeper.clone()) {
-                self.deeper.push(deeper);
+    /// A full queue still takes a plan that ranks before its last ones.
+    fn add_plans(&mut self, plans: Vec<(u32, S::Plan)>, max_queued: u64) {
+        for (rank, plan) in plans {
+            let is_last = self.queue.last_key_value().is_none_or(|(last, _)| rank >= *last);
+            if is_last && self.queued_count >= max_queued {
+                self.is_truncated |= !self.planned.contains(&plan);
+            } else if self.planned.insert(plan.clone()) {
+                self.queue.entry(rank).or_default().push(plan);
+                self.queued_count += 1;
             }
         }
     }

@@ -78,8 +78,8 @@ fn lines_of(outcome: &Outcome) -> Vec<String> {
     outcome.output().lines().map(printable).chain([ending]).collect()
 }
 
-fn table(outcomes: &[Outcome], width: usize) -> String {
-    let columns = Vec::from_iter(outcomes.iter().map(lines_of));
+pub(super) fn table(outcomes: &[Outcome], width: usize) -> String {
+    let columns = Vec::from_iter(outcomes.iter().take(MAX_ORDERS).map(lines_of));
     let longest = columns.iter().map(Vec::len).max().unwrap_or(0);
     let differs_at = |row: usize, column: &Vec<String>| column.get(row) != columns[0].get(row);
     let first_difference = |column| (0..longest).find(|&row| differs_at(row, column));

@@ -6,7 +6,7 @@ use data_encoding::BASE32_DNSSEC as BASE32;
 
 use crate::phases::simulation::Delay;
 
-const VERSION: &str = "v1";
+const SIMULATED: Format = Format { letter: 'v', version: 1 };
 const CHECKSUM_BYTES: usize = 2;
 
 /// Why a replay token was refused.
@@ -29,7 +29,7 @@ pub enum TokenError {
 impl fmt::Display for TokenError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Damaged => "the replay token is damaged: copy it again, whole, from `explore`",
+            Self::Damaged => "the replay token is damaged: copy it again, whole",
             Self::UnknownVersion => "the replay token comes from a later release of phaseloop",
             Self::OtherProgram => {
                 "the replay token is for another script, or for this one with other text or arguments"
@@ -40,38 +40,62 @@ impl fmt::Display for TokenError {
 
 impl std::error::Error for TokenError {}
 
+/// A kind of token, and its latest version. A token is `<letter><version>-`, and then in base 32
+/// a header, a list of numbers and a checksum.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Format {
+    pub letter: char,
+    pub version: u32,
+}
+
+impl Format {
+    /// No number may have more than 49 bits.
+    pub fn encode(self, header: &[u8], numbers: impl IntoIterator<Item = u64>) -> String {
+        let mut bytes = header.to_vec();
+        numbers.into_iter().for_each(|number| push_varint(&mut bytes, number));
+        bytes.extend(checksum(&bytes));
+        format!("{}{}-{}", self.letter, self.version, BASE32.encode(&bytes))
+    }
+
+    pub fn decode<const HEADER: usize>(
+        self,
+        token: &str,
+    ) -> Result<([u8; HEADER], Vec<u64>), TokenError> {
+        let (prefix, text) = token.trim().split_once('-').ok_or(TokenError::Damaged)?;
+        match prefix.strip_prefix(self.letter).and_then(|number| number.parse::<u32>().ok()) {
+            Some(version) if version == self.version => unpack(text).ok_or(TokenError::Damaged),
+            Some(version) if version > self.version => Err(TokenError::UnknownVersion),
+            _ => Err(TokenError::Damaged),
+        }
+    }
+}
+
 /// The token that stands for `delays` in the program with this fingerprint.
 pub fn encode(delays: &[Delay], fingerprint: u32) -> String {
-    let mut bytes = fingerprint.to_le_bytes().to_vec();
-    for number in delays.iter().flat_map(|delay| [delay.point, delay.amount]) {
-        push_varint(&mut bytes, number);
-    }
-    bytes.extend(checksum(&bytes));
-    format!("{VERSION}-{}", BASE32.encode(&bytes))
+    let numbers = delays.iter().flat_map(|delay| [delay.point, delay.amount]);
+    SIMULATED.encode(&fingerprint.to_le_bytes(), numbers)
 }
 
 /// The delays in `token`, if it was made for the program with this fingerprint.
 pub fn decode(token: &str, fingerprint: u32) -> Result<Vec<Delay>, TokenError> {
-    let (version, text) = token.trim().split_once('-').ok_or(TokenError::Damaged)?;
-    if version != VERSION {
-        let is_later = version
-            .strip_prefix('v')
-            .is_some_and(|number| matches!(number.parse::<u32>(), Ok(2..)));
-        return Err(if is_later { TokenError::UnknownVersion } else { TokenError::Damaged });
+    let (made_for, numbers) = SIMULATED.decode(token)?;
+    let (pairs, []) = numbers.as_chunks() else { return Err(TokenError::Damaged) };
+    if u32::from_le_bytes(made_for) != fingerprint {
+        return Err(TokenError::OtherProgram);
     }
-    let (made_for, delays) = unpack(text).ok_or(TokenError::Damaged)?;
-    if made_for == fingerprint { Ok(delays) } else { Err(TokenError::OtherProgram) }
+    Ok(pairs.iter().map(|&[point, amount]| Delay { point, amount }).collect())
 }
 
-fn unpack(text: &str) -> Option<(u32, Vec<Delay>)> {
+fn unpack<const HEADER: usize>(text: &str) -> Option<([u8; HEADER], Vec<u64>)> {
     let bytes = BASE32.decode(text.as_bytes()).ok()?;
     let (body, _) = bytes.split_last_chunk().filter(|(body, sum)| checksum(body) == **sum)?;
-    let (fingerprint, mut rest) = body.split_first_chunk()?;
-    let mut delays = Vec::new();
+    let (header, mut rest) = body.split_first_chunk()?;
+    let mut numbers = Vec::new();
     while !rest.is_empty() {
-        delays.push(Delay { point: take_varint(&mut rest)?, amount: take_varint(&mut rest)? });
+        numbers.push(take_varint(&mut rest)?);
     }
-    Some((u32::from_le_bytes(*fingerprint), delays))
+    Some((*header, numbers))
 }
 
 fn checksum(bytes: &[u8]) -> [u8; CHECKSUM_BYTES] {

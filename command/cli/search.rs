@@ -1,0 +1,62 @@
+//! What `explore` and `hunt` share on the command line: progress, Ctrl-C and the report as JSON.
+
+use std::sync::{Arc, Once};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use phaseloop::internals::explore::{Halt, Limit, Progress, Search, SearchResult, Subject};
+use serde_json::json;
+use signal_hook::consts::SIGINT;
+
+const REPORT_VERSION: u32 = 1;
+/// A search that is over sooner shows no progress bar.
+const PROGRESS_AFTER: Duration = Duration::from_millis(400);
+
+/// Without this, Ctrl-C just ends the process, as a second one does anyway.
+pub(super) fn halt_on_interrupt(halt: &Halt) {
+    let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&halt.interrupted));
+    let _ = signal_hook::flag::register(SIGINT, Arc::clone(&halt.interrupted));
+}
+
+/// Hidden at first.
+pub(super) fn progress_bar(template: &str) -> ProgressBar {
+    ProgressBar::hidden()
+        .with_style(ProgressStyle::with_template(template).expect("a valid template"))
+}
+
+/// `outcomes` is what the bar calls them.
+pub(super) fn run(search: Search<impl Subject>, bar: &ProgressBar, outcomes: &str) -> SearchResult {
+    halt_on_interrupt(&search.halt);
+    let shown = Once::new();
+    let report = search.run(&|progress: Progress| {
+        if bar.elapsed() > PROGRESS_AFTER {
+            shown.call_once(|| bar.set_draw_target(ProgressDrawTarget::stderr()));
+            bar.set_length(progress.known_runs);
+            bar.set_position(progress.runs);
+            bar.set_message(format!("{outcomes} so far: {}", progress.outcomes));
+        }
+    });
+    bar.finish_and_clear();
+    report
+}
+
+pub(super) fn to_json(report: &SearchResult) -> serde_json::Value {
+    let outcomes = report.outcomes.iter().map(|outcome| {
+        json!({
+            "stdout": outcome.output(),
+            "stderr": outcome.errors(),
+            "exit": outcome.exit_code(),
+            "replay": outcome.replay_token(),
+            "because": outcome.because(),
+        })
+    });
+    let bounds = &report.bounds;
+    json!({
+        "version": REPORT_VERSION,
+        "complete": report.limit.is_none(),
+        "limit": report.limit.as_ref().map(Limit::to_string),
+        "runs": report.runs,
+        "bounds": { "jitter_ms": bounds.jitter.as_millis() as u64, "delays": bounds.delays },
+        "outcomes": Vec::from_iter(outcomes),
+    })
+}

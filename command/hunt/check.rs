@@ -1,0 +1,157 @@
+//! Makes sure that a new outcome comes from its delays, before it is reported.
+//!
+//! It has to come back each time the token is replayed, and never in a run with nothing late.
+
+use std::collections::HashSet;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use phaseloop::internals::explore::{Bounds, Ending, Halt, Limit, OutcomeKey, Run};
+
+use super::baseline::{Baseline, FIRST_PATIENCE, by_exact_keys, by_portable_keys};
+use super::causes;
+use super::protocol::Lateness;
+use super::run::{Detail, Recording, Setup};
+use super::run_log::Delay;
+use super::shrink::{A_FEW_ITERATIONS, Shrinker};
+use super::token::Token;
+
+pub const REPLAYS: usize = 3;
+/// A quick command gets more runs with nothing late, so that chance is very unlikely to pass them all.
+const MAX_CONTROLS: usize = 12;
+const TIME_FOR_CONTROLS: Duration = Duration::from_millis(700);
+
+pub struct Check<'a> {
+    pub baseline: &'a Baseline<'a>,
+    pub bounds: &'a Bounds,
+    pub known: &'a HashSet<OutcomeKey>,
+    pub halt: &'a Halt,
+}
+
+pub enum Verdict {
+    Confirmed {
+        run: Run,
+        token: Token,
+        because: Vec<String>,
+    },
+    NeedsTooManyDelays,
+    DidNotRepeat,
+    /// It came from the files of an earlier run that had the same random numbers.
+    CameFromSeed,
+}
+
+impl Check<'_> {
+    fn run(&self, setup: &Setup) -> Result<Recording, Limit> {
+        self.baseline.run_extra(setup, self.halt)
+    }
+
+    fn key(&self, recording: &Recording) -> OutcomeKey {
+        self.bounds.compare.key(&recording.run)
+    }
+
+    fn is_usual_with_nothing_late(&self) -> Result<bool, Limit> {
+        let control = self.run(&self.baseline.setup(Vec::new(), Detail::Points))?;
+        Ok(self.key(&control) == self.key(&self.baseline.recording))
+    }
+
+    fn require_usual_with_nothing_late(&self) -> Result<(), Limit> {
+        if self.is_usual_with_nothing_late()? { Ok(()) } else { Err(Limit::Nondeterministic) }
+    }
+
+    /// Whether the command differs with the seed that it has had before, and only then.
+    fn needs_new_seeds(&self) -> Result<bool, Limit> {
+        let flag = &self.baseline.needs_new_seeds;
+        if flag.load(Relaxed) {
+            return Ok(false);
+        }
+        for is_new in [true, true, false, false, true, false, true] {
+            flag.store(is_new, Relaxed);
+            if self.is_usual_with_nothing_late()? != is_new {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    pub fn judge(&self, found: Recording) -> Result<Verdict, Limit> {
+        if !self.is_usual_with_nothing_late()? {
+            return self
+                .needs_new_seeds()?
+                .then_some(Verdict::CameFromSeed)
+                .ok_or(Limit::Nondeterministic);
+        }
+        if found.log.delays().is_empty() {
+            return Err(Limit::Nondeterministic);
+        }
+        let try_delays = |delays: &[Delay]| {
+            let recording =
+                self.run(&self.baseline.setup(by_exact_keys(delays), Detail::Points))?;
+            let is_new = !self.known.contains(&self.key(&recording));
+            match is_new && recording.log.delays().is_empty() {
+                true => Err(Limit::Nondeterministic),
+                false => Ok(is_new.then_some(recording)),
+            }
+        };
+        let mut shrinker = Shrinker { try_delays: &try_delays, best: found };
+        let has_finished = shrinker.remove_delays(self.bounds.delays)?;
+        let fewest = shrinker.best.log.delays();
+        if !has_finished || fewest.len() > self.bounds.delays {
+            let repeats = try_delays(&fewest)?.is_some();
+            return Ok(if repeats { Verdict::NeedsTooManyDelays } else { Verdict::DidNotRepeat });
+        }
+        shrinker.shorten_delays(&self.baseline.recording.log)?;
+        let (shortest, outcome) = (shrinker.best.log.delays(), self.key(&shrinker.best));
+        // A delay of a few iterations exactly would not outlast the smallest edit.
+        let lengthen = |&delay: &Delay| {
+            let amount = delay.lateness.amount.max(A_FEW_ITERATIONS);
+            Delay { lateness: Lateness { amount, ..delay.lateness }, ..delay }
+        };
+        let mut versions = vec![shortest.iter().map(lengthen).collect(), shortest, fewest];
+        versions.dedup();
+        for delays in versions {
+            if let Some(token) = self.replay(delays, &outcome)? {
+                let because = self.describe(&shrinker.best)?;
+                return Ok(Verdict::Confirmed { run: shrinker.best.run, token, because });
+            }
+        }
+        Ok(Verdict::DidNotRepeat)
+    }
+
+    fn replay(&self, delays: Vec<Delay>, outcome: &OutcomeKey) -> Result<Option<Token>, Limit> {
+        let setup = || self.baseline.setup(by_portable_keys(&delays), Detail::Points);
+        for number in 1..=REPLAYS {
+            let mut setup = setup();
+            if number == REPLAYS {
+                // Two replays, a control and a replay: a failure that comes by turns cannot fit that.
+                self.require_usual_with_nothing_late()?;
+                setup.patience.grace_period = FIRST_PATIENCE.grace_period;
+            }
+            if self.key(&self.run(&setup)?) != *outcome {
+                return Ok(None);
+            }
+        }
+        let (start, is_first_finding) = (Instant::now(), self.known.len() == 1);
+        let has_time = || start.elapsed() + self.baseline.recording.real_time < TIME_FOR_CONTROLS;
+        for _ in (0..MAX_CONTROLS).take_while(|_| is_first_finding && has_time()) {
+            self.require_usual_with_nothing_late()?;
+        }
+        let horizon = (outcome.1 == Ending::WaitsForever).then(|| setup().patience.horizon);
+        Ok(Some(Token { horizon, ..self.baseline.token(delays) }))
+    }
+
+    fn describe(&self, found: &Recording) -> Result<Vec<String>, Limit> {
+        let run = |delays: &[Delay]| {
+            self.run(&self.baseline.setup(by_exact_keys(delays), Detail::Everything))
+        };
+        let delays = found.log.delays();
+        let described = run(&delays)?;
+        // The script that reports timers can change a run, and then the plain log has to do.
+        let is_same = described.run.ending == found.run.ending && described.log.delays() == delays;
+        let usual = match is_same && delays.iter().any(|delay| delay.kind.is_stall()) {
+            true => Some(run(&[])?.log),
+            false => None,
+        };
+        let log = if is_same { &described.log } else { &found.log };
+        Ok(causes::explain(log, usual.as_ref(), self.baseline.folder()))
+    }
+}

@@ -1,0 +1,88 @@
+//! Picks the failing test's output out of a whole log, for any test runner.
+//!
+//! What the run with nothing late printed as well cannot be about the failure.
+
+use std::collections::HashSet;
+
+use anstream::adapter::strip_str;
+use phaseloop::internals::explore::Run;
+use phaseloop::internals::trace::printable;
+
+const MAX_LINES: usize = 30;
+const MAX_LINE_LENGTH: usize = 300;
+const LAST_LINES: usize = 12;
+const PASSING_MARKS: [&str; 6] = ["✔", "✓", "ok ", "PASS", "ℹ", "# Subtest"];
+const FAILING_MARKS: [&str; 8] = ["✖", "✕", "×", "●", "not ok", "FAIL", "Error", " failing"];
+
+fn lines_of(run: &Run) -> Vec<String> {
+    let texts = [&run.output, &run.errors].map(|text| strip_str(text).to_string());
+    texts
+        .iter()
+        .flat_map(|text| text.lines())
+        .map(|line| line.trim_end().replace('\t', "    "))
+        .collect()
+}
+
+/// Without what differs between any two runs: durations, counts, ports and times.
+fn shape_of(line: &str) -> String {
+    let is_duration = |word: &&str| {
+        word.trim_end_matches(')').ends_with("ms") || word.trim_end_matches(')') == "s"
+    };
+    let words = line.split_whitespace().filter(|word| !is_duration(word));
+    words.flat_map(str::chars).filter(|character| character.is_alphabetic()).collect()
+}
+
+fn is_noise(line: &str) -> bool {
+    let line = line.trim_start();
+    let is_foreign =
+        ["node:", "node_modules/", "<anonymous>)"].iter().any(|mark| line.contains(mark));
+    let is_frame = line.starts_with("at ")
+        || line.starts_with('❯')
+        || line.ends_with(')') && line.contains(".js:")
+        || line.contains("(node:");
+    PASSING_MARKS.iter().any(|mark| line.starts_with(mark)) || (is_frame && is_foreign)
+}
+
+/// Indented, with control characters made visible, and with a line break before each line.
+fn show<'a>(lines: impl Iterator<Item = &'a String>) -> String {
+    let show_line = |line: &String| {
+        let cut =
+            line.char_indices().nth(MAX_LINE_LENGTH).map(|(at, _)| format!("{}…", &line[..at]));
+        format!("\n  {}", printable(cut.as_ref().unwrap_or(line))).trim_end_matches(' ').to_owned()
+    };
+    lines.map(show_line).collect()
+}
+
+pub fn last_lines(run: &Run) -> String {
+    let mut lines = lines_of(run);
+    lines.retain(|line| !line.is_empty());
+    show(lines[lines.len().saturating_sub(LAST_LINES)..].iter())
+}
+
+/// What `run` has printed and `usual`, if there is one, has not.
+pub fn of_failure(run: &Run, usual: Option<&Run>) -> String {
+    let usual_lines = usual.map(lines_of).unwrap_or_default();
+    let shapes = HashSet::<String>::from_iter(usual_lines.iter().map(|line| shape_of(line)));
+    let (exact, lines) = (HashSet::<&String>::from_iter(&usual_lines), lines_of(run));
+    let is_failure = |line: &String| FAILING_MARKS.iter().any(|mark| line.contains(mark));
+    let is_new = |line: &&String| {
+        let shape = shape_of(line);
+        // A diff of two numbers has no letters, and a test's name is there whether it passes or fails.
+        let is_known = if shape.is_empty() || is_failure(line) {
+            exact.contains(line)
+        } else {
+            shapes.contains(&shape)
+        };
+        !line.is_empty() && !is_known && !is_noise(line)
+    };
+    let mut new = Vec::from_iter(lines.iter().filter(is_new));
+    if new.is_empty() {
+        return last_lines(run);
+    }
+    if new.len() > MAX_LINES {
+        let first_failure = new.iter().position(|line| is_failure(line));
+        new.drain(..first_failure.unwrap_or(usize::MAX).min(new.len() - MAX_LINES));
+    }
+    let more = if new.len() > MAX_LINES { "\n  …" } else { "" };
+    show(new.into_iter().take(MAX_LINES)) + more
+}

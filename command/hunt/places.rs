@@ -1,0 +1,87 @@
+//! Turns a place in the code that ran into a line of the file that the user wrote.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use oxc_sourcemap::SourceMap;
+use percent_encoding::percent_decode_str;
+use phaseloop::internals::explore::Place;
+use url::Url;
+
+use super::protocol::{Event, Frame};
+use super::run_log::RunLog;
+
+pub struct Places<'a> {
+    folder: &'a str,
+    /// From a script to the URL of its source map.
+    maps: HashMap<&'a str, &'a str>,
+}
+
+/// A script is named by a path or by a URL.
+fn url_of(script: &str) -> Option<Url> {
+    Url::from_file_path(script).ok().or_else(|| Url::parse(script).ok())
+}
+
+fn path_of(url: &Url) -> PathBuf {
+    url.to_file_path().unwrap_or_else(|()| url.path().trim_start_matches('/').into())
+}
+
+fn load(map: &Url) -> Option<String> {
+    if map.scheme() != "data" {
+        return std::fs::read_to_string(map.to_file_path().ok()?).ok();
+    }
+    let (kind, content) = map.path().split_once(',')?;
+    let content = Vec::from_iter(percent_decode_str(content));
+    let is_base64 = kind.ends_with(";base64");
+    String::from_utf8(if is_base64 {
+        data_encoding::BASE64.decode(&content).ok()?
+    } else {
+        content
+    })
+    .ok()
+}
+
+impl<'a> Places<'a> {
+    pub fn new(log: &'a RunLog, folder: &'a str) -> Self {
+        let maps = log.events.iter().filter_map(|event| match event {
+            Event::SourceMap { file, url } if !url.is_empty() => {
+                Some((file.as_str(), url.as_str()))
+            }
+            _ => None,
+        });
+        Self { folder, maps: maps.collect() }
+    }
+
+    /// `None` for Node's own code.
+    pub fn find(&self, frame: &Frame) -> Option<Place> {
+        if frame.file.starts_with("node:") {
+            return None;
+        }
+        let as_run = || {
+            (url_of(&frame.file).map_or(frame.file.clone().into(), |url| path_of(&url)), frame.line)
+        };
+        let (path, line) = self.original(frame).unwrap_or_else(as_run);
+        let file = self.shorten(&path.to_string_lossy());
+        let file = file.rsplit("node_modules/").next().unwrap_or(&file).to_owned();
+        Some(Place { file, line: line + 1 })
+    }
+
+    /// Without the project's folder.
+    pub fn shorten(&self, path: &str) -> String {
+        let inside = Path::new(path).strip_prefix(self.folder).ok().and_then(Path::to_str);
+        inside.filter(|rest| !rest.is_empty()).unwrap_or(path).to_owned()
+    }
+
+    fn original(&self, frame: &Frame) -> Option<(PathBuf, u32)> {
+        let script = url_of(&frame.file)?;
+        let map_url = script.join(self.maps.get(frame.file.as_str())?).ok()?;
+        let text = load(&map_url)?;
+        let map = SourceMap::from_json_string(&text).ok()?;
+        let token =
+            map.lookup_token_approx(&map.generate_lookup_table(), frame.line, frame.column)?;
+        let source = map.get_source(token.get_source_id()?)?;
+        let source = Path::new(map.get_source_root().unwrap_or_default()).join(source);
+        let base = if map_url.scheme() == "data" { &script } else { &map_url };
+        Some((path_of(&base.join(source.to_str()?).ok()?), token.get_src_line()))
+    }
+}

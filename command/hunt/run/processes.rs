@@ -1,0 +1,335 @@
+//! Tells from `/proc` whether every thread of every process of the command is asleep.
+//!
+//! Threads wake each other while they are being looked at. So a scan counts only if no process has
+//! used any CPU time between its start and its end.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::{self, File};
+use std::os::unix::fs::FileExt;
+use std::time::Duration;
+
+use rustix::process::{Resource, Rlimit};
+
+/// A process disappears just before its parent is told, so a scan is repeated after this long.
+const TIME_TO_SETTLE: Duration = Duration::from_micros(300);
+
+pub struct ProcessTree {
+    root: u32,
+    members: BTreeMap<u32, Process>,
+    /// The machine's other processes.
+    strangers: BTreeSet<u32>,
+    /// Ends with the newest process or thread id. While that stays the same, so does the tree.
+    load_file: Option<File>,
+    newest_id: Option<u32>,
+    /// The thread that was awake in the last scan, and so probably still is.
+    last_awake: Option<(u32, u32)>,
+    cpu_time: Duration,
+    /// The name of each process that was never a Node under control.
+    names: BTreeMap<u32, Option<String>>,
+}
+
+#[derive(Default)]
+struct Process {
+    threads: BTreeMap<u32, Thread>,
+    cpu_time: Duration,
+    /// Whether it has used CPU time since it was last seen asleep.
+    has_run: bool,
+    sleep: Sleep,
+    is_zombie: bool,
+}
+
+struct Thread {
+    status: File,
+    /// Some sandboxes lack it.
+    system_call: Option<File>,
+}
+
+/// What a sleeping thread waits for. A process counts as the greatest of its threads'.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Sleep {
+    #[default]
+    Unknown,
+    /// A length of real time.
+    Timed,
+    /// Another process of the command, at the other end of a pipe.
+    Pipe,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Control {
+    /// It is not a Node, or not one that the library could be loaded into.
+    None,
+    AllThreadsWait,
+    SomeThreadRuns,
+}
+
+pub struct Asleep {
+    pub needs_real_time: bool,
+    pub has_other_programs: bool,
+}
+
+pub fn allow_many_open_files() {
+    let limit = rustix::process::getrlimit(Resource::Nofile);
+    let wanted = limit.maximum.unwrap_or(u64::MAX).min(1 << 16);
+    let current = limit.current.map(|current| current.max(wanted));
+    let _ = rustix::process::setrlimit(Resource::Nofile, Rlimit { current, ..limit });
+}
+
+fn numbers_in(folder: &str) -> BTreeSet<u32> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()
+}
+
+/// Every process on the machine.
+pub fn list() -> BTreeSet<u32> {
+    numbers_in("/proc")
+}
+
+fn read_start(file: &File) -> Option<String> {
+    let mut bytes = [0; 128];
+    let length = file.read_at(&mut bytes, 0).ok()?;
+    Some(String::from_utf8_lossy(&bytes[..length]).into_owned())
+}
+
+/// The name, the state and the parent.
+fn read_status(file: &File) -> Option<(String, char, u32)> {
+    let text = read_start(file)?;
+    let (name, rest) = text.split_once('(')?.1.rsplit_once(") ")?;
+    Some((name.to_owned(), rest.chars().next()?, rest.split(' ').nth(1)?.parse().ok()?))
+}
+
+fn parent_of(pid: u32) -> Option<u32> {
+    Some(read_status(&File::open(format!("/proc/{pid}/stat")).ok()?)?.2)
+}
+
+#[allow(unsafe_code, reason = "two calls into the C library")]
+fn cpu_time_of(pid: u32) -> Option<Duration> {
+    let (mut clock, mut time) = (0, libc::timespec { tv_sec: 0, tv_nsec: 0 });
+    // SAFETY: both calls only fill in a local.
+    let succeeded = unsafe {
+        libc::clock_getcpuclockid(pid as i32, &mut clock) == 0
+            && libc::clock_gettime(clock, &mut time) == 0
+    };
+    succeeded.then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
+}
+
+impl Thread {
+    fn open(pid: u32, id: u32) -> Option<Self> {
+        let open = |name| File::open(format!("/proc/{pid}/task/{id}/{name}")).ok();
+        Some(Self { status: open("stat")?, system_call: open("syscall") })
+    }
+
+    /// `None` if it is awake, or waits for the disk, or has just ended.
+    fn sleep(&self, pid: u32, control: Control) -> Option<Sleep> {
+        let text = self.system_call.as_ref().and_then(read_start).unwrap_or_default();
+        let mut words = text.split(' ');
+        let is_pipe = |word: &str| {
+            let fd = u32::from_str_radix(word.trim_start_matches("0x"), 16).unwrap_or(u32::MAX);
+            let target = || fs::read_link(format!("/proc/{pid}/fd/{fd}")).unwrap_or_default();
+            fd <= 2 || target().to_string_lossy().starts_with("pipe:")
+        };
+        let sleep = match words.next().and_then(|number| number.parse().ok()) {
+            None if text.starts_with("running") => return None,
+            Some(libc::SYS_futex | libc::SYS_epoll_pwait) => return Some(Sleep::Unknown),
+            Some(libc::SYS_nanosleep | libc::SYS_clock_nanosleep) => Sleep::Timed,
+            Some(libc::SYS_read | libc::SYS_write | libc::SYS_readv | libc::SYS_writev)
+                if control == Control::None && words.next().is_some_and(is_pipe) =>
+            {
+                Sleep::Pipe
+            }
+            _ => Sleep::Unknown,
+        };
+        (!matches!(read_status(&self.status)?.1, 'R' | 'D')).then_some(sleep)
+    }
+}
+
+impl Process {
+    fn list_threads(&mut self, pid: u32) {
+        let mut known = std::mem::take(&mut self.threads);
+        let open = |id| Some((id, known.remove(&id).or_else(|| Thread::open(pid, id))?));
+        self.threads =
+            numbers_in(&format!("/proc/{pid}/task")).into_iter().filter_map(open).collect();
+    }
+
+    /// Fails with the id of a thread that is awake.
+    fn check_asleep(&mut self, pid: u32, control: Control) -> Result<(), u32> {
+        // Only a signal can wake a Node that waits for its turn, and its main thread shows that.
+        if !self.has_run && control == Control::AllThreadsWait {
+            return self
+                .threads
+                .get(&pid)
+                .and_then(|main| main.sleep(pid, control))
+                .map(drop)
+                .ok_or(pid);
+        }
+        self.sleep = Sleep::Unknown;
+        for (&id, thread) in &self.threads {
+            self.sleep = self.sleep.max(thread.sleep(pid, control).ok_or(id)?);
+        }
+        Ok(())
+    }
+
+    fn status(&self, pid: u32) -> Option<(String, char, u32)> {
+        read_status(&self.threads.get(&pid)?.status)
+    }
+}
+
+impl ProcessTree {
+    pub fn new(root: u32, strangers: BTreeSet<u32>) -> Self {
+        Self {
+            root,
+            members: BTreeMap::from([(root, Process::default())]),
+            strangers,
+            load_file: File::open("/proc/loadavg").ok(),
+            newest_id: None,
+            last_awake: None,
+            cpu_time: Duration::ZERO,
+            names: BTreeMap::new(),
+        }
+    }
+
+    pub fn descendants(&mut self) -> Vec<u32> {
+        self.find_members();
+        self.members.keys().copied().filter(|&pid| pid != self.root).collect()
+    }
+
+    pub fn other_programs(&self) -> Vec<String> {
+        Vec::from_iter(BTreeSet::from_iter(self.names.values().flatten().cloned()))
+    }
+
+    /// Whether `pid` has a child that does not take turns.
+    pub fn has_free_child(&self, pid: u32, control: impl Fn(u32) -> Control) -> bool {
+        let mut free =
+            self.members.iter().filter(|&(&id, _)| id != self.root && control(id) == Control::None);
+        free.any(|(&id, process)| process.status(id).is_some_and(|status| status.2 == pid))
+    }
+
+    /// Of all processes so far.
+    pub fn cpu_time(&mut self) -> Duration {
+        self.find_members();
+        self.read_cpu_times();
+        self.cpu_time
+    }
+
+    /// As of the last scan.
+    pub fn known_cpu_time(&self) -> Duration {
+        self.cpu_time
+    }
+
+    fn find_members(&mut self) {
+        let present = list();
+        self.strangers.retain(|pid| present.contains(pid));
+        let unknown =
+            present.difference(&self.strangers).filter(|pid| !self.members.contains_key(pid));
+        let mut unknown = Vec::from_iter(unknown.filter_map(|&pid| Some((pid, parent_of(pid)?))));
+        // A child can have a lower id than its parent, so it may take several passes to place it.
+        let mut count_before = usize::MAX;
+        while unknown.len() < std::mem::replace(&mut count_before, unknown.len()) {
+            unknown.retain(|&(pid, parent)| {
+                if self.members.contains_key(&parent) {
+                    self.members.insert(pid, Process { has_run: true, ..Process::default() });
+                } else if parent == 0 || self.strangers.contains(&parent) {
+                    self.strangers.insert(pid);
+                } else {
+                    return true;
+                }
+                false
+            });
+        }
+        self.members.retain(|pid, _| present.contains(pid));
+    }
+
+    /// Returns whether any process has run or ended since the last reading.
+    fn read_cpu_times(&mut self) -> bool {
+        let (before, count) = (self.cpu_time, self.members.len());
+        self.members.retain(|&pid, process| {
+            let Some(cpu_time) = cpu_time_of(pid) else { return false };
+            process.has_run |= cpu_time != process.cpu_time;
+            self.cpu_time +=
+                cpu_time.saturating_sub(std::mem::replace(&mut process.cpu_time, cpu_time));
+            true
+        });
+        if self.members.len() < count {
+            self.newest_id = None;
+        }
+        self.cpu_time != before || self.members.len() < count
+    }
+
+    fn read_newest_id(&self) -> Option<u32> {
+        let text = read_start(self.load_file.as_ref()?)?;
+        text.split_whitespace().next_back()?.parse().ok().filter(|&id| id != 0)
+    }
+
+    fn is_still_awake(&self) -> Option<bool> {
+        let (pid, id) = self.last_awake?;
+        Some(read_status(&self.members.get(&pid)?.threads.get(&id)?.status)?.1 == 'R')
+    }
+
+    /// `None` if some thread is awake.
+    pub fn scan(&mut self, control: impl Fn(u32) -> Control) -> Option<Asleep> {
+        if self.is_still_awake() == Some(true) {
+            return None;
+        }
+        let living = |tree: &Self| tree.members.values().filter(|member| !member.is_zombie).count();
+        let living_before = living(self);
+        self.check_asleep(&control)?;
+        let asleep = self.classify(&control);
+        if living(self) < living_before {
+            std::thread::sleep(TIME_TO_SETTLE);
+            self.check_asleep(&control)?;
+        }
+        Some(asleep)
+    }
+
+    fn check_asleep(&mut self, control: impl Fn(u32) -> Control) -> Option<()> {
+        self.read_cpu_times();
+        let newest_id = self.read_newest_id();
+        let may_have_grown = newest_id.is_none() || newest_id != self.newest_id;
+        if may_have_grown {
+            self.find_members();
+        }
+        for (&pid, process) in &mut self.members {
+            if may_have_grown && (process.has_run || process.threads.is_empty()) {
+                process.list_threads(pid);
+            }
+            let control = control(pid);
+            if control != Control::None || pid == self.root {
+                self.names.insert(pid, None);
+            } else if process.has_run && self.names.get(&pid).is_none_or(Option::is_some) {
+                self.names.insert(pid, process.status(pid).map(|status| status.0));
+            }
+            if let Err(id) = process.check_asleep(pid, control) {
+                self.last_awake = Some((pid, id));
+                process
+                    .threads
+                    .retain(|&other, thread| other != id || read_start(&thread.status).is_some());
+                return None;
+            }
+        }
+        if self.read_cpu_times() {
+            return None;
+        }
+        (self.newest_id, self.last_awake) = (newest_id, None);
+        self.members.values_mut().for_each(|process| process.has_run = false);
+        Some(())
+    }
+
+    /// A program other than Node may have timers of its own. It is taken to have none only if it
+    /// waits for a child or on a pipe, as a shell, `cat` and a compiler's server do.
+    fn classify(&mut self, control: impl Fn(u32) -> Control) -> Asleep {
+        let is_other = |pid: u32| pid != self.root && control(pid) == Control::None;
+        let has_other_programs = self.members.keys().any(|&pid| is_other(pid));
+        let mut parents = BTreeSet::new();
+        for (&pid, process) in self.members.iter_mut().filter(|_| has_other_programs) {
+            let status = process.status(pid).filter(|status| status.1 != 'Z');
+            process.is_zombie = status.is_none();
+            parents.extend(status.map(|status| status.2));
+        }
+        let needs_real_time = self.members.iter().any(|(&pid, process)| match process.sleep {
+            Sleep::Timed => true,
+            Sleep::Pipe => false,
+            Sleep::Unknown => is_other(pid) && !process.is_zombie && !parents.contains(&pid),
+        });
+        Asleep { needs_real_time, has_other_programs }
+    }
+}

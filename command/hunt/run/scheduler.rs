@@ -1,0 +1,314 @@
+//! Lets one loop thread run at a time, and moves the clock on when none can.
+//!
+//! It decides only while the whole command is asleep. So what happens next never depends on how
+//! fast the machine is, and no timer fires because some process was busy.
+
+use std::io;
+use std::os::fd::AsFd;
+use std::time::{Duration, Instant};
+
+use phaseloop::internals::explore::{Ending, Halt};
+use rustix::event::{PollFd, PollFlags};
+use rustix::io::Errno;
+
+use super::Patience;
+use super::clock::Clock;
+use super::output::Output;
+use super::processes::{Control, ProcessTree};
+use super::reaper::Reaper;
+use super::threads::{LoopThread, LoopThreads};
+use crate::hunt::protocol::{MILLISECOND, NEVER, Nanos, Turn};
+
+/// The pauses between scans of a command that is awake start at the first and grow to the second.
+const SHORTEST_PAUSE: Duration = Duration::from_micros(30);
+const LONGEST_PAUSE: Duration = Duration::from_millis(4);
+/// A thread that has just been given its turn will say when it is done, so it is rarely scanned.
+const PAUSE_DURING_TURN: Duration = Duration::from_millis(1);
+const LONGEST_WAIT: Duration = Duration::from_millis(50);
+/// A command that computes this long without a rest may be spinning until another thread does
+/// something, so the threads that are ready run beside it.
+const SPIN_TIME: Duration = Duration::from_secs(1);
+/// After this long it may never stop unless a timer ends it, so time goes on.
+const ENDLESS_SPIN_TIME: Duration = Duration::from_secs(5);
+/// How often the clock may move on after the horizon.
+const STEPS_AFTER_HORIZON: u32 = 2000;
+
+pub struct Scheduler<'a> {
+    clock: Clock<'a>,
+    threads: LoopThreads,
+    tree: &'a mut ProcessTree,
+    patience: Patience,
+    pause: Duration,
+    last_activity: Instant,
+    /// The command's CPU time when it was last asleep.
+    cpu_time_at_rest: Duration,
+    /// The same, as of the latest check while it was awake, and when that was.
+    cpu_time_awake: (Duration, Instant),
+    /// The real time up to which the virtual clock has followed it, while it is doing so.
+    followed_until: Option<Instant>,
+    time_followed: Duration,
+    steps_after_horizon: u32,
+}
+
+/// What to do until the next decision.
+enum Next {
+    /// Something is running.
+    Pause(Duration),
+    FollowRealTime,
+    /// Only something from outside can make it go on.
+    Idle,
+}
+
+/// What a poll has found.
+#[derive(Default)]
+struct Readiness {
+    has_ended: bool,
+    has_activity: bool,
+    /// For each thread, whether the descriptor that it watches is readable.
+    watched: Vec<bool>,
+}
+
+fn control_of(threads: &[LoopThread]) -> impl Fn(u32) -> Control {
+    move |pid| {
+        let own = threads.iter().filter(|thread| thread.process_id == pid);
+        match own.map(|thread| thread.wait.is_some()).min() {
+            None => Control::None,
+            Some(true) => Control::AllThreadsWait,
+            Some(false) => Control::SomeThreadRuns,
+        }
+    }
+}
+
+impl<'a> Scheduler<'a> {
+    pub fn new(
+        clock: Clock<'a>,
+        threads: LoopThreads,
+        tree: &'a mut ProcessTree,
+        patience: Patience,
+    ) -> Self {
+        Self {
+            clock,
+            threads,
+            tree,
+            patience,
+            pause: PAUSE_DURING_TURN,
+            last_activity: Instant::now(),
+            cpu_time_at_rest: Duration::ZERO,
+            cpu_time_awake: (Duration::ZERO, Instant::now()),
+            followed_until: None,
+            time_followed: Duration::ZERO,
+            steps_after_horizon: 0,
+        }
+    }
+
+    pub fn has_followed_real_time(&self) -> bool {
+        !self.time_followed.is_zero()
+    }
+
+    pub fn run(&mut self, reaper: &Reaper, output: &mut Output, halt: &Halt) -> io::Result<Ending> {
+        let (start, mut next) = (Instant::now(), Next::Pause(self.pause));
+        loop {
+            let (timeout, is_watching) = match next {
+                Next::Pause(pause) => (pause, false),
+                Next::FollowRealTime => (self.real_time_until_due(), true),
+                Next::Idle => (LONGEST_WAIT, true),
+            };
+            let found = self.poll(reaper, output, timeout, is_watching)?;
+            if let Next::FollowRealTime = next {
+                self.follow_real_time(found.has_activity || found.watched.contains(&true));
+            }
+            let is_idle = matches!(next, Next::Idle);
+            if found.has_ended {
+                return reaper.read_ending();
+            } else if halt.is_due() {
+                return Ok(Ending::Halted { place: None });
+            } else if (is_idle && self.last_activity.elapsed() > self.patience.grace_period)
+                || start.elapsed().saturating_sub(self.time_followed) > self.patience.max_work
+            {
+                return Ok(Ending::WaitsForever);
+            }
+            next = self.decide(reaper, output, found.has_activity)?;
+        }
+    }
+
+    fn poll(
+        &mut self,
+        reaper: &Reaper,
+        output: &mut Output,
+        timeout: Duration,
+        is_watching: bool,
+    ) -> io::Result<Readiness> {
+        let threads = &self.threads;
+        let watched = threads.all.iter().filter_map(|thread| thread.watched.as_ref());
+        let watched = watched.filter(|_| is_watching).map(AsFd::as_fd);
+        let (pipe_count, socket_count) = (output.pipes().count(), threads.all.len() + 1);
+        let all = [reaper.as_fd()].into_iter().chain(output.pipes()).chain(threads.sockets());
+        let mut polled = Vec::from_iter(
+            all.chain(watched).map(|fd| PollFd::from_borrowed_fd(fd, PollFlags::IN)),
+        );
+        match rustix::event::poll(&mut polled, timeout.try_into().ok().as_ref()) {
+            Ok(_) | Err(Errno::INTR) => {}
+            Err(error) => return Err(error.into()),
+        }
+        let is_ready = Vec::from_iter(polled.iter().map(|fd| !fd.revents().is_empty()));
+        let (own, watched) = is_ready.split_at(1 + pipe_count + socket_count);
+        let (pipes, sockets) = own[1..].split_at(pipe_count);
+        let mut watched = watched.iter();
+        let is_woken =
+            |thread: &LoopThread| thread.watched.is_some() && watched.next() == Some(&true);
+        let watched = threads.all.iter().map(is_woken).collect();
+        if pipes.contains(&true) {
+            output.read();
+        }
+        if sockets.contains(&true) {
+            self.threads.receive(sockets.iter().copied());
+            self.pause = Duration::ZERO;
+        }
+        let has_activity = own.contains(&true);
+        if has_activity {
+            self.last_activity = Instant::now();
+        }
+        Ok(Readiness { has_ended: own[0], has_activity, watched })
+    }
+
+    fn decide(
+        &mut self,
+        reaper: &Reaper,
+        output: &mut Output,
+        has_activity: bool,
+    ) -> io::Result<Next> {
+        let is_in_turn = self.threads.all.iter().any(|thread| thread.wait.is_none());
+        if has_activity && is_in_turn && !self.is_spinning() {
+            return Ok(Next::Pause(PAUSE_DURING_TURN));
+        }
+        let asleep = self.tree.scan(control_of(&self.threads.all));
+        if asleep.is_none() && !self.is_spinning() {
+            self.last_activity = Instant::now();
+            return Ok(self.next_pause());
+        }
+        // A process may have gone to sleep because it is waiting for us.
+        let found = self.poll(reaper, output, Duration::ZERO, true)?;
+        if found.has_activity {
+            return Ok(Next::Pause(Duration::ZERO));
+        }
+        let Some(asleep) = asleep else { return Ok(self.decide_beside_spin(&found.watched)) };
+        self.cpu_time_at_rest = self.tree.known_cpu_time();
+        if asleep.has_other_programs {
+            self.clock.assume_changed_files();
+        }
+        if self.grant_turn(&found.watched) {
+            return Ok(Next::Pause(PAUSE_DURING_TURN));
+        }
+        let (waits, due) =
+            (self.threads.all.iter().filter_map(|thread| thread.wait), self.next_due());
+        let needs_real_time = asleep.needs_real_time
+            || waits.clone().any(|wait| wait.needs_real_time)
+            || (due != NEVER && self.clock.is_real())
+            // A thread is blocked in a synchronous call, for who knows what.
+            || (due == NEVER && is_in_turn);
+        self.steps_after_horizon += u32::from(self.clock.now() > self.patience.horizon);
+        if self.steps_after_horizon > STEPS_AFTER_HORIZON || (due == NEVER && !needs_real_time) {
+            return Ok(Next::Idle);
+        } else if needs_real_time {
+            return Ok(Next::FollowRealTime);
+        }
+        self.followed_until = None;
+        self.clock.advance_to(due);
+        self.grant_turn(&found.watched);
+        Ok(Next::Pause(PAUSE_DURING_TURN))
+    }
+
+    fn next_pause(&mut self) -> Next {
+        let pause = self.pause;
+        self.pause = (pause * 2).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+        if pause.is_zero() {
+            // The thread that has just woken us is about to go to sleep, perhaps on this core.
+            std::thread::yield_now();
+        }
+        Next::Pause(pause)
+    }
+
+    fn time_without_rest(&mut self) -> Duration {
+        if self.cpu_time_awake.1.elapsed() > LONGEST_WAIT {
+            self.cpu_time_awake = (self.tree.cpu_time(), Instant::now());
+        }
+        self.cpu_time_awake.0.saturating_sub(self.cpu_time_at_rest)
+    }
+
+    fn is_spinning(&mut self) -> bool {
+        self.time_without_rest() > SPIN_TIME
+    }
+
+    fn decide_beside_spin(&mut self, watched: &[bool]) -> Next {
+        self.last_activity = Instant::now();
+        let has_fresh_turn = |thread: &LoopThread| {
+            thread.wait.is_none() && thread.last_turn.is_none_or(|at| at.elapsed() < LONGEST_WAIT)
+        };
+        if self.threads.all.iter().any(has_fresh_turn) || self.grant_turn(watched) {
+            return Next::Pause(LONGEST_PAUSE);
+        }
+        if self.time_without_rest() > ENDLESS_SPIN_TIME && self.next_due() != NEVER {
+            return Next::FollowRealTime;
+        }
+        let starting = self.threads.all.iter().filter(|thread| thread.last_turn.is_none());
+        if let Some(start) = starting.filter_map(|thread| Some(thread.wait?.until)).min() {
+            self.clock.advance_to(start.min(self.next_due()));
+        }
+        Next::Pause(LONGEST_PAUSE)
+    }
+
+    fn next_due(&self) -> Nanos {
+        let waits = self.threads.all.iter().filter_map(|thread| thread.wait);
+        waits.map(|wait| wait.until).min().unwrap_or(NEVER)
+    }
+
+    /// Of the threads that are ready, the one that has waited longest runs. Returns whether any is.
+    fn grant_turn(&mut self, watched: &[bool]) -> bool {
+        let (now, threads) = (self.clock.now(), &mut self.threads.all);
+        let ready =
+            threads.iter().zip(watched).enumerate().filter_map(|(index, (thread, &is_woken))| {
+                let wait = thread.wait.filter(|wait| is_woken || wait.until <= now)?;
+                Some((thread.last_turn, wait.thread_id, index))
+            });
+        let Some((_, _, index)) = ready.min() else { return false };
+        let others = threads.iter().filter_map(|thread| Some(thread.wait?.until));
+        let turn = Turn {
+            until: others.filter(|&until| until > now).min().unwrap_or(NEVER),
+            is_only_thread: threads.len() == 1,
+            has_free_children: self
+                .tree
+                .has_free_child(threads[index].process_id, control_of(threads)),
+        };
+        self.clock.keep_file_times_in_step();
+        threads[index].grant(turn);
+        (self.pause, self.last_activity) = (PAUSE_DURING_TURN, Instant::now());
+        true
+    }
+
+    fn real_time_until_due(&mut self) -> Duration {
+        // What the command has computed meanwhile takes no time, but our own overhead does.
+        let earliest = self.last_activity.checked_sub(LONGEST_PAUSE).unwrap_or(self.last_activity);
+        let since = self.followed_until.map_or(self.last_activity, |until| until.max(earliest));
+        self.followed_until = Some(since);
+        let wanted = Duration::from_nanos(self.next_due().saturating_sub(self.clock.now()));
+        wanted.saturating_sub(since.elapsed()).min(LONGEST_WAIT)
+    }
+
+    /// Time moves in whole milliseconds, so that a peer that answers at once leaves no trace.
+    fn follow_real_time(&mut self, is_woken: bool) {
+        let Some(since) = self.followed_until.take() else { return };
+        let (now, passed) = (self.clock.now(), since.elapsed().as_nanos() as Nanos);
+        let until_due = self.next_due().saturating_sub(now);
+        let step = match passed {
+            _ if passed >= until_due => until_due,
+            MILLISECOND.. if is_woken => passed.next_multiple_of(MILLISECOND).min(until_due),
+            _ => passed / MILLISECOND * MILLISECOND,
+        };
+        if !self.clock.is_real() {
+            self.clock.advance_to(now + step);
+        }
+        self.clock.keep_file_times_in_step();
+        self.time_followed += Duration::from_nanos(step);
+        self.followed_until = (!is_woken).then(|| since + Duration::from_nanos(step));
+    }
+}

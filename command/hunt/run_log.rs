@@ -1,0 +1,109 @@
+//! What the preloaded library has logged during a run, in the order it happened.
+
+use std::collections::HashMap;
+
+use super::protocol::{Event, Key, Kind, Lateness, Nanos, Point, Site};
+
+/// One thing that is late.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Delay {
+    pub key: Key,
+    pub kind: Kind,
+    pub lateness: Lateness,
+}
+
+pub struct RunLog {
+    pub events: Vec<Event>,
+    sites: HashMap<u64, Site>,
+    /// From a point's exact key to its index in `events`.
+    indices: HashMap<u64, usize>,
+    /// Whether the log was full before the run ended.
+    pub is_cut: bool,
+}
+
+impl Kind {
+    /// Whether a delay holds up the whole loop, and not just one event.
+    pub fn is_stall(self) -> bool {
+        !matches!(self, Self::Job | Self::Socket | Self::Start)
+    }
+}
+
+impl RunLog {
+    pub fn new(mut events: Vec<Event>, is_cut: bool) -> Self {
+        let (mut sites, mut indices) = (HashMap::new(), HashMap::new());
+        // A reading of the clock is located only afterwards, so the log is read backwards.
+        let mut located = HashMap::new();
+        for (index, event) in events.iter_mut().enumerate().rev() {
+            match event {
+                Event::Site(site) => _ = sites.insert(site.id, site.clone()),
+                Event::ReadingsLocated { thread, site } => _ = located.insert(*thread, *site),
+                Event::Point(point) => {
+                    indices.insert(point.key.exact, index);
+                    if point.kind == Kind::Reading {
+                        point.site = located.get(&point.thread).copied().unwrap_or(0);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Self { events, sites, indices, is_cut }
+    }
+
+    pub fn site(&self, id: u64) -> Option<&Site> {
+        self.sites.get(&id)
+    }
+
+    /// Each with its index in `events`.
+    pub fn points(&self) -> impl Iterator<Item = (usize, &Point)> {
+        self.events.iter().enumerate().filter_map(|(index, event)| match event {
+            Event::Point(point) => Some((index, point)),
+            _ => None,
+        })
+    }
+
+    pub fn find(&self, exact_key: u64) -> Option<(usize, &Point)> {
+        let index = *self.indices.get(&exact_key)?;
+        if let Event::Point(point) = &self.events[index] { Some((index, point)) } else { None }
+    }
+
+    /// The delays that took place.
+    pub fn delays(&self) -> Vec<Delay> {
+        let delay = |point: &Point| {
+            Some(Delay { key: point.key, kind: point.kind, lateness: point.lateness? })
+        };
+        self.points().filter_map(|(_, point)| delay(point)).collect()
+    }
+
+    /// The events that took place while `delay` was holding something back, each with its index
+    /// and with how long after the delay's start it came.
+    pub fn during(&self, delay: Delay) -> impl Iterator<Item = (usize, &Event, Nanos)> {
+        let found = self.find(delay.key.exact);
+        let (index, start) =
+            found.map_or((self.events.len(), 0), |(index, point)| (index + 1, point.time));
+        let timed = self.events.iter().enumerate().skip(index).filter_map(move |(index, event)| {
+            Some((index, event, time_of(event)?.saturating_sub(start)))
+        });
+        timed.take_while(move |&(_, event, after)| {
+            let is_arrival = matches!(event, Event::Arrival { key, .. } if *key == delay.key.exact);
+            !is_arrival && after <= delay.lateness.amount
+        })
+    }
+
+    /// When the timers of `thread` fire after the event at `index`.
+    pub fn timer_times(&self, index: usize, thread: u64) -> impl Iterator<Item = Nanos> {
+        self.events[index..].iter().filter_map(move |event| match *event {
+            Event::TimersFire { thread: own, time } if own == thread => Some(time),
+            _ => None,
+        })
+    }
+}
+
+fn time_of(event: &Event) -> Option<Nanos> {
+    match *event {
+        Event::Point(Point { time, .. })
+        | Event::Arrival { time, .. }
+        | Event::TimersFire { time, .. }
+        | Event::Note { time, .. } => Some(time),
+        _ => None,
+    }
+}

@@ -1,0 +1,205 @@
+//! The virtual clock, as libuv and the script read it.
+//!
+//! libuv takes the loop's time from the coarse clock if that claims a resolution of 1 ms. That
+//! tells the loop's readings from the script's. V8 and addons keep the real clock, because how
+//! often they read it differs from run to run.
+
+use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::libc::{
+    CLOCK_MONOTONIC, CLOCK_MONOTONIC_COARSE, CLOCK_REALTIME, CLOCK_THREAD_CPUTIME_ID, Timespec,
+};
+use crate::loop_thread::{self, LoopThread};
+use crate::points::Series;
+use crate::process::{self, Process};
+use crate::protocol::{MICROSECOND, MILLISECOND, Nanos, Pace, SECOND};
+use crate::spawn;
+use crate::v8::{Isolate, State};
+
+/// Every reading takes a little time, so that no two are equal.
+const READING_TIME: Nanos = 20;
+/// After this many readings with no poll between them, the script is probably waiting for the
+/// clock. Each reading then takes longer, so that the wait ends soon.
+const BUSY_WAIT_READINGS: u64 = 200;
+const BUSY_WAIT_READING_TIME: Nanos = MICROSECOND;
+/// Under [`Pace::CountsLongWork`], shorter stretches of computing still take no time.
+const LONG_WORK: Nanos = 10 * MILLISECOND;
+
+/// The instruction in libuv that `clock_gettime` returns to.
+static LIBUV_CALLER: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    /// The real time that a helper thread has waited. Its timers, such as the timeout of a `vm`
+    /// script, have to fire even while the virtual clock stands still.
+    static HELPER_WAITS: Cell<Nanos> = const { Cell::new(0) };
+}
+
+/// What a loop thread has done since its last poll.
+#[derive(Default)]
+pub struct Readings {
+    count: u64,
+    /// CPU time that the virtual clock has not accounted for.
+    uncounted_work: Nanos,
+    /// The real clock and the thread's CPU time, when the latter was last read.
+    last_check: (Nanos, Nanos),
+}
+
+impl Readings {
+    pub fn reset(&mut self) {
+        (self.count, self.uncounted_work) = (0, 0);
+    }
+}
+
+pub fn now(process: &Process) -> Nanos {
+    let memory = process.memory;
+    if memory.pace() == Pace::Real {
+        memory.now.raise_to(real(CLOCK_MONOTONIC) - memory.real_start.get());
+    }
+    memory.now.get()
+}
+
+pub fn real(clock: c_int) -> Nanos {
+    let mut time = Timespec::default();
+    // SAFETY: the pointer is to a local.
+    unsafe { real_clock::clock_gettime(clock, &mut time) };
+    time.as_nanos()
+}
+
+pub fn add_helper_wait(waited: Nanos) {
+    HELPER_WAITS.set(HELPER_WAITS.get() + waited);
+}
+
+/// The first reading after the process has joined the run is taken to be libuv's.
+pub fn find_libuv(process: &Process) {
+    process.libuv.read_clock();
+}
+
+impl LoopThread {
+    fn read_by_script(&mut self, series: Series) {
+        self.readings.count += 1;
+        self.count_work();
+        let is_busy_wait = self.readings.count > BUSY_WAIT_READINGS;
+        if !is_busy_wait {
+            self.stall_before_reading(series);
+        }
+        let takes = if is_busy_wait { BUSY_WAIT_READING_TIME } else { READING_TIME };
+        self.process.memory.now.add(takes);
+        self.readings.uncounted_work = self.readings.uncounted_work.saturating_sub(takes);
+        self.yield_if_time_is_up();
+    }
+
+    /// Lets the clock keep up with the thread's CPU time, where the pace says so. It also does
+    /// that for a busy-wait that computes a lot between readings, which would otherwise take ages.
+    pub fn count_work(&mut self) {
+        let counts_long_work = self.process.memory.pace() == Pace::CountsLongWork;
+        let readings = &mut self.readings;
+        if !counts_long_work && readings.count == 0 {
+            return;
+        }
+        // The real clock is much cheaper to read than the CPU time.
+        let real_now = real(CLOCK_MONOTONIC);
+        if real_now - readings.last_check.0 < MILLISECOND {
+            return;
+        }
+        let cpu_time = real(CLOCK_THREAD_CPUTIME_ID);
+        let (last_real, last_cpu_time) =
+            std::mem::replace(&mut readings.last_check, (real_now, cpu_time));
+        let is_first = last_real == 0 || (readings.count == 1 && !counts_long_work);
+        let work = if is_first { 0 } else { cpu_time - last_cpu_time };
+        readings.uncounted_work += work;
+        let is_slow_busy_wait = match readings.count {
+            ..8 => false,
+            8..BUSY_WAIT_READINGS => readings.uncounted_work > 2 * SECOND,
+            _ => readings.uncounted_work > SECOND / 4,
+        };
+        if is_slow_busy_wait || (counts_long_work && work >= LONG_WORK) {
+            self.process.memory.now.add(work.div_ceil(MILLISECOND) * MILLISECOND);
+        }
+    }
+}
+
+fn virtual_time(process: &'static Process, clock: c_int, caller: usize) -> Option<Nanos> {
+    let state = || process.v8.isolate().map(Isolate::state);
+    let is_loop_thread = loop_thread::current_number() != 0;
+    if LIBUV_CALLER.load(Ordering::Relaxed) == 0 {
+        LIBUV_CALLER.store(caller, Ordering::Relaxed);
+    }
+    let mut base = process.memory.monotonic_base.get();
+    match clock {
+        CLOCK_MONOTONIC_COARSE if caller == LIBUV_CALLER.load(Ordering::Relaxed) => {
+            if !is_loop_thread && process.v8.isolate().is_some() {
+                LoopThread::start(process, spawn::take_worker_start());
+            } else if !is_loop_thread {
+                base += HELPER_WAITS.get();
+            }
+            loop_thread::with_current(LoopThread::read_by_loop);
+        }
+        _ if !is_loop_thread => return None,
+        CLOCK_MONOTONIC if caller == LIBUV_CALLER.load(Ordering::Relaxed) => {
+            if let Some(State::Script | State::External { is_called_by_script: true }) = state() {
+                loop_thread::with_current(|thread| thread.read_by_script(Series::Monotonic));
+            }
+        }
+        CLOCK_MONOTONIC if state() == Some(State::AtomicsWait) => {}
+        CLOCK_REALTIME if state() == Some(State::AtomicsWait) => {
+            base = process.memory.date_base.get();
+        }
+        _ => return None,
+    }
+    Some(base + now(process))
+}
+
+mod real_clock {
+    use super::{Timespec, c_int};
+
+    original!(clock_gettime(clock: c_int, time: *mut Timespec) -> c_int);
+}
+
+/// Passes its own return address on as a third argument, which Rust has no other way to learn.
+#[unsafe(naked)]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn clock_gettime(clock: c_int, time: *mut Timespec) -> c_int {
+    std::arch::naked_asm!("mov rdx, [rsp]", "jmp {}", sym clock_gettime_from)
+}
+
+unsafe extern "C" fn clock_gettime_from(clock: c_int, time: *mut Timespec, caller: usize) -> c_int {
+    let found = process::controlled().and_then(|process| virtual_time(process, clock, caller));
+    // SAFETY: the caller passes a place for the time.
+    unsafe {
+        let Some(found) = found else { return real_clock::clock_gettime(clock, time) };
+        time.write(Timespec::new(found));
+    }
+    0
+}
+
+hooks! {
+    fn clock_getres(clock: c_int, resolution: *mut Timespec) -> c_int {
+        // SAFETY: the arguments are the caller's, and a call that succeeds has a valid pointer or null.
+        unsafe {
+            let result = original::clock_getres(clock, resolution);
+            if let (CLOCK_MONOTONIC_COARSE, 0, Some(_)) = (clock, result, process::controlled())
+                && !resolution.is_null()
+            {
+                resolution.write(Timespec::new(MILLISECOND));
+            }
+            result
+        }
+    }
+
+    fn gettimeofday(time: *mut [i64; 2], zone: *mut c_void) -> c_int {
+        let is_virtual = loop_thread::current_number() != 0 && !time.is_null();
+        let Some(process) = process::controlled().filter(|_| is_virtual) else {
+            // SAFETY: the arguments are the caller's.
+            return unsafe { original::gettimeofday(time, zone) };
+        };
+        if process.v8.isolate().map(Isolate::state) == Some(State::Script) {
+            loop_thread::with_current(|thread| thread.read_by_script(Series::Date));
+        }
+        let date = Timespec::new(process.memory.date_base.get() + now(process));
+        // SAFETY: the caller passes a place for the seconds and microseconds.
+        unsafe { time.write([date.seconds, date.nanos / MICROSECOND as i64]) };
+        0
+    }
+}

@@ -1,0 +1,128 @@
+//! Keeps track of what each descriptor is, and sees it being read, written and closed.
+//!
+//! Signal handlers write too, so the table needs no lock.
+
+use std::ffi::{c_int, c_uint, c_void};
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::libc::keeping_errno;
+use crate::{file_times, loop_thread, pool, process, sockets};
+
+const MAX_DESCRIPTORS: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    Unknown,
+    /// `sockets.rs` has an entry for it.
+    Stream,
+    /// libuv's own, through which signal handlers wake the loop.
+    SignalPipe,
+    WritableFile,
+    /// An eventfd, through which other threads wake the loop. The three differ in who last did.
+    Waker,
+    WakerWithJob,
+    WakerWithMessage,
+}
+
+/// Why another thread woke the loop.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wakeup {
+    Job,
+    /// From another loop thread.
+    Message,
+    Incidental,
+}
+
+static USES: [AtomicU8; MAX_DESCRIPTORS] = [const { AtomicU8::new(0) }; MAX_DESCRIPTORS];
+
+pub fn use_of(fd: c_int) -> Use {
+    use Use::{SignalPipe, Stream, Unknown, Waker, WakerWithJob, WakerWithMessage, WritableFile};
+    let uses = [Unknown, Stream, SignalPipe, WritableFile, Waker, WakerWithJob, WakerWithMessage];
+    let found = USES.get(fd as usize).filter(|_| process::controlled().is_some());
+    found.map_or(Unknown, |found| uses[usize::from(found.load(Relaxed))])
+}
+
+pub fn set_use(fd: c_int, new_use: Use) {
+    if process::controlled().is_some() {
+        USES.get(fd as usize).inspect(|slot| slot.store(new_use as u8, Relaxed));
+    }
+}
+
+/// `None` if the descriptor is not a waker.
+pub fn take_wakeup(fd: c_int) -> Option<Wakeup> {
+    let wakeup = match use_of(fd) {
+        Use::Waker => Wakeup::Incidental,
+        Use::WakerWithJob => Wakeup::Job,
+        Use::WakerWithMessage => Wakeup::Message,
+        _ => return None,
+    };
+    set_use(fd, Use::Waker);
+    Some(wakeup)
+}
+
+pub fn before_close(fd: c_int) {
+    if use_of(fd) == Use::Stream {
+        keeping_errno(|| sockets::forget(fd));
+    }
+    set_use(fd, Use::Unknown);
+}
+
+pub fn before_read(fd: c_int) {
+    if use_of(fd) == Use::Stream {
+        loop_thread::with_current(|thread| sockets::enter_callback(thread, fd));
+    }
+}
+
+pub fn before_write(fd: c_int) {
+    match use_of(fd) {
+        Use::WritableFile => file_times::note_change(),
+        Use::Waker | Use::WakerWithJob if is_from_another_loop(fd) => {
+            set_use(fd, Use::WakerWithMessage);
+        }
+        Use::Waker if pool::is_delivering() => set_use(fd, Use::WakerWithJob),
+        _ => {}
+    }
+}
+
+fn is_from_another_loop(waker: c_int) -> bool {
+    loop_thread::with_current(|thread| !thread.polls.wakers.contains(&waker)) == Some(true)
+}
+
+hooks! {
+    fn eventfd(value: c_uint, flags: c_int) -> c_int {
+        // SAFETY: the arguments are the caller's.
+        let fd = unsafe { original::eventfd(value, flags) };
+        set_use(fd, Use::Waker);
+        fd
+    }
+
+    fn pipe2(ends: *mut [c_int; 2], flags: c_int) -> c_int {
+        // SAFETY: the arguments are the caller's, and a call that succeeds has filled in both ends.
+        unsafe {
+            let result = original::pipe2(ends, flags);
+            if result == 0 {
+                (*ends).into_iter().for_each(|fd| set_use(fd, Use::SignalPipe));
+            }
+            result
+        }
+    }
+
+    fn close(fd: c_int) -> c_int {
+        before_close(fd);
+        // SAFETY: the argument is the caller's.
+        unsafe { original::close(fd) }
+    }
+
+    fn read(fd: c_int, buffer: *mut c_void, length: usize) -> isize {
+        before_read(fd);
+        // SAFETY: the arguments are the caller's.
+        unsafe { original::read(fd, buffer, length) }
+    }
+
+    fn write(fd: c_int, buffer: *const c_void, length: usize) -> isize {
+        before_write(fd);
+        // SAFETY: the arguments are the caller's.
+        unsafe { original::write(fd, buffer, length) }
+    }
+}

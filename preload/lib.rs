@@ -1,0 +1,35 @@
+//! The library that `phaseloop hunt` loads into the user's Node, through `LD_PRELOAD`.
+//!
+//! libuv reaches the clock, the thread pool and the poll through libc. This library defines the
+//! same functions, and so puts them on a virtual clock and makes the planned things late. In a
+//! process that is not a Node, every function just calls libc's. `docs/hunt.md` states the model.
+//!
+//! `build.rs` compiles it with the standard library alone, and the command carries the result.
+//!
+//! Every hook has the safety contract of the C function that it replaces. The comments on `unsafe`
+//! blocks say what they need beyond that.
+
+#![cfg(all(target_os = "linux", target_env = "gnu", target_arch = "x86_64"))]
+
+#[macro_use]
+mod libc;
+
+mod atomics;
+mod clock;
+mod descriptors;
+mod file_times;
+mod libuv;
+mod loop_thread;
+mod notes;
+mod points;
+mod poll;
+mod pool;
+mod process;
+mod protocol;
+mod sites;
+mod sockets;
+mod spawn;
+mod stalls;
+mod syscall;
+mod turns;
+mod v8;

@@ -1,0 +1,133 @@
+//! Joins a run as the library is loaded, if this process is a Node.
+
+use std::ffi::{c_char, c_int};
+use std::fs::File;
+use std::os::fd::AsRawFd;
+use std::path::Path;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use crate::libuv::Libuv;
+use crate::loop_thread::LoopThread;
+use crate::protocol::{Key, MEMORY_VARIABLE, RunMemory, hash, mix};
+use crate::sites::{self, Owner};
+use crate::v8::V8;
+use crate::{clock, libc, notes, sockets, spawn};
+
+pub struct Process {
+    pub memory: &'static RunMemory,
+    pub memory_path: String,
+    pub project_folder: String,
+    pub v8: V8,
+    pub libuv: Libuv,
+    /// Stands for the user's scripts on the command line, so that each has its own points.
+    pub scope: Key,
+    /// Whether this run is to describe a finding, and so logs more.
+    pub is_describing: bool,
+}
+
+static PROCESS: OnceLock<Process> = OnceLock::new();
+/// False again in the child of a `fork`, which is about to become another program.
+static IS_CONTROLLED: AtomicBool = AtomicBool::new(false);
+
+/// This process, if it is a Node under control.
+pub fn controlled() -> Option<&'static Process> {
+    if IS_CONTROLLED.load(Ordering::Relaxed) { PROCESS.get() } else { None }
+}
+
+/// The same, but also in the child of a `fork`.
+pub fn controlled_or_forked() -> Option<&'static Process> {
+    PROCESS.get()
+}
+
+pub fn leave_after_fork() {
+    IS_CONTROLLED.store(false, Ordering::Relaxed);
+}
+
+#[used]
+#[unsafe(link_section = ".init_array")]
+static ON_LOAD: unsafe extern "C" fn(c_int, *const *const c_char) = on_load;
+
+unsafe extern "C" fn on_load(count: c_int, arguments: *const *const c_char) {
+    // SAFETY: glibc calls this with the arguments of `main`.
+    let argument = |index| unsafe { libc::text_at(*arguments.add(index)) };
+    join_run((1..count as usize).map(argument));
+}
+
+fn join_run(arguments: impl Iterator<Item = String>) -> Option<()> {
+    let variable = std::env::var(MEMORY_VARIABLE).ok()?;
+    let (v8, libuv) = (V8::find()?, Libuv::find()?);
+    let (memory_path, spawned_at) = spawn::parse_variable(&variable);
+    let memory = map_memory(memory_path)?;
+    let project_folder = memory.project_folder.get();
+    let script = find_script(arguments).unwrap_or_default();
+    let scope = scope_of(&script, &project_folder);
+    let (memory_path, is_describing) =
+        (memory_path.to_owned(), !memory.script_path.get().is_empty());
+    let process = PROCESS.get_or_init(|| Process {
+        memory,
+        memory_path,
+        project_folder,
+        v8,
+        libuv,
+        scope,
+        is_describing,
+    });
+    spawn::hide_from_environment(process);
+    notes::request_script(process);
+    sockets::announce_process(process);
+    IS_CONTROLLED.store(true, Ordering::Relaxed);
+    clock::find_libuv(process);
+    LoopThread::start(process, spawn::Started::Process(spawned_at, script));
+    Some(())
+}
+
+fn map_memory(path: &str) -> Option<&'static RunMemory> {
+    const READ_AND_WRITE: c_int = 3;
+    const MAP_SHARED: c_int = 1;
+    let file = File::options().read(true).write(true).open(path).ok()?;
+    let length = size_of::<RunMemory>();
+    if file.metadata().ok()?.len() != length as u64 {
+        return None;
+    }
+    // SAFETY: the file has the right size, any bytes are a valid `RunMemory`, and it stays mapped.
+    unsafe {
+        let null = std::ptr::null_mut();
+        let address = libc::mmap(null, length, READ_AND_WRITE, MAP_SHARED, file.as_raw_fd(), 0);
+        (address.addr() != usize::MAX).then(|| &*address.cast())
+    }
+}
+
+/// Node itself resolves the script's name later, so this takes the first file that looks like one.
+fn find_script(arguments: impl Iterator<Item = String>) -> Option<String> {
+    let mut paths = arguments.filter_map(|word| Path::new(&word).canonicalize().ok());
+    let script = paths.find(|path| {
+        path.extension().is_some_and(|extension| extension.as_encoded_bytes().ends_with(b"s"))
+    });
+    Some(script?.to_string_lossy().into_owned())
+}
+
+fn scope_of(script: &str, project_folder: &str) -> Key {
+    match sites::identify(script, project_folder) {
+        (name, Owner::User) => Key::default().with(hash(name)),
+        _ => Key::default(),
+    }
+}
+
+/// Makes `Math.random` depend on the run's seed. Each isolate still gets its own sequence.
+pub fn seed_random_numbers(process: &Process, thread: u64) {
+    static MAIN_THREAD: AtomicU64 = AtomicU64::new(0);
+    static DRAWS: AtomicU64 = AtomicU64::new(0);
+
+    unsafe extern "C" fn fill(buffer: *mut u8, length: usize) -> bool {
+        let Some(process) = controlled_or_forked() else { return false };
+        let source = mix(process.memory.seed.get(), MAIN_THREAD.load(Ordering::Relaxed));
+        let seed = mix(source, DRAWS.fetch_add(1, Ordering::Relaxed));
+        // SAFETY: V8 passes a buffer of this length.
+        (0..length).for_each(|at| unsafe { buffer.add(at).write(mix(seed, at as u64) as u8) });
+        true
+    }
+
+    MAIN_THREAD.store(thread, Ordering::Relaxed);
+    process.v8.set_entropy_source(fill);
+}

@@ -1,0 +1,203 @@
+//! The entries of a run's log, and their form in memory: a list of 64-bit words.
+
+use super::{Key, Lateness, Nanos};
+
+/// What can be late. Stored tokens hold these numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Kind {
+    Job = 0,
+    /// A socket or a pipe is ready.
+    Socket = 1,
+    /// A child process or a worker thread starts.
+    Start = 2,
+    /// A message from another thread has woken the loop.
+    Message = 3,
+    /// The loop is about to look for due timers.
+    TimerPass = 4,
+    TimerStart = 5,
+    /// The script reads the clock.
+    Reading = 6,
+}
+
+impl Kind {
+    pub fn from_number(number: u64) -> Option<Self> {
+        use Kind::{Job, Message, Reading, Socket, Start, TimerPass, TimerStart};
+        let kinds = [Job, Socket, Start, Message, TimerPass, TimerStart, Reading];
+        kinds.get(number as usize).copied()
+    }
+}
+
+/// A moment at which something could be late.
+#[derive(Clone, Debug)]
+pub struct Point {
+    pub kind: Kind,
+    pub key: Key,
+    pub thread: u64,
+    pub time: Nanos,
+    /// The ids of the [`Site`] that caused it, and of the nearest one in the user's code. Zero
+    /// stands for none.
+    pub site: u64,
+    pub user_site: u64,
+    /// Whether `user_site` is merely the last of the user's code that ran on this thread.
+    pub is_user_site_a_guess: bool,
+    /// Such as `open`.
+    pub operation: String,
+    /// A path or an address, where there is one.
+    pub subject: String,
+    /// What the plan did here.
+    pub lateness: Option<Lateness>,
+}
+
+/// A place in a script. Lines and columns count from zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Frame {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+}
+
+/// What matters of a JavaScript stack.
+#[derive(Clone, Debug, Default)]
+pub struct Site {
+    pub id: u64,
+    /// The module and the function through which the script called Node, such as `node:fs` and `open`.
+    pub api: (String, String),
+    /// The frame that called Node. If only Node's own code is on the stack, the outermost frame.
+    pub caller: Frame,
+    /// The innermost frame outside `node_modules`.
+    pub user: Option<Frame>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    Point(Point),
+    /// The callback of the pool job or socket event with this exact key runs.
+    Arrival {
+        key: u64,
+        thread: u64,
+        time: Nanos,
+    },
+    TimersFire {
+        thread: u64,
+        time: Nanos,
+    },
+    Site(Site),
+    /// Where the thread was just after its latest readings of the clock.
+    ReadingsLocated {
+        thread: u64,
+        site: u64,
+    },
+    /// A line from `describe.js`, with the stack at which it was written.
+    Note {
+        thread: u64,
+        time: Nanos,
+        site: u64,
+        text: String,
+    },
+    SourceMap {
+        file: String,
+        url: String,
+    },
+}
+
+#[derive(Default)]
+struct Writer(Vec<u64>);
+
+impl Writer {
+    fn numbers<const COUNT: usize>(mut self, numbers: [u64; COUNT]) -> Self {
+        self.0.extend(numbers);
+        self
+    }
+
+    fn text(mut self, text: &str) -> Self {
+        self.0.push(text.len() as u64);
+        self.0.extend(text.as_bytes().chunks(8).map(|chunk| {
+            let mut word = [0; 8];
+            word[..chunk.len()].copy_from_slice(chunk);
+            u64::from_ne_bytes(word)
+        }));
+        self
+    }
+
+    fn frame(self, frame: &Frame) -> Self {
+        self.text(&frame.file).numbers([frame.line.into(), frame.column.into()])
+    }
+}
+
+fn read_text(words: &mut impl Iterator<Item = u64>) -> Option<String> {
+    let length = words.next()? as usize;
+    let bytes = words.take(length.div_ceil(8)).flat_map(u64::to_ne_bytes);
+    let mut bytes = Vec::from_iter(bytes);
+    bytes.truncate(length);
+    String::from_utf8(bytes).ok()
+}
+
+fn read_frame(words: &mut impl Iterator<Item = u64>) -> Option<Frame> {
+    Some(Frame {
+        file: read_text(words)?,
+        line: words.next()? as u32,
+        column: words.next()? as u32,
+    })
+}
+
+impl Event {
+    pub(super) fn encode(&self) -> Vec<u64> {
+        let writer = Writer(Vec::with_capacity(24));
+        let writer = match self {
+            Self::Point(point) => writer
+                .numbers([1, point.kind as u64, point.key.exact, point.key.portable])
+                .numbers([point.thread, point.time, point.site, point.user_site])
+                .numbers([point.is_user_site_a_guess.into()])
+                .text(&point.operation)
+                .text(&point.subject)
+                .numbers([point.lateness.map_or(0, Lateness::to_number)]),
+            Self::Arrival { key, thread, time } => writer.numbers([2, *key, *thread, *time]),
+            Self::TimersFire { thread, time } => writer.numbers([3, *thread, *time]),
+            Self::Site(Site { id, api, caller, user }) => {
+                let writer = writer.numbers([4, *id]).text(&api.0).text(&api.1).frame(caller);
+                user.iter().fold(writer, Writer::frame)
+            }
+            Self::ReadingsLocated { thread, site } => writer.numbers([5, *thread, *site]),
+            Self::Note { thread, time, site, text } => {
+                writer.numbers([6, *thread, *time, *site]).text(text)
+            }
+            Self::SourceMap { file, url } => writer.numbers([7]).text(file).text(url),
+        };
+        writer.0
+    }
+
+    /// `None` for an entry whose writer was killed half-way.
+    pub(super) fn decode(words: &mut impl Iterator<Item = u64>) -> Option<Self> {
+        Some(match words.next()? {
+            1 => Self::Point(Point {
+                kind: Kind::from_number(words.next()?)?,
+                key: Key { exact: words.next()?, portable: words.next()? },
+                thread: words.next()?,
+                time: words.next()?,
+                site: words.next()?,
+                user_site: words.next()?,
+                is_user_site_a_guess: words.next()? != 0,
+                operation: read_text(words)?,
+                subject: read_text(words)?,
+                lateness: Lateness::from_number(words.next()?),
+            }),
+            2 => Self::Arrival { key: words.next()?, thread: words.next()?, time: words.next()? },
+            3 => Self::TimersFire { thread: words.next()?, time: words.next()? },
+            4 => Self::Site(Site {
+                id: words.next()?,
+                api: (read_text(words)?, read_text(words)?),
+                caller: read_frame(words)?,
+                user: read_frame(words),
+            }),
+            5 => Self::ReadingsLocated { thread: words.next()?, site: words.next()? },
+            6 => Self::Note {
+                thread: words.next()?,
+                time: words.next()?,
+                site: words.next()?,
+                text: read_text(words)?,
+            },
+            7 => Self::SourceMap { file: read_text(words)?, url: read_text(words)? },
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,209 @@
+//! The memory that `hunt` and every Node process of a run share.
+//!
+//! It holds only atomics, and all zeros is its empty state. So any process may map it, and
+//! whatever one of them writes cannot make the others unsound. Untouched pages cost nothing.
+
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicU8, AtomicU64};
+
+use super::{Event, Key, Lateness, Nanos, mix};
+
+const TABLE_SLOTS: usize = 1 << 16;
+const MAX_PROBES: usize = 64;
+const MAX_FILE_TIME_MARKS: usize = 1 << 20;
+const LOG_WORDS: usize = 4 << 20;
+/// The end of the log is kept for the delays that were taken, which a replay must know about.
+const RESERVED_LOG_WORDS: usize = 1 << 17;
+
+/// How the virtual clock relates to the real one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Pace {
+    /// Computing takes no time, and a wait is skipped.
+    #[default]
+    Instant,
+    /// The same, but a long stretch of computing takes as long as it really does.
+    CountsLongWork,
+    /// The virtual clock is never behind the real one, and no wait is skipped.
+    Real,
+}
+
+impl Pace {
+    pub fn from_number(number: u64) -> Option<Self> {
+        [Self::Instant, Self::CountsLongWork, Self::Real].get(number as usize).copied()
+    }
+}
+
+#[repr(transparent)]
+pub struct Number(AtomicU64);
+
+impl Number {
+    pub fn get(&self) -> u64 {
+        self.0.load(SeqCst)
+    }
+
+    pub fn set(&self, value: u64) {
+        self.0.store(value, SeqCst);
+    }
+
+    /// Returns the value before.
+    pub fn add(&self, amount: u64) -> u64 {
+        self.0.fetch_add(amount, SeqCst)
+    }
+
+    pub fn raise_to(&self, value: u64) {
+        self.0.fetch_max(value, SeqCst);
+    }
+
+    pub fn take(&self) -> u64 {
+        self.0.swap(0, SeqCst)
+    }
+}
+
+/// Set once, by `hunt`. Longer text is cut.
+#[repr(transparent)]
+pub struct Text<const LENGTH: usize>([AtomicU8; LENGTH]);
+
+impl<const LENGTH: usize> Text<LENGTH> {
+    pub fn get(&self) -> String {
+        let bytes = self.0.iter().map(|byte| byte.load(Relaxed)).take_while(|&byte| byte != 0);
+        String::from_utf8_lossy(&Vec::from_iter(bytes)).into_owned()
+    }
+
+    pub fn set(&self, text: &str) {
+        self.0.iter().zip(text.bytes()).for_each(|(slot, byte)| slot.store(byte, Relaxed));
+    }
+}
+
+#[repr(C)]
+pub struct RunMemory {
+    pub now: Number,
+    /// What the virtual monotonic clock and the virtual date show when `now` is zero.
+    pub monotonic_base: Number,
+    pub date_base: Number,
+    /// The real monotonic clock as the run began.
+    pub real_start: Number,
+    pub pace: Number,
+    /// For `Math.random`.
+    pub seed: Number,
+    pub has_plan: Number,
+    /// Whether to find out which line made each reading of the clock, which is slow.
+    pub locates_readings: Number,
+    pub thread_count: Number,
+    /// Whether a file may have changed since the last mark of file times.
+    pub has_changed_files: Number,
+    /// The virtual and the real time when a connection to an outside peer was last closed.
+    pub last_outside_contact: [Number; 2],
+    pub outside_peer_count: Number,
+    pub socket_name: Text<64>,
+    pub library_path: Text<64>,
+    /// The script that reports timers, in the runs that describe a finding. Otherwise empty.
+    pub script_path: Text<64>,
+    /// The folder in which the command was started.
+    pub project_folder: Text<2048>,
+    file_time_count: Number,
+    log_length: Number,
+    table: [[Number; 2]; TABLE_SLOTS],
+    file_time_marks: [[Number; 2]; MAX_FILE_TIME_MARKS],
+    log: [Number; LOG_WORDS],
+}
+
+/// The separate maps that share the one hash table.
+#[derive(Clone, Copy)]
+enum Map {
+    Plan,
+    Occurrences,
+    Members,
+}
+
+impl RunMemory {
+    pub fn pace(&self) -> Pace {
+        Pace::from_number(self.pace.get()).unwrap_or_default()
+    }
+
+    fn slot(&self, map: Map, key: u64, may_insert: bool) -> Option<&Number> {
+        let key = mix(map as u64, key).max(1);
+        for probe in 0..MAX_PROBES {
+            let [slot_key, value] = &self.table[(key as usize).wrapping_add(probe) % TABLE_SLOTS];
+            let found = match slot_key.get() {
+                0 if may_insert => slot_key.0.compare_exchange(0, key, SeqCst, SeqCst).err(),
+                0 => return None,
+                found => Some(found),
+            };
+            if found.is_none_or(|found| found == key) {
+                return Some(value);
+            }
+        }
+        None
+    }
+
+    /// `key` is either half of a [`Key`].
+    pub fn plan(&self, key: u64, lateness: Lateness) {
+        self.has_plan.set(1);
+        self.slot(Map::Plan, key, true).inspect(|slot| slot.set(lateness.to_number()));
+    }
+
+    pub fn planned(&self, key: Key) -> Option<Lateness> {
+        if self.has_plan.get() == 0 {
+            return None;
+        }
+        let find = |key| self.slot(Map::Plan, key, false);
+        Lateness::from_number(find(key.exact).or_else(|| find(key.portable))?.get())
+    }
+
+    /// Names the next occurrence of `class`, counting over all processes.
+    pub fn next_occurrence(&self, class: Key) -> Key {
+        let count = |key| self.slot(Map::Occurrences, key, true).map_or(0, |slot| slot.add(1));
+        class.join(Key { exact: count(class.exact), portable: count(class.portable) })
+    }
+
+    /// A set for facts that every process must know, such as which ports are the command's own.
+    pub fn set_member(&self, member: u64, is_member: bool) {
+        self.slot(Map::Members, member, is_member).inspect(|slot| slot.set(is_member.into()));
+    }
+
+    pub fn is_member(&self, member: u64) -> bool {
+        self.slot(Map::Members, member, false).is_some_and(|slot| slot.get() != 0)
+    }
+
+    /// Files stamped by the kernel at `real_date` or later were changed at the virtual time `now`.
+    pub fn mark_file_time(&self, real_date: u64, now: Nanos) {
+        let count = self.file_time_count.get() as usize;
+        let is_new = count == 0 || self.file_time_marks[count - 1][0].get() < real_date;
+        let index = if is_new && count < MAX_FILE_TIME_MARKS { count } else { count - 1 };
+        self.file_time_marks[index][0].set(real_date);
+        self.file_time_marks[index][1].set(now);
+        self.file_time_count.set(index as u64 + 1);
+    }
+
+    /// `None` for a file that was changed before the run.
+    pub fn virtual_file_time(&self, real_date: u64) -> Option<Nanos> {
+        let marks = self.file_time_marks.get(..self.file_time_count.get() as usize)?;
+        let after = marks.partition_point(|[real, _]| real.get() <= real_date);
+        Some(marks[after.checked_sub(1)?][1].get())
+    }
+
+    pub fn record(&self, event: &Event) {
+        let is_vital = matches!(event, Event::Point(point) if point.lateness.is_some());
+        if self.is_log_full() && !is_vital {
+            return;
+        }
+        let words = event.encode();
+        let start = self.log_length.add(words.len() as u64 + 1) as usize;
+        let Some([length, body @ ..]) = self.log.get(start..=start + words.len()) else { return };
+        length.0.store(words.len() as u64, Relaxed);
+        body.iter().zip(words).for_each(|(slot, word)| slot.0.store(word, Relaxed));
+    }
+
+    pub fn is_log_full(&self) -> bool {
+        self.log_length.get() as usize > LOG_WORDS - RESERVED_LOG_WORDS
+    }
+
+    pub fn events(&self) -> impl Iterator<Item = Event> {
+        let mut rest = &self.log[..LOG_WORDS.min(self.log_length.get() as usize)];
+        let bodies = std::iter::from_fn(move || {
+            let length = rest.split_off_first()?.get() as usize;
+            rest.split_off(..length)
+        });
+        bodies.filter_map(|body| Event::decode(&mut body.iter().map(Number::get)))
+    }
+}

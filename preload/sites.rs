@@ -1,0 +1,157 @@
+//! Reduces a JavaScript stack to a site: which function of Node was called, and from where.
+
+use std::collections::HashMap;
+use std::ffi::c_int;
+use std::rc::Rc;
+
+use crate::process::Process;
+use crate::protocol::{Event, Frame, Key, Site, hash};
+use crate::v8::StackFrame;
+
+/// Modules of Node that only pass a call on, so that their name tells the user nothing.
+const WRAPPERS: [&str; 7] = [
+    "node:internal/util",
+    "node:internal/process/",
+    "node:internal/async_",
+    "node:internal/per_context/",
+    "node:async_hooks",
+    "node:diagnostics_channel",
+    "node:events",
+];
+/// Modules of Node that start I/O for reasons of their own, as a package does.
+const NODE_TOOLS: [&str; 2] = ["node:internal/test_runner/", "node:internal/modules/"];
+const PACKAGE_FOLDERS: [&str; 6] =
+    ["/node_modules/", "/.yarn/", "/opt/yarn", "/corepack/", "/usr/share/nodejs/", "/usr/lib/"];
+const TEST_FILE_MARKS: [&str; 5] = [".test.", ".spec.", "/test/", "/tests/", "/__tests__/"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Owner {
+    /// Code with no name, and `describe.js`.
+    Nobody,
+    Node,
+    Package,
+    User,
+}
+
+struct Script {
+    url: String,
+    /// The same in every checkout and every run.
+    name: u64,
+    owner: Owner,
+    is_test_file: bool,
+}
+
+/// What a stack says about a point. The keys are unset where the stack has nothing to say.
+#[derive(Clone, Copy, Default)]
+pub struct Origin {
+    pub site: Key,
+    /// The nearest site with a frame of the user's.
+    pub user_site: Key,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Stack {
+    pub origin: Origin,
+    /// Whether the innermost frame belongs to Node's timers.
+    pub is_in_timers: bool,
+    pub test_file: Option<u64>,
+}
+
+/// A script's name without the project's folder, and whose the script is. A file outside the
+/// project keeps only its last part, because temporary folders have new names in every run.
+pub fn identify(url: &str, project_folder: &str) -> (String, Owner) {
+    if url.is_empty() || url.starts_with("/proc/") {
+        return (String::new(), Owner::Nobody);
+    }
+    if url.starts_with("node:") {
+        return (url.to_owned(), Owner::Node);
+    }
+    let path = url.strip_prefix("file://").map_or(url.to_owned(), |path| path.replace("%20", " "));
+    let path = path.split('?').next().unwrap_or_default();
+    let inside = path.strip_prefix(project_folder).filter(|rest| rest.starts_with('/'));
+    let is_package = PACKAGE_FOLDERS.iter().any(|folder| inside.unwrap_or(path).contains(folder));
+    let name = inside.unwrap_or(&path[path.rfind('/').unwrap_or(0)..]);
+    (name.to_owned(), if is_package { Owner::Package } else { Owner::User })
+}
+
+/// One for each isolate, since script ids are per isolate.
+#[derive(Default)]
+pub struct Sites {
+    scripts: HashMap<c_int, Rc<Script>>,
+    /// From the exact key, which is cheap to work out, to the whole key.
+    known: HashMap<u64, Key>,
+}
+
+impl Sites {
+    fn script(&mut self, frame: StackFrame, process: &Process) -> Rc<Script> {
+        let describe = || {
+            let url = frame.script_name();
+            let (name, owner) = identify(&url, &process.project_folder);
+            if owner == Owner::User && process.is_describing {
+                let event = Event::SourceMap { file: url.clone(), url: frame.source_map_url() };
+                process.memory.record(&event);
+            }
+            let is_test_file =
+                owner == Owner::User && TEST_FILE_MARKS.iter().any(|mark| name.contains(mark));
+            Rc::new(Script { url, name: hash(name), owner, is_test_file })
+        };
+        Rc::clone(self.scripts.entry(frame.script_id()).or_insert_with(describe))
+    }
+
+    /// See [`Isolate::stack`](crate::v8::Isolate::stack) for where this may be called.
+    pub unsafe fn capture(&mut self, process: &'static Process) -> Stack {
+        let Some(isolate) = process.v8.isolate() else { return Stack::default() };
+        // SAFETY: the caller vouches for the place.
+        let frames = unsafe { isolate.stack() }.map(|frame| (frame, self.script(frame, process)));
+        let frames = Vec::from_iter(frames.filter(|(_, script)| script.owner != Owner::Nobody));
+        let is_in = |script: &Script, modules: &[&str]| {
+            modules.iter().any(|module| script.url.starts_with(module))
+        };
+        let caller = frames
+            .iter()
+            .position(|(_, script)| script.owner != Owner::Node || is_in(script, &NODE_TOOLS));
+        let origin = caller.map_or(Origin::default(), |caller| {
+            let api = frames[..caller].iter().rfind(|(_, script)| !is_in(script, &WRAPPERS));
+            let user = frames.iter().find(|(_, script)| script.owner == Owner::User);
+            let site = self.name(api, &frames[caller], user, process);
+            Origin { site, user_site: user.map_or(Key::default(), |_| site) }
+        });
+        let test_file = frames.iter().rfind(|(_, script)| script.is_test_file);
+        Stack {
+            origin,
+            is_in_timers: frames.first().is_some_and(|(_, script)| script.url.ends_with("timers")),
+            test_file: test_file.map(|(_, script)| script.name),
+        }
+    }
+
+    /// Also writes the site to the log, the first time.
+    fn name(
+        &mut self,
+        api: Option<&(StackFrame, Rc<Script>)>,
+        caller: &(StackFrame, Rc<Script>),
+        user: Option<&(StackFrame, Rc<Script>)>,
+        process: &Process,
+    ) -> Key {
+        let function = api.map(|(frame, _)| frame.function_name()).unwrap_or_default();
+        let frames = || [Some(caller), user].into_iter().flatten();
+        let start = Key::default().with(hash(&function));
+        let with_position = |key: Key, (frame, script): &(StackFrame, Rc<Script>)| {
+            let at = frame.location();
+            key.with(script.name).with(at.line as u64).with(at.column as u64)
+        };
+        let exact = frames().fold(start, with_position).exact;
+        *self.known.entry(exact).or_insert_with(|| {
+            let to_frame = |(frame, script): &(StackFrame, Rc<Script>)| {
+                let (file, at) = (script.url.clone(), frame.location());
+                Frame { file, line: at.line as u32, column: at.column as u32 }
+            };
+            let module = api.map(|(_, script)| script.url.clone()).unwrap_or_default();
+            let (api, caller, user) = ((module, function), to_frame(caller), user.map(to_frame));
+            process.memory.record(&Event::Site(Site { id: exact, api, caller, user }));
+            let with_function = |key: Key, (frame, script): &(StackFrame, Rc<Script>)| {
+                key.with(script.name).with(hash(frame.function_name()))
+            };
+            Key { exact, portable: frames().fold(start, with_function).portable }
+        })
+    }
+}

@@ -1,0 +1,342 @@
+//! Sockets and pipes: whose they are, and holding back the events that are to be late.
+//!
+//! libuv's epoll is level-triggered, so an event that is held back comes again once the descriptor
+//! is watched again. Data stays in the kernel meanwhile, and so keeps its order.
+
+mod peers;
+
+use std::collections::BTreeMap;
+use std::ffi::{c_int, c_uint, c_void};
+use std::os::unix::fs::FileTypeExt;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use self::peers::announce_process;
+use self::peers::{Address, Peer};
+use crate::descriptors::{self, Use};
+use crate::libc::{self, MessageHeader, keeping_errno};
+use crate::loop_thread::{self, LoopThread};
+use crate::poll::{self, EpollEvent};
+use crate::process::{self, Process};
+use crate::protocol::{Key, Kind, NEVER, Nanos};
+use crate::sites::Origin;
+
+pub const EPOLL_CTL_DEL: c_int = 2;
+const EPOLL_CTL_MOD: c_int = 3;
+const EPOLLIN: u32 = 1;
+const EPOLLERR: u32 = 8;
+const EPOLLONESHOT: u32 = 1 << 30;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Role {
+    Listener,
+    Connecting,
+    #[default]
+    Connected,
+}
+
+#[derive(Default)]
+struct Stream {
+    /// Its events are counted from this.
+    key: Key,
+    origin: Origin,
+    role: Role,
+    peer: Peer,
+    /// Such as `127.0.0.1:80`.
+    description: String,
+    /// The address under which other processes know it to be the command's own.
+    announced: Option<Address>,
+    /// The epoll instance that watches it, and for what.
+    registration: Option<(c_int, EpollEvent)>,
+    event_count: u64,
+    accept_count: u64,
+    /// An event that has been held back and not been delivered since.
+    late_event: Option<Key>,
+}
+
+struct Streams {
+    all: BTreeMap<c_int, Stream>,
+    held_until: BTreeMap<c_int, Nanos>,
+    /// How many are connecting, or have an outside peer.
+    real_time_count: usize,
+}
+
+static STREAMS: Mutex<Streams> =
+    Mutex::new(Streams { all: BTreeMap::new(), held_until: BTreeMap::new(), real_time_count: 0 });
+
+fn lock() -> MutexGuard<'static, Streams> {
+    STREAMS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Stream {
+    /// The kernel retries a connection on the real clock, if the listener's backlog is full.
+    fn needs_real_time(&self) -> bool {
+        self.peer == Peer::Outside || self.role == Role::Connecting
+    }
+
+    fn next_operation(&self, events: u32) -> &'static str {
+        match self.role {
+            Role::Listener => "connection",
+            Role::Connecting => "connect",
+            Role::Connected if events & EPOLLIN != 0 => "input",
+            Role::Connected => "output",
+        }
+    }
+}
+
+impl Streams {
+    fn change<T>(&mut self, fd: c_int, change: impl FnOnce(&mut Stream) -> T) -> T {
+        descriptors::set_use(fd, Use::Stream);
+        let stream = self.all.entry(fd).or_default();
+        self.real_time_count -= usize::from(stream.needs_real_time());
+        let result = change(stream);
+        self.real_time_count += usize::from(stream.needs_real_time());
+        result
+    }
+}
+
+pub fn waits_in_real_time() -> bool {
+    lock().real_time_count > 0
+}
+
+/// Notes that the script, or an addon, has made `fd` into a stream by this operation.
+fn track(fd: c_int, operation: &str, change: impl FnOnce(&mut Stream)) {
+    let named = loop_thread::with_current(|thread| {
+        // SAFETY: only a function of Node or of an addon, or the loop, sets up a socket.
+        let origin = unsafe { thread.capture_origin() };
+        (thread.name_by_origin(Kind::Socket, operation, origin), origin)
+    });
+    lock().change(fd, |stream| {
+        (stream.key, stream.origin) = named.unwrap_or_default();
+        change(stream);
+    });
+}
+
+pub fn forget(fd: c_int) {
+    let mut streams = lock();
+    streams.held_until.remove(&fd);
+    let (Some(stream), Some(process)) = (streams.all.remove(&fd), process::controlled()) else {
+        return;
+    };
+    streams.real_time_count -= usize::from(stream.needs_real_time());
+    stream.announced.inspect(|address| address.set_own(process, false));
+    if stream.peer == Peer::Outside && stream.role == Role::Connected {
+        peers::note_outside_contact(process);
+    }
+}
+
+/// libuv has changed what it watches `fd` for.
+pub fn register(thread: &mut LoopThread, epoll: c_int, fd: c_int, wanted: Option<EpollEvent>) {
+    let is_stream = || {
+        let found = std::fs::metadata(format!("/proc/self/fd/{fd}"));
+        found.is_ok_and(|found| found.file_type().is_socket() || found.file_type().is_fifo())
+    };
+    match descriptors::use_of(fd) {
+        Use::Stream => {}
+        Use::Waker | Use::WakerWithJob | Use::WakerWithMessage => {
+            thread.polls.wakers.insert(fd);
+            return;
+        }
+        // It came from the parent process, or from a named pipe.
+        Use::Unknown if wanted.is_some() && is_stream() => {
+            let key = thread.name_by_origin(Kind::Socket, "inherited", Origin::default());
+            let description =
+                if fd == 0 { "standard input".into() } else { format!("descriptor {fd}") };
+            lock().change(fd, |stream| (stream.key, stream.description) = (key, description));
+        }
+        _ => return,
+    }
+    lock().change(fd, |stream| stream.registration = wanted.map(|wanted| (epoll, wanted)));
+}
+
+fn watch(epoll: c_int, fd: c_int, event: EpollEvent) {
+    // SAFETY: the event is a local.
+    unsafe { poll::original::epoll_ctl(epoll, EPOLL_CTL_MOD, fd, &event) };
+}
+
+/// Watches again the descriptors of `epoll` whose time has come. Returns when the next one's does.
+pub fn release_due(epoll: c_int, now: Nanos) -> Nanos {
+    let Streams { all, held_until, .. } = &mut *lock();
+    let mut next = NEVER;
+    held_until.retain(|fd, &mut until| {
+        let registration = all.get(fd).and_then(|stream| stream.registration);
+        let Some((_, wanted)) = registration.filter(|&(owner, _)| owner == epoll) else {
+            return true;
+        };
+        if until <= now {
+            watch(epoll, *fd, wanted);
+        } else {
+            next = next.min(until);
+        }
+        until > now
+    });
+    next
+}
+
+/// Moves the events that are on time to the front, and returns how many they are.
+pub fn hold_late_events(thread: &mut LoopThread, events: &mut [EpollEvent]) -> usize {
+    let mut kept = 0;
+    for index in 0..events.len() {
+        let event = events[index];
+        if descriptors::use_of(event.data as c_int) != Use::Stream || is_on_time(thread, event) {
+            events[kept] = event;
+            kept += 1;
+        }
+    }
+    kept
+}
+
+fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
+    let (fd, mut streams) = (event.data as c_int, lock());
+    let mut is_held = streams.held_until.contains_key(&fd);
+    let (late_by, registration) = streams.change(fd, |stream| {
+        let mut late_by = None;
+        if !is_held && stream.late_event.is_none() {
+            let what = (stream.next_operation(event.events), stream.description.clone());
+            stream.event_count += 1;
+            let key = stream.key.with(stream.event_count);
+            late_by = thread.reach(Kind::Socket, key, what, stream.origin);
+            (stream.late_event, is_held) = (Some(key), late_by.is_some());
+        }
+        if stream.role == Role::Connecting {
+            stream.role = Role::Connected;
+            // A refused connection was no contact with anyone.
+            if event.events & EPOLLERR != 0 {
+                stream.peer = Peer::Own;
+            }
+        }
+        if let Some(key) = stream.late_event.take_if(|_| !is_held) {
+            thread.arrive(key, stream.origin);
+        }
+        (late_by, stream.registration)
+    });
+    late_by.map(|late_by| streams.held_until.insert(fd, thread.now() + late_by.amount));
+    if let (true, Some((epoll, _))) = (is_held, registration) {
+        // With no events asked for, an error or a hang-up is still reported, but only once.
+        watch(epoll, fd, EpollEvent { events: EPOLLONESHOT, data: event.data });
+    }
+    !is_held
+}
+
+pub fn enter_callback(thread: &mut LoopThread, fd: c_int) {
+    lock().all.get(&fd).inspect(|stream| thread.names.enter_callback(stream.origin));
+}
+
+/// Runs `action` after a call that has succeeded in a controlled process.
+fn on_success(succeeded: bool, action: impl FnOnce(&'static Process)) {
+    if let (true, Some(process)) = (succeeded, process::controlled()) {
+        keeping_errno(|| action(process));
+    }
+}
+
+fn announce(process: &Process, fd: c_int, operation: &str, role: Role) {
+    let address = Address::local(fd);
+    address.set_own(process, true);
+    track(fd, operation, |stream| {
+        (stream.role, stream.description) = (role, address.to_string());
+        stream.announced = Some(address);
+    });
+}
+
+/// `header` is valid.
+unsafe fn before_datagram(fd: c_int, header: *const MessageHeader) {
+    on_success(true, |process| {
+        // SAFETY: the caller vouches for the header, whose address is null or has this length.
+        let to = unsafe { Address::read((*header).address, (*header).address_length) };
+        if matches!(to, Address::Ip(_)) && to.peer(process, fd) == Peer::Outside {
+            lock().change(fd, |stream| stream.peer = Peer::Outside);
+        }
+    });
+}
+
+hooks! {
+    fn bind(fd: c_int, address: *const c_void, length: u32) -> c_int {
+        // SAFETY: the arguments are the caller's.
+        let result = unsafe { original::bind(fd, address, length) };
+        on_success(result == 0, |process| {
+            if peers::is_udp(fd) {
+                announce(process, fd, "bind", Role::Connected);
+            }
+        });
+        result
+    }
+
+    fn listen(fd: c_int, backlog: c_int) -> c_int {
+        // SAFETY: the arguments are the caller's.
+        let result = unsafe { original::listen(fd, backlog) };
+        on_success(result == 0, |process| announce(process, fd, "listen", Role::Listener));
+        result
+    }
+
+    fn connect(fd: c_int, address: *const c_void, length: u32) -> c_int {
+        // SAFETY: the caller passes an address of this length.
+        let to = unsafe { Address::read(address, length) };
+        let is_followed = process::controlled().is_some_and(|process| !to.is_ignored(process));
+        on_success(is_followed, |process| peers::before_connect(process, fd, &to));
+        // SAFETY: the arguments are the caller's.
+        let result = unsafe { original::connect(fd, address, length) };
+        let is_pending = result != 0 && libc::errno() == libc::EINPROGRESS;
+        on_success(is_followed && (result == 0 || is_pending), |process| {
+            let (local, peer) = (Address::local(fd), to.peer(process, fd));
+            local.set_own(process, true);
+            track(fd, "connect", |stream| {
+                let is_polled = is_pending && loop_thread::current_number() != 0;
+                stream.role = if is_polled { Role::Connecting } else { Role::Connected };
+                (stream.peer, stream.description) = (peer, to.to_string());
+            });
+        });
+        result
+    }
+
+    fn accept4(listener: c_int, address: *mut c_void, length: *mut u32, flags: c_int) -> c_int {
+        descriptors::before_read(listener);
+        // SAFETY: the arguments are the caller's.
+        let fd = unsafe { original::accept4(listener, address, length, flags) };
+        on_success(fd >= 0, |process| {
+            peers::send_without_delay(fd);
+            let (peer, mut streams) = (Address::remote(fd).peer(process, fd), lock());
+            let accepted = streams.change(listener, |listener| {
+                listener.accept_count += 1;
+                let key = listener.key.with(0).with(listener.accept_count);
+                let description = format!("a client of {}", listener.description);
+                Stream { key, origin: listener.origin, peer, description, ..Stream::default() }
+            });
+            streams.change(fd, |stream| *stream = accepted);
+        });
+        fd
+    }
+
+    fn socketpair(family: c_int, kind: c_int, protocol: c_int, ends: *mut [c_int; 2]) -> c_int {
+        // SAFETY: the arguments are the caller's.
+        let result = unsafe { original::socketpair(family, kind, protocol, ends) };
+        on_success(result == 0, |_| {
+            // SAFETY: the call has filled in both ends. libuv keeps the first, and a child gets the other.
+            let ours = unsafe { (*ends)[0] };
+            track(ours, "pipe", |stream| stream.description = "a child process".into());
+        });
+        result
+    }
+
+    fn sendmsg(fd: c_int, header: *const MessageHeader, flags: c_int) -> isize {
+        // SAFETY: the arguments are the caller's.
+        unsafe {
+            before_datagram(fd, header);
+            original::sendmsg(fd, header, flags)
+        }
+    }
+
+    fn sendmmsg(fd: c_int, headers: *const MessageHeader, count: c_uint, flags: c_int) -> c_int {
+        // SAFETY: the arguments are the caller's, and each entry of the list starts with a header.
+        unsafe {
+            if count > 0 {
+                before_datagram(fd, headers);
+            }
+            original::sendmmsg(fd, headers, count, flags)
+        }
+    }
+
+    fn recvmsg(fd: c_int, header: *mut MessageHeader, flags: c_int) -> isize {
+        descriptors::before_read(fd);
+        // SAFETY: the arguments are the caller's.
+        unsafe { original::recvmsg(fd, header, flags) }
+    }
+}

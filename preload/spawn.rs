@@ -1,0 +1,150 @@
+//! Carries control over to child processes and worker threads.
+//!
+//! A Node process takes this library out of its own environment, so that the script sees the
+//! user's. It puts the library back for each child, even one that is given an empty environment.
+
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::sync::{Mutex, PoisonError};
+
+use crate::process::{self, Process};
+use crate::protocol::{Key, MEMORY_VARIABLE};
+use crate::sites::Origin;
+use crate::{libc, loop_thread, pool};
+
+const PRELOAD_VARIABLE: &str = "LD_PRELOAD";
+
+type Strings = *const *const c_char;
+
+/// What has started, and the call that started it.
+pub enum Started {
+    /// With the path of its script.
+    Process(Origin, String),
+    Worker(Origin),
+}
+
+/// Of the latest call that made a thread.
+static THREAD_ORIGIN: Mutex<Option<Origin>> = Mutex::new(None);
+
+thread_local! {
+    /// Of the latest call that forked. The child finds it here.
+    static CHILD_ORIGIN: std::cell::Cell<[u64; 2]> = const { std::cell::Cell::new([0; 2]) };
+}
+
+/// The variable holds the path of the run's memory. A parent adds the two sites of its call.
+pub fn parse_variable(variable: &str) -> (&str, Origin) {
+    let mut parts = variable.split(' ');
+    let path = parts.next().unwrap_or_default();
+    let mut site = || {
+        let exact = parts.next().and_then(|number| number.parse().ok());
+        Key { exact: exact.unwrap_or(0), portable: 0 }
+    };
+    (path, Origin { site: site(), user_site: site() })
+}
+
+pub fn take_worker_start() -> Started {
+    let origin = *THREAD_ORIGIN.lock().unwrap_or_else(PoisonError::into_inner);
+    Started::Worker(origin.unwrap_or_default())
+}
+
+fn without_library(list: &str, library: &str) -> String {
+    Vec::from_iter(list.split(':').filter(|entry| *entry != library)).join(":")
+}
+
+pub fn hide_from_environment(process: &Process) {
+    let list = std::env::var(PRELOAD_VARIABLE).unwrap_or_default();
+    let others = without_library(&list, &process.memory.library_path.get());
+    // SAFETY: the process is still being loaded, so it has no other thread.
+    unsafe {
+        std::env::remove_var(MEMORY_VARIABLE);
+        match others.is_empty() {
+            true => std::env::remove_var(PRELOAD_VARIABLE),
+            false => std::env::set_var(PRELOAD_VARIABLE, others),
+        }
+    }
+}
+
+/// Calls `spawn` with a copy of `environment` that loads this library. `environment` is null or a
+/// list of C strings that ends with null.
+unsafe fn with_library<T>(environment: Strings, spawn: impl FnOnce(Strings) -> T) -> T {
+    let Some(process) = process::controlled_or_forked() else { return spawn(environment) };
+    let (mut entries, mut preload) = (Vec::new(), process.memory.library_path.get());
+    // SAFETY: the caller vouches for the list, which is read up to its end.
+    let entry_at = |index| unsafe {
+        let entry = if environment.is_null() { std::ptr::null() } else { *environment.add(index) };
+        (!entry.is_null()).then(|| CStr::from_ptr(entry))
+    };
+    for entry in (0..).map_while(entry_at) {
+        match entry.to_str().ok().and_then(|entry| entry.split_once('=')) {
+            Some((PRELOAD_VARIABLE, others)) => preload = format!("{preload}:{others}"),
+            // The command is itself a `hunt`, and this child is for that one to control.
+            Some((MEMORY_VARIABLE, _)) => return spawn(environment),
+            _ => entries.push(entry.as_ptr()),
+        }
+    }
+    let [site, user_site] = CHILD_ORIGIN.get();
+    let added = [
+        format!("{PRELOAD_VARIABLE}={preload}"),
+        format!("{MEMORY_VARIABLE}={} {site} {user_site}", process.memory_path),
+    ];
+    let added = added.map(|entry| CString::new(entry).unwrap_or_default());
+    entries.extend(added.iter().map(|entry| entry.as_ptr()).chain([std::ptr::null()]));
+    spawn(entries.as_ptr())
+}
+
+fn before_child() {
+    loop_thread::with_current(|thread| {
+        // SAFETY: only a function of Node or of an addon starts a process.
+        let origin = unsafe { thread.capture_origin() };
+        CHILD_ORIGIN.set([origin.site.exact, origin.user_site.exact]);
+        thread.turns.expect_child();
+    });
+}
+
+hooks! {
+    fn fork() -> c_int {
+        before_child();
+        // SAFETY: the caller asked for this.
+        let child = unsafe { original::fork() };
+        if child == 0 {
+            process::leave_after_fork();
+        }
+        child
+    }
+
+    fn execvp(file: *const c_char, arguments: Strings) -> c_int {
+        // SAFETY: `execvp` takes the environment from `environ`, which is put back if it fails.
+        unsafe {
+            let before = libc::environ;
+            with_library(before, |environment| {
+                libc::environ = environment;
+                let result = original::execvp(file, arguments);
+                libc::environ = before;
+                result
+            })
+        }
+    }
+
+    fn execve(path: *const c_char, arguments: Strings, environment: Strings) -> c_int {
+        // SAFETY: the arguments are the caller's.
+        unsafe { with_library(environment, |with| original::execve(path, arguments, with)) }
+    }
+
+    fn pthread_create(
+        thread: *mut c_void,
+        attributes: *const c_void,
+        start: *const c_void,
+        argument: *mut c_void,
+    ) -> c_int {
+        if !pool::is_starting() {
+            // SAFETY: a thread is made by Node or an addon, or by V8 in a state that `capture` refuses.
+            let stack = loop_thread::with_current(|thread| unsafe {
+                thread.names.sites.capture(thread.process)
+            });
+            if let Some(stack) = stack {
+                *THREAD_ORIGIN.lock().unwrap_or_else(PoisonError::into_inner) = Some(stack.origin);
+            }
+        }
+        // SAFETY: the arguments are the caller's.
+        unsafe { original::pthread_create(thread, attributes, start, argument) }
+    }
+}

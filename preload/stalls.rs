@@ -1,0 +1,129 @@
+//! The points at which a loop can stall: just before it, or the script, reads the clock.
+//!
+//! A stall anywhere else would come to the same, because nothing can tell until the next reading.
+
+use std::cell::Cell;
+use std::ffi::c_void;
+
+use crate::loop_thread::{self, LoopThread};
+use crate::points::Series;
+use crate::process;
+use crate::protocol::{ALMOST_A_TICK, Event, Key, Kind, MILLISECOND};
+use crate::sites::Origin;
+use crate::v8::State;
+
+/// Further ones are not points, so that a script that sets a million timers stays fast.
+const MAX_TIMER_STARTS_PER_ITERATION: u32 = 64;
+const MAX_READINGS_PER_ANCHOR: u64 = 64;
+
+/// Where the loop is in its iteration, as told by the order of its readings of the clock.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Phase {
+    /// `epoll_pwait` has just returned, and libuv is about to update its time.
+    EndOfPoll,
+    /// I/O callbacks, immediates and close callbacks.
+    Callbacks,
+    /// libuv has updated its time to look for due timers. If there is one, Node reads it again.
+    TimerPass,
+    /// Timer callbacks, or the main script.
+    #[default]
+    Timers,
+}
+
+thread_local! {
+    static IS_INTERRUPT_PENDING: Cell<bool> = const { Cell::new(false) };
+}
+
+impl LoopThread {
+    pub fn read_by_loop(&mut self) {
+        let Some(isolate) = self.process.v8.isolate() else {
+            // Node sets its own source of entropy early on, and makes the isolate after this.
+            return process::seed_random_numbers(self.process, self.number);
+        };
+        self.count_work();
+        if self.phase == Phase::EndOfPoll {
+            self.phase = Phase::Callbacks;
+            if std::mem::take(&mut self.polls.has_message) {
+                let key = self.names.next_in(Series::Message);
+                self.stall_at(Kind::Message, key, "message", Origin::default());
+            }
+        } else if let State::Script | State::External { is_called_by_script: true } =
+            isolate.state()
+        {
+            self.read_by_timers();
+        } else if self.phase == Phase::TimerPass {
+            self.phase = Phase::Timers;
+            let (thread, time) = (self.number, self.now());
+            self.process.memory.record(&Event::TimersFire { thread, time });
+        } else {
+            self.phase = Phase::TimerPass;
+            self.names.enter_callback(Origin::default());
+            if !self.polls.is_iteration_incidental() {
+                let key = self.names.next_in(Series::TimerPass);
+                self.stall_at(Kind::TimerPass, key, "", Origin::default());
+            }
+        }
+    }
+
+    /// Node reads the loop's time as it starts a timer, and between the timers of one pass.
+    fn read_by_timers(&mut self) {
+        if self.phase == Phase::TimerPass {
+            self.phase = Phase::Timers;
+        }
+        self.polls.timer_starts += 1;
+        if self.polls.timer_starts > MAX_TIMER_STARTS_PER_ITERATION {
+            return;
+        }
+        // SAFETY: only functions of Node ask libuv to update the loop's time.
+        let stack = unsafe { self.names.sites.capture(self.process) };
+        if stack.is_in_timers && stack.origin.site.is_set() {
+            let origin = self.names.origin_of(stack);
+            let key = self.name_by_origin(Kind::TimerStart, "", origin);
+            self.stall_at(Kind::TimerStart, key, "", origin);
+        } else if stack.is_in_timers {
+            let key = self.names.next_in(Series::TimerPass);
+            self.stall_at(Kind::TimerPass, key, "between timers", Origin::default());
+        }
+    }
+
+    pub fn stall_before_reading(&mut self, series: Series) {
+        if self.names.count_since_anchor(series) >= MAX_READINGS_PER_ANCHOR {
+            return;
+        }
+        let (key, memory) = (self.names.next_in(series), self.process.memory);
+        if memory.locates_readings.get() == 0 && memory.planned(key).is_none() {
+            return;
+        }
+        let operation = if matches!(series, Series::Date) { "date" } else { "monotonic" };
+        self.stall_at(Kind::Reading, key, operation, Origin::default());
+        // V8 cannot walk its stack inside `Date.now`, so it is asked to at its next chance.
+        if let Some(isolate) = self.process.v8.isolate()
+            && !memory.is_log_full()
+            && !IS_INTERRUPT_PENDING.replace(true)
+        {
+            isolate.interrupt(locate_readings);
+        }
+    }
+
+    pub fn stall_at(&mut self, kind: Kind, key: Key, operation: &str, origin: Origin) {
+        let Some(lateness) = self.reach(kind, key, (operation, String::new()), origin) else {
+            return;
+        };
+        let millisecond = self.now() / MILLISECOND;
+        if lateness.amount == ALMOST_A_TICK {
+            self.sleep_until(millisecond * MILLISECOND + ALMOST_A_TICK);
+            self.polls.ticks_over_after = Some(millisecond);
+        } else {
+            self.sleep_until(self.now() + lateness.amount);
+        }
+    }
+}
+
+unsafe extern "C" fn locate_readings(_isolate: *mut c_void, _data: *mut c_void) {
+    IS_INTERRUPT_PENDING.set(false);
+    loop_thread::with_current(|thread| {
+        // SAFETY: this is an interrupt.
+        let site = unsafe { thread.names.sites.capture(thread.process) }.origin.site.exact;
+        thread.process.memory.record(&Event::ReadingsLocated { thread: thread.number, site });
+    });
+}
