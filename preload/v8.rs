@@ -129,9 +129,11 @@ pub struct Isolate {
 
 impl Isolate {
     pub fn state(self) -> State {
+        /// With the second register, the stack pointer, above every frame, V8 walks none of them.
+        const REGISTERS: [usize; 8] = [0, usize::MAX, 0, 0, 0, 0, 0, 0];
         let mut info = SampleInfo::default();
         // SAFETY: profilers call this from signal handlers, so it is sound at any moment.
-        unsafe { (self.v8.stack_sample)(self.handle.as_ptr(), &[0; 8], null_mut(), 0, &mut info) };
+        unsafe { (self.v8.stack_sample)(self.handle.as_ptr(), &REGISTERS, null_mut(), 0, &mut info) };
         match info.state {
             0 => State::Script,
             6 => State::External { is_called_by_script: info.before_state[1] != 0 },
