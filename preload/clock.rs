@@ -138,7 +138,7 @@ fn virtual_time(process: &'static Process, clock: c_int, caller: usize) -> Optio
         }
         _ if !is_loop_thread => return None,
         CLOCK_MONOTONIC if caller == LIBUV_CALLER.load(Ordering::Relaxed) => {
-            if let Some(State::Script | State::External { is_called_by_script: true }) = state() {
+            if state().is_some_and(State::is_in_script) {
                 loop_thread::with_current(|thread| thread.read_by_script(Series::Monotonic));
             }
         }

@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use crate::clock::Readings;
 use crate::libc::keeping_errno;
+use crate::notes::Notes;
 use crate::points::Names;
 use crate::poll::Polls;
 use crate::process::{self, Process};
@@ -21,6 +22,7 @@ pub struct LoopThread {
     /// Counts the loop threads of the whole run, from 1.
     pub number: u64,
     pub names: Names,
+    pub notes: Notes,
     pub phase: Phase,
     pub polls: Polls,
     pub readings: Readings,
@@ -61,6 +63,7 @@ impl LoopThread {
             process,
             number: 0,
             names: Names::new(process.scope, origin),
+            notes: Notes::default(),
             phase: Phase::default(),
             polls: Polls::default(),
             readings: Readings::default(),

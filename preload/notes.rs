@@ -1,16 +1,43 @@
 //! Loads `describe.js` into the runs that describe a finding, and logs what it reports.
 //!
-//! libc sees only that some timer fired. The script tells which, and what led to each callback, by
-//! asking whether a path with a special prefix exists. That needs no addon and reads no clock, so the run stays the same.
+//! libc sees only that some timer fired. The script tells which, and what led to each callback. It
+//! does so by asking whether a path with a special prefix exists, which needs no addon and reads no
+//! clock, so the run stays the same.
 
+use std::collections::HashMap;
 use std::ffi::{CStr, c_char, c_int};
 
+use crate::libc;
+use crate::loop_thread::{self, LoopThread};
 use crate::process::Process;
-use crate::protocol::Event;
-use crate::{libc, loop_thread};
+use crate::protocol::{Event, SiteIds};
 
 const PREFIX: &[u8] = b"/proc/phaseloop-note/";
 const AT_SYMLINK_NOFOLLOW: usize = 0x100;
+
+/// For each async id: what led to it, and whether it is a timer's or an immediate's.
+pub type Notes = HashMap<u64, (SiteIds, bool)>;
+
+impl LoopThread {
+    /// `note` is `set ID`, `set ID NAME` for a timer, or `run ID`. A script has called Node with it.
+    unsafe fn take_note(&mut self, note: &str) -> Option<()> {
+        let mut words = note.splitn(3, ' ');
+        let (verb, id, name) = (words.next()?, words.next()?.parse().ok()?, words.next());
+        let (thread, memory) = (self.number, self.process.memory);
+        let running = &mut self.names.callback_origin.logged;
+        if verb == "run" {
+            let (sites, is_timer) = *self.notes.get(&id)?;
+            *running = sites;
+            return is_timer
+                .then(|| memory.record(&Event::TimerRuns { thread, id, time: self.now() }));
+        }
+        // SAFETY: the caller vouches for the place.
+        let sites = unsafe { self.names.sites.capture(self.process) }.origin.logged.or(*running);
+        self.notes.insert(id, (sites, name.is_some()));
+        memory.record(&Event::TimerSet { thread, id, sites, name: name?.into() });
+        Some(())
+    }
+}
 
 pub fn request_script(process: &Process) {
     let option = format!("--require {}", process.memory.script_path.get());
@@ -35,14 +62,7 @@ hooks! {
             // SAFETY: the caller passes a C string.
             let text = unsafe { CStr::from_ptr(path) }.to_bytes().strip_prefix(PREFIX)?;
             // SAFETY: only `fs.existsSync`, a function of Node, asks for such a path.
-            let capture = || unsafe { thread.names.sites.capture(thread.process) };
-            let stack = text.starts_with(b"set ").then(capture).unwrap_or_default();
-            thread.process.memory.record(&Event::Note {
-                thread: thread.number,
-                time: thread.now(),
-                site: stack.origin.site.exact,
-                text: String::from_utf8_lossy(text).into_owned(),
-            });
+            unsafe { thread.take_note(&String::from_utf8_lossy(text)) };
             Some(())
         });
         match was_note.flatten() {

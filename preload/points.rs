@@ -5,7 +5,7 @@
 //! activity, like a new log line, does not rename a point.
 
 use crate::loop_thread::LoopThread;
-use crate::protocol::{Event, Key, Kind, Lateness, Point, hash};
+use crate::protocol::{Event, Key, Kind, Lateness, Point, SiteIds, hash};
 use crate::sites::{Origin, Sites, Stack};
 
 pub struct Names {
@@ -13,8 +13,8 @@ pub struct Names {
     /// The script on the command line, and later the test file that was last seen on a stack.
     scope: Key,
     /// Of the pool job or socket event whose callback is running.
-    callback_origin: Origin,
-    last_user_site: Key,
+    pub callback_origin: Origin,
+    last_user_site: u64,
     /// The last point of the user's code, and how many points of each series have followed it.
     anchor: Key,
     since_anchor: [u64; 4],
@@ -30,12 +30,12 @@ pub enum Series {
 }
 
 impl Names {
-    pub fn new(scope: Key, started_at: Origin) -> Self {
+    pub fn new(scope: Key, started_at: SiteIds) -> Self {
         Self {
             sites: Sites::default(),
             scope,
             callback_origin: Origin::default(),
-            last_user_site: started_at.user_site,
+            last_user_site: started_at.user,
             anchor: Key::default(),
             since_anchor: Default::default(),
         }
@@ -67,15 +67,17 @@ impl Names {
         let origin = Origin {
             site: or(stack.origin.site, self.callback_origin.site),
             user_site: or(stack.origin.user_site, self.callback_origin.user_site),
+            logged: stack.origin.logged.or(self.callback_origin.logged),
         };
-        self.last_user_site = or(origin.user_site, self.last_user_site);
+        if origin.logged.user != 0 {
+            self.last_user_site = origin.logged.user;
+        }
         origin
     }
 }
 
 impl LoopThread {
-    /// Who is calling Node right now. See [`Isolate::stack`](crate::v8::Isolate::stack) for where
-    /// this may be called.
+    /// Who is calling Node right now. Only Node or an addon may be the caller, and not V8 itself.
     pub unsafe fn capture_origin(&mut self) -> Origin {
         // SAFETY: the caller vouches for the place.
         let stack = unsafe { self.names.sites.capture(self.process) };
@@ -98,20 +100,16 @@ impl LoopThread {
         kind: Kind,
         key: Key,
         (operation, subject): (&str, String),
-        origin: Origin,
+        sites: SiteIds,
     ) -> Option<Lateness> {
         let lateness = self.process.memory.planned(key);
-        let is_user_site_a_guess = !origin.user_site.is_set();
-        let user_site =
-            if is_user_site_a_guess { self.names.last_user_site } else { origin.user_site };
         self.process.memory.record(&Event::Point(Point {
             kind,
             key,
             thread: self.number,
             time: self.now(),
-            site: origin.site.exact,
-            user_site: user_site.exact,
-            is_user_site_a_guess,
+            sites: sites.or(SiteIds { caller: 0, user: self.names.last_user_site }),
+            is_user_site_a_guess: sites.user == 0,
             operation: operation.to_owned(),
             subject,
             lateness,

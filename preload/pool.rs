@@ -146,7 +146,7 @@ unsafe fn adopt(
         };
         let origin = thread.capture_origin();
         let key = thread.name_by_origin(Kind::Job, operation, origin);
-        let lateness = thread.reach(Kind::Job, key, (operation, subject), origin);
+        let lateness = thread.reach(Kind::Job, key, (operation, subject), origin.logged);
         let computes = run as usize != layout.run_file_request && !is_slow;
         let job = jobs::Submission { key, origin, lateness, is_slow, computes };
         jobs::add(&mut *work, run, job, thread.now(), layout.size);

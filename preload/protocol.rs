@@ -3,14 +3,14 @@
 //! They share a piece of memory for the clock, the plan and the log of a run. Each loop thread
 //! also has a socket, on which it asks `hunt` for its next turn.
 
-#![allow(dead_code, reason = "each side uses only its own half")]
+#![allow(dead_code, unused_imports, reason = "each side uses only its own half")]
 
 #[path = "protocol/events.rs"]
 mod events;
 #[path = "protocol/memory.rs"]
 mod memory;
 
-pub use events::{Event, Frame, Kind, Point, Site};
+pub use events::{Event, Frame, Kind, Point, Site, SiteIds};
 pub use memory::{Pace, RunMemory};
 
 /// Virtual time since the run began, or a length of virtual time.

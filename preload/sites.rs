@@ -5,8 +5,8 @@ use std::ffi::c_int;
 use std::rc::Rc;
 
 use crate::process::Process;
-use crate::protocol::{Event, Frame, Key, Site, hash};
-use crate::v8::StackFrame;
+use crate::protocol::{Event, Frame, Key, Site, SiteIds, hash};
+use crate::v8::{Isolate, StackFrame};
 
 /// Modules of Node that only pass a call on, so that their name tells the user nothing.
 const WRAPPERS: [&str; 7] = [
@@ -47,6 +47,9 @@ pub struct Origin {
     pub site: Key,
     /// The nearest site with a frame of the user's.
     pub user_site: Key,
+    /// The same two sites, for the log. A run that describes a finding traces them further back,
+    /// which must not change the names of its points.
+    pub logged: SiteIds,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -98,9 +101,15 @@ impl Sites {
         Rc::clone(self.scripts.entry(frame.script_id()).or_insert_with(describe))
     }
 
-    /// See [`Isolate::stack`](crate::v8::Isolate::stack) for where this may be called.
+    /// Only Node or an addon may be the caller, and not V8 itself.
     pub unsafe fn capture(&mut self, process: &'static Process) -> Stack {
-        let Some(isolate) = process.v8.isolate() else { return Stack::default() };
+        let isolate = process.v8.isolate().filter(|isolate| isolate.state().is_in_script());
+        // SAFETY: a script has called Node or an addon.
+        isolate.map(|isolate| unsafe { self.walk(isolate, process) }).unwrap_or_default()
+    }
+
+    /// See [`Isolate::stack`] for where this may be called.
+    pub unsafe fn walk(&mut self, isolate: Isolate, process: &Process) -> Stack {
         // SAFETY: the caller vouches for the place.
         let frames = unsafe { isolate.stack() }.map(|frame| (frame, self.script(frame, process)));
         let frames = Vec::from_iter(frames.filter(|(_, script)| script.owner != Owner::Nobody));
@@ -114,7 +123,12 @@ impl Sites {
             let api = frames[..caller].iter().rfind(|(_, script)| !is_in(script, &WRAPPERS));
             let user = frames.iter().find(|(_, script)| script.owner == Owner::User);
             let site = self.name(api, &frames[caller], user, process);
-            Origin { site, user_site: user.map_or(Key::default(), |_| site) }
+            let user_site = user.map_or(Key::default(), |_| site);
+            Origin {
+                site,
+                user_site,
+                logged: SiteIds { caller: site.exact, user: user_site.exact },
+            }
         });
         let test_file = frames.iter().rfind(|(_, script)| script.is_test_file);
         Stack {

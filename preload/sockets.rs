@@ -194,7 +194,7 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
             let what = (stream.next_operation(event.events), stream.description.clone());
             stream.event_count += 1;
             let key = stream.key.with(stream.event_count);
-            late_by = thread.reach(Kind::Socket, key, what, stream.origin);
+            late_by = thread.reach(Kind::Socket, key, what, stream.origin.logged);
             (stream.late_event, is_held) = (Some(key), late_by.is_some());
         }
         if stream.role == Role::Connecting {

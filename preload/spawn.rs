@@ -7,8 +7,7 @@ use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::sync::{Mutex, PoisonError};
 
 use crate::process::{self, Process};
-use crate::protocol::{Key, MEMORY_VARIABLE};
-use crate::sites::Origin;
+use crate::protocol::{MEMORY_VARIABLE, SiteIds};
 use crate::{libc, loop_thread, pool};
 
 const PRELOAD_VARIABLE: &str = "LD_PRELOAD";
@@ -18,12 +17,12 @@ type Strings = *const *const c_char;
 /// What has started, and the call that started it.
 pub enum Started {
     /// With the path of its script.
-    Process(Origin, String),
-    Worker(Origin),
+    Process(SiteIds, String),
+    Worker(SiteIds),
 }
 
 /// Of the latest call that made a thread.
-static THREAD_ORIGIN: Mutex<Option<Origin>> = Mutex::new(None);
+static THREAD_ORIGIN: Mutex<Option<SiteIds>> = Mutex::new(None);
 
 thread_local! {
     /// Of the latest call that forked. The child finds it here.
@@ -31,14 +30,11 @@ thread_local! {
 }
 
 /// The variable holds the path of the run's memory. A parent adds the two sites of its call.
-pub fn parse_variable(variable: &str) -> (&str, Origin) {
+pub fn parse_variable(variable: &str) -> (&str, SiteIds) {
     let mut parts = variable.split(' ');
     let path = parts.next().unwrap_or_default();
-    let mut site = || {
-        let exact = parts.next().and_then(|number| number.parse().ok());
-        Key { exact: exact.unwrap_or(0), portable: 0 }
-    };
-    (path, Origin { site: site(), user_site: site() })
+    let mut site = || parts.next().and_then(|number| number.parse().ok()).unwrap_or(0);
+    (path, SiteIds { caller: site(), user: site() })
 }
 
 pub fn take_worker_start() -> Started {
@@ -95,7 +91,7 @@ fn before_child() {
     loop_thread::with_current(|thread| {
         // SAFETY: only a function of Node or of an addon starts a process.
         let origin = unsafe { thread.capture_origin() };
-        CHILD_ORIGIN.set([origin.site.exact, origin.user_site.exact]);
+        CHILD_ORIGIN.set([origin.logged.caller, origin.logged.user]);
         thread.turns.expect_child();
     });
 }
@@ -136,12 +132,12 @@ hooks! {
         argument: *mut c_void,
     ) -> c_int {
         if !pool::is_starting() {
-            // SAFETY: a thread is made by Node or an addon, or by V8 in a state that `capture` refuses.
+            // SAFETY: a thread is made by Node or an addon, or by V8 outside any script.
             let stack = loop_thread::with_current(|thread| unsafe {
                 thread.names.sites.capture(thread.process)
             });
             if let Some(stack) = stack {
-                *THREAD_ORIGIN.lock().unwrap_or_else(PoisonError::into_inner) = Some(stack.origin);
+                *THREAD_ORIGIN.lock().unwrap_or_else(PoisonError::into_inner) = Some(stack.origin.logged);
             }
         }
         // SAFETY: the arguments are the caller's.

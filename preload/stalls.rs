@@ -8,9 +8,8 @@ use std::ffi::c_void;
 use crate::loop_thread::{self, LoopThread};
 use crate::points::Series;
 use crate::process;
-use crate::protocol::{ALMOST_A_TICK, Event, Key, Kind, MILLISECOND};
+use crate::protocol::{ALMOST_A_TICK, Event, Key, Kind, MILLISECOND, SiteIds};
 use crate::sites::Origin;
-use crate::v8::State;
 
 /// Further ones are not points, so that a script that sets a million timers stays fast.
 const MAX_TIMER_STARTS_PER_ITERATION: u32 = 64;
@@ -45,11 +44,9 @@ impl LoopThread {
             self.phase = Phase::Callbacks;
             if std::mem::take(&mut self.polls.has_message) {
                 let key = self.names.next_in(Series::Message);
-                self.stall_at(Kind::Message, key, "message", Origin::default());
+                self.stall_at(Kind::Message, key, "message", SiteIds::default());
             }
-        } else if let State::Script | State::External { is_called_by_script: true } =
-            isolate.state()
-        {
+        } else if isolate.state().is_in_script() {
             self.read_by_timers();
         } else if self.phase == Phase::TimerPass {
             self.phase = Phase::Timers;
@@ -60,7 +57,7 @@ impl LoopThread {
             self.names.enter_callback(Origin::default());
             if !self.polls.is_iteration_incidental() {
                 let key = self.names.next_in(Series::TimerPass);
-                self.stall_at(Kind::TimerPass, key, "", Origin::default());
+                self.stall_at(Kind::TimerPass, key, "", SiteIds::default());
             }
         }
     }
@@ -79,10 +76,10 @@ impl LoopThread {
         if stack.is_in_timers && stack.origin.site.is_set() {
             let origin = self.names.origin_of(stack);
             let key = self.name_by_origin(Kind::TimerStart, "", origin);
-            self.stall_at(Kind::TimerStart, key, "", origin);
+            self.stall_at(Kind::TimerStart, key, "", origin.logged);
         } else if stack.is_in_timers {
             let key = self.names.next_in(Series::TimerPass);
-            self.stall_at(Kind::TimerPass, key, "between timers", Origin::default());
+            self.stall_at(Kind::TimerPass, key, "between timers", SiteIds::default());
         }
     }
 
@@ -95,7 +92,7 @@ impl LoopThread {
             return;
         }
         let operation = if matches!(series, Series::Date) { "date" } else { "monotonic" };
-        self.stall_at(Kind::Reading, key, operation, Origin::default());
+        self.stall_at(Kind::Reading, key, operation, SiteIds::default());
         // V8 cannot walk its stack inside `Date.now`, so it is asked to at its next chance.
         if let Some(isolate) = self.process.v8.isolate()
             && !memory.is_log_full()
@@ -105,8 +102,8 @@ impl LoopThread {
         }
     }
 
-    pub fn stall_at(&mut self, kind: Kind, key: Key, operation: &str, origin: Origin) {
-        let Some(lateness) = self.reach(kind, key, (operation, String::new()), origin) else {
+    pub fn stall_at(&mut self, kind: Kind, key: Key, operation: &str, sites: SiteIds) {
+        let Some(lateness) = self.reach(kind, key, (operation, String::new()), sites) else {
             return;
         };
         let millisecond = self.now() / MILLISECOND;
@@ -123,7 +120,8 @@ unsafe extern "C" fn locate_readings(_isolate: *mut c_void, _data: *mut c_void) 
     IS_INTERRUPT_PENDING.set(false);
     loop_thread::with_current(|thread| {
         // SAFETY: this is an interrupt.
-        let site = unsafe { thread.names.sites.capture(thread.process) }.origin.site.exact;
+        let walk = |isolate| unsafe { thread.names.sites.walk(isolate, thread.process) };
+        let site = thread.process.v8.isolate().map(walk).unwrap_or_default().origin.site.exact;
         thread.process.memory.record(&Event::ReadingsLocated { thread: thread.number, site });
     });
 }

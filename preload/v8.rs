@@ -54,6 +54,13 @@ pub enum State {
     Engine,
 }
 
+impl State {
+    /// Whether a script is running, or a function of Node that it has called.
+    pub fn is_in_script(self) -> bool {
+        matches!(self, Self::Script | Self::External { is_called_by_script: true })
+    }
+}
+
 pub struct V8 {
     current_isolate: unsafe extern "C" fn() -> Handle,
     stack_sample: unsafe extern "C" fn(Handle, &[usize; 8], *mut c_void, usize, &mut SampleInfo),
@@ -133,7 +140,9 @@ impl Isolate {
         const REGISTERS: [usize; 8] = [0, usize::MAX, 0, 0, 0, 0, 0, 0];
         let mut info = SampleInfo::default();
         // SAFETY: profilers call this from signal handlers, so it is sound at any moment.
-        unsafe { (self.v8.stack_sample)(self.handle.as_ptr(), &REGISTERS, null_mut(), 0, &mut info) };
+        unsafe {
+            (self.v8.stack_sample)(self.handle.as_ptr(), &REGISTERS, null_mut(), 0, &mut info)
+        };
         match info.state {
             0 => State::Script,
             6 => State::External { is_called_by_script: info.before_state[1] != 0 },
@@ -157,14 +166,14 @@ impl Isolate {
 
     /// The JavaScript stack, innermost frame first.
     ///
-    /// This allocates on V8's heap, so the caller must be in a function of Node, in the loop or in
-    /// an interrupt. `Date.now` and the garbage collector are not such places.
+    /// This allocates on V8's heap, so the caller must be in an interrupt, or in a function of Node
+    /// that a script has called. `Date.now` is not such a function.
     pub unsafe fn stack(self) -> impl Iterator<Item = StackFrame> {
         let (v8, isolate) = (self.v8, self.handle.as_ptr());
-        // SAFETY: if V8 can see a script's frame, that script's call has a handle scope open, which
-        // frees the handles. It sees none from the loop, or from the "fast calls" of Node 20 and 22.
+        // SAFETY: in both places a handle scope is open, which frees the handles. The "fast calls"
+        // of Node 20 and 22 must not allocate, and there V8 sees no script.
         let (stack, count) = unsafe {
-            if self.state() == State::Engine || (v8.current_script_name)(isolate).is_null() {
+            if (v8.current_script_name)(isolate).is_null() {
                 (null_mut(), 0)
             } else {
                 let stack = (v8.current_stack)(isolate, MAX_FRAMES, FRAMES_OF_ALL_CONTEXTS);

@@ -6,17 +6,20 @@ use std::time::Duration;
 use phaseloop::internals::explore::{Operation, Overtaking, in_milliseconds};
 
 use super::operations::{Callback, Operations};
-use super::protocol::{ALMOST_A_TICK, Event, Kind, Part, Point};
+use super::protocol::{ALMOST_A_TICK, Event, Kind, MILLISECOND, Nanos, Part, Point};
 use super::run_log::{Delay, RunLog};
 
-/// `usual` is the log of a run with nothing late, which shows what a stall has put out of order.
-pub fn explain(log: &RunLog, usual: Option<&RunLog>, folder: &str) -> Vec<String> {
-    let (run, usual) =
-        (Operations::new(log, folder), usual.map(|log| Operations::new(log, folder)));
-    let delays = log.delays();
+/// A delay is as short as it can be, so what matters is what happens this close to its end.
+pub const MARGIN: Nanos = 2 * MILLISECOND;
+
+/// Makes the run in which this delay is too short to change the outcome.
+pub type RunWithShorter<'a> = &'a dyn Fn(Delay) -> Option<RunLog>;
+
+pub fn explain(log: &RunLog, run_with_shorter: RunWithShorter, folder: &str) -> Vec<String> {
+    let (run, delays) = (&Operations::new(log, folder), log.delays());
     let sentence = |&delay: &Delay| {
         let (index, point) = log.find(delay.key.exact)?;
-        let scene = Scene { run: &run, usual: usual.as_ref(), delay, index, point };
+        let scene = Scene { run, run_with_shorter, folder, delay, index, point };
         Some(if delay.kind.is_stall() { scene.stall() } else { scene.late_event(delays.len() > 1) })
     };
     delays.iter().filter_map(sentence).collect()
@@ -25,7 +28,8 @@ pub fn explain(log: &RunLog, usual: Option<&RunLog>, folder: &str) -> Vec<String
 /// A delay, and the point of the run at which it began.
 struct Scene<'a> {
     run: &'a Operations<'a>,
-    usual: Option<&'a Operations<'a>>,
+    run_with_shorter: RunWithShorter<'a>,
+    folder: &'a str,
     delay: Delay,
     index: usize,
     point: &'a Point,
@@ -60,36 +64,35 @@ impl Scene<'_> {
             }
         }
         let overtaker = self.overtaker();
+        let consequence = overtaker.is_none().then(|| self.inversion()).flatten();
         let amount = Some(self.amount()).filter(|_| says_amount || overtaker.is_none());
-        Overtaking { late, amount, overtaker }.to_string()
+        let sentence = Overtaking { late, amount, overtaker };
+        consequence
+            .map_or(sentence.to_string(), |consequence| format!("{sentence}, so {consequence}"))
     }
 
-    /// The delay is as short as it can be, so the last thing that it lets pass is what matters.
+    /// The last thing that the delay lets pass, if that comes close to its end.
     fn overtaker(&self) -> Option<Operation> {
-        let during = Vec::from_iter(self.run.log.during(self.delay));
-        let &(end, _, length) = during.last()?;
+        let mut recent = self
+            .run
+            .log
+            .during(self.delay)
+            .filter(|&(_, _, after)| after + MARGIN > self.delay.lateness.amount);
+        let first = recent.next()?;
+        let recent = Vec::from_iter([first].into_iter().chain(recent));
+        let indices = first.0..=recent.last()?.0;
         let passed = Vec::from_iter(
-            self.run
-                .callbacks
-                .iter()
-                .copied()
-                .filter(|callback| (self.index..=end).contains(&callback.index)),
+            self.run.callbacks.iter().copied().filter(|callback| indices.contains(&callback.index)),
         );
+        let passed = most_relevant(self.run, &passed);
         // A timer that has only just fired may have set off a chain of other callbacks.
-        let recent = during.iter().find(|&&(_, _, after)| length - after < ALMOST_A_TICK)?.0;
-        let (earlier, recent) =
-            passed.split_at(passed.partition_point(|callback| callback.index < recent));
-        let recent_timers =
-            Vec::from_iter(recent.iter().copied().filter(|callback| callback.is_timer));
-        let decisive = [&recent_timers[..], recent, earlier]
-            .into_iter()
-            .find(|callbacks| !callbacks.is_empty());
-        let Some(decisive) = decisive else {
+        let Some(decisive) = passed.iter().rfind(|callback| callback.is_timer).or(passed.last())
+        else {
             let has_timer =
-                during.iter().any(|(_, event, _)| matches!(event, Event::TimersFire { .. }));
+                recent.iter().any(|(_, event, _)| matches!(event, Event::TimersFire { .. }));
             return has_timer.then(|| Operation { name: "a timer".into(), ..Operation::default() });
         };
-        Some(self.run.describe(most_relevant(self.run, decisive).last()?.origin))
+        Some(self.run.describe(decisive.origin))
     }
 
     fn stall(&self) -> String {
@@ -108,17 +111,20 @@ impl Scene<'_> {
             };
         }
         let start = format!("the loop stalls for {}{moment}", in_milliseconds(self.amount()));
-        let next_timer = || {
-            self.callbacks_after()
-                .into_iter()
-                .find(|callback| callback.is_timer && callback.origin < self.index)
+        if let Some(overtaking) = self.inversion() {
+            return format!("{start}, so {overtaking}");
+        }
+        let end = self.point.time + self.delay.lateness.amount;
+        let is_held_up = |callback: &Callback| {
+            callback.is_timer && callback.origin < self.index && callback.time < end + MILLISECOND
         };
-        match (self.inversion(), next_timer().filter(|_| self.delay.kind != Kind::Reading)) {
-            (Some(overtaking), _) => format!("{start}, so {overtaking}"),
-            (None, Some(timer)) => {
-                format!("{start}, so {} fires late", self.run.describe(timer.origin))
+        let held_up = self.callbacks_after().into_iter().filter(is_held_up);
+        match &Vec::from_iter(held_up.map(|timer| self.run.describe(timer.origin)))[..] {
+            [] => start,
+            [only] => format!("{start}, so {only} fires late"),
+            [first, .., last] => {
+                format!("{start}, so {first} fires late, when {last} is due as well")
             }
-            (None, None) => start,
         }
     }
 
@@ -144,6 +150,7 @@ impl Scene<'_> {
                 format!(" just before {} starts", self.run.describe(timer.unwrap_or(self.index)))
             }
             Kind::Message => " as a message from another thread arrives".into(),
+            _ if self.has_waited() => " as it wakes up".into(),
             _ => match (timer.filter(|&timer| !self.run.is_runners(timer)), callback) {
                 (Some(timer), callback)
                     if callback.is_none_or(|callback| callback.index < timer) =>
@@ -156,9 +163,20 @@ impl Scene<'_> {
         }
     }
 
-    /// The first callback after the stall that comes before one which it usually follows.
+    /// Whether the thread had been idle until the point.
+    fn has_waited(&self) -> bool {
+        let mut earlier = self.run.log.points().take_while(|&(index, _)| index < self.index);
+        let last = earlier.by_ref().filter(|(_, point)| point.thread == self.point.thread).last();
+        let callback = self.own_callbacks(|index| index < self.index).pop();
+        let last_active =
+            last.map(|(_, point)| point.time).max(callback.map(|callback| callback.time));
+        last_active.is_some_and(|time| time / MILLISECOND < self.point.time / MILLISECOND)
+    }
+
+    /// The first callback after the point that comes before one which it follows if the delay is shorter.
     fn inversion(&self) -> Option<Overtaking> {
-        let usual = self.usual?;
+        let log = (self.run_with_shorter)(self.delay)?;
+        let usual = Operations::new(&log, self.folder);
         let earlier = HashSet::<u64>::from_iter(
             self.own_callbacks(|index| index < self.index).iter().map(|callback| callback.identity),
         );
@@ -180,8 +198,10 @@ impl Scene<'_> {
             .find(is_pending)
             .map(|callback| self.run.describe(callback.origin));
         let late = late.unwrap_or_else(|| usual.describe(expected.origin));
-        // A callback that usually never runs, or runs much later, may be a result and not a cause.
-        (actual.origin < self.index || actual.is_timer).then(|| Overtaking {
+        // A callback that otherwise never runs may be a result and not a cause.
+        (actual.is_timer
+            || usual.callbacks.iter().any(|callback| callback.identity == actual.identity))
+        .then(|| Overtaking {
             late,
             amount: None,
             overtaker: Some(self.run.describe(actual.origin)),

@@ -10,7 +10,6 @@ use phaseloop::internals::explore::{Bounds, Ending, Halt, Limit, OutcomeKey, Run
 
 use super::baseline::{Baseline, FIRST_PATIENCE, by_exact_keys, by_portable_keys};
 use super::causes;
-use super::protocol::Lateness;
 use super::run::{Detail, Recording, Setup};
 use super::run_log::Delay;
 use super::shrink::{A_FEW_ITERATIONS, Shrinker};
@@ -102,15 +101,12 @@ impl Check<'_> {
         shrinker.shorten_delays(&self.baseline.recording.log)?;
         let (shortest, outcome) = (shrinker.best.log.delays(), self.key(&shrinker.best));
         // A delay of a few iterations exactly would not outlast the smallest edit.
-        let lengthen = |&delay: &Delay| {
-            let amount = delay.lateness.amount.max(A_FEW_ITERATIONS);
-            Delay { lateness: Lateness { amount, ..delay.lateness }, ..delay }
-        };
+        let lengthen = |delay: &Delay| delay.lasting(delay.lateness.amount.max(A_FEW_ITERATIONS));
         let mut versions = vec![shortest.iter().map(lengthen).collect(), shortest, fewest];
         versions.dedup();
         for delays in versions {
             if let Some(token) = self.replay(delays, &outcome)? {
-                let because = self.describe(&shrinker.best)?;
+                let because = self.describe(&shrinker.best);
                 return Ok(Verdict::Confirmed { run: shrinker.best.run, token, because });
             }
         }
@@ -139,19 +135,23 @@ impl Check<'_> {
         Ok(Some(Token { horizon, ..self.baseline.token(delays) }))
     }
 
-    fn describe(&self, found: &Recording) -> Result<Vec<String>, Limit> {
+    /// The script that reports timers can change a run or make it too slow. Then the plain log has to do.
+    fn describe(&self, found: &Recording) -> Vec<String> {
         let run = |delays: &[Delay]| {
-            self.run(&self.baseline.setup(by_exact_keys(delays), Detail::Everything))
+            self.run(&self.baseline.setup(by_exact_keys(delays), Detail::Everything)).ok()
         };
         let delays = found.log.delays();
-        let described = run(&delays)?;
-        // The script that reports timers can change a run, and then the plain log has to do.
-        let is_same = described.run.ending == found.run.ending && described.log.delays() == delays;
-        let usual = match is_same && delays.iter().any(|delay| delay.kind.is_stall()) {
-            true => Some(run(&[])?.log),
-            false => None,
+        let is_same = |described: &Recording| {
+            described.run.ending == found.run.ending && described.log.delays() == delays
         };
-        let log = if is_same { &described.log } else { &found.log };
-        Ok(causes::explain(log, usual.as_ref(), self.baseline.folder()))
+        let described = run(&delays).filter(is_same);
+        let run_with_shorter = |delay: Delay| {
+            let others = delays.iter().copied().filter(|other| *other != delay);
+            let amount = delay.lateness.amount.saturating_sub(causes::MARGIN);
+            let shorter = (amount > 0).then(|| delay.lasting(amount));
+            Some(described.as_ref().and_then(|_| run(&Vec::from_iter(others.chain(shorter))))?.log)
+        };
+        let log = &described.as_ref().unwrap_or(found).log;
+        causes::explain(log, &run_with_shorter, self.baseline.folder())
     }
 }

@@ -6,17 +6,14 @@ use phaseloop::internals::explore::Operation;
 
 use super::owners::is_runners;
 use super::places::Places;
-use super::protocol::{Event, Kind, PROCESS_START, Point, Site, hash, mix};
+use super::protocol::{Event, Kind, Nanos, PROCESS_START, Point, Site, hash, mix};
 use super::run_log::RunLog;
 
-/// How many callbacks back to look for a line of the user's.
-const MAX_ANCESTORS: usize = 64;
+const IMMEDIATE: &str = "setImmediate";
 
 pub struct Operations<'a> {
     pub log: &'a RunLog,
     places: Places<'a>,
-    /// For each event, the note that scheduled the callback in which it took place.
-    scheduled_by: Vec<Option<usize>>,
     /// In order.
     pub callbacks: Vec<Callback>,
 }
@@ -28,15 +25,10 @@ pub struct Callback {
     pub index: usize,
     pub origin: usize,
     pub thread: u64,
+    pub time: Nanos,
     /// The same in another run.
     pub identity: u64,
     pub is_timer: bool,
-}
-
-/// What `describe.js` says as a callback is scheduled: `set ID`, and for a timer its name after that.
-fn scheduled(text: &str) -> Option<(&str, &str)> {
-    let rest = text.strip_prefix("set ")?;
-    Some(rest.split_once(' ').unwrap_or((rest, "")))
 }
 
 /// Such as `fs.promises.appendFile`, from Node's own names for a module and a function.
@@ -59,62 +51,48 @@ fn api_name(site: &Site) -> Option<String> {
 
 impl<'a> Operations<'a> {
     pub fn new(log: &'a RunLog, folder: &'a str) -> Self {
-        let (mut notes, mut running, mut counts) = (HashMap::new(), HashMap::new(), HashMap::new());
-        let (mut scheduled_by, mut callbacks) = (vec![None; log.events.len()], Vec::new());
+        let (mut timers, mut counts, mut callbacks) = (HashMap::new(), HashMap::new(), Vec::new());
         for (index, event) in log.events.iter().enumerate() {
             match *event {
-                Event::Point(Point { thread, .. }) => {
-                    scheduled_by[index] = running.get(&thread).copied()
-                }
-                Event::Arrival { key, thread, .. } => {
-                    let callback = |(origin, _)| Callback {
+                Event::Arrival { key: identity, thread, time } => {
+                    let Some((origin, _)) = log.find(identity) else { continue };
+                    callbacks.push(Callback {
                         index,
                         origin,
                         thread,
-                        identity: key,
+                        time,
+                        identity,
                         is_timer: false,
-                    };
-                    callbacks.extend(log.find(key).map(callback));
+                    });
                 }
-                Event::Note { thread, site, ref text, .. } => {
-                    if let Some((id, name)) = scheduled(text) {
-                        scheduled_by[index] = running.get(&thread).copied();
-                        notes.insert((thread, id), (index, site, name));
-                    } else if let Some(&(origin, site, name)) =
-                        notes.get(&(thread, text.trim_start_matches("run ")))
-                    {
-                        running.insert(thread, origin);
-                        if !name.is_empty() {
-                            let class = mix(site, hash(name));
-                            let identity = mix(
-                                class,
-                                *counts.entry(class).and_modify(|count| *count += 1).or_insert(0),
-                            );
-                            callbacks.push(Callback {
-                                index,
-                                origin,
-                                thread,
-                                identity,
-                                is_timer: name != "setImmediate",
-                            });
-                        }
-                    }
+                Event::TimerSet { thread, id, sites, ref name } => {
+                    let class = mix(sites.caller, hash(name));
+                    timers.insert((thread, id), (index, class, name != IMMEDIATE));
+                }
+                Event::TimerRuns { thread, id, time } => {
+                    let Some(&(origin, class, is_timer)) = timers.get(&(thread, id)) else {
+                        continue;
+                    };
+                    let count = counts.entry(class).and_modify(|count| *count += 1).or_insert(0);
+                    let identity = mix(class, *count);
+                    callbacks.push(Callback { index, origin, thread, time, identity, is_timer });
                 }
                 _ => {}
             }
         }
-        Self { log, places: Places::new(log, folder), scheduled_by, callbacks }
+        Self { log, places: Places::new(log, folder), callbacks }
     }
 
-    /// The sites of an event and of the callbacks that led to it, nearest first.
+    /// The site that caused the event at `index`, and then the nearest one of the user's.
     fn sites(&self, index: usize) -> impl Iterator<Item = &'a Site> {
-        let chain = std::iter::successors(Some(index), |&index| self.scheduled_by[index]);
-        let ids = chain.take(MAX_ANCESTORS).flat_map(|index| match &self.log.events[index] {
-            Event::Point(point) if !point.is_user_site_a_guess => [point.site, point.user_site],
-            Event::Point(Point { site, .. }) | Event::Note { site, .. } => [*site, 0],
+        let ids = match &self.log.events[index] {
+            Event::Point(point) if point.is_user_site_a_guess => [point.sites.caller, 0],
+            Event::Point(Point { sites, .. }) | Event::TimerSet { sites, .. } => {
+                [sites.caller, sites.user]
+            }
             _ => [0, 0],
-        });
-        ids.filter_map(|id| self.log.site(id))
+        };
+        ids.into_iter().filter_map(|id| self.log.site(id))
     }
 
     pub fn is_runners(&self, index: usize) -> bool {
@@ -125,15 +103,14 @@ impl<'a> Operations<'a> {
         !self.is_runners(index) && self.sites(index).any(|site| site.user.is_some())
     }
 
-    /// The note of the timer that `thread` has set last before the event at `index`.
+    /// The event at which `thread` has last set a timer, before the event at `index`.
     pub fn timer_before(&self, index: usize, thread: u64) -> Option<usize> {
         self.log.events[..index].iter().rposition(|event| {
-            matches!(event, Event::Note { thread: own, text, .. }
-                if *own == thread && scheduled(text).is_some_and(|(_, name)| name.ends_with("ms")))
+            matches!(event, Event::TimerSet { thread: own, name, .. } if *own == thread && name != IMMEDIATE)
         })
     }
 
-    /// `index` is that of a point, or of a note that schedules a timer.
+    /// `index` is that of a point, or of the event that sets a timer.
     pub fn describe(&self, index: usize) -> Operation {
         let site = self.sites(index).next();
         let mut api = site.and_then(api_name);
@@ -142,7 +119,7 @@ impl<'a> Operations<'a> {
                 api.take().map_or("a pool job".into(), |api| format!("the pool job of {api}"))
             }
             Event::Point(point) => self.name_of(point),
-            Event::Note { text, .. } => scheduled(text).map_or("", |(_, name)| name).into(),
+            Event::TimerSet { name, .. } => name.clone(),
             _ => String::new(),
         };
         let is_reading =

@@ -60,9 +60,10 @@ pub fn classify(log: &RunLog) -> Vec<(usize, &Point, Owner)> {
     let mut threads = HashMap::<u64, Thread>::new();
     let classify = |(index, point): (usize, _)| {
         let point: &Point = point;
-        let (site, thread) = (log.site(point.site), threads.entry(point.thread).or_default());
+        let (site, thread) =
+            (log.site(point.sites.caller), threads.entry(point.thread).or_default());
         let has_run_user_code =
-            point.user_site != 0 && !(point.kind == Kind::Start && site.is_some_and(is_runners));
+            point.sites.user != 0 && !(point.kind == Kind::Start && site.is_some_and(is_runners));
         if point.kind == Kind::Start {
             thread.is_started_by_runner = is_runner(&point.subject) || site.is_some_and(is_runners);
         }

@@ -300,7 +300,7 @@ impl Planner {
         let spread =
             amounts.iter().take(MAX_AMOUNTS).chain(amounts.iter().skip(MAX_AMOUNTS).step_by(step));
         for (cost, &amount) in (COST_OF_A_SHORTER_DELAY..).zip(spread) {
-            let shorter = Delay { lateness: Lateness { amount, ..newest.lateness }, ..newest };
+            let shorter = newest.lasting(amount);
             self.add(plan.rank.max(COST_OF_A_DELAY) + cost, [earlier, &[shorter]].concat(), true);
         }
     }

@@ -12,6 +12,12 @@ pub struct Delay {
     pub lateness: Lateness,
 }
 
+impl Delay {
+    pub fn lasting(self, amount: Nanos) -> Self {
+        Self { lateness: Lateness { amount, ..self.lateness }, ..self }
+    }
+}
+
 pub struct RunLog {
     pub events: Vec<Event>,
     sites: HashMap<u64, Site>,
@@ -40,7 +46,7 @@ impl RunLog {
                 Event::Point(point) => {
                     indices.insert(point.key.exact, index);
                     if point.kind == Kind::Reading {
-                        point.site = located.get(&point.thread).copied().unwrap_or(0);
+                        point.sites.caller = located.get(&point.thread).copied().unwrap_or(0);
                     }
                 }
                 _ => {}
@@ -103,7 +109,7 @@ fn time_of(event: &Event) -> Option<Nanos> {
         Event::Point(Point { time, .. })
         | Event::Arrival { time, .. }
         | Event::TimersFire { time, .. }
-        | Event::Note { time, .. } => Some(time),
+        | Event::TimerRuns { time, .. } => Some(time),
         _ => None,
     }
 }

@@ -9,7 +9,7 @@ use phaseloop::internals::explore::Limit;
 
 use super::owners::is_runners;
 use super::plans::{shorter_amounts, stall_amounts};
-use super::protocol::{ALMOST_A_TICK, Event, Lateness, MICROSECOND, MILLISECOND, Nanos, Part, mix};
+use super::protocol::{ALMOST_A_TICK, Event, MICROSECOND, MILLISECOND, Nanos, Part, mix};
 use super::run::Recording;
 use super::run_log::{Delay, RunLog};
 
@@ -31,10 +31,11 @@ pub struct Shrinker<'a> {
 /// those the ones that are least like the others.
 fn by_suspicion(log: &RunLog) -> Vec<Delay> {
     let pattern = |delay: Delay| {
-        let own =
-            log.find(delay.key.exact).map_or(0, |(_, point)| mix(point.site, point.user_site));
+        let own = log
+            .find(delay.key.exact)
+            .map_or(0, |(_, point)| mix(point.sites.caller, point.sites.user));
         let overtakers = log.during(delay).filter_map(|(_, event, _)| match event {
-            Event::Arrival { key, .. } => log.find(*key).map(|(_, point)| point.site),
+            Event::Arrival { key, .. } => log.find(*key).map(|(_, point)| point.sites.caller),
             Event::TimersFire { .. } => Some(0),
             _ => None,
         });
@@ -108,15 +109,16 @@ impl Shrinker<'_> {
             .map(|amount| if delay.kind.is_stall() { amount } else { rounded(amount) });
         let likely = Vec::from_iter(BTreeSet::from_iter(likely.filter(|&amount| amount < longest)));
         let (too_short, enough) = self.bisect(delay, &likely, 0, longest)?;
-        // A script that reads the clock can have a threshold between the likely amounts.
+        // A script that reads the clock can have a threshold between the likely amounts. One
+        // millisecond less is not tried first: that is a tie with a timer, which explains less.
         let between = (too_short / MILLISECOND + 1..enough.div_ceil(MILLISECOND))
             .map(|whole| whole * MILLISECOND);
-        if let Some((&next, rest)) = Vec::from_iter(between).split_last()
-            && self.is_enough(delay, next)?
-        {
-            self.bisect(delay, rest, too_short, next)?;
+        match &Vec::from_iter(between)[..] {
+            [rest @ .., next, _] if self.is_enough(delay, *next)? => {
+                self.bisect(delay, rest, too_short, *next).map(drop)
+            }
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     /// Narrows the two bounds with the sorted `amounts` between them.
@@ -141,7 +143,7 @@ impl Shrinker<'_> {
     fn is_enough(&mut self, delay: Delay, amount: Nanos) -> Result<bool, Limit> {
         let mut delays = self.best.log.delays();
         let same = delays.iter_mut().filter(|other| other.key == delay.key);
-        same.for_each(|other| other.lateness = Lateness { amount, ..delay.lateness });
+        same.for_each(|other| *other = delay.lasting(amount));
         self.still_differs(&delays)
     }
 }

@@ -27,6 +27,20 @@ impl Kind {
     }
 }
 
+/// The [`Site`] that caused something, and the nearest one in the user's code. Zero stands for none.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SiteIds {
+    pub caller: u64,
+    pub user: u64,
+}
+
+impl SiteIds {
+    pub fn or(self, inherited: Self) -> Self {
+        let or = |own, inherited| if own == 0 { inherited } else { own };
+        Self { caller: or(self.caller, inherited.caller), user: or(self.user, inherited.user) }
+    }
+}
+
 /// A moment at which something could be late.
 #[derive(Clone, Debug)]
 pub struct Point {
@@ -34,11 +48,8 @@ pub struct Point {
     pub key: Key,
     pub thread: u64,
     pub time: Nanos,
-    /// The ids of the [`Site`] that caused it, and of the nearest one in the user's code. Zero
-    /// stands for none.
-    pub site: u64,
-    pub user_site: u64,
-    /// Whether `user_site` is merely the last of the user's code that ran on this thread.
+    pub sites: SiteIds,
+    /// Whether the user's site is merely the last of the user's code that ran on this thread.
     pub is_user_site_a_guess: bool,
     /// Such as `open`.
     pub operation: String,
@@ -87,12 +98,17 @@ pub enum Event {
         thread: u64,
         site: u64,
     },
-    /// A line from `describe.js`, with the stack at which it was written.
-    Note {
+    /// Only `describe.js` sees these two. They also stand for an immediate.
+    TimerSet {
         thread: u64,
+        id: u64,
+        sites: SiteIds,
+        name: String,
+    },
+    TimerRuns {
+        thread: u64,
+        id: u64,
         time: Nanos,
-        site: u64,
-        text: String,
     },
     SourceMap {
         file: String,
@@ -146,7 +162,7 @@ impl Event {
         let writer = match self {
             Self::Point(point) => writer
                 .numbers([1, point.kind as u64, point.key.exact, point.key.portable])
-                .numbers([point.thread, point.time, point.site, point.user_site])
+                .numbers([point.thread, point.time, point.sites.caller, point.sites.user])
                 .numbers([point.is_user_site_a_guess.into()])
                 .text(&point.operation)
                 .text(&point.subject)
@@ -158,9 +174,10 @@ impl Event {
                 user.iter().fold(writer, Writer::frame)
             }
             Self::ReadingsLocated { thread, site } => writer.numbers([5, *thread, *site]),
-            Self::Note { thread, time, site, text } => {
-                writer.numbers([6, *thread, *time, *site]).text(text)
+            Self::TimerSet { thread, id, sites, name } => {
+                writer.numbers([6, *thread, *id, sites.caller, sites.user]).text(name)
             }
+            Self::TimerRuns { thread, id, time } => writer.numbers([8, *thread, *id, *time]),
             Self::SourceMap { file, url } => writer.numbers([7]).text(file).text(url),
         };
         writer.0
@@ -174,8 +191,7 @@ impl Event {
                 key: Key { exact: words.next()?, portable: words.next()? },
                 thread: words.next()?,
                 time: words.next()?,
-                site: words.next()?,
-                user_site: words.next()?,
+                sites: SiteIds { caller: words.next()?, user: words.next()? },
                 is_user_site_a_guess: words.next()? != 0,
                 operation: read_text(words)?,
                 subject: read_text(words)?,
@@ -190,13 +206,14 @@ impl Event {
                 user: read_frame(words),
             }),
             5 => Self::ReadingsLocated { thread: words.next()?, site: words.next()? },
-            6 => Self::Note {
+            6 => Self::TimerSet {
                 thread: words.next()?,
-                time: words.next()?,
-                site: words.next()?,
-                text: read_text(words)?,
+                id: words.next()?,
+                sites: SiteIds { caller: words.next()?, user: words.next()? },
+                name: read_text(words)?,
             },
             7 => Self::SourceMap { file: read_text(words)?, url: read_text(words)? },
+            8 => Self::TimerRuns { thread: words.next()?, id: words.next()?, time: words.next()? },
             _ => return None,
         })
     }
