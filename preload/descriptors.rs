@@ -3,11 +3,11 @@
 //! Signal handlers write too, so the table needs no lock.
 
 use std::ffi::{c_int, c_uint, c_void};
-use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU8, AtomicU32};
 
 use crate::libc::keeping_errno;
-use crate::{file_times, loop_thread, pool, process, sockets};
+use crate::{file_times, loop_thread, pool, process, sockets, syscall};
 
 const MAX_DESCRIPTORS: usize = 1 << 20;
 
@@ -35,6 +35,8 @@ pub enum Wakeup {
 }
 
 static USES: [AtomicU8; MAX_DESCRIPTORS] = [const { AtomicU8::new(0) }; MAX_DESCRIPTORS];
+/// For each waker, the thread that made it, which is the one that it wakes.
+static WAKER_THREADS: [AtomicU32; MAX_DESCRIPTORS] = [const { AtomicU32::new(0) }; MAX_DESCRIPTORS];
 
 pub fn use_of(fd: c_int) -> Use {
     use Use::{SignalPipe, Stream, Unknown, Waker, WakerWithJob, WakerWithMessage, WritableFile};
@@ -86,7 +88,8 @@ pub fn before_write(fd: c_int) {
 }
 
 fn is_from_another_loop(waker: c_int) -> bool {
-    loop_thread::with_current(|thread| !thread.polls.wakers.contains(&waker)) == Some(true)
+    let woken = WAKER_THREADS[waker as usize].load(Relaxed);
+    loop_thread::with_current(|thread| thread.turns.thread_id != woken) == Some(true)
 }
 
 hooks! {
@@ -94,6 +97,7 @@ hooks! {
         // SAFETY: the arguments are the caller's.
         let fd = unsafe { original::eventfd(value, flags) };
         set_use(fd, Use::Waker);
+        WAKER_THREADS.get(fd as usize).inspect(|slot| slot.store(syscall::thread_id(), Relaxed));
         fd
     }
 

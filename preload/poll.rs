@@ -1,7 +1,6 @@
 //! libuv's poll. It never waits in the kernel: it looks at what is ready, and otherwise gives up
 //! the thread's turn until there is something or the timeout has passed on the virtual clock.
 
-use std::collections::BTreeSet;
 use std::ffi::{c_int, c_void};
 
 use crate::descriptors::{self, Wakeup};
@@ -31,8 +30,6 @@ pub struct Polls {
     /// loop, such as V8's garbage collector. They come at other moments in each run, so they take
     /// no time and have no points.
     incidental_iterations: u32,
-    /// The eventfds through which this thread is woken.
-    pub wakers: BTreeSet<c_int>,
     pub has_message: bool,
     pub timer_starts: u32,
     /// A stall has brought the clock to the very end of this millisecond.

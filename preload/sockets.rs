@@ -51,6 +51,8 @@ struct Stream {
     accept_count: u64,
     /// An event that has been held back and not been delivered since.
     late_event: Option<Key>,
+    /// Whether epoll has been told to keep quiet about it, since libuv last registered it.
+    is_muted: bool,
 }
 
 struct Streams {
@@ -132,10 +134,6 @@ pub fn register(thread: &mut LoopThread, epoll: c_int, fd: c_int, wanted: Option
     };
     match descriptors::use_of(fd) {
         Use::Stream => {}
-        Use::Waker | Use::WakerWithJob | Use::WakerWithMessage => {
-            thread.polls.wakers.insert(fd);
-            return;
-        }
         // It came from the parent process, or from a named pipe.
         Use::Unknown if wanted.is_some() && is_stream() => {
             let key = thread.name_by_origin(Kind::Socket, "inherited", Origin::default());
@@ -145,7 +143,8 @@ pub fn register(thread: &mut LoopThread, epoll: c_int, fd: c_int, wanted: Option
         }
         _ => return,
     }
-    lock().change(fd, |stream| stream.registration = wanted.map(|wanted| (epoll, wanted)));
+    let registration = wanted.map(|wanted| (epoll, wanted));
+    lock().change(fd, |stream| (stream.registration, stream.is_muted) = (registration, false));
 }
 
 fn watch(epoll: c_int, fd: c_int, event: EpollEvent) {
@@ -188,7 +187,7 @@ pub fn hold_late_events(thread: &mut LoopThread, events: &mut [EpollEvent]) -> u
 fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
     let (fd, mut streams) = (event.data as c_int, lock());
     let mut is_held = streams.held_until.contains_key(&fd);
-    let (late_by, registration) = streams.change(fd, |stream| {
+    let (late_by, mute_in) = streams.change(fd, |stream| {
         let mut late_by = None;
         if !is_held && stream.late_event.is_none() {
             let what = (stream.next_operation(event.events), stream.description.clone());
@@ -207,10 +206,11 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
         if let Some(key) = stream.late_event.take_if(|_| !is_held) {
             thread.arrive(key, stream.origin);
         }
-        (late_by, stream.registration)
+        let was_muted = std::mem::replace(&mut stream.is_muted, is_held);
+        (late_by, stream.registration.filter(|_| is_held && !was_muted))
     });
     late_by.map(|late_by| streams.held_until.insert(fd, thread.now() + late_by.amount));
-    if let (true, Some((epoll, _))) = (is_held, registration) {
+    if let Some((epoll, _)) = mute_in {
         // With no events asked for, an error or a hang-up is still reported, but only once.
         watch(epoll, fd, EpollEvent { events: EPOLLONESHOT, data: event.data });
     }

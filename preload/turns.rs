@@ -21,7 +21,7 @@ const KILLED: c_int = 137;
 
 pub struct Turns {
     socket: OwnedFd,
-    thread_id: u32,
+    pub thread_id: u32,
     current: Turn,
     iterations: u32,
 }

@@ -16,8 +16,10 @@ use super::shrink::{A_FEW_ITERATIONS, Shrinker};
 use super::token::Token;
 
 pub const REPLAYS: usize = 3;
-/// A quick command gets more runs with nothing late, so that chance is very unlikely to pass them all.
-const MAX_CONTROLS: usize = 12;
+/// Further runs with nothing late make it very unlikely that chance has passed every check. A quick
+/// command gets the most, and any other gets the least while the search has time to spare.
+const MOST_CONTROLS: usize = 12;
+const LEAST_CONTROLS: usize = 5;
 const TIME_FOR_CONTROLS: Duration = Duration::from_millis(700);
 
 pub struct Check<'a> {
@@ -25,6 +27,7 @@ pub struct Check<'a> {
     pub bounds: &'a Bounds,
     pub known: &'a HashSet<OutcomeKey>,
     pub halt: &'a Halt,
+    pub spare_time_ends: Instant,
 }
 
 pub enum Verdict {
@@ -104,11 +107,21 @@ impl Check<'_> {
         let lengthen = |delay: &Delay| delay.lasting(delay.lateness.amount.max(A_FEW_ITERATIONS));
         let mut versions = vec![shortest.iter().map(lengthen).collect(), shortest, fewest];
         versions.dedup();
-        for delays in versions {
-            if let Some(token) = self.replay(delays, &outcome)? {
-                let because = self.describe(&shrinker.best);
-                return Ok(Verdict::Confirmed { run: shrinker.best.run, token, because });
-            }
+        for (failures, delays) in versions.into_iter().enumerate() {
+            let Some(token) = self.replay(delays, &outcome)? else { continue };
+            let described = self.run_described(&shrinker.best.log.delays()).filter(|described| {
+                self.key(described) == outcome
+                    && described.log.delays() == shrinker.best.log.delays()
+            });
+            self.rule_out_chance(failures > 0 || described.is_none())?;
+            // The script that reports timers can change a run or make it too slow. Then the plain log has to do.
+            let because =
+                self.explain(described.as_ref().unwrap_or(&shrinker.best), described.is_some());
+            return Ok(Verdict::Confirmed {
+                run: described.unwrap_or(shrinker.best).run,
+                token,
+                because,
+            });
         }
         Ok(Verdict::DidNotRepeat)
     }
@@ -126,32 +139,39 @@ impl Check<'_> {
                 return Ok(None);
             }
         }
-        let (start, is_first_finding) = (Instant::now(), self.known.len() == 1);
-        let has_time = || start.elapsed() + self.baseline.recording.real_time < TIME_FOR_CONTROLS;
-        for _ in (0..MAX_CONTROLS).take_while(|_| is_first_finding && has_time()) {
-            self.require_usual_with_nothing_late()?;
-        }
         let horizon = (outcome.1 == Ending::WaitsForever).then(|| setup().patience.horizon);
         Ok(Some(Token { horizon, ..self.baseline.token(delays) }))
     }
 
-    /// The script that reports timers can change a run or make it too slow. Then the plain log has to do.
-    fn describe(&self, found: &Recording) -> Vec<String> {
-        let run = |delays: &[Delay]| {
-            self.run(&self.baseline.setup(by_exact_keys(delays), Detail::Everything)).ok()
+    /// `is_in_doubt` if the outcome has failed to come back at some point.
+    fn rule_out_chance(&self, is_in_doubt: bool) -> Result<(), Limit> {
+        let (start, is_first_finding) = (Instant::now(), self.known.len() == 1);
+        let is_wanted = |&count: &usize| {
+            let end = Instant::now() + self.baseline.recording.real_time;
+            let is_affordable = end < start + TIME_FOR_CONTROLS
+                || (count < LEAST_CONTROLS && end < self.spare_time_ends);
+            (is_in_doubt && count < LEAST_CONTROLS) || (is_first_finding && is_affordable)
         };
-        let delays = found.log.delays();
-        let is_same = |described: &Recording| {
-            described.run.ending == found.run.ending && described.log.delays() == delays
-        };
-        let described = run(&delays).filter(is_same);
+        (0..MOST_CONTROLS)
+            .take_while(is_wanted)
+            .try_for_each(|_| self.require_usual_with_nothing_late())
+    }
+
+    fn run_described(&self, delays: &[Delay]) -> Option<Recording> {
+        self.run(&self.baseline.setup(by_exact_keys(delays), Detail::Everything)).ok()
+    }
+
+    fn explain(&self, found: &Recording, is_described: bool) -> Vec<String> {
         let run_with_shorter = |delay: Delay| {
-            let others = delays.iter().copied().filter(|other| *other != delay);
+            let others = found.log.delays().into_iter().filter(|other| *other != delay);
             let amount = delay.lateness.amount.saturating_sub(causes::MARGIN);
             let shorter = (amount > 0).then(|| delay.lasting(amount));
-            Some(described.as_ref().and_then(|_| run(&Vec::from_iter(others.chain(shorter))))?.log)
+            Some(
+                is_described
+                    .then(|| self.run_described(&Vec::from_iter(others.chain(shorter))))??
+                    .log,
+            )
         };
-        let log = &described.as_ref().unwrap_or(found).log;
-        causes::explain(log, &run_with_shorter, self.baseline.folder())
+        causes::explain(&found.log, &run_with_shorter, self.baseline.folder())
     }
 }

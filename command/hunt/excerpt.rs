@@ -2,7 +2,7 @@
 //!
 //! What the run with nothing late printed as well cannot be about the failure.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use anstream::adapter::strip_str;
 use phaseloop::internals::explore::Run;
@@ -43,6 +43,12 @@ fn is_noise(line: &str) -> bool {
     PASSING_MARKS.iter().any(|mark| line.starts_with(mark)) || (is_frame && is_foreign)
 }
 
+fn is_failure(line: &str) -> bool {
+    // Mocha numbers its failures, as in `1) saves an order`.
+    let number = line.trim_start().split_once(") ").map(|(number, _)| number.parse::<u32>());
+    matches!(number, Some(Ok(_))) || FAILING_MARKS.iter().any(|mark| line.contains(mark))
+}
+
 /// Indented, with control characters made visible, and with a line break before each line.
 fn show<'a>(lines: impl Iterator<Item = &'a String>) -> String {
     let show_line = |line: &String| {
@@ -64,7 +70,6 @@ pub fn of_failure(run: &Run, usual: Option<&Run>) -> String {
     let usual_lines = usual.map(lines_of).unwrap_or_default();
     let shapes = HashSet::<String>::from_iter(usual_lines.iter().map(|line| shape_of(line)));
     let (exact, lines) = (HashSet::<&String>::from_iter(&usual_lines), lines_of(run));
-    let is_failure = |line: &String| FAILING_MARKS.iter().any(|mark| line.contains(mark));
     let is_new = |line: &&String| {
         let shape = shape_of(line);
         // A diff of two numbers has no letters, and a test's name is there whether it passes or fails.
@@ -76,6 +81,10 @@ pub fn of_failure(run: &Run, usual: Option<&Run>) -> String {
         !line.is_empty() && !is_known && !is_noise(line)
     };
     let mut new = Vec::from_iter(lines.iter().filter(is_new));
+    // Runners name a failure once as it happens, and again above its details.
+    let name_of = |line: &str| is_failure(line).then(|| shape_of(line));
+    let last_mention = HashMap::<_, _>::from_iter(new.iter().map(|&line| (name_of(line), line)));
+    new.retain(|&line| name_of(line).is_none() || std::ptr::eq(last_mention[&name_of(line)], line));
     if new.is_empty() {
         return last_lines(run);
     }

@@ -7,6 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use phaseloop::internals::explore::Limit;
 
+use super::causes::MARGIN;
 use super::owners::is_runners;
 use super::plans::{shorter_amounts, stall_amounts};
 use super::protocol::{ALMOST_A_TICK, Event, MICROSECOND, MILLISECOND, Nanos, Part, mix};
@@ -91,34 +92,46 @@ impl Shrinker<'_> {
     }
 
     fn shorten(&mut self, delay: Delay, usual: &RunLog) -> Result<(), Limit> {
-        let longest = delay.lateness.amount;
-        let likely = match usual.find(delay.key.exact) {
-            Some((index, point)) if delay.kind.is_stall() => {
-                stall_amounts(usual, index, point, longest)
+        let (mut too_short, mut enough) = (0, delay.lateness.amount);
+        for amounts in self.guesses(delay, usual) {
+            // Just under what is enough would be a tie with a timer, which explains less.
+            let is_open = |&amount: &Nanos| {
+                amount > too_short
+                    && (amount + MARGIN <= enough || amount < enough.min(MILLISECOND))
+            };
+            let open = Vec::from_iter(amounts.into_iter().filter(is_open));
+            (too_short, enough) = self.bisect(delay, &open, too_short, enough)?;
+            if let Some(less) =
+                enough.checked_sub(MARGIN).filter(|&less| less > too_short && !open.is_empty())
+            {
+                (too_short, enough) = self.bisect(delay, &[less], too_short, enough)?;
             }
-            _ if delay.kind.is_stall() => BTreeSet::new(),
-            _ => shorter_amounts(&self.best.log, delay),
-        };
+        }
+        Ok(())
+    }
+
+    /// Amounts at which the outcome may change, the likelier sets first.
+    fn guesses(&self, delay: Delay, usual: &RunLog) -> [BTreeSet<Nanos>; 3] {
+        let (log, longest) = (&self.best.log, delay.lateness.amount);
+        // A script that reads the clock can have a threshold anywhere.
+        let any = (1..=longest / MILLISECOND).map(|whole| whole * MILLISECOND).collect();
+        if delay.kind.is_stall() {
+            let at_timers = usual
+                .find(delay.key.exact)
+                .map(|(index, point)| stall_amounts(usual, index, point, longest));
+            return [at_timers.unwrap_or_default(), BTreeSet::new(), any];
+        }
         let rounded = |amount: Nanos| match amount {
             ..A_FEW_ITERATIONS => amount,
             // Just after something, and not in the same iteration as it.
-            _ => (amount + MICROSECOND).next_multiple_of(MILLISECOND),
+            _ => (amount + A_FEW_ITERATIONS).next_multiple_of(MILLISECOND),
         };
-        let likely = likely
-            .into_iter()
-            .map(|amount| if delay.kind.is_stall() { amount } else { rounded(amount) });
-        let likely = Vec::from_iter(BTreeSet::from_iter(likely.filter(|&amount| amount < longest)));
-        let (too_short, enough) = self.bisect(delay, &likely, 0, longest)?;
-        // A script that reads the clock can have a threshold between the likely amounts. One
-        // millisecond less is not tried first: that is a tie with a timer, which explains less.
-        let between = (too_short / MILLISECOND + 1..enough.div_ceil(MILLISECOND))
-            .map(|whole| whole * MILLISECOND);
-        match &Vec::from_iter(between)[..] {
-            [rest @ .., next, _] if self.is_enough(delay, *next)? => {
-                self.bisect(delay, rest, too_short, *next).map(drop)
-            }
-            _ => Ok(()),
-        }
+        let own_thread = log.find(delay.key.exact).map(|(_, point)| point.thread);
+        let at_timers = log.during(delay).filter_map(|(_, event, after)| match *event {
+            Event::TimersFire { thread, .. } if Some(thread) == own_thread => Some(rounded(after)),
+            _ => None,
+        });
+        [at_timers.collect(), shorter_amounts(log, delay).into_iter().map(rounded).collect(), any]
     }
 
     /// Narrows the two bounds with the sorted `amounts` between them.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use phaseloop::explore::Outcome;
 use phaseloop::internals::explore::{Bounds, Halt, Limit, OutcomeKey, Run, Subject, Trial};
@@ -20,6 +20,8 @@ const NOTHING_LATE: &str = "nothing was late";
 const MAX_UNREPEATED: u64 = 3;
 /// Checking an outcome may take as long as the whole search, and at least this long.
 const LEAST_TIME_TO_CHECK: Duration = Duration::from_secs(30);
+/// The first third of `--timeout`, up to this, may go into making doubly sure of a finding.
+const MAX_SPARE_TIME: Duration = Duration::from_secs(3600);
 
 pub struct Hunt<'a> {
     command: &'a Command,
@@ -31,6 +33,7 @@ pub struct Hunt<'a> {
     /// A run of the search reads this, and a check writes it. So a check has the machine to itself.
     known: RwLock<HashSet<OutcomeKey>>,
     findings: Mutex<Vec<Finding>>,
+    start: Instant,
     runs: AtomicU64,
     /// How many runs had another outcome that did not come back, or that needed too many delays.
     pub unrepeated: AtomicU64,
@@ -68,6 +71,7 @@ impl<'a> Hunt<'a> {
             planner: Mutex::new(Planner::new(bounds, shard)),
             known: RwLock::default(),
             findings: Mutex::default(),
+            start: Instant::now(),
             runs: AtomicU64::new(0),
             unrepeated: AtomicU64::new(0),
             beyond_bounds: AtomicU64::new(0),
@@ -141,8 +145,10 @@ impl<'a> Hunt<'a> {
             return Ok(None);
         }
         (self.on_check)();
+        let spare_time_ends = self.start + MAX_SPARE_TIME.min(self.bounds.timeout / 3);
         let halt = &halt.renewed(self.bounds.timeout.max(LEAST_TIME_TO_CHECK));
-        let verdict = Check { baseline, bounds: self.bounds, known, halt }.judge(found);
+        let verdict =
+            Check { baseline, bounds: self.bounds, known, halt, spare_time_ends }.judge(found);
         if let Ok(Verdict::Confirmed { run, .. }) = &verdict {
             known.insert(self.bounds.compare.key(run));
         }

@@ -6,12 +6,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustix::process::{Resource, Rlimit};
 
 /// A process disappears just before its parent is told, so a scan is repeated after this long.
 const TIME_TO_SETTLE: Duration = Duration::from_micros(300);
+
+/// A thread of an addon that sleeps for longer than this is taken to be doing housekeeping.
+const LONGEST_HELPER_SLEEP: Duration = Duration::from_millis(200);
 
 pub struct ProcessTree {
     root: u32,
@@ -35,6 +38,8 @@ struct Process {
     /// Whether it has used CPU time since it was last seen asleep.
     has_run: bool,
     sleep: Sleep,
+    /// Since when it has had a thread in a timed sleep.
+    timed_since: Option<Instant>,
     is_zombie: bool,
 }
 
@@ -166,6 +171,8 @@ impl Process {
         for (&id, thread) in &self.threads {
             self.sleep = self.sleep.max(thread.sleep(pid, control).ok_or(id)?);
         }
+        let is_timed = self.sleep == Sleep::Timed;
+        self.timed_since = is_timed.then(|| self.timed_since.unwrap_or_else(Instant::now));
         Ok(())
     }
 
@@ -326,6 +333,9 @@ impl ProcessTree {
             parents.extend(status.map(|status| status.2));
         }
         let needs_real_time = self.members.iter().any(|(&pid, process)| match process.sleep {
+            Sleep::Timed if control(pid) == Control::AllThreadsWait => {
+                process.timed_since.is_some_and(|since| since.elapsed() < LONGEST_HELPER_SLEEP)
+            }
             Sleep::Timed => true,
             Sleep::Pipe => false,
             Sleep::Unknown => is_other(pid) && !process.is_zombie && !parents.contains(&pid),

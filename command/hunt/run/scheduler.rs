@@ -54,7 +54,8 @@ pub struct Scheduler<'a> {
 enum Next {
     /// Something is running.
     Pause(Duration),
-    FollowRealTime,
+    /// For at most this long.
+    FollowRealTime(Duration),
     /// Only something from outside can make it go on.
     Idle,
 }
@@ -110,11 +111,11 @@ impl<'a> Scheduler<'a> {
         loop {
             let (timeout, is_watching) = match next {
                 Next::Pause(pause) => (pause, false),
-                Next::FollowRealTime => (self.real_time_until_due(), true),
+                Next::FollowRealTime(most) => (self.real_time_until_due().min(most), true),
                 Next::Idle => (LONGEST_WAIT, true),
             };
             let found = self.poll(reaper, output, timeout, is_watching)?;
-            if let Next::FollowRealTime = next {
+            if let Next::FollowRealTime(_) = next {
                 self.follow_real_time(found.has_activity || found.watched.contains(&true));
             }
             let is_idle = matches!(next, Next::Idle);
@@ -210,7 +211,13 @@ impl<'a> Scheduler<'a> {
         if self.steps_after_horizon > STEPS_AFTER_HORIZON || (due == NEVER && !needs_real_time) {
             return Ok(Next::Idle);
         } else if needs_real_time {
-            return Ok(Next::FollowRealTime);
+            // Only a thread that waits for its turn tells us when it wakes up.
+            let may_wake_unseen = asleep.needs_real_time || is_in_turn;
+            return Ok(Next::FollowRealTime(if may_wake_unseen {
+                PAUSE_DURING_TURN
+            } else {
+                LONGEST_WAIT
+            }));
         }
         self.followed_until = None;
         self.clock.advance_to(due);
@@ -248,7 +255,7 @@ impl<'a> Scheduler<'a> {
             return Next::Pause(LONGEST_PAUSE);
         }
         if self.time_without_rest() > ENDLESS_SPIN_TIME && self.next_due() != NEVER {
-            return Next::FollowRealTime;
+            return Next::FollowRealTime(LONGEST_WAIT);
         }
         let starting = self.threads.all.iter().filter(|thread| thread.last_turn.is_none());
         if let Some(start) = starting.filter_map(|thread| Some(thread.wait?.until)).min() {
@@ -291,7 +298,7 @@ impl<'a> Scheduler<'a> {
         let since = self.followed_until.map_or(self.last_activity, |until| until.max(earliest));
         self.followed_until = Some(since);
         let wanted = Duration::from_nanos(self.next_due().saturating_sub(self.clock.now()));
-        wanted.saturating_sub(since.elapsed()).min(LONGEST_WAIT)
+        wanted.saturating_sub(since.elapsed())
     }
 
     /// Time moves in whole milliseconds, so that a peer that answers at once leaves no trace.
