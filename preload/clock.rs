@@ -29,6 +29,8 @@ const LONG_WORK: Nanos = 10 * MILLISECOND;
 
 /// The instruction in libuv that `clock_gettime` returns to.
 static LIBUV_CALLER: AtomicUsize = AtomicUsize::new(0);
+/// Some builds have further copies of that instruction, all within this many bytes of it.
+const LIBUV_SIZE: usize = 4 << 20;
 
 thread_local! {
     /// The real time that a helper thread has waited. Its timers, such as the timeout of a `vm`
@@ -128,7 +130,9 @@ fn virtual_time(process: &'static Process, clock: c_int, caller: usize) -> Optio
     }
     let mut base = process.memory.monotonic_base.get();
     match clock {
-        CLOCK_MONOTONIC_COARSE if caller == LIBUV_CALLER.load(Ordering::Relaxed) => {
+        CLOCK_MONOTONIC_COARSE
+            if caller.abs_diff(LIBUV_CALLER.load(Ordering::Relaxed)) < LIBUV_SIZE =>
+        {
             if !is_loop_thread && process.v8.isolate().is_some() {
                 LoopThread::start(process, spawn::take_worker_start());
             } else if !is_loop_thread {
