@@ -8,6 +8,7 @@ mod explain;
 mod hunt;
 #[allow(unsafe_code, reason = "the engine is a C library")]
 mod js;
+mod shell;
 
 fn main() -> std::process::ExitCode {
     cli::main()

@@ -3,6 +3,7 @@
 
 run      both must print the same, and exit with the same code
 explore  whatever Node prints for a racy program must be among the orders that phaseloop lists
+hunt     each order that explore lists for a racy program must come up on Node, under hunt
 """
 
 from __future__ import annotations
@@ -23,6 +24,8 @@ MAX_OUTPUT = 1 << 20
 NODE_FAULT = "_idleNext"
 NO_V8_TASKS = ["--single-threaded", "--no-minor-gc-task", "--no-incremental-marking-task"]
 NODE_RUNS_OF_A_RACE = 6
+# Most programs need only a short search.
+HUNT_RUNS = [40, 400]
 
 
 def outcome(*command: str | Path) -> Outcome:
@@ -64,8 +67,24 @@ def explore(script: Path, args: argparse.Namespace) -> str | None:
     return f"Node gave {seen.pop()}, which is not listed"
 
 
+def orders(*search: str | Path) -> set[Outcome]:
+    report = json.loads(subprocess.run(search, stdout=subprocess.PIPE, check=False).stdout)
+    return {(found["exit"], found["stdout"]) for found in report["outcomes"]}
+
+
+def hunt(script: Path, args: argparse.Namespace) -> str | None:
+    missing = orders(args.phaseloop, "explore", "--json", script)
+    for max_runs in HUNT_RUNS:
+        bounds = ["--jitter", "5", "--max-runs", str(max_runs), "--timeout", "1200"]
+        missing -= orders(args.phaseloop, "hunt", "--json", "--compare=stdout", "--all", *bounds, args.node, script)
+        if not missing:
+            return None
+        print(f"{script.name}: {len(missing)} orders did not come up in {max_runs} runs", flush=True)
+    return f"Node never gave {missing.pop()}"
+
+
 def main() -> int:
-    checks = {"run": run, "explore": explore}
+    checks = {"run": run, "explore": explore, "hunt": hunt}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("check", choices=checks)
     parser.add_argument("node", type=Path)
@@ -80,7 +99,7 @@ def main() -> int:
         folder = args.keep or Path(scratch)
         folder.mkdir(exist_ok=True)
         for seed in range(args.first, args.first + args.count):
-            program = generate(seed, racy=args.check == "explore")
+            program = generate(seed, racy=args.check != "run")
             script = folder / program.name
             if not script.exists() or script.read_text() != program.source:
                 script.write_text(program.source)

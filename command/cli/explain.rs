@@ -70,7 +70,11 @@ impl Recorder<'_> {
         let (recording, journal) = explain::record(&self.script, delays, self.limits, &self.halt)
             .map_err(|why| Failure::new(USAGE_ERROR, why))?;
         // A run that was cut may not have come to its delays.
-        replay::check(&journal, if recording.cut.is_some() { 0 } else { delays.len() })?;
+        replay::check(
+            &journal,
+            if recording.cut.is_some() { 0 } else { delays.len() },
+            &self.script,
+        )?;
         Ok(recording)
     }
 

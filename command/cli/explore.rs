@@ -61,6 +61,9 @@ pub(super) fn search(
     let bar = search::progress_bar("{wide_bar} {pos}/{len} runs, {msg}");
     let report = search::run(Search::new(bounds, &subject), &bar, "orders");
     match &report.limit {
+        Some(Limit::Unusable(why)) if why.ends_with("cannot be simulated") => {
+            Err(Failure::new(USAGE_ERROR, why.clone() + &script.script.advice_to_hunt()))
+        }
         Some(Limit::Unusable(why)) => Err(Failure::new(USAGE_ERROR, why)),
         _ => Ok(report),
     }

@@ -12,10 +12,10 @@ use serde_json::json;
 
 use self::report::Report;
 use super::arguments::Hunt as Arguments;
-use super::input::quoted;
 use super::{CommandResult, Failure, USAGE_ERROR, search};
 use crate::hunt::{self, Command, Hunt, Shard};
 use crate::js::stdio::{Inherited, Stdio};
+use crate::shell::quoted;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 /// As from `timeout`, and from a shell after Ctrl-C.

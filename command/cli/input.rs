@@ -6,6 +6,7 @@ use std::path::Path;
 use super::arguments::{HostName, Input};
 use super::{Failure, USAGE_ERROR};
 use crate::js::{Host, Script, SimulatedScript, source};
+use crate::shell::quoted;
 
 impl Input {
     pub(super) fn load(&self) -> Result<Script, String> {
@@ -58,14 +59,6 @@ impl Input {
             .chain(self.words.iter().map(|word| word.to_string_lossy()));
         Vec::from_iter(words.map(|word| quoted(&word))).join(" ")
     }
-}
-
-pub(super) fn quoted(word: &str) -> String {
-    let is_plain = |character: char| character.is_alphanumeric() || "-_./=:,+".contains(character);
-    if !word.is_empty() && word.chars().all(is_plain) {
-        return word.to_owned();
-    }
-    format!("'{}'", word.replace('\'', r"'\''"))
 }
 
 fn read_file(path: &Path) -> Result<(String, String), String> {

@@ -24,7 +24,7 @@ pub(super) fn run(token: &str, script: &SimulatedScript) -> CommandResult {
     let simulation = Simulation::new(Plan { delays, ..Plan::default() });
     let ending =
         script.run_with(&simulation, &Halt::after(Duration::MAX), Rc::new(Inherited), |_| {});
-    check(&simulation.journal(), planned)?;
+    check(&simulation.journal(), planned, script)?;
     match ending {
         Ending::Exit(code) => Ok(code as u8),
         Ending::WaitsForever => {
@@ -37,9 +37,16 @@ pub(super) fn run(token: &str, script: &SimulatedScript) -> CommandResult {
 
 /// A token's fingerprint covers only the entry script. If another file changed, the run may never
 /// reach the token's delays, which this detects.
-pub(super) fn check(journal: &Journal, planned: usize) -> Result<(), Failure> {
+pub(super) fn check(
+    journal: &Journal,
+    planned: usize,
+    script: &SimulatedScript,
+) -> Result<(), Failure> {
     match &journal.refused {
-        Some(what) => Err(Failure::new(USAGE_ERROR, format!("{what} cannot be simulated"))),
+        Some(what) => {
+            let advice = script.script.advice_to_hunt();
+            Err(Failure::new(USAGE_ERROR, format!("{what} cannot be simulated{advice}")))
+        }
         None if journal.taken.len() < planned => {
             Err(Failure::new(USAGE_ERROR, TokenError::OtherProgram))
         }

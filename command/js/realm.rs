@@ -4,6 +4,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use crate::shell::quoted;
 use rquickjs::function::IntoArgs;
 use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
 
@@ -29,6 +30,26 @@ pub(crate) struct Script {
     pub source: String,
     pub arguments: Vec<String>,
     pub host: Host,
+}
+
+impl Script {
+    /// What to add to a message about something that the engine lacks. Empty for a page.
+    pub(crate) fn advice_to_hunt(&self) -> String {
+        let file = std::path::Path::new(&self.name);
+        let file = file.strip_prefix(std::env::current_dir().unwrap_or_default()).unwrap_or(file);
+        let script = match self.name.as_str() {
+            _ if self.host != Host::Node => return String::new(),
+            "[eval]" => format!("-e {}", quoted(&self.source)),
+            "[stdin]" => "FILE".into(),
+            _ => quoted(&file.to_string_lossy()),
+        };
+        let arguments =
+            String::from_iter(self.arguments.iter().map(|word| format!(" {}", quoted(word))));
+        format!(
+            "\nhint: To look for races on your own Node, try\n  \
+            phaseloop hunt --compare stdout -- node {script}{arguments}"
+        )
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

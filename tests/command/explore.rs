@@ -110,6 +110,22 @@ fn what_cannot_be_loaded_or_simulated_exits_with_two_and_is_named() {
 }
 
 #[test]
+fn what_the_engine_lacks_comes_with_the_hunt_command_to_try() {
+    let folder = Folder::new()
+        .with("my app.js", "require('node:cluster')")
+        .with("moves.js", "process.chdir('/')");
+    for (command, file, typed) in [
+        ("run", "my app.js", "'my app.js'"),
+        ("explore", "my app.js", "'my app.js'"),
+        ("explore", "moves.js", "moves.js"),
+        ("explain", "moves.js", "moves.js"),
+    ] {
+        let advice = format!("phaseloop hunt --compare stdout -- node {typed} --fast\n");
+        assert_contains(&folder.phaseloop(&[command, file, "--fast"]).stderr, &advice);
+    }
+}
+
+#[test]
 fn what_never_ends_is_stopped_and_its_line_named() {
     let few = ["--max-callbacks", "200000"];
     for (limit, source, words) in [

@@ -3,6 +3,7 @@ export const scriptName: string;
 export const scriptArguments: string[];
 export const isSimulated: boolean;
 export function scriptSource(): string;
+export function adviceToHunt(): string;
 /** What scripts can require, without the `node:`. */
 export function builtinNames(): string[];
 /** Writes everything before it returns. Returns 0 or a negative error number. */

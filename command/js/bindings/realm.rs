@@ -14,6 +14,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.value("scriptArguments", realm.script.arguments.clone())?;
     exports.value("isSimulated", realm.find_state::<Simulated>().is_some())?;
     exports.function("scriptSource", || realm::current().script.source.clone())?;
+    exports.function("adviceToHunt", || realm::current().script.advice_to_hunt())?;
     exports.function("builtinNames", || Vec::from_iter(builtins::public_names()))?;
     exports.function("write", write)?;
     exports.function("isTerminal", |fd| realm::current().stdio.is_terminal(stream(fd)))?;

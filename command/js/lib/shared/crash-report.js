@@ -67,6 +67,9 @@ function typeScriptReport(error) {
 
 /** @type {(thrown: unknown, host: 'node' | 'browser') => string} */
 function hint(thrown, host) {
+  if (/** @type {any} */ (thrown).code === 'ERR_PHASELOOP_UNSUPPORTED') {
+    return host === 'node' ? `${require('native:realm').adviceToHunt()}\n` : '';
+  }
   const damage = thrown instanceof Error && pasteHint(thrown);
   if (damage) return `\nhint: ${damage}\n`;
   const name = thrown instanceof ReferenceError && /^'?(\w+)'? is not defined$/.exec(thrown.message)?.[1];
