@@ -18,6 +18,7 @@ mod run;
 mod run_log;
 mod shrink;
 mod subject;
+mod suspects;
 mod token;
 
 pub(crate) use plans::{Coverage, Shard};

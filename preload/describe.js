@@ -7,11 +7,23 @@ const { existsSync } = require('node:fs');
 /** @param {string} text */
 const note = (text) => existsSync(`/proc/phaseloop-note/${text}`);
 
+/**
+ * The callbacks that libc cannot tell apart, by the type of their async resource.
+ * @type {Record<string, string | undefined>}
+ */
+const NAMES = {
+  Immediate: 'setImmediate',
+  MESSAGEPORT: 'a message',
+  PROCESSWRAP: 'the exit of a child process',
+  SIGNALWRAP: 'a signal',
+  FSEVENTWRAP: 'an event of a file watcher',
+  STATWATCHER: 'an event of a file watcher',
+};
+
 /** @param {string} type @param {any} timer */
 function nameOf(type, timer) {
-  if (type === 'Immediate') return ' setImmediate';
-  if (type !== 'Timeout') return '';
-  return ` ${timer._repeat ? 'setInterval' : 'setTimeout'} ${Math.trunc(timer._idleTimeout)} ms`;
+  if (type !== 'Timeout') return NAMES[type];
+  return `${timer._repeat ? 'setInterval' : 'setTimeout'} ${Math.trunc(timer._idleTimeout)} ms`;
 }
 
 /** Each note costs a walk of the stack, so one callback's later promises go unreported. */
@@ -29,7 +41,8 @@ createHook({
   init(id, type, _trigger, resource) {
     if (type === 'PROMISE' && ++promiseCount > MAX_PROMISES_PER_CALLBACK) return;
     reported.set(id, type === 'PROMISE');
-    note(`set ${id}${nameOf(type, resource)}`);
+    const name = nameOf(type, resource);
+    note(name ? `set ${id} ${name}` : `set ${id}`);
   },
   /** @param {number} id */
   before(id) {

@@ -5,11 +5,11 @@
 
 use std::ffi::{c_char, c_int, c_uint, c_void};
 
-use crate::clock;
 use crate::descriptors::{self, Use};
 use crate::libc::{CLOCK_REALTIME, Timespec};
 use crate::process::{self, Process};
 use crate::protocol::{MILLISECOND, SECOND, hash, mix};
+use crate::{clock, loop_thread};
 
 const O_WRONLY_OR_RDWR: c_int = 0b11;
 
@@ -59,14 +59,24 @@ unsafe fn note_explicit_times(times: *const [Timespec; 2]) {
     }
 }
 
-/// Adds hooks for calls that change a file's times, and do nothing else of interest.
+/// `path` is a C string.
+unsafe fn before_change(operation: &str, path: *const c_char) {
+    // SAFETY: V8 itself changes no file while a script runs, and the caller vouches for the path.
+    loop_thread::with_current(|thread| unsafe { thread.stall_before_change(operation, path) });
+}
+
+/// Adds hooks for calls that change a file's times, and do nothing else of interest. `at` names the
+/// path of a call that another process could race with.
 macro_rules! hooks_with_changes {
-    ([$($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*] $($other_hooks:tt)*) => {
+    ([$($name:ident($($argument:ident: $type:ty),*) -> $result:ty $(, at $path:ident)?;)*] $($other_hooks:tt)*) => {
         hooks! {
             $(fn $name($($argument: $type),*) -> $result {
-                note_change();
                 // SAFETY: the arguments are the caller's.
-                unsafe { original::$name($($argument),*) }
+                unsafe {
+                    $(before_change(stringify!($name), $path);)?
+                    note_change();
+                    original::$name($($argument),*)
+                }
             })*
             $($other_hooks)*
         }
@@ -77,20 +87,26 @@ hooks_with_changes! {
     [
         chmod(path: *const c_char, mode: c_uint) -> c_int;
         ftruncate64(fd: c_int, length: i64) -> c_int;
-        link(from: *const c_char, to: *const c_char) -> c_int;
-        mkdir(path: *const c_char, mode: c_uint) -> c_int;
+        link(from: *const c_char, to: *const c_char) -> c_int, at to;
+        mkdir(path: *const c_char, mode: c_uint) -> c_int, at path;
         mkdtemp(template: *mut c_char) -> *mut c_char;
         pwrite64(fd: c_int, buffer: *const c_void, length: usize, offset: i64) -> isize;
-        rename(from: *const c_char, to: *const c_char) -> c_int;
-        rmdir(path: *const c_char) -> c_int;
-        symlink(target: *const c_char, path: *const c_char) -> c_int;
-        unlink(path: *const c_char) -> c_int;
+        rename(from: *const c_char, to: *const c_char) -> c_int, at to;
+        rmdir(path: *const c_char) -> c_int, at path;
+        symlink(target: *const c_char, path: *const c_char) -> c_int, at path;
+        unlink(path: *const c_char) -> c_int, at path;
     ]
 
     fn open64(path: *const c_char, flags: c_int, mode: c_uint) -> c_int {
+        let is_writable = flags & O_WRONLY_OR_RDWR != 0;
         // SAFETY: the arguments are the caller's.
-        let fd = unsafe { original::open64(path, flags, mode) };
-        if flags & O_WRONLY_OR_RDWR != 0 {
+        let fd = unsafe {
+            if is_writable {
+                before_change("open", path);
+            }
+            original::open64(path, flags, mode)
+        };
+        if is_writable {
             note_change();
             descriptors::set_use(fd, Use::WritableFile);
         }

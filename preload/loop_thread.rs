@@ -54,7 +54,7 @@ pub fn with_current<T>(action: impl FnOnce(&mut LoopThread) -> T) -> Option<T> {
 impl LoopThread {
     /// Makes this thread a loop thread, and waits for its first turn.
     pub fn start(process: &'static Process, started: Started) {
-        let Some(turns) = Turns::connect(process) else { return };
+        let Some(turns) = Turns::connect(process.memory) else { return };
         let (duration, operation, script, origin) = match started {
             Started::Process(origin, script) => (PROCESS_START_TIME, PROCESS_START, script, origin),
             Started::Worker(origin) => (WORKER_START_TIME, "worker thread", String::new(), origin),

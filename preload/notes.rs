@@ -15,26 +15,26 @@ use crate::protocol::{Event, SiteIds};
 const PREFIX: &[u8] = b"/proc/phaseloop-note/";
 const AT_SYMLINK_NOFOLLOW: usize = 0x100;
 
-/// For each async id: what led to it, and whether it is a timer's or an immediate's.
+/// For each async id: what led to it, and whether it has a name.
 pub type Notes = HashMap<u64, (SiteIds, bool)>;
 
 impl LoopThread {
-    /// `note` is `set ID`, `set ID NAME` for a timer, or `run ID`. A script has called Node with it.
+    /// `note` is `set ID`, `set ID NAME`, or `run ID`. A script has called Node with it.
     unsafe fn take_note(&mut self, note: &str) -> Option<()> {
         let mut words = note.splitn(3, ' ');
         let (verb, id, name) = (words.next()?, words.next()?.parse().ok()?, words.next());
         let (thread, memory) = (self.number, self.process.memory);
         let running = &mut self.names.callback_origin.logged;
         if verb == "run" {
-            let (sites, is_timer) = *self.notes.get(&id)?;
+            let (sites, is_named) = *self.notes.get(&id)?;
             *running = sites;
-            return is_timer
-                .then(|| memory.record(&Event::TimerRuns { thread, id, time: self.now() }));
+            return is_named
+                .then(|| memory.record(&Event::CallbackRuns { thread, id, time: self.now() }));
         }
         // SAFETY: the caller vouches for the place.
         let sites = unsafe { self.names.sites.capture(self.process) }.origin.logged.or(*running);
         self.notes.insert(id, (sites, name.is_some()));
-        memory.record(&Event::TimerSet { thread, id, sites, name: name?.into() });
+        memory.record(&Event::CallbackSet { thread, id, sites, name: name?.into() });
         Some(())
     }
 }

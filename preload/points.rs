@@ -84,10 +84,14 @@ impl LoopThread {
         self.names.origin_of(stack)
     }
 
-    pub fn name_by_origin(&mut self, kind: Kind, operation: &str, origin: Origin) -> Key {
+    pub fn next_occurrence(&self, kind: Kind, operation: &str, origin: Origin) -> Key {
         let class = self.names.scope.with(kind as u64).with(hash(operation));
-        let class = class.join(origin.site).join(origin.user_site);
-        let key = self.process.memory.next_occurrence(class);
+        self.process.memory.next_occurrence(class.join(origin.site).join(origin.user_site))
+    }
+
+    /// The same, and a point of the user's code becomes the anchor.
+    pub fn name_by_origin(&mut self, kind: Kind, operation: &str, origin: Origin) -> Key {
+        let key = self.next_occurrence(kind, operation, origin);
         if origin.user_site.is_set() {
             self.names.anchor_at(key);
         }

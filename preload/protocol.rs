@@ -30,7 +30,9 @@ pub const ITERATION_TIME: Nanos = 2 * MICROSECOND;
 pub const MEMORY_VARIABLE: &str = "PHASELOOP_HUNT";
 
 /// The operation of the point at which a Node process starts.
-pub const PROCESS_START: &str = "child process";
+pub const PROCESS_START: &str = "Node process";
+/// The operation of the point at which a Node starts any other process.
+pub const CHILD_START: &str = "child process";
 
 /// How many bits of a [`Key::portable`] go into a replay token.
 const PORTABLE_BITS: u32 = 40;

@@ -2,6 +2,9 @@
 //!
 //! libuv's epoll is level-triggered, so an event that is held back comes again once the descriptor
 //! is watched again. Data stays in the kernel meanwhile, and so keeps its order.
+//!
+//! A network can hold a packet back, but what is written to a pipe or a Unix socket is there at once.
+//! Such an event can only be late because its writer is.
 
 mod peers;
 
@@ -34,12 +37,23 @@ enum Role {
     Connected,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Medium {
+    Network,
+    /// A pipe or a Unix socket.
+    #[default]
+    Pipe,
+    /// The same, with both ends in this process.
+    OwnPipe,
+}
+
 #[derive(Default)]
 struct Stream {
     /// Its events are counted from this.
     key: Key,
     origin: Origin,
     role: Role,
+    medium: Medium,
     peer: Peer,
     /// Such as `127.0.0.1:80`.
     description: String,
@@ -69,10 +83,25 @@ fn lock() -> MutexGuard<'static, Streams> {
     STREAMS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+impl Medium {
+    /// `address` is either end of `fd`.
+    fn of(fd: c_int, address: &Address) -> Self {
+        match address {
+            Address::Ip(_) => Self::Network,
+            _ if peers::is_this_process(fd) => Self::OwnPipe,
+            _ => Self::Pipe,
+        }
+    }
+}
+
 impl Stream {
     /// The kernel retries a connection on the real clock, if the listener's backlog is full.
     fn needs_real_time(&self) -> bool {
         self.peer == Peer::Outside || self.role == Role::Connecting
+    }
+
+    fn can_be_late(&self, events: u32) -> bool {
+        self.medium == Medium::Network || (self.medium == Medium::Pipe && events & EPOLLIN != 0)
     }
 
     fn next_operation(&self, events: u32) -> &'static str {
@@ -139,7 +168,12 @@ pub fn register(thread: &mut LoopThread, epoll: c_int, fd: c_int, wanted: Option
             let key = thread.name_by_origin(Kind::Socket, "inherited", Origin::default());
             let description =
                 if fd == 0 { "standard input".into() } else { format!("descriptor {fd}") };
-            lock().change(fd, |stream| (stream.key, stream.description) = (key, description));
+            lock().change(fd, |stream| {
+                (stream.key, stream.description) = (key, description);
+                if let Address::Ip(_) = Address::local(fd) {
+                    stream.medium = Medium::Network;
+                }
+            });
         }
         _ => return,
     }
@@ -181,7 +215,22 @@ pub fn hold_late_events(thread: &mut LoopThread, events: &mut [EpollEvent]) -> u
             kept += 1;
         }
     }
+    release_overtaken_pipes(&events[..kept], thread.now());
     kept
+}
+
+/// A signal, or an event of another pipe, may show that the writer of a held pipe is not late after
+/// all. So the held event follows in the next poll.
+fn release_overtaken_pipes(delivered: &[EpollEvent], now: Nanos) {
+    let Streams { all, held_until, .. } = &mut *lock();
+    let is_pipe = |fd: c_int| all.get(&fd).is_some_and(|stream| stream.medium == Medium::Pipe);
+    let is_news = |event: &EpollEvent| {
+        let fd = event.data as c_int;
+        descriptors::use_of(fd) == Use::SignalPipe || (is_pipe(fd) && event.events & EPOLLIN != 0)
+    };
+    if !held_until.is_empty() && delivered.iter().any(is_news) {
+        held_until.iter_mut().filter(|(fd, _)| is_pipe(**fd)).for_each(|(_, until)| *until = now);
+    }
 }
 
 fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
@@ -193,7 +242,9 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
             let what = (stream.next_operation(event.events), stream.description.clone());
             stream.event_count += 1;
             let key = stream.key.with(stream.event_count);
-            late_by = thread.reach(Kind::Socket, key, what, stream.origin.logged);
+            if stream.can_be_late(event.events) {
+                late_by = thread.reach(Kind::Socket, key, what, stream.origin.logged);
+            }
             (stream.late_event, is_held) = (Some(key), late_by.is_some());
         }
         if stream.role == Role::Connecting {
@@ -233,6 +284,7 @@ fn announce(process: &Process, fd: c_int, operation: &str, role: Role) {
     address.set_own(process, true);
     track(fd, operation, |stream| {
         (stream.role, stream.description) = (role, address.to_string());
+        stream.medium = Medium::of(fd, &address);
         stream.announced = Some(address);
     });
 }
@@ -282,6 +334,7 @@ hooks! {
                 let is_polled = is_pending && loop_thread::current_number() != 0;
                 stream.role = if is_polled { Role::Connecting } else { Role::Connected };
                 (stream.peer, stream.description) = (peer, to.to_string());
+                stream.medium = Medium::of(fd, &to);
             });
         });
         result
@@ -293,12 +346,13 @@ hooks! {
         let fd = unsafe { original::accept4(listener, address, length, flags) };
         on_success(fd >= 0, |process| {
             peers::send_without_delay(fd);
-            let (peer, mut streams) = (Address::remote(fd).peer(process, fd), lock());
+            let (remote, mut streams) = (Address::remote(fd), lock());
+            let (peer, medium) = (remote.peer(process, fd), Medium::of(fd, &remote));
             let accepted = streams.change(listener, |listener| {
                 listener.accept_count += 1;
                 let key = listener.key.with(0).with(listener.accept_count);
                 let description = format!("a client of {}", listener.description);
-                Stream { key, origin: listener.origin, peer, description, ..Stream::default() }
+                Stream { key, origin: listener.origin, medium, peer, description, ..Stream::default() }
             });
             streams.change(fd, |stream| *stream = accepted);
         });

@@ -3,14 +3,17 @@
 //! A Node process takes this library out of its own environment, so that the script sees the
 //! user's. It puts the library back for each child, even one that is given an empty environment.
 
+use std::cell::Cell;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::sync::{Mutex, PoisonError};
 
 use crate::process::{self, Process};
-use crate::protocol::{MEMORY_VARIABLE, SiteIds};
+use crate::protocol::{CHILD_START, Kind, MEMORY_VARIABLE, MILLISECOND, Nanos, SiteIds};
 use crate::{libc, loop_thread, pool};
 
 const PRELOAD_VARIABLE: &str = "LD_PRELOAD";
+/// About how long a fork holds up the parent, on a fast machine.
+const FORK_TIME: Nanos = MILLISECOND;
 
 type Strings = *const *const c_char;
 
@@ -26,15 +29,23 @@ static THREAD_ORIGIN: Mutex<Option<SiteIds>> = Mutex::new(None);
 
 thread_local! {
     /// Of the latest call that forked. The child finds it here.
-    static CHILD_ORIGIN: std::cell::Cell<[u64; 2]> = const { std::cell::Cell::new([0; 2]) };
+    static LATEST_CHILD: Cell<Child> = Cell::default();
 }
 
-/// The variable holds the path of the run's memory. A parent adds the two sites of its call.
-pub fn parse_variable(variable: &str) -> (&str, SiteIds) {
+/// What a parent tells its child.
+#[derive(Clone, Copy, Default)]
+pub struct Child {
+    pub spawned_at: SiteIds,
+    /// Zero unless it is to start late.
+    pub starts_at: Nanos,
+}
+
+/// The variable holds the path of the run's memory. A parent adds the numbers of a [`Child`].
+pub fn parse_variable(variable: &str) -> (&str, Child) {
     let mut parts = variable.split(' ');
     let path = parts.next().unwrap_or_default();
-    let mut site = || parts.next().and_then(|number| number.parse().ok()).unwrap_or(0);
-    (path, SiteIds { caller: site(), user: site() })
+    let mut number = || parts.next().and_then(|number| number.parse().ok()).unwrap_or(0);
+    (path, Child { spawned_at: SiteIds { caller: number(), user: number() }, starts_at: number() })
 }
 
 pub fn take_worker_start() -> Started {
@@ -77,10 +88,10 @@ unsafe fn with_library<T>(environment: Strings, spawn: impl FnOnce(Strings) -> T
             _ => entries.push(entry.as_ptr()),
         }
     }
-    let [site, user_site] = CHILD_ORIGIN.get();
+    let Child { spawned_at: SiteIds { caller, user }, starts_at } = LATEST_CHILD.get();
     let added = [
         format!("{PRELOAD_VARIABLE}={preload}"),
-        format!("{MEMORY_VARIABLE}={} {site} {user_site}", process.memory_path),
+        format!("{MEMORY_VARIABLE}={} {caller} {user} {starts_at}", process.memory_path),
     ];
     let added = added.map(|entry| CString::new(entry).unwrap_or_default());
     entries.extend(added.iter().map(|entry| entry.as_ptr()).chain([std::ptr::null()]));
@@ -91,7 +102,11 @@ fn before_child() {
     loop_thread::with_current(|thread| {
         // SAFETY: only a function of Node or of an addon starts a process.
         let origin = unsafe { thread.capture_origin() };
-        CHILD_ORIGIN.set([origin.logged.caller, origin.logged.user]);
+        thread.process.memory.now.add(FORK_TIME);
+        let key = thread.name_by_origin(Kind::Start, CHILD_START, origin);
+        let lateness = thread.reach(Kind::Start, key, (CHILD_START, String::new()), origin.logged);
+        let starts_at = lateness.map_or(0, |lateness| thread.now() + lateness.amount);
+        LATEST_CHILD.set(Child { spawned_at: origin.logged, starts_at });
         thread.turns.expect_child();
     });
 }

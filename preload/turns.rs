@@ -8,8 +8,7 @@ use std::os::unix::net::{SocketAddr, UnixStream};
 
 use crate::libc::{self, MessageHeader};
 use crate::loop_thread::LoopThread;
-use crate::process::Process;
-use crate::protocol::{MILLISECOND, Message, Nanos, Turn, Wait};
+use crate::protocol::{MILLISECOND, Message, Nanos, RunMemory, Turn, Wait};
 use crate::{descriptors, pool, sockets, syscall};
 
 /// A thread that always has work lets the others run after this many iterations.
@@ -36,8 +35,8 @@ struct Attachment {
 }
 
 impl Turns {
-    pub fn connect(process: &Process) -> Option<Self> {
-        let address = SocketAddr::from_abstract_name(process.memory.socket_name.get()).ok()?;
+    pub fn connect(memory: &RunMemory) -> Option<Self> {
+        let address = SocketAddr::from_abstract_name(memory.socket_name.get()).ok()?;
         let fd = libc::move_out_of_the_way(UnixStream::connect_addr(&address).ok()?.into_raw_fd());
         Some(Self {
             // SAFETY: the descriptor is open, and nothing else owns it.
@@ -50,7 +49,11 @@ impl Turns {
 
     /// A new child process runs freely at first, so it must have settled before the next poll.
     pub fn expect_child(&mut self) {
-        self.current.has_free_children = true;
+        (self.current.has_free_children, self.current.is_only_thread) = (true, false);
+    }
+
+    pub fn is_only_thread(&self) -> bool {
+        self.current.is_only_thread
     }
 
     fn exchange(&self, request: Message, watched: Option<c_int>) -> Option<Message> {
@@ -85,6 +88,14 @@ impl Turns {
                 && is_whole(&mut || descriptors::original::read(socket, into, length))
         };
         succeeded.then_some(reply)
+    }
+}
+
+/// For a program that does not take turns, but is to start late.
+pub fn wait_once(memory: &RunMemory, until: Nanos) {
+    if let Some(turns) = (memory.now.get() < until).then(|| Turns::connect(memory)).flatten() {
+        let wait = Wait { until, thread_id: turns.thread_id, needs_real_time: false };
+        turns.exchange(wait.to_message(), None);
     }
 }
 

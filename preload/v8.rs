@@ -66,6 +66,7 @@ pub struct V8 {
     stack_sample: unsafe extern "C" fn(Handle, &[usize; 8], *mut c_void, usize, &mut SampleInfo),
     request_interrupt: unsafe extern "C" fn(Handle, Interrupt, *mut c_void),
     set_entropy_source: unsafe extern "C" fn(EntropySource),
+    tracing_controller: unsafe extern "C" fn() -> *mut c_void,
     current_event_loop: Getter<*mut c_void>,
     current_script_name: Getter<Handle>,
     current_stack: unsafe extern "C" fn(Handle, c_int, c_int) -> Handle,
@@ -92,6 +93,7 @@ impl V8 {
                 current_isolate: exported(c"_ZN2v87Isolate13TryGetCurrentEv")?,
                 request_interrupt: exported(c"_ZN2v87Isolate16RequestInterruptEPFvPS0_PvES2_")?,
                 set_entropy_source: exported(c"_ZN2v82V816SetEntropySourceEPFbPhmE")?,
+                tracing_controller: exported(c"_ZN4node20GetTracingControllerEv")?,
                 current_event_loop: exported(c"_ZN4node19GetCurrentEventLoopEPN2v87IsolateE")?,
                 current_script_name: exported(
                     c"_ZN2v810StackTrace28CurrentScriptNameOrSourceURLEPNS_7IsolateE",
@@ -172,8 +174,9 @@ impl Isolate {
         let (v8, isolate) = (self.v8, self.handle.as_ptr());
         // SAFETY: in both places a handle scope is open, which frees the handles. The "fast calls"
         // of Node 20 and 22 must not allocate, and there V8 sees no script.
+        // `process.exit` shuts V8 down under the script, and starts with the tracing controller.
         let (stack, count) = unsafe {
-            if (v8.current_script_name)(isolate).is_null() {
+            if (v8.tracing_controller)().is_null() || (v8.current_script_name)(isolate).is_null() {
                 (null_mut(), 0)
             } else {
                 let stack = (v8.current_stack)(isolate, MAX_FRAMES, FRAMES_OF_ALL_CONTEXTS);

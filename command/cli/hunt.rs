@@ -95,18 +95,22 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
     if verdict == Verdict::Unsteady {
         result.limit = Some(Limit::Nondeterministic);
     }
+    // A search that was cut short on purpose is not drawn out.
+    let has_one_outcome = matches!(verdict, Verdict::NothingFound | Verdict::AlwaysFails);
+    let depends_on_seed = has_one_outcome && result.runs > 1 && hunt.depends_on_seed(&halt);
     let words =
         Vec::from_iter(arguments.command.iter().map(|word| quoted(&word.to_string_lossy())));
     let report = Report {
         result: &result,
         hunt: &hunt,
         verdict,
+        depends_on_seed,
         command: words.join(" "),
         shard: arguments.shard,
     };
     // A failed write means that the reader closed the pipe. The exit code still applies.
     let _ = match (arguments.json, verdict) {
-        (true, _) => writeln!(std::io::stdout(), "{}", to_json(&result, &hunt)),
+        (true, _) => writeln!(std::io::stdout(), "{}", to_json(&result, &hunt, depends_on_seed)),
         (false, Verdict::Unusable) => Ok(()),
         (false, _) => anstream::stdout().write_all(report.render(&halt).as_bytes()),
     };
@@ -120,9 +124,10 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
     }
 }
 
-fn to_json(result: &SearchResult, hunt: &Hunt) -> serde_json::Value {
+fn to_json(result: &SearchResult, hunt: &Hunt, depends_on_seed: bool) -> serde_json::Value {
     let (mut json, coverage) = (search::to_json(result), hunt.coverage());
     json["extra_runs"] = hunt.extra_runs().into();
+    json["depends_on_seed"] = depends_on_seed.into();
     json["points"] = json!({
         "total": coverage.points,
         "delayed": coverage.delayed,

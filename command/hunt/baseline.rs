@@ -7,7 +7,7 @@ use std::time::Duration;
 use phaseloop::internals::explore::{Ending, Halt, Limit};
 
 use super::owners::is_launcher;
-use super::protocol::{Kind, Lateness, Nanos, PROCESS_START, Pace, SECOND};
+use super::protocol::{Kind, Lateness, MILLISECOND, Nanos, PROCESS_START, Pace, SECOND};
 use super::run::{Command, Detail, Patience, Recording, Setup, random_number};
 use super::run_log::Delay;
 use super::token::Token;
@@ -26,6 +26,8 @@ const MAX_SLOWDOWN: u32 = 10;
 const LEAST_WORK: Duration = Duration::from_secs(10);
 /// A command that fails is also tried on the real clock, if that takes no longer than this.
 const MAX_REAL_TIME_TRIAL: Duration = Duration::from_secs(10);
+const RUNS_WITH_OTHER_SEEDS: usize = 12;
+const TIME_FOR_OTHER_SEEDS: Duration = Duration::from_secs(1);
 
 pub struct Baseline<'a> {
     command: &'a Command,
@@ -112,10 +114,10 @@ impl<'a> Baseline<'a> {
         Ok(baseline)
     }
 
-    /// A test may rely on computing taking time, or compare its clock with a peer's.
+    /// A test may rely on things taking time, or compare its clock with a peer's.
     fn find_passing_pace(&mut self, halt: &Halt) -> Result<(), Limit> {
         let is_short = Duration::from_nanos(self.recording.virtual_time) < MAX_REAL_TIME_TRIAL;
-        let real = (self.recording.has_met_real_time && is_short).then_some(Pace::Real);
+        let real = is_short.then_some(Pace::Real);
         for pace in [Pace::CountsLongWork].into_iter().chain(real) {
             let run_at = |pace| self.run_extra(&first_setup(Some(pace), self.seed), halt);
             let recording = run_at(pace)?;
@@ -154,6 +156,21 @@ impl<'a> Baseline<'a> {
         Setup { delays, detail, patience, ..first_setup(Some(self.pace), seed) }
     }
 
+    /// A run with nothing late, but with other random numbers and another date than all the others.
+    pub fn run_with_other_seed(&self, halt: &Halt) -> Result<Recording, Limit> {
+        let (seed, date_offset) = (random_number(), random_number() % 1000 * MILLISECOND);
+        self.run_extra(&Setup { seed, date_offset, ..self.setup(Vec::new(), Detail::Points) }, halt)
+    }
+
+    /// Whether such a run ends differently, as far as a moment's search shows.
+    pub fn depends_on_seed(&self, halt: &Halt) -> bool {
+        let halt = halt.renewed(TIME_FOR_OTHER_SEEDS);
+        let has_time = self.recording.real_time < TIME_FOR_OTHER_SEEDS;
+        let runs = (0..RUNS_WITH_OTHER_SEEDS)
+            .map_while(|_| has_time.then(|| self.run_with_other_seed(&halt).ok())?);
+        runs.map(|other| other.run.ending).any(|ending| ending != self.recording.run.ending)
+    }
+
     pub fn token(&self, delays: Vec<Delay>) -> Token {
         let seed = Some(self.seed).filter(|_| !self.needs_new_seeds.load(Relaxed));
         Token { pace: self.pace, seed, horizon: None, delays }
@@ -175,6 +192,7 @@ pub fn first_setup(pace: Option<Pace>, seed: u32) -> Setup {
         delays,
         pace,
         seed: seed.into(),
+        date_offset: 0,
         detail,
         patience: FIRST_PATIENCE,
         relays_output: false,

@@ -1,6 +1,6 @@
 //! The cause of a finding, in a sentence for each delay: what was late, and what overtook it.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::time::Duration;
 
 use phaseloop::internals::explore::{Operation, Overtaking, in_milliseconds};
@@ -145,7 +145,9 @@ impl Scene<'_> {
         let timer = self.run.timer_before(self.index, self.point.thread);
         let callback = self.own_callbacks(|index| index < self.index).pop();
         match self.delay.kind {
-            Kind::Reading => format!(" just before {}", self.run.describe(self.index)),
+            Kind::Reading | Kind::FileChange => {
+                format!(" just before {}", self.run.describe(self.index))
+            }
             Kind::TimerStart => {
                 format!(" just before {} starts", self.run.describe(timer.unwrap_or(self.index)))
             }
@@ -177,18 +179,31 @@ impl Scene<'_> {
     fn inversion(&self) -> Option<Overtaking> {
         let log = (self.run_with_shorter)(self.delay)?;
         let usual = Operations::new(&log, self.folder);
-        let earlier = HashSet::<u64>::from_iter(
-            self.own_callbacks(|index| index < self.index).iter().map(|callback| callback.identity),
-        );
-        let is_expected = |callback: &&Callback| {
-            callback.thread == self.point.thread
-                && !earlier.contains(&callback.identity)
-                && !usual.is_runners(callback.origin)
+        let in_thread = |thread: u64| {
+            let own = self.run.callbacks.iter().filter(|callback| {
+                callback.thread == thread && !self.run.is_runners(callback.origin)
+            });
+            let (earlier, later): (Vec<&Callback>, _) =
+                own.partition(|callback| callback.index < self.index);
+            let earlier =
+                HashSet::<u64>::from_iter(earlier.iter().map(|callback| callback.identity));
+            let is_expected = |callback: &&Callback| {
+                callback.thread == thread
+                    && !earlier.contains(&callback.identity)
+                    && !usual.is_runners(callback.origin)
+            };
+            usual
+                .callbacks
+                .iter()
+                .filter(is_expected)
+                .zip(later)
+                .find(|(expected, actual)| expected.identity != actual.identity)
         };
-        let expected = usual.callbacks.iter().filter(is_expected);
-        let (expected, actual) = expected
-            .zip(self.callbacks_after())
-            .find(|(expected, actual)| expected.identity != actual.identity)?;
+        // The effect may show only in another thread.
+        let threads =
+            BTreeSet::from_iter(self.run.callbacks.iter().map(|callback| callback.thread));
+        let (expected, actual) =
+            [self.point.thread].into_iter().chain(threads).find_map(in_thread)?;
         let is_pending = |callback: &&Callback| callback.identity == expected.identity;
         // Where the late callback still runs, this run's paths and ports are the ones to show.
         let late = self

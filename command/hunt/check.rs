@@ -113,7 +113,7 @@ impl Check<'_> {
                 self.key(described) == outcome
                     && described.log.delays() == shrinker.best.log.delays()
             });
-            self.rule_out_chance(failures > 0 || described.is_none())?;
+            self.rule_out_chance(&outcome, failures > 0 || described.is_none())?;
             // The script that reports timers can change a run or make it too slow. Then the plain log has to do.
             let because =
                 self.explain(described.as_ref().unwrap_or(&shrinker.best), described.is_some());
@@ -144,7 +144,7 @@ impl Check<'_> {
     }
 
     /// `is_in_doubt` if the outcome has failed to come back at some point.
-    fn rule_out_chance(&self, is_in_doubt: bool) -> Result<(), Limit> {
+    fn rule_out_chance(&self, outcome: &OutcomeKey, is_in_doubt: bool) -> Result<(), Limit> {
         let (start, is_first_finding) = (Instant::now(), self.known.len() == 1);
         let is_wanted = |&count: &usize| {
             let end = Instant::now() + self.baseline.recording.real_time;
@@ -152,9 +152,13 @@ impl Check<'_> {
                 || (count < LEAST_CONTROLS && end < self.spare_time_ends);
             (is_in_doubt && count < LEAST_CONTROLS) || (is_first_finding && is_affordable)
         };
-        (0..MOST_CONTROLS)
-            .take_while(is_wanted)
-            .try_for_each(|_| self.require_usual_with_nothing_late())
+        (0..MOST_CONTROLS).take_while(is_wanted).try_for_each(|_| {
+            // A delay may do no more than move the sequence of random numbers on, or the date.
+            let control = self.baseline.run_with_other_seed(self.halt)?;
+            let is_usual = control.run.ending == self.baseline.recording.run.ending
+                && self.key(&control) != *outcome;
+            if is_usual { Ok(()) } else { Err(Limit::Nondeterministic) }
+        })
     }
 
     fn run_described(&self, delays: &[Delay]) -> Option<Recording> {

@@ -9,7 +9,9 @@ use super::places::Places;
 use super::protocol::{Event, Kind, Nanos, PROCESS_START, Point, Site, hash, mix};
 use super::run_log::RunLog;
 
-const IMMEDIATE: &str = "setImmediate";
+fn is_timer(name: &str) -> bool {
+    name.ends_with(" ms")
+}
 
 pub struct Operations<'a> {
     pub log: &'a RunLog,
@@ -18,7 +20,7 @@ pub struct Operations<'a> {
     pub callbacks: Vec<Callback>,
 }
 
-/// A callback of a job, a socket, a timer or an immediate has run.
+/// A callback of a job, a socket, a timer or the like has run.
 #[derive(Clone, Copy)]
 pub struct Callback {
     /// The indices of the events at which it ran, and at which it was scheduled.
@@ -52,6 +54,8 @@ fn api_name(site: &Site) -> Option<String> {
 impl<'a> Operations<'a> {
     pub fn new(log: &'a RunLog, folder: &'a str) -> Self {
         let (mut timers, mut counts, mut callbacks) = (HashMap::new(), HashMap::new(), Vec::new());
+        let mut next_of =
+            |class| mix(class, *counts.entry(class).and_modify(|count| *count += 1).or_insert(0));
         for (index, event) in log.events.iter().enumerate() {
             match *event {
                 Event::Arrival { key: identity, thread, time } => {
@@ -65,16 +69,15 @@ impl<'a> Operations<'a> {
                         is_timer: false,
                     });
                 }
-                Event::TimerSet { thread, id, sites, ref name } => {
-                    let class = mix(sites.caller, hash(name));
-                    timers.insert((thread, id), (index, class, name != IMMEDIATE));
+                Event::CallbackSet { thread, id, sites, ref name } => {
+                    let class = next_of(mix(sites.caller, hash(name)));
+                    timers.insert((thread, id), (index, class, is_timer(name)));
                 }
-                Event::TimerRuns { thread, id, time } => {
+                Event::CallbackRuns { thread, id, time } => {
                     let Some(&(origin, class, is_timer)) = timers.get(&(thread, id)) else {
                         continue;
                     };
-                    let count = counts.entry(class).and_modify(|count| *count += 1).or_insert(0);
-                    let identity = mix(class, *count);
+                    let identity = next_of(class);
                     callbacks.push(Callback { index, origin, thread, time, identity, is_timer });
                 }
                 _ => {}
@@ -87,7 +90,7 @@ impl<'a> Operations<'a> {
     fn sites(&self, index: usize) -> impl Iterator<Item = &'a Site> {
         let ids = match &self.log.events[index] {
             Event::Point(point) if point.is_user_site_a_guess => [point.sites.caller, 0],
-            Event::Point(Point { sites, .. }) | Event::TimerSet { sites, .. } => {
+            Event::Point(Point { sites, .. }) | Event::CallbackSet { sites, .. } => {
                 [sites.caller, sites.user]
             }
             _ => [0, 0],
@@ -106,7 +109,7 @@ impl<'a> Operations<'a> {
     /// The event at which `thread` has last set a timer, before the event at `index`.
     pub fn timer_before(&self, index: usize, thread: u64) -> Option<usize> {
         self.log.events[..index].iter().rposition(|event| {
-            matches!(event, Event::TimerSet { thread: own, name, .. } if *own == thread && name != IMMEDIATE)
+            matches!(event, Event::CallbackSet { thread: own, name, .. } if *own == thread && is_timer(name))
         })
     }
 
@@ -119,7 +122,7 @@ impl<'a> Operations<'a> {
                 api.take().map_or("a pool job".into(), |api| format!("the pool job of {api}"))
             }
             Event::Point(point) => self.name_of(point),
-            Event::TimerSet { name, .. } => name.clone(),
+            Event::CallbackSet { name, .. } => name.clone(),
             _ => String::new(),
         };
         let is_reading =
@@ -145,6 +148,7 @@ impl<'a> Operations<'a> {
             (Kind::Start, started) => format!("the start of a {started}"),
             (Kind::Reading, "date") => "a reading of the date".into(),
             (Kind::Reading, _) => "a reading of the clock".into(),
+            (Kind::FileChange, operation) => format!("the synchronous {operation} of '{subject}'"),
             (Kind::TimerStart, _) => "a timer".into(),
             (_, operation) if subject.is_empty() => operation.into(),
             (_, operation) => format!("{operation} '{subject}'"),

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::protocol::{Kind, PROCESS_START, Point, Site};
+use super::protocol::{CHILD_START, Kind, PROCESS_START, Point, Site};
 use super::run_log::RunLog;
 
 /// They only start other programs.
@@ -62,9 +62,10 @@ pub fn classify(log: &RunLog) -> Vec<(usize, &Point, Owner)> {
         let point: &Point = point;
         let (site, thread) =
             (log.site(point.sites.caller), threads.entry(point.thread).or_default());
+        let starts_thread = point.kind == Kind::Start && point.operation != CHILD_START;
         let has_run_user_code =
-            point.sites.user != 0 && !(point.kind == Kind::Start && site.is_some_and(is_runners));
-        if point.kind == Kind::Start {
+            point.sites.user != 0 && !(starts_thread && site.is_some_and(is_runners));
+        if starts_thread {
             thread.is_started_by_runner = is_runner(&point.subject) || site.is_some_and(is_runners);
         }
         let owner = match site {

@@ -6,14 +6,15 @@
 
 mod groups;
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 
 use phaseloop::internals::explore::Bounds;
 
 use super::owners::{self, Owner};
 use super::protocol::{
-    ALMOST_A_TICK, Event, Kind, Lateness, MICROSECOND, MILLISECOND, Nanos, Part, Point, mix,
+    ALMOST_A_TICK, CHILD_START, Event, Kind, Lateness, MICROSECOND, MILLISECOND, Nanos,
+    PROCESS_START, Part, Point, mix,
 };
 use super::run::Detail;
 use super::run_log::{Delay, RunLog};
@@ -94,9 +95,34 @@ pub struct Planner {
     pub is_truncated: bool,
 }
 
+/// Tells the points that another point stands for, or whose delay nobody could see.
+fn needless_points(log: &RunLog) -> impl Fn(&Point) -> bool {
+    fn file_name(point: &Point) -> &str {
+        point.subject.rsplit('/').next().unwrap_or_default()
+    }
+    let (mut starts_node, mut users) = (HashSet::new(), HashMap::<_, HashSet<u64>>::new());
+    for (_, point) in log.points() {
+        match point.kind {
+            Kind::Start if point.operation == PROCESS_START => {
+                _ = starts_node.insert(point.sites.caller)
+            }
+            Kind::Job | Kind::FileChange => {
+                _ = users.entry(file_name(point)).or_default().insert(point.thread)
+            }
+            _ => {}
+        }
+    }
+    move |point| match point.kind {
+        Kind::Start => point.operation == CHILD_START && starts_node.contains(&point.sites.caller),
+        Kind::FileChange => users[file_name(point)].len() < 2,
+        _ => false,
+    }
+}
+
 fn candidates(log: &RunLog) -> (Vec<Candidate<'_>>, usize) {
-    let (points, mut test, mut has_new_timer) = (owners::classify(log), 0, HashSet::new());
-    let mut found = Vec::new();
+    let (mut points, is_needless) = (owners::classify(log), needless_points(log));
+    points.retain(|(_, point, _)| !is_needless(point));
+    let (mut found, mut test, mut has_new_timer) = (Vec::new(), 0, HashSet::new());
     for &(index, point, mut owner) in &points {
         let fires_timers = matches!(log.events.get(index + 1), Some(Event::TimersFire { .. }));
         match point.kind {

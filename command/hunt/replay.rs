@@ -56,6 +56,7 @@ fn in_words(delay: &Delay) -> String {
         Kind::Message => "a message from another thread",
         Kind::TimerPass => "a timer pass",
         Kind::TimerStart => "the start of a timer",
+        Kind::FileChange => "a synchronous change of a file",
         Kind::Reading => "a reading of the clock",
     };
     format!("{thing}, {amount} late")

@@ -62,6 +62,8 @@ pub struct Setup {
     /// `None` leaves Node alone.
     pub pace: Option<Pace>,
     pub seed: u64,
+    /// How far into a second the date is as the run starts.
+    pub date_offset: Nanos,
     pub detail: Detail,
     pub patience: Patience,
     /// Passes the command's output on, and keeps none of it.
@@ -73,8 +75,6 @@ pub struct Recording {
     pub log: RunLog,
     pub virtual_time: Nanos,
     pub real_time: Duration,
-    /// Whether it met a peer or a program that lives on the real clock.
-    pub has_met_real_time: bool,
     /// The programs that it ran and that did not come under control.
     pub other_programs: Vec<String>,
 }
@@ -116,7 +116,8 @@ impl Command {
         setup.delays.iter().for_each(|&(key, lateness)| memory.plan(key, lateness));
 
         let variables = setup.pace.map(|_| self.variables(&shared)).unwrap_or_default();
-        let (clock, strangers) = (clock::Clock::start(memory)?, processes::list());
+        let (clock, strangers) =
+            (clock::Clock::start(memory, setup.date_offset)?, processes::list());
         let (reaper, pipes) = Reaper::start(&self.words, variables)?;
         let mut output = Output::new(pipes, setup.relays_output)?;
         let mut tree = ProcessTree::new(reaper.id(), strangers);
@@ -124,14 +125,12 @@ impl Command {
         let ending = scheduler.run(&reaper, &mut output, halt)?;
         // The threads' sockets stay open until the processes are gone, so that none of them runs on.
         drop(reaper);
-        let has_followed_real_time = scheduler.has_followed_real_time();
         let [output, errors] = output.finish();
         Ok(Recording {
             run: Run { output, errors, ending },
             log: RunLog::new(memory.events().collect(), memory.is_log_full()),
             virtual_time: memory.now.get(),
             real_time: start.elapsed(),
-            has_met_real_time: has_followed_real_time || memory.outside_peer_count.get() > 0,
             other_programs: tree.other_programs(),
         })
     }

@@ -109,7 +109,7 @@ fn time_of(event: &Event) -> Option<Nanos> {
         Event::Point(Point { time, .. })
         | Event::Arrival { time, .. }
         | Event::TimersFire { time, .. }
-        | Event::TimerRuns { time, .. } => Some(time),
+        | Event::CallbackRuns { time, .. } => Some(time),
         _ => None,
     }
 }

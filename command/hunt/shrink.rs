@@ -2,17 +2,16 @@
 //!
 //! Runs of a real suite are slow, so both steps start from what the run's log suggests.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use phaseloop::internals::explore::Limit;
 
 use super::causes::MARGIN;
-use super::owners::is_runners;
 use super::plans::{shorter_amounts, stall_amounts};
-use super::protocol::{ALMOST_A_TICK, Event, MICROSECOND, MILLISECOND, Nanos, Part, mix};
+use super::protocol::{ALMOST_A_TICK, Event, MICROSECOND, MILLISECOND, Nanos, Part};
 use super::run::Recording;
 use super::run_log::{Delay, RunLog};
+use super::suspects;
 
 /// Each try of more suspects has this many times as many as the last.
 const GROWTH: usize = 8;
@@ -28,29 +27,6 @@ pub struct Shrinker<'a> {
     pub best: Recording,
 }
 
-/// Likelier causes first: delays during which something else of the user's happened, and among
-/// those the ones that are least like the others.
-fn by_suspicion(log: &RunLog) -> Vec<Delay> {
-    let pattern = |delay: Delay| {
-        let own = log
-            .find(delay.key.exact)
-            .map_or(0, |(_, point)| mix(point.sites.caller, point.sites.user));
-        let overtakers = log.during(delay).filter_map(|(_, event, _)| match event {
-            Event::Arrival { key, .. } => log.find(*key).map(|(_, point)| point.sites.caller),
-            Event::TimersFire { .. } => Some(0),
-            _ => None,
-        });
-        let overtakers =
-            BTreeSet::from_iter(overtakers.filter(|&site| !log.site(site).is_some_and(is_runners)));
-        (!overtakers.is_empty(), overtakers.into_iter().fold(own, mix))
-    };
-    let mut delays = Vec::from_iter(log.delays().into_iter().map(|delay| (pattern(delay), delay)));
-    let mut counts = HashMap::<_, usize>::new();
-    delays.iter().for_each(|(pattern, _)| *counts.entry(*pattern).or_default() += 1);
-    delays.sort_by_key(|(pattern, _)| (Reverse(pattern.0), counts[pattern]));
-    delays.into_iter().map(|(_, delay)| delay).collect()
-}
-
 impl Shrinker<'_> {
     fn still_differs(&mut self, delays: &[Delay]) -> Result<bool, Limit> {
         Ok((self.try_delays)(delays)?.map(|recording| self.best = recording).is_some())
@@ -58,7 +34,7 @@ impl Shrinker<'_> {
 
     /// Stops early once more than `max_delays` are known to be needed. Returns whether it finished.
     pub fn remove_delays(&mut self, max_delays: usize) -> Result<bool, Limit> {
-        let (mut suspects, mut needed) = (by_suspicion(&self.best.log), Vec::new());
+        let (mut suspects, mut needed) = (suspects::in_order(&self.best), Vec::new());
         while !suspects.is_empty() {
             if !needed.is_empty() && self.still_differs(&needed)? {
                 break;
@@ -143,7 +119,7 @@ impl Shrinker<'_> {
         mut enough: Nanos,
     ) -> Result<(Nanos, Nanos), Limit> {
         while let Some((shorter, [amount, longer @ ..])) =
-            amounts.split_at_checked(amounts.len() / 2)
+            amounts.split_at_checked(amounts.len().saturating_sub(1) / 2)
         {
             match self.is_enough(delay, *amount)? {
                 true => (enough, amounts) = (*amount, shorter),

@@ -18,7 +18,8 @@ use super::run::{Command, Recording};
 const NOTHING_LATE: &str = "nothing was late";
 /// After this many outcomes that did not come back, the command is too unsteady to go on with.
 const MAX_UNREPEATED: u64 = 3;
-/// Checking an outcome may take as long as the whole search, and at least this long.
+/// Checking an outcome may take as long as the whole search, and at least this many runs and this long.
+const RUNS_TO_CHECK: u32 = 60;
 const LEAST_TIME_TO_CHECK: Duration = Duration::from_secs(30);
 /// The first third of `--timeout`, up to this, may go into making doubly sure of a finding.
 const MAX_SPARE_TIME: Duration = Duration::from_secs(3600);
@@ -95,6 +96,10 @@ impl<'a> Hunt<'a> {
         self.baseline.get()?.passes_on_plain_node(halt)
     }
 
+    pub fn depends_on_seed(&self, halt: &Halt) -> bool {
+        self.baseline.get().is_some_and(|baseline| baseline.depends_on_seed(halt))
+    }
+
     /// How the conditions differ from the usual ones, if they do.
     pub fn note_on_pace(&self) -> Option<&'static str> {
         match self.baseline.get()?.pace {
@@ -146,7 +151,11 @@ impl<'a> Hunt<'a> {
         }
         (self.on_check)();
         let spare_time_ends = self.start + MAX_SPARE_TIME.min(self.bounds.timeout / 3);
-        let halt = &halt.renewed(self.bounds.timeout.max(LEAST_TIME_TO_CHECK));
+        let halt = &halt.renewed(
+            LEAST_TIME_TO_CHECK
+                .max(RUNS_TO_CHECK * baseline.recording.real_time)
+                .max(self.bounds.timeout),
+        );
         let verdict =
             Check { baseline, bounds: self.bounds, known, halt, spare_time_ends }.judge(found);
         if let Ok(Verdict::Confirmed { run, .. }) = &verdict {

@@ -17,12 +17,14 @@ pub enum Kind {
     TimerStart = 5,
     /// The script reads the clock.
     Reading = 6,
+    /// The script is about to change a file with a synchronous call.
+    FileChange = 7,
 }
 
 impl Kind {
     pub fn from_number(number: u64) -> Option<Self> {
-        use Kind::{Job, Message, Reading, Socket, Start, TimerPass, TimerStart};
-        let kinds = [Job, Socket, Start, Message, TimerPass, TimerStart, Reading];
+        use Kind::{FileChange, Job, Message, Reading, Socket, Start, TimerPass, TimerStart};
+        let kinds = [Job, Socket, Start, Message, TimerPass, TimerStart, Reading, FileChange];
         kinds.get(number as usize).copied()
     }
 }
@@ -98,14 +100,14 @@ pub enum Event {
         thread: u64,
         site: u64,
     },
-    /// Only `describe.js` sees these two. They also stand for an immediate.
-    TimerSet {
+    /// Only `describe.js` sees these two. They stand for a timer, an immediate, a message and so on.
+    CallbackSet {
         thread: u64,
         id: u64,
         sites: SiteIds,
         name: String,
     },
-    TimerRuns {
+    CallbackRuns {
         thread: u64,
         id: u64,
         time: Nanos,
@@ -174,10 +176,10 @@ impl Event {
                 user.iter().fold(writer, Writer::frame)
             }
             Self::ReadingsLocated { thread, site } => writer.numbers([5, *thread, *site]),
-            Self::TimerSet { thread, id, sites, name } => {
+            Self::CallbackSet { thread, id, sites, name } => {
                 writer.numbers([6, *thread, *id, sites.caller, sites.user]).text(name)
             }
-            Self::TimerRuns { thread, id, time } => writer.numbers([8, *thread, *id, *time]),
+            Self::CallbackRuns { thread, id, time } => writer.numbers([8, *thread, *id, *time]),
             Self::SourceMap { file, url } => writer.numbers([7]).text(file).text(url),
         };
         writer.0
@@ -206,14 +208,16 @@ impl Event {
                 user: read_frame(words),
             }),
             5 => Self::ReadingsLocated { thread: words.next()?, site: words.next()? },
-            6 => Self::TimerSet {
+            6 => Self::CallbackSet {
                 thread: words.next()?,
                 id: words.next()?,
                 sites: SiteIds { caller: words.next()?, user: words.next()? },
                 name: read_text(words)?,
             },
             7 => Self::SourceMap { file: read_text(words)?, url: read_text(words)? },
-            8 => Self::TimerRuns { thread: words.next()?, id: words.next()?, time: words.next()? },
+            8 => {
+                Self::CallbackRuns { thread: words.next()?, id: words.next()?, time: words.next()? }
+            }
             _ => return None,
         })
     }

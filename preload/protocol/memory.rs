@@ -93,7 +93,6 @@ pub struct RunMemory {
     pub has_changed_files: Number,
     /// The virtual and the real time when a connection to an outside peer was last closed.
     pub last_outside_contact: [Number; 2],
-    pub outside_peer_count: Number,
     pub socket_name: Text<64>,
     pub library_path: Text<64>,
     /// The script that reports timers, in the runs that describe a finding. Otherwise empty.

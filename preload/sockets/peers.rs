@@ -56,6 +56,11 @@ pub fn is_udp(fd: c_int) -> bool {
     option(fd, SO_PROTOCOL) == IPPROTO_UDP
 }
 
+/// For a Unix socket. One that listens counts as its own peer.
+pub fn is_this_process(fd: c_int) -> bool {
+    option(fd, SO_PEERCRED) as u32 == std::process::id()
+}
+
 /// Nagle's algorithm would hold data back on the real clock. This fails harmlessly if not TCP.
 pub fn send_without_delay(fd: c_int) {
     // SAFETY: the value has the size that is passed.
@@ -175,11 +180,7 @@ impl Address {
             }
             Self::Other => true,
         };
-        if is_own {
-            return Peer::Own;
-        }
-        process.memory.outside_peer_count.add(1);
-        Peer::Outside
+        if is_own { Peer::Own } else { Peer::Outside }
     }
 }
 

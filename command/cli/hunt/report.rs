@@ -19,6 +19,7 @@ pub(super) struct Report<'a> {
     pub result: &'a SearchResult,
     pub hunt: &'a Hunt<'a>,
     pub verdict: Verdict,
+    pub depends_on_seed: bool,
     /// As the user would type it.
     pub command: String,
     pub shard: Option<(u64, u64)>,
@@ -46,6 +47,10 @@ impl Report<'_> {
             (Verdict::AlwaysFails, Some(only)) => self.always_fails(only, halt),
             _ => format!("{BOLD}No second outcome found{BOLD:#} in {runs}.\n{}", self.coverage()),
         };
+        if self.depends_on_seed {
+            text += "It differs from run to run for another reason than timing: with other values of \
+                Math.random or of the date, which the search keeps the same, it ended differently.\n";
+        }
         if let Some(note) = self.hunt.note_on_pace() {
             let _ = writeln!(text, "{note}");
         }
@@ -124,7 +129,7 @@ impl Report<'_> {
         format!(
             "{BOLD}The command differs from run to run, for other reasons than the delays.{BOLD:#}\n\
             Its outcome changed between runs with the same timing, so nothing is reported as a race.\n\
-            Look for random data, the date, files left by an earlier run, or an outside service{sharing}.\n"
+            Look for random numbers, the date, files left by an earlier run, or an outside service{sharing}.\n"
         )
     }
 

@@ -12,7 +12,7 @@ use super::shared_files;
 use crate::hunt::protocol::{MICROSECOND, MILLISECOND, Nanos, Pace, RunMemory, SECOND};
 
 /// The date and the loop's clock tick over at different moments, as they nearly always do.
-const DATE_OFFSET: Nanos = 200 * MICROSECOND;
+const TICK_OFFSET: Nanos = 200 * MICROSECOND;
 
 pub struct Clock<'a> {
     memory: &'a RunMemory,
@@ -28,14 +28,14 @@ fn real(clock: ClockId) -> Nanos {
 }
 
 impl<'a> Clock<'a> {
-    pub fn start(memory: &'a RunMemory) -> io::Result<Self> {
+    pub fn start(memory: &'a RunMemory, date_offset: Nanos) -> io::Result<Self> {
         let (monotonic, date) = (real(ClockId::Monotonic), real(ClockId::Realtime));
         // Every run starts at the same point of a second, so that its clocks tick over alike.
         let is_real = memory.pace() == Pace::Real;
         let rounded = |time: Nanos| if is_real { time } else { time.next_multiple_of(SECOND) };
         memory.real_start.set(monotonic);
         memory.monotonic_base.set(rounded(monotonic) / MILLISECOND * MILLISECOND);
-        memory.date_base.set(rounded(date) + DATE_OFFSET);
+        memory.date_base.set(rounded(date) + TICK_OFFSET + if is_real { 0 } else { date_offset });
         let probe = shared_files::create("phaseloop-probe")?;
         let mut clock = Self { memory, probe, last_mark: 0, marked_millisecond: 0 };
         clock.mark(true);

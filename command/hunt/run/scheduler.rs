@@ -32,6 +32,8 @@ const SPIN_TIME: Duration = Duration::from_secs(1);
 const ENDLESS_SPIN_TIME: Duration = Duration::from_secs(5);
 /// How often the clock may move on after the horizon.
 const STEPS_AFTER_HORIZON: u32 = 2000;
+/// About how long a Node takes to end, on a fast machine.
+const PROCESS_END_TIME: Nanos = 2 * MILLISECOND;
 
 pub struct Scheduler<'a> {
     clock: Clock<'a>,
@@ -48,6 +50,7 @@ pub struct Scheduler<'a> {
     followed_until: Option<Instant>,
     time_followed: Duration,
     steps_after_horizon: u32,
+    has_process_ended: bool,
 }
 
 /// What to do until the next decision.
@@ -99,11 +102,8 @@ impl<'a> Scheduler<'a> {
             followed_until: None,
             time_followed: Duration::ZERO,
             steps_after_horizon: 0,
+            has_process_ended: false,
         }
-    }
-
-    pub fn has_followed_real_time(&self) -> bool {
-        !self.time_followed.is_zero()
     }
 
     pub fn run(&mut self, reaper: &Reaper, output: &mut Output, halt: &Halt) -> io::Result<Ending> {
@@ -162,7 +162,9 @@ impl<'a> Scheduler<'a> {
             output.read();
         }
         if sockets.contains(&true) {
+            let processes_before = self.threads.process_ids();
             self.threads.receive(sockets.iter().copied());
+            self.has_process_ended |= !processes_before.is_subset(&self.threads.process_ids());
             self.pause = Duration::ZERO;
         }
         let has_activity = own.contains(&true);
@@ -194,6 +196,9 @@ impl<'a> Scheduler<'a> {
         }
         let Some(asleep) = asleep else { return Ok(self.decide_beside_spin(&found.watched)) };
         self.cpu_time_at_rest = self.tree.known_cpu_time();
+        if std::mem::take(&mut self.has_process_ended) {
+            self.clock.advance_to(self.clock.now() + PROCESS_END_TIME);
+        }
         if asleep.has_other_programs {
             self.clock.assume_changed_files();
         }

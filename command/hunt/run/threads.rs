@@ -1,5 +1,6 @@
 //! The loop threads of a run, each of which has a socket on which it asks for its next turn.
 
+use std::collections::BTreeSet;
 use std::io::{self, IoSliceMut};
 use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -37,6 +38,10 @@ impl LoopThreads {
     /// The threads' sockets in order, and then the listener.
     pub fn sockets(&self) -> impl Iterator<Item = BorrowedFd<'_>> {
         self.all.iter().map(|thread| thread.socket.as_fd()).chain([self.listener.as_fd()])
+    }
+
+    pub fn process_ids(&self) -> BTreeSet<u32> {
+        self.all.iter().map(|thread| thread.process_id).collect()
     }
 
     /// Takes a flag for each of the [`sockets`](Self::sockets).

@@ -1,0 +1,83 @@
+//! Guesses which of a run's many delays has caused its outcome. A good guess saves most of the runs
+//! that shrinking needs, and a bad one costs nothing else.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::owners::is_runners;
+use super::protocol::{Event, Kind, Point, hash, mix};
+use super::run::Recording;
+use super::run_log::{Delay, RunLog};
+
+struct Suspect {
+    delay: Delay,
+    is_overtaken: bool,
+    /// A hash of what was late, and of what happened meanwhile.
+    pattern: u64,
+    /// In lines, from the nearest place that the run's output names, as a failure's stack does.
+    distance: u32,
+}
+
+/// First the delays during which something else of the user's happened. Among those, first the ones
+/// that are least like the others and nearest to the failure.
+pub fn in_order(found: &Recording) -> Vec<Delay> {
+    let named = places_named_in([&found.run.output, &found.run.errors]);
+    let suspect = |delay| Suspect::new(delay, &found.log, &named);
+    let mut suspects = Vec::from_iter(found.log.delays().into_iter().filter_map(suspect));
+    let mut alike = HashMap::<u64, usize>::new();
+    suspects.iter().for_each(|suspect| *alike.entry(suspect.pattern).or_default() += 1);
+    let mut distances = Vec::from_iter(suspects.iter().map(|suspect| suspect.distance));
+    distances.sort_unstable();
+    suspects.sort_by_key(|suspect| {
+        let nearer = distances.partition_point(|&other| other < suspect.distance);
+        (!suspect.is_overtaken, alike[&suspect.pattern] * (nearer + 1))
+    });
+    suspects.into_iter().map(|suspect| suspect.delay).collect()
+}
+
+/// The lines of each file name, from text such as `(/app/orders.js:22:7)`.
+fn places_named_in(texts: [&str; 2]) -> HashMap<&str, BTreeSet<u32>> {
+    let mut places = HashMap::<_, BTreeSet<_>>::new();
+    for word in texts.iter().flat_map(|text| text.split(['/', ' ', '(', ')', '\n'])) {
+        let mut parts = word.split(':');
+        if let (Some(file), Some(Ok(line))) = (parts.next(), parts.next().map(str::parse)) {
+            places.entry(file).or_default().insert(line);
+        }
+    }
+    places
+}
+
+impl Suspect {
+    fn new(delay: Delay, log: &RunLog, named: &HashMap<&str, BTreeSet<u32>>) -> Option<Self> {
+        let late = log.find(delay.key.exact)?.1;
+        let (mut meanwhile, mut has_timer_fired) = (Vec::new(), false);
+        for (_, event, _) in log.during(delay) {
+            match event {
+                Event::Point(point) if point.kind != Kind::TimerPass => meanwhile.push(point),
+                Event::Arrival { key, .. } => {
+                    meanwhile.extend(log.find(*key).map(|(_, point)| point))
+                }
+                Event::TimersFire { thread, .. } => has_timer_fired |= *thread == late.thread,
+                _ => {}
+            }
+        }
+        meanwhile.retain(|point| !log.site(point.sites.caller).is_some_and(is_runners));
+        let class = |point: &Point| mix(hash(&point.operation), point.sites.caller);
+        let distance = |point: &Point| {
+            let frame = log.site(point.sites.user)?.user.as_ref()?;
+            let lines = named.get(frame.file.rsplit('/').next()?)?;
+            lines.iter().map(|line| line.abs_diff(frame.line)).min()
+        };
+        let classes = BTreeSet::from_iter(meanwhile.iter().copied().map(class));
+        Some(Self {
+            delay,
+            is_overtaken: has_timer_fired || !meanwhile.is_empty(),
+            pattern: classes.into_iter().fold(mix(class(late), has_timer_fired.into()), mix),
+            distance: meanwhile
+                .into_iter()
+                .chain([late])
+                .filter_map(distance)
+                .min()
+                .unwrap_or(u32::MAX),
+        })
+    }
+}
