@@ -9,7 +9,7 @@ use crate::descriptors::{self, Use};
 use crate::libc::{CLOCK_REALTIME, Timespec};
 use crate::process::{self, Process};
 use crate::protocol::{MILLISECOND, SECOND, hash, mix};
-use crate::{clock, loop_thread};
+use crate::{clock, file_polling, loop_thread};
 
 const O_WRONLY_OR_RDWR: c_int = 0b11;
 
@@ -101,6 +101,7 @@ hooks_with_changes! {
         let is_writable = flags & O_WRONLY_OR_RDWR != 0;
         // SAFETY: the arguments are the caller's.
         let fd = unsafe {
+            file_polling::before_look(path);
             if is_writable {
                 before_change("open", path);
             }

@@ -17,6 +17,7 @@ mod libc;
 mod atomics;
 mod clock;
 mod descriptors;
+mod file_polling;
 mod file_times;
 mod libuv;
 mod loop_thread;

@@ -7,10 +7,10 @@
 use std::collections::HashMap;
 use std::ffi::{CStr, c_char, c_int};
 
-use crate::libc;
 use crate::loop_thread::{self, LoopThread};
 use crate::process::Process;
 use crate::protocol::{Event, SiteIds};
+use crate::{file_polling, libc};
 
 const PREFIX: &[u8] = b"/proc/phaseloop-note/";
 const AT_SYMLINK_NOFOLLOW: usize = 0x100;
@@ -68,7 +68,10 @@ hooks! {
         match was_note.flatten() {
             Some(()) => libc::fail(libc::ENOENT),
             // SAFETY: the arguments are the caller's.
-            None => unsafe { original::access(path, mode) },
+            None => unsafe {
+ file_polling::before_look(path);
+ original::access(path, mode)
+ },
         }
     }
 }

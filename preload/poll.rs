@@ -4,6 +4,7 @@
 use std::ffi::{c_int, c_void};
 
 use crate::descriptors::{self, Wakeup};
+use crate::file_polling::Looks;
 use crate::libc::CLOCK_MONOTONIC;
 use crate::loop_thread::{self, LoopThread};
 use crate::protocol::{ITERATION_TIME, MILLISECOND, NEVER, Nanos};
@@ -32,6 +33,7 @@ pub struct Polls {
     incidental_iterations: u32,
     pub has_message: bool,
     pub timer_starts: u32,
+    pub looks: Looks,
     /// A stall has brought the clock to the very end of this millisecond.
     pub ticks_over_after: Option<u64>,
 }
@@ -74,7 +76,7 @@ impl LoopThread {
             self.process.memory.now.raise_to(next);
         }
         self.readings.reset();
-        self.polls.timer_starts = 0;
+        (self.polls.timer_starts, self.polls.looks) = Default::default();
         self.yield_before_poll();
     }
 

@@ -3,7 +3,7 @@
 use std::ffi::{c_int, c_long};
 use std::ptr::{with_exposed_provenance, with_exposed_provenance_mut};
 
-use crate::{atomics, descriptors, file_times, libc, notes, process};
+use crate::{atomics, descriptors, file_polling, file_times, libc, notes, process};
 
 const SYS_CLOSE: c_long = 3;
 const SYS_GETTID: c_long = 186;
@@ -36,6 +36,7 @@ hooks! {
             },
             // SAFETY: the second argument is a path, and a call that succeeds has filled in the last.
             SYS_STATX => unsafe {
+                file_polling::before_look(with_exposed_provenance(b));
                 let result = call(notes::adjust_stat_flags(process, with_exposed_provenance(b), c));
                 if result == 0 {
                     file_times::translate(process, &mut *with_exposed_provenance_mut(e));

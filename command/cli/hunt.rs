@@ -36,13 +36,14 @@ enum Verdict {
 }
 
 impl Verdict {
-    fn of(result: &SearchResult, hunt: &Hunt) -> Self {
+    fn of(result: &SearchResult, hunt: &Hunt, halt: &Halt) -> Self {
         match (&result.limit, result.outcomes.as_slice()) {
             (_, [_, _, ..]) => Self::Found,
             (Some(Limit::Unusable(_)), _) => Self::Unusable,
             (Some(Limit::Interrupted), _) => Self::Interrupted,
             (Some(Limit::Nondeterministic), _) => Self::Unsteady,
             _ if hunt.unrepeated.load(Relaxed) > 0 => Self::Unsteady,
+            _ if result.runs > 1 && hunt.depends_on_seed(halt) => Self::Unsteady,
             (_, [only]) if only.exit_code() == Some(0) => Self::NothingFound,
             _ => Self::AlwaysFails,
         }
@@ -91,26 +92,22 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
     let halt = search.halt.clone();
     let mut result = search::run(search, &bar, "outcomes");
 
-    let verdict = Verdict::of(&result, &hunt);
+    let verdict = Verdict::of(&result, &hunt, &halt);
     if verdict == Verdict::Unsteady {
         result.limit = Some(Limit::Nondeterministic);
     }
-    // A search that was cut short on purpose is not drawn out.
-    let has_one_outcome = matches!(verdict, Verdict::NothingFound | Verdict::AlwaysFails);
-    let depends_on_seed = has_one_outcome && result.runs > 1 && hunt.depends_on_seed(&halt);
     let words =
         Vec::from_iter(arguments.command.iter().map(|word| quoted(&word.to_string_lossy())));
     let report = Report {
         result: &result,
         hunt: &hunt,
         verdict,
-        depends_on_seed,
         command: words.join(" "),
         shard: arguments.shard,
     };
     // A failed write means that the reader closed the pipe. The exit code still applies.
     let _ = match (arguments.json, verdict) {
-        (true, _) => writeln!(std::io::stdout(), "{}", to_json(&result, &hunt, depends_on_seed)),
+        (true, _) => writeln!(std::io::stdout(), "{}", to_json(&result, &hunt)),
         (false, Verdict::Unusable) => Ok(()),
         (false, _) => anstream::stdout().write_all(report.render(&halt).as_bytes()),
     };
@@ -124,10 +121,9 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
     }
 }
 
-fn to_json(result: &SearchResult, hunt: &Hunt, depends_on_seed: bool) -> serde_json::Value {
+fn to_json(result: &SearchResult, hunt: &Hunt) -> serde_json::Value {
     let (mut json, coverage) = (search::to_json(result), hunt.coverage());
     json["extra_runs"] = hunt.extra_runs().into();
-    json["depends_on_seed"] = depends_on_seed.into();
     json["points"] = json!({
         "total": coverage.points,
         "delayed": coverage.delayed,
@@ -161,6 +157,11 @@ fn replay(command: &Command, token: &str, timeout: Duration) -> CommandResult {
         Inherited.print_error(&format!(
             "{count} ({missing}), so this was not the run that was found. Hunt again to check a fix."
         ));
+    } else if replay.counts_readings && replay.ending == Ending::Exit(0) {
+        Inherited.print_error(
+            "this token counts readings of the clock, so a new one, such as a timestamp in a log \
+            line, moves its stall. Hunt again to check a fix.",
+        );
     }
     match replay.ending {
         Ending::Exit(code) => Ok(code as u8),

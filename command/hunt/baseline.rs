@@ -78,7 +78,7 @@ pub fn require_control(
         return Ok(());
     }
     let mut others = recording.other_programs.clone();
-    others.retain(|name| !["sh", "bash", "dash", "phaseloop", "exe"].contains(&name.as_str()));
+    others.retain(|name| !["", "sh", "bash", "dash", "phaseloop", "exe"].contains(&name.as_str()));
     let mut message = match scripts.is_empty() {
         true => format!("no Node process came under control while `{}` ran", command.program()),
         false => "only the package manager ran on Node, and nothing that it started".into(),
@@ -87,7 +87,7 @@ pub fn require_control(
         message += &format!(" (it ran {})", others.join(", "));
     }
     message += ".\nhunt needs Node 20 or later, linked to glibc. It cannot control Bun, Deno, a \
-        static or musl build of Node, or a Node in a container.";
+        static or musl build of Node, or a Node that starts in a container or with a cleared environment.";
     if let Ending::Exit(code @ 1..) = recording.run.ending {
         let last_words = super::excerpt::last_lines(&recording.run);
         message += &format!("\nThe command exited with {code}.{last_words}");
@@ -116,18 +116,20 @@ impl<'a> Baseline<'a> {
 
     /// A test may rely on things taking time, or compare its clock with a peer's.
     fn find_passing_pace(&mut self, halt: &Halt) -> Result<(), Limit> {
-        let is_short = Duration::from_nanos(self.recording.virtual_time) < MAX_REAL_TIME_TRIAL;
-        let real = is_short.then_some(Pace::Real);
-        for pace in [Pace::CountsLongWork].into_iter().chain(real) {
-            let run_at = |pace| self.run_extra(&first_setup(Some(pace), self.seed), halt);
+        for pace in [Pace::CountsLongWork, Pace::Real] {
+            let time = MAX_REAL_TIME_TRIAL + 2 * self.recording.real_time;
+            let run_at =
+                |pace| self.run_extra(&first_setup(Some(pace), self.seed), &halt.within(time));
             let recording = run_at(pace)?;
-            if passes(&recording) {
-                // It may pass and fail by chance, or by turns.
-                for again in [pace, self.pace, self.pace, pace] {
-                    if passes(&run_at(again)?) != (again == pace) {
-                        return Err(Limit::Nondeterministic);
-                    }
-                }
+            if !passes(&recording) {
+                continue;
+            }
+            // It may pass and fail by chance, or by turns.
+            let passes_again = passes(&run_at(pace)?);
+            if passes(&run_at(self.pace)?) || passes(&run_at(self.pace)?) {
+                return Err(Limit::Nondeterministic);
+            }
+            if passes_again && passes(&run_at(pace)?) && passes(&run_at(pace)?) {
                 (self.recording, self.pace) = (recording, pace);
                 break;
             }

@@ -63,7 +63,10 @@ impl Scene<'_> {
                 );
             }
         }
-        let overtaker = self.overtaker();
+        let mut overtaker = self.overtaker();
+        if let Some(twin) = overtaker.as_mut().filter(|other| **other == late) {
+            twin.name = format!("another {}", twin.name);
+        }
         let consequence = overtaker.is_none().then(|| self.inversion()).flatten();
         let amount = Some(self.amount()).filter(|_| says_amount || overtaker.is_none());
         let sentence = Overtaking { late, amount, overtaker };

@@ -125,13 +125,22 @@ impl<'a> Operations<'a> {
             Event::CallbackSet { name, .. } => name.clone(),
             _ => String::new(),
         };
-        let is_reading =
-            matches!(&self.log.events[index], Event::Point(point) if point.kind == Kind::Reading);
-        Operation {
+        let operation = Operation {
             name,
-            api: api.filter(|api| !api.starts_with("timers") && !is_reading),
+            api: api.filter(|api| !api.starts_with("timers")),
             place: site.and_then(|site| self.places.find(&site.caller)),
             user_place: self.sites(index).find_map(|site| self.places.find(site.user.as_ref()?)),
+        };
+        match (&self.log.events[index], &operation.place) {
+            // V8 tells where a script is only at its next call or turn of a loop.
+            (Event::Point(Point { kind: Kind::Reading, .. }), place) => {
+                let after = place
+                    .as_ref()
+                    .map(|place| format!(", shortly before {place}"))
+                    .unwrap_or_default();
+                Operation { name: operation.name + &after, ..Operation::default() }
+            }
+            _ => operation,
         }
     }
 

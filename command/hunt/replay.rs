@@ -15,6 +15,8 @@ pub struct Replay {
     /// The token's late things that did not take place, in words.
     pub missing: Vec<String>,
     pub late_things: usize,
+    /// Such a point is only a count, which a new reading of the clock moves unnoticed.
+    pub counts_readings: bool,
 }
 
 pub fn replay(command: &Command, token: &str, halt: &Halt) -> Result<Replay, String> {
@@ -44,7 +46,13 @@ pub fn replay(command: &Command, token: &str, halt: &Halt) -> Result<Replay, Str
     let is_missing =
         |delay: &&Delay| !taken.iter().any(|taken| taken.key.portable == delay.key.portable);
     let missing = token.delays.iter().filter(is_missing).map(in_words).collect();
-    Ok(Replay { ending: recording.run.ending, missing, late_things: token.delays.len() })
+    let counts_readings = token.delays.iter().any(|delay| delay.kind == Kind::Reading);
+    Ok(Replay {
+        counts_readings,
+        ending: recording.run.ending,
+        missing,
+        late_things: token.delays.len(),
+    })
 }
 
 fn in_words(delay: &Delay) -> String {

@@ -96,6 +96,12 @@ impl<'a> Hunt<'a> {
         self.baseline.get()?.passes_on_plain_node(halt)
     }
 
+    /// Whether a Node process ran beside the ones that came under control.
+    pub fn has_missed_a_node(&self) -> bool {
+        let others = self.baseline.get().map(|baseline| &baseline.recording.other_programs);
+        others.is_some_and(|others| others.iter().any(|name| name == "node"))
+    }
+
     pub fn depends_on_seed(&self, halt: &Halt) -> bool {
         self.baseline.get().is_some_and(|baseline| baseline.depends_on_seed(halt))
     }
@@ -153,7 +159,7 @@ impl<'a> Hunt<'a> {
         let spare_time_ends = self.start + MAX_SPARE_TIME.min(self.bounds.timeout / 3);
         let halt = &halt.renewed(
             LEAST_TIME_TO_CHECK
-                .max(RUNS_TO_CHECK * baseline.recording.real_time)
+                .max(RUNS_TO_CHECK * found.real_time.max(baseline.recording.real_time))
                 .max(self.bounds.timeout),
         );
         let verdict =

@@ -61,6 +61,16 @@ impl Halt {
         Self { interrupted: Arc::clone(&self.interrupted), ..Self::after(timeout) }
     }
 
+    /// With an earlier deadline, unless this one's is earlier still.
+    pub fn within(&self, timeout: Duration) -> Self {
+        let shorter = self.renewed(timeout);
+        if self.deadline.is_some_and(|own| Some(own) < shorter.deadline) {
+            self.clone()
+        } else {
+            shorter
+        }
+    }
+
     /// Why it is due.
     pub fn limit(&self) -> Limit {
         if self.is_interrupted() { Limit::Interrupted } else { Limit::Time(self.timeout) }

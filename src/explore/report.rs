@@ -61,6 +61,7 @@ pub enum Limit {
 impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Runs(1) => f.write_str("there is more to try than the limit of 1 run allows"),
             Self::Runs(runs) => {
                 write!(f, "there is more to try than the limit of {runs} runs allows")
             }

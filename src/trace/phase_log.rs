@@ -210,7 +210,9 @@ pub fn phase_style(phase: &str) -> Style {
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
-        if character.is_control() {
+        let changes_direction =
+            matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if character.is_control() || changes_direction {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);

@@ -19,7 +19,6 @@ pub(super) struct Report<'a> {
     pub result: &'a SearchResult,
     pub hunt: &'a Hunt<'a>,
     pub verdict: Verdict,
-    pub depends_on_seed: bool,
     /// As the user would type it.
     pub command: String,
     pub shard: Option<(u64, u64)>,
@@ -47,11 +46,7 @@ impl Report<'_> {
             (Verdict::AlwaysFails, Some(only)) => self.always_fails(only, halt),
             _ => format!("{BOLD}No second outcome found{BOLD:#} in {runs}.\n{}", self.coverage()),
         };
-        if self.depends_on_seed {
-            text += "It differs from run to run for another reason than timing: with other values of \
-                Math.random or of the date, which the search keeps the same, it ended differently.\n";
-        }
-        if let Some(note) = self.hunt.note_on_pace() {
+        if let Some(note) = self.hunt.note_on_pace().filter(|_| self.verdict != Verdict::Unsteady) {
             let _ = writeln!(text, "{note}");
         }
         text
@@ -171,12 +166,17 @@ impl Report<'_> {
             Limit::Time(_) => format!("further {combinations}, as {limit} (--timeout)"),
             _ => format!("further {combinations}, as {limit}"),
         }));
-        if self.result.limit.is_none() {
+        if bounds.jitter.is_zero() || bounds.delays == 0 {
+            not_tried.push("any delay, as --jitter or --delays is 0".into());
+        } else if self.result.limit.is_none() {
             not_tried.push(format!("longer delays, and more than {} at once", bounds.delays));
         }
         if skipped > 0 {
             not_tried
                 .push(format!("{} of start-up and of the test runner", count(skipped, "point")));
+        }
+        if self.hunt.has_missed_a_node() {
+            not_tried.push("a Node process that did not come under control, perhaps as its environment was cleared".into());
         }
         let _ = writeln!(text, "Not tried: {}.", not_tried.join("; "));
         if let beyond @ 1.. = self.hunt.beyond_bounds.load(Relaxed) {

@@ -176,6 +176,16 @@ impl Process {
         Ok(())
     }
 
+    /// Node names its main thread, and the child of its fork has that name until it is another program.
+    fn name(&self, pid: u32) -> Option<String> {
+        let name = self.status(pid)?.0;
+        Some(match (name.ends_with("MainThread") || name == "node", self.threads.len()) {
+            (true, 2..) => "node".into(),
+            (true, _) => String::new(),
+            (false, _) => name,
+        })
+    }
+
     fn status(&self, pid: u32) -> Option<(String, char, u32)> {
         read_status(&self.threads.get(&pid)?.status)
     }
@@ -303,7 +313,7 @@ impl ProcessTree {
             if control != Control::None || pid == self.root {
                 self.names.insert(pid, None);
             } else if process.has_run && self.names.get(&pid).is_none_or(Option::is_some) {
-                self.names.insert(pid, process.status(pid).map(|status| status.0));
+                self.names.insert(pid, process.name(pid));
             }
             if let Err(id) = process.check_asleep(pid, control) {
                 self.last_awake = Some((pid, id));
