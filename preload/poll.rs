@@ -3,7 +3,7 @@
 
 use std::ffi::{c_int, c_void};
 
-use crate::descriptors::{self, Wakeup};
+use crate::descriptors::{self, Use, Wakeup};
 use crate::file_polling::Looks;
 use crate::libc::CLOCK_MONOTONIC;
 use crate::loop_thread::{self, LoopThread};
@@ -56,6 +56,7 @@ impl LoopThread {
             pool::run_due_jobs(self.process);
             let next_release = sockets::release_due(epoll, self.now());
             let found = look(epoll, events);
+            events[..found].sort_by_key(position_in_poll);
             let count = sockets::hold_late_events(self, &mut events[..found]);
             if count > 0 || (found == 0 && self.now() >= deadline) {
                 break count;
@@ -113,6 +114,16 @@ impl LoopThread {
             true => self.polls.incidental_iterations.saturating_add(1),
             false => 0,
         };
+    }
+}
+
+/// epoll lists descriptors in the order they became ready. V8 wakes the loop at random moments, so
+/// a waker gets a fixed place instead.
+fn position_in_poll(event: &EpollEvent) -> u8 {
+    match descriptors::use_of(event.data as c_int) {
+        Use::WakerWithMessage => 0,
+        Use::Waker | Use::WakerWithJob => 2,
+        _ => 1,
     }
 }
 

@@ -26,7 +26,7 @@ const TEST_FILE_MARKS: [&str; 5] = [".test.", ".spec.", "/test/", "/tests/", "/_
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Owner {
-    /// Code with no name, and `describe.js`.
+    /// Code with no name, WebAssembly, and `describe.js`.
     Nobody,
     Node,
     Package,
@@ -63,7 +63,7 @@ pub struct Stack {
 /// A script's name without the project's folder, and whose the script is. A file outside the
 /// project keeps only its last part, because temporary folders have new names in every run.
 pub fn identify(url: &str, project_folder: &str) -> (String, Owner) {
-    if url.is_empty() || url.starts_with("/proc/") {
+    if url.is_empty() || url.starts_with("/proc/") || url.starts_with("wasm:") {
         return (String::new(), Owner::Nobody);
     }
     if url.starts_with("node:") {

@@ -101,7 +101,12 @@ impl Stream {
     }
 
     fn can_be_late(&self, events: u32) -> bool {
-        self.medium == Medium::Network || (self.medium == Medium::Pipe && events & EPOLLIN != 0)
+        match self.medium {
+            // A client is connected before its server can accept, so it cannot be late alone.
+            Medium::Network => self.role != Role::Connecting || self.peer == Peer::Outside,
+            Medium::Pipe => events & EPOLLIN != 0,
+            Medium::OwnPipe => false,
+        }
     }
 
     fn next_operation(&self, events: u32) -> &'static str {
@@ -328,8 +333,9 @@ hooks! {
         let result = unsafe { original::connect(fd, address, length) };
         let is_pending = result != 0 && libc::errno() == libc::EINPROGRESS;
         on_success(is_followed && (result == 0 || is_pending), |process| {
-            let (local, peer) = (Address::local(fd), to.peer(process, fd));
-            local.set_own(process, true);
+            // The DNS resolver connects its UDP sockets, and times its queries by the real clock.
+            let peer = if peers::is_udp(fd) { Peer::Outside } else { to.peer(process, fd) };
+            Address::local(fd).set_own(process, true);
             track(fd, "connect", |stream| {
                 let is_polled = is_pending && loop_thread::current_number() != 0;
                 stream.role = if is_polled { Role::Connecting } else { Role::Connected };

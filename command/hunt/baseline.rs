@@ -36,6 +36,8 @@ pub struct Baseline<'a> {
     seed: u32,
     /// A test that names its files with `Math.random` can trip over those of the run before.
     pub needs_new_seeds: AtomicBool,
+    /// The virtual time of the longest run that has ended.
+    pub longest_run: AtomicU64,
     /// The runs that were made to choose the pace, and to shrink, replay and describe findings.
     pub extra_runs: AtomicU64,
 }
@@ -103,8 +105,9 @@ impl<'a> Baseline<'a> {
     pub fn record(command: &'a Command, halt: &Halt) -> Result<Self, Limit> {
         let (seed, pace) = (random_number() as u32, Pace::Instant);
         let recording = run_to_end(command, &first_setup(Some(pace), seed), halt)?;
-        let (needs_new_seeds, extra_runs) = Default::default();
-        let mut baseline = Self { command, recording, pace, seed, needs_new_seeds, extra_runs };
+        let (needs_new_seeds, longest_run, extra_runs) = Default::default();
+        let mut baseline =
+            Self { command, recording, pace, seed, needs_new_seeds, longest_run, extra_runs };
         if matches!(baseline.recording.run.ending, Ending::Exit(1..)) {
             match baseline.find_passing_pace(halt) {
                 Err(Limit::Time(_)) => {}
@@ -150,7 +153,7 @@ impl<'a> Baseline<'a> {
         let ends = self.recording.run.ending != Ending::WaitsForever;
         let usual = if ends { self.recording.virtual_time } else { 0 };
         let patience = Patience {
-            horizon: 2 * usual + lateness + EXTRA_TIME,
+            horizon: 2 * usual.max(self.longest_run.load(Relaxed)) + lateness + EXTRA_TIME,
             max_work: LEAST_WORK.max(MAX_SLOWDOWN * self.recording.real_time),
             grace_period: SHORT_GRACE_PERIOD,
         };

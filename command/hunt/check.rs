@@ -38,6 +38,7 @@ pub enum Verdict {
     },
     NeedsTooManyDelays,
     DidNotRepeat,
+    WasOnlySlow,
     /// It came from the files of an earlier run that had the same random numbers.
     CameFromSeed,
 }
@@ -75,7 +76,25 @@ impl Check<'_> {
         Ok(true)
     }
 
-    pub fn judge(&self, found: Recording) -> Result<Verdict, Limit> {
+    /// A run that seems never to end may only be taking a long way round, so it gets more patience.
+    fn wait_longer(&self, found: &Recording) -> Result<Recording, Limit> {
+        let mut setup = self.baseline.setup(by_exact_keys(&found.log.delays()), Detail::Points);
+        setup.patience.horizon += FIRST_PATIENCE.horizon;
+        setup.patience.grace_period = FIRST_PATIENCE.grace_period;
+        let again = self.run(&setup)?;
+        if again.run.ending != Ending::WaitsForever {
+            self.baseline.longest_run.fetch_max(again.virtual_time, Relaxed);
+        }
+        Ok(again)
+    }
+
+    pub fn judge(&self, mut found: Recording) -> Result<Verdict, Limit> {
+        if found.run.ending == Ending::WaitsForever {
+            found = self.wait_longer(&found)?;
+            if self.known.contains(&self.key(&found)) {
+                return Ok(Verdict::WasOnlySlow);
+            }
+        }
         if !self.is_usual_with_nothing_late()? {
             return self
                 .needs_new_seeds()?
@@ -129,13 +148,11 @@ impl Check<'_> {
     fn replay(&self, delays: Vec<Delay>, outcome: &OutcomeKey) -> Result<Option<Token>, Limit> {
         let setup = || self.baseline.setup(by_portable_keys(&delays), Detail::Points);
         for number in 1..=REPLAYS {
-            let mut setup = setup();
             if number == REPLAYS {
                 // Two replays, a control and a replay: a failure that comes by turns cannot fit that.
                 self.require_usual_with_nothing_late()?;
-                setup.patience.grace_period = FIRST_PATIENCE.grace_period;
             }
-            if self.key(&self.run(&setup)?) != *outcome {
+            if self.key(&self.run(&setup())?) != *outcome {
                 return Ok(None);
             }
         }

@@ -220,7 +220,7 @@ impl Subject for Hunt<'_> {
                 next.extend(again.next);
                 outcome = again.outcome;
             }
-            Some(Verdict::DidNotRepeat) | None => {}
+            Some(Verdict::DidNotRepeat | Verdict::WasOnlySlow) | None => {}
         }
         Ok(self.trial(outcome, next))
     }

@@ -5,6 +5,8 @@ mod explain;
 mod explore;
 mod files;
 mod help;
+#[cfg(can_hunt)]
+mod hunt;
 mod limits;
 mod manual;
 mod modules;

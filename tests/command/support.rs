@@ -36,8 +36,14 @@ impl Folder {
     }
 
     pub fn phaseloop(&self, arguments: &[&str]) -> Ran {
-        let output = self.command(arguments).output().unwrap();
-        Ran {
+        Ran::of(&mut self.command(arguments))
+    }
+}
+
+impl Ran {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        Self {
             exit: output.status.code().unwrap_or_else(|| panic!("ended by a signal: {output:?}")),
             stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
             stderr: String::from_utf8_lossy(&output.stderr).into_owned(),

@@ -221,6 +221,13 @@ impl ProcessTree {
         free.any(|(&id, process)| process.status(id).is_some_and(|status| status.2 == pid))
     }
 
+    /// Whether a program has set an alarm, as `timeout` does.
+    pub fn has_alarm(&self) -> bool {
+        let has_timers =
+            |pid| fs::read(format!("/proc/{pid}/timers")).is_ok_and(|list| !list.is_empty());
+        self.members.keys().any(has_timers)
+    }
+
     /// Of all processes so far.
     pub fn cpu_time(&mut self) -> Duration {
         self.find_members();

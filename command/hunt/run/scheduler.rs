@@ -211,7 +211,7 @@ impl<'a> Scheduler<'a> {
             || waits.clone().any(|wait| wait.needs_real_time)
             || (due != NEVER && self.clock.is_real())
             // A thread is blocked in a synchronous call, for who knows what.
-            || (due == NEVER && is_in_turn);
+            || (due == NEVER && (is_in_turn || self.tree.has_alarm()));
         self.steps_after_horizon += u32::from(self.clock.now() > self.patience.horizon);
         if self.steps_after_horizon > STEPS_AFTER_HORIZON || (due == NEVER && !needs_real_time) {
             return Ok(Next::Idle);

@@ -1,0 +1,83 @@
+//! Nothing looks like a pass, or like a race, without grounds.
+
+use super::hunt_in;
+use crate::support::{Folder, assert_contains};
+
+#[test]
+fn a_command_with_no_node_is_an_error_that_names_the_cause() {
+    let folder = Folder::new();
+    for (command, why) in [
+        ("true", "no Node process came under control while `true` ran"),
+        ("ls absent", "The command exited with 2."),
+        ("nodee app.js", "cannot run `nodee`"),
+    ] {
+        for options in ["", "--json"] {
+            assert_contains(&hunt_in(&folder.path(""), options, command).exits_with(2).stderr, why);
+        }
+    }
+}
+
+#[test]
+fn bad_options_are_usage_errors() {
+    for options in [
+        "--shard=0/2",
+        "--shard=3/2",
+        "--shard=1",
+        "--jobs=0",
+        "--compare=stderr",
+        "--all --replay=x",
+    ] {
+        assert_contains(&Folder::new().hunt(options).exits_with(2).stderr, "error:");
+    }
+    assert_contains(&Folder::new().phaseloop(&["hunt"]).exits_with(2).stderr, "<COMMAND>");
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn a_package_manager_that_starts_no_node_is_no_pass() {
+    let folder = Folder::new().with("package.json", r#"{"scripts": {"test": "true"}}"#);
+    let ran = hunt_in(&folder.path(""), "", "npm test").exits_with(2);
+    assert_contains(&ran.stderr, "only the package manager ran on Node");
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn a_pass_says_what_was_tried_and_what_was_not() {
+    let folder = Folder::with_script("require('fs').readFile(__filename, () => {})");
+    let report = folder.hunt("--max-runs=3").exits_with(0).stdout;
+    for part in
+        ["No second outcome found in 3 runs", "Tried: of ", "Not tried: ", "limit of 3 runs"]
+    {
+        assert_contains(&report, part);
+    }
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn a_command_that_always_fails_exits_with_three() {
+    for source in ["throw new Error('broken')", "console.error('broken'); process.exit(4)"] {
+        let report = Folder::with_script(source).hunt("").exits_with(3).stdout;
+        assert_contains(&report, "fails in every run");
+        assert_contains(&report, "broken");
+    }
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn chance_and_leftovers_are_not_blamed_on_timing() {
+    let count = "fs.appendFileSync('count', 'x'); const count = fs.statSync('count').size;";
+    for fails in ["count > 1", "count % 2", "count % 3 === 0", "count % 4 > 1"] {
+        let source = format!(
+            "const fs = require('fs'); {count} fs.stat('.', () => (process.exitCode = +({fails})));"
+        );
+        let report = Folder::with_script(&source).hunt("--max-runs=40").exits_with(2);
+        assert_contains(&report.stdout, "differs from run to run");
+    }
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn random_numbers_are_the_same_in_every_run() {
+    let folder = Folder::with_script("require('fs').stat('.', () => console.log(Math.random()))");
+    folder.hunt("--compare=stdout --max-runs=10").exits_with(0);
+}

@@ -1,0 +1,5 @@
+const check = require('./orders.js');
+
+for (let number = 0; number <= 200; number++) {
+  it(`saves order ${number}`, () => check({ answerEarly: number === 137 }));
+}
