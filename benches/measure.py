@@ -30,6 +30,10 @@ def cpu_ms(command: Command) -> float:
     return usage(command)[0] * 1e3
 
 
+def median_cpu_ms(command: Command) -> float:
+    return median(cpu_ms(command) for _ in range(5))
+
+
 def peak_bytes_each(command: Command) -> float:
     """Bytes per item: the growth in peak memory when the count, the command's last argument, is doubled."""
     count = int(str(command[-1]))

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Checks what a new user gets: the command installed from git, the command installed from the
-# packages, and the library with no C compiler.
+# packages and from the npm tarball, and the library with no C compiler.
 #
 # The builds are unoptimised and share the checkout's target folder, so that the dependencies are
 # compiled once. That replaces target/debug/phaseloop until the next `cargo build`.
@@ -31,6 +31,8 @@ try_command() (
   expect "explore" 2 "$("$phaseloop" explore --json race.js | grep -o '"replay"' | grep -c .)"
   "$phaseloop" explain --html steps.html race.js
   expect "explain --html" setImmediate "$(grep -o setImmediate steps.html | sort -u)"
+  expect "hunt" "  setTimeout 1 ms (race.js:1)" \
+    "$("$phaseloop" hunt --compare stdout -- node race.js | grep '^  setTimeout')"
   expect "completions" "#compdef phaseloop" "$("$phaseloop" completions zsh | sed -n 1p)"
 )
 
@@ -92,4 +94,14 @@ expect "the library" $'now\ntick queue\npromise queue\ncheck phase' \
 echo "-- The command from the packages, with its sources gone"
 rm -rf "$scratch/unpacked" "$scratch/repository"
 try_command "$scratch/from-packages"
+
+echo "-- From the npm tarball"
+tarball=$("$checkout/tools/pack-npm.sh" "$scratch/from-packages/bin/phaseloop" | tail -n 1)
+cd "$(mktemp -d "$scratch/npm.XXXXXX")"
+echo '{ "scripts": { "test": "node test.js" } }' >package.json
+echo "process.exitCode = 1; require('fs').stat('.', () => process.exit(0)); setTimeout(process.exit, 50);" >test.js
+npm install --save-dev --offline --no-audit --no-fund --loglevel=error "$tarball" >/dev/null
+replay=$(npx phaseloop hunt -- npm test | sed -n 's/^Replayed 3 of 3: *//p' || true)
+expect "the replay's command" "npx phaseloop hunt --replay" "${replay%% h1-*}"
+expect "the replay" 1 "$($replay >/dev/null; echo $?)"
 echo "All installs work."

@@ -54,7 +54,7 @@ const forcedCycles = [
 ];
 
 export default [
-  { ignores: ['target', 'tests/conformance', '**/node_modules'] },
+  { ignores: ['target', 'tests/conformance', 'tests/hunt/{packages,races}', '**/node_modules'] },
   js.configs.recommended,
   { rules: { 'max-len': ['error', { code: 120 }], 'no-unused-vars': ['error', { argsIgnorePattern: '^_' }] } },
   {
@@ -66,7 +66,11 @@ export default [
       'phaseloop/layers': ['error', { root, layers, forcedCycles }],
     },
   },
-  { files: ['tools/**', 'tests/**', 'examples/**', 'benches/**'], languageOptions: { globals: globals.node } },
+  {
+    files: ['preload/**', 'tools/**', 'tests/**', 'examples/**', 'benches/**'],
+    languageOptions: { globals: globals.node },
+  },
+  { files: ['tests/hunt/suite/**'], languageOptions: { globals: { ...globals.jest, ...globals.mocha } } },
   {
     files: ['command/explain/page/**', 'tools/check-page.mjs', 'tools/record-browser.mjs'],
     languageOptions: { globals: globals.browser },

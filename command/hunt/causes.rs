@@ -67,7 +67,12 @@ impl Scene<'_> {
         if let Some(twin) = overtaker.as_mut().filter(|other| **other == late) {
             twin.name = format!("another {}", twin.name);
         }
-        let consequence = overtaker.is_none().then(|| self.inversion()).flatten();
+        let mut consequence = overtaker.is_none().then(|| self.inversion()).flatten();
+        if let Some(direct) =
+            consequence.take_if(|other| other.late == self.run.describe(self.index))
+        {
+            overtaker = direct.overtaker;
+        }
         let amount = Some(self.amount()).filter(|_| says_amount || overtaker.is_none());
         let sentence = Overtaking { late, amount, overtaker };
         consequence

@@ -30,6 +30,8 @@ const COST_OF_ADDING_TO_A_KNOWN_ORDER: u32 = 50;
 
 /// In a longer run, a further delay goes only to this many points after the one before.
 const MAX_POINTS_TO_ADD: usize = 200;
+/// In a run with more points, an even spread of this many are late alone.
+const MAX_POINTS_ALONE: usize = 20_000;
 const MAX_AMOUNTS: usize = 16;
 /// A search makes at least this many runs, to see whether the command does the same each time.
 const FEWEST_RUNS: usize = 8;
@@ -274,7 +276,9 @@ impl Planner {
                 self.add(rank, delays, is_alone);
             }
         }
-        for candidate in candidates.iter().filter(is_ours) {
+        let step = candidates.len().div_ceil(MAX_POINTS_ALONE).max(1);
+        self.is_truncated |= step > 1;
+        for candidate in candidates.iter().filter(is_ours).step_by(step) {
             self.add_delays_at(candidate, log, 0, &[]);
         }
     }

@@ -23,6 +23,8 @@ pub struct RunLog {
     sites: HashMap<u64, Site>,
     /// From a point's exact key to its index in `events`.
     indices: HashMap<u64, usize>,
+    /// For each thread, the index and the time of each pass in which its timers fire.
+    timer_passes: HashMap<u64, Vec<(usize, Nanos)>>,
     /// Whether the log was full before the run ended.
     pub is_cut: bool,
 }
@@ -38,11 +40,14 @@ impl RunLog {
     pub fn new(mut events: Vec<Event>, is_cut: bool) -> Self {
         let (mut sites, mut indices) = (HashMap::new(), HashMap::new());
         // A reading of the clock is located only afterwards, so the log is read backwards.
-        let mut located = HashMap::new();
+        let (mut located, mut timer_passes) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
         for (index, event) in events.iter_mut().enumerate().rev() {
             match event {
                 Event::Site(site) => _ = sites.insert(site.id, site.clone()),
                 Event::ReadingsLocated { thread, site } => _ = located.insert(*thread, *site),
+                Event::TimersFire { thread, time } => {
+                    timer_passes.entry(*thread).or_default().push((index, *time))
+                }
                 Event::Point(point) => {
                     indices.insert(point.key.exact, index);
                     if point.kind == Kind::Reading {
@@ -52,7 +57,8 @@ impl RunLog {
                 _ => {}
             }
         }
-        Self { events, sites, indices, is_cut }
+        timer_passes.values_mut().for_each(|passes| passes.reverse());
+        Self { events, sites, indices, timer_passes, is_cut }
     }
 
     pub fn site(&self, id: u64) -> Option<&Site> {
@@ -97,10 +103,8 @@ impl RunLog {
 
     /// When the timers of `thread` fire after the event at `index`.
     pub fn timer_times(&self, index: usize, thread: u64) -> impl Iterator<Item = Nanos> {
-        self.events[index..].iter().filter_map(move |event| match *event {
-            Event::TimersFire { thread: own, time } if own == thread => Some(time),
-            _ => None,
-        })
+        let passes = self.timer_passes.get(&thread).map_or(&[][..], Vec::as_slice);
+        passes[passes.partition_point(|&(at, _)| at < index)..].iter().map(|&(_, time)| time)
     }
 }
 

@@ -8,6 +8,9 @@ use super::protocol::{Event, Kind, Point, hash, mix};
 use super::run::Recording;
 use super::run_log::{Delay, RunLog};
 
+/// Only this many events are looked at for each delay, so that a long run stays quick.
+const MAX_EVENTS: usize = 500;
+
 struct Suspect {
     delay: Delay,
     is_overtaken: bool,
@@ -50,7 +53,7 @@ impl Suspect {
     fn new(delay: Delay, log: &RunLog, named: &HashMap<&str, BTreeSet<u32>>) -> Option<Self> {
         let late = log.find(delay.key.exact)?.1;
         let (mut meanwhile, mut has_timer_fired) = (Vec::new(), false);
-        for (_, event, _) in log.during(delay) {
+        for (_, event, _) in log.during(delay).take(MAX_EVENTS) {
             match event {
                 Event::Point(point) if point.kind != Kind::TimerPass => meanwhile.push(point),
                 Event::Arrival { key, .. } => {

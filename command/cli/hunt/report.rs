@@ -108,11 +108,10 @@ impl Report<'_> {
     }
 
     fn replay_command(&self, outcome: &Outcome) -> String {
-        format!(
-            "phaseloop hunt --replay {} -- {}",
-            outcome.replay_token(),
-            printable(&self.command)
-        )
+        let is_from_npm = std::env::current_exe()
+            .is_ok_and(|path| path.iter().any(|part| part == "node_modules"));
+        let (npx, token) = (if is_from_npm { "npx " } else { "" }, outcome.replay_token());
+        format!("{npx}phaseloop hunt --replay {token} -- {}", printable(&self.command))
     }
 
     fn unsteady(&self) -> String {

@@ -9,5 +9,6 @@ if (cluster.isPrimary) {
     worker.disconnect();
   });
 } else {
-  net.createServer((socket) => setTimeout(() => socket.end('served'), Number(process.env.LONG_WAIT ?? 10))).listen(0, '127.0.0.1');
+  const wait = Number(process.env.LONG_WAIT ?? 10);
+  net.createServer((socket) => setTimeout(() => socket.end('served'), wait)).listen(0, '127.0.0.1');
 }

@@ -11,7 +11,7 @@ server.requestTimeout = server.headersTimeout = 0;
 
 server.listen(0, '127.0.0.1', async () => {
   const request = http.request({ port: server.address().port, host: '127.0.0.1', method: 'POST', agent: false });
-  const echo = await new Promise((resolve) => request.on('response', (response) => resolve(buffer(response))).end(body));
+  const echo = await buffer(await new Promise((resolve) => request.on('response', resolve).end(body)));
   console.log('echoed:', echo.equals(body));
   server.close();
   const cat = spawn('cat');
