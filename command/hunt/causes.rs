@@ -1,6 +1,7 @@
 //! The cause of a finding, in a sentence for each delay: what was late, and what overtook it.
 
 use std::collections::{BTreeSet, HashSet};
+use std::path::Path;
 use std::time::Duration;
 
 use phaseloop::internals::explore::{Operation, Overtaking, in_milliseconds};
@@ -22,7 +23,10 @@ pub fn explain(log: &RunLog, run_with_shorter: RunWithShorter, folder: &str) -> 
         let scene = Scene { run, run_with_shorter, folder, delay, index, point };
         Some(if delay.kind.is_stall() { scene.stall() } else { scene.late_event(delays.len() > 1) })
     };
-    delays.iter().filter_map(sentence).collect()
+    let mut said = HashSet::new();
+    let mark_repeat =
+        |text: String| if said.insert(text.clone()) { text } else { format!("once more, {text}") };
+    delays.iter().filter_map(sentence).map(mark_repeat).collect()
 }
 
 /// A delay, and the point of the run at which it began.
@@ -93,9 +97,18 @@ impl Scene<'_> {
             self.run.callbacks.iter().copied().filter(|callback| indices.contains(&callback.index)),
         );
         let passed = most_relevant(self.run, &passed);
+        let shares_path = |callback: &&Callback| match &self.run.log.events[callback.origin] {
+            Event::Point(other) => {
+                let (one, other) = (Path::new(&self.point.subject), Path::new(&other.subject));
+                one.has_root()
+                    && other.has_root()
+                    && (one.starts_with(other) || other.starts_with(one))
+            }
+            _ => false,
+        };
         // A timer that has only just fired may have set off a chain of other callbacks.
-        let Some(decisive) = passed.iter().rfind(|callback| callback.is_timer).or(passed.last())
-        else {
+        let timer = passed.iter().rfind(|callback| callback.is_timer);
+        let Some(decisive) = timer.or(passed.iter().rfind(shares_path)).or(passed.last()) else {
             let has_timer =
                 recent.iter().any(|(_, event, _)| matches!(event, Event::TimersFire { .. }));
             return has_timer.then(|| Operation { name: "a timer".into(), ..Operation::default() });

@@ -3,6 +3,7 @@
 mod clock;
 mod output;
 mod processes;
+mod real_time;
 pub mod reaper;
 mod scheduler;
 mod shared_files;

@@ -271,12 +271,12 @@ fn wait_at_gate(mut pool: Guard, number: u64, stage: Stage, process: &Process) -
     pool
 }
 
-/// A long job takes 8, 32, 128… ms. The steps are wide so that it takes the same in every run.
+/// A long job takes 16, 64, 256… ms. The steps are wide so that it takes the same in every run.
 fn virtual_duration(cpu_time: Nanos, pace: Pace) -> Nanos {
     match cpu_time / LONG_JOB {
         0 => 0,
         _ if pace != Pace::Instant => cpu_time / MILLISECOND * MILLISECOND,
-        multiple => LONG_JOB * 4_u64.pow(multiple.ilog(4)),
+        multiple => 2 * LONG_JOB * 4_u64.pow(multiple.ilog(4)),
     }
 }
 

@@ -15,6 +15,7 @@ use super::Patience;
 use super::clock::Clock;
 use super::output::Output;
 use super::processes::{Control, ProcessTree};
+use super::real_time::RealTime;
 use super::reaper::Reaper;
 use super::threads::{LoopThread, LoopThreads};
 use crate::hunt::protocol::{MILLISECOND, NEVER, Nanos, Turn};
@@ -46,9 +47,7 @@ pub struct Scheduler<'a> {
     cpu_time_at_rest: Duration,
     /// The same, as of the latest check while it was awake, and when that was.
     cpu_time_awake: (Duration, Instant),
-    /// The real time up to which the virtual clock has followed it, while it is doing so.
-    followed_until: Option<Instant>,
-    time_followed: Duration,
+    real_time: RealTime,
     steps_after_horizon: u32,
     has_process_ended: bool,
 }
@@ -99,8 +98,7 @@ impl<'a> Scheduler<'a> {
             last_activity: Instant::now(),
             cpu_time_at_rest: Duration::ZERO,
             cpu_time_awake: (Duration::ZERO, Instant::now()),
-            followed_until: None,
-            time_followed: Duration::ZERO,
+            real_time: RealTime::new(),
             steps_after_horizon: 0,
             has_process_ended: false,
         }
@@ -111,7 +109,10 @@ impl<'a> Scheduler<'a> {
         loop {
             let (timeout, is_watching) = match next {
                 Next::Pause(pause) => (pause, false),
-                Next::FollowRealTime(most) => (self.real_time_until_due().min(most), true),
+                Next::FollowRealTime(most) => {
+                    self.real_time.begin_wait(self.last_activity);
+                    (self.real_time.time_left(self.time_until_due()).min(most), true)
+                }
                 Next::Idle => (LONGEST_WAIT, true),
             };
             let found = self.poll(reaper, output, timeout, is_watching)?;
@@ -124,7 +125,7 @@ impl<'a> Scheduler<'a> {
             } else if halt.is_due() {
                 return Ok(Ending::Halted { place: None });
             } else if (is_idle && self.last_activity.elapsed() > self.patience.grace_period)
-                || start.elapsed().saturating_sub(self.time_followed) > self.patience.max_work
+                || start.elapsed().saturating_sub(self.real_time.followed) > self.patience.max_work
             {
                 return Ok(Ending::WaitsForever);
             }
@@ -224,7 +225,7 @@ impl<'a> Scheduler<'a> {
                 LONGEST_WAIT
             }));
         }
-        self.followed_until = None;
+        self.real_time.stop();
         self.clock.advance_to(due);
         self.grant_turn(&found.watched);
         Ok(Next::Pause(PAUSE_DURING_TURN))
@@ -293,34 +294,20 @@ impl<'a> Scheduler<'a> {
         };
         self.clock.keep_file_times_in_step();
         threads[index].grant(turn);
+        self.real_time.note_turn();
         (self.pause, self.last_activity) = (PAUSE_DURING_TURN, Instant::now());
         true
     }
 
-    fn real_time_until_due(&mut self) -> Duration {
-        // What the command has computed meanwhile takes no time, but our own overhead does.
-        let earliest = self.last_activity.checked_sub(LONGEST_PAUSE).unwrap_or(self.last_activity);
-        let since = self.followed_until.map_or(self.last_activity, |until| until.max(earliest));
-        self.followed_until = Some(since);
-        let wanted = Duration::from_nanos(self.next_due().saturating_sub(self.clock.now()));
-        wanted.saturating_sub(since.elapsed())
+    fn time_until_due(&self) -> Nanos {
+        self.next_due().saturating_sub(self.clock.now())
     }
 
-    /// Time moves in whole milliseconds, so that a peer that answers at once leaves no trace.
     fn follow_real_time(&mut self, is_woken: bool) {
-        let Some(since) = self.followed_until.take() else { return };
-        let (now, passed) = (self.clock.now(), since.elapsed().as_nanos() as Nanos);
-        let until_due = self.next_due().saturating_sub(now);
-        let step = match passed {
-            _ if passed >= until_due => until_due,
-            MILLISECOND.. if is_woken => passed.next_multiple_of(MILLISECOND).min(until_due),
-            _ => passed / MILLISECOND * MILLISECOND,
-        };
+        let step = self.real_time.step(self.time_until_due(), is_woken);
         if !self.clock.is_real() {
-            self.clock.advance_to(now + step);
+            self.clock.advance_to(self.clock.now() + step);
         }
         self.clock.keep_file_times_in_step();
-        self.time_followed += Duration::from_nanos(step);
-        self.followed_until = (!is_woken).then(|| since + Duration::from_nanos(step));
     }
 }

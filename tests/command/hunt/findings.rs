@@ -57,7 +57,8 @@ fn each_kind_of_late_thing_is_found_and_named() {
         (
             "const fs = require('fs'); let isTold = false;
             fs.mkdtemp('made', () => (isTold = true));
-            setTimeout(() => {
+            setTimeout(async () => {
+              for (let polls = 0; polls < 3; polls++) await new Promise(setImmediate);
               const made = fs.readdirSync('.').filter((name) => name.startsWith('made'));
               process.exitCode = +(made.length > 0 && !isTold);
               process.on('exit', () => fs.readdirSync('.').forEach((name) => name === 'app.js' || fs.rmdirSync(name)));
@@ -97,7 +98,7 @@ fn a_finding_stays_within_the_bounds() {
     let needs_two = "const fs = require('fs'); let done = 0;
         fs.stat('.', () => done++);
         fs.access('.', () => done++);
-        setTimeout(() => (process.exitCode = +(done === 0)), 40);";
+        setTimeout(() => fs.lstat('.', () => (process.exitCode = +(done === 0))), 40);";
     let found = Folder::with_script(needs_two).hunt("--json --max-runs=300").exits_with(1).json();
     assert_eq!(found["outcomes"][1]["late_things"], 2);
     let one_job = Folder::with_script(RACE);
