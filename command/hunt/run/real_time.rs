@@ -60,7 +60,8 @@ impl RealTime {
             && self.followed_in_turn + self.waited() >= LONGER_WAIT
         {
             let left_out = since.saturating_duration_since(self.turn_start + self.followed_in_turn);
-            since -= left_out.min(MAX_COMPUTING);
+            // The peer may have begun a moment before the turn did.
+            since -= left_out.min(MAX_COMPUTING) + OVERHEAD;
         }
         let passed = since.elapsed().as_nanos() as Nanos;
         let step = match passed {
