@@ -18,7 +18,7 @@ WRK_SECONDS = 2
 
 def usage(command: Command) -> tuple[float, int]:
     """CPU seconds and peak bytes of a whole process."""
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, used = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
