@@ -12,6 +12,7 @@ mod json_trace;
 mod replay;
 mod run;
 mod search;
+mod snapshots;
 mod terminal;
 mod watchdog;
 

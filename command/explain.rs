@@ -22,8 +22,8 @@ use self::steps::StepBuilder;
 use crate::js::stdio::Stream;
 use crate::js::{Host, SimulatedScript, why_unusable};
 use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT, Program};
-use phaseloop::internals::explore::{causes_of_run, encode_token};
-use phaseloop::phases::simulation::{Delay, Journal, Plan, Simulation};
+use phaseloop::internals::explore::{encode_token, explain_causes};
+use phaseloop::phases::simulation::{Journal, Plan, Simulation};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Limits {
@@ -31,28 +31,20 @@ pub(crate) struct Limits {
     pub time: Duration,
 }
 
-/// Runs the script once with the given `delays`. Fails, with the reason, if it cannot be loaded.
+/// Runs the script once as `plan` says. Fails, with the reason, if it cannot be loaded.
 pub(crate) fn record(
     script: &SimulatedScript,
-    delays: &[Delay],
+    plan: &Plan,
     limits: Limits,
     halt: &Halt,
 ) -> Result<(Recording, Journal), String> {
-    let host = if script.script.host == Host::Node { &node::NODE } else { &browser::BROWSER };
-    let simulation = Simulation::new(Plan { delays: delays.to_vec(), ..Plan::default() });
+    let (host, simulation) = (host_of(script), Simulation::new(plan.clone()));
     let log = log::watch(script, &simulation, halt, limits.steps);
     if let (Ending::Unusable(why), None) = (&log.ending, log.limit) {
         return Err(why_unusable(why, &errors(&log)));
     }
-    let mut recording = Recording {
-        version: recording::VERSION,
-        host: host.name,
-        phases: host.phases.to_vec(),
-        queues: host.queues.to_vec(),
-        replay: encode_token(delays, script.fingerprint()),
-        because: causes_of_run(script, delays, halt),
-        ..Recording::default()
-    };
+    let because = explain_causes(script, plan, None, halt);
+    let mut recording = Recording { because, ..empty_recording(script, plan) };
     let ending = log.limit.is_none().then_some(&log.ending);
     let builder = StepBuilder::new(host, &script.script, &log.events, &mut recording);
     let limit = if builder.build(ending, limits.steps) { log.limit } else { Some(Limit::Steps) };
@@ -62,6 +54,22 @@ pub(crate) fn record(
         (None, _) => {}
     }
     Ok((recording, simulation.journal()))
+}
+
+fn host_of(script: &SimulatedScript) -> &'static host::Host {
+    if script.script.host == Host::Node { &node::NODE } else { &browser::BROWSER }
+}
+
+pub(crate) fn empty_recording(script: &SimulatedScript, plan: &Plan) -> Recording {
+    let host = host_of(script);
+    Recording {
+        version: recording::VERSION,
+        host: host.name,
+        phases: host.phases.to_vec(),
+        queues: host.queues.to_vec(),
+        replay: encode_token(plan, script.fingerprint()),
+        ..Recording::default()
+    }
 }
 
 fn errors(log: &log::Log) -> String {

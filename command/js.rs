@@ -28,3 +28,4 @@ type Object = rquickjs::Object<'static>;
 type Function = rquickjs::Function<'static>;
 type Bytes = rquickjs::TypedArray<'static, u8>;
 type Result<T = ()> = rquickjs::Result<T>;
+pub(crate) use syntax::loops::unconditional_loops;

@@ -35,9 +35,10 @@ async fn visits_in_turn() -> io::Result<()> {
 
 fn script(visits: impl Future<Output = io::Result<()>> + 'static, log: Log) {
     spawn(async move {
-        fs::write(COUNTER, "0").await.expect("a writable folder");
-        visits.await.expect("a readable counter");
-        log.line(format!("visits: {}", fs::read_to_string(COUNTER).await.expect("a counter")));
+        fs::write(COUNTER, "0").await?;
+        visits.await?;
+        log.line(format!("visits: {}", fs::read_to_string(COUNTER).await?));
+        io::Result::Ok(())
     });
 }
 
@@ -52,6 +53,6 @@ fn main() -> Result<(), explore::TokenError> {
 
     let report = Explorer::new().explore(|log| script(visits_in_turn(), log));
     println!("Fixed: {report}");
-    report.assert_one_outcome();
+    report.assert_success();
     Ok(())
 }

@@ -6,7 +6,7 @@ pub mod net;
 pub mod process;
 mod promise;
 mod schedule;
-mod task;
+pub(crate) mod task;
 
 pub use promise::{Promise, PromiseFuture, Resolution, Resolver};
 pub use schedule::{next_tick, queue_microtask, run, set_immediate, set_interval, set_timeout};

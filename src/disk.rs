@@ -80,6 +80,11 @@ pub trait Disk: Send + Sync {
     fn remove_file(&self, path: &Path) -> Result<()>;
     fn remove_dir(&self, path: &Path) -> Result<()>;
 
+    /// The path that a descriptor was opened by, if this disk keeps it.
+    fn path_of(&self, _: Descriptor) -> Option<PathBuf> {
+        None
+    }
+
     /// A new number to make a temporary name from.
     fn next_temporary_id(&self) -> u64;
 }

@@ -17,11 +17,16 @@
 //! assert_eq!(Explorer::new().explore(contest).outcomes().len(), 2);
 //!
 //! let from_the_poll = |log| phaseloop::fs::metadata(".", |_| contest(log));
-//! Explorer::new().explore(from_the_poll).assert_one_outcome();
+//! Explorer::new().explore(from_the_poll).assert_success();
 //! ```
 
+#[doc(hidden)]
+pub(crate) mod amounts;
 pub(crate) mod causes;
 mod closure;
+#[doc(hidden)]
+pub(crate) mod margin;
+mod operations;
 #[doc(hidden)]
 pub(crate) mod overtaking;
 #[doc(hidden)]
@@ -34,12 +39,15 @@ pub(crate) mod search;
 mod side_by_side;
 #[doc(hidden)]
 pub(crate) mod simulated;
+mod steadiness;
+mod stray_task;
 pub(crate) mod token;
 
 use std::time::Duration;
 
 pub use closure::Log;
 pub use report::{Outcome, Report};
+pub use stray_task::StrayTask;
 pub use token::TokenError;
 
 use self::closure::Closure;
@@ -53,7 +61,7 @@ use self::simulated::Simulated;
 /// # use phaseloop::explore::Explorer;
 /// let explorer = Explorer::new().jitter(Duration::from_millis(20)).delays(3);
 /// let report = explorer.explore(|log| phaseloop::next_tick(log.later("tick")));
-/// assert_eq!(report.assert_one_outcome().output(), "tick\n");
+/// assert_eq!(report.assert_success().output(), "tick\n");
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Explorer(Bounds);
@@ -95,9 +103,11 @@ impl Explorer {
     }
 
     /// Runs `main` as [`run`](crate::run) would, many times and on all cores. An outcome is what it
-    /// logs and whether it panics. It must be deterministic apart from what the loop gives it.
+    /// logs and whether it panics. It must be deterministic apart from what the loop gives it. Each
+    /// outcome is replayed to check that, and if one differs, the report says so and has no outcomes.
     pub fn explore(&self, main: impl Fn(Log) + Sync) -> Report {
-        let subject = Simulated { bounds: &self.0, program: &Closure(main) };
+        let program = Closure(main);
+        let subject = Simulated::new(&self.0, &program);
         Report(Search::new(&self.0, &subject).run(&|_| {}))
     }
 }

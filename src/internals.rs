@@ -21,8 +21,11 @@ pub mod trace {
 /// The search, for programs other than Rust closures.
 #[cfg(feature = "explore")]
 pub mod explore {
-    pub use crate::explore::causes::of_run as causes_of_run;
-    pub use crate::explore::overtaking::{Operation, Overtaking, Place, in_milliseconds};
+    pub use crate::explore::causes::explain as explain_causes;
+    pub use crate::explore::margin::Margin;
+    pub use crate::explore::overtaking::{
+        Consequence, Moment, Operation, Overtaking, Place, in_milliseconds, shorten,
+    };
     pub use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
     pub use crate::explore::report::{Limit, SearchResult};
     pub use crate::explore::search::{

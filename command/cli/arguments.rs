@@ -50,7 +50,7 @@ Exit codes:
   0  One order within the bounds
   1  Several orders
   2  A usage error, or a script that cannot be loaded or simulated
-  3  A limit ended the search before it found a second order";
+  3  No second order, but the search is not complete";
 
 const HUNT_EXIT_CODES: &str = "\
 Exit codes:
@@ -178,6 +178,10 @@ pub(super) struct Explore {
     /// Print the report as JSON
     #[arg(long)]
     pub json: bool,
+
+    /// What makes two runs' outcomes differ
+    #[arg(long, value_name = "WHAT", default_value = "stdout")]
+    pub compare: Comparison,
 
     #[command(flatten)]
     pub bounds: Bounds,

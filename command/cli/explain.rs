@@ -10,10 +10,10 @@ use super::arguments::Explain;
 use super::watchdog::Watchdog;
 use super::{CommandResult, Failure, USAGE_ERROR, explore, replay, terminal};
 use crate::explain::{self, Limits, Recording, page, table};
-use crate::js::SimulatedScript;
 use crate::js::stdio::{Inherited, Stdio};
-use phaseloop::internals::explore::{Bounds, Halt};
-use phaseloop::phases::simulation::Delay;
+use crate::js::{SimulatedScript, heap};
+use phaseloop::internals::explore::{Bounds, Halt, Limit};
+use phaseloop::phases::simulation::Plan;
 
 const EXPLAINED: u8 = 0;
 const CUT: u8 = 3;
@@ -34,8 +34,8 @@ struct Recorder<'a> {
 
 pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> CommandResult {
     let script = arguments.input.simulated()?;
-    let delays = arguments.replay.as_ref().map(|token| replay::delays(token, &script));
-    let delays = delays.transpose()?.unwrap_or_default();
+    let plan = arguments.replay.as_ref().map(|token| replay::plan(token, &script));
+    let plan = plan.transpose()?.unwrap_or_default();
     let limits = Limits {
         steps: usize::try_from(arguments.max_steps).unwrap_or(usize::MAX),
         time: Duration::from_secs(arguments.timeout),
@@ -43,20 +43,32 @@ pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> CommandResult 
     watchdog.limit_memory(script.heap_limit, 1);
     let halt = Halt::after(limits.time);
     let recorder = Recorder { watchdog, started: Instant::now(), script, limits, halt };
-    let recording = watchdog.within(recorder.time_left(), || recorder.record(&delays))?;
+    if arguments.json {
+        let empty = explain::empty_recording(&recorder.script, &plan);
+        heap::report_before_ending(Some(Box::new(move |why| {
+            print_json(&Recording { cut: Some(format!("Nothing was recorded: {why}.")), ..empty });
+        })));
+    }
+    let script = &recorder.script.script;
+    let recording = watchdog.within(recorder.time_left(), script, || recorder.record(&plan))?;
+    heap::report_before_ending(None);
     let cut = recording.cut.clone();
     // A failed write means that the reader closed the pipe. The exit code still applies.
     if let Some(path) = &arguments.html {
         write_page(path, recorder, recording)?;
         cut.iter().for_each(|cut| Inherited.print_error(cut));
     } else if arguments.json {
-        let mut out = BufWriter::new(std::io::stdout().lock());
-        let _ = serde_json::to_writer(&mut out, &recording).map(|()| writeln!(out));
+        print_json(&recording);
     } else {
         let _ =
             anstream::stdout().write_all(table::render(&recording, terminal::width()).as_bytes());
     }
     Ok(if cut.is_some() { CUT } else { EXPLAINED })
+}
+
+fn print_json(recording: &Recording) {
+    let mut out = BufWriter::new(std::io::stdout().lock());
+    let _ = serde_json::to_writer(&mut out, recording).map(|()| writeln!(out));
 }
 
 impl Recorder<'_> {
@@ -66,15 +78,18 @@ impl Recorder<'_> {
         time.saturating_add(GRACE_PERIOD.max(time / 2)).saturating_sub(self.started.elapsed())
     }
 
-    fn record(&self, delays: &[Delay]) -> Result<Recording, Failure> {
-        let (recording, journal) = explain::record(&self.script, delays, self.limits, &self.halt)
+    fn record(&self, plan: &Plan) -> Result<Recording, Failure> {
+        let (recording, journal) = explain::record(&self.script, plan, self.limits, &self.halt)
             .map_err(|why| Failure::new(USAGE_ERROR, why))?;
         // A run that was cut may not have come to its delays.
         replay::check(
             &journal,
-            if recording.cut.is_some() { 0 } else { delays.len() },
+            if recording.cut.is_some() { 0 } else { plan.delays.len() },
             &self.script,
         )?;
+        if let (Some(what), []) = (journal.lacked, &plan.delays[..]) {
+            Inherited.print_error(&Limit::Lacked(what, None).to_string());
+        }
         Ok(recording)
     }
 
@@ -97,7 +112,7 @@ impl Recorder<'_> {
             if (outcome.output(), outcome.exit_code()) == (&shown.stdout, shown.exit) {
                 place = Some(orders.len());
             } else if orders.len() + 1 < MAX_ORDERS && !self.halt.is_due() {
-                orders.push(self.record(&replay::delays(outcome.replay_token(), &self.script)?)?);
+                orders.push(self.record(&replay::plan(outcome.replay_token(), &self.script)?)?);
             }
         }
         let found = report.outcomes.len();
@@ -121,7 +136,8 @@ fn write_page(path: &Path, recorder: Recorder<'_>, shown: Recording) -> Result<(
     if path.canonicalize().is_ok_and(|path| path == Path::new(&recorder.script.script.name)) {
         return Err(cannot_write(&"it is the script itself"));
     }
+    let script = recorder.script.script.clone();
     let (orders, first_shown) =
-        recorder.watchdog.within(recorder.time_left(), || recorder.orders(shown))?;
+        recorder.watchdog.within(recorder.time_left(), &script, || recorder.orders(shown))?;
     std::fs::write(path, page::render(orders, first_shown)).map_err(|error| cannot_write(&error))
 }

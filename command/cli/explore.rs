@@ -3,34 +3,61 @@
 use std::io::Write;
 use std::time::Duration;
 
-use phaseloop::internals::explore::{
-    Bounds as SearchBounds, Limit, Search, SearchResult, Simulated,
-};
+use indicatif::ProgressBar;
+use phaseloop::internals::explore::{Bounds, Halt, Limit, Margin, Search, SearchResult, Simulated};
+use serde_json::{Value, json};
 
-use super::arguments::{Bounds, Explore, Input};
-use super::search::{self, to_json};
+use super::arguments::Explore;
+use super::search::{self, outcome_to_json};
+use super::snapshots::Snapshots;
 use super::watchdog::Watchdog;
 use super::{CommandResult, Failure, USAGE_ERROR, terminal};
-use crate::js::SimulatedScript;
+use crate::js::{SimulatedScript, heap};
 
 const ONE_ORDER: u8 = 0;
 const SEVERAL_ORDERS: u8 = 1;
 const STOPPED_EARLY: u8 = 3;
-/// Time allowed after the timeout, in which the search finds the causes.
-const GRACE_PERIOD: Duration = Duration::from_secs(4);
+/// Time allowed after the timeout, in which the search finds the causes and checks the outcomes.
+const GRACE_PERIOD: Duration = Duration::from_secs(7);
 
 pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult {
-    let (script, bounds) = (arguments.input.simulated()?, arguments.bounds.for_search());
+    // The watchdog's thread may have to report on the search, at any time until the process ends.
+    let script = leak(arguments.input.simulated()?);
+    let bounds = leak(arguments.search_bounds());
+    let program = leak(Snapshots::new(script, bounds.jobs));
+    let search = leak(Search::new(bounds, leak(Simulated::new(bounds, program))));
+    if arguments.json {
+        heap::report_before_ending(Some(Box::new(|why| {
+            let limit = Some(Limit::Fatal(why.into()));
+            print_json(&search.found_so_far(limit, &Halt::after(Duration::ZERO)), None);
+        })));
+    }
+    watchdog.limit_memory(script.heap_limit, bounds.jobs);
     let time = bounds.timeout.saturating_add(GRACE_PERIOD);
-    let report = watchdog.within(time, || search(&script, &bounds, watchdog))?;
-    // A failed write means that the reader closed the pipe. The exit code still applies.
-    let _ = if arguments.json {
-        writeln!(std::io::stdout(), "{}", to_json(&report))
-    } else {
-        let text =
-            report.render(terminal::width(), &|token| replay_command(token, &arguments.input));
-        anstream::stdout().write_all(text.as_bytes())
-    };
+    let (report, margin) = watchdog.within(time, &script.script, || {
+        let report = search::run(search, &progress_bar(), "orders");
+        let margin = search::with_progress(&progress_bar(), "orders", |on_progress| {
+            Margin::after(&report, program, &search.halt, on_progress)
+        });
+        (report, margin)
+    });
+    heap::report_before_ending(None);
+
+    if arguments.json {
+        print_json(&report, margin.as_ref());
+    }
+    check_usable(&report, script)?;
+    if !arguments.json {
+        let replay =
+            |token: &str| format!("phaseloop run --replay {token} {}", arguments.input.as_typed());
+        let mut text = report.render(terminal::width(), &replay);
+        text.extend(margin.map(|margin| report.render_margin(&margin, &replay)));
+        if let Some(Limit::Lacked(..)) = report.limit {
+            text += &(script.script.advice_to_hunt() + "\n");
+        }
+        // A failed write means that the reader closed the pipe. The exit code still applies.
+        let _ = anstream::stdout().write_all(text.as_bytes());
+    }
     Ok(match report.outcomes.len() {
         2.. => SEVERAL_ORDERS,
         _ if report.limit.is_none() => ONE_ORDER,
@@ -38,37 +65,60 @@ pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult 
     })
 }
 
-impl Bounds {
-    fn for_search(&self) -> SearchBounds {
-        SearchBounds {
-            jitter: Duration::from_millis(self.jitter.into()),
-            delays: self.delays,
-            max_runs: self.max_runs,
-            max_callbacks: self.max_callbacks,
-            timeout: Duration::from_secs(self.timeout),
-            ..SearchBounds::default()
+fn leak<T>(value: T) -> &'static T {
+    Box::leak(Box::new(value))
+}
+
+impl Explore {
+    fn search_bounds(&self) -> Bounds {
+        Bounds {
+            jitter: Duration::from_millis(self.bounds.jitter.into()),
+            delays: self.bounds.delays,
+            max_runs: self.bounds.max_runs,
+            max_callbacks: self.bounds.max_callbacks,
+            timeout: Duration::from_secs(self.bounds.timeout),
+            compare: self.compare.into(),
+            ..Bounds::default()
         }
     }
 }
 
+fn progress_bar() -> ProgressBar {
+    search::progress_bar("{wide_bar} {pos}/{len} runs, {msg}")
+}
+
+fn print_json(report: &SearchResult, margin: Option<&Margin>) {
+    let mut json = search::to_json(report);
+    json["margin"] = margin.map_or(Value::Null, |margin| {
+        json!({
+            "up_to_ms": margin.up_to.as_millis() as u64,
+            "runs": margin.runs,
+            "complete": margin.limit.is_none(),
+            "limit": margin.limit.as_ref().map(Limit::to_string),
+            "delay_ms": margin.delay_ms(),
+            "outcome": margin.change.as_ref().map(outcome_to_json),
+        })
+    });
+    let _ = writeln!(std::io::stdout(), "{json}");
+}
+
 pub(super) fn search(
     script: &SimulatedScript,
-    bounds: &SearchBounds,
+    bounds: &Bounds,
     watchdog: &Watchdog,
 ) -> Result<SearchResult, Failure> {
     watchdog.limit_memory(script.heap_limit, bounds.jobs);
-    let subject = Simulated { bounds, program: script };
-    let bar = search::progress_bar("{wide_bar} {pos}/{len} runs, {msg}");
-    let report = search::run(Search::new(bounds, &subject), &bar, "orders");
+    let subject = Simulated::new(bounds, script);
+    let report = search::run(&Search::new(bounds, &subject), &progress_bar(), "orders");
+    check_usable(&report, script).map(|()| report)
+}
+
+fn check_usable(report: &SearchResult, script: &SimulatedScript) -> Result<(), Failure> {
     match &report.limit {
         Some(Limit::Unusable(why)) if why.ends_with("cannot be simulated") => {
             Err(Failure::new(USAGE_ERROR, why.clone() + &script.script.advice_to_hunt()))
         }
         Some(Limit::Unusable(why)) => Err(Failure::new(USAGE_ERROR, why)),
-        _ => Ok(report),
+        _ => Ok(()),
     }
-}
-
-fn replay_command(token: &str, input: &Input) -> String {
-    format!("phaseloop run --replay {token} {}", input.as_typed())
 }

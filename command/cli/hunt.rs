@@ -90,7 +90,7 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
     let hunt = Hunt::new(&command, &bounds, Shard { index: number - 1, count }, &on_check);
     let search = Search::new(&bounds, &hunt);
     let halt = search.halt.clone();
-    let mut result = search::run(search, &bar, "outcomes");
+    let mut result = search::run(&search, &bar, "outcomes");
 
     let verdict = Verdict::of(&result, &hunt, &halt);
     if verdict == Verdict::Unsteady {

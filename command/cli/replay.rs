@@ -9,19 +9,19 @@ use crate::js::stdio::{Inherited, Stdio};
 use phaseloop::explore::TokenError;
 use phaseloop::internals::explore::decode_token;
 use phaseloop::internals::explore::{Ending, Halt, Program};
-use phaseloop::phases::simulation::{Delay, Journal, Plan, Simulation};
+use phaseloop::phases::simulation::{Journal, Plan, Simulation};
 
 /// Node's exit code when it cannot load the script.
 const NOT_LOADED: u8 = 1;
 
-pub(super) fn delays(token: &str, script: &SimulatedScript) -> Result<Vec<Delay>, Failure> {
+pub(super) fn plan(token: &str, script: &SimulatedScript) -> Result<Plan, Failure> {
     decode_token(token, script.fingerprint()).map_err(|error| Failure::new(USAGE_ERROR, error))
 }
 
 pub(super) fn run(token: &str, script: &SimulatedScript) -> CommandResult {
-    let delays = delays(token, script)?;
-    let planned = delays.len();
-    let simulation = Simulation::new(Plan { delays, ..Plan::default() });
+    let plan = plan(token, script)?;
+    let planned = plan.delays.len();
+    let simulation = Simulation::new(plan);
     let ending =
         script.run_with(&simulation, &Halt::after(Duration::MAX), Rc::new(Inherited), |_| {});
     check(&simulation.journal(), planned, script)?;

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::rc::Rc;
 
+use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::prelude::*;
 
 use super::arguments::{Run, TraceFormat};
@@ -67,7 +68,9 @@ fn start_trace(
             trace.boxed()
         }
     };
-    let subscriber = tracing_subscriber::registry().with(layer).with(diagnostics);
+    // Some of the crates that we use have events of their own.
+    let ours = Targets::new().with_target("phaseloop", LevelFilter::TRACE);
+    let subscriber = tracing_subscriber::registry().with(layer).with(diagnostics).with(ours);
     Ok(Some(tracing::subscriber::set_default(subscriber)))
 }
 

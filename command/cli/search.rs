@@ -4,6 +4,7 @@ use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use phaseloop::explore::Outcome;
 use phaseloop::internals::explore::{Halt, Limit, Progress, Search, SearchResult, Subject};
 use serde_json::json;
 use signal_hook::consts::SIGINT;
@@ -25,10 +26,22 @@ pub(super) fn progress_bar(template: &str) -> ProgressBar {
 }
 
 /// `outcomes` is what the bar calls them.
-pub(super) fn run(search: Search<impl Subject>, bar: &ProgressBar, outcomes: &str) -> SearchResult {
+pub(super) fn run(
+    search: &Search<impl Subject>,
+    bar: &ProgressBar,
+    outcomes: &str,
+) -> SearchResult {
     halt_on_interrupt(&search.halt);
+    with_progress(bar, outcomes, |on_progress| search.run(on_progress))
+}
+
+pub(super) fn with_progress<R>(
+    bar: &ProgressBar,
+    outcomes: &str,
+    search: impl FnOnce(&(dyn Fn(Progress) + Sync)) -> R,
+) -> R {
     let shown = Once::new();
-    let report = search.run(&|progress: Progress| {
+    let report = search(&|progress: Progress| {
         if bar.elapsed() > PROGRESS_AFTER {
             shown.call_once(|| bar.set_draw_target(ProgressDrawTarget::stderr()));
             bar.set_length(progress.known_runs);
@@ -40,16 +53,18 @@ pub(super) fn run(search: Search<impl Subject>, bar: &ProgressBar, outcomes: &st
     report
 }
 
+pub(super) fn outcome_to_json(outcome: &Outcome) -> serde_json::Value {
+    json!({
+        "stdout": outcome.output(),
+        "stderr": outcome.errors(),
+        "exit": outcome.exit_code(),
+        "replay": outcome.replay_token(),
+        "because": outcome.because(),
+    })
+}
+
 pub(super) fn to_json(report: &SearchResult) -> serde_json::Value {
-    let outcomes = report.outcomes.iter().map(|outcome| {
-        json!({
-            "stdout": outcome.output(),
-            "stderr": outcome.errors(),
-            "exit": outcome.exit_code(),
-            "replay": outcome.replay_token(),
-            "because": outcome.because(),
-        })
-    });
+    let outcomes = report.outcomes.iter().map(outcome_to_json);
     let bounds = &report.bounds;
     json!({
         "version": REPORT_VERSION,

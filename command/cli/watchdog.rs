@@ -6,15 +6,19 @@
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use crate::js::heap;
+use crate::js::{Script, heap, unconditional_loops};
 
 const CHECK_PERIOD: Duration = Duration::from_millis(100);
 /// The allowance for phaseloop itself: code, stacks, source text, recordings and reports.
 const OWN_MEMORY: usize = 512 << 20;
 
 enum SetLimit {
-    Memory { heap_limit: usize, heaps: usize },
-    Deadline(Option<Instant>),
+    Memory {
+        heap_limit: usize,
+        heaps: usize,
+    },
+    /// With the text of the script, to say where it may be stuck.
+    Deadline(Option<(Instant, String)>),
 }
 
 pub(super) struct Watchdog(Sender<SetLimit>);
@@ -35,7 +39,7 @@ impl Watchdog {
                     }
                     Ok(SetLimit::Deadline(new)) => deadline = new,
                     Err(RecvTimeoutError::Disconnected) => return,
-                    Err(RecvTimeoutError::Timeout) => check_limits(inherited, memory, deadline),
+                    Err(RecvTimeoutError::Timeout) => check_limits(inherited, memory, &deadline),
                 }
             }
         };
@@ -48,24 +52,39 @@ impl Watchdog {
     }
 
     /// Ends the process if `work` takes longer than `time`.
-    pub fn within<T>(&self, time: Duration, work: impl FnOnce() -> T) -> T {
-        let _ = self.0.send(SetLimit::Deadline(Instant::now().checked_add(time)));
+    pub fn within<T>(&self, time: Duration, script: &Script, work: impl FnOnce() -> T) -> T {
+        let deadline = Instant::now().checked_add(time).map(|it| (it, script.source.clone()));
+        let _ = self.0.send(SetLimit::Deadline(deadline));
         let result = work();
         let _ = self.0.send(SetLimit::Deadline(None));
         result
     }
 }
 
-fn check_limits(inherited: usize, memory: Option<(usize, usize)>, deadline: Option<Instant>) {
+fn check_limits(
+    inherited: usize,
+    memory: Option<(usize, usize)>,
+    deadline: &Option<(Instant, String)>,
+) {
     if let Some((heap_limit, heaps)) = memory
-        && peak_memory()
-            > inherited.max(heap_limit.saturating_mul(heaps).saturating_add(OWN_MEMORY))
+        && has_used_too_much(heap_limit, heaps)
+        && peak_memory() > inherited
     {
         heap::out_of_memory(heap_limit);
     }
-    if deadline.is_some_and(|deadline| deadline <= Instant::now()) {
-        heap::end_process("the script ran past its time (--timeout), and could not be interrupted");
+    if let Some((_, source)) = deadline.as_ref().filter(|(at, _)| *at <= Instant::now()) {
+        // The engine cannot be asked where it is.
+        let suspect = match unconditional_loops(source)[..] {
+            [line] => format!("; its only loop without a condition is at line {line}"),
+            _ => String::new(),
+        };
+        let why = "the script ran past its time (--timeout), and could not be interrupted";
+        heap::end_process(&format!("{why}{suspect}"));
     }
+}
+
+pub(super) fn has_used_too_much(heap_limit: usize, heaps: usize) -> bool {
+    peak_memory() > heap_limit.saturating_mul(heaps).saturating_add(OWN_MEMORY)
 }
 
 /// The most bytes that the process has had in memory at once.

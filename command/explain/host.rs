@@ -80,6 +80,8 @@ pub(super) struct RunState<'a> {
     pub previous: Option<&'a str>,
     /// A callback has thrown, and no tick or microtask has run since.
     pub follows_throw: bool,
+    /// The entry is an ES module, and the microtasks that began with its top level are not over.
+    pub follows_module: bool,
     /// How many entries of a queue there are, and how many of them keep the loop alive.
     pub waiting: &'a dyn Fn(&str) -> usize,
     pub holding: &'a dyn Fn(&str) -> usize,

@@ -87,6 +87,7 @@ fn phase(state: &RunState<'_>, has_exited: bool) -> Text {
 fn tick(state: &RunState<'_>, origin: &Origin, was_put_off_by_throw: bool) -> Text {
     match state.previous {
         Some("tick") if !state.follows_throw => "The nextTick queue is run in order until it is empty, new ticks included, before any microtask.",
+        _ if state.follows_module => "The top level of an ES module runs inside a microtask, so its ticks had to wait until no microtask was left.",
         Some(MICROTASK) if origin.by == MICROTASK => "A tick queued by a microtask waits until the microtask queue is empty, as it now is.",
         _ if was_put_off_by_throw => "A throw put off the waiting ticks, and this is the first chance to run them since.",
         _ if (state.waiting)("microtasks") > 0 => "The stack is empty, and ticks run before promise jobs and other microtasks.",
@@ -97,6 +98,7 @@ fn tick(state: &RunState<'_>, origin: &Origin, was_put_off_by_throw: bool) -> Te
 #[rustfmt::skip]
 fn microtask(state: &RunState<'_>, was_put_off_by_throw: bool) -> Text {
     match state.previous {
+        _ if (state.waiting)("ticks") > 0 && state.follows_module => "An ES module runs inside a microtask, so its microtasks go before its ticks; in CommonJS the ticks would go first.",
         _ if (state.waiting)("ticks") > 0 => "Once begun, the microtask queue is run until it is empty, so the ticks have to wait.",
         Some(MICROTASK) => "Microtasks run in the order they were queued, new ones included, until none is left.",
         Some("tick") if !state.follows_throw => "The nextTick queue is empty now, so the microtasks get their turn.",

@@ -51,6 +51,7 @@ pub(super) struct StepBuilder<'a> {
     last_run: u64,
     throws: u64,
     follows_throw: bool,
+    follows_module: bool,
     end: End,
 }
 
@@ -81,6 +82,7 @@ impl<'a> StepBuilder<'a> {
             last_run: 0,
             throws: 0,
             follows_throw: false,
+            follows_module: false,
             end: End::OutOfWork,
         }
     }
@@ -165,6 +167,7 @@ impl<'a> StepBuilder<'a> {
             iteration: self.iteration,
             previous: self.previous,
             follows_throw: self.follows_throw,
+            follows_module: self.follows_module,
             waiting: &|queue| self.queues.waiting(queue),
             holding: &|queue| self.queues.holding(queue),
         };

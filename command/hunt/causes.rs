@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 use std::time::Duration;
 
-use phaseloop::internals::explore::{Operation, Overtaking, in_milliseconds};
+use phaseloop::internals::explore::{Consequence, Moment, Operation, Overtaking, in_milliseconds};
 
 use super::operations::{Callback, Operations};
 use super::protocol::{ALMOST_A_TICK, Event, Kind, MILLISECOND, Nanos, Part, Point};
@@ -68,9 +68,6 @@ impl Scene<'_> {
             }
         }
         let mut overtaker = self.overtaker();
-        if let Some(twin) = overtaker.as_mut().filter(|other| **other == late) {
-            twin.name = format!("another {}", twin.name);
-        }
         let mut consequence = overtaker.is_none().then(|| self.inversion()).flatten();
         if let Some(direct) =
             consequence.take_if(|other| other.late == self.run.describe(self.index))
@@ -78,9 +75,7 @@ impl Scene<'_> {
             overtaker = direct.overtaker;
         }
         let amount = Some(self.amount()).filter(|_| says_amount || overtaker.is_none());
-        let sentence = Overtaking { late, amount, overtaker };
-        consequence
-            .map_or(sentence.to_string(), |consequence| format!("{sentence}, so {consequence}"))
+        format!("{}{}", Overtaking::new(late, amount, overtaker), Consequence::of(consequence))
     }
 
     /// The last thing that the delay lets pass, if that comes close to its end.
@@ -119,34 +114,29 @@ impl Scene<'_> {
     fn stall(&self) -> String {
         let moment = self.moment();
         if self.delay.lateness.amount == ALMOST_A_TICK {
-            let start = format!("the loop stalls until the end of a millisecond{moment}");
             let next_timer = self
                 .callbacks_after()
                 .into_iter()
                 .find(|callback| callback.is_timer && callback.origin > self.index);
-            return match next_timer.map(|timer| self.run.describe(timer.origin)) {
-                Some(timer) => {
-                    format!("{start}, so {timer} fires up to 1 ms early by the script's clock")
-                }
-                None => start,
-            };
+            let so = next_timer.map_or(Consequence::Unknown, |timer| {
+                Consequence::EarlyTimer(self.run.describe(timer.origin).into())
+            });
+            return format!("the loop stalls until the end of a millisecond{moment}{so}");
         }
-        let start = format!("the loop stalls for {}{moment}", in_milliseconds(self.amount()));
-        if let Some(overtaking) = self.inversion() {
-            return format!("{start}, so {overtaking}");
-        }
+        let so = match self.inversion() {
+            Some(overtaking) => Consequence::Overtaking(overtaking.into()),
+            None => Consequence::LateTimers(self.held_up_timers()),
+        };
+        format!("the loop stalls for {}{moment}{so}", in_milliseconds(self.amount()))
+    }
+
+    fn held_up_timers(&self) -> Vec<Operation> {
         let end = self.point.time + self.delay.lateness.amount;
         let is_held_up = |callback: &Callback| {
             callback.is_timer && callback.origin < self.index && callback.time < end + MILLISECOND
         };
         let held_up = self.callbacks_after().into_iter().filter(is_held_up);
-        match &Vec::from_iter(held_up.map(|timer| self.run.describe(timer.origin)))[..] {
-            [] => start,
-            [only] => format!("{start}, so {only} fires late"),
-            [first, .., last] => {
-                format!("{start}, so {first} fires late, when {last} is due as well")
-            }
-        }
+        held_up.map(|timer| self.run.describe(timer.origin)).collect()
     }
 
     fn own_callbacks(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<Callback> {
@@ -161,27 +151,24 @@ impl Scene<'_> {
         self.own_callbacks(|index| index > self.index)
     }
 
-    /// Starts with a space, unless it is empty.
-    fn moment(&self) -> String {
+    fn moment(&self) -> Moment {
         let timer = self.run.timer_before(self.index, self.point.thread);
         let callback = self.own_callbacks(|index| index < self.index).pop();
         match self.delay.kind {
-            Kind::Reading | Kind::FileChange => {
-                format!(" just before {}", self.run.describe(self.index))
-            }
+            Kind::Reading | Kind::FileChange => Moment::Before(self.run.describe(self.index)),
             Kind::TimerStart => {
-                format!(" just before {} starts", self.run.describe(timer.unwrap_or(self.index)))
+                Moment::BeforeTimerStarts(self.run.describe(timer.unwrap_or(self.index)))
             }
-            Kind::Message => " as a message from another thread arrives".into(),
-            _ if self.has_waited() => " as it wakes up".into(),
+            Kind::Message => Moment::Message,
+            _ if self.has_waited() => Moment::Waking,
             _ => match (timer.filter(|&timer| !self.run.is_runners(timer)), callback) {
                 (Some(timer), callback)
                     if callback.is_none_or(|callback| callback.index < timer) =>
                 {
-                    format!(" after {} is set", self.run.describe(timer))
+                    Moment::AfterTimerIsSet(self.run.describe(timer))
                 }
-                (_, Some(callback)) => format!(" after {}", self.run.describe(callback.origin)),
-                _ => String::new(),
+                (_, Some(callback)) => Moment::After(self.run.describe(callback.origin)),
+                _ => Moment::Unknown,
             },
         }
     }
@@ -237,10 +224,6 @@ impl Scene<'_> {
         // A callback that otherwise never runs may be a result and not a cause.
         (actual.is_timer
             || usual.callbacks.iter().any(|callback| callback.identity == actual.identity))
-        .then(|| Overtaking {
-            late,
-            amount: None,
-            overtaker: Some(self.run.describe(actual.origin)),
-        })
+        .then(|| Overtaking::new(late, None, Some(self.run.describe(actual.origin))))
     }
 }

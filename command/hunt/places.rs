@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use oxc_sourcemap::SourceMap;
 use percent_encoding::percent_decode_str;
-use phaseloop::internals::explore::Place;
+use phaseloop::internals::explore::{Place, shorten};
 use url::Url;
 
 use super::protocol::{Event, Frame};
@@ -61,15 +61,12 @@ impl<'a> Places<'a> {
             (url_of(&frame.file).map_or(frame.file.clone().into(), |url| path_of(&url)), frame.line)
         };
         let (path, line) = self.original(frame).unwrap_or_else(as_run);
-        let file = self.shorten(&path.to_string_lossy());
-        let file = file.rsplit("node_modules/").next().unwrap_or(&file).to_owned();
-        Some(Place { file, line: line + 1 })
+        Some(Place::new(&path.to_string_lossy(), line + 1, self.folder.as_ref()))
     }
 
     /// Without the project's folder.
     pub fn shorten(&self, path: &str) -> String {
-        let inside = Path::new(path).strip_prefix(self.folder).ok().and_then(Path::to_str);
-        inside.filter(|rest| !rest.is_empty()).unwrap_or(path).to_owned()
+        shorten(path, self.folder.as_ref()).to_owned()
     }
 
     fn original(&self, frame: &Frame) -> Option<(PathBuf, u32)> {

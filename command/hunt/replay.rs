@@ -20,7 +20,7 @@ pub struct Replay {
 }
 
 pub fn replay(command: &Command, token: &str, halt: &Halt) -> Result<Replay, String> {
-    if token.starts_with("v1-") {
+    if token.starts_with('v') {
         return Err("this token comes from `explore`: give it to `phaseloop run --replay`".into());
     }
     let token = Token::decode(token).map_err(|error| error.to_string())?;

@@ -128,7 +128,7 @@ impl Command {
         drop(reaper);
         let [output, errors] = output.finish();
         Ok(Recording {
-            run: Run { output, errors, ending },
+            run: Run::new(output, errors, ending),
             log: RunLog::new(memory.events().collect(), memory.is_log_full()),
             virtual_time: memory.now.get(),
             real_time: start.elapsed(),

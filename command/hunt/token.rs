@@ -31,7 +31,7 @@ impl Token {
     }
 
     pub fn decode(text: &str) -> Result<Self, TokenError> {
-        let ([pace], numbers) = FORMAT.decode(text)?;
+        let (_, [pace], numbers) = FORMAT.decode(text)?;
         Self::from_numbers(pace, &numbers).ok_or(TokenError::Damaged)
     }
 

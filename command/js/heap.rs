@@ -3,6 +3,8 @@
 //! The engine's own limit throws an error, which a script can catch and retry for ever. Here, as in
 //! Node, a full heap ends the process.
 
+use std::sync::{Mutex, PoisonError};
+
 use rquickjs::allocator::{Allocator, RustAllocator};
 
 use super::stdio::{Inherited, Stdio};
@@ -10,11 +12,21 @@ use super::stdio::{Inherited, Stdio};
 /// The exit code of every command that a limit on memory or time has ended.
 const EXIT_LIMIT_EXCEEDED: i32 = 3;
 
+type Reporter = Box<dyn FnOnce(&str) + Send>;
+
+static REPORTER: Mutex<Option<Reporter>> = Mutex::new(None);
+
+/// Has [`end_process`] call `report` first, with its message.
+pub(crate) fn report_before_ending(report: Option<Reporter>) {
+    *REPORTER.lock().unwrap_or_else(PoisonError::into_inner) = report;
+}
+
 /// Ends the process with a message, for a limit at which the script cannot be unwound.
 pub(crate) fn end_process(why: &str) -> ! {
     // Other threads may hit the same limit. They block on this lock, so only one message is
     // printed.
-    let _stderr_lock = std::io::stderr().lock();
+    let mut reporter = REPORTER.lock().unwrap_or_else(PoisonError::into_inner);
+    reporter.take().into_iter().for_each(|report| report(why));
     Inherited.print_error(why);
     std::process::exit(EXIT_LIMIT_EXCEEDED)
 }

@@ -72,6 +72,8 @@ pub(crate) struct Launch {
     pub on_interrupt: Option<Box<dyn FnMut()>>,
     /// Ends the whole process, if this script owns it. That is faster than unwinding the engine.
     pub end_process: Option<Box<dyn Fn(i32)>>,
+    /// The process ends soon after the script, so the engine's memory need not be freed.
+    pub leaks_engine: bool,
     /// What bindings should find in [`Realm::state`] from the start.
     pub state: Vec<Rc<dyn Any>>,
     /// For a Web Worker: the page's group, and what keeps that going while the worker starts.
@@ -87,6 +89,7 @@ impl Launch {
             heap_limit: DEFAULT_HEAP_LIMIT,
             on_interrupt: None,
             end_process: None,
+            leaks_engine: false,
             state: Vec::new(),
             group: None,
         }
@@ -111,8 +114,20 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
         |error: rquickjs::Error| Error::Io(std::io::Error::other(error.to_string()));
     let runtime = Runtime::new_with_alloc(Heap::new(launch.heap_limit)).map_err(engine_failed)?;
     let context = Context::full(&runtime).map_err(engine_failed)?;
-    let Launch { hooks, script, stdio, heap_limit, mut on_interrupt, end_process, state, group } =
-        launch;
+    if launch.leaks_engine {
+        std::mem::forget(context.clone());
+    }
+    let Launch {
+        hooks,
+        script,
+        stdio,
+        heap_limit,
+        mut on_interrupt,
+        end_process,
+        state,
+        group,
+        ..
+    } = launch;
     runtime.set_gc_threshold(FIRST_COLLECTION);
     runtime.set_interrupt_handler(Some(Box::new(move || {
         on_interrupt.iter_mut().for_each(|on_interrupt| on_interrupt());

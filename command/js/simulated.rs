@@ -16,6 +16,8 @@ use phaseloop::phases::{Error, EventLoop};
 /// this long for the same work.
 const WORK_PER_INTERRUPT: Duration = Duration::from_micros(500);
 const INTERRUPTS_PER_SAMPLE: u64 = 16;
+/// 2026-01-01, 12:00 UTC. Replay tokens depend on it.
+pub(super) const FIRST_DATE: Duration = Duration::from_secs(1_767_268_800);
 
 #[derive(Clone)]
 pub(crate) struct SimulatedScript {
@@ -26,14 +28,33 @@ pub(crate) struct SimulatedScript {
 /// What the bindings find in the realm of a simulated run.
 pub(super) struct Simulated {
     pub simulation: Simulation,
-    /// The script died because it, or something that it needs, could not be loaded.
-    pub is_unusable: Cell<bool>,
+    /// Why the error that the script died of says nothing about what it does on the real thing.
+    pub unusable: Cell<Option<String>>,
     was_halted: Cell<bool>,
     /// Where the script was at the latest sample.
     place: RefCell<Option<stack::Position>>,
 }
 
 impl SimulatedScript {
+    /// Like [`run_with`](Self::run_with), but keeps the output.
+    pub fn run_captured(
+        &self,
+        simulation: &Simulation,
+        halt: &Halt,
+        adjust: impl FnOnce(&mut Launch),
+    ) -> Run {
+        let captured = Rc::new(Captured::default());
+        let ending = self.run_with(simulation, halt, captured.clone(), adjust);
+        let [output, errors] =
+            captured.0.take().map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        let ending = match ending {
+            _ if output.len() > MAX_OUTPUT => Ending::TooMuchOutput,
+            Ending::Unusable(why) => Ending::Unusable(why_unusable(&why, &errors)),
+            ending => ending,
+        };
+        Run::new(output, errors, ending)
+    }
+
     /// Runs the script once. `adjust` may change the launch first.
     pub fn run_with(
         &self,
@@ -44,7 +65,7 @@ impl SimulatedScript {
     ) -> Ending {
         let simulated = Rc::new(Simulated {
             simulation: simulation.clone(),
-            is_unusable: Cell::new(false),
+            unusable: Cell::new(None),
             was_halted: Cell::new(false),
             place: RefCell::default(),
         });
@@ -55,17 +76,29 @@ impl SimulatedScript {
             ..Launch::new(self.script.clone(), Rc::new(Piped(stdio, simulation.clone())))
         };
         adjust(&mut launch);
+        simulation.set_first_date(FIRST_DATE);
+        simulation.locate_delays_with(|| stack::source_of(()));
         match realm::run(simulation.event_loop(), launch) {
             _ if simulated.was_halted.get() || simulation.is_cut_short() => Ending::Halted {
-                place: simulated.place.take().map(|at| at.in_words(&self.script.name)),
+                place: simulated
+                    .place
+                    .take()
+                    .filter(|at| at.line > 0)
+                    .map(|at| at.in_words(&self.script.name)),
             },
-            _ if simulated.is_unusable.get() => {
-                Ending::Unusable("the script could not be loaded".into())
-            }
+            _ if let Some(why) = simulated.unusable.take() => Ending::Unusable(why),
             Ok(code) => Ending::Exit(code & 0xff),
             Err(Error::Stalled) => Ending::WaitsForever,
             Err(error) => Ending::Unusable(error.to_string()),
         }
+    }
+}
+
+/// Makes a file call that a pool job may take effect just before. `name` is for the cause of a race.
+pub(super) fn synchronously<R>(name: impl FnOnce() -> String, call: impl FnOnce() -> R) -> R {
+    match Simulation::current() {
+        Some(simulation) => simulation.call_synchronously(name, call),
+        None => call(),
     }
 }
 
@@ -90,7 +123,7 @@ fn interrupt_handler(simulated: Rc<Simulated>, halt: Halt) -> impl FnMut() {
         interrupts += 1;
         let is_retry = interrupts > INTERRUPTS_PER_SAMPLE && simulated.place.borrow().is_none();
         if is_retry || interrupts.is_multiple_of(INTERRUPTS_PER_SAMPLE) {
-            match stack::position() {
+            match stack::position_or_file() {
                 Some(place) => _ = simulated.place.replace(Some(place)),
                 // A short loop can be in step with the interrupts, so that each one lands outside
                 // the script's own code. Shift the next one.
@@ -108,16 +141,7 @@ fn interrupt_handler(simulated: Rc<Simulated>, halt: Halt) -> impl FnMut() {
 
 impl Program for SimulatedScript {
     fn run(&self, simulation: &Simulation, halt: &Halt) -> Run {
-        let captured = Rc::new(Captured::default());
-        let ending = self.run_with(simulation, halt, captured.clone(), |_| {});
-        let [output, errors] =
-            captured.0.take().map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        let ending = match ending {
-            _ if output.len() > MAX_OUTPUT => Ending::TooMuchOutput,
-            Ending::Unusable(why) => Ending::Unusable(why_unusable(&why, &errors)),
-            ending => ending,
-        };
-        Run { output, errors, ending }
+        self.run_captured(simulation, halt, |_| {})
     }
 
     /// The path, a shebang and the last line break do not count, so that a token works in another checkout.

@@ -57,7 +57,7 @@ fn normalize_line_breaks(text: &str) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }
 
-fn cannot_read(name: &str, error: &io::Error) -> String {
+pub(super) fn cannot_read(name: &str, error: &io::Error) -> String {
     match error.kind() {
         ErrorKind::NotFound => format!("cannot read {name}: there is no such file"),
         ErrorKind::IsADirectory => format!("{name} is a folder: name a file in it"),

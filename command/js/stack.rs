@@ -51,26 +51,33 @@ pub(super) fn with_reserve<R>(ctx: &Ctx, action: impl FnOnce() -> R) -> R {
     result
 }
 
-/// The file and line on top of the script's stack, which are empty and 0 if it has none, and a
-/// name for `subject`.
-fn describe(subject: impl IntoJs<'static>) -> (String, u32, String) {
-    let realm = realm::current();
-    let ask = || realm.call_builtin("shared/stack", "describe", (subject,));
-    let described = with_reserve(&realm.ctx, ask).map_err(|error| realm.caught(error));
-    described.map_or_else(|_| Default::default(), |List(parts)| parts)
+/// What `describe` in `lib/shared/stack.js` returns.
+pub(super) type Description = List<(String, u32, String, String, u32)>;
+
+/// Also returns the name in the description.
+pub(super) fn source_in(
+    List((file, line, name, user_file, user_line)): Description,
+) -> (Source, String) {
+    let source = Source::new(file, line);
+    (if user_line > 0 { source.called_from(user_file, user_line) } else { source }, name)
 }
 
+/// Where the script is now, with a name for `subject`.
 pub(super) fn source_of(subject: impl IntoJs<'static>) -> Source {
-    let subject = subject.into_js(&realm::current().ctx).ok();
+    let realm = realm::current();
     // Under `explain`, even an anonymous function has a label.
-    let (file, line, label) = match (watch::current(), subject) {
+    let subject = match (watch::current(), subject.into_js(&realm.ctx).ok()) {
         (Some(watch), Some(function)) if function.is_function() => {
-            describe(watch.label_of(&function))
+            watch.label_of(&function).into_js(&realm.ctx).ok()
         }
-        (_, subject) => describe(subject),
+        (_, subject) => subject,
     };
-    let source = Source::new(file, line);
-    if label.is_empty() { source } else { source.label(label) }
+    let ask = || realm.call_builtin("shared/stack", "describe", (subject,));
+    match with_reserve(&realm.ctx, ask).map_err(|error| realm.caught(error)).map(source_in) {
+        Ok((source, label)) if label.is_empty() => source,
+        Ok((source, label)) => source.label(label),
+        Err(_) => Source::new("", 0),
+    }
 }
 
 /// A position in one of the script's files. The engine records positions at calls, so in code that
@@ -82,11 +89,16 @@ pub(super) struct Position {
 }
 
 pub(super) fn position() -> Option<Position> {
+    position_or_file().filter(|position| position.line > 0)
+}
+
+/// The line is 0 if the top level of a file has not called anything yet.
+pub(super) fn position_or_file() -> Option<Position> {
     let realm = realm::current();
     let ask = || realm.call_builtin("shared/stack", "position", ());
-    let List((file, line, column)) =
+    let List((file, line, column)): List<(String, u32, u32)> =
         with_reserve(&realm.ctx, ask).map_err(|error| realm.caught(error)).ok()?;
-    (line > 0).then_some(Position { file, line, column })
+    (!file.is_empty()).then_some(Position { file, line, column })
 }
 
 /// Brings the engine's next interrupt `count` calls closer.

@@ -7,6 +7,7 @@ mod sim;
 use std::any::Any;
 use std::io;
 use std::net::{IpAddr, SocketAddr};
+use std::rc::Rc;
 use std::task::Waker;
 use std::time::Duration;
 
@@ -108,7 +109,10 @@ pub(crate) struct Job {
 pub(crate) type Lookup = Box<dyn FnOnce() -> io::Result<Vec<IpAddr>> + Send>;
 
 pub(crate) trait Driver {
-    fn is_simulated(&self) -> bool;
+    /// `None` unless it is simulated.
+    fn world(&self) -> Option<&Rc<World>> {
+        None
+    }
 
     /// Monotonic, from any starting point.
     fn now(&self, reading: Reading) -> Duration;

@@ -200,7 +200,7 @@ impl EventLoop {
 
     /// Whether the loop is a [`simulated`](Self::simulated) one, which waits for no other thread.
     pub fn is_simulated(&self) -> bool {
-        self.0.driver.is_simulated()
+        self.0.driver.world().is_some()
     }
 
     pub(crate) fn on(driver: Box<dyn Driver>) -> Self {

@@ -7,20 +7,54 @@ use std::time::Duration;
 
 use crate::driver::{Sim, World};
 use crate::event_loop::EventLoop;
+use crate::trace::Source;
+
+/// The version of the time model. Version 1 has no points at synchronous calls, and its files are
+/// not dated by the clock.
+pub const VERSION: u32 = 2;
 
 /// One thing that is late. A run with no delays is the one in which nothing is ever late.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Delay {
-    /// Where it happens. Every clock reading, pool job and packet of a run is a point, numbered
-    /// from 0.
+    /// Where it happens. Every clock reading, pool job and packet of a run is a point, and so is a
+    /// synchronous file call while a job is under way. They are numbered from 0.
     pub point: u64,
     /// For the clock, how many milliseconds it ticks over. For a job or a packet, how many chances
-    /// to arrive it misses.
+    /// to arrive it misses. For a synchronous call, how many points back the last job is that takes
+    /// effect before it.
     pub amount: u64,
+    /// Which part of the thing is late.
+    pub part: Part,
+}
+
+/// Which part of a thing is late.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Part {
+    /// All of it.
+    Whole,
+    /// A job takes effect on time, and only its callback is late.
+    Callback,
+    /// A script reads the clock at the very end of a millisecond, so the timers that it sets next
+    /// seem to fire early.
+    Fraction,
+}
+
+/// How a job or a synchronous call uses something that they share, such as a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Use {
+    /// It only looks.
+    Read,
+    /// It makes a change that commutes with others of its kind, such as adding a name to a folder.
+    Add,
+    /// It makes any other change.
+    Write,
 }
 
 /// What is late. The causes that are easiest to explain come first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Cause {
     /// The clock, as the loop looks for due timers.
     TimerPass,
@@ -34,12 +68,14 @@ pub enum Cause {
     TimerStart,
     /// A pool job.
     Job,
+    /// A synchronous call, so that a pool job takes effect before it.
+    SynchronousCall,
+    /// Data on a socket.
+    Data,
     /// A connection, at the listener.
     Connection,
     /// The answer to a connect.
     Handshake,
-    /// Data on a socket.
-    Data,
     /// An end-of-file or a reset.
     Close,
     /// The clock, as the script reads it.
@@ -50,8 +86,11 @@ pub enum Cause {
 }
 
 /// How to run.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Plan {
+    /// An earlier one than [`VERSION`] replays an old token.
+    pub version: u32,
     /// In order of their points.
     pub delays: Vec<Delay>,
     /// The most that all delays together may cost. It limits the offers, and never changes the run.
@@ -62,23 +101,51 @@ pub struct Plan {
     pub max_callbacks: Option<u64>,
 }
 
+impl Default for Plan {
+    fn default() -> Self {
+        let (delays, jitter) = Default::default();
+        Self { version: VERSION, delays, jitter, wants_offers: false, max_callbacks: None }
+    }
+}
+
+/// What a longer delay of the clock would do.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Margin {
+    /// The delay's place in the plan.
+    pub index: usize,
+    /// How many milliseconds longer it may be within the jitter.
+    pub room: u64,
+    /// How many it would take to bring a time that it has moved up to or past one that it has not.
+    pub to_next_change: Option<u64>,
+    /// Whether that change comes before a later delay of the plan, and would renumber its point.
+    pub changes_points: bool,
+    /// Whether the program has seen a time that it has moved. Then any amount may matter.
+    pub is_seen: bool,
+}
+
 /// What a delay of the plan amounted to when the run reached it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Taken {
     /// What was late.
     pub cause: Cause,
     /// By how much time.
     pub late_by: Duration,
-    /// How much of that the script's own work accounts for.
-    pub work: Duration,
+    /// How much of that takes no jitter. For the clock, that is what the script's own work accounts
+    /// for. For a job or a packet, it is what a delay of the clock has taken meanwhile.
+    pub free: Duration,
     /// How many polls a job or a packet missed.
     pub polls_missed: u32,
     /// How many later jobs and packets arrived ahead of it.
     pub overtaken_by: u32,
+    /// For a synchronous call: how many jobs were started after the last one that it saw.
+    pub unseen_jobs: usize,
 }
 
 /// What a run has recorded for the search.
 #[derive(Debug, Default)]
+#[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Journal {
     /// One for each delay of the plan whose point the run reached.
     pub taken: Vec<Taken>,
@@ -87,10 +154,16 @@ pub struct Journal {
     pub offers: Vec<(Delay, Cause)>,
     /// There were more offers than any search could try.
     pub offers_overflowed: bool,
-    /// The delays of the plan, by index, that could be one longer.
-    pub can_be_longer: Vec<usize>,
+    /// What the search could put in place of the plan's delay of a job or a packet, by its index.
+    pub replacements: Vec<(usize, Delay)>,
+    /// One for each delay of the clock.
+    pub margins: Vec<Margin>,
+    /// A hash of the kinds of point that the run came to, apart from the script's readings.
+    pub schedule: u64,
     /// Something that the run asked for and a simulation cannot do.
     pub refused: Option<String>,
+    /// Something that the program asked for and its host lacks. The run went on without it.
+    pub lacked: Option<String>,
     /// How many callbacks had run by the last poll.
     pub callbacks_before_last_poll: u64,
     /// How many ran in all.
@@ -104,12 +177,12 @@ const MISSED_POLL_COST: Duration = Duration::from_micros(250);
 impl Taken {
     pub(crate) fn new(cause: Cause) -> Self {
         let zero = Duration::ZERO;
-        Self { cause, late_by: zero, work: zero, polls_missed: 0, overtaken_by: 0 }
+        Self { cause, late_by: zero, free: zero, polls_missed: 0, overtaken_by: 0, unseen_jobs: 0 }
     }
 
     /// How much of the jitter this delay uses up.
     pub fn cost(&self) -> Duration {
-        self.late_by.saturating_sub(self.work).max(MISSED_POLL_COST * self.polls_missed)
+        self.late_by.saturating_sub(self.free).max(MISSED_POLL_COST * self.polls_missed)
     }
 }
 
@@ -124,22 +197,71 @@ impl Journal {
 #[derive(Clone)]
 pub struct Simulation {
     world: Rc<World>,
-    max_callbacks: Option<u64>,
 }
 
 impl Simulation {
     /// A simulation that has not started yet.
     pub fn new(plan: Plan) -> Self {
-        Self { max_callbacks: plan.max_callbacks, world: Rc::new(World::new(plan)) }
+        Self { world: Rc::new(World::new(plan)) }
+    }
+
+    /// That of the running loop.
+    pub fn current() -> Option<Self> {
+        EventLoop::try_current()?.0.driver.world().map(|world| Self { world: Rc::clone(world) })
+    }
+
+    /// The version of its time model.
+    pub fn version(&self) -> u32 {
+        self.world.choices.plan().version
     }
 
     /// The loop to run. Make only one.
     pub fn event_loop(&self) -> EventLoop {
         let event_loop = EventLoop::on(Box::new(Sim(Rc::clone(&self.world))));
         let calls = &event_loop.0.calls;
-        calls.limit.set(self.max_callbacks.unwrap_or(0));
+        calls.limit.set(self.world.choices.plan().max_callbacks.unwrap_or(0));
         self.world.watch_callbacks(Rc::clone(&calls.count));
         event_loop
+    }
+
+    /// Calls `ask` as the run comes to each point, until it gives a plan to follow from there on.
+    pub fn ask_for_plan(&self, ask: impl FnMut(u64) -> Option<Plan> + 'static) {
+        self.world.choices.ask_for_plan.replace(Some(Box::new(ask)));
+    }
+
+    /// Lets traces say where the script is when the run comes to a delay.
+    pub fn locate_delays_with(&self, locate: fn() -> Source) {
+        self.world.choices.locate.set(Some(locate));
+    }
+
+    /// Makes a call on the loop's own thread that may see what a pool job does. `name` is for the
+    /// trace.
+    pub fn call_synchronously<R>(
+        &self,
+        name: impl FnOnce() -> String,
+        call: impl FnOnce() -> R,
+    ) -> R {
+        self.world.call_synchronously(name, call)
+    }
+
+    /// The running job or synchronous call uses the thing that `resource` stands for.
+    pub fn note_use(&self, resource: u64, kind: Use) {
+        self.world.effects.note_use(resource, kind);
+    }
+
+    /// Gives the program a date of its own, as the time since 1970 at the start of the run.
+    pub fn set_first_date(&self, date: Duration) {
+        self.world.first_date.set(Some(date));
+    }
+
+    /// `None` if the program has the real date.
+    pub fn first_date(&self) -> Option<Duration> {
+        self.world.first_date.get()
+    }
+
+    /// How far the date's milliseconds are ahead of the loop's. The two clocks tick apart.
+    pub fn date_offset(&self) -> Duration {
+        self.world.clock.date_offset()
     }
 
     /// The script has computed something that may have taken up to `duration`. The clock stays as
@@ -163,9 +285,21 @@ impl Simulation {
         self.world.choices.refuse(what);
     }
 
+    /// Notes that the program asked for `what`, which its host lacks.
+    pub fn note_lack(&self, what: String) {
+        self.world.choices.journal().lacked.get_or_insert(what);
+    }
+
+    /// Whether the run is still in its start: nothing has been late, and the loop has not polled.
+    pub fn is_starting(&self) -> bool {
+        let journal = self.world.choices.journal();
+        journal.taken.is_empty() && journal.callbacks_before_last_poll == 0
+    }
+
     /// Whether the run has reached [`Plan::max_callbacks`].
     pub fn is_cut_short(&self) -> bool {
-        self.max_callbacks.is_some_and(|limit| self.world.callbacks_so_far() >= limit)
+        let limit = self.world.choices.plan().max_callbacks;
+        limit.is_some_and(|limit| self.world.callbacks_so_far() >= limit)
     }
 
     /// Ends the simulation.

@@ -39,13 +39,24 @@ pub struct Source {
     file: Cow<'static, str>,
     line: u32,
     label: Option<Cow<'static, str>>,
+    details: Option<Box<Details>>,
+}
+
+/// What only the cause of a race needs to know of a callback.
+#[derive(Clone, Debug, Default)]
+struct Details {
+    operation: String,
+    api: String,
+    user_file: String,
+    user_line: u32,
+    is_hidden: bool,
 }
 
 impl Source {
     /// A line, counted from 1, in a file of any language. An empty `file` stands for the place of
     /// the running callback, which suits the later steps of something that a script began.
     pub fn new(file: impl Into<Cow<'static, str>>, line: u32) -> Self {
-        Self { file: file.into(), line, label: None }
+        Self { file: file.into(), line, label: None, details: None }
     }
 
     /// Adds a name that a person would recognise, such as that of a function or an event.
@@ -53,6 +64,38 @@ impl Source {
     pub fn label(mut self, label: impl Into<Cow<'static, str>>) -> Self {
         self.label = Some(label.into());
         self
+    }
+
+    /// For a host's own callback, which traces leave out.
+    #[doc(hidden)]
+    pub fn hidden() -> Self {
+        let details = Details { is_hidden: true, ..Details::default() };
+        Self { details: Some(Box::new(details)), ..Self::new("", 0) }
+    }
+
+    /// Adds what is done, with its path or address, and the function that the program called.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn operation(mut self, operation: String, api: &str) -> Self {
+        let details = self.details.get_or_insert_default();
+        (details.operation, details.api) = (operation, api.to_owned());
+        self
+    }
+
+    /// Adds the nearest line of the user's own code, for a source in a package.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn called_from(mut self, file: String, line: u32) -> Self {
+        let details = self.details.get_or_insert_default();
+        (details.user_file, details.user_line) = (file, line);
+        self
+    }
+
+    /// Belongs to the `scheduled` or `delayed` event just before it.
+    fn report_details(&self) {
+        let (Self { file, line, .. }, Some(details)) = (self, &self.details) else { return };
+        let (file, Details { operation, api, user_file, user_line, .. }) = (&**file, &**details);
+        trace!(target: DETAIL_TARGET, file, line, operation, api, user_file, user_line, "details");
     }
 }
 
@@ -169,7 +212,7 @@ impl EventLoop {
     #[track_caller]
     pub(crate) fn delayed_origin(&self, kind: &'static str, delay_ms: Option<u32>) -> Origin {
         let (id, caller) = (self.next_id(), Location::caller());
-        let span_fields = is_on().then(|| scheduled(id, kind, delay_ms, caller));
+        let span_fields = if is_on() { scheduled(id, kind, delay_ms, caller) } else { None };
         Origin { id, span_fields }
     }
 
@@ -197,8 +240,11 @@ fn scheduled(
     kind: &'static str,
     delay_ms: Option<u32>,
     caller: &'static Location<'static>,
-) -> Box<SpanFields> {
+) -> Option<Box<SpanFields>> {
     let mut source = NEXT_SOURCE.take().unwrap_or_else(|| caller.into());
+    if source.details.as_ref().is_some_and(|details| details.is_hidden) {
+        return None;
+    }
     let scheduled_by = RUNNING_CALLBACK.with_borrow(|running| {
         let Some((id, its_source)) = running else { return 0 };
         if source.file.is_empty() {
@@ -208,7 +254,8 @@ fn scheduled(
     });
     let (file, line, label) = (&*source.file, source.line, source.label.as_deref());
     trace!(target: TARGET, id, kind, label, delay_ms, scheduled_by, file, line, "scheduled");
-    Box::new(SpanFields { kind, scheduled_by, source })
+    source.report_details();
+    Some(Box::new(SpanFields { kind, scheduled_by, source }))
 }
 
 #[inline]
@@ -264,8 +311,11 @@ pub(crate) fn polled(timeout_ms: Option<u64>, waited: Duration, events: usize) {
 }
 
 /// A simulation has come to the delay with this index in its plan.
-pub(crate) fn delayed(index: usize) {
+pub(crate) fn delayed(index: usize, source: impl FnOnce() -> Source) {
     trace!(target: TARGET, index, "delayed");
+    if is_on() {
+        source().report_details();
+    }
 }
 
 /// A browser's task is ready to run. Chromium takes the lowest band, and in it the lowest age.

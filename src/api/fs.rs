@@ -38,7 +38,7 @@ const APPEND: OFlags = OFlags::WRONLY.union(OFlags::CREATE).union(OFlags::APPEND
 #[track_caller]
 pub fn read(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<u8>>) + 'static) {
     let plan = plan::with_file(path.as_ref().into(), OFlags::RDONLY, plan::read_to_end);
-    Call::new("readFile").run_plan(plan, done);
+    Call::new("readFile", path.as_ref()).run_plan(plan, done);
 }
 
 /// Reads a whole file as text. Bytes that are not UTF-8 are an error of kind `InvalidData`.
@@ -71,7 +71,8 @@ pub fn write(
 ) {
     let data = data.into();
     let write = |file| plan::write_at_once(file, data, None);
-    Call::new("writeFile").run_plan(plan::with_file(path.as_ref().into(), REPLACE, write), done);
+    Call::new("writeFile", path.as_ref())
+        .run_plan(plan::with_file(path.as_ref().into(), REPLACE, write), done);
 }
 
 /// Adds to the end of a file, which is created if need be, like `appendFile`.
@@ -90,7 +91,8 @@ pub fn append(
 ) {
     let data = data.into();
     let write = |file| plan::write_at_once(file, data, None);
-    Call::new("appendFile").run_plan(plan::with_file(path.as_ref().into(), APPEND, write), done);
+    Call::new("appendFile", path.as_ref())
+        .run_plan(plan::with_file(path.as_ref().into(), APPEND, write), done);
 }
 
 /// Describes a file, following links, like `stat`.
@@ -104,7 +106,8 @@ pub fn append(
 #[track_caller]
 pub fn metadata(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Metadata>) + 'static) {
     let path = path.as_ref().to_owned();
-    Call::new("stat").run_job(move |disk| disk.stat(&Target::Path(path)).map(Metadata::new), done);
+    Call::new("stat", &path)
+        .run_job(move |disk| disk.stat(&Target::Path(path)).map(Metadata::new), done);
 }
 
 /// Lists a directory, sorted by name, like `readdir`.
@@ -118,7 +121,7 @@ pub fn metadata(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Metadata>) 
 #[track_caller]
 pub fn read_dir(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<DirEntry>>) + 'static) {
     let path = path.as_ref().to_owned();
-    Call::new("readdir").run_job(move |disk| disk.read_dir(&path).map(DirEntry::all), done);
+    Call::new("readdir", &path).run_job(move |disk| disk.read_dir(&path).map(DirEntry::all), done);
 }
 
 /// Makes a directory and its missing parents, like a recursive `mkdir`. It may exist already.
@@ -132,7 +135,7 @@ pub fn read_dir(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<DirEntr
 #[track_caller]
 pub fn create_dir_all(path: impl AsRef<Path>, done: impl FnOnce(io::Result<()>) + 'static) {
     let plan = plan::create_dir_all(path.as_ref().into(), 0o777);
-    Call::new("mkdir").run_plan(plan, |created| done(created.map(drop)));
+    Call::new("mkdir", path.as_ref()).run_plan(plan, |created| done(created.map(drop)));
 }
 
 /// Moves a file or a directory, replacing any file at `to`.
@@ -150,7 +153,7 @@ pub fn rename(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let (from, to) = (from.as_ref().to_owned(), to.as_ref().to_owned());
-    Call::new("rename").run_job(move |disk| disk.rename(&from, &to), done);
+    Call::new("rename", &from).run_job(move |disk| disk.rename(&from, &to), done);
 }
 
 /// Removes a file, like `unlink`.
@@ -164,5 +167,5 @@ pub fn rename(
 #[track_caller]
 pub fn remove_file(path: impl AsRef<Path>, done: impl FnOnce(io::Result<()>) + 'static) {
     let path = path.as_ref().to_owned();
-    Call::new("unlink").run_job(move |disk| disk.remove_file(&path), done);
+    Call::new("unlink", &path).run_job(move |disk| disk.remove_file(&path), done);
 }

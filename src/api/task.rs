@@ -2,6 +2,7 @@
 
 pub(crate) mod oneshot;
 mod scheduler;
+mod unseen;
 mod wait;
 
 use std::fmt;
@@ -13,6 +14,9 @@ use phaseloop_phases::EventLoop;
 
 use oneshot::{Receiver, Sender};
 use scheduler::{Scheduler, TaskRef};
+use unseen::Watch;
+#[cfg_attr(not(feature = "explore"), expect(unused_imports))]
+pub(crate) use unseen::{TaskEnd, stray_tasks};
 pub use wait::{Sleep, YieldNow, sleep, yield_now};
 
 /// Starts `future` like a call of an async function: it runs now, up to its first wait, and each
@@ -40,13 +44,12 @@ pub use wait::{Sleep, YieldNow, sleep, yield_now};
 /// ```
 #[track_caller]
 pub fn spawn<F: IntoFuture + 'static>(future: F) -> JoinHandle<F::Output> {
-    let (sender, output) = oneshot::channel();
-    let task = async move {
-        let sender = OutputSender(sender);
-        sender.0.send(Some(future.await));
-    };
-    let scheduler = Scheduler::of(&EventLoop::current());
-    JoinHandle { task: Some(scheduler.start(Box::pin(task), Location::caller())), output }
+    let ((sender, output), event_loop) = (oneshot::channel(), EventLoop::current());
+    let watch = Watch::start::<F::Output>(&event_loop);
+    let sender = OutputSender(sender, watch.clone());
+    let task = Box::pin(async move { sender.send(future.await) });
+    let task = Scheduler::of(&event_loop).start(task, Location::caller());
+    JoinHandle { task: Some(task), output, watch }
 }
 
 /// Runs `work` on the thread pool, and keeps the loop alive until it is done. A task that awaits
@@ -64,14 +67,22 @@ pub fn spawn<F: IntoFuture + 'static>(future: F) -> JoinHandle<F::Output> {
 pub fn spawn_blocking<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> JoinHandle<T> {
-    let (sender, output) = oneshot::channel();
-    let sender = OutputSender(sender);
-    EventLoop::current().queue_work(work, move |value| sender.0.send(Some(value)));
-    JoinHandle { task: None, output }
+    let ((sender, output), event_loop) = (oneshot::channel(), EventLoop::current());
+    let watch = Watch::start::<T>(&event_loop);
+    let sender = OutputSender(sender, watch.clone());
+    event_loop.queue_work(work, move |value| sender.send(value));
+    JoinHandle { task: None, output, watch }
 }
 
 /// Sends `None` if it is dropped unused, so that nothing waits for a task that has died.
-struct OutputSender<T>(Sender<Option<T>>);
+struct OutputSender<T>(Sender<Option<T>>, Option<Watch>);
+
+impl<T: 'static> OutputSender<T> {
+    fn send(self, output: T) {
+        self.1.iter().for_each(|watch| watch.note_output(&output));
+        self.0.send(Some(output));
+    }
+}
 
 impl<T> Drop for OutputSender<T> {
     fn drop(&mut self) {
@@ -96,6 +107,7 @@ pub struct JoinHandle<T> {
     /// `None` for a pool job.
     task: Option<TaskRef>,
     output: Receiver<Option<T>>,
+    watch: Option<Watch>,
 }
 
 impl<T> JoinHandle<T> {
@@ -123,6 +135,7 @@ impl<T> Future for JoinHandle<T> {
     #[track_caller]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
         let output = std::task::ready!(self.output.poll(context));
+        self.watch.iter().for_each(Watch::note_taken);
         Poll::Ready(output.expect("the awaited task panicked, or was dropped with its loop"))
     }
 }

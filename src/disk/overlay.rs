@@ -2,9 +2,11 @@
 //!
 //! It fails as Linux does, and its times, descriptors and temporary names are the same in every run.
 
+mod dates;
 mod files;
 mod names;
 mod tree;
+mod uses;
 mod walk;
 
 use std::ffi::OsString;
@@ -15,7 +17,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustix::io::Errno;
 
-use self::tree::{Content, Tree};
+use self::tree::{Content, NodeId, Tree};
+use self::uses::{Resource, Use};
 use super::{Access, Descriptor, Disk, FileType, Nanos, OFlags, Stat, Target};
 
 pub(super) struct Overlay {
@@ -32,13 +35,14 @@ impl Overlay {
         self.tree.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn change(&self, target: &Target, change: impl FnOnce(&mut Stat)) -> Result<()> {
+    fn change(&self, target: &Target, change: impl FnOnce(&mut Stat)) -> Result<NodeId> {
         let mut tree = self.tree();
         let node = tree.target(target)?;
         tree.require_owner(node)?;
-        tree[node].stat.changed = tree.advance_time();
+        Resource::Content(node).note(Use::Write);
+        tree[node].stat.changed = tree.dates.next();
         change(&mut tree[node].stat);
-        Ok(())
+        Ok(node)
     }
 }
 
@@ -64,23 +68,32 @@ impl Disk for Overlay {
     }
 
     fn sync(&self, file: Descriptor) -> Result<()> {
-        self.tree().target(&Target::Open(file)).map(drop)
+        self.stat(&Target::Open(file)).map(drop)
     }
 
     fn stat(&self, target: &Target) -> Result<Stat> {
+        // Standard output and error are captured, as if into a file.
+        if let Target::Open(1 | 2) = target {
+            let mode = u64::from(FileType::RegularFile.as_raw_mode()) as u32 | 0o600;
+            return Ok(Stat { mode, links: 1, ..Stat::default() });
+        }
         let mut tree = self.tree();
-        tree.target(target).map(|node| tree[node].stat.clone())
+        let node = tree.target(target)?;
+        Resource::Content(node).note(Use::Read);
+        Ok(tree[node].stat.clone())
     }
 
     fn set_mode(&self, target: &Target, mode: u32) -> Result<()> {
         if let Target::Link(_) = target {
             return Err(Errno::NOTSUP.into());
         }
-        self.change(target, |stat| stat.mode = stat.mode & !0o7777 | mode & 0o7777)
+        let node = self.change(target, |stat| stat.mode = stat.mode & !0o7777 | mode & 0o7777)?;
+        Resource::Permissions(node).note(Use::Write);
+        Ok(())
     }
 
     fn set_times(&self, target: &Target, accessed: Nanos, modified: Nanos) -> Result<()> {
-        self.change(target, |stat| (stat.accessed, stat.modified) = (accessed, modified))
+        self.change(target, |stat| (stat.accessed, stat.modified) = (accessed, modified)).map(drop)
     }
 
     fn access(&self, path: &Path, wanted: Access) -> Result<()> {
@@ -126,6 +139,10 @@ impl Disk for Overlay {
 
     fn remove_dir(&self, path: &Path) -> Result<()> {
         self.tree().remove_dir(path)
+    }
+
+    fn path_of(&self, file: Descriptor) -> Option<PathBuf> {
+        self.tree().open_files.get(&file).map(|open| open.path.clone())
     }
 
     fn next_temporary_id(&self) -> u64 {

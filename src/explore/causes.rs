@@ -1,58 +1,76 @@
-//! The cause of an outcome, in a plain sentence for each delay.
+//! The cause of an outcome, in a sentence for each delay: what was late, and what overtook it.
 
+use std::cell::LazyCell;
+use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::time::Duration;
+
+use super::overtaking::{Consequence, Moment, Operation, Overtaking, in_milliseconds};
+use super::program::{Halt, Program};
 use super::recorded_run::{RecordedRun, callbacks, scheduled};
-use crate::phases::simulation::{Cause, Taken};
+use crate::phases::simulation::{Cause, Delay, Part, Plan, Taken};
 use crate::trace::record::{Callback, Record};
 
 pub(super) const NOTHING_LATE: &str = "nothing was late: the clock ticked only when it had to, and all I/O was ready for the next poll";
 
-/// What the trace holds on either side of a delay.
-struct DelayContext<'a> {
-    recorded: &'a RecordedRun,
+const MAX_COMPARED_JOBS: usize = 2000;
+
+/// A delay, and what the trace holds on either side of it.
+struct Scene<'a> {
+    run: &'a RecordedRun,
     before: &'a [Record],
     after: &'a [Record],
+    delay: Delay,
     taken: Taken,
+    /// The run in which this delay is one less, and so too short to change the outcome.
+    usual: LazyCell<RecordedRun, &'a dyn Fn() -> RecordedRun>,
 }
 
-/// Explains the delays of a single run, such as a replay.
-pub fn of_run(
-    program: &dyn super::program::Program,
-    delays: &[crate::phases::simulation::Delay],
-    halt: &super::program::Halt,
+/// `taken` is what the delays amounted to in the search, if there was one.
+pub fn explain(
+    program: &dyn Program,
+    plan: &Plan,
+    taken: Option<&[Taken]>,
+    halt: &Halt,
 ) -> Vec<String> {
-    if delays.is_empty() {
+    if plan.delays.is_empty() {
         return Vec::new();
     }
-    let recorded = RecordedRun::of(program, delays, None, halt);
-    explain(&recorded, &recorded.taken)
-}
-
-pub(super) fn explain(recorded: &RecordedRun, delays: &[Taken]) -> Vec<String> {
+    let run = &RecordedRun::of(program, plan.clone(), halt);
     let sentence = |(index, &taken): (usize, &Taken)| {
-        let detailed = DelayContext::of(recorded, index, taken).and_then(|scene| scene.sentence());
+        let run_with_shorter: &dyn Fn() -> RecordedRun = &|| {
+            let mut shorter = plan.clone();
+            shorter.delays[index].amount = shorter.delays[index].amount.saturating_sub(1);
+            shorter.delays.retain(|delay| delay.amount > 0);
+            RecordedRun::of(program, shorter, halt)
+        };
+        let detailed = run.delay(index).and_then(|at| {
+            let (before, after, delay) =
+                (&run.records[..at], &run.records[at + 1..], plan.delays[index]);
+            Scene { run, before, after, delay, taken, usual: LazyCell::new(run_with_shorter) }
+                .sentence()
+        });
         detailed.unwrap_or_else(|| generic_sentence(taken.cause).into())
     };
-    delays.iter().enumerate().map(sentence).collect()
+    taken.unwrap_or(&run.taken).iter().enumerate().map(sentence).collect()
 }
 
 /// For a delay that comes after the traced part of a long run.
 fn generic_sentence(cause: Cause) -> &'static str {
     match cause {
-        Cause::TimerPass => "the clock ticked over before a timer pass",
-        Cause::TimerStart => "the clock ticked over just before a timer was set",
-        Cause::ScriptReading => "the clock ticked over just before the script read it",
-        Cause::EarlyFrame => "the display was ready for a frame at once",
+        Cause::TimerPass => "the loop stalls before a timer pass",
+        Cause::TimerStart => "the loop stalls just before a timer is set",
+        Cause::ScriptReading => "the loop stalls just before the script reads the clock",
+        Cause::EarlyFrame => "the display is ready for a frame at once",
         Cause::LateFrame => {
-            "the display had just missed a frame, so the next came a whole period later"
+            "the display has just missed a frame, so the next comes a whole period later"
         }
         Cause::LateIdlePeriod => {
-            "the browser put off its idle period until the next task or frame had run"
+            "the browser puts off its idle period until the next task or frame has run"
         }
-        Cause::TaskSource => "the browser took another task source first, as the standard allows",
-        Cause::Job => "a pool job finished late",
-        Cause::Connection | Cause::Handshake | Cause::Data | Cause::Close => {
-            "a packet arrived late"
-        }
+        Cause::TaskSource => "the browser takes another task source first, as the standard allows",
+        Cause::Job => "a pool job is late",
+        Cause::SynchronousCall => "a pool job takes effect before a synchronous call",
+        Cause::Connection | Cause::Handshake | Cause::Data | Cause::Close => "a packet is late",
     }
 }
 
@@ -60,130 +78,209 @@ fn is_timer(callback: &&Callback) -> bool {
     matches!(callback.kind.as_str(), "timeout" | "interval")
 }
 
-fn pluralize(count: u32, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+fn is_job(callback: &&Callback) -> bool {
+    matches!(callback.kind.as_str(), "pool" | "lookup")
 }
 
-impl<'a> DelayContext<'a> {
-    fn of(recorded: &'a RecordedRun, index: usize, taken: Taken) -> Option<Self> {
-        let is_it =
-            |record: &Record| matches!(record, Record::Delayed { index: found } if *found == index);
-        let (before, after) = recorded.records.split_at(recorded.records.iter().position(is_it)?);
-        Some(Self { recorded, before, after: &after[1..], taken })
-    }
+/// Whether the loop picks it to run, as opposed to its following from the callback before.
+fn is_picked(callback: &&Callback) -> bool {
+    !matches!(callback.kind.as_str(), "tick" | "microtask" | "beforeExit" | "exit")
+}
 
+fn call_of(job: &Operation) -> &str {
+    job.name.split(' ').next().unwrap_or_default()
+}
+
+fn path_of(job: &Operation) -> Option<&str> {
+    job.name.split_once(" '").map(|(_, path)| path)
+}
+
+fn is_change(job: &Operation) -> bool {
+    !["read", "stat", "access", "realpath"].iter().any(|reads| call_of(job).contains(reads))
+}
+
+/// Each callback as it is scheduled, with `false`, and as it runs, with `true`.
+fn steps(records: &[Record]) -> impl Iterator<Item = (bool, &Callback)> {
+    records.iter().filter_map(|record| match record {
+        Record::Scheduled { callback, .. } => Some((false, callback)),
+        Record::Callback(callback) => Some((true, callback)),
+        _ => None,
+    })
+}
+
+impl Scene<'_> {
     fn sentence(&self) -> Option<String> {
-        let (clock_movement, running) =
-            (self.clock_movement(), || self.running().map(Callback::in_words));
-        Some(match self.taken.cause {
+        let (cause, here) = (self.taken.cause, || self.run.describe(self.before.len()));
+        let packet = |what: &str| {
+            let name = format!("{what} {}", here().name);
+            self.late_event(Operation { name, ..here() }, |callback| {
+                matches!(callback.kind.as_str(), "read" | "connection" | "connect")
+            })
+        };
+        Some(match cause {
             Cause::EarlyFrame | Cause::LateFrame | Cause::LateIdlePeriod => {
-                format!("after {}, {}", running()?, generic_sentence(self.taken.cause))
+                format!("after {}, {}", self.running()?, generic_sentence(cause))
             }
-            Cause::TaskSource => {
-                let taken = callbacks(self.after).next()?.in_words();
-                format!(
-                    "the browser ran {taken} first: the standard allows that, though it is not Chromium's habit"
-                )
+            Cause::TaskSource => format!(
+                "the browser runs {} first: the standard allows that, though it is not Chromium's habit",
+                self.run.describe_callback(callbacks(self.after).next()?)
+            ),
+            Cause::TimerPass => self.stall(self.moment_of_pass()),
+            Cause::TimerStart => self.stall(Moment::BeforeTimerStarts(self.starting_timer()?)),
+            Cause::ScriptReading => {
+                let reading = Operation { name: "a reading of the clock".into(), ..here() };
+                self.stall(Moment::Before(reading))
             }
-            Cause::TimerPass => self.timer_pass(),
-            Cause::TimerStart => self.timer_start()?,
-            Cause::ScriptReading => format!("{clock_movement} just before {} read it", running()?),
             Cause::Job => {
-                format!("{} finished late{}", self.just_scheduled()?.in_words(), self.lateness())
+                let job = scheduled(self.before).next_back()?;
+                let mut late = self.run.describe_callback(job);
+                if self.delay.part == Part::Callback {
+                    late.name = format!("the callback of {}", late.name);
+                }
+                self.late_event(late, |callback| callback.id == job.id)
             }
-            Cause::Connection => format!(
-                "the connection from {} reached the server late{}",
-                scheduled(self.before).rfind(|callback| callback.kind == "connect")?.in_words(),
-                self.lateness()
-            ),
-            Cause::Handshake => format!(
-                "the answer to {} came late{}",
-                self.just_scheduled()?.in_words(),
-                self.lateness()
-            ),
-            Cause::Data => {
-                format!("the data written in {} arrived late{}", running()?, self.lateness())
+            Cause::SynchronousCall => {
+                let job = scheduled(self.before).filter(is_job).nth_back(self.taken.unseen_jobs)?;
+                let (call, job) = (Moment::Before(here()), self.run.describe_callback(job));
+                format!("the loop is held up{call}, so that call sees the effect of {job}")
             }
-            Cause::Close => format!(
-                "the end of a connection, sent after {}, arrived late{}",
-                running()?,
-                self.lateness()
-            ),
+            Cause::Connection => packet("the connection to"),
+            Cause::Handshake => packet("the answer to a connection from"),
+            Cause::Data => packet("a write to"),
+            Cause::Close => packet("the end of the connection to"),
         })
     }
 
-    fn clock_movement(&self) -> String {
-        match (self.taken.late_by.as_millis(), self.running()) {
-            (late, Some(worker)) if !self.taken.work.is_zero() => {
-                format!("the work in {} took {late} ms", worker.in_words())
+    /// `is_its` tells the callback that the late thing leads to.
+    fn late_event(&self, late: Operation, is_its: impl Fn(&Callback) -> bool) -> String {
+        let amount = Some(self.taken.late_by);
+        match self.inversion() {
+            Some((callback, direct)) if is_its(&callback) => {
+                let is_on_one_file = direct.overtaker.as_ref().is_some_and(|other| {
+                    path_of(other).is_some() && path_of(other) == path_of(&late)
+                });
+                let so = Consequence::of(self.race_on_a_file().filter(|_| !is_on_one_file));
+                format!("{}{so}", Overtaking::new(late, amount, direct.overtaker))
             }
-            (1, _) => "the clock ticked over".into(),
-            (late, _) => format!("the clock moved on by {late} ms"),
+            other => {
+                let so = Consequence::of(self.race_on_a_file().or(other.map(|(_, it)| it)));
+                format!("{}{so}", Overtaking::new(late, amount, None))
+            }
         }
     }
 
-    /// Names the last timer of the pass, because the earlier ones may have been due without the delay.
-    fn timer_pass(&self) -> String {
-        let length = self.after.iter().position(|record| matches!(record, Record::PhaseEnd));
-        let last_due = callbacks(&self.after[..length.unwrap_or(self.after.len())]).rfind(is_timer);
-        let iteration = self.before.iter().rev().find_map(|record| match record {
-            Record::Iteration { number } => Some(format!("the timer pass of iteration {number}")),
-            Record::Phase { name, .. } if name == "beforeExit" => {
-                Some("the timer pass after beforeExit".into())
+    fn stall(&self, moment: Moment) -> String {
+        if self.delay.part == Part::Fraction {
+            let timer =
+                scheduled(self.after).find(is_timer).map(|it| self.run.describe_callback(it));
+            let so = timer.map_or(Consequence::Unknown, |it| Consequence::EarlyTimer(it.into()));
+            return format!("the loop stalls until the end of a millisecond{moment}{so}");
+        }
+        let amount = in_milliseconds(self.taken.late_by);
+        let start = match self.running() {
+            Some(worker) if !self.taken.free.is_zero() => {
+                format!("the work in {worker} takes {amount}")
+            }
+            _ if self.taken.late_by == Duration::from_millis(1)
+                && !matches!(moment, Moment::Waking) =>
+            {
+                format!("the clock ticks over{moment}")
+            }
+            _ => format!("the loop stalls for {amount}{moment}"),
+        };
+        let so = match self.inversion() {
+            None if self.taken.cause == Cause::TimerPass => Consequence::LateTimers(self.overdue()),
+            other => Consequence::of(other.map(|(_, overtaking)| overtaking)),
+        };
+        format!("{start}{so}")
+    }
+
+    /// The timers that are due at the end of the delay, earliest first.
+    fn overdue(&self) -> Vec<Operation> {
+        let (mut now, mut periods, mut due) = (Duration::ZERO, HashMap::new(), HashMap::new());
+        for record in self.before {
+            match record {
+                Record::Phase { time, .. } | Record::Run { time } => now = *time,
+                Record::Scheduled { callback, delay_ms: Some(period) } => {
+                    periods.insert(callback.id, Duration::from_millis(*period));
+                    due.insert(callback.id, now + periods[&callback.id]);
+                }
+                Record::Restarted { id } => due.extend(periods.get(id).map(|&it| (*id, now + it))),
+                Record::Callback(Callback { id, .. }) | Record::Cancelled { id } => {
+                    _ = due.remove(id)
+                }
+                _ => {}
+            }
+        }
+        let overdue = due.into_iter().filter(|&(_, time)| time <= now + self.taken.late_by);
+        let overdue = BTreeSet::from_iter(overdue.map(|(id, time)| (time, id))).into_iter();
+        overdue.filter_map(|(_, id)| Some(self.run.describe(self.run.origin(id)?))).collect()
+    }
+
+    fn moment_of_pass(&self) -> Moment {
+        let moment = self.before.iter().rev().find_map(|record| match record {
+            Record::Polled { waited, .. } if !waited.is_zero() => Some(Moment::Waking),
+            Record::Scheduled { callback, .. } if is_timer(&callback) => {
+                Some(Moment::AfterTimerIsSet(self.run.describe_callback(callback)))
+            }
+            Record::Callback(callback) if is_picked(&callback) => {
+                Some(Moment::After(self.run.describe_callback(callback)))
             }
             _ => None,
         });
-        let (clock_movement, pass) =
-            (self.clock_movement(), iteration.unwrap_or("the first timer pass".into()));
-        match last_due.map(Callback::in_words) {
-            Some(timer) => {
-                format!("{clock_movement} between {timer} and {pass}, so the timer was already due")
-            }
-            None => format!("{clock_movement} before {pass}"),
-        }
-    }
-
-    fn timer_start(&self) -> Option<String> {
-        let (clock_movement, timer) = (self.clock_movement(), self.starting_timer()?);
-        let previous = scheduled(self.before).filter(is_timer).rfind(|other| other.id != timer.id);
-        let timer = timer.in_words();
-        Some(match previous.map(Callback::in_words) {
-            Some(previous) => {
-                format!(
-                    "{clock_movement} between {previous} and {timer}, so the second counts from later"
-                )
-            }
-            None => format!("{clock_movement} just before {timer} began to count"),
-        })
+        moment.unwrap_or(Moment::Unknown)
     }
 
     /// The trace reports a new timer just before it reads the clock, and a restarted one just after.
-    fn starting_timer(&self) -> Option<&'a Callback> {
-        match (self.before.last()?, self.after.first()?) {
-            (_, Record::Restarted { id }) => self.recorded.scheduled(*id),
-            (Record::Scheduled { callback, .. }, _) => Some(callback),
-            _ => callbacks(self.after).next(),
-        }
-    }
-
-    fn just_scheduled(&self) -> Option<&'a Callback> {
-        scheduled(self.before).next_back()
+    fn starting_timer(&self) -> Option<Operation> {
+        let timer = match (self.before.last()?, self.after.first()?) {
+            (_, Record::Restarted { id }) => self.run.scheduled(*id)?,
+            (Record::Scheduled { callback, .. }, _) => callback,
+            _ => callbacks(self.after).next()?,
+        };
+        Some(self.run.describe_callback(timer))
     }
 
     /// The latest callback that has a line to point to.
-    fn running(&self) -> Option<&'a Callback> {
-        callbacks(self.before).rfind(|callback| !callback.file.is_empty())
+    fn running(&self) -> Option<Operation> {
+        let running = callbacks(self.before).rfind(|callback| !callback.file.is_empty())?;
+        Some(self.run.describe_callback(running))
     }
 
-    fn lateness(&self) -> String {
-        let missed = format!("it missed {}", pluralize(self.taken.polls_missed, "poll"));
-        let overtaken =
-            format!("{} overtook it", pluralize(self.taken.overtaken_by, "later operation"));
-        match (self.taken.polls_missed, self.taken.overtaken_by) {
-            (0, 0) => ": not at once, but by the next poll".into(),
-            (_, 0) => format!(": {missed}"),
-            (0, _) => format!(": {overtaken}"),
-            _ => format!(": {missed}, and {overtaken}"),
+    /// The first job that comes before another on the same file, which it follows if the delay is
+    /// shorter. One of the two changes the file.
+    fn race_on_a_file(&self) -> Option<Overtaking> {
+        let jobs = |run: &RecordedRun| {
+            let jobs = callbacks(&run.records).filter(is_job).take(MAX_COMPARED_JOBS);
+            let jobs = jobs.map(|job| run.describe_callback(job));
+            // These two only say that a file is in use.
+            Vec::from_iter(jobs.filter(|job| !matches!(call_of(job), "open" | "close")))
+        };
+        let mut usual = HashMap::<_, VecDeque<_>>::new();
+        let (usual_jobs, jobs) = (jobs(&self.usual), jobs(self.run));
+        for job in usual_jobs.iter().filter(|job| path_of(job).is_some()) {
+            usual.entry(path_of(job)).or_default().push_back(job);
         }
+        jobs.iter().find_map(|job| {
+            let waiting = usual.get_mut(&path_of(job))?;
+            let place = waiting.iter().position(|&other| other == job)?;
+            waiting.remove(place);
+            let late = waiting.range(..place).find(|late| is_change(late) || is_change(job))?;
+            Some(Overtaking::new((*late).clone(), None, Some(job.clone())))
+        })
+    }
+
+    /// The first callback that comes next if the delay is shorter but does not here, and what
+    /// overtakes it. `None` if the script's own code has gone another way before that.
+    fn inversion(&self) -> Option<(Callback, Overtaking)> {
+        let usual = &*self.usual;
+        let mut pairs = steps(&usual.records).zip(steps(&self.run.records));
+        let ((true, expected), (true, actual)) = pairs.find(|(one, other)| one != other)? else {
+            return None;
+        };
+        let (late, overtaker) =
+            (usual.describe_callback(expected), self.run.describe_callback(actual));
+        (is_picked(&expected) && is_picked(&actual))
+            .then(|| (expected.clone(), Overtaking::new(late, None, Some(overtaker))))
     }
 }

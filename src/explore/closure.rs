@@ -6,8 +6,10 @@ use std::rc::Rc;
 
 use super::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
 use super::report::Outcome;
+use super::stray_task::StrayTask;
 use super::token::{self, TokenError};
-use crate::phases::simulation::{Plan, Simulation};
+use crate::api::task;
+use crate::phases::simulation::Simulation;
 use crate::{Error, EventLoop};
 
 /// A closure has no source text to take a fingerprint of, so all closures share this one.
@@ -22,7 +24,7 @@ const PANICKED: i32 = 101;
 ///     phaseloop::next_tick(log.later("second"));
 ///     log.line("first");
 /// });
-/// assert_eq!(report.assert_one_outcome().output(), "first\nsecond\n");
+/// assert_eq!(report.assert_success().output(), "first\nsecond\n");
 /// ```
 #[derive(Clone, Debug)]
 pub struct Log(Rc<RefCell<String>>);
@@ -56,11 +58,21 @@ impl<F: Fn(Log) + Sync> Program for Closure<F> {
     fn fingerprint(&self) -> u32 {
         FINGERPRINT
     }
+
+    /// Two orders of a set are then taken for one about once in a million searches.
+    fn repeats(&self) -> usize {
+        20
+    }
 }
 
 fn run_once(simulation: &Simulation, main: impl FnOnce(Log)) -> Run {
     let log = Log(Rc::default());
-    let result = simulation.event_loop().run_main(|| main(log.clone()));
+    let event_loop = simulation.event_loop();
+    let result = event_loop.run_main(|| main(log.clone()));
+    // A panic has cut every task short, and is the thing to report.
+    let has_panicked = result.as_ref().is_err_and(|error| !matches!(error, Error::Stalled));
+    let stray_tasks = if has_panicked { Vec::new() } else { task::stray_tasks(&event_loop) };
+    drop(event_loop);
     let output = log.0.take();
     let (ending, errors) = match result {
         _ if output.len() > MAX_OUTPUT => (Ending::TooMuchOutput, String::new()),
@@ -68,16 +80,17 @@ fn run_once(simulation: &Simulation, main: impl FnOnce(Log)) -> Run {
         Err(Error::Stalled) => (Ending::WaitsForever, String::new()),
         Err(error) => (Ending::Exit(PANICKED), format!("{error}\n")),
     };
-    Run { output, errors, ending }
+    Run { output, errors, ending, stray_tasks }
 }
 
 pub(super) fn replay(token: &str, main: impl FnOnce(Log)) -> Result<Outcome, TokenError> {
-    let delays = token::decode(token, FINGERPRINT)?;
-    let planned = delays.len();
-    let simulation = Simulation::new(Plan { delays, ..Plan::default() });
+    let plan = token::decode(token, FINGERPRINT)?;
+    let planned = plan.delays.len();
+    let simulation = Simulation::new(plan);
     let run = run_once(&simulation, main);
     if simulation.journal().taken.len() < planned {
         return Err(TokenError::OtherProgram);
     }
-    Ok(Outcome::new(run, token.to_owned(), Vec::new()))
+    let tasks = run.stray_tasks.iter().map(|end| StrayTask::new(end.clone(), token.to_owned()));
+    Ok(Outcome { stray_tasks: tasks.collect(), ..Outcome::new(run, token.to_owned(), Vec::new()) })
 }

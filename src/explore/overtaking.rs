@@ -1,6 +1,7 @@
 //! Both sides of a race in the user's terms: what was late, and what overtook it.
 
 use std::fmt;
+use std::path::Path;
 use std::time::Duration;
 
 /// A line of a script, counted from 1.
@@ -8,6 +9,20 @@ use std::time::Duration;
 pub struct Place {
     pub file: String,
     pub line: u32,
+}
+
+impl Place {
+    /// Leaves out the project's `folder`, and everything before the name of a package.
+    pub fn new(file: &str, line: u32, folder: &Path) -> Self {
+        let file = shorten(file, folder);
+        Self { file: file.rsplit("node_modules/").next().unwrap_or(file).to_owned(), line }
+    }
+}
+
+/// Without the project's `folder`.
+pub fn shorten<'a>(path: &'a str, folder: &Path) -> &'a str {
+    let inside = Path::new(path).strip_prefix(folder).ok().and_then(Path::to_str);
+    inside.filter(|rest| !rest.is_empty()).unwrap_or(path)
 }
 
 /// Something that a program started, and whose callback comes later.
@@ -28,6 +43,83 @@ pub struct Overtaking {
     /// Left out where the context has said it.
     pub amount: Option<Duration>,
     pub overtaker: Option<Operation>,
+}
+
+/// When the loop stalls.
+#[derive(Clone, Debug)]
+pub enum Moment {
+    Unknown,
+    Waking,
+    Message,
+    Before(Operation),
+    BeforeTimerStarts(Operation),
+    After(Operation),
+    AfterTimerIsSet(Operation),
+}
+
+/// What follows from a delay.
+#[derive(Clone, Debug)]
+pub enum Consequence {
+    Unknown,
+    Overtaking(Box<Overtaking>),
+    /// The timers that a stall holds up, in the order they then fire.
+    LateTimers(Vec<Operation>),
+    EarlyTimer(Box<Operation>),
+}
+
+impl Overtaking {
+    /// Tells the two sides apart, if they read the same.
+    pub fn new(
+        late: Operation,
+        amount: Option<Duration>,
+        mut overtaker: Option<Operation>,
+    ) -> Self {
+        if let Some(twin) = overtaker.as_mut().filter(|other| **other == late) {
+            twin.name = format!("another {}", twin.name);
+        }
+        Self { late, amount, overtaker }
+    }
+}
+
+impl Consequence {
+    pub fn of(overtaking: Option<Overtaking>) -> Self {
+        overtaking.map_or(Self::Unknown, |overtaking| Self::Overtaking(overtaking.into()))
+    }
+}
+
+/// Starts with a space, unless it is empty.
+impl fmt::Display for Moment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unknown => Ok(()),
+            Self::Waking => f.write_str(" as it wakes up"),
+            Self::Message => f.write_str(" as a message from another thread arrives"),
+            Self::Before(operation) => write!(f, " just before {operation}"),
+            Self::BeforeTimerStarts(timer) => write!(f, " just before {timer} starts"),
+            Self::After(callback) => write!(f, " after {callback}"),
+            Self::AfterTimerIsSet(timer) => write!(f, " after {timer} is set"),
+        }
+    }
+}
+
+/// Starts with a comma, unless it is empty.
+impl fmt::Display for Consequence {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unknown => Ok(()),
+            Self::Overtaking(overtaking) => write!(f, ", so {overtaking}"),
+            Self::LateTimers(timers) => match &timers[..] {
+                [] => Ok(()),
+                [only] => write!(f, ", so {only} fires late"),
+                [first, .., last] => {
+                    write!(f, ", so {first} fires late, when {last} is due as well")
+                }
+            },
+            Self::EarlyTimer(timer) => {
+                write!(f, ", so {timer} fires up to 1 ms early by the script's clock")
+            }
+        }
+    }
 }
 
 /// Such as `101 ms`.

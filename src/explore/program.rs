@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::report::Limit;
-use crate::phases::simulation::Simulation;
+use super::stray_task::TaskEnd;
+use crate::phases::simulation::{Journal, Plan, Simulation};
 
 pub const MAX_OUTPUT: usize = 16 << 20;
 
@@ -13,8 +14,19 @@ pub trait Program: Sync {
     /// Runs once, on the simulation's loop.
     fn run(&self, simulation: &Simulation, halt: &Halt) -> Run;
 
+    /// Makes one of a search's many runs, which no one traces.
+    fn follow(&self, plan: Plan, halt: &Halt) -> (Run, Journal) {
+        let simulation = Simulation::new(plan);
+        (self.run(&simulation, halt), simulation.journal())
+    }
+
     /// Tells this program's replay tokens from another's.
     fn fingerprint(&self) -> u32;
+
+    /// How often each outcome is replayed, to see that the program does the same each time.
+    fn repeats(&self) -> usize {
+        1
+    }
 
     /// The stack size of the threads that run it.
     fn stack_size(&self) -> usize {
@@ -27,9 +39,17 @@ pub struct Run {
     pub output: String,
     pub errors: String,
     pub ending: Ending,
+    pub stray_tasks: Vec<TaskEnd>,
+}
+
+impl Run {
+    pub fn new(output: String, errors: String, ending: Ending) -> Self {
+        Self { output, errors, ending, stray_tasks: Vec::new() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub enum Ending {
     Exit(i32),
     /// Something keeps the loop alive, and nothing can wake it.
@@ -39,7 +59,7 @@ pub enum Ending {
         place: Option<String>,
     },
     TooMuchOutput,
-    /// It could not be loaded.
+    /// It could not be loaded, or died for lack of something.
     Unusable(String),
 }
 
@@ -69,6 +89,11 @@ impl Halt {
         } else {
             shorter
         }
+    }
+
+    /// `None` if there is no deadline.
+    pub fn time_left(&self) -> Option<Duration> {
+        Some(self.deadline?.saturating_duration_since(Instant::now()))
     }
 
     /// Why it is due.

@@ -3,10 +3,12 @@
 use std::fmt;
 use std::time::Duration;
 
+use super::margin::Margin;
 use super::program::{Ending, Run};
 use super::runaway::Runaway;
 use super::search::Bounds;
 use super::side_by_side;
+use super::stray_task::StrayTask;
 
 const DEFAULT_WIDTH: usize = 100;
 
@@ -34,14 +36,17 @@ pub struct SearchResult {
 ///
 /// ```
 /// let report = phaseloop::explore::Explorer::new().explore(|log| log.line("done"));
-/// let outcome = report.assert_one_outcome();
+/// let outcome = report.assert_success();
 /// assert_eq!((outcome.output(), outcome.exit_code()), ("done\n", Some(0)));
 /// ```
 #[derive(Debug)]
 pub struct Outcome {
-    run: Run,
-    token: String,
-    because: Vec<String>,
+    pub(super) run: Run,
+    pub(super) token: String,
+    pub(super) because: Vec<String>,
+    pub(super) stray_tasks: Vec<StrayTask>,
+    /// How much of the jitter it takes.
+    pub(super) delay: Duration,
 }
 
 /// Why a search is not complete.
@@ -55,7 +60,13 @@ pub enum Limit {
     Interrupted,
     Runaway(Runaway),
     Nondeterministic,
+    /// How two runs with the same delays differed.
+    Unsteady(String),
     Unusable(String),
+    /// What the program asked for in vain, and the limit that ended the search, if one did.
+    Lacked(String, Option<Box<Limit>>),
+    /// Why the process has to end in the middle of a run.
+    Fatal(String),
 }
 
 impl fmt::Display for Limit {
@@ -73,7 +84,17 @@ impl fmt::Display for Limit {
             Self::Nondeterministic => {
                 f.write_str("the program does not do the same each time, even with nothing late")
             }
-            Self::Unusable(why) => f.write_str(why),
+            Self::Unsteady(difference) => write!(
+                f,
+                "the program does not do the same each time, even with the same delays: \
+                {difference}. Look for the order of a hash table, a random number or the real clock"
+            ),
+            Self::Unusable(why) | Self::Fatal(why) => f.write_str(why),
+            Self::Lacked(what, limit) => {
+                write!(f, "the script asked for {what}, which phaseloop does not have")?;
+                f.write_str(", so what it does here may not be what it really does")?;
+                limit.iter().try_for_each(|limit| write!(f, "; and {limit}"))
+            }
         }
     }
 }
@@ -94,7 +115,21 @@ impl Report {
         self.0.runs
     }
 
-    /// The only outcome.
+    /// The only outcome, in which every task has finished and no task's error has gone unseen.
+    ///
+    /// # Panics
+    ///
+    /// With the whole report, wherever [`assert_one_outcome`](Self::assert_one_outcome) does, and
+    /// if any run leaves a [`StrayTask`].
+    #[track_caller]
+    pub fn assert_success(&self) -> &Outcome {
+        let only = self.assert_one_outcome();
+        assert!(only.stray_tasks.is_empty(), "expected every task to succeed\n{self}");
+        only
+    }
+
+    /// The only outcome, whatever has become of its tasks. This is for a program that ends on
+    /// purpose with a task still waiting. For any other, use [`assert_success`](Self::assert_success).
     ///
     /// # Panics
     ///
@@ -124,6 +159,11 @@ impl SearchResult {
         side_by_side::render(self, width, replay)
     }
 
+    /// What follows [`render`](Self::render), if longer delays have been tried.
+    pub fn render_margin(&self, margin: &Margin, replay: &dyn Fn(&str) -> String) -> String {
+        side_by_side::render_margin(self, margin, replay)
+    }
+
     /// Only the outputs, side by side.
     pub fn render_table(&self, width: usize) -> String {
         side_by_side::table(&self.outcomes, width)
@@ -133,7 +173,7 @@ impl SearchResult {
 impl Outcome {
     #[doc(hidden)]
     pub fn new(run: Run, token: String, because: Vec<String>) -> Self {
-        Self { run, token, because }
+        Self { run, token, because, stray_tasks: Vec::new(), delay: Duration::ZERO }
     }
 
     #[doc(hidden)]
@@ -154,6 +194,12 @@ impl Outcome {
     /// 0, or 101 if a closure panicked. `None` if the loop would wait for ever.
     pub fn exit_code(&self) -> Option<i32> {
         if let Ending::Exit(code) = self.run.ending { Some(code) } else { None }
+    }
+
+    /// The tasks that never finished or failed unseen, in any run that had this outcome. They do not
+    /// tell outcomes apart.
+    pub fn stray_tasks(&self) -> &[StrayTask] {
+        &self.stray_tasks
     }
 
     /// For [`replay`](super::replay).

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::program::{Halt, Program};
 use super::recorded_run::{self, RecordedRun, callbacks};
-use crate::phases::simulation::{Delay, Journal};
+use crate::phases::simulation::{Delay, Journal, Plan};
 use crate::trace::record::{Callback, Record};
 
 /// This many callbacks without a poll mean that ticks or promise jobs keep queueing each other.
@@ -43,12 +43,9 @@ impl Runaway {
 
     pub(super) fn diagnose(&mut self, program: &dyn Program, halt: &Halt) {
         let trace = |length: u64| {
-            RecordedRun::of(
-                program,
-                &self.delays,
-                Some(length.min(recorded_run::MAX_CALLBACKS)),
-                halt,
-            )
+            let max_callbacks = Some(length.min(recorded_run::MAX_CALLBACKS));
+            let plan = Plan { delays: self.delays.clone(), max_callbacks, ..Plan::default() };
+            RecordedRun::of(program, plan, halt)
         };
         let at = self.place.as_ref().map(|place| format!(" at {place}")).unwrap_or_default();
         self.diagnosis = Some(if self.callbacks - self.callbacks_before_last_poll > CHAIN_LENGTH {

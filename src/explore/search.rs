@@ -17,6 +17,7 @@ const MAX_OUTPUT_OF_ALL_OUTCOMES: usize = 16 * MAX_OUTPUT;
 const MAX_QUEUED_PLANS: u64 = 1 << 20;
 /// For the runs that find out causes, after the search is over.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(3);
+const TIME_TO_REVIEW: Duration = Duration::from_secs(3);
 
 /// See [`Explorer`](super::Explorer) for what each means.
 #[derive(Clone, Debug)]
@@ -70,15 +71,15 @@ pub trait Subject: Sync {
     /// What is late in one run. In the default plan, nothing is.
     type Plan: Clone + Default + Hash + Ord + Send + Sync;
     /// How an outcome came about. The report shows the least, which should be the simplest.
-    type Witness: Ord + Send;
+    type Witness: Clone + Ord + Send;
 
     fn try_plan(&self, plan: &Self::Plan, halt: &Halt) -> Result<Trial<Self>, Limit>;
 
     /// Adds the replay token and the causes.
     fn describe(&self, run: Run, witness: Self::Witness, halt: &Halt) -> Outcome;
 
-    /// Finds out more about the limit that ended the search.
-    fn diagnose(&self, _: &mut Limit, _: &Halt) {}
+    /// Checks the outcomes, and finds out more about the limit that ended the search.
+    fn review(&self, _: &mut SearchResult, _: &Halt) {}
 
     /// The stack size of the threads that run it.
     fn stack_size(&self) -> usize;
@@ -108,6 +109,8 @@ pub struct Search<'a, S: Subject> {
     bounds: &'a Bounds,
     subject: &'a S,
     pub halt: Halt,
+    /// The report leaves out any further outcomes.
+    pub max_described: usize,
     runs: AtomicU64,
     state: Mutex<State<S>>,
 }
@@ -137,10 +140,11 @@ impl<'a, S: Subject> Search<'a, S> {
             limit: None,
             is_truncated: false,
         });
-        Self { bounds, subject, halt: Halt::after(bounds.timeout), runs: AtomicU64::new(0), state }
+        let (halt, runs) = (Halt::after(bounds.timeout), AtomicU64::new(0));
+        Self { bounds, subject, halt, max_described: usize::MAX, runs, state }
     }
 
-    pub fn run(self, on_progress: &(dyn Fn(Progress) + Sync)) -> SearchResult {
+    pub fn run(&self, on_progress: &(dyn Fn(Progress) + Sync)) -> SearchResult {
         let mut batch = vec![S::Plan::default()];
         while !batch.is_empty() && self.state().limit.is_none() {
             batch.sort();
@@ -219,15 +223,22 @@ impl<'a, S: Subject> Search<'a, S> {
     }
 
     fn report(&self) -> SearchResult {
-        let (state, halt) = (&mut *self.state(), Halt::after(TIME_TO_EXPLAIN));
-        let mut limit =
-            state.limit.take().or(state.is_truncated.then_some(Limit::Runs(self.bounds.max_runs)));
-        if let Some(limit) = &mut limit {
-            self.subject.diagnose(limit, &halt);
-        }
-        let mut found = Vec::from_iter(std::mem::take(&mut state.simplest).into_values());
+        let limit = {
+            let state = &mut *self.state();
+            state.limit.take().or(state.is_truncated.then_some(Limit::Runs(self.bounds.max_runs)))
+        };
+        let mut result = self.found_so_far(limit, &Halt::after(TIME_TO_EXPLAIN));
+        self.subject.review(&mut result, &Halt::after(TIME_TO_REVIEW));
+        result
+    }
+
+    /// May be called from another thread while the search goes on. If `halt` is due, this makes no
+    /// further run, and the causes say less.
+    pub fn found_so_far(&self, limit: Option<Limit>, halt: &Halt) -> SearchResult {
+        let mut found = Vec::from_iter(self.state().simplest.values().cloned());
         found.sort_by(|(_, one), (_, other)| one.cmp(other));
-        let describe = |(run, witness)| self.subject.describe(run, witness, &halt);
+        found.truncate(self.max_described);
+        let describe = |(run, witness)| self.subject.describe(run, witness, halt);
         SearchResult {
             outcomes: found.into_iter().map(describe).collect(),
             runs: self.runs.load(Relaxed),

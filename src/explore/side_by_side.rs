@@ -5,7 +5,8 @@ use std::fmt::Write;
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
-use super::report::{Outcome, SearchResult};
+use super::margin::Margin;
+use super::report::{Limit, Outcome, SearchResult};
 use crate::trace::phase_log::printable;
 
 const MAX_ORDERS: usize = 12;
@@ -31,11 +32,11 @@ pub(super) fn render(
     for (index, outcome) in shown.iter().enumerate() {
         if shown.len() > 1 {
             let _ = writeln!(text, "\n{BOLD}Order {}{BOLD:#}, because", index + 1);
-            outcome
-                .because()
-                .iter()
-                .for_each(|cause| _ = writeln!(text, "  - {}", printable(cause)));
-            let _ = writeln!(text, "  {DIM}replay:{DIM:#} {}", replay(outcome.replay_token()));
+            text += &causes_and_replay(outcome, replay);
+        }
+        for task in outcome.stray_tasks() {
+            let (words, replay) = (printable(&task.to_string()), replay(task.replay_token()));
+            let _ = writeln!(text, "  {MARKED}{words}{MARKED:#} {DIM}(replay: {replay}){DIM:#}");
         }
         if outcome.exit_code() != Some(0) {
             for line in outcome.errors().lines().filter(|line| !line.is_empty()).take(LINES_AFTER) {
@@ -47,6 +48,30 @@ pub(super) fn render(
         let _ = writeln!(text, "\n… and {more} more orders.");
     }
     text
+}
+
+fn causes_and_replay(outcome: &Outcome, replay: &dyn Fn(&str) -> String) -> String {
+    let causes = outcome.because().iter().map(|cause| format!("  - {}\n", printable(cause)));
+    let replay = format!("  {DIM}replay:{DIM:#} {}\n", replay(outcome.replay_token()));
+    causes.chain([replay]).collect()
+}
+
+pub(super) fn render_margin(
+    report: &SearchResult,
+    margin: &Margin,
+    replay: &dyn Fn(&str) -> String,
+) -> String {
+    let (jitter, up_to) = (report.bounds.jitter.as_millis(), margin.up_to.as_millis());
+    let beyond = match (margin.change.as_ref().zip(margin.delay_ms()), &margin.limit) {
+        (Some((change, delay)), _) => {
+            format!("a delay of {delay} ms changes it:\n{}", causes_and_replay(change, replay))
+        }
+        (None, None) => format!("no single delay of up to {up_to} ms changes it.\n"),
+        (None, Some(limit)) => {
+            format!("not all longer delays were tried, as {}.\n", printable(&limit.to_string()))
+        }
+    };
+    format!("\n{BOLD}Margin:{BOLD:#} one order within {jitter} ms; {beyond}")
 }
 
 fn headline(report: &SearchResult) -> String {
@@ -65,10 +90,16 @@ fn headline(report: &SearchResult) -> String {
     );
     match &report.limit {
         None => format!("{BOLD}{orders} within these bounds{BOLD:#} ({bounds}).\n"),
-        Some(limit) => format!(
-            "{BOLD}{orders} found so far{BOLD:#} ({bounds}).\n{MARKED}Stopped early:{MARKED:#} {}.\n",
-            printable(&limit.to_string())
-        ),
+        Some(limit) => {
+            let heading = match limit {
+                Limit::Lacked(..) | Limit::Unsteady(_) => "Not complete",
+                _ => "Stopped early",
+            };
+            format!(
+                "{BOLD}{orders} found so far{BOLD:#} ({bounds}).\n{MARKED}{heading}:{MARKED:#} {}.\n",
+                printable(&limit.to_string())
+            )
+        }
     }
 }
 

@@ -1,15 +1,19 @@
 //! The search of a program on the simulated driver: all runs with one delay, then all with two,
 //! and so on.
 
-use std::time::Duration;
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
+use super::amounts::Candidate;
 use super::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
-use super::recorded_run::RecordedRun;
-use super::report::{Limit, Outcome};
+use super::report::{Limit, Outcome, SearchResult};
 use super::runaway::Runaway;
-use super::search::{Bounds, Subject, Trial};
-use super::{causes, token};
-use crate::phases::simulation::{Cause, Delay, Journal, Plan, Simulation, Taken};
+use super::search::{Bounds, OutcomeKey, Subject, Trial};
+use super::stray_task::{StrayTask, TaskEnd};
+use super::{causes, steadiness, token};
+use crate::phases::simulation::{Cause, Delay, Journal, Plan, Taken};
 
 /// The rank of a plan that repeats an earlier one with one of its delays made longer.
 const LONGER: u32 = 0;
@@ -18,72 +22,100 @@ const DEEPER: u32 = 1;
 
 #[expect(missing_debug_implementations, reason = "a program cannot be printed")]
 pub struct Simulated<'a> {
-    pub bounds: &'a Bounds,
-    pub program: &'a dyn Program,
+    bounds: &'a Bounds,
+    program: &'a dyn Program,
+    /// Lists first the outcome that takes the least delay, and not the one that is easiest to explain.
+    pub(super) prefers_least_delay: bool,
+    lacked: OnceLock<String>,
+    /// From all the runs of each outcome, with the simplest run in which each task ended so.
+    stray_tasks: Mutex<HashMap<OutcomeKey, BTreeMap<TaskEnd, Witness>>>,
 }
 
-/// The ordering does not depend on which thread found a run first.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// The least is the one to show. The ordering does not depend on which thread found a run first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Witness {
     count: usize,
-    causes: Vec<Cause>,
+    /// `None` unless the least delay is what counts.
+    margin: Option<Duration>,
+    /// Each with whether it is a long stall of the loop. Late I/O says more about a bug than that.
+    causes: Vec<(bool, Cause)>,
     cost: Duration,
+    amounts: u64,
+    /// Of a chain of jobs, the last one that can be late is the closest to the bug.
+    positions: Vec<i128>,
     delays: Vec<Delay>,
     /// Kept from the search, because a traced run counts more work and would give other amounts.
     taken: Vec<Taken>,
 }
 
 impl Subject for Simulated<'_> {
-    type Plan = Vec<Delay>;
+    type Plan = Candidate;
     type Witness = Witness;
 
-    fn try_plan(&self, delays: &Vec<Delay>, halt: &Halt) -> Result<Trial<Self>, Limit> {
-        let simulation = Simulation::new(Plan {
+    fn try_plan(&self, candidate: &Candidate, halt: &Halt) -> Result<Trial<Self>, Limit> {
+        let (delays, started) = (&candidate.delays, Instant::now());
+        let plan = Plan {
             delays: delays.clone(),
             jitter: self.bounds.jitter,
-            wants_offers: delays.len() < self.bounds.delays,
+            wants_offers: delays.len() < self.bounds.delays && !candidate.is_bisecting(),
             max_callbacks: Some(self.bounds.max_callbacks),
-        });
-        let run = self.program.run(&simulation, halt);
-        let journal = simulation.journal();
-        // What a late job costs is known only afterwards.
-        if journal.cost() > self.bounds.jitter {
-            return Ok(Trial { outcome: None, next: Vec::new(), is_truncated: false });
-        }
-        if let Some(limit) = self.limit_hit(delays, &run, &journal, halt) {
+            ..Plan::default()
+        };
+        let (run, journal) = self.program.follow(plan, halt);
+        // What a late job costs is known only afterwards, and so is whether a change to one delay
+        // has done away with the point of another.
+        let counts = journal.cost() <= self.bounds.jitter
+            && (journal.taken.len() == delays.len() || delays.len() == 1);
+        if counts && let Some(limit) = self.limit_hit(delays, &run, &journal, halt, started) {
             return Err(limit);
         }
-        let longer = journal.can_be_longer.iter().map(|&index| {
-            let mut longer = delays.clone();
-            longer[index].amount += 1;
-            (LONGER, longer)
-        });
-        let deeper =
-            journal.offers.iter().map(|(offer, _)| (DEEPER, [delays, &[*offer][..]].concat()));
-        let (next, is_truncated) = (longer.chain(deeper).collect(), journal.offers_overflowed);
-        let witness = Witness {
-            count: delays.len(),
-            causes: journal.taken.iter().map(|taken| taken.cause).collect(),
-            cost: journal.cost(),
-            delays: delays.clone(),
-            taken: journal.taken,
+        let key = self.bounds.compare.key(&run);
+        let hasher = BuildHasherDefault::<DefaultHasher>::new();
+        let signature = hasher.hash_one((&key, journal.schedule, journal.callbacks));
+        let next = match candidate.is_bisecting() {
+            true => Vec::from_iter(candidate.bisect(signature).map(|next| (LONGER, next))),
+            false if counts => self.plans_after(candidate, &journal, signature),
+            false => Vec::new(),
         };
-        Ok(Trial { outcome: Some((run, witness)), next, is_truncated })
+        let is_truncated = counts && journal.offers_overflowed;
+        let outcome = counts.then(|| {
+            let witness = self.witness(delays, &journal);
+            self.note_stray_tasks(key, &run, &witness);
+            journal.lacked.into_iter().for_each(|what| _ = self.lacked.set(what));
+            (run, witness)
+        });
+        Ok(Trial { outcome, next, is_truncated })
     }
 
     fn describe(&self, run: Run, witness: Witness, halt: &Halt) -> Outcome {
         let because = match witness.delays.as_slice() {
             [] => vec![causes::NOTHING_LATE.to_owned()],
-            delays => {
-                causes::explain(&RecordedRun::of(self.program, delays, None, halt), &witness.taken)
-            }
+            _ => causes::explain(self.program, &witness.plan(), Some(&witness.taken), halt),
         };
-        Outcome::new(run, token::encode(&witness.delays, self.program.fingerprint()), because)
+        let token_of =
+            |witness: &Witness| token::encode(&witness.plan(), self.program.fingerprint());
+        let all = self.stray_tasks.lock().unwrap_or_else(PoisonError::into_inner);
+        let tasks = all.get(&self.bounds.compare.key(&run)).into_iter().flatten();
+        let tasks = tasks.map(|(end, witness)| StrayTask::new(end.clone(), token_of(witness)));
+        let outcome = Outcome::new(run, token_of(&witness), because);
+        Outcome { stray_tasks: tasks.collect(), delay: witness.cost, ..outcome }
     }
 
-    fn diagnose(&self, limit: &mut Limit, halt: &Halt) {
-        if let Limit::Runaway(runaway) = limit {
+    fn review(&self, result: &mut SearchResult, halt: &Halt) {
+        if let Some(Limit::Runaway(runaway)) = &mut result.limit {
             runaway.diagnose(self.program, halt);
+        }
+        if let Some(limit) = steadiness::check(self.program, result, halt) {
+            result.limit = Some(limit);
+        }
+        if let Some(Limit::Nondeterministic | Limit::Unsteady(_)) = result.limit {
+            // Their causes would be wrong, and their tokens would not replay.
+            result.outcomes.clear();
+        }
+        if let Some(what) = self.lacked.get()
+            && !matches!(result.limit, Some(Limit::Unusable(_)))
+        {
+            result.limit = Some(Limit::Lacked(what.clone(), result.limit.take().map(Box::new)));
         }
     }
 
@@ -92,18 +124,84 @@ impl Subject for Simulated<'_> {
     }
 }
 
-impl Simulated<'_> {
+impl Witness {
+    fn plan(&self) -> Plan {
+        Plan { delays: self.delays.clone(), ..Plan::default() }
+    }
+}
+
+impl<'a> Simulated<'a> {
+    pub fn new(bounds: &'a Bounds, program: &'a dyn Program) -> Self {
+        let (lacked, stray_tasks) = Default::default();
+        Self { bounds, program, prefers_least_delay: false, lacked, stray_tasks }
+    }
+
+    fn plans_after(
+        &self,
+        candidate: &Candidate,
+        journal: &Journal,
+        signature: u64,
+    ) -> Vec<(u32, Candidate)> {
+        let replaced =
+            journal.replacements.iter().map(|&(index, delay)| candidate.replacing(index, delay));
+        let longer = journal
+            .margins
+            .iter()
+            .flat_map(|&margin| candidate.lengthen(margin, journal, signature, self.bounds.delays));
+        let deeper = journal.offers.iter().map(|&(offer, _)| {
+            (DEEPER, Candidate::new([&candidate.delays[..], &[offer]].concat()))
+        });
+        replaced.chain(longer).map(|next| (LONGER, next)).chain(deeper).collect()
+    }
+
+    fn witness(&self, delays: &[Delay], journal: &Journal) -> Witness {
+        let is_clock =
+            |cause| matches!(cause, Cause::TimerPass | Cause::TimerStart | Cause::ScriptReading);
+        let causes = journal.taken.iter().map(|taken| {
+            (is_clock(taken.cause) && taken.cost() > Duration::from_millis(1), taken.cause)
+        });
+        let position = |(delay, taken): (&Delay, &Taken)| {
+            i128::from(delay.point) * if taken.cause == Cause::Job { -1 } else { 1 }
+        };
+        Witness {
+            count: delays.len(),
+            margin: self.prefers_least_delay.then(|| journal.cost()),
+            causes: causes.collect(),
+            cost: journal.cost(),
+            amounts: delays.iter().map(|delay| delay.amount).sum(),
+            positions: delays.iter().zip(&journal.taken).map(position).collect(),
+            delays: delays.to_vec(),
+            taken: journal.taken.clone(),
+        }
+    }
+
+    fn note_stray_tasks(&self, key: OutcomeKey, run: &Run, witness: &Witness) {
+        if run.stray_tasks.is_empty() {
+            return;
+        }
+        let mut all = self.stray_tasks.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = all.entry(key).or_default();
+        for task in &run.stray_tasks {
+            if known.get(task).is_none_or(|simplest| witness < simplest) {
+                known.insert(task.clone(), witness.clone());
+            }
+        }
+    }
+
     fn limit_hit(
         &self,
         delays: &[Delay],
         run: &Run,
         journal: &Journal,
         halt: &Halt,
+        started: Instant,
     ) -> Option<Limit> {
         let runaway =
             |limit: String, place| Limit::Runaway(Runaway::new(limit, place, delays, journal));
         let too_many = journal.callbacks >= self.bounds.max_callbacks;
         let place = if let Ending::Halted { place } = &run.ending { place.clone() } else { None };
+        // A run that has taken most of the time is endless. Any other was merely the last.
+        let is_endless = || delays.is_empty() || started.elapsed() > self.bounds.timeout / 2;
         Some(match (&journal.refused, &run.ending) {
             (Some(what), _) => Limit::Unusable(format!("{what} cannot be simulated")),
             (_, Ending::Unusable(why)) => Limit::Unusable(why.clone()),
@@ -111,8 +209,7 @@ impl Simulated<'_> {
             (_, Ending::TooMuchOutput) => {
                 runaway(format!("{} MiB of output", MAX_OUTPUT >> 20), place)
             }
-            // If time runs out in the first run, that run is endless. A later run was merely the last.
-            (_, Ending::Halted { .. }) if delays.is_empty() && !halt.is_interrupted() => {
+            (_, Ending::Halted { .. }) if is_endless() && !halt.is_interrupted() => {
                 runaway(format!("{:?}", self.bounds.timeout), place)
             }
             (_, Ending::Halted { .. }) => halt.limit(),

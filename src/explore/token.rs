@@ -4,9 +4,11 @@ use std::fmt;
 
 use data_encoding::BASE32_DNSSEC as BASE32;
 
-use crate::phases::simulation::Delay;
+use crate::phases::simulation::{self, Delay, Part, Plan};
 
-const SIMULATED: Format = Format { letter: 'v', version: 1 };
+const SIMULATED: Format = Format { letter: 'v', version: simulation::VERSION };
+/// From version 2, the low two bits of an amount are an index into this.
+const PARTS: [Part; 3] = [Part::Whole, Part::Callback, Part::Fraction];
 const CHECKSUM_BYTES: usize = 2;
 
 /// Why a replay token was refused.
@@ -58,33 +60,44 @@ impl Format {
         format!("{}{}-{}", self.letter, self.version, BASE32.encode(&bytes))
     }
 
+    /// Also returns the token's version, which may be an earlier one.
     pub fn decode<const HEADER: usize>(
         self,
         token: &str,
-    ) -> Result<([u8; HEADER], Vec<u64>), TokenError> {
+    ) -> Result<(u32, [u8; HEADER], Vec<u64>), TokenError> {
         let (prefix, text) = token.trim().split_once('-').ok_or(TokenError::Damaged)?;
         match prefix.strip_prefix(self.letter).and_then(|number| number.parse::<u32>().ok()) {
-            Some(version) if version == self.version => unpack(text).ok_or(TokenError::Damaged),
             Some(version) if version > self.version => Err(TokenError::UnknownVersion),
+            Some(version @ 1..) => {
+                let (header, numbers) = unpack(text).ok_or(TokenError::Damaged)?;
+                Ok((version, header, numbers))
+            }
             _ => Err(TokenError::Damaged),
         }
     }
 }
 
-/// The token that stands for `delays` in the program with this fingerprint.
-pub fn encode(delays: &[Delay], fingerprint: u32) -> String {
-    let numbers = delays.iter().flat_map(|delay| [delay.point, delay.amount]);
-    SIMULATED.encode(&fingerprint.to_le_bytes(), numbers)
+/// The token that stands for `plan` in the program with this fingerprint.
+pub fn encode(&Plan { version, ref delays, .. }: &Plan, fingerprint: u32) -> String {
+    let numbers = delays.iter().flat_map(|&Delay { point, amount, part }| {
+        [point, if version == 1 { amount } else { amount << 2 | part as u64 }]
+    });
+    Format { version, ..SIMULATED }.encode(&fingerprint.to_le_bytes(), numbers)
 }
 
-/// The delays in `token`, if it was made for the program with this fingerprint.
-pub fn decode(token: &str, fingerprint: u32) -> Result<Vec<Delay>, TokenError> {
-    let (made_for, numbers) = SIMULATED.decode(token)?;
+/// The plan in `token`, if it was made for the program with this fingerprint.
+pub fn decode(token: &str, fingerprint: u32) -> Result<Plan, TokenError> {
+    let (version, made_for, numbers) = SIMULATED.decode(token)?;
     let (pairs, []) = numbers.as_chunks() else { return Err(TokenError::Damaged) };
     if u32::from_le_bytes(made_for) != fingerprint {
         return Err(TokenError::OtherProgram);
     }
-    Ok(pairs.iter().map(|&[point, amount]| Delay { point, amount }).collect())
+    let delay = |&[point, number]: &[u64; 2]| {
+        let (amount, part) = if version == 1 { (number, 0) } else { (number >> 2, number & 3) };
+        Some(Delay { point, amount, part: *PARTS.get(part as usize)? })
+    };
+    let delays = pairs.iter().map(delay).collect::<Option<_>>().ok_or(TokenError::Damaged)?;
+    Ok(Plan { version, delays, ..Plan::default() })
 }
 
 fn unpack<const HEADER: usize>(text: &str) -> Option<([u8; HEADER], Vec<u64>)> {

@@ -10,7 +10,7 @@ pub use crate::api::detail::TARGET as DETAIL_TARGET;
 
 const TARGET: &str = "phaseloop";
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Callback {
     pub id: u64,
     pub kind: String,
@@ -35,9 +35,17 @@ impl Callback {
 
     /// Describes the callback in a script's terms, such as `setTimeout (line 3)`.
     pub fn in_words(&self) -> String {
+        match self.file.is_empty() || self.kind == "main" {
+            true => self.what().into(),
+            false => format!("{} (line {})", self.what(), self.line),
+        }
+    }
+
+    /// The same, without the line.
+    pub fn what(&self) -> &str {
         let label = self.label.as_deref();
-        let what = match (self.kind.as_str(), label) {
-            ("main", _) => return "the main script".into(),
+        match (self.kind.as_str(), label) {
+            ("main", _) => "the main script",
             ("timeout", _) => "setTimeout",
             ("interval", _) => "setInterval",
             ("immediate", _) => "setImmediate",
@@ -48,8 +56,7 @@ impl Callback {
             ("microtask", _) => "a promise job",
             ("pool", None) => "a pool job",
             (kind, _) => label.unwrap_or(kind),
-        };
-        if self.file.is_empty() { what.into() } else { format!("{what} (line {})", self.line) }
+        }
     }
 
     /// Such as `timeout #3 retry`.
@@ -214,14 +221,47 @@ pub struct Deadline {
 
 impl Deadline {
     pub fn from_event(event: &Event<'_>) -> Option<Self> {
-        if event.metadata().target() != DETAIL_TARGET {
-            return None;
-        }
-        let mut fields = Fields::default();
-        event.record(&mut fields);
-        let (id, time) = (fields.count("id"), Duration::from_micros(fields.count("time_us")));
-        (fields.take_string("message") == "deadline").then_some(Self { id, time })
+        let fields = detail(event, "deadline")?;
+        Some(Self { id: fields.count("id"), time: Duration::from_micros(fields.count("time_us")) })
     }
+}
+
+/// More about the callback that was just scheduled, or the delay that was just reached.
+#[cfg(feature = "explore")]
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Details {
+    pub file: String,
+    pub line: u64,
+    /// Such as `open '/tmp/a'`.
+    pub operation: String,
+    pub api: String,
+    pub user_file: String,
+    pub user_line: u64,
+}
+
+#[cfg(feature = "explore")]
+impl Details {
+    pub fn from_event(event: &Event<'_>) -> Option<Self> {
+        let mut fields = detail(event, "details")?;
+        Some(Self {
+            file: fields.take_string("file"),
+            line: fields.count("line"),
+            operation: fields.take_string("operation"),
+            api: fields.take_string("api"),
+            user_file: fields.take_string("user_file"),
+            user_line: fields.count("user_line"),
+        })
+    }
+}
+
+/// The fields of a detail event with this message.
+fn detail(event: &Event<'_>, message: &str) -> Option<Fields> {
+    if event.metadata().target() != DETAIL_TARGET {
+        return None;
+    }
+    let mut fields = Fields::default();
+    event.record(&mut fields);
+    (fields.take_string("message") == message).then_some(fields)
 }
 
 fn ours(metadata: &Metadata<'_>) -> Option<&'static str> {

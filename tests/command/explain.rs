@@ -259,7 +259,7 @@ fn a_replay_is_explained_with_its_delay_and_a_page_holds_both_orders() {
     let replayed = recording(&["--replay", text(&late["replay"])], race, 0);
     assert_eq!(replayed["stdout"], "timeout\nimmediate\n");
     assert_eq!((&replayed["because"], &replayed["replay"]), (&late["because"], &late["replay"]));
-    assert_contains(rule_of(&steps_of(&replayed), "Something is late"), "the clock ticked over");
+    assert_contains(rule_of(&steps_of(&replayed), "Something is late"), "the clock ticks over");
     assert_eq!(phaseloop(&["explain", "--replay", text(&late["replay"])], "0").exit, 2);
 
     let folder = Folder::new().with("app.js", race);
@@ -509,4 +509,13 @@ proptest! {
             Vec::from_iter(printed.map(str::trim))
         );
     }
+}
+
+#[test]
+fn an_order_that_comes_from_being_an_es_module_says_so() {
+    let source = "process.nextTick(() => {}); Promise.resolve().then(() => {});";
+    let folder = Folder::new().with("app.mjs", source).with("app.cjs", source);
+    let rules = |file| folder.phaseloop(&["explain", "--json", file]).stdout;
+    assert_contains(&rules("app.mjs"), "in CommonJS the ticks would go first");
+    assert!(!rules("app.cjs").contains("ES module"));
 }

@@ -25,7 +25,8 @@ fn orders_stand_side_by_side_with_a_mark_a_cause_and_a_command() {
     assert_contains(&ran.stdout, "1 │ > immediate │ > timeout\n2 │   timeout   │   immediate\n");
     assert_contains(
         &ran.stdout,
-        "the clock ticked over between setTimeout (line 1) and the first timer pass",
+        "the clock ticks over after setTimeout 1 ms (app.js:1) is set, \
+         so setImmediate (app.js:2) is overtaken by setTimeout 1 ms (app.js:1)",
     );
     let command = ran.stdout.lines().last().unwrap().split_once("phaseloop ").unwrap().1;
     let replayed =
@@ -120,8 +121,9 @@ fn what_the_engine_lacks_comes_with_the_hunt_command_to_try() {
         ("explore", "moves.js", "moves.js"),
         ("explain", "moves.js", "moves.js"),
     ] {
-        let advice = format!("phaseloop hunt --compare stdout -- node {typed} --fast\n");
-        assert_contains(&folder.phaseloop(&[command, file, "--fast"]).stderr, &advice);
+        let words = if command == "run" { "-- --fast" } else { "--fast" };
+        let advice = format!("phaseloop hunt --compare stdout -- node {typed} {words}\n");
+        assert_contains(&folder.phaseloop(&[command, file, "--", "--fast"]).stderr, &advice);
     }
 }
 
@@ -140,6 +142,12 @@ fn what_never_ends_is_stopped_and_its_line_named() {
             "line 2 keeps refilling the promise queue, which starves setImmediate (line 1)",
         ),
         (few, "\nsetInterval(() => {}, 1000);", "setInterval (line 2) keeps the loop going"),
+        (["--timeout", "1"], "\n\nwhile (true);", "still computing at line 3"),
+        (
+            ["--timeout", "2"],
+            "let set; setImmediate(() => set = true);\nsetTimeout(() => {\nwhile (!set);\n});",
+            "still computing at line 3",
+        ),
         (
             ["--timeout", "1"],
             "let n = 0;\n\nfor (;;) n = Math.abs(n);",
@@ -171,4 +179,139 @@ fn a_token_for_another_script_is_refused() {
     let ran = phaseloop(&["run", "--replay", token.as_str().unwrap()], &RACE.replace('0', "1"));
     assert_eq!((ran.exit, ran.stdout.as_str()), (2, ""));
     assert_contains(&ran.stderr, "for another script");
+}
+
+#[test]
+fn comparing_exit_codes_ignores_printed_durations() {
+    let source = "const start = Date.now(); setTimeout(() => console.log(Date.now() - start), 10);";
+    assert_eq!((report(&[], source).0, report(&["--compare", "exit"], source).0), (1, 0));
+}
+
+#[test]
+fn a_large_jitter_costs_little_more_than_a_small_one() {
+    let runs = |jitter| report(&["--jitter", jitter], RACE).1["runs"].clone();
+    assert_eq!(runs("250"), runs("5"));
+}
+
+#[test]
+fn the_margin_is_the_least_single_delay_that_changes_the_order() {
+    let by_timers = RACE.replace(", 0)", ", 31)");
+    let by_clock =
+        "const start = Date.now(); setImmediate(() => console.log(Date.now() - start > 30));";
+    for source in [&by_timers, by_clock] {
+        let (exit, report) = report(&[], source);
+        assert_eq!((exit, &report["complete"]), (0, &json!(true)));
+        assert_eq!(report["margin"]["delay_ms"], 31);
+        let change = &report["margin"]["outcome"];
+        let replayed = phaseloop(&["run", "--replay", change["replay"].as_str().unwrap()], source);
+        assert_eq!(change["stdout"], replayed.stdout);
+        assert_ne!(change["stdout"], report["outcomes"][0]["stdout"]);
+    }
+    let text = phaseloop(&["explore"], &by_timers).stdout;
+    assert_contains(&text, "one order within 5 ms; a delay of 31 ms changes it");
+    let safe = report(&[], &RACE.replace(", 0)", ", 251)")).1;
+    assert_eq!(
+        (&safe["margin"]["delay_ms"], &safe["margin"]["complete"]),
+        (&json!(null), &json!(true))
+    );
+}
+
+#[test]
+fn a_timer_can_seem_early_by_the_date_too() {
+    let source =
+        "const start = Date.now(); setTimeout(() => console.log(Date.now() - start < 10), 10);";
+    assert_eq!(field(&report(&[], source).1, "stdout"), ["false\n", "true\n"]);
+}
+
+#[test]
+fn a_job_can_take_effect_long_before_its_callback() {
+    let source = "const fs = require('fs'); let isDone = false;
+        fs.mkdir('made', () => isDone = true);
+        setTimeout(() => fs.stat('made', (error) => console.log(!error, isDone)), 3);";
+    let report = report(&["--delays", "1"], source).1;
+    assert_eq!(field(&report, "stdout"), ["true true\n", "false false\n", "true false\n"]);
+    assert_contains(
+        report["outcomes"][2]["because"][0].as_str().unwrap(),
+        "the callback of mkdir 'made'",
+    );
+}
+
+#[test]
+fn calls_on_other_files_than_a_jobs_cost_no_runs() {
+    let source =
+        "const fs = require('fs'); fs.mkdir('made', () => {}); fs.writeFileSync('other', '');";
+    assert_eq!(report(&[], source).1["runs"], 1);
+}
+
+#[test]
+fn modules_are_loaded_from_the_overlay() {
+    let source = "const fs = require('fs');
+        fs.mkdirSync('node_modules/made', { recursive: true });
+        fs.writeFileSync('node_modules/made/package.json', '{\"main\": \"main.js\"}');
+        fs.writeFileSync('node_modules/made/main.js', 'module.exports = 1');
+        fs.writeFileSync('made.mjs', 'export default 2');
+        import('./made.mjs').then((made) => console.log(require('made'), made.default));";
+    assert_eq!(field(&report(&[], source).1, "stdout"), ["1 2\n"]);
+}
+
+#[test]
+fn a_module_that_is_missing_in_mid_run_is_an_outcome() {
+    let source = "require('fs').writeFile('made.js', '', () => {}); setTimeout(() => require('./made.js'), 3);";
+    let (exit, report) = report(&[], source);
+    assert_eq!((exit, field(&report, "exit")), (1, vec![json!(0), json!(1)]));
+}
+
+#[test]
+fn a_script_that_met_something_unsupported_is_not_vouched_for() {
+    let (exit, caught) =
+        report(&[], "try { require('node:cluster') } catch { console.log('skipped') }");
+    assert_eq!((exit, &caught["complete"]), (3, &json!(false)));
+    assert_contains(caught["limit"].as_str().unwrap(), "asked for node:cluster");
+
+    let (exit, fatal) = report(&[], "setTimeout(() => require('node:cluster'), 10)");
+    assert_eq!((exit, &fatal["complete"]), (2, &json!(false)));
+    assert_contains(fatal["limit"].as_str().unwrap(), "the script needs something");
+}
+
+#[test]
+fn json_is_printed_when_a_limit_ends_the_process() {
+    let stuck = "const text = 'a'.repeat(3e6), sought = 'a'.repeat(1e6) + 'b';\nfor (;;) text.indexOf(sought);";
+    let (exit, stopped) = report(&["--timeout", "1"], stuck);
+    assert_eq!((exit, &stopped["complete"]), (3, &json!(false)));
+    assert_contains(stopped["limit"].as_str().unwrap(), "at line 2");
+
+    let grows = "let set; setImmediate(() => set = true);
+        setTimeout(() => { for (const all = []; !set;) all.push(Array(1e5).fill(0)); });";
+    let (exit, full) = report(&["--max-heap", "16"], grows);
+    assert_eq!((exit, field(&full, "exit")), (3, vec![json!(0)]));
+    assert_contains(full["limit"].as_str().unwrap(), "out of memory");
+    let explained =
+        phaseloop(&["explain", "--json", "--max-heap", "16"], &grows.replace("!set", ""));
+    assert_contains(&explained.stdout, r#""cut":"Nothing was recorded"#);
+}
+
+#[test]
+fn a_cause_names_both_sides_and_the_users_own_line() {
+    let folder = Folder::new()
+        .with("node_modules/store/index.js", "\nexports.save = (done) => require('fs').mkdir('saved', done);")
+        .with("app.mjs", "import { save } from 'store';\nlet isSaved;\nsave(() => isSaved = true);\nsetTimeout(() => console.log(isSaved), 40);");
+    assert_contains(
+        &folder.phaseloop(&["explore", "--jitter", "100", "app.mjs"]).stdout,
+        "mkdir 'saved', from fs.mkdir (store/index.js:2, via app.mjs:3), is 40 ms late \
+         and is overtaken by setTimeout 40 ms (app.mjs:4)",
+    );
+}
+
+#[test]
+fn a_script_that_is_slow_to_start_has_the_same_report() {
+    let source = "const fs = require('fs');
+        for (const name of 'ab') fs.stat('.', () => setTimeout(() => console.log(name), 2));
+        setTimeout(() => console.log('c'), 1);";
+    // One call that takes real time, and counts as no work.
+    let slow = format!("'a'.repeat(3e4).indexOf('a'.repeat(1e3) + 'b'); {source}");
+    let [quick, slow] = [source, &slow].map(|source| report(&[], source).1);
+    assert_eq!(
+        (&quick["runs"], field(&quick, "because")),
+        (&slow["runs"], field(&slow, "because"))
+    );
 }

@@ -31,3 +31,27 @@ fn tokens_of_version_1_replay() {
         assert_eq!(phaseloop(&["run", "--replay", token], SCRIPT).stdout, expected, "{token}");
     }
 }
+
+const WITH_FILES: &str = "\
+const fs = require('node:fs');
+fs.writeFileSync('made.js', '');
+fs.mkdir('folder', () => console.log('made'));
+console.log(fs.existsSync('folder'), fs.statSync('made.js').mtime.toISOString());
+try { require('./made.js'); } catch (error) { console.log(error.code); }
+setTimeout(() => console.log('timer'), 2);
+";
+
+#[test]
+fn each_version_keeps_its_own_model_of_files() {
+    let first = "false 2025-01-01T00:00:00.001Z\nMODULE_NOT_FOUND\n";
+    let second = "true 2026-01-01T12:00:00.000Z\n";
+    for (token, start, rest) in [
+        ("v1-sbqojp7ns8", first, "made\ntimer\n"),
+        ("v1-sbqojp0209i4c", first, "timer\nmade\n"),
+        ("v2-sbqojp010i9b0", second, "made\ntimer\n"),
+        ("v2-sbqojp000k0g9dvr", second, "timer\nmade\n"),
+    ] {
+        let replayed = phaseloop(&["run", "--replay", token], WITH_FILES);
+        assert_eq!(replayed.stdout, format!("{start}{rest}"), "{token}");
+    }
+}

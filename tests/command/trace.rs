@@ -64,3 +64,15 @@ fn a_chrome_trace_is_valid_json_even_after_an_exit() {
     assert!(begun("poll").unwrap() < begun("soon").unwrap());
     assert!(events.iter().map(|event| event["ts"].as_f64().unwrap()).is_sorted());
 }
+
+#[test]
+fn only_what_the_script_did_is_traced() {
+    let folder = Folder::new()
+        .with("other.js", "")
+        .with("app.js", "require('./other'); process.exitCode = 0;\nprocess.on('exit', () => {});");
+    let trace = folder.phaseloop(&["run", "--trace", "app.js"]).stderr;
+    assert!(!trace.contains("ResolveOptions") && !trace.contains("beforeExit"), "{trace}");
+    let listeners =
+        Vec::from_iter(trace.lines().filter(|line| line.contains("process.on('exit')")));
+    assert!(listeners.len() == 2 && listeners[0].ends_with("app.js:2"), "{trace}");
+}

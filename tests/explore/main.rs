@@ -2,3 +2,4 @@
 
 mod orders;
 mod random_programs;
+mod verdicts;

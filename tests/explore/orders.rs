@@ -27,9 +27,10 @@ fn start_up_race(log: Log) {
 fn the_start_up_race_has_two_orders_and_a_cause_with_its_line() {
     let report = Explorer::new().explore(start_up_race);
     assert_eq!(outputs(&report), ["immediate timeout", "timeout immediate"]);
+    let [timer, immediate] = [RACE_LINE, RACE_LINE + 1].map(|line| format!("({}:{line})", file!()));
     let cause = format!(
-        "the clock ticked over between setTimeout (line {RACE_LINE}) and the first timer pass, \
-         so the timer was already due"
+        "the clock ticks over after setTimeout 1 ms {timer} is set, \
+         so setImmediate {immediate} is overtaken by setTimeout 1 ms {timer}"
     );
     assert_eq!(report.outcomes()[1].because(), [cause]);
 }
@@ -50,7 +51,7 @@ fn the_bounds_decide_what_counts_as_a_race() {
 fn timers_far_apart_cost_one_run_however_long_they_wait() {
     let report = Explorer::new()
         .explore(|log| (1..=50).for_each(|hours| timeout(hours * 3_600_000, log.later(hours))));
-    assert_eq!((report.runs(), report.assert_one_outcome().output().lines().count()), (1, 50));
+    assert_eq!((report.runs(), report.assert_success().output().lines().count()), (1, 50));
 }
 
 #[test]
@@ -96,7 +97,7 @@ fn a_panic_in_one_order_is_an_outcome_and_fails_the_assertion() {
         report.outcomes().iter().map(|it| (it.exit_code(), it.errors().contains("too early"))),
     );
     assert_eq!(endings, [(Some(0), false), (Some(101), true)]);
-    assert!(std::panic::catch_unwind(|| _ = report.assert_one_outcome()).is_err());
+    assert!(std::panic::catch_unwind(|| _ = report.assert_success()).is_err());
 }
 
 #[test]
@@ -121,7 +122,7 @@ fn a_limit_is_never_called_complete() {
     for (report, words) in [
         (chain, "keeps refilling the tick queue, which starves setTimeout (line"),
         (interval, "setInterval (line"),
-        (few_runs, "limit of 1 runs"),
+        (few_runs, "limit of 1 run"),
     ] {
         assert!(!report.is_complete() && report.to_string().contains(words), "{report}");
     }
@@ -143,7 +144,7 @@ fn a_token_is_refused_if_damaged_or_from_elsewhere() {
     let token = report.outcomes()[1].replay_token();
     assert_eq!(replay(token, |_| {}).unwrap_err(), TokenError::OtherProgram);
     assert_eq!(
-        replay(&token.replace("v1", "v9"), start_up_race).unwrap_err(),
+        replay(&token.replace("v2", "v9"), start_up_race).unwrap_err(),
         TokenError::UnknownVersion
     );
     for length in 0..token.len() {

@@ -6,13 +6,10 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use phaseloop::explore::{Explorer, replay};
-use phaseloop::phases::simulation::{Delay, Plan, Simulation};
+use phaseloop::phases::simulation::{Delay, Part, Plan, Simulation};
 use phaseloop::{EventLoop, next_tick, set_immediate, set_interval, set_timeout};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-
-const JITTER: Duration = Duration::from_millis(2);
-const LARGEST_AMOUNT: u64 = 12;
 
 #[derive(Clone, Debug)]
 enum Action {
@@ -28,11 +25,12 @@ enum Action {
 /// Each action is done by the main script, or by the callback of an earlier action.
 type Program = Vec<(Action, Option<usize>)>;
 
-fn programs() -> impl Strategy<Value = Program> {
+/// Timers are up to `scale` times as long.
+fn programs(scale: u64) -> impl Strategy<Value = Program> {
     let action = prop_oneof![
-        4 => (1..6_u64).prop_map(Action::Timeout),
-        1 => (1..4_u64).prop_map(Action::UnreferencedTimeout),
-        1 => (1..4_u64).prop_map(Action::IntervalTwice),
+        4 => (1..6 * scale).prop_map(Action::Timeout),
+        1 => (1..4 * scale).prop_map(Action::UnreferencedTimeout),
+        1 => (1..4 * scale).prop_map(Action::IntervalTwice),
         3 => Just(Action::Immediate),
         1 => Just(Action::Tick),
         3 => Just(Action::Job),
@@ -79,21 +77,29 @@ fn start(program: &Program, say: impl Fn(usize) + 'static) {
 
 /// Tries every amount of delay at every point, with no pruning. Returns whether the run reached the
 /// last point in `delays`.
-fn try_everything(program: &Program, delays: Vec<Delay>, found: &mut BTreeSet<String>) -> bool {
+fn try_everything(
+    program: &Program,
+    jitter: u64,
+    delays: Vec<Delay>,
+    found: &mut BTreeSet<String>,
+) -> bool {
     let simulation = Simulation::new(Plan { delays: delays.clone(), ..Plan::default() });
     let output = Rc::new(RefCell::new(String::new()));
     let written = output.clone();
     let main = || start(program, move |index| *written.borrow_mut() += &format!("{index}\n"));
     simulation.event_loop().run_main(main).unwrap();
     let journal = simulation.journal();
-    if journal.cost() <= JITTER {
+    if journal.cost() <= Duration::from_millis(jitter) {
         found.insert(output.take());
     }
     let exists = journal.taken.len() == delays.len();
     if exists && delays.len() < 2 {
         for point in delays.last().map_or(0, |last| last.point + 1).. {
-            let with = |amount| [&delays[..], &[Delay { point, amount }]].concat();
-            if !(1..=LARGEST_AMOUNT).all(|amount| try_everything(program, with(amount), found)) {
+            let with =
+                |amount| [&delays[..], &[Delay { point, amount, part: Part::Whole }]].concat();
+            if !(1..=jitter.max(12))
+                .all(|amount| try_everything(program, jitter, with(amount), found))
+            {
                 break;
             }
         }
@@ -101,10 +107,10 @@ fn try_everything(program: &Program, delays: Vec<Delay>, found: &mut BTreeSet<St
     exists
 }
 
-fn orders_with_and_without_pruning(program: &Program) -> [BTreeSet<String>; 2] {
+fn orders_with_and_without_pruning(program: &Program, jitter: u64) -> [BTreeSet<String>; 2] {
     let mut unpruned = BTreeSet::new();
-    try_everything(program, Vec::new(), &mut unpruned);
-    let explorer = Explorer::new().jitter(JITTER).timeout(Duration::MAX);
+    try_everything(program, jitter, Vec::new(), &mut unpruned);
+    let explorer = Explorer::new().jitter(Duration::from_millis(jitter)).timeout(Duration::MAX);
     let report = explorer.explore(|log| start(program, move |index| log.line(index)));
     [report.outcomes().iter().map(|outcome| outcome.output().to_owned()).collect(), unpruned]
 }
@@ -114,8 +120,17 @@ fn a_late_job_gives_an_earlier_one_more_chances_to_be_late() {
     use Action::*;
     let program =
         vec![(Job, None), (Job, None), (UnreferencedTimeout(1), Some(1)), (Immediate, None)];
-    let [found, unpruned] = orders_with_and_without_pruning(&program);
+    let [found, unpruned] = orders_with_and_without_pruning(&program, 2);
     assert!(found.contains("3\n1\n2\n0\n"));
+    assert_eq!(found, unpruned);
+}
+
+#[test]
+fn a_stall_and_a_job_that_is_late_meanwhile_take_the_jitter_once() {
+    use Action::*;
+    let program = vec![(Timeout(15), None), (Job, None), (Immediate, Some(0)), (Timeout(2), None)];
+    let [found, unpruned] = orders_with_and_without_pruning(&program, 15);
+    assert!(found.contains("0\n2\n1\n3\n"));
     assert_eq!(found, unpruned);
 }
 
@@ -123,7 +138,7 @@ proptest! {
     #![proptest_config(Config { cases: 60, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() })]
 
     #[test]
-    fn every_token_replays_to_its_outcome(program in programs()) {
+    fn every_token_replays_to_its_outcome(program in programs(1)) {
         let main = |log: phaseloop::explore::Log| start(&program, move |index| log.line(index));
         for outcome in Explorer::new().explore(main).outcomes() {
             let replayed = replay(outcome.replay_token(), main).unwrap();
@@ -132,8 +147,14 @@ proptest! {
     }
 
     #[test]
-    fn pruning_loses_no_order(program in programs()) {
-        let [found, unpruned] = orders_with_and_without_pruning(&program);
-        prop_assert_eq!(found, unpruned);
+    fn pruning_loses_no_order(program in programs(1), jitter in 1..4_u64) {
+        let [found, unpruned] = orders_with_and_without_pruning(&program, jitter);
+        prop_assert_eq!(Vec::from_iter(found.symmetric_difference(&unpruned)), [""; 0]);
+    }
+
+    #[test]
+    fn skipping_amounts_loses_no_order(program in programs(4), jitter in 5..20_u64) {
+        let [found, unpruned] = orders_with_and_without_pruning(&program, jitter);
+        prop_assert_eq!(Vec::from_iter(found.symmetric_difference(&unpruned)), [""; 0]);
     }
 }

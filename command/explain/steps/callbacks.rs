@@ -2,7 +2,7 @@
 
 use super::StepBuilder;
 use super::timers::TimerWait;
-use crate::explain::host::{End, Kind, Lifetime, LoopStep, Origin};
+use crate::explain::host::{End, Kind, Lifetime, LoopStep, MICROTASK, Origin};
 use crate::explain::log::Event;
 use crate::explain::queues::Rank;
 use crate::explain::recording::Entry;
@@ -111,6 +111,7 @@ impl StepBuilder<'_> {
         self.step("run", what, rule, at);
         self.previous = Some(kind.name);
         self.follows_throw &= !is_job;
+        self.follows_module &= kind.name == MICROTASK;
         if self.end == End::Threw && kind.lifetime != Lifetime::Internal {
             self.end = End::OutOfWork;
         }

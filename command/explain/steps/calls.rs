@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 
 use super::StepBuilder;
+use crate::explain::host::MICROTASK;
 use crate::explain::recording::{Entries, Entry, SHOWN_ENTRIES, Step};
 use crate::js::watch::{FrameId, Pause, Site};
 
 #[derive(Default)]
 pub(super) struct Calls {
+    has_had_any: bool,
     stack: Vec<Frame>,
     paused: HashMap<FrameId, (Frame, Pause, u32)>,
     /// A cache of the frames that a step shows. A change clears it.
@@ -73,6 +75,14 @@ impl StepBuilder<'_> {
             false => ("is called", "A call runs at once, and its caller waits for it."),
         };
         self.calls.push(Frame { id, entry: entry.clone(), is_file });
+        // Only an ES module has the first of its code run by a microtask.
+        let is_first = !std::mem::replace(&mut self.calls.has_had_any, true);
+        if is_first && self.host.is_process && self.previous == Some(MICROTASK) {
+            self.follows_module = true;
+            if let Some(step) = self.recording.steps.last_mut().filter(|step| step.event == "run") {
+                step.rule = "The script is an ES module, and Node runs the top level of one inside a microtask.".into();
+            }
+        }
         self.add_entry_step("enter", format!("{} {verb}", entry.label), rule, &entry);
     }
 

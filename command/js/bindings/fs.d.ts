@@ -30,6 +30,6 @@ export function perform(request: Request): [failure: Failure, value: any];
 /** `locate` is called only for a trace. A request that needs no pool job is done before this returns. */
 export function start(
   request: Request,
-  caller: { locate: () => unknown },
+  caller: { api: string, locate: () => unknown },
   done: (failure: Failure, value: any) => void,
 ): void;

@@ -12,9 +12,10 @@ use rustix::io::Errno;
 
 use self::reply::Reply;
 use super::{Exports, errno};
-use crate::js::{Ctx, Function, Object, Result, Value, realm};
+use crate::js::{Ctx, Function, Object, Result, Value, realm, simulated, stack};
 use phaseloop::internals::disk::Plan;
 use phaseloop::internals::disk::{self, OFlags};
+use phaseloop::internals::explore::shorten;
 use phaseloop::phases::{EventLoop, Source, describe_next};
 
 const OPEN_FLAGS: &[(&str, OFlags)] = &[
@@ -42,7 +43,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.value("openFlags", Vec::from_iter(flags))?;
     exports.function("perform", perform)?;
     exports.function("start", |request: Object, caller: Object, done: Function| -> Result {
-        let call = AsyncCall { locate: caller.get("locate")?, done, request };
+        let call = AsyncCall { caller, done, request };
         call.advance(requests::plan(&call.request)?)
     })
 }
@@ -51,7 +52,10 @@ fn perform(ctx: Ctx, request: Object) -> Result<List<(Value, Value)>> {
     let (disk, mut plan) = (disk::current(), requests::plan(&request)?);
     loop {
         match plan {
-            Plan::PoolJob(_, work) => plan = work(&*disk),
+            Plan::PoolJob(step, work) => {
+                let name = || format!("the synchronous {}", operation(step, &request));
+                plan = simulated::synchronously(name, || work(&*disk));
+            }
             Plan::Done(result) => return outcome(&ctx, result).map(List),
         }
     }
@@ -60,7 +64,7 @@ fn perform(ctx: Ctx, request: Object) -> Result<List<(Value, Value)>> {
 #[derive(Clone)]
 struct AsyncCall {
     request: Object,
-    locate: Function,
+    caller: Object,
     done: Function,
 }
 
@@ -88,17 +92,26 @@ impl AsyncCall {
     }
 
     fn source(&self, step: &str) -> Source {
-        match self.locate.call::<_, List<(String, u32, String)>>(()) {
-            Ok(List((file, line, name))) if name == step => Source::new(file, line).label(name),
-            Ok(List((file, line, name))) => {
-                Source::new(file, line).label(format!("{name}: {step}"))
-            }
-            Err(error) => {
-                drop(realm::current().caught(error));
-                Source::new("", 0)
-            }
-        }
+        let locate = || self.caller.get::<_, Function>("locate")?.call(());
+        let (source, name) = match locate().map_err(|error| realm::current().caught(error)) {
+            Ok(description) => stack::source_in(description),
+            Err(_) => return Source::new("", 0),
+        };
+        let api = self.caller.get::<_, String>("api").unwrap_or_default();
+        let source = source.operation(operation(step, &self.request), &api);
+        source.label(if name == step { name } else { format!("{name}: {step}") })
     }
+}
+
+/// Such as `open 'a.txt'`.
+fn operation(step: &str, request: &Object) -> String {
+    let text = |field| request.get::<_, String>(field).ok();
+    let opened = || disk::current().path_of(request.get("fd").ok()?)?.to_str().map(String::from);
+    let Some(path) = text("path").or_else(|| text("prefix")).or_else(opened) else {
+        return step.into();
+    };
+    let folder = std::env::current_dir().unwrap_or_default();
+    format!("{step} '{}'", shorten(&path, &folder))
 }
 
 /// The status and the value. The status is 0, a negative error number, or the message of an error

@@ -6,15 +6,20 @@ use rquickjs::{Exception, Promise};
 
 use super::{Exports, export_names};
 use crate::js::modules::compile::{self, Goal, compile};
-use crate::js::modules::{files, linking};
-use crate::js::{Ctx, Result, Value, realm, source, syntax};
+use crate::js::modules::{disk, files, linking};
+use crate::js::{Ctx, Result, Value, realm, simulated, syntax};
 
 pub(super) fn define(exports: &Exports) -> Result {
     linking::connect(&realm::current().ctx);
     exports.function("read", |ctx: Ctx, path: String| {
-        source::read(Path::new(&path)).map_err(|message| unreadable(ctx, &message))
+        let read = || disk::read_source(Path::new(&path));
+        simulated::synchronously(|| format!("the loading of '{path}'"), read)
+            .map_err(|message| unreadable(ctx, &message))
     })?;
-    exports.function("resolve", files::resolve)?;
+    exports.function("resolve", |folder, specifier: String, is_import| {
+        let resolve = || files::resolve(folder, &specifier, is_import);
+        simulated::synchronously(|| format!("the search for the module '{specifier}'"), resolve)
+    })?;
     exports.function("nearestPackage", files::nearest_package)?;
     exports.function("realPath", files::real_path)?;
     exports.function("compileCommonJs", |name: String, source| {

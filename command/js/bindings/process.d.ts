@@ -10,8 +10,8 @@ export function environment(): [string, string][];
 export function cwd(): string | undefined;
 /** Returns the mask as it was. */
 export function umask(mask?: number): number;
-export function onBeforeExit(listener: () => void): void;
-export function onExit(listener: () => void): void;
+/** Traces show the listener only if it stands for one of the script's. */
+export function onEnd(event: 'beforeExit' | 'exit', isScripts: boolean, listener: () => void): void;
 export function signals(): Record<string, number>;
 export function unwatchSignal(name: string): void;
 /** Returns undefined where there is no /proc. */

@@ -12,7 +12,7 @@ use rustix::process::{Pid, Signal};
 use super::{Exports, errno};
 use crate::js::realm::{self, call, describe};
 use crate::js::{Ctx, Function, Result};
-use phaseloop::phases::{EventLoop, SignalWatcher};
+use phaseloop::phases::{EventLoop, SignalWatcher, Source, describe_next};
 
 const SIGNALS: &[(&str, Signal)] = &[
     ("SIGHUP", Signal::HUP),
@@ -76,13 +76,17 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("residentBytes", resident_bytes)?;
     exports.function("engineMemory", engine_memory)?;
     exports.function("umask", umask)?;
-    exports.function("onBeforeExit", |listener: Function| {
-        describe("process.on('beforeExit')");
-        EventLoop::current().on_before_exit(move || call(&listener, ()));
-    })?;
-    exports.function("onExit", |listener: Function| {
-        describe("process.on('exit')");
-        EventLoop::current().on_exit(move || call(&listener, ()));
+    exports.function("onEnd", |event: String, is_scripts: bool, listener: Function| {
+        match is_scripts {
+            true => describe(format!("process.on('{event}')")),
+            false => describe_next(Source::hidden),
+        }
+        let (event_loop, listener) = (EventLoop::current(), move || call(&listener, ()));
+        if event == "exit" {
+            event_loop.on_exit(listener)
+        } else {
+            event_loop.on_before_exit(listener)
+        }
     })?;
     exports.function("signals", || {
         HashMap::<_, _>::from_iter(SIGNALS.iter().map(|(name, signal)| (*name, signal.as_raw())))

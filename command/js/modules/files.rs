@@ -1,11 +1,14 @@
 //! Finds the file that a specifier names.
 
 use std::cell::LazyCell;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use oxc_resolver::{ResolveError, ResolveOptions, Resolver};
+use oxc_resolver::{FileSystem, ResolveError, ResolveOptions, ResolverGeneric};
 
+use super::disk::ModuleFiles;
 use crate::js::realm;
+
+type Resolver = ResolverGeneric<ModuleFiles>;
 
 /// Made on first use: most scripts ask only for built-in modules.
 struct Resolvers {
@@ -34,13 +37,13 @@ fn resolver(condition: &str) -> Resolver {
 }
 
 /// Returns the kind of result, followed by its details. `bindings/modules.d.ts` lists them.
-pub(in crate::js) fn resolve(folder: String, specifier: String, is_import: bool) -> Vec<String> {
+pub(in crate::js) fn resolve(folder: String, specifier: &str, is_import: bool) -> Vec<String> {
     let resolvers = realm::current().state::<Resolvers>();
     let resolver = if is_import { &resolvers.import } else { &resolvers.require };
-    let found = resolver.resolve(&folder, &specifier).or_else(|_| {
+    let found = resolver.resolve(&folder, specifier).or_else(|_| {
         // The script may have created the file since the resolver cached it as missing.
         resolver.clear_cache();
-        resolver.resolve(&folder, &specifier)
+        resolver.resolve(&folder, specifier)
     });
     match found {
         Ok(file) if is_import || file.path() == file.full_path() => {
@@ -81,14 +84,14 @@ pub(in crate::js) fn nearest_package(folder: String) -> Option<String> {
     let folders = Path::new(&folder).ancestors().take_while(|path| !path.ends_with("node_modules"));
     folders
         .map(|path| path.join("package.json"))
-        .find(|path| path.is_file())
+        .find(|path| ModuleFiles.metadata(path).is_ok_and(|found| found.is_file()))
         .map(|path| text(&path))
 }
 
 /// With links followed, and a `/` at the end if it is a folder.
 pub(in crate::js) fn real_path(path: String) -> Option<String> {
-    let real = PathBuf::from(path).canonicalize().ok()?;
-    Some(text(&if real.is_dir() { real.join("") } else { real }))
+    let real = ModuleFiles.canonicalize(Path::new(&path)).ok()?;
+    Some(text(&if ModuleFiles.metadata(&real).ok()?.is_dir() { real.join("") } else { real }))
 }
 
 fn text(path: &Path) -> String {

@@ -1,16 +1,17 @@
 //! Which loop a script is stuck in. The engine knows only where its last call was.
 
 use oxc_ast::AstKind;
+use oxc_ast::ast::Expression;
 use oxc_ast_visit::Visit;
 use oxc_span::{GetSpan, Span};
 
 use super::{Lines, with_tree};
 
 /// The line of the innermost loop around a position, or else of the first loop after it. Only the
-/// loops of the function that has the position count.
+/// loops of the function that has the position count. Line 0 is the start of the top level.
 pub(in crate::js) fn line_of_loop(source: &str, line: u32, column: u32) -> Option<u32> {
     let lines = Lines::of(source);
-    let offset = lines.offset(line, column)?;
+    let offset = lines.offset(line, column);
     let search = |is_module| {
         with_tree(source, is_module, |program| {
             let mut finder =
@@ -22,8 +23,35 @@ pub(in crate::js) fn line_of_loop(source: &str, line: u32, column: u32) -> Optio
     Some(lines.line(search(false).or_else(|| search(true))??.start))
 }
 
+/// The lines of the loops that have no condition, or `true` for one.
+pub(crate) fn unconditional_loops(source: &str) -> Vec<u32> {
+    struct Starts(Vec<u32>);
+    impl<'a> Visit<'a> for Starts {
+        fn enter_node(&mut self, node: AstKind<'a>) {
+            let test = match node {
+                AstKind::ForStatement(it) => it.test.as_ref(),
+                AstKind::WhileStatement(it) => Some(&it.test),
+                AstKind::DoWhileStatement(it) => Some(&it.test),
+                _ => return,
+            };
+            if test.is_none_or(|test| matches!(test, Expression::BooleanLiteral(it) if it.value)) {
+                self.0.push(node.span().start);
+            }
+        }
+    }
+    let search = |is_module| {
+        with_tree(source, is_module, |program| {
+            let mut starts = Starts(Vec::new());
+            starts.visit_program(program);
+            starts.0
+        })
+    };
+    let (lines, starts) = (Lines::of(source), search(false).or_else(|| search(true)));
+    starts.into_iter().flatten().map(|start| lines.line(start)).collect()
+}
+
 struct Finder {
-    offset: u32,
+    offset: Option<u32>,
     functions: Vec<Span>,
     /// The innermost function around the offset.
     owner: Option<Span>,
@@ -33,14 +61,14 @@ struct Finder {
 
 impl Finder {
     fn is_around(&self, span: Span) -> bool {
-        (span.start..span.end).contains(&self.offset)
+        self.offset.is_some_and(|offset| (span.start..span.end).contains(&offset))
     }
 
     fn best(&self) -> Option<Span> {
         let own = self.loops.iter().filter(|(_, function)| *function == self.owner);
         let mut own = own.map(|&(span, _)| span);
         let around = own.clone().rfind(|&span| self.is_around(span));
-        around.or_else(|| own.find(|span| span.start >= self.offset))
+        around.or_else(|| own.find(|span| Some(span.start) >= self.offset))
     }
 }
 

@@ -54,10 +54,6 @@ fn retry_interrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T
 }
 
 impl Driver for Os {
-    fn is_simulated(&self) -> bool {
-        false
-    }
-
     fn now(&self, _: Reading) -> Duration {
         monotonic_clock()
     }

@@ -5,6 +5,8 @@
 
 mod choices;
 mod clock;
+mod deadlines;
+mod effects;
 mod loopback;
 mod spin;
 mod tcp;
@@ -22,6 +24,7 @@ use std::time::Duration;
 
 use self::choices::Choices;
 use self::clock::Clock;
+use self::effects::Effects;
 use self::loopback::{Content, Effect, Id, Loopback, Packet};
 use self::transit::{Payload, Transit};
 use super::{
@@ -36,6 +39,8 @@ pub(crate) struct Sim(pub Rc<World>);
 pub(crate) struct World {
     pub clock: Clock,
     pub choices: Choices,
+    pub effects: Effects,
+    pub first_date: Cell<Option<Duration>>,
     transit: Transit,
     loopback: RefCell<Loopback>,
     wake_flag: Arc<WakeFlag>,
@@ -59,7 +64,9 @@ impl World {
     pub fn new(plan: Plan) -> Self {
         Self {
             clock: Clock::default(),
+            effects: Effects::new(!plan.delays.is_empty() || plan.wants_offers),
             choices: Choices::new(plan),
+            first_date: Cell::new(None),
             transit: Transit::default(),
             loopback: RefCell::default(),
             wake_flag: Arc::default(),
@@ -95,20 +102,20 @@ impl World {
 
     fn send(&self, from: Id, to: Id, content: Content) {
         self.end_spin();
-        let point = self.choices.reach(content.cause());
+        let point = self.choices.reach_with(content.cause(), || {
+            self.loopback().ends.get(&from).map(|end| end.remote.to_string()).unwrap_or_default()
+        });
         let packet = Packet { from, to, content };
-        if let Some(packet) =
-            self.transit.send_packet(packet, point, self.clock.now(), &self.choices)
-        {
+        if let Some(packet) = self.transit.send_packet(packet, point, self) {
             self.deliver(Payload::Packet(packet));
         }
     }
 
     fn deliver(&self, payload: Payload) {
         match payload {
-            Payload::Job(job) => {
-                let finished = (job.id, (job.work)());
-                self.finished_jobs.borrow_mut().push(finished);
+            Payload::Job(_) => unreachable!("a job takes effect before it arrives"),
+            Payload::Finished(id, result) => {
+                self.finished_jobs.borrow_mut().push((id, result));
                 self.report_ready(Token::Wakeups, Readiness::default());
             }
             Payload::Packet(Packet { from, to, content }) => {
@@ -135,6 +142,25 @@ impl World {
         io::Error::new(io::ErrorKind::Unsupported, format!("{what} cannot be simulated"))
     }
 
+    pub fn call_synchronously<R>(
+        &self,
+        name: impl FnOnce() -> String,
+        call: impl FnOnce() -> R,
+    ) -> R {
+        if self.choices.plan().version == 1 || !self.transit.has_jobs() {
+            return call();
+        }
+        let point = self.choices.reach_with(Cause::SynchronousCall, name);
+        if let Some((index, delay)) = point.planned {
+            let last = point.number.saturating_sub(delay.amount);
+            let later_jobs = self.transit.take_effect_up_to(last, self);
+            self.choices.taken(index).unseen_jobs = later_jobs;
+        }
+        let (result, uses) = self.effects.watch(call);
+        self.effects.add_call(point, uses);
+        result
+    }
+
     pub fn end_spin(&self) {
         self.clock.end_spin(&self.choices);
     }
@@ -149,15 +175,17 @@ impl World {
 
     pub fn close_journal(&self) -> Journal {
         self.end_spin();
+        self.transit.abandon_jobs(self);
+        let margins = self.clock.margins(&self.choices);
         let mut journal = std::mem::take(&mut *self.choices.journal());
         journal.offers.retain(|&(delay, cause)| self.clock.is_worth_trying(delay, cause));
-        Journal { callbacks: self.callbacks_so_far(), ..journal }
+        Journal { callbacks: self.callbacks_so_far(), margins, ..journal }
     }
 }
 
 impl Driver for Sim {
-    fn is_simulated(&self) -> bool {
-        true
+    fn world(&self) -> Option<&Rc<World>> {
+        Some(&self.0)
     }
 
     fn now(&self, reading: Reading) -> Duration {
@@ -173,7 +201,8 @@ impl Driver for Sim {
         if self.0.choices.may_offer_at(point) {
             (1..=alternatives).for_each(|choice| self.0.choices.offer(point, choice as u64));
         }
-        point.planned.map_or(0, |(_, choice)| choice as usize)
+        self.0.clock.note_seen();
+        point.planned.map_or(0, |(_, choice)| choice.amount as usize)
     }
 
     fn wait(&self, wait: Wait, events: &mut Vec<Event>) -> Result<(), Error> {
@@ -182,13 +211,16 @@ impl Driver for Sim {
         world.report_wakeup();
         world.choices.journal().callbacks_before_last_poll = world.callbacks_so_far();
         while !world.transit.is_empty()
-            && let Some(payload) = world.transit.next_arrival(world.poll_ends(wait), &world.choices)
+            && let Some(payload) = world.transit.next_arrival(world.poll_ends(wait), world)
         {
             world.deliver(payload);
         }
         let ends = world.poll_ends(wait).ok_or(Error::Stalled)?;
-        world.clock.pass_poll(ends - world.clock.now());
-        world.transit.miss_poll(ends, &world.choices);
+        if let Wait::UntilExactly(_) = wait {
+            world.clock.note_seen();
+        }
+        world.clock.pass_poll(ends - world.clock.now(), &world.choices);
+        world.transit.miss_poll(ends, world);
         events.append(&mut world.events.borrow_mut());
         Ok(())
     }
@@ -224,7 +256,7 @@ impl Driver for Sim {
 
     fn submit(&self, job: Job) {
         self.0.end_spin();
-        self.0.transit.send_job(job, self.0.choices.reach(Cause::Job), self.0.clock.now());
+        self.0.transit.send_job(job, self.0.choices.reach(Cause::Job), &self.0);
     }
 
     fn take_finished_jobs(&self) -> Vec<(u64, JobResult)> {

@@ -2,6 +2,8 @@
 
 use std::io;
 use std::panic::Location;
+use std::path::Path;
+use std::rc::Rc;
 
 use phaseloop_phases::{EventLoop, Source, describe_next};
 
@@ -9,18 +11,27 @@ use super::plan::Plan;
 use crate::disk::{self, Disk};
 
 /// One call by the user. Traces show its name and line for each of its pool jobs.
-#[derive(Clone, Copy)]
 pub(super) struct Call {
     name: &'static str,
     site: &'static Location<'static>,
+    /// Kept only on a simulated loop, for the cause of a race.
+    path: Option<Rc<Path>>,
 }
 
 impl Call {
     #[track_caller]
-    pub fn new(name: &'static str) -> Self {
+    pub fn new(name: &'static str, path: &Path) -> Self {
         // Outside a loop, this panics at the user's line.
-        EventLoop::current();
-        Self { name, site: Location::caller() }
+        let path = EventLoop::current().is_simulated().then(|| path.into());
+        Self { name, site: Location::caller(), path }
+    }
+
+    fn source(&self, step: &str) -> Source {
+        let source = Source::from(self.site);
+        match &self.path {
+            Some(path) => source.operation(format!("{step} '{}'", path.display()), ""),
+            None => source,
+        }
     }
 
     pub fn run_job<T: Send + 'static>(
@@ -29,7 +40,7 @@ impl Call {
         done: impl FnOnce(io::Result<T>) + 'static,
     ) {
         let disk = disk::current();
-        describe_next(|| Source::from(self.site).label(self.name));
+        describe_next(|| self.source(self.name).label(self.name));
         EventLoop::current().queue_work(move || work(&*disk), done);
     }
 
@@ -42,7 +53,7 @@ impl Call {
             Plan::Done(result) => done(result),
             Plan::PoolJob(step, work) => {
                 let disk = disk::current();
-                describe_next(|| Source::from(self.site).label(format!("{}: {step}", self.name)));
+                describe_next(|| self.source(step).label(format!("{}: {step}", self.name)));
                 let next = move |rest| self.run_plan(rest, done);
                 EventLoop::current().queue_work(move || work(&*disk), next);
             }

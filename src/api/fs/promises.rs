@@ -66,7 +66,8 @@ pub fn write(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), io
     let (promise, done) = promise_and_callback();
     let data = data.into();
     let write = |file| plan::write_in_chunks(file, data, 0);
-    Call::new("writeFile").run_plan(plan::with_file(path.as_ref().into(), REPLACE, write), done);
+    Call::new("writeFile", path.as_ref())
+        .run_plan(plan::with_file(path.as_ref().into(), REPLACE, write), done);
     promise
 }
 
@@ -85,7 +86,8 @@ pub fn append(path: impl AsRef<Path>, data: impl Into<Vec<u8>>) -> Promise<(), i
     let (promise, done) = promise_and_callback();
     let data = data.into();
     let write = |file| plan::write_in_chunks(file, data, 0);
-    Call::new("appendFile").run_plan(plan::with_file(path.as_ref().into(), APPEND, write), done);
+    Call::new("appendFile", path.as_ref())
+        .run_plan(plan::with_file(path.as_ref().into(), APPEND, write), done);
     promise
 }
 

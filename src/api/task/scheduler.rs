@@ -139,6 +139,11 @@ impl Scheduler {
         TaskRef { scheduler: Rc::downgrade(self), target }
     }
 
+    /// Where each task that has not finished was spawned.
+    pub fn unfinished(&self) -> Vec<Site> {
+        self.tasks.borrow().iter().map(|(_, task)| task.spawned_at).collect()
+    }
+
     /// `None` once the task has finished, even if another has its key by now.
     #[inline]
     fn task_at(&self, target: &Arc<WakeTarget>) -> Option<Rc<Task>> {

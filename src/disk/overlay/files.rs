@@ -3,12 +3,13 @@
 use std::fs::{self, File};
 use std::io::{Error, ErrorKind, Result};
 use std::os::unix::fs::FileExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustix::io::Errno;
 
 use super::names::fail_if;
 use super::tree::{Content, NodeId, Tree};
+use super::uses::{Resource, Use};
 use crate::disk::{Access, Descriptor, OFlags};
 
 const FIRST_DESCRIPTOR: Descriptor = 3;
@@ -18,6 +19,7 @@ const MAX_FILE_SIZE: u64 = 1 << 30;
 
 pub(super) struct OpenFile {
     pub node: NodeId,
+    pub path: PathBuf,
     access: Access,
     appends: bool,
     position: u64,
@@ -52,7 +54,8 @@ impl Tree {
             return Err(refuse());
         }
         let appends = flags.contains(OFlags::APPEND);
-        self.open_files.insert(number, OpenFile { node, access, appends, position: 0 });
+        self.open_files
+            .insert(number, OpenFile { node, path: path.into(), access, appends, position: 0 });
         Ok(number)
     }
 
@@ -95,17 +98,29 @@ impl Tree {
         if (0..FIRST_DESCRIPTOR).contains(&file) {
             return Err(not_simulated(&format!("the standard descriptor {file}")));
         }
-        Ok(self.open_files.get_mut(&file).ok_or(Errno::BADF)?)
+        let open = self.open_files.get_mut(&file).ok_or(Errno::BADF)?;
+        Resource::Descriptor(open.node, file).note(Use::Read);
+        Ok(open)
+    }
+
+    fn set_position(&mut self, file: Descriptor, position: u64) -> Result<()> {
+        let open = self.open_file(file)?;
+        Resource::Descriptor(open.node, file).note(Use::Write);
+        open.position = position;
+        Ok(())
     }
 
     pub fn close(&mut self, file: Descriptor) -> Result<()> {
         let is_standard = (0..FIRST_DESCRIPTOR).contains(&file);
-        fail_if(self.open_files.remove(&file).is_none() && !is_standard, Errno::BADF)
+        let closed = self.open_files.remove(&file);
+        closed.iter().for_each(|open| Resource::Descriptor(open.node, file).note(Use::Write));
+        fail_if(closed.is_none() && !is_standard, Errno::BADF)
     }
 
     pub fn read(&mut self, file: Descriptor, buffer: &mut [u8], at: Option<u64>) -> Result<usize> {
         let OpenFile { node, access, position, .. } = *self.open_file(file)?;
         fail_if(!access.contains(Access::READ_OK), Errno::BADF)?;
+        Resource::Content(node).note(Use::Read);
         let start = at.unwrap_or(position);
         let count = match &self[node].content {
             Content::Unchanged(path) => File::open(path)?.read_at(buffer, start)?,
@@ -117,13 +132,13 @@ impl Tree {
             _ => 0,
         };
         if at.is_none() {
-            self.open_file(file)?.position += count as u64;
+            self.set_position(file, position + count as u64)?;
         }
         Ok(count)
     }
 
     pub fn write(&mut self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<()> {
-        let OpenFile { node, access, appends, position } = *self.open_file(file)?;
+        let OpenFile { node, access, appends, position, .. } = *self.open_file(file)?;
         fail_if(!access.contains(Access::WRITE_OK), Errno::BADF)?;
         if bytes.is_empty() || matches!(self[node].content, Content::Null) {
             return Ok(());
@@ -134,7 +149,7 @@ impl Tree {
         self.resize_contents(node, size.max(end))?[start as usize..end as usize]
             .copy_from_slice(bytes);
         if at.is_none() {
-            self.open_file(file)?.position = end;
+            self.set_position(file, end)?;
         }
         Ok(())
     }
@@ -151,6 +166,7 @@ impl Tree {
         if let Content::Unchanged(path) = &self[node].content {
             self[node].content = Content::Bytes(fs::read(path)?);
         }
+        Resource::Content(node).note(Use::Write);
         self.touch(node);
         let node = &mut self[node];
         let Content::Bytes(bytes) = &mut node.content else { return Err(Errno::INVAL.into()) };

@@ -7,6 +7,7 @@ use std::path::Path;
 use rustix::io::Errno;
 
 use super::tree::{Content, Dir, NodeId, ROOT, Tree};
+use super::uses::{Resource, Use};
 use super::walk::Location;
 use crate::disk::Access;
 
@@ -115,17 +116,21 @@ impl Tree {
         if let Ok(dir) = self.dir(node) {
             (dir.parent, dir.name) = (location.dir, location.name.clone());
         }
-        self.count_links(location.dir, node, 1);
+        self.count_links(location, node, 1);
         Ok(())
     }
 
     fn detach(&mut self, location: &Location, node: NodeId) -> Result<()> {
         self.dir(location.dir)?.names.insert(location.name.clone(), None);
-        self.count_links(location.dir, node, -1);
+        self.count_links(location, node, -1);
         Ok(())
     }
 
-    fn count_links(&mut self, dir: NodeId, node: NodeId, change: i64) {
+    fn count_links(&mut self, location: &Location, node: NodeId, change: i64) {
+        let dir = location.dir;
+        Resource::Name(dir, &location.name).note(Use::Write);
+        Resource::Content(dir).note(Use::Add);
+        Resource::Content(node).note(Use::Add);
         // A directory's `..` is a link to its parent.
         for linked in [Some(node), self.is_dir(node).then_some(dir)].into_iter().flatten() {
             self[linked].stat.links = self[linked].stat.links.saturating_add_signed(change);

@@ -10,19 +10,19 @@ use std::path::PathBuf;
 use rustix::io::Errno;
 use rustix::process::{getegid, geteuid, getgroups};
 
+use super::dates::{self, Dates};
 use super::files::OpenFile;
+use super::uses::{Resource, Use};
 use crate::disk::real::RealDisk;
-use crate::disk::{Access, Descriptor, Disk, FileType, NANOS_PER_SECOND, Nanos, Stat};
+use crate::disk::{Access, Descriptor, Disk, FileType, Stat};
 
-/// The start of 2025. Each change is a millisecond later than the one before.
-const FIRST_TIME: Nanos = 1_735_689_600 * NANOS_PER_SECOND;
 /// Far above real inode numbers, but still exact as a JavaScript number.
 const FIRST_INODE: u64 = 1 << 48;
 const UMASK: u32 = 0o022;
 const BLOCK_SIZE: u64 = 4096;
 const MAX_NAME_LENGTH: usize = 255;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub(super) struct NodeId(usize);
 
 pub(super) const ROOT: NodeId = NodeId(0);
@@ -57,7 +57,7 @@ pub(super) struct Tree {
     /// By device and inode, so that real hard links stay one file.
     real_files: HashMap<(u64, u64), NodeId>,
     pub open_files: BTreeMap<Descriptor, OpenFile>,
-    now: Nanos,
+    pub dates: Dates,
     user: u32,
     /// The process's effective group comes first.
     groups: Vec<u32>,
@@ -69,22 +69,17 @@ impl Tree {
         let root = Dir::content(ROOT, "".as_ref(), Some("/".into()));
         let groups = [getegid()].into_iter().chain(getgroups().unwrap_or_default());
         Self {
-            nodes: vec![Node { stat: Stat { accessed: stat.modified, ..stat }, content: root }],
+            nodes: vec![Node { stat: dates::of_real_file(stat), content: root }],
             real_files: HashMap::new(),
             open_files: BTreeMap::new(),
-            now: FIRST_TIME,
+            dates: Dates::default(),
             user: geteuid().as_raw(),
             groups: groups.map(|group| group.as_raw()).collect(),
         }
     }
 
-    pub fn advance_time(&mut self) -> Nanos {
-        self.now += NANOS_PER_SECOND / 1000;
-        self.now
-    }
-
     pub fn touch(&mut self, node: NodeId) {
-        let now = self.advance_time();
+        let now = self.dates.next();
         (self[node].stat.modified, self[node].stat.changed) = (now, now);
     }
 
@@ -98,6 +93,7 @@ impl Tree {
     }
 
     pub fn require(&self, node: NodeId, wanted: Access) -> Result<()> {
+        Resource::Permissions(node).note(Use::Read);
         let Stat { mode, user, group, .. } = self[node].stat;
         let granted = match self.user {
             0 => 0o6 | u32::from(self.is_dir(node) || mode & 0o111 != 0),
@@ -118,6 +114,7 @@ impl Tree {
     }
 
     pub fn child(&mut self, parent: NodeId, name: &OsStr) -> Result<Option<NodeId>> {
+        Resource::Name(parent, name).note(Use::Read);
         let dir = self.dir(parent)?;
         match (name.as_encoded_bytes(), dir.names.get(name), &dir.real_dir) {
             (b"" | b".", ..) => Ok(Some(parent)),
@@ -144,9 +141,7 @@ impl Tree {
         path: PathBuf,
         stat: Stat,
     ) -> Result<NodeId> {
-        // An earlier run may have changed the real access time by reading, so that time is not
-        // used.
-        let stat = Stat { accessed: stat.modified, ..stat };
+        let stat = dates::of_real_file(stat);
         let content = match stat.kind() {
             FileType::Directory => {
                 return Ok(self.add(stat, Dir::content(parent, name, Some(path))));
@@ -175,7 +170,7 @@ impl Tree {
             Content::Link(target) => (FileType::Symlink, mode, target.as_os_str().len() as u64),
             _ => (FileType::RegularFile, mode & 0o7777 & !UMASK, 0),
         };
-        let now = self.advance_time();
+        let now = self.dates.next();
         let stat = Stat {
             device: self[dir].stat.device,
             inode: FIRST_INODE + self.nodes.len() as u64,
@@ -202,6 +197,7 @@ impl Tree {
     }
 
     pub fn entries(&mut self, dir: NodeId) -> Result<Vec<(OsString, FileType)>> {
+        Resource::Content(dir).note(Use::Read);
         let Dir { real_dir, names, .. } = self.dir(dir)?;
         let real =
             real_dir.as_ref().map(|real_dir| RealDisk::default().read_dir(real_dir)).transpose()?;

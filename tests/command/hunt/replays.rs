@@ -60,7 +60,7 @@ fn a_wrong_token_is_a_usage_error() {
     for (token, why) in [
         ("v1-acfh478ngs", "phaseloop run --replay"),
         ("h1-0000000000", "damaged"),
-        ("h9-00", "version"),
+        ("h9-00", "later release"),
     ] {
         assert_contains(
             &Folder::new().hunt(&format!("--replay={token}")).exits_with(2).stderr,

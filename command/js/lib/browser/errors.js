@@ -15,7 +15,7 @@ const { ErrorEvent, PromiseRejectionEvent } = require('./error-events');
 /** @type {(thrown: unknown, lead: string) => void} */
 function print(thrown, lead) {
   realm.write(2, describe(thrown, 'browser', lead));
-  if (realm.isSimulated) require('../shared/simulated').noteFatal(thrown);
+  if (realm.isSimulated) require('../shared/simulated').noteFatal(thrown, true);
 }
 
 /** @type {(details: Details) => void} */

@@ -77,12 +77,15 @@ declareMissing(process, 'process', `
   setgroups setSourceMapsEnabled setuid threadCpuUsage
 `);
 
-require('./internal/process/exit').install(process);
+const exit = require('./internal/process/exit');
+
+exit.install(process);
 
 /** @param {unknown} name */
 const isSignal = (name) => typeof name === 'string' && name.startsWith('SIG');
 
-process.on('newListener', (/** @type {string} */ name) => isSignal(name) && signals().watch(process, name));
+process.on('newListener', (/** @type {string} */ name) =>
+  (isSignal(name) ? signals().watch(process, name) : exit.noteListener(process, name)));
 process.on('removeListener', (/** @type {string} */ name) =>
   isSignal(name) && signals().unwatchIfUnused(process, name));
 process.on('warning', (/** @type {Error} */ warning) => warnings().print(process, warning));

@@ -1,10 +1,10 @@
 // Makes the date and random numbers deterministic in a simulated run.
 
 const realm = require('native:realm');
+const simulation = require('native:simulation');
 const { defineLazy } = require('./lazy');
 
-/** 2026-01-01, 12:00 UTC. Replay tokens depend on it, as they do on the seed. */
-const START = 1767268800000;
+/** Replay tokens depend on this seed. */
 let state = 0x2545f491;
 
 /** xorshift32 */
@@ -20,7 +20,7 @@ Math.random = function random() {
 };
 
 const RealDate = Date;
-const now = () => START + Math.floor(realm.now());
+const now = () => simulation.firstDate + Math.floor(realm.now() + simulation.dateOffset());
 
 function makeDate() {
   const Date = new Proxy(RealDate, {
@@ -34,18 +34,21 @@ function makeDate() {
 
 defineLazy(globalThis, { Date: makeDate }, false);
 
-const LOADING_CODES = /^(ERR_PHASELOOP_(UNSUPPORTED|UNREADABLE)|(ERR_)?MODULE_NOT_FOUND|ERR_UNKNOWN_BUILTIN_MODULE)$/;
+const LOADING_CODES = /^((ERR_)?MODULE_NOT_FOUND|ERR_UNKNOWN_BUILTIN_MODULE)$/;
 
-/** @param {any} thrown The uncaught error that ends the script. */
-exports.noteFatal = (thrown) => {
-  const simulation = require('native:simulation');
+/**
+ * @param {any} thrown The uncaught error that ends the script.
+ * @param {boolean} [isLoading] Later on, a file that is missing or does not parse is an outcome like any other.
+ */
+exports.noteFatal = (thrown, isLoading = simulation.isStarting()) => {
+  const code = thrown instanceof Error ? /** @type {any} */ (thrown).code : undefined;
   // The parser throws a RangeError for source that is nested too deeply.
   const isBadSource = simulation.lastCompileFailed()
     ? thrown instanceof SyntaxError || thrown instanceof RangeError
     : thrown instanceof SyntaxError && /export/.test(thrown.message);
-  if (isBadSource || (thrown instanceof Error && LOADING_CODES.test(/** @type {any} */ (thrown).code))) {
-    simulation.noteUnusable();
+  if (code === 'ERR_PHASELOOP_UNSUPPORTED') {
+    simulation.noteUnusable('the script needs something that phaseloop does not have');
+  } else if (code === 'ERR_PHASELOOP_UNREADABLE' || (isLoading && (isBadSource || LOADING_CODES.test(code)))) {
+    simulation.noteUnusable('the script could not be loaded');
   }
 };
-
-exports.START = START;

@@ -101,13 +101,13 @@ Reflect.set(Error, 'captureStackTrace', /** @type {typeof capture} */ function c
   if (unread.has(target)) Reflect.defineProperty(target, 'stack', lateStack);
 });
 
-/** The innermost frame of the script's own. */
-function scriptFrame() {
+/** The frames of the script's own, innermost first. */
+function scriptFrames() {
   const { prepareStackTrace, stackTraceLimit } = Error;
   try {
     wantsFrames = true;
     Object.assign(Error, { prepareStackTrace: exports.format, stackTraceLimit: DEEPEST_SEARCH });
-    return /** @type {Frame[]} */ (/** @type {unknown} */ (new Error().stack)).find(isScriptFrame);
+    return /** @type {Frame[]} */ (/** @type {unknown} */ (new Error().stack)).filter(isScriptFrame);
   } finally {
     wantsFrames = false;
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });
@@ -115,20 +115,23 @@ function scriptFrame() {
 }
 
 /**
- * Where the script is now, and a name for the callback that it is scheduling.
+ * Where the script is now, a name for the callback that it is scheduling, and the nearest line outside a package.
  * @param {import('native:schedule').Subject} subject
- * @returns {[file: string, line: number, label: string]}
+ * @returns {[file: string, line: number, label: string, userFile: string, userLine: number]}
  */
 exports.describe = (subject) => {
-  const frame = scriptFrame();
+  const frames = scriptFrames();
   const name = typeof subject === 'function' ? Object.getOwnPropertyDescriptor(subject, 'name')?.value : subject;
-  const line = Math.max(frame?.getLineNumber() ?? 0, 0);
-  return [frame?.getFileName() ?? '', line, typeof name === 'string' ? name : ''];
+  /** @type {(frame: Frame | undefined) => [string, number]} */
+  const placeOf = (frame) => [frame?.getFileName() ?? '', Math.max(frame?.getLineNumber() ?? 0, 0)];
+  const user = frames.find((frame) => !frame.getFileName()?.includes('/node_modules/'));
+  return [...placeOf(frames[0]), typeof name === 'string' ? name : '', ...placeOf(user === frames[0] ? undefined : user)];
 };
 
-/** @returns {[file: string, line: number, column: number]} Where the script is now. The line is 0 if nowhere. */
+/** @returns {[file: string, line: number, column: number]} Where the script is now. The file is empty if
+ * nowhere, and the line is 0 before the first call in a file. */
 exports.position = () => {
-  const frame = scriptFrame();
+  const [frame] = scriptFrames();
   if (frame === undefined) return ['', 0, 0];
   return [frame.getFileName() ?? '', Math.max(frame.getLineNumber(), 0), Math.max(columnOf(frame), 1)];
 };

@@ -8,6 +8,7 @@ const words = (text) => text.replaceAll('\n', ' ').split(' ').filter(Boolean);
 
 /** @param {string} what */
 function unsupported(what) {
+  require('native:simulation').noteLack(what);
   const error = new Error(`phaseloop does not have ${what}`);
   return Object.assign(error, { code: 'ERR_PHASELOOP_UNSUPPORTED' });
 }

@@ -1,16 +1,24 @@
 //! The points at which a real run could be late: the delays that the plan takes there, and those
 //! that are offered to the search.
 
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, RefCell, RefMut};
+use std::hash::BuildHasher;
 use std::time::Duration;
 
-use crate::simulation::{Cause, Delay, Journal, Plan, Taken};
-use crate::trace;
+use rustc_hash::FxBuildHasher;
+
+use crate::simulation::{Cause, Delay, Journal, Part, Plan, Taken};
+use crate::trace::{self, Source};
 
 const MAX_OFFERS: usize = 200_000;
 
+type AskForPlan = Box<dyn FnMut(u64) -> Option<Plan>>;
+
 pub(crate) struct Choices {
-    plan: Plan,
+    first_plan: Plan,
+    later_plan: OnceCell<Plan>,
+    pub ask_for_plan: RefCell<Option<AskForPlan>>,
+    pub locate: Cell<Option<fn() -> Source>>,
     points: Cell<u64>,
     journal: RefCell<Journal>,
 }
@@ -20,28 +28,49 @@ pub(crate) struct Choices {
 pub(super) struct Point {
     pub number: u64,
     pub cause: Cause,
-    /// The planned delay's place in the journal, and its amount.
-    pub planned: Option<(usize, u64)>,
+    /// The planned delay's place in the journal, and the delay.
+    pub planned: Option<(usize, Delay)>,
 }
 
 impl Choices {
-    pub(super) fn new(plan: Plan) -> Self {
-        Self { plan, points: Cell::new(0), journal: RefCell::default() }
+    pub(super) fn new(first_plan: Plan) -> Self {
+        let (later_plan, ask_for_plan, locate, points, journal) = Default::default();
+        Self { first_plan, later_plan, ask_for_plan, locate, points, journal }
     }
 
-    pub(super) fn journal(&self) -> RefMut<'_, Journal> {
+    pub fn plan(&self) -> &Plan {
+        self.later_plan.get().unwrap_or(&self.first_plan)
+    }
+
+    pub fn journal(&self) -> RefMut<'_, Journal> {
         self.journal.borrow_mut()
     }
 
     pub(super) fn reach(&self, cause: Cause) -> Point {
+        self.reach_with(cause, String::new)
+    }
+
+    /// `subject` tells the trace which address or call the point is about.
+    pub(super) fn reach_with(&self, cause: Cause, subject: impl FnOnce() -> String) -> Point {
         let number = self.points.replace(self.points.get() + 1);
-        let index = self.journal().taken.len();
-        let delay = self.plan.delays.get(index).filter(|delay| delay.point == number);
-        if delay.is_some() {
-            self.journal().taken.push(Taken::new(cause));
-            trace::delayed(index);
+        if self.later_plan.get().is_none()
+            && let Some(plan) = self.ask_for_plan.borrow_mut().as_mut().and_then(|ask| ask(number))
+        {
+            self.later_plan.get_or_init(|| plan);
         }
-        Point { number, cause, planned: delay.map(|delay| (index, delay.amount)) }
+        let mut journal = self.journal();
+        if cause != Cause::ScriptReading {
+            journal.schedule = FxBuildHasher.hash_one((journal.schedule, cause));
+        }
+        let index = journal.taken.len();
+        let delay = self.plan().delays.get(index).filter(|delay| delay.point == number);
+        if delay.is_some() {
+            journal.taken.push(Taken::new(cause));
+            drop(journal);
+            let locate = self.locate.get().unwrap_or(|| Source::new("", 0));
+            trace::delayed(index, || locate().operation(subject(), ""));
+        }
+        Point { number, cause, planned: delay.map(|&delay| (index, delay)) }
     }
 
     pub(super) fn taken(&self, index: usize) -> RefMut<'_, Taken> {
@@ -51,23 +80,37 @@ impl Choices {
     /// Delays are only offered after the plan's last one, so that a search tries each set of delays
     /// once.
     pub(super) fn may_offer_at(&self, point: Point) -> bool {
-        self.plan.wants_offers
-            && self.plan.delays.last().is_none_or(|last| last.point < point.number)
+        self.plan().wants_offers
+            && self.plan().delays.last().is_none_or(|last| last.point < point.number)
     }
 
     /// Until all are taken, a change to one delay would renumber the points of the later ones.
     pub(super) fn has_taken_all(&self) -> bool {
-        self.journal().taken.len() == self.plan.delays.len()
+        self.journal().taken.len() == self.plan().delays.len()
     }
 
     pub(super) fn jitter_left(&self) -> Duration {
-        self.plan.jitter.saturating_sub(self.journal().cost())
+        self.plan().jitter.saturating_sub(self.journal().cost())
+    }
+
+    /// The most that a delay of the clock could still take. A job that is late meanwhile then takes
+    /// less, but never less than for the polls that it misses.
+    pub(super) fn jitter_left_for_clock(&self) -> Duration {
+        let least = |taken: &Taken| match taken.polls_missed + taken.overtaken_by {
+            0 => taken.cost(),
+            _ => Taken { late_by: Duration::ZERO, ..*taken }.cost(),
+        };
+        self.plan().jitter.saturating_sub(self.journal().taken.iter().map(least).sum())
     }
 
     pub(super) fn offer(&self, point: Point, amount: u64) {
+        self.offer_part(point, amount, Part::Whole);
+    }
+
+    pub(super) fn offer_part(&self, point: Point, amount: u64, part: Part) {
         let mut journal = self.journal();
         if journal.offers.len() < MAX_OFFERS {
-            journal.offers.push((Delay { point: point.number, amount }, point.cause));
+            journal.offers.push((Delay { point: point.number, amount, part }, point.cause));
         } else {
             journal.offers_overflowed = true;
         }

@@ -8,6 +8,7 @@ const native = require('native:fs');
  * @typedef {Generator<any, any, any>} Steps They yield a request, an array of steps to run concurrently, or (in the
  *   promise form) a promise to wait for.
  * @typedef {(form: Form, ...args: any[]) => Steps} Operation
+ * @typedef {{ api: string, locate: () => unknown }} Caller
  * @typedef {(error: any, value?: any) => void} Finish
  */
 
@@ -38,7 +39,7 @@ function runSync(steps) {
 
 /**
  * @param {Steps} steps
- * @param {{ locate: () => unknown }} caller
+ * @param {Caller} caller
  * @param {Finish} finish
  */
 function runOnPool(steps, caller, finish) {
@@ -59,7 +60,7 @@ function runOnPool(steps, caller, finish) {
   resume(null);
 }
 
-/** @type {(all: Steps[], caller: { locate: () => unknown }, finish: Finish) => void} */
+/** @type {(all: Steps[], caller: Caller, finish: Finish) => void} */
 function runConcurrently(all, caller, finish) {
   let left = all.length;
   if (left === 0) finish(null);
@@ -74,12 +75,13 @@ function runConcurrently(all, caller, finish) {
 
 /**
  * Traces attribute all of an operation's pool jobs to the line that started it.
+ * @param {string} module
  * @param {string} name
  */
-function callerOf(name) {
+function callerOf(module, name) {
   /** @type {unknown} */
   let site;
-  return { locate: () => (site ??= require('../../../shared/stack').describe(name)) };
+  return { api: `${module}.${name}`, locate: () => (site ??= require('../../../shared/stack').describe(name)) };
 }
 
 /** @type {(name: string, fn: (...args: any[]) => any) => (...args: any[]) => any} */
@@ -100,7 +102,7 @@ function callbackForm(name, operation, spread = defaultArguments) {
     const callback = args[index];
     if (index < 0) validate().validateFunction(args.length > 1 ? args.at(-1) : undefined, 'cb');
     let hasReturned = false;
-    runOnPool(operation('callback', ...args.slice(0, index)), callerOf(name), (error, value) => {
+    runOnPool(operation('callback', ...args.slice(0, index)), callerOf('fs', name), (error, value) => {
       if (hasReturned || error?.name === 'AbortError') callback(...spread(error, value));
       else if (error) throw error;
       else require('../ticks').nextTick(callback, ...spread(error, value));
@@ -118,7 +120,7 @@ const defaultArguments = (error, value) => (error || value === undefined ? [erro
  * @type {(name: string, operation: Operation) => (...args: any[]) => Promise<any>}
  */
 const promiseForm = (name, operation) => named(name, (...args) => new Promise((resolve, reject) => {
-  runOnPool(operation('promise', ...args), callerOf(name), (error, value) => {
+  runOnPool(operation('promise', ...args), callerOf('fs.promises', name), (error, value) => {
     if (value === FAILED) reject(error);
     else resolve(value);
   });

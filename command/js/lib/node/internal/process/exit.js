@@ -8,6 +8,10 @@ let exitCode;
 /** @type {() => number | undefined} */
 let codeForUnfinishedWork = () => undefined;
 
+/** @typedef {'beforeExit' | 'exit'} EndEvent */
+/** @type {Set<EndEvent>} */
+const listenedTo = new Set();
+
 /** @param {any} code */
 function setExitCode(code) {
   if (code === null || code === undefined) {
@@ -41,12 +45,27 @@ function install(process) {
     emitExit(process);
     process.reallyExit(exitCode ?? 0);
   };
-  native.onBeforeExit(() => process.emit('beforeExit', exitCode ?? 0));
-  native.onExit(() => {
-    if (process._exiting) return;
-    if (!exitCode) setExitCode(codeForUnfinishedWork() ?? exitCode);
-    emitExit(process);
-  });
+  for (const event of /** @type {EndEvent[]} */ (['beforeExit', 'exit'])) {
+    native.onEnd(event, false, () => listenedTo.has(event) || emitEnd(process, event));
+  }
+}
+
+/** @type {(process: any, event: EndEvent) => void} */
+function emitEnd(process, event) {
+  if (event === 'beforeExit') return void process.emit(event, exitCode ?? 0);
+  if (process._exiting) return;
+  if (!exitCode) setExitCode(codeForUnfinishedWork() ?? exitCode);
+  emitExit(process);
+}
+
+/**
+ * From the script's first listener on, the event comes from a callback that traces show.
+ * @type {(process: any, event: unknown) => void}
+ */
+function noteListener(process, event) {
+  if ((event !== 'beforeExit' && event !== 'exit') || listenedTo.has(event)) return;
+  listenedTo.add(event);
+  native.onEnd(event, true, () => emitEnd(process, event));
 }
 
 /**
@@ -57,4 +76,4 @@ function onNaturalEnd(choose) {
   codeForUnfinishedWork = choose;
 }
 
-module.exports = { install, emitExit, onNaturalEnd };
+module.exports = { install, noteListener, emitExit, onNaturalEnd };

@@ -1,0 +1,29 @@
+//! Tells the simulation what each call uses, so that it knows which calls can affect each other.
+
+use std::ffi::OsStr;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use phaseloop_phases::simulation::Simulation;
+pub(super) use phaseloop_phases::simulation::Use;
+
+use super::tree::NodeId;
+use crate::disk::Descriptor;
+
+#[derive(Hash)]
+pub(super) enum Resource<'a> {
+    /// Whether a folder has this name, and for which file.
+    Name(NodeId, &'a OsStr),
+    /// A file's bytes or a folder's list, and all that `stat` tells of it.
+    Content(NodeId),
+    Permissions(NodeId),
+    /// Whether a descriptor is open, and its position.
+    Descriptor(NodeId, Descriptor),
+}
+
+impl Resource<'_> {
+    pub fn note(self, kind: Use) {
+        if let Some(simulation) = Simulation::current() {
+            simulation.note_use(BuildHasherDefault::<DefaultHasher>::new().hash_one(self), kind);
+        }
+    }
+}
