@@ -8,6 +8,7 @@ pub(crate) mod diagnose;
 pub(crate) mod heap;
 mod jobs;
 mod modules;
+pub(crate) mod outline;
 pub(crate) mod realm;
 mod shared_memory;
 mod simulated;

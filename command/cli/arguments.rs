@@ -183,6 +183,10 @@ pub(super) struct Explore {
     #[arg(long, value_name = "WHAT", default_value = "stdout")]
     pub compare: Comparison,
 
+    /// Makes even the runs that are equivalent to earlier ones, for tests to compare with.
+    #[arg(long, hide = true)]
+    pub every_run: bool,
+
     #[command(flatten)]
     pub bounds: Bounds,
 

@@ -4,7 +4,10 @@ use std::io::Write;
 use std::time::Duration;
 
 use indicatif::ProgressBar;
-use phaseloop::internals::explore::{Bounds, Halt, Limit, Margin, Search, SearchResult, Simulated};
+use phaseloop::internals::explore::{
+    Bounds, Halt, Limit, Margin, Program, Run, Search, SearchResult, Simulated,
+};
+use phaseloop::phases::simulation::{Journal, Plan, Simulation};
 use serde_json::{Value, json};
 
 use super::arguments::Explore;
@@ -12,6 +15,7 @@ use super::search::{self, outcome_to_json};
 use super::snapshots::Snapshots;
 use super::watchdog::Watchdog;
 use super::{CommandResult, Failure, USAGE_ERROR, terminal};
+use crate::js::outline::KnownRuns;
 use crate::js::{SimulatedScript, heap};
 
 const ONE_ORDER: u8 = 0;
@@ -24,7 +28,9 @@ pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult 
     // The watchdog's thread may have to report on the search, at any time until the process ends.
     let script = leak(arguments.input.simulated()?);
     let bounds = leak(arguments.search_bounds());
-    let program = leak(Snapshots::new(script, bounds.jobs));
+    let snapshots = Snapshots::new(script, bounds.jobs);
+    let known = (!arguments.every_run).then(KnownRuns::default);
+    let program = leak(SearchedScript { script, snapshots, known });
     let search = leak(Search::new(bounds, leak(Simulated::new(bounds, program))));
     if arguments.json {
         heap::report_before_ending(Some(Box::new(|why| {
@@ -63,6 +69,37 @@ pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult 
         _ if report.limit.is_none() => ONE_ORDER,
         _ => STOPPED_EARLY,
     })
+}
+
+/// A script, with the two things that make a long search of it quick.
+struct SearchedScript {
+    script: &'static SimulatedScript,
+    snapshots: Snapshots<'static>,
+    known: Option<KnownRuns>,
+}
+
+impl Program for SearchedScript {
+    fn run(&self, simulation: &Simulation, halt: &Halt) -> Run {
+        self.script.run(simulation, halt)
+    }
+
+    fn follow(&self, plan: Plan, halt: &Halt) -> (Run, Journal) {
+        self.known.as_ref().and_then(|known| known.infer(&plan)).unwrap_or_else(|| {
+            let ((run, journal), outline) = self.snapshots.follow(plan, halt);
+            if let (Some(known), Some(outline)) = (&self.known, outline) {
+                known.add(outline, &run, &journal);
+            }
+            (run, journal)
+        })
+    }
+
+    fn fingerprint(&self) -> u32 {
+        self.script.fingerprint()
+    }
+
+    fn stack_size(&self) -> usize {
+        self.script.stack_size()
+    }
 }
 
 fn leak<T>(value: T) -> &'static T {

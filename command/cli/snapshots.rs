@@ -19,14 +19,16 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::watchdog;
-use crate::js::SimulatedScript;
+use crate::js::outline::{self, Outline};
+use crate::js::{Launch, SimulatedScript};
 
 /// About what a fork costs, with the pages that its copy then touches. Less work is done again.
 const WORTH_A_FORK: Duration = Duration::from_millis(4);
 /// How long after the deadline a run that cannot be interrupted is killed.
 const GRACE_PERIOD_SECONDS: u32 = 2;
 
-type Reply = (String, String, Ending, Journal);
+type Reply = (String, String, Ending, Journal, Option<Outline>);
+type Outlined = ((Run, Journal), Option<Outline>);
 
 pub(super) struct Snapshots<'a> {
     script: &'a SimulatedScript,
@@ -45,13 +47,13 @@ impl<'a> Snapshots<'a> {
     }
 
     /// A helper that fails is dropped. The run is then made here, where the limits are reported.
-    fn ask_helper(&self, plan: &Plan) -> Option<(Run, Journal)> {
+    fn ask_helper(&self, plan: &Plan) -> Option<Outlined> {
         let point = plan.delays.first()?.point;
         let helper = self.idle_helpers().pop()?;
         send(&helper, point, plan).ok()?;
-        let (output, errors, ending, journal): Reply = receive(&helper).ok()?;
+        let (output, errors, ending, journal, outline): Reply = receive(&helper).ok()?;
         self.idle_helpers().push(helper);
-        Some((Run::new(output, errors, ending), journal))
+        Some(((Run::new(output, errors, ending), journal), outline))
     }
 
     fn start_helper(&self, plan: &Plan, halt: &Halt) -> Option<UnixStream> {
@@ -64,19 +66,13 @@ impl<'a> Snapshots<'a> {
         let served = std::panic::catch_unwind(std::panic::AssertUnwindSafe(serve));
         exit(matches!(served, Ok(Ok(()))))
     }
-}
 
-impl Program for Snapshots<'_> {
-    fn run(&self, simulation: &Simulation, halt: &Halt) -> Run {
-        self.script.run(simulation, halt)
-    }
-
-    fn follow(&self, plan: Plan, halt: &Halt) -> (Run, Journal) {
+    pub fn follow(&self, plan: Plan, halt: &Halt) -> Outlined {
         if let Some(result) = self.ask_helper(&plan) {
             return result;
         }
         let started = Instant::now();
-        let result = self.script.follow(plan.clone(), halt);
+        let result = outline::record(|| self.script.follow(plan.clone(), halt));
         // A search makes its first run alone, so no other thread holds a lock during the fork.
         self.first_run.call_once(|| {
             if cfg!(target_os = "linux") && started.elapsed() > WORTH_A_FORK && !halt.is_due() {
@@ -86,14 +82,6 @@ impl Program for Snapshots<'_> {
             }
         });
         result
-    }
-
-    fn fingerprint(&self) -> u32 {
-        self.script.fingerprint()
-    }
-
-    fn stack_size(&self) -> usize {
-        self.script.stack_size()
     }
 }
 
@@ -113,7 +101,7 @@ fn serve(
     let mut snapshot =
         Snapshot { socket: Rc::clone(&socket), halt: halt.clone(), target: None, work: None };
     simulation.ask_for_plan(move |point| snapshot.at(point).unwrap_or_else(|_| exit(false)));
-    let run = script.run_captured(&simulation, halt, |launch| {
+    let adjust = |launch: &mut Launch| {
         launch.leaks_engine = true;
         // The watchdog's thread has not come along.
         let (mut inner, heap_limit) = (launch.on_interrupt.take(), launch.heap_limit);
@@ -123,12 +111,13 @@ fn serve(
                 exit(false);
             }
         }));
-    });
+    };
+    let (run, outline) = outline::record(|| script.run_captured(&simulation, halt, adjust));
     let journal = simulation.journal();
     if journal.taken.is_empty() {
         return Err(io::Error::other("the run never came to the plan's first delay"));
     }
-    send(&socket, 0, &(run.output, run.errors, run.ending, journal))
+    send(&socket, 0, &(run.output, run.errors, run.ending, journal, outline))
 }
 
 /// A process that is making the run with nothing late.

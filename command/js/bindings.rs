@@ -24,10 +24,30 @@ mod worker;
 use rquickjs::Exception;
 use rquickjs::function::IntoJsFunc;
 
-use super::{Bytes, Function, Object, Result};
+pub(super) use self::schedule::Handle;
+use super::{Bytes, Function, Object, Result, outline};
+
+/// These use the loop only in ways that an outline can hold, or say themselves when they do not.
+const OUTLINED: &[&str] = &[
+    "bytes",
+    "clone",
+    "errno",
+    "fs",
+    "inspect",
+    "modules",
+    "process",
+    "realm",
+    "schedule",
+    "simulation",
+    "text",
+    "url",
+];
 
 pub(super) fn define(name: &str, exports: Object) -> Result {
     let exports = Exports(exports);
+    if !OUTLINED.contains(&name) {
+        outline::give_up();
+    }
     match name {
         "browser" => browser::define(&exports),
         "bytes" => bytes::define(&exports),

@@ -72,6 +72,8 @@ impl Engine for WatchedJobQueue {
 
 fn report_uncaught(uncaught: Uncaught) {
     let realm = realm::current();
+    // A throw changes which checkpoints there are.
+    super::outline::give_up();
     let Some(thrown) = uncaught.value().downcast_ref::<Value>() else {
         // A panic is a bug in phaseloop, so no script may handle it and continue.
         std::panic::resume_unwind(Box::new(uncaught.to_string()));

@@ -10,7 +10,9 @@ use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
 
 use super::heap::Heap;
 use super::stdio::Stdio;
-use super::{Ctx, Function, Object, Result, Value, builtins, jobs, shared_memory, stack, watch};
+use super::{
+    Ctx, Function, Object, Result, Value, builtins, jobs, outline, shared_memory, stack, watch,
+};
 use phaseloop::phases::browser::{PageGroup, PendingWork};
 use phaseloop::phases::{Error, EventLoop, Source, Uncaught, describe_next};
 
@@ -143,6 +145,7 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
     let realm = Realm { ctx, script, stdio, heap_limit, exit_code, hooks, end_process, state };
     let installed = Installed::new(realm, event_loop);
     jobs::connect(&runtime, &installed.event_loop);
+    outline::watch_end(&installed.event_loop);
 
     describe_next(|| Source::new(current().script.name.clone(), 1));
     let main = || {
@@ -221,6 +224,7 @@ impl Realm {
     /// Ends the script from the middle of a call: the error cannot be caught.
     pub(super) fn exit(&self, code: i32) -> rquickjs::Error {
         self.exit_code.set(code);
+        outline::act(outline::Action::Exit);
         EventLoop::current().exit();
         self.end_process();
         let Ok(error) = Exception::from_message(self.ctx.clone(), "the script has exited") else {

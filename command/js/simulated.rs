@@ -6,6 +6,7 @@ use std::io;
 use std::rc::Rc;
 use std::time::Duration;
 
+use super::outline::{self, Action};
 use super::stdio::{Stdio, Stream};
 use super::{Host, Launch, Script, realm, stack};
 use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT, Program, Run};
@@ -14,7 +15,7 @@ use phaseloop::phases::{Error, EventLoop};
 
 /// The engine calls its interrupt handler every 10,000 calls and jumps. V8 may take up to about
 /// this long for the same work.
-const WORK_PER_INTERRUPT: Duration = Duration::from_micros(500);
+pub(super) const WORK_PER_INTERRUPT: Duration = Duration::from_micros(500);
 const INTERRUPTS_PER_SAMPLE: u64 = 16;
 /// 2026-01-01, 12:00 UTC. Replay tokens depend on it.
 pub(super) const FIRST_DATE: Duration = Duration::from_secs(1_767_268_800);
@@ -97,7 +98,11 @@ impl SimulatedScript {
 /// Makes a file call that a pool job may take effect just before. `name` is for the cause of a race.
 pub(super) fn synchronously<R>(name: impl FnOnce() -> String, call: impl FnOnce() -> R) -> R {
     match Simulation::current() {
-        Some(simulation) => simulation.call_synchronously(name, call),
+        Some(simulation) => simulation.call_synchronously(name, || {
+            let result = call();
+            outline::note_call();
+            result
+        }),
         None => call(),
     }
 }
@@ -119,6 +124,7 @@ fn interrupt_handler(simulated: Rc<Simulated>, halt: Halt) -> impl FnMut() {
             EventLoop::current().exit();
             return stack::forbid_calls();
         }
+        outline::act(Action::Work);
         simulated.simulation.allow_for_work(WORK_PER_INTERRUPT);
         interrupts += 1;
         let is_retry = interrupts > INTERRUPTS_PER_SAMPLE && simulated.place.borrow().is_none();
@@ -170,6 +176,7 @@ struct Piped(Rc<dyn Stdio>, Simulation);
 
 impl Stdio for Piped {
     fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        outline::act(Action::Print);
         self.1.end_spin();
         self.0.write(stream, bytes)
     }

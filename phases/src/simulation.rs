@@ -43,6 +43,7 @@ pub enum Part {
 
 /// How a job or a synchronous call uses something that they share, such as a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Use {
     /// It only looks.
     Read,
@@ -247,6 +248,11 @@ impl Simulation {
     /// The running job or synchronous call uses the thing that `resource` stands for.
     pub fn note_use(&self, resource: u64, kind: Use) {
         self.world.effects.note_use(resource, kind);
+    }
+
+    /// What the running job or synchronous call has used.
+    pub fn uses_so_far(&self) -> Vec<(u64, Use)> {
+        self.world.effects.uses_so_far()
     }
 
     /// Gives the program a date of its own, as the time since 1970 at the start of the run.

@@ -80,7 +80,7 @@ fn run_once(simulation: &Simulation, main: impl FnOnce(Log)) -> Run {
         Err(Error::Stalled) => (Ending::WaitsForever, String::new()),
         Err(error) => (Ending::Exit(PANICKED), format!("{error}\n")),
     };
-    Run { output, errors, ending, stray_tasks }
+    Run { stray_tasks, ..Run::new(output, errors, ending) }
 }
 
 pub(super) fn replay(token: &str, main: impl FnOnce(Log)) -> Result<Outcome, TokenError> {

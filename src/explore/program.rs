@@ -40,11 +40,13 @@ pub struct Run {
     pub errors: String,
     pub ending: Ending,
     pub stray_tasks: Vec<TaskEnd>,
+    /// It was not made, because it is equivalent to one that was.
+    pub is_inferred: bool,
 }
 
 impl Run {
     pub fn new(output: String, errors: String, ending: Ending) -> Self {
-        Self { output, errors, ending, stray_tasks: Vec::new() }
+        Self { output, errors, ending, stray_tasks: Vec::new(), is_inferred: false }
     }
 }
 

@@ -55,6 +55,8 @@ pub struct Outcome {
 pub enum Limit {
     Runs(u64),
     Time(Duration),
+    /// Time ran out, but every run with this many delays had been tried.
+    TimeAfter(Duration, usize),
     Outcomes(usize),
     SecondOutcome,
     Interrupted,
@@ -77,6 +79,10 @@ impl fmt::Display for Limit {
                 write!(f, "there is more to try than the limit of {runs} runs allows")
             }
             Self::Time(time) => write!(f, "the search reached its time limit of {time:?}"),
+            Self::TimeAfter(time, delays) => {
+                let (limit, plural) = (Self::Time(*time), if *delays == 1 { "" } else { "s" });
+                write!(f, "{limit}, but is complete for delays in at most {delays} place{plural}")
+            }
             Self::Outcomes(count) => write!(f, "there are more than {count} orders"),
             Self::SecondOutcome => f.write_str("the search stopped at the second outcome"),
             Self::Interrupted => f.write_str("the search was interrupted"),

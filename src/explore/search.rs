@@ -78,6 +78,11 @@ pub trait Subject: Sync {
     /// Adds the replay token and the causes.
     fn describe(&self, run: Run, witness: Self::Witness, halt: &Halt) -> Outcome;
 
+    /// How many of the plans so far have needed no run.
+    fn inferred_runs(&self) -> u64 {
+        0
+    }
+
     /// Checks the outcomes, and finds out more about the limit that ended the search.
     fn review(&self, _: &mut SearchResult, _: &Halt) {}
 
@@ -156,6 +161,10 @@ impl<'a, S: Subject> Search<'a, S> {
         self.on_threads(1, || self.report()).remove(0)
     }
 
+    fn runs_made(&self) -> u64 {
+        self.runs.load(Relaxed).saturating_sub(self.subject.inferred_runs())
+    }
+
     fn state(&self) -> MutexGuard<'_, State<S>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -196,7 +205,7 @@ impl<'a, S: Subject> Search<'a, S> {
         }
         if self.bounds.stops_at_second_outcome && simplest.len() > 1 {
             *limit = Some(Limit::SecondOutcome);
-        } else if self.runs.load(Relaxed) >= self.bounds.max_runs {
+        } else if self.runs_made() >= self.bounds.max_runs {
             *limit = Some(Limit::Runs(self.bounds.max_runs));
         } else if self.halt.is_due() {
             *limit = Some(self.halt.limit());
@@ -213,7 +222,13 @@ impl<'a, S: Subject> Search<'a, S> {
                 if let Some((run, witness)) = outcome {
                     state.add_outcome(self.bounds.compare.key(&run), run, witness);
                 }
-                state.add_plans(next, self.bounds.max_runs.min(MAX_QUEUED_PLANS));
+                state.add_plans(
+                    next,
+                    self.bounds
+                        .max_runs
+                        .saturating_add(self.subject.inferred_runs())
+                        .min(MAX_QUEUED_PLANS),
+                );
                 state.is_truncated |= is_truncated;
             }
             Err(limit) => _ = state.limit.get_or_insert(limit),
@@ -241,7 +256,7 @@ impl<'a, S: Subject> Search<'a, S> {
         let describe = |(run, witness)| self.subject.describe(run, witness, halt);
         SearchResult {
             outcomes: found.into_iter().map(describe).collect(),
-            runs: self.runs.load(Relaxed),
+            runs: self.runs_made(),
             bounds: self.bounds.clone(),
             limit,
         }

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -26,6 +27,8 @@ pub struct Simulated<'a> {
     program: &'a dyn Program,
     /// Lists first the outcome that takes the least delay, and not the one that is easiest to explain.
     pub(super) prefers_least_delay: bool,
+    inferred_runs: AtomicU64,
+    most_delays: AtomicUsize,
     lacked: OnceLock<String>,
     /// From all the runs of each outcome, with the simplest run in which each task ended so.
     stray_tasks: Mutex<HashMap<OutcomeKey, BTreeMap<TaskEnd, Witness>>>,
@@ -62,6 +65,8 @@ impl Subject for Simulated<'_> {
             ..Plan::default()
         };
         let (run, journal) = self.program.follow(plan, halt);
+        self.most_delays.fetch_max(delays.len(), Relaxed);
+        self.inferred_runs.fetch_add(u64::from(run.is_inferred), Relaxed);
         // What a late job costs is known only afterwards, and so is whether a change to one delay
         // has done away with the point of another.
         let counts = journal.cost() <= self.bounds.jitter
@@ -101,9 +106,20 @@ impl Subject for Simulated<'_> {
         Outcome { stray_tasks: tasks.collect(), delay: witness.cost, ..outcome }
     }
 
+    fn inferred_runs(&self) -> u64 {
+        self.inferred_runs.load(Relaxed)
+    }
+
     fn review(&self, result: &mut SearchResult, halt: &Halt) {
         if let Some(Limit::Runaway(runaway)) = &mut result.limit {
             runaway.diagnose(self.program, halt);
+        }
+        // With a lower limit on runs, some plans may never have been queued.
+        if let (Some(Limit::Time(time)), delays @ 2..) =
+            (&result.limit, self.most_delays.load(Relaxed))
+            && self.bounds.max_runs >= Bounds::default().max_runs
+        {
+            result.limit = Some(Limit::TimeAfter(*time, delays - 1));
         }
         if let Some(limit) = steadiness::check(self.program, result, halt) {
             result.limit = Some(limit);
@@ -132,8 +148,16 @@ impl Witness {
 
 impl<'a> Simulated<'a> {
     pub fn new(bounds: &'a Bounds, program: &'a dyn Program) -> Self {
-        let (lacked, stray_tasks) = Default::default();
-        Self { bounds, program, prefers_least_delay: false, lacked, stray_tasks }
+        let (inferred_runs, most_delays, lacked, stray_tasks) = Default::default();
+        Self {
+            bounds,
+            program,
+            prefers_least_delay: false,
+            inferred_runs,
+            most_delays,
+            lacked,
+            stray_tasks,
+        }
     }
 
     fn plans_after(

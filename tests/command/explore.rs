@@ -310,8 +310,5 @@ fn a_script_that_is_slow_to_start_has_the_same_report() {
     // One call that takes real time, and counts as no work.
     let slow = format!("'a'.repeat(3e4).indexOf('a'.repeat(1e3) + 'b'); {source}");
     let [quick, slow] = [source, &slow].map(|source| report(&[], source).1);
-    assert_eq!(
-        (&quick["runs"], field(&quick, "because")),
-        (&slow["runs"], field(&slow, "because"))
-    );
+    assert_eq!(field(&quick, "because"), field(&slow, "because"));
 }

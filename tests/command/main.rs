@@ -7,6 +7,7 @@ mod files;
 mod help;
 #[cfg(can_hunt)]
 mod hunt;
+mod inference;
 mod limits;
 mod manual;
 mod modules;

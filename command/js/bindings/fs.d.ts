@@ -27,9 +27,12 @@ export type Failure = number | string;
 
 export const openFlags: [name: string, bits: number][];
 export function perform(request: Request): [failure: Failure, value: any];
-/** `locate` is called only for a trace. A request that needs no pool job is done before this returns. */
+/**
+ * `locate` is called only for a trace. A request that needs no pool job is done before this returns. This and `done`
+ * return whether they have only started a job of a self-contained call.
+ */
 export function start(
   request: Request,
-  caller: { api: string, locate: () => unknown },
-  done: (failure: Failure, value: any) => void,
-): void;
+  caller: { api: string, isSelfContained: boolean, locate: () => unknown },
+  done: (failure: Failure, value: any) => boolean,
+): boolean;

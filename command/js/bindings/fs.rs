@@ -12,11 +12,11 @@ use rustix::io::Errno;
 
 use self::reply::Reply;
 use super::{Exports, errno};
-use crate::js::{Ctx, Function, Object, Result, Value, realm, simulated, stack};
+use crate::js::{Ctx, Function, Object, Result, Value, outline, realm, simulated, stack};
 use phaseloop::internals::disk::Plan;
 use phaseloop::internals::disk::{self, OFlags};
 use phaseloop::internals::explore::shorten;
-use phaseloop::phases::{EventLoop, Source, describe_next};
+use phaseloop::phases::{Source, describe_next};
 
 const OPEN_FLAGS: &[(&str, OFlags)] = &[
     ("O_RDONLY", OFlags::RDONLY),
@@ -42,7 +42,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     let flags = OPEN_FLAGS.iter().map(|(name, flag)| List((*name, flag.bits())));
     exports.value("openFlags", Vec::from_iter(flags))?;
     exports.function("perform", perform)?;
-    exports.function("start", |request: Object, caller: Object, done: Function| -> Result {
+    exports.function("start", |request: Object, caller: Object, done: Function| -> Result<bool> {
         let call = AsyncCall { caller, done, request };
         call.advance(requests::plan(&call.request)?)
     })
@@ -69,19 +69,22 @@ struct AsyncCall {
 }
 
 impl AsyncCall {
-    fn advance(&self, plan: Plan<Reply>) -> Result {
+    /// Returns whether it has only started another job, and touched nothing of the script's.
+    fn advance(&self, plan: Plan<Reply>) -> Result<bool> {
         let (step, work) = match plan {
             Plan::PoolJob(step, work) => (step, work),
             Plan::Done(result) => return self.done.call(outcome(self.done.ctx(), result)?),
         };
         describe_next(|| self.source(step));
         let (disk, call) = (disk::current(), self.clone());
-        let next = move |rest| realm::throw_if_failed(call.resume(rest));
-        EventLoop::current().queue_work(move || work(&*disk), next);
-        Ok(())
+        let next = move |rest| {
+            call.resume(rest).map_err(|error| realm::throw_if_failed(Err(error))).unwrap_or(false)
+        };
+        outline::queue_work(move || work(&*disk), next);
+        self.caller.get("isSelfContained")
     }
 
-    fn resume(&self, rest: Plan<Reply>) -> Result {
+    fn resume(&self, rest: Plan<Reply>) -> Result<bool> {
         if let (Plan::PoolJob(..), Some(signal)) =
             (&rest, self.request.get::<_, Option<Object>>("signal")?)
             && signal.get::<_, rquickjs::Coerced<bool>>("aborted")?.0

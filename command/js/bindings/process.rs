@@ -11,7 +11,7 @@ use rustix::process::{Pid, Signal};
 
 use super::{Exports, errno};
 use crate::js::realm::{self, call, describe};
-use crate::js::{Ctx, Function, Result};
+use crate::js::{Ctx, Function, Result, outline};
 use phaseloop::phases::{EventLoop, SignalWatcher, Source, describe_next};
 
 const SIGNALS: &[(&str, Signal)] = &[
@@ -138,6 +138,7 @@ fn watch_signal(signal: i32, name: String, listener: Function) -> i32 {
 fn kill(pid: i32, signal: i32) -> std::io::Result<()> {
     use rustix::process as system;
     if pid.cast_unsigned() == std::process::id() && signal != 0 {
+        outline::give_up();
         // With `kill`, another thread might catch the signal, and only after the next poll.
         return EventLoop::current().raise_signal(signal);
     }

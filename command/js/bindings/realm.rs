@@ -5,7 +5,7 @@ use rquickjs::Exception;
 use super::{Exports, bytes, errno, with_bytes};
 use crate::js::simulated::Simulated;
 use crate::js::stdio::Stream;
-use crate::js::{Ctx, Function, Result, Value, builtins, realm, stack};
+use crate::js::{Ctx, Function, Result, Value, builtins, outline, realm, stack};
 use phaseloop::phases::EventLoop;
 
 pub(super) fn define(exports: &Exports) -> Result {
@@ -18,7 +18,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("builtinNames", || Vec::from_iter(builtins::public_names()))?;
     exports.function("write", write)?;
     exports.function("isTerminal", |fd| realm::current().stdio.is_terminal(stream(fd)))?;
-    exports.function("now", || EventLoop::current().now().as_secs_f64() * 1e3)?;
+    exports.function("now", || outline::read_clock().as_secs_f64() * 1e3)?;
     exports.function("setExitCode", |code| realm::current().exit_code.set(code))?;
     exports.function("exit", |code| -> Result { Err(realm::current().exit(code)) })?;
     exports.function("reportUncaught", report_uncaught)?;

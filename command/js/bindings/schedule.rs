@@ -7,21 +7,56 @@ use std::time::Duration;
 use slab::Slab;
 
 use super::Exports;
+use crate::js::outline::{self, Action};
 use crate::js::realm::{call, describe};
 use crate::js::{Function, Result, Value};
 use phaseloop::phases::{EventLoop, Immediate, Timer};
 
 #[derive(Clone, Copy)]
-enum Handle {
+pub(in crate::js) enum Handle {
     Timer(Timer),
     Immediate(Immediate),
+}
+
+/// `number` is the handle's in the outline of the run.
+impl Handle {
+    pub fn clear(self, number: u32) {
+        outline::act(Action::Clear(number));
+        match self {
+            Self::Timer(timer) => timer.clear(),
+            Self::Immediate(immediate) => immediate.clear(),
+        }
+    }
+
+    pub fn refresh(self, number: u32) {
+        if let Self::Timer(timer) = self {
+            outline::act(Action::Refresh(number));
+            timer.refresh();
+        }
+    }
+
+    pub fn set_ref(self, number: u32, referenced: bool) {
+        outline::act(Action::SetRef(number, referenced));
+        match self {
+            Self::Timer(timer) => timer.set_ref(referenced),
+            Self::Immediate(immediate) => immediate.set_ref(referenced),
+        }
+    }
+}
+
+#[inline]
+fn call_back(number: u32, fire: &Function, owner: Value) {
+    outline::call_back(number, || {
+        call(fire, (owner,));
+        false
+    });
 }
 
 /// JavaScript refers to a handle by its index, which is reused once the handle has run or been
 /// cleared.
 #[derive(Default)]
 struct Handles {
-    all: RefCell<Slab<Handle>>,
+    all: RefCell<Slab<(Handle, u32)>>,
     /// The timeout whose callback is running. Its index is freed when that returns.
     running: Cell<Option<usize>>,
 }
@@ -56,7 +91,7 @@ pub(super) fn define(exports: &Exports) -> Result {
 }
 
 impl Handles {
-    fn get(&self, index: usize) -> Option<Handle> {
+    fn get(&self, index: usize) -> Option<(Handle, u32)> {
         self.all.borrow().get(index).copied()
     }
 
@@ -73,61 +108,54 @@ impl Handles {
     ) -> usize {
         describe(subject);
         let (handles, index) = (Rc::clone(self), self.all.borrow().vacant_key());
+        let number = outline::schedule(Action::Timeout(ms));
         let timer = EventLoop::current().set_timeout(Duration::from_millis(ms.into()), move || {
             handles.running.set(Some(index));
-            call(&fire, (owner,));
+            call_back(number, &fire, owner);
             handles.running.set(None);
             handles.free(index);
         });
-        self.all.borrow_mut().insert(Handle::Timer(timer))
+        self.all.borrow_mut().insert((Handle::Timer(timer), number))
     }
 
     fn set_interval(&self, fire: Function, owner: Value, ms: u32, subject: Value) -> usize {
         describe(subject);
+        let number = outline::schedule(Action::Interval(ms));
         let period = Duration::from_millis(ms.into());
-        let timer =
-            EventLoop::current().set_interval(period, move |_| call(&fire, (owner.clone(),)));
-        self.all.borrow_mut().insert(Handle::Timer(timer))
+        let timer = EventLoop::current()
+            .set_interval(period, move |_| call_back(number, &fire, owner.clone()));
+        self.all.borrow_mut().insert((Handle::Timer(timer), number))
     }
 
     fn set_immediate(self: &Rc<Self>, fire: Function, owner: Value, subject: Value) -> usize {
         describe(subject);
         let (handles, index) = (Rc::clone(self), self.all.borrow().vacant_key());
+        let number = outline::schedule(Action::Immediate);
         let immediate = EventLoop::current().set_immediate(move || {
             handles.free(index);
-            call(&fire, (owner,));
+            call_back(number, &fire, owner);
         });
-        self.all.borrow_mut().insert(Handle::Immediate(immediate))
+        self.all.borrow_mut().insert((Handle::Immediate(immediate), number))
     }
 
     fn clear(&self, index: usize) {
-        match self.get(index) {
-            Some(Handle::Timer(timer)) => timer.clear(),
-            Some(Handle::Immediate(immediate)) => immediate.clear(),
-            None => {}
-        }
+        self.get(index).inspect(|(handle, number)| handle.clear(*number));
         if self.running.get() != Some(index) {
             self.free(index);
         }
     }
 
     fn refresh(&self, index: usize) {
-        if let Some(Handle::Timer(timer)) = self.get(index) {
-            timer.refresh();
-        }
+        self.get(index).inspect(|(handle, number)| handle.refresh(*number));
     }
 
     fn set_ref(&self, index: usize, referenced: bool) {
-        match self.get(index) {
-            Some(Handle::Timer(timer)) => timer.set_ref(referenced),
-            Some(Handle::Immediate(immediate)) => immediate.set_ref(referenced),
-            None => {}
-        }
+        self.get(index).inspect(|(handle, number)| handle.set_ref(*number, referenced));
     }
 
     fn count_referenced(&self) -> Vec<usize> {
         let (mut timers, mut immediates) = (0, 0);
-        for (_, handle) in &*self.all.borrow() {
+        for (_, (handle, _)) in &*self.all.borrow() {
             match handle {
                 Handle::Timer(timer) => timers += usize::from(timer.has_ref()),
                 Handle::Immediate(immediate) => immediates += usize::from(immediate.has_ref()),

@@ -148,7 +148,7 @@ impl World {
         call: impl FnOnce() -> R,
     ) -> R {
         if self.choices.plan().version == 1 || !self.transit.has_jobs() {
-            return call();
+            return self.effects.watch(call).0;
         }
         let point = self.choices.reach_with(Cause::SynchronousCall, name);
         if let Some((index, delay)) = point.planned {

@@ -20,6 +20,7 @@ const MAX_FILE_SIZE: u64 = 1 << 30;
 pub(super) struct OpenFile {
     pub node: NodeId,
     pub path: PathBuf,
+    serial: u64,
     access: Access,
     appends: bool,
     position: u64,
@@ -53,9 +54,12 @@ impl Tree {
         if let Content::Device = self[node].content {
             return Err(refuse());
         }
-        let appends = flags.contains(OFlags::APPEND);
-        self.open_files
-            .insert(number, OpenFile { node, path: path.into(), access, appends, position: 0 });
+        self.opened_count += 1;
+        let (serial, appends) = (self.opened_count, flags.contains(OFlags::APPEND));
+        self.open_files.insert(
+            number,
+            OpenFile { node, path: path.into(), serial, access, appends, position: 0 },
+        );
         Ok(number)
     }
 
@@ -99,13 +103,13 @@ impl Tree {
             return Err(not_simulated(&format!("the standard descriptor {file}")));
         }
         let open = self.open_files.get_mut(&file).ok_or(Errno::BADF)?;
-        Resource::Descriptor(open.node, file).note(Use::Read);
+        Resource::Descriptor(open.serial).note(Use::Read);
         Ok(open)
     }
 
     fn set_position(&mut self, file: Descriptor, position: u64) -> Result<()> {
         let open = self.open_file(file)?;
-        Resource::Descriptor(open.node, file).note(Use::Write);
+        Resource::Descriptor(open.serial).note(Use::Write);
         open.position = position;
         Ok(())
     }
@@ -113,7 +117,7 @@ impl Tree {
     pub fn close(&mut self, file: Descriptor) -> Result<()> {
         let is_standard = (0..FIRST_DESCRIPTOR).contains(&file);
         let closed = self.open_files.remove(&file);
-        closed.iter().for_each(|open| Resource::Descriptor(open.node, file).note(Use::Write));
+        closed.iter().for_each(|open| Resource::Descriptor(open.serial).note(Use::Write));
         fail_if(closed.is_none() && !is_standard, Errno::BADF)
     }
 

@@ -57,6 +57,7 @@ pub(super) struct Tree {
     /// By device and inode, so that real hard links stay one file.
     real_files: HashMap<(u64, u64), NodeId>,
     pub open_files: BTreeMap<Descriptor, OpenFile>,
+    pub opened_count: u64,
     pub dates: Dates,
     user: u32,
     /// The process's effective group comes first.
@@ -72,6 +73,7 @@ impl Tree {
             nodes: vec![Node { stat: dates::of_real_file(stat), content: root }],
             real_files: HashMap::new(),
             open_files: BTreeMap::new(),
+            opened_count: 0,
             dates: Dates::default(),
             user: geteuid().as_raw(),
             groups: groups.map(|group| group.as_raw()).collect(),

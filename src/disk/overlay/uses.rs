@@ -7,7 +7,6 @@ use phaseloop_phases::simulation::Simulation;
 pub(super) use phaseloop_phases::simulation::Use;
 
 use super::tree::NodeId;
-use crate::disk::Descriptor;
 
 #[derive(Hash)]
 pub(super) enum Resource<'a> {
@@ -16,8 +15,8 @@ pub(super) enum Resource<'a> {
     /// A file's bytes or a folder's list, and all that `stat` tells of it.
     Content(NodeId),
     Permissions(NodeId),
-    /// Whether a descriptor is open, and its position.
-    Descriptor(NodeId, Descriptor),
+    /// Whether a descriptor is open, and its position. This is not its number, which is used again.
+    Descriptor(u64),
 }
 
 impl Resource<'_> {

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use rquickjs::IntoJs;
 use rquickjs::convert::List;
 
+use crate::js::outline::{self, Action};
 use crate::js::{Bytes, Ctx, Result, Value};
 use phaseloop::internals::disk::{Descriptor, FileType, Stat};
 
@@ -36,7 +37,10 @@ impl IntoJs<'static> for Reply {
             Self::Nothing => ().into_js(ctx),
             Self::Descriptor(number) => number.into_js(ctx),
             Self::Bytes(data) => bytes(&data)?.into_js(ctx),
-            Self::Stat(stat) => fields(&stat).into_js(ctx),
+            Self::Stat(stat) => {
+                outline::act(Action::SeeFileTimes);
+                fields(&stat).into_js(ctx)
+            }
             Self::Entries(entries) => {
                 let entries = entries.iter().map(|(name, kind)| {
                     Ok(List((bytes(name.as_encoded_bytes())?, kind.as_raw_mode())))

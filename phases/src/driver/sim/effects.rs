@@ -46,6 +46,10 @@ impl Effects {
         }
     }
 
+    pub fn uses_so_far(&self) -> Uses {
+        self.current.borrow().clone()
+    }
+
     pub(super) fn watch<R>(&self, work: impl FnOnce() -> R) -> (R, Uses) {
         self.is_watching.set(self.is_wanted);
         let result = work();

@@ -1,6 +1,7 @@
 // An operation is a generator that yields requests. This makes its sync, callback and promise forms.
 
 const native = require('native:fs');
+const { isSimulated } = require('native:realm');
 
 /**
  * @typedef {import('native:fs').Request} Request
@@ -8,7 +9,7 @@ const native = require('native:fs');
  * @typedef {Generator<any, any, any>} Steps They yield a request, an array of steps to run concurrently, or (in the
  *   promise form) a promise to wait for.
  * @typedef {(form: Form, ...args: any[]) => Steps} Operation
- * @typedef {{ api: string, locate: () => unknown }} Caller
+ * @typedef {{ api: string, isSelfContained: boolean, locate: () => unknown }} Caller
  * @typedef {(error: any, value?: any) => void} Finish
  */
 
@@ -43,19 +44,21 @@ function runSync(steps) {
  * @param {Finish} finish
  */
 function runOnPool(steps, caller, finish) {
-  /** @type {Finish} */
+  /** @type {(error: any, value?: any) => boolean} Returns what `native.start` does. */
   function resume(error, value) {
     let step;
     try {
       step = error || value === FAILED ? steps.throw(error) : steps.next(value);
     } catch (thrown) {
-      return finish(thrown, FAILED);
+      finish(thrown, FAILED);
+      return false;
     }
     const request = step.value;
     if (step.done) finish(null, request);
     else if (Array.isArray(request)) runConcurrently(request, caller, resume);
     else if (request instanceof Promise) request.then((it) => resume(null, it), (it) => resume(it, FAILED));
-    else native.start(request, caller, (failure, reply) => resume(failure && errorOf(failure, request), reply));
+    else return native.start(request, caller, (failure, reply) => resume(failure && errorOf(failure, request), reply));
+    return false;
   }
   resume(null);
 }
@@ -74,14 +77,24 @@ function runConcurrently(all, caller, finish) {
 }
 
 /**
+ * Whether the script cannot change an argument while the call is under way, as it can a buffer or a signal. Options are
+ * read at the start.
+ * @param {any} value
+ */
+const isFixed = (value) => typeof value !== 'object' || value === null ||
+  (Object.getPrototypeOf(value) === Object.prototype && !('signal' in value) && Object.getOwnPropertySymbols(value).length === 0);
+
+/**
  * Traces attribute all of an operation's pool jobs to the line that started it.
  * @param {string} module
  * @param {string} name
+ * @param {unknown[]} args
  */
-function callerOf(module, name) {
+function callerOf(module, name, args) {
   /** @type {unknown} */
   let site;
-  return { api: `${module}.${name}`, locate: () => (site ??= require('../../../shared/stack').describe(name)) };
+  const locate = () => (site ??= require('../../../shared/stack').describe(name));
+  return { api: `${module}.${name}`, isSelfContained: isSimulated && args.every(isFixed), locate };
 }
 
 /** @type {(name: string, fn: (...args: any[]) => any) => (...args: any[]) => any} */
@@ -102,7 +115,7 @@ function callbackForm(name, operation, spread = defaultArguments) {
     const callback = args[index];
     if (index < 0) validate().validateFunction(args.length > 1 ? args.at(-1) : undefined, 'cb');
     let hasReturned = false;
-    runOnPool(operation('callback', ...args.slice(0, index)), callerOf('fs', name), (error, value) => {
+    runOnPool(operation('callback', ...args.slice(0, index)), callerOf('fs', name, args), (error, value) => {
       if (hasReturned || error?.name === 'AbortError') callback(...spread(error, value));
       else if (error) throw error;
       else require('../ticks').nextTick(callback, ...spread(error, value));
@@ -120,7 +133,7 @@ const defaultArguments = (error, value) => (error || value === undefined ? [erro
  * @type {(name: string, operation: Operation) => (...args: any[]) => Promise<any>}
  */
 const promiseForm = (name, operation) => named(name, (...args) => new Promise((resolve, reject) => {
-  runOnPool(operation('promise', ...args), callerOf('fs.promises', name), (error, value) => {
+  runOnPool(operation('promise', ...args), callerOf('fs.promises', name, args), (error, value) => {
     if (value === FAILED) reject(error);
     else resolve(value);
   });
