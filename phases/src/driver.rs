@@ -3,6 +3,7 @@
 
 mod os;
 mod sim;
+mod socket;
 
 use std::any::Any;
 use std::io;
@@ -11,10 +12,12 @@ use std::rc::Rc;
 use std::task::Waker;
 use std::time::Duration;
 
-pub(crate) use self::os::Os;
+pub(crate) use self::os::{Os, Process, WatchedFd};
 pub(crate) use self::sim::{Sim, World};
+pub(crate) use self::socket::{DatagramSocket, ListenSocket, Socket, SocketName, SocketOption};
 use crate::error::Error;
 use crate::io::listener::ListenOptions;
+use crate::io::udp::UdpOptions;
 use crate::simulation::Cause;
 
 const POOL_THREADS: usize = 4;
@@ -63,11 +66,14 @@ impl Wait {
     }
 }
 
-/// What an event is about. A socket is identified by its slot in the loop's tables.
+/// What an event is about. A handle is identified by its slot in the loop's tables.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Token {
     Listener(u32),
     Stream(u32),
+    Udp(u32),
+    FdWatcher(u32),
+    Child(u32),
     Wakeups,
     Signals,
 }
@@ -77,6 +83,7 @@ pub(crate) enum Token {
 pub(crate) struct Readiness {
     pub readable: bool,
     pub writable: bool,
+    pub priority: bool,
     /// A short read may not be the last: an end-of-file or an error waits behind the data.
     pub more_behind_data: bool,
 }
@@ -85,6 +92,7 @@ impl Readiness {
     pub fn add(&mut self, other: Self) {
         self.readable |= other.readable;
         self.writable |= other.writable;
+        self.priority |= other.priority;
         self.more_behind_data |= other.more_behind_data;
     }
 }
@@ -114,6 +122,9 @@ pub(crate) trait Driver {
         None
     }
 
+    /// The system's driver, for what only it can do. A simulated driver refuses `what` by name.
+    fn os(&self, what: &str) -> io::Result<&Os>;
+
     /// Monotonic, from any starting point.
     fn now(&self, reading: Reading) -> Duration;
     fn busy_wait(&self, duration: Duration);
@@ -131,16 +142,22 @@ pub(crate) trait Driver {
 
     fn listen(
         &self,
-        address: SocketAddr,
+        address: &SocketName,
         options: ListenOptions,
         token: Token,
     ) -> io::Result<Box<dyn ListenSocket>>;
     fn connect(
         &self,
         local: Option<SocketAddr>,
-        address: SocketAddr,
+        address: &SocketName,
         token: Token,
     ) -> io::Result<Box<dyn Socket>>;
+    fn bind_udp(
+        &self,
+        address: SocketAddr,
+        options: UdpOptions,
+        token: Token,
+    ) -> io::Result<Box<dyn DatagramSocket>>;
     fn lookup(&self, host: &str) -> Lookup;
 
     /// The job's end causes a [`Token::Wakeups`] event.
@@ -152,29 +169,4 @@ pub(crate) trait Driver {
     fn unwatch_signal(&self, signal: i32);
     fn raise_signal(&self, signal: i32) -> io::Result<()>;
     fn take_caught_signals(&self) -> Vec<i32>;
-}
-
-/// Never blocks, and closes when dropped.
-pub(crate) trait ListenSocket {
-    fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>>;
-    fn local_addr(&self) -> io::Result<SocketAddr>;
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum SocketOption {
-    NoDelay(bool),
-    KeepAlive(Option<Duration>),
-    ResetOnClose,
-}
-
-/// Never blocks, and closes when dropped.
-pub(crate) trait Socket {
-    /// `WouldBlock` while the handshake goes on.
-    fn connect_result(&self) -> io::Result<()>;
-    fn read(&self, buffer: &mut [u8]) -> io::Result<usize>;
-    fn write(&self, bytes: &[u8]) -> io::Result<usize>;
-    fn shutdown(&self) -> io::Result<()>;
-    fn set(&self, option: SocketOption) -> io::Result<()>;
-    fn local_addr(&self) -> io::Result<SocketAddr>;
-    fn peer_addr(&self) -> io::Result<SocketAddr>;
 }

@@ -20,6 +20,8 @@ pub enum Error {
     AlreadyRunning,
     /// A simulated loop is alive, but nothing in the simulation can ever wake it.
     Stalled,
+    /// The run ended before the future given to `phaseloop::block_on` had finished.
+    Unfinished,
     /// The system refused to poll, or an I/O error was passed up with `?`.
     Io(io::Error),
 }
@@ -33,6 +35,7 @@ impl fmt::Display for Error {
             Self::Stalled => f.write_str(
                 "the simulated loop would wait for ever: a handle keeps it alive, but nothing can wake it",
             ),
+            Self::Unfinished => f.write_str("the run ended before its main future had finished"),
             Self::Io(error) => error.fmt(f),
         }
     }

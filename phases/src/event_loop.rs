@@ -120,6 +120,12 @@ impl EventLoop {
         self.0.iterations.get()
     }
 
+    /// How many iterations have begun. For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    pub fn iterations(&self) -> u64 {
+        self.0.iterations.get()
+    }
+
     /// Whether anything keeps the loop running: a referenced handle that is active, a request in
     /// flight, or a pending or close callback. Ticks and promises do not count.
     pub fn is_alive(&self) -> bool {

@@ -118,6 +118,12 @@ impl Hold {
         self.update(self.active, referenced);
     }
 
+    /// Makes the hold inactive, and has traces attribute it to the callback `id` from now on.
+    pub fn hand_over(&mut self, id: u64) {
+        self.set_active(false);
+        self.id = id;
+    }
+
     fn update(&mut self, active: bool, referenced: bool) {
         let (held, holds) = (self.active && self.referenced, active && referenced);
         (self.active, self.referenced) = (active, referenced);

@@ -1,7 +1,7 @@
 //! libuv's phases and Node's checkpoint, on real sockets or in a simulation.
 //!
 //! Most programs want the `phaseloop` crate, which wraps this one in functions that read like
-//! JavaScript. Come here to embed an [`Engine`], to step a loop by hand, or for bare TCP handles.
+//! JavaScript. Come here to embed an [`Engine`], to step a loop by hand, or for bare handles.
 //!
 //! ```
 //! use std::time::Duration;
@@ -82,10 +82,13 @@ pub use checkpoint::Engine;
 pub use error::Error;
 pub use event_loop::{EventLoop, RunMode};
 pub use immediates::Immediate;
+pub use io::child::{ChildProcess, ChildStdio};
+pub use io::fd_watcher::{FdWatcher, Interest};
 pub use io::listener::{ListenOptions, Listener};
 pub use io::port::{ChannelEnd, Port};
 pub use io::signal::SignalWatcher;
 pub use io::stream::{Incoming, Stream};
+pub use io::udp::{Datagram, Udp, UdpOptions, UdpSetting};
 pub use io::wakeup::{Wakeup, WakeupSender};
 #[doc(hidden)]
 pub use local::WeakEventLoop;

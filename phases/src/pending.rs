@@ -1,7 +1,8 @@
 //! The pending phase: results that were known at the call, and so need no poll.
 //!
-//! These are a write that the kernel took whole, a shutdown with no write ahead of it, and a
-//! connect that failed at once. The phase opens an iteration and comes again after the poll.
+//! These are a write or a datagram that the kernel took whole, a shutdown with no write ahead of
+//! it, and a connect that failed at once. The phase opens an iteration and comes again after the
+//! poll.
 
 use std::cell::RefCell;
 
@@ -12,8 +13,14 @@ use crate::handle::Key;
 /// Callbacks that keep making new pending work must not hold up the check phase for ever.
 const MAX_ROUNDS_AFTER_POLL: usize = 8;
 
-/// The streams that have something to report, oldest first.
-pub(crate) type Queue = RefCell<Vec<Key>>;
+/// A handle that has something to report.
+pub(crate) enum Pending {
+    Stream(Key),
+    Udp(Key),
+}
+
+/// Oldest first.
+pub(crate) type Queue = RefCell<Vec<Pending>>;
 
 impl EventLoop {
     /// Runs one round. Work that its callbacks add waits for the next round.
@@ -21,8 +28,11 @@ impl EventLoop {
     pub(crate) fn run_pending(&self) -> LoopResult {
         self.in_phase("pending", || {
             if self.has_pending() {
-                for stream in self.0.pending.take() {
-                    self.serve_pending_stream(stream)?;
+                for handle in self.0.pending.take() {
+                    match handle {
+                        Pending::Stream(key) => self.serve_pending_stream(key)?,
+                        Pending::Udp(key) => self.serve_pending_udp(key)?,
+                    }
                 }
             }
             Ok(())
@@ -44,7 +54,7 @@ impl EventLoop {
         !self.0.pending.borrow().is_empty()
     }
 
-    pub(crate) fn add_pending(&self, stream: Key) {
-        self.0.pending.borrow_mut().push(stream);
+    pub(crate) fn add_pending(&self, handle: Pending) {
+        self.0.pending.borrow_mut().push(handle);
     }
 }

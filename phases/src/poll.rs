@@ -18,8 +18,11 @@ use crate::trace;
 pub(crate) enum Ready {
     Listener(Key),
     Stream(Key),
+    Udp(Key),
+    FdWatcher(Key),
     Wakeups,
     Signals,
+    Child(Key),
 }
 
 #[derive(Default)]
@@ -57,18 +60,24 @@ impl EventLoop {
             self.fail(error);
             return Err(Exited);
         }
-        let caught_signals = events.iter().any(|event| event.token == Token::Signals);
-        for event in events.drain(..) {
-            match event.token {
+        let (mut caught_signals, mut ended_children) = (false, Vec::new());
+        for Event { token, readiness } in events.drain(..) {
+            match token {
                 Token::Listener(slot) => self.note_listener_ready(slot),
-                Token::Stream(slot) => self.note_stream_ready(slot, event.readiness),
+                Token::Stream(slot) => self.note_stream_ready(slot, readiness),
+                Token::Udp(slot) => self.note_udp_ready(slot, readiness),
+                Token::FdWatcher(slot) => self.note_fd_ready(slot, readiness),
                 Token::Wakeups => self.serve_in_next_batch(Ready::Wakeups),
-                Token::Signals => {}
+                Token::Signals => caught_signals = true,
+                Token::Child(slot) => ended_children.push(slot),
             }
         }
+        // Signals go last, wherever the kernel listed them. To libuv, a child's end is a signal too.
         if caught_signals {
-            // Signals go last, wherever the kernel listed them.
             self.serve_in_next_batch(Ready::Signals);
+        }
+        if !ended_children.is_empty() {
+            self.note_children_ended(ended_children);
         }
         batches.events.set(events);
 
@@ -87,8 +96,11 @@ impl EventLoop {
             match ready {
                 Ready::Listener(key) => self.serve_listener(key)?,
                 Ready::Stream(key) => self.serve_stream(key)?,
+                Ready::Udp(key) => self.serve_udp(key)?,
+                Ready::FdWatcher(key) => self.serve_fd_watcher(key)?,
                 Ready::Wakeups => self.serve_wakeups()?,
                 Ready::Signals => self.serve_signals()?,
+                Ready::Child(key) => self.serve_child(key)?,
             }
         }
         batches.spare.set(batch);

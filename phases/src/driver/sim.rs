@@ -9,8 +9,9 @@ mod deadlines;
 mod effects;
 mod loopback;
 mod spin;
-mod tcp;
+mod stream;
 mod transit;
+mod udp;
 
 use std::cell::{Cell, OnceCell, RefCell, RefMut};
 use std::fmt::Display;
@@ -28,10 +29,12 @@ use self::effects::Effects;
 use self::loopback::{Content, Effect, Id, Loopback, Packet};
 use self::transit::{Payload, Transit};
 use super::{
-    Driver, Event, Job, JobResult, ListenSocket, Lookup, Readiness, Reading, Socket, Token, Wait,
+    DatagramSocket, Driver, Event, Job, JobResult, ListenSocket, Lookup, Os, Readiness, Reading,
+    Socket, SocketName, Token, Wait,
 };
 use crate::error::Error;
 use crate::io::listener::ListenOptions;
+use crate::io::udp::UdpOptions;
 use crate::simulation::{Cause, Journal, Plan};
 
 pub(crate) struct Sim(pub Rc<World>);
@@ -102,9 +105,8 @@ impl World {
 
     fn send(&self, from: Id, to: Id, content: Content) {
         self.end_spin();
-        let point = self.choices.reach_with(content.cause(), || {
-            self.loopback().ends.get(&from).map(|end| end.remote.to_string()).unwrap_or_default()
-        });
+        let point =
+            self.choices.reach_with(content.cause(), || self.loopback().destination(from, to));
         let packet = Packet { from, to, content };
         if let Some(packet) = self.transit.send_packet(packet, point, self) {
             self.deliver(Payload::Packet(packet));
@@ -137,8 +139,11 @@ impl World {
     }
 
     fn refuse_host(&self, host: impl Display) -> io::Error {
-        let what = format!("the outside host {host}");
-        self.choices.refuse(&what);
+        self.refuse(&format!("the outside host {host}"))
+    }
+
+    fn refuse(&self, what: &str) -> io::Error {
+        self.choices.refuse(what);
         io::Error::new(io::ErrorKind::Unsupported, format!("{what} cannot be simulated"))
     }
 
@@ -188,6 +193,10 @@ impl Driver for Sim {
         Some(&self.0)
     }
 
+    fn os(&self, what: &str) -> io::Result<&Os> {
+        Err(self.0.refuse(what))
+    }
+
     fn now(&self, reading: Reading) -> Duration {
         self.0.clock.read(reading, &self.0.choices)
     }
@@ -231,20 +240,32 @@ impl Driver for Sim {
 
     fn listen(
         &self,
-        address: SocketAddr,
+        address: &SocketName,
         options: ListenOptions,
         token: Token,
     ) -> io::Result<Box<dyn ListenSocket>> {
-        tcp::listen(&self.0, address, options, token)
+        stream::listen(&self.0, address.clone(), options, token)
     }
 
     fn connect(
         &self,
         local: Option<SocketAddr>,
-        address: SocketAddr,
+        address: &SocketName,
         token: Token,
     ) -> io::Result<Box<dyn Socket>> {
-        tcp::connect(&self.0, local, address, token)
+        match address {
+            SocketName::Ip(address) => stream::connect_tcp(&self.0, local, *address, token),
+            SocketName::Unix(_) => stream::connect_unix(&self.0, address, token),
+        }
+    }
+
+    fn bind_udp(
+        &self,
+        address: SocketAddr,
+        options: UdpOptions,
+        token: Token,
+    ) -> io::Result<Box<dyn DatagramSocket>> {
+        udp::bind(&self.0, address, options, token)
     }
 
     fn lookup(&self, host: &str) -> Lookup {

@@ -1,14 +1,17 @@
-//! Listening TCP sockets: one connection is accepted per poll.
+//! Listening sockets: one connection is accepted per poll.
 
 use std::cell::RefMut;
 use std::io;
 use std::net::SocketAddr;
+use std::os::fd::{AsFd, OwnedFd};
+use std::path::Path;
+use std::rc::Rc;
 use std::time::Duration;
 
 use super::stream::Stream;
 use super::{closed, would_block};
 use crate::callback::LoopResult;
-use crate::driver::{ListenSocket, Token};
+use crate::driver::{ListenSocket, SocketName, Token};
 use crate::event_loop::EventLoop;
 use crate::handle::{Hold, Key, Table};
 use crate::poll::Ready;
@@ -63,7 +66,7 @@ impl ListenOptions {
     }
 }
 
-/// A listening TCP socket.
+/// A listening TCP or Unix socket.
 ///
 /// ```
 /// # use phaseloop_phases::{EventLoop, ListenOptions};
@@ -105,13 +108,56 @@ impl EventLoop {
         &self,
         address: SocketAddr,
         options: ListenOptions,
+        on_connection: impl FnMut(Listener, Stream) + 'static,
+    ) -> io::Result<Listener> {
+        let address = SocketName::Ip(address);
+        self.add_listener(|token| self.0.driver.listen(&address, options, token), on_connection)
+    }
+
+    /// Like [`listen`](Self::listen), on a Unix socket. Of the options, only the backlog counts. The
+    /// file at `path` is removed when the listener is closed or its loop is dropped. A path that
+    /// starts with `\0` is an abstract name, which has no file.
+    ///
+    /// # Errors
+    ///
+    /// The path is taken or too long, or the file could not be made.
+    #[track_caller]
+    pub fn listen_unix(
+        &self,
+        path: impl AsRef<Path>,
+        options: ListenOptions,
+        on_connection: impl FnMut(Listener, Stream) + 'static,
+    ) -> io::Result<Listener> {
+        let address = SocketName::Unix(path.as_ref().into());
+        self.add_listener(|token| self.0.driver.listen(&address, options, token), on_connection)
+    }
+
+    /// Like [`listen`](Self::listen), on a TCP or Unix socket that is listening already, such as one
+    /// from a service manager. It is made non-blocking, and its file is never removed.
+    ///
+    /// # Errors
+    ///
+    /// It is no listening socket, or the loop is simulated.
+    #[track_caller]
+    pub fn open_listener(
+        &self,
+        fd: impl Into<OwnedFd>,
+        on_connection: impl FnMut(Listener, Stream) + 'static,
+    ) -> io::Result<Listener> {
+        let os = self.0.driver.os("a listener on a real descriptor");
+        self.add_listener(|token| os?.open_listener(fd.into(), token), on_connection)
+    }
+
+    #[track_caller]
+    fn add_listener(
+        &self,
+        open: impl FnOnce(Token) -> io::Result<Box<dyn ListenSocket>>,
         mut on_connection: impl FnMut(Listener, Stream) + 'static,
     ) -> io::Result<Listener> {
         let origin = self.origin("connection");
         let id = origin.id;
         let token = Token::Listener(self.listeners().next_slot());
-        let socket = self.0.driver.listen(address, options, token);
-        let socket = socket.inspect_err(|_| trace::cancelled(id))?;
+        let socket = open(token).inspect_err(|_| trace::cancelled(id))?;
         let traced = move |listener, stream| origin.run(|| on_connection(listener, stream));
         let hold = self.0.holds.active(id);
         let entry =
@@ -140,7 +186,7 @@ impl EventLoop {
             Some(Ok(socket)) => {
                 // Only another accept can tell whether more are waiting.
                 self.serve_in_next_batch(Ready::Listener(key));
-                return self.deliver_connection(listener, self.add_accepted_stream(socket));
+                return self.deliver_connection(listener, self.add_stream(socket));
             }
             Some(Err(error)) if would_block(&error) => {
                 listener.with_entry(|entry| entry.is_scheduled = false);
@@ -189,9 +235,18 @@ impl Listener {
     ///
     /// # Errors
     ///
-    /// The listener is closed.
+    /// The listener is closed, or is not TCP.
     pub fn local_addr(self) -> io::Result<SocketAddr> {
         self.with_entry(|entry| entry.socket.local_addr()).ok_or_else(closed)?
+    }
+
+    /// The descriptor, for options that have no method here. It stays open while the result is kept.
+    ///
+    /// # Errors
+    ///
+    /// The listener is closed or simulated.
+    pub fn fd(self) -> io::Result<Rc<dyn AsFd>> {
+        self.with_entry(|entry| entry.socket.share_fd()).ok_or_else(closed)?
     }
 
     /// The loop that the listener was made on, unless that is gone.

@@ -19,6 +19,8 @@ const LAST_SIGNAL: i32 = 64;
 /// A listener for a signal. As in Node, it does not keep the loop alive unless asked to.
 ///
 /// When a signal's last watcher in the process is stopped, the signal has its default effect again.
+/// For SIGIO, SIGPWR, SIGSTKFLT and the real-time signals, the process then exits with 128 plus the
+/// signal's number, which is how a shell reports death by that signal.
 ///
 /// ```
 /// # use phaseloop_phases::{EventLoop, RunMode};

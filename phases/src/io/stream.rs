@@ -1,26 +1,30 @@
-//! TCP connections, as libuv has them: bare reads, writes, shutdown and close.
+//! Streams, as libuv has them: bare reads, writes, shutdown and close, on a TCP or Unix socket, a
+//! pipe or a terminal.
 
 mod connect;
+mod open;
 mod read;
 mod write;
 
 use std::cell::RefMut;
 use std::io;
 use std::net::SocketAddr;
+use std::os::fd::AsFd;
+use std::rc::Rc;
 use std::time::Duration;
-
-use rustix::io::Errno;
 
 pub use self::read::Incoming;
 use super::closed;
+use super::request::Request;
 use crate::callback::LoopResult;
 use crate::driver::{Readiness, Socket, SocketOption, Token};
 use crate::event_loop::EventLoop;
 use crate::handle::{Hold, Key, Table};
+use crate::pending::Pending;
 use crate::poll::Ready;
-use crate::trace::{self, Callback, Origin};
+use crate::trace;
 
-/// One end of a TCP connection. It stays open until [`close`](Self::close) is called, and keeps
+/// One end of a connection or a pipe. It stays open until [`close`](Self::close) is called, and keeps
 /// the loop alive while it is reading or has a request in flight.
 ///
 /// ```
@@ -45,24 +49,8 @@ use crate::trace::{self, Callback, Origin};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Stream(Key);
 
-/// A connect, write or shutdown in flight. It keeps the loop alive, whatever the stream's ref.
-struct Request {
-    callback: Box<dyn FnOnce(io::Result<()>)>,
-    _hold: Hold,
-}
-
-impl Request {
-    fn finish(self, result: io::Result<()>) -> Callback {
-        Box::new(move || (self.callback)(result))
-    }
-
-    fn cancel(self) -> Callback {
-        self.finish(Err(Errno::CANCELED.into()))
-    }
-}
-
 pub(crate) struct Entry {
-    /// `None` if the connect failed before a socket was created.
+    /// `None` if the connect failed before a socket was created, or a shutdown has closed a pipe.
     socket: Option<Box<dyn Socket>>,
     /// Active while reading.
     hold: Hold,
@@ -112,15 +100,11 @@ impl EventLoop {
         self.streams().get(key).map(action)
     }
 
-    fn request(&self, origin: Origin, callback: impl FnOnce(io::Result<()>) + 'static) -> Request {
-        Request { _hold: self.0.holds.active(origin.id), callback: origin.once_with(callback) }
-    }
-
     pub(super) fn next_stream_token(&self) -> Token {
         Token::Stream(self.streams().next_slot())
     }
 
-    pub(super) fn add_accepted_stream(&self, socket: Box<dyn Socket>) -> Stream {
+    pub(super) fn add_stream(&self, socket: Box<dyn Socket>) -> Stream {
         let id = self.next_id();
         let entry = Entry::new(Some(socket), self.0.holds.inactive(id));
         Stream(self.streams().insert(self.0.id, id, entry))
@@ -143,7 +127,7 @@ impl EventLoop {
 
     fn report_from_pending(&self, key: Key, entry: &mut Entry) {
         if !std::mem::replace(&mut entry.in_pending, true) {
-            self.add_pending(key);
+            self.add_pending(Pending::Stream(key));
         }
     }
 
@@ -216,11 +200,22 @@ impl Stream {
         self.0.owner.find()
     }
 
+    /// The descriptor, for options that have no method here. It stays open while the result is kept.
+    ///
+    /// # Errors
+    ///
+    /// The stream is closed or simulated.
+    pub fn fd(self) -> io::Result<Rc<dyn AsFd>> {
+        self.with_entry(|entry| Some(entry.socket.as_mut()?.share_fd()))
+            .flatten()
+            .ok_or_else(closed)?
+    }
+
     /// The address of this end.
     ///
     /// # Errors
     ///
-    /// The stream is closed.
+    /// The stream is closed, or is not TCP.
     pub fn local_addr(self) -> io::Result<SocketAddr> {
         self.with_socket(|socket| socket.local_addr())
     }
@@ -229,7 +224,7 @@ impl Stream {
     ///
     /// # Errors
     ///
-    /// The stream is not connected.
+    /// The stream is not connected, or is not TCP.
     pub fn peer_addr(self) -> io::Result<SocketAddr> {
         self.with_socket(|socket| socket.peer_addr())
     }
@@ -244,7 +239,8 @@ impl Stream {
     }
 
     /// Sends keep-alive probes after the connection has been silent for this long, in whole
-    /// seconds. Zero keeps the system's default, and `None` turns probes off.
+    /// seconds: ten probes, a second apart. Zero keeps the system's defaults, and `None` turns
+    /// probes off.
     ///
     /// # Errors
     ///

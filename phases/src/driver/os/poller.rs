@@ -2,15 +2,14 @@
 
 use std::cell::{Cell, RefCell};
 use std::io;
-use std::ops::Deref;
-use std::rc::Rc;
+use std::os::fd::{AsRawFd, BorrowedFd};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Wake, Waker};
 use std::time::Duration;
 
 use mio::Interest;
-use mio::event::Source;
+use mio::unix::SourceFd;
 
 use crate::driver::{Event, Readiness, Token};
 
@@ -22,18 +21,25 @@ const MAX_BATCHES: usize = 48;
 const SHORT_READ_EMPTIES: bool = cfg!(target_os = "linux");
 
 // A mio token holds one of these kinds in its low bits, and a slot or signal number above them.
-const KIND_BITS: usize = 2;
+const KIND_BITS: usize = 3;
 const LISTENER: usize = 0;
 const STREAM: usize = 1;
 const WAKEUPS: usize = 2;
 const SIGNAL: usize = 3;
+const UDP: usize = 4;
+const FD_WATCHER: usize = 5;
+const CHILD: usize = 6;
 
-pub(super) fn socket_token(token: Token) -> mio::Token {
-    match token {
-        Token::Listener(slot) => mio::Token((slot as usize) << KIND_BITS | LISTENER),
-        Token::Stream(slot) => mio::Token((slot as usize) << KIND_BITS | STREAM),
-        Token::Wakeups | Token::Signals => unreachable!("{token:?} is not a socket"),
-    }
+pub(super) fn handle_token(token: Token) -> mio::Token {
+    let (slot, kind) = match token {
+        Token::Listener(slot) => (slot, LISTENER),
+        Token::Stream(slot) => (slot, STREAM),
+        Token::Udp(slot) => (slot, UDP),
+        Token::FdWatcher(slot) => (slot, FD_WATCHER),
+        Token::Child(slot) => (slot, CHILD),
+        Token::Wakeups | Token::Signals => unreachable!("{token:?} has no slot"),
+    };
+    mio::Token((slot as usize) << KIND_BITS | kind)
 }
 
 pub(super) fn signal_token(signal: i32) -> mio::Token {
@@ -82,6 +88,36 @@ impl Poller {
         Waker::from(Arc::clone(&self.wakeup))
     }
 
+    pub fn register(
+        &self,
+        fd: BorrowedFd<'_>,
+        token: mio::Token,
+        interest: Interest,
+    ) -> io::Result<()> {
+        let (poll, _) = &*self.poll.borrow();
+        poll.registry().register(&mut SourceFd(&fd.as_raw_fd()), token, interest)?;
+        self.registered.update(|count| count + 1);
+        Ok(())
+    }
+
+    /// If the descriptor is ready now, the next poll reports it, even if an earlier one has too.
+    pub fn reregister(
+        &self,
+        fd: BorrowedFd<'_>,
+        token: mio::Token,
+        interest: Interest,
+    ) -> io::Result<()> {
+        let (poll, _) = &*self.poll.borrow();
+        poll.registry().reregister(&mut SourceFd(&fd.as_raw_fd()), token, interest)
+    }
+
+    pub fn deregister(&self, fd: BorrowedFd<'_>) {
+        // Should this fail, the worst to come of it is a spurious event.
+        let (poll, _) = &*self.poll.borrow();
+        let _ = poll.registry().deregister(&mut SourceFd(&fd.as_raw_fd()));
+        self.registered.update(|count| count - 1);
+    }
+
     pub fn take_ready_signals(&self) -> Vec<i32> {
         self.ready_signals.take()
     }
@@ -112,6 +148,9 @@ impl Poller {
         let token = match event.token().0 & ((1 << KIND_BITS) - 1) {
             LISTENER => Token::Listener(number as u32),
             STREAM => Token::Stream(number as u32),
+            UDP => Token::Udp(number as u32),
+            FD_WATCHER => Token::FdWatcher(number as u32),
+            CHILD => Token::Child(number as u32),
             WAKEUPS => {
                 self.wakeup.is_pending.store(false, Ordering::SeqCst);
                 Token::Wakeups
@@ -126,46 +165,9 @@ impl Poller {
         let readiness = Readiness {
             readable: event.is_readable() || more_behind_data,
             writable: event.is_writable() || event.is_write_closed() || event.is_error(),
+            priority: event.is_priority() || event.is_write_closed() || event.is_error(),
             more_behind_data: more_behind_data || !SHORT_READ_EMPTIES,
         };
         Event { token, readiness }
-    }
-}
-
-/// A source that is polled for as long as it lives. It is registered once, for all it may need.
-pub(super) struct Registered<S: Source> {
-    source: S,
-    pub poller: Rc<Poller>,
-}
-
-impl<S: Source> Registered<S> {
-    pub fn new(
-        poller: &Rc<Poller>,
-        mut source: S,
-        token: mio::Token,
-        interest: Interest,
-    ) -> io::Result<Self> {
-        let (poll, _) = &*poller.poll.borrow();
-        poll.registry().register(&mut source, token, interest)?;
-        poller.registered.update(|count| count + 1);
-        Ok(Self { source, poller: Rc::clone(poller) })
-    }
-}
-
-impl<S: Source> Deref for Registered<S> {
-    type Target = S;
-
-    fn deref(&self) -> &S {
-        &self.source
-    }
-}
-
-impl<S: Source> Drop for Registered<S> {
-    fn drop(&mut self) {
-        // Closing is not enough while a forked child still holds a copy of the descriptor. Should
-        // this fail, the worst to come of it is a spurious event.
-        let (poll, _) = &*self.poller.poll.borrow();
-        let _ = poll.registry().deregister(&mut self.source);
-        self.poller.registered.update(|count| count - 1);
     }
 }

@@ -13,10 +13,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use mio::Interest;
 use mio::unix::pipe::Receiver;
 use signal_hook::SigId;
-use signal_hook::consts::SIGPIPE;
-use signal_hook::low_level::{pipe, unregister};
+use signal_hook::consts::{SIGIO, SIGPIPE};
+use signal_hook::flag::{register_conditional_default, register_conditional_shutdown};
+use signal_hook::low_level::{pipe, signal_name, unregister};
 
-use super::poller::{Poller, Registered, signal_token};
+use super::poller::{Poller, signal_token};
+use super::registered::Registered;
 use super::retry_interrupted;
 
 /// How many loops in the process watch a signal. signal-hook cannot remove its handler, so while
@@ -28,15 +30,27 @@ struct WatchCount {
 
 static WATCH_COUNTS: Mutex<BTreeMap<i32, WatchCount>> = Mutex::new(BTreeMap::new());
 
+/// A shell reports death by a signal as this plus its number.
+const KILLED: i32 = 128;
+
+fn emulate_default_action(signal: i32, when: Arc<AtomicBool>) {
+    // On Linux these end the process, which signal-hook does not know. Only unsafe code could die
+    // of the signal itself, so the process exits with the code that a shell would show for that.
+    let is_fatal = cfg!(target_os = "linux") && (signal == SIGIO || signal_name(signal).is_none());
+    // Neither call can fail, as the signal has just been caught successfully.
+    let _ = match signal {
+        // Rust programs start with SIGPIPE ignored, and should stay that way.
+        SIGPIPE => return,
+        _ if is_fatal => register_conditional_shutdown(signal, KILLED + signal, when),
+        _ => register_conditional_default(signal, when),
+    };
+}
+
 fn count_watching_loop(signal: i32, is_added: bool) {
     let mut counts = WATCH_COUNTS.lock().unwrap_or_else(PoisonError::into_inner);
     let count = counts.entry(signal).or_insert_with(|| {
         let is_empty = Arc::default();
-        // Rust programs start with SIGPIPE ignored, and should stay that way.
-        if signal != SIGPIPE {
-            // This fails for a signal whose default is unknown. It is then ignored when unwatched.
-            let _ = signal_hook::flag::register_conditional_default(signal, Arc::clone(&is_empty));
-        }
+        emulate_default_action(signal, Arc::clone(&is_empty));
         WatchCount { loops: 0, is_empty }
     });
     count.loops = if is_added { count.loops + 1 } else { count.loops - 1 };

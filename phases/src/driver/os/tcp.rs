@@ -2,6 +2,7 @@
 
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, SocketAddr};
+use std::os::fd::{AsFd, OwnedFd};
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -10,16 +11,17 @@ use mio::net::{TcpListener, TcpStream};
 use rustix::io::Errno;
 use socket2::{Domain, SockRef, TcpKeepalive, Type};
 
-use super::poller::{Poller, Registered, socket_token};
-use super::retry_interrupted;
+use super::poller::{Poller, handle_token};
+use super::registered::{PRIORITY, Registered};
+use super::{is_one_of, new_socket, retry_interrupted};
 use crate::driver::{ListenSocket, Socket, SocketOption, Token};
 use crate::io::listener::ListenOptions;
 
-#[cfg(target_os = "linux")]
-const STREAM_INTEREST: Interest =
-    Interest::READABLE.add(Interest::WRITABLE).add(Interest::PRIORITY);
-#[cfg(not(target_os = "linux"))]
-const STREAM_INTEREST: Interest = Interest::READABLE.add(Interest::WRITABLE);
+const STREAM_INTEREST: Interest = Interest::READABLE.add(Interest::WRITABLE).add(PRIORITY);
+
+// As in libuv, a silent peer is given up after ten unanswered probes, a second apart.
+const PROBE_INTERVAL: Duration = Duration::from_secs(1);
+const PROBE_COUNT: u32 = 10;
 
 /// What accept(2) may pass on from a connection that failed in the backlog.
 const LOST_IN_BACKLOG: &[Errno] = &[
@@ -36,28 +38,24 @@ const LOST_IN_BACKLOG: &[Errno] = &[
     Errno::TIMEDOUT,
 ];
 
-fn is_one_of(error: &io::Error, codes: &[Errno]) -> bool {
-    Errno::from_io_error(error).is_some_and(|code| codes.contains(&code))
-}
-
 /// An error that concerns only one client must not pause the listener, as the listener's own errors
 /// do.
 fn classify_accept_error(error: io::Error) -> io::Error {
     if is_one_of(&error, LOST_IN_BACKLOG) { Errno::CONNABORTED.into() } else { error }
 }
 
-fn new_socket(address: SocketAddr) -> io::Result<socket2::Socket> {
-    let socket = socket2::Socket::new(Domain::for_address(address), Type::STREAM, None)?;
-    socket.set_nonblocking(true)?;
-    Ok(socket)
+pub(super) fn open(poller: &Rc<Poller>, fd: OwnedFd, token: Token) -> io::Result<Box<dyn Socket>> {
+    let stream = TcpStream::from(fd);
+    Ok(Box::new(Registered::new(poller, stream, handle_token(token), STREAM_INTEREST)?))
 }
 
-fn register_stream(
+pub(super) fn open_listener(
     poller: &Rc<Poller>,
-    stream: TcpStream,
+    fd: OwnedFd,
     token: Token,
-) -> io::Result<Box<dyn Socket>> {
-    Ok(Box::new(Registered::new(poller, stream, socket_token(token), STREAM_INTEREST)?))
+) -> io::Result<Box<dyn ListenSocket>> {
+    let listener = TcpListener::from(fd);
+    Ok(Box::new(Registered::new(poller, listener, handle_token(token), Interest::READABLE)?))
 }
 
 pub(super) fn listen(
@@ -66,7 +64,7 @@ pub(super) fn listen(
     options: ListenOptions,
     token: Token,
 ) -> io::Result<Box<dyn ListenSocket>> {
-    let socket = new_socket(address)?;
+    let socket = new_socket(Domain::for_address(address), Type::STREAM)?;
     // Without this, a restarted server would have to wait for its old connections to time out.
     socket.set_reuse_address(true)?;
     if options.reuse_port {
@@ -77,8 +75,7 @@ pub(super) fn listen(
     }
     socket.bind(&address.into())?;
     socket.listen(i32::try_from(options.backlog).unwrap_or(i32::MAX))?;
-    let listener = TcpListener::from_std(socket.into());
-    Ok(Box::new(Registered::new(poller, listener, socket_token(token), Interest::READABLE)?))
+    open_listener(poller, socket.into(), token)
 }
 
 pub(super) fn connect(
@@ -87,7 +84,7 @@ pub(super) fn connect(
     address: SocketAddr,
     token: Token,
 ) -> io::Result<Box<dyn Socket>> {
-    let socket = new_socket(address)?;
+    let socket = new_socket(Domain::for_address(address), Type::STREAM)?;
     if let Some(local) = local {
         socket.set_reuse_address(true)?;
         socket.bind(&local.into())?;
@@ -95,7 +92,7 @@ pub(super) fn connect(
     match socket.connect(&address.into()) {
         // An interrupted connect goes on in the background too.
         Err(error) if !is_one_of(&error, &[Errno::INPROGRESS, Errno::INTR]) => Err(error),
-        _ => register_stream(poller, TcpStream::from_std(socket.into()), token),
+        _ => open(poller, socket.into(), token),
     }
 }
 
@@ -103,7 +100,11 @@ impl ListenSocket for Registered<TcpListener> {
     fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>> {
         let (stream, _) =
             retry_interrupted(|| TcpListener::accept(self)).map_err(classify_accept_error)?;
-        register_stream(&self.poller, stream, token)
+        open(&self.poller, stream.into(), token)
+    }
+
+    fn share_fd(&mut self) -> io::Result<Rc<dyn AsFd>> {
+        Ok(self.share())
     }
 
     fn local_addr(&self) -> io::Result<SocketAddr> {
@@ -143,12 +144,17 @@ impl Socket for Registered<TcpStream> {
         TcpStream::shutdown(self, Shutdown::Write)
     }
 
+    fn share_fd(&mut self) -> io::Result<Rc<dyn AsFd>> {
+        Ok(self.share())
+    }
+
     fn set(&self, option: SocketOption) -> io::Result<()> {
         let socket = SockRef::from(&**self);
         match option {
             SocketOption::NoDelay(nodelay) => socket.set_tcp_nodelay(nodelay),
             SocketOption::KeepAlive(Some(silence)) if silence.as_secs() > 0 => {
-                socket.set_tcp_keepalive(&TcpKeepalive::new().with_time(silence))
+                let probes = TcpKeepalive::new().with_interval(PROBE_INTERVAL);
+                socket.set_tcp_keepalive(&probes.with_retries(PROBE_COUNT).with_time(silence))
             }
             SocketOption::KeepAlive(silence) => socket.set_keepalive(silence.is_some()),
             SocketOption::ResetOnClose => socket.set_linger(Some(Duration::ZERO)),

@@ -2,23 +2,46 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::io;
-use std::net::{IpAddr, SocketAddr};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::ops::RangeInclusive;
 
 use rustix::io::Errno;
 
-use crate::driver::{Readiness, Token};
+use super::udp::UdpPort;
+use crate::driver::{Readiness, SocketName, Token};
 use crate::io::listener::ListenOptions;
 use crate::simulation::Cause;
 
 const EPHEMERAL_PORTS: RangeInclusive<u16> = 40_000..=60_999;
 
 pub(super) const READABLE: Readiness =
-    Readiness { readable: true, writable: false, more_behind_data: false };
-pub(super) const WRITABLE: Readiness =
-    Readiness { readable: false, writable: true, more_behind_data: false };
+    Readiness { readable: true, writable: false, priority: false, more_behind_data: false };
+pub(super) const WRITABLE: Readiness = Readiness { readable: false, writable: true, ..READABLE };
 pub(super) const ENDED: Readiness = Readiness { more_behind_data: true, ..READABLE };
 const BROKEN: Readiness = Readiness { writable: true, ..ENDED };
+
+pub(super) fn loopback_like(address: SocketAddr) -> IpAddr {
+    if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() }
+}
+
+pub(super) fn is_local(ip: IpAddr) -> bool {
+    ip.is_loopback() || ip.is_unspecified()
+}
+
+/// Whether a socket that is bound to `bound` gets what is sent to `address`.
+pub(super) fn receives(bound: SocketAddr, ipv6_only: bool, address: SocketAddr) -> bool {
+    let ip = bound.ip();
+    let family_fits = ip.is_ipv4() == address.is_ipv4() || (ip.is_ipv6() && !ipv6_only);
+    bound.port() == address.port() && (ip == address.ip() || (ip.is_unspecified() && family_fits))
+}
+
+/// An IPv6 socket sees IPv4 peers under mapped addresses.
+pub(super) fn seen_from(bound: SocketAddr, address: SocketAddr) -> SocketAddr {
+    match address.ip() {
+        IpAddr::V4(ip) if bound.is_ipv6() => (ip.to_ipv6_mapped(), address.port()).into(),
+        _ => address,
+    }
+}
 
 /// Identifies a listening port or an endpoint. Ids are never reused, so a late packet cannot reach
 /// the wrong socket.
@@ -39,6 +62,10 @@ pub(super) enum Content {
         port: Id,
     },
     Data(Vec<u8>),
+    /// With its sender's address.
+    Datagram(Vec<u8>, SocketAddr),
+    /// Nothing was bound to the port that a datagram was sent to.
+    Unreachable,
     End,
     Reset(Errno),
 }
@@ -48,7 +75,7 @@ impl Content {
         match self {
             Self::Connection { .. } => Cause::Connection,
             Self::Connected { .. } | Self::Reset(Errno::CONNREFUSED) => Cause::Handshake,
-            Self::Data(_) => Cause::Data,
+            Self::Data(_) | Self::Datagram(..) | Self::Unreachable => Cause::Data,
             Self::End | Self::Reset(_) => Cause::Close,
         }
     }
@@ -71,12 +98,13 @@ impl Effect {
 pub(super) struct Loopback {
     pub ports: BTreeMap<Id, ListeningPort>,
     pub ends: BTreeMap<Id, Endpoint>,
+    pub udp_ports: BTreeMap<Id, UdpPort>,
     last_id: Id,
     ports_given: usize,
 }
 
 pub(super) struct ListeningPort {
-    pub address: SocketAddr,
+    pub address: SocketName,
     pub options: ListenOptions,
     pub token: Token,
     pub backlog: VecDeque<Id>,
@@ -86,8 +114,8 @@ pub(super) struct ListeningPort {
 pub(super) struct Endpoint {
     /// `None` until it is accepted.
     pub token: Option<Token>,
-    pub local: SocketAddr,
-    pub remote: SocketAddr,
+    pub local: SocketName,
+    pub remote: SocketName,
     pub peer: Id,
     pub received: VecDeque<u8>,
     /// How many bytes have been received or are on their way, and have not been read.
@@ -104,7 +132,7 @@ pub(super) struct Endpoint {
 
 impl Endpoint {
     /// Only the connecting side has a token from the start.
-    pub fn new(token: Option<Token>, local: SocketAddr, remote: SocketAddr, peer: Id) -> Self {
+    pub fn new(token: Option<Token>, local: SocketName, remote: SocketName, peer: Id) -> Self {
         Self {
             token,
             local,
@@ -121,30 +149,30 @@ impl Endpoint {
             reset_on_close: false,
         }
     }
+
+    pub fn is_unix(&self) -> bool {
+        matches!(self.local, SocketName::Unix(_))
+    }
 }
 
 impl ListeningPort {
-    pub fn serves(&self, address: SocketAddr) -> bool {
-        let ip = self.address.ip();
-        let family_fits =
-            ip.is_ipv4() == address.is_ipv4() || (ip.is_ipv6() && !self.options.ipv6_only);
-        self.address.port() == address.port()
-            && (ip == address.ip() || (ip.is_unspecified() && family_fits))
+    pub fn serves(&self, address: &SocketName) -> bool {
+        match (&self.address, address) {
+            (&SocketName::Ip(bound), &SocketName::Ip(address)) => {
+                receives(bound, self.options.ipv6_only, address)
+            }
+            (path, other) => path == other,
+        }
     }
 
     pub fn clashes_with(&self, other: &Self) -> bool {
-        let overlap = self.serves(other.address) || other.serves(self.address);
-        overlap && !(self.options.reuse_port && other.options.reuse_port)
+        let overlap = self.serves(&other.address) || other.serves(&self.address);
+        let is_ip = matches!(self.address, SocketName::Ip(_));
+        overlap && !(is_ip && self.options.reuse_port && other.options.reuse_port)
     }
 
-    /// An IPv6 listener sees IPv4 clients under mapped addresses.
-    pub fn view_of(&self, address: SocketAddr) -> SocketAddr {
-        match address.ip() {
-            IpAddr::V4(ip) if self.address.is_ipv6() => {
-                (ip.to_ipv6_mapped(), address.port()).into()
-            }
-            _ => address,
-        }
+    pub fn view_of(&self, address: SocketAddr) -> SocketName {
+        SocketName::Ip(self.address.ip().map_or(address, |bound| seen_from(bound, address)))
     }
 }
 
@@ -161,14 +189,30 @@ impl Loopback {
         for _ in EPHEMERAL_PORTS {
             let port = EPHEMERAL_PORTS.start() + (self.ports_given % EPHEMERAL_PORTS.len()) as u16;
             self.ports_given += 1;
-            if self.ports.values().all(|taken| taken.address.port() != port) {
+            let listening = self.ports.values().filter_map(|taken| taken.address.ip().ok());
+            let mut taken = listening.chain(self.udp_ports.values().map(|taken| taken.address));
+            if taken.all(|address| address.port() != port) {
                 return Ok(port);
             }
         }
         Err(Errno::ADDRINUSE.into())
     }
 
+    /// Where a packet is going, for the causes of a race.
+    pub fn destination(&self, from: Id, to: Id) -> String {
+        let of_datagram = || self.udp_ports.get(&to).map(|port| port.address.to_string());
+        self.ends
+            .get(&from)
+            .map(|end| end.remote.to_string())
+            .or_else(of_datagram)
+            .unwrap_or_default()
+    }
+
     pub fn receive(&mut self, to: Id, content: Content) -> Effect {
+        if let Some(port) = self.udp_ports.get_mut(&to) {
+            let ready = port.receive(content).then_some((port.token, READABLE));
+            return Effect { reply: None, ready };
+        }
         let Some(end) = self.ends.get_mut(&to) else {
             let was_data = matches!(content, Content::Data(_));
             return if was_data { Effect::reset() } else { Effect::default() };
@@ -184,13 +228,15 @@ impl Loopback {
                 end.received.extend(bytes);
                 READABLE
             }
+            Content::Datagram(..) | Content::Unreachable => unreachable!("only UDP has these"),
             Content::End => {
                 end.peer_has_ended = true;
                 ENDED
             }
             Content::Reset(error) => {
                 // After an orderly end, Linux keeps a reset from reads; only writes notice it.
-                end.error = (!end.peer_has_ended && !end.is_broken).then_some(error).or(end.error);
+                let is_hidden = end.is_broken || (end.peer_has_ended && !end.is_unix());
+                end.error = (!is_hidden).then_some(error).or(end.error);
                 end.is_broken = true;
                 BROKEN
             }

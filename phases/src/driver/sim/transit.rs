@@ -55,9 +55,10 @@ fn must_wait_for_earlier<'a>(
     mut earlier: impl Iterator<Item = &'a InFlight>,
 ) -> bool {
     match payload {
-        // TCP keeps the order within a connection.
-        Payload::Packet(packet) => earlier
-            .any(|other| matches!(&other.payload, Payload::Packet(other) if other.to == packet.to)),
+        // The loopback keeps the order from one socket to another.
+        Payload::Packet(packet) => earlier.any(|other| {
+            matches!(&other.payload, Payload::Packet(other) if (other.from, other.to) == (packet.from, packet.to))
+        }),
         // A job that has no thread yet cannot finish.
         _ => earlier.filter(|other| other.is_job()).nth(POOL_THREADS - 1).is_some(),
     }

@@ -2,9 +2,11 @@
 
 use std::io;
 use std::net::SocketAddr;
+use std::path::Path;
 
 use super::{Entry, Request, Stream};
 use crate::callback::LoopResult;
+use crate::driver::SocketName;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
 use crate::io::would_block;
@@ -39,7 +41,7 @@ impl EventLoop {
         address: SocketAddr,
         on_connect: impl FnOnce(Stream, io::Result<()>) + 'static,
     ) -> Stream {
-        self.start_connect(None, address, on_connect)
+        self.start_connect(None, &SocketName::Ip(address), on_connect)
     }
 
     /// Like [`connect`](Self::connect), from the address `local`.
@@ -50,14 +52,24 @@ impl EventLoop {
         address: SocketAddr,
         on_connect: impl FnOnce(Stream, io::Result<()>) + 'static,
     ) -> Stream {
-        self.start_connect(Some(local), address, on_connect)
+        self.start_connect(Some(local), &SocketName::Ip(address), on_connect)
+    }
+
+    /// Like [`connect`](Self::connect), to the Unix socket at `path`.
+    #[track_caller]
+    pub fn connect_unix(
+        &self,
+        path: impl AsRef<Path>,
+        on_connect: impl FnOnce(Stream, io::Result<()>) + 'static,
+    ) -> Stream {
+        self.start_connect(None, &SocketName::Unix(path.as_ref().into()), on_connect)
     }
 
     #[track_caller]
     fn start_connect(
         &self,
         local: Option<SocketAddr>,
-        address: SocketAddr,
+        address: &SocketName,
         on_connect: impl FnOnce(Stream, io::Result<()>) + 'static,
     ) -> Stream {
         let origin = self.origin("connect");

@@ -6,11 +6,8 @@ use super::{Entry, Stream};
 use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
-use crate::io::would_block;
+use crate::io::{MAX_READS_PER_POLL, READ_SIZE, would_block};
 use crate::trace;
-
-const READ_SIZE: usize = 64 * 1024;
-const MAX_READS_PER_POLL: usize = 32;
 
 /// What a [`Stream`] has read. After `End` or `Error` it stops reading.
 ///
@@ -45,6 +42,10 @@ pub(super) struct Reader {
 }
 
 impl Entry {
+    pub(super) fn has_reader(&self) -> bool {
+        self.reader.id.is_some()
+    }
+
     /// `None` if there is nothing to report.
     fn read_into(&mut self, buffer: &mut [u8]) -> Option<(OnRead, io::Result<usize>)> {
         if !self.can_read() {
@@ -61,6 +62,7 @@ impl Entry {
             // the data.
             Ok(length) if *length < buffer.len() => {
                 self.readiness.readable = self.readiness.more_behind_data
+                    || self.socket().is_ok_and(|socket| socket.may_have_stopped_short());
             }
             Ok(_) => {}
         }
@@ -118,9 +120,7 @@ impl Stream {
             std::mem::swap(&mut entry.reader, &mut reader);
             // Traces should name this callback as what keeps the loop alive, since it has a source
             // line.
-            let referenced = entry.hold.has_ref();
-            entry.hold = event_loop.0.holds.inactive(id);
-            entry.hold.set_ref(referenced);
+            entry.hold.hand_over(id);
         });
         if let Some(unused) = reader.id {
             trace::cancelled(unused);

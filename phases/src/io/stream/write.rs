@@ -93,7 +93,13 @@ impl Entry {
         let outgoing = self.outgoing.as_mut()?;
         let is_drained = outgoing.queue.is_empty() && outgoing.finished.is_empty();
         let request = outgoing.shutdown.take_if(|_| is_drained)?;
-        Some(request.finish(self.socket().and_then(|socket| socket.shutdown())))
+        let mut result = self.socket().and_then(|socket| socket.shutdown());
+        let is_pipe = |error: &io::Error| Errno::from_io_error(error) == Some(Errno::NOTSOCK);
+        // Only closing a pipe tells its reader that no more will come.
+        if result.as_ref().is_err_and(is_pipe) && !self.has_reader() {
+            (self.socket, result) = (None, Ok(()));
+        }
+        Some(request.finish(result))
     }
 }
 
@@ -155,7 +161,8 @@ impl Stream {
     }
 
     /// Tells the peer, after the queued writes, that no more will come. Reading goes on. With
-    /// nothing queued, `on_shutdown` is called from the pending phase.
+    /// nothing queued, `on_shutdown` is called from the pending phase. What is not a socket is
+    /// closed instead, unless it has been read from, in which case the shutdown fails.
     ///
     /// # Errors
     ///

@@ -1,40 +1,39 @@
-//! Sockets on the in-memory loopback. They return the same results and errors as on Linux.
+//! TCP and Unix sockets on the in-memory loopback. They return the same results and errors as on
+//! Linux.
 
 use std::cell::RefMut;
 use std::collections::VecDeque;
 use std::io::{self, Read};
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::net::SocketAddr;
+use std::os::fd::AsFd;
 use std::rc::Rc;
 
 use rustix::io::Errno;
 
 use super::World;
-use super::loopback::{Content, ENDED, Endpoint, Id, ListeningPort, READABLE, WRITABLE};
-use crate::driver::{ListenSocket, Socket, SocketOption, Token};
+use super::loopback::{
+    Content, ENDED, Endpoint, Id, ListeningPort, READABLE, WRITABLE, is_local, loopback_like,
+};
+use crate::driver::{ListenSocket, Socket, SocketName, SocketOption, Token};
 use crate::io::listener::ListenOptions;
 
-/// About what Linux's loopback takes before a write has to wait.
-const BUFFER_SIZE: usize = 2560 * 1024;
-
-fn loopback_like(address: SocketAddr) -> IpAddr {
-    if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() }
-}
-
-fn is_local(ip: IpAddr) -> bool {
-    ip.is_loopback() || ip.is_unspecified()
-}
+// About what Linux takes before a write has to wait.
+const TCP_BUFFER_SIZE: usize = 2560 * 1024;
+const UNIX_BUFFER_SIZE: usize = 214 * 1024;
 
 pub(super) fn listen(
     world: &Rc<World>,
-    mut address: SocketAddr,
+    mut address: SocketName,
     options: ListenOptions,
     token: Token,
 ) -> io::Result<Box<dyn ListenSocket>> {
-    if !is_local(address.ip()) {
-        return Err(Errno::ADDRNOTAVAIL.into());
-    }
     let mut loopback = world.loopback();
-    address.set_port(loopback.or_free_port(address.port())?);
+    if let SocketName::Ip(address) = &mut address {
+        if !is_local(address.ip()) {
+            return Err(Errno::ADDRNOTAVAIL.into());
+        }
+        address.set_port(loopback.or_free_port(address.port())?);
+    }
     let port = ListeningPort { address, options, token, backlog: VecDeque::new() };
     if loopback.ports.values().any(|other| port.clashes_with(other)) {
         return Err(Errno::ADDRINUSE.into());
@@ -44,7 +43,7 @@ pub(super) fn listen(
     Ok(Box::new(SimListener { world: Rc::clone(world), id }))
 }
 
-pub(super) fn connect(
+pub(super) fn connect_tcp(
     world: &Rc<World>,
     local: Option<SocketAddr>,
     mut address: SocketAddr,
@@ -62,9 +61,12 @@ pub(super) fn connect(
     let local_port = loopback.or_free_port(local.map_or(0, |local| local.port()))?;
     let local = SocketAddr::new(local_ip.unwrap_or(loopback_like(address)), local_port);
     let (client, server) = (loopback.new_id(), loopback.new_id());
-    loopback.ends.insert(client, Endpoint::new(Some(token), local, address, server));
+    loopback.ends.insert(
+        client,
+        Endpoint::new(Some(token), SocketName::Ip(local), SocketName::Ip(address), server),
+    );
 
-    let listening = loopback.ports.iter().find(|(_, port)| port.serves(address));
+    let listening = loopback.ports.iter().find(|(_, port)| port.serves(&SocketName::Ip(address)));
     let accepting = listening.map(|(&id, port)| {
         (id, Endpoint::new(None, port.view_of(address), port.view_of(local), client))
     });
@@ -76,6 +78,27 @@ pub(super) fn connect(
         drop(loopback);
         world.send(server, client, Content::Reset(Errno::CONNREFUSED));
     }
+    Ok(Box::new(SimSocket { world: Rc::clone(world), id: client }))
+}
+
+/// There is no handshake, so the listener learns of the connection before the client does.
+pub(super) fn connect_unix(
+    world: &Rc<World>,
+    path: &SocketName,
+    token: Token,
+) -> io::Result<Box<dyn Socket>> {
+    let mut loopback = world.loopback();
+    let Some((&port, _)) = loopback.ports.iter().find(|(_, port)| port.serves(path)) else {
+        let is_abstract = path.to_string().starts_with('\0');
+        return Err(if is_abstract { Errno::CONNREFUSED } else { Errno::NOENT }.into());
+    };
+    let (client, server) = (loopback.new_id(), loopback.new_id());
+    let connected = Endpoint::new(Some(token), path.clone(), path.clone(), server);
+    loopback.ends.insert(client, Endpoint { is_connecting: false, ..connected });
+    loopback.ends.insert(server, Endpoint::new(None, path.clone(), path.clone(), client));
+    drop(loopback);
+    world.send(client, server, Content::Connection { port });
+    world.report_ready(token, WRITABLE);
     Ok(Box::new(SimSocket { world: Rc::clone(world), id: client }))
 }
 
@@ -108,7 +131,11 @@ impl ListenSocket for SimListener {
     }
 
     fn local_addr(&self) -> io::Result<SocketAddr> {
-        Ok(self.port().address)
+        self.port().address.ip()
+    }
+
+    fn share_fd(&mut self) -> io::Result<Rc<dyn AsFd>> {
+        Err(self.world.refuse("a socket's descriptor"))
     }
 }
 
@@ -148,16 +175,25 @@ impl SimSocket {
         if self.end().is_broken { Err(otherwise.into()) } else { Ok(()) }
     }
 
-    /// Returns how many of the `wanted` bytes fit into the peer's buffer. The first write to a
-    /// closed peer always succeeds.
-    fn reserve(&self, wanted: usize) -> usize {
-        let peer = self.end().peer;
+    /// Returns how many of the `wanted` bytes fit into the peer's buffer. Over TCP, the first write
+    /// to a closed peer always succeeds.
+    fn reserve(&self, wanted: usize) -> io::Result<usize> {
+        let end = self.end();
+        let (peer, is_unix, peer_has_ended) = (end.peer, end.is_unix(), end.peer_has_ended);
+        drop(end);
+        let size = if is_unix { UNIX_BUFFER_SIZE } else { TCP_BUFFER_SIZE };
         let mut loopback = self.world.loopback();
-        let Some(receiver) = loopback.ends.get_mut(&peer) else { return wanted.min(BUFFER_SIZE) };
-        let length = wanted.min(BUFFER_SIZE - receiver.unread);
+        let Some(receiver) = loopback.ends.get_mut(&peer) else {
+            return if is_unix && peer_has_ended {
+                Err(Errno::PIPE.into())
+            } else {
+                Ok(wanted.min(size))
+            };
+        };
+        let length = wanted.min(size - receiver.unread);
         receiver.unread += length;
         receiver.peer_awaits_room |= length == 0;
-        length
+        Ok(length)
     }
 }
 
@@ -192,9 +228,12 @@ impl Socket for SimSocket {
     }
 
     fn write(&self, bytes: &[u8]) -> io::Result<usize> {
-        self.take_error()?;
+        // A Unix socket keeps its error for the next read.
+        if !self.end().is_unix() {
+            self.take_error()?;
+        }
         self.check_unbroken(Errno::PIPE)?;
-        match self.reserve(bytes.len()) {
+        match self.reserve(bytes.len())? {
             0 => Err(io::ErrorKind::WouldBlock.into()),
             length => {
                 self.send(Content::Data(bytes[..length].to_vec()));
@@ -211,18 +250,23 @@ impl Socket for SimSocket {
     }
 
     fn set(&self, option: SocketOption) -> io::Result<()> {
-        self.end().reset_on_close |= matches!(option, SocketOption::ResetOnClose);
+        let mut end = self.end();
+        end.reset_on_close |= matches!(option, SocketOption::ResetOnClose) && !end.is_unix();
         Ok(())
     }
 
+    fn share_fd(&mut self) -> io::Result<Rc<dyn AsFd>> {
+        Err(self.world.refuse("a socket's descriptor"))
+    }
+
     fn local_addr(&self) -> io::Result<SocketAddr> {
-        Ok(self.end().local)
+        self.end().local.ip()
     }
 
     fn peer_addr(&self) -> io::Result<SocketAddr> {
         self.check_unbroken(Errno::NOTCONN)?;
         let end = self.end();
-        if end.is_connecting { Err(Errno::NOTCONN.into()) } else { Ok(end.remote) }
+        if end.is_connecting { Err(Errno::NOTCONN.into()) } else { end.remote.ip() }
     }
 }
 
