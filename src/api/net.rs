@@ -1,4 +1,4 @@
-//! TCP, as Node's `net` module has it, and as streams for `async` code.
+//! TCP and Unix sockets, as Node's `net` module has them, and as streams for `async` code.
 //!
 //! ```
 //! use phaseloop::net;
@@ -32,6 +32,7 @@
 //! | `finish` | a tick after the shutdown, which completes in the pending phase |
 //! | `data` | the poll phase; data buffered during a pause comes from a tick after `resume` |
 //! | `end` | a tick after the peer's end is read and all data is delivered |
+//! | `timeout` | the timers phase |
 //! | `error` | a tick after the socket is destroyed |
 //! | a socket's `close` | the close phase, last destroyed first |
 //! | a server's `close` | a tick, once it is closed and its last socket is destroyed |
@@ -45,20 +46,20 @@
 //!   the first panic becomes an uncaught exception.
 //! - A server listens once. To listen again, make another.
 
-mod address;
-mod async_cell;
-mod events;
-mod registry;
+pub(super) mod address;
+mod async_listener;
+pub(super) mod async_stream;
 mod server;
 mod socket;
-mod tcp_listener;
-mod tcp_stream;
+mod tcp;
+mod unix;
 
 pub use address::Address;
 pub use server::{Server, ServerBuilder, create_server};
+pub(super) use socket::Direction;
 pub use socket::{Socket, connect};
-pub use tcp_listener::TcpListener;
-pub use tcp_stream::TcpStream;
+pub use tcp::{TcpListener, TcpStream};
+pub use unix::{UnixListener, UnixStream};
 
 use std::io;
 use std::panic::Location;
@@ -66,21 +67,21 @@ use std::panic::Location;
 use phaseloop_phases::{Source, describe_next};
 
 /// The line of the user's code that traces should point to.
-type Site = &'static Location<'static>;
+pub(super) type Site = &'static Location<'static>;
 
 /// Sets the line and the label that traces show for the next callback that is scheduled.
-fn label_next(site: Site, event: &'static str) {
+pub(super) fn label_next(site: Site, event: &'static str) {
     describe_next(|| Source::from(site).label(event));
 }
 
 /// Several callbacks often need the same error, and `io::Error` is not `Clone`.
-fn copy_error(error: &io::Error) -> io::Error {
+pub(super) fn copy_error(error: &io::Error) -> io::Error {
     match error.raw_os_error() {
         Some(code) => io::Error::from_raw_os_error(code),
         None => io::Error::new(error.kind(), error.to_string()),
     }
 }
 
-fn not_connected(message: &'static str) -> io::Error {
+pub(super) fn not_connected(message: &'static str) -> io::Error {
     io::Error::new(io::ErrorKind::NotConnected, message)
 }

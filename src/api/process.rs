@@ -1,10 +1,12 @@
-//! Node's `process`: signals, errors that nothing caught, and the end of the run.
+//! Node's `process`: signals, standard input, errors that nothing caught, and the end of the run.
 
 use std::io;
+use std::panic::Location;
 
 use phaseloop_phases::{EventLoop, SignalWatcher, Uncaught};
 use signal_hook::consts;
 
+use super::net::{Direction, Socket};
 use super::promise::unhandled::Listeners;
 pub use super::promise::unhandled::RejectedPromise;
 
@@ -40,6 +42,8 @@ impl Signal {
     pub const HUP: Self = Self(consts::SIGHUP);
     /// `SIGQUIT`: Ctrl-\\.
     pub const QUIT: Self = Self(consts::SIGQUIT);
+    /// `SIGKILL`, which can be sent to a child but never caught.
+    pub const KILL: Self = Self(consts::SIGKILL);
     /// `SIGUSR1`, for the program's own use.
     pub const USR1: Self = Self(consts::SIGUSR1);
     /// `SIGUSR2`, for the program's own use.
@@ -71,6 +75,30 @@ pub fn on_signal(
     listener: impl FnMut(SignalWatcher) + 'static,
 ) -> io::Result<SignalWatcher> {
     EventLoop::current().on_signal(signal.0, listener)
+}
+
+/// Standard input, whether it is a pipe, a terminal, a socket or a file. As in Node, it is read and
+/// keeps the loop alive only while data is flowing: from the first
+/// [`on_data`](Socket::on_data) or [`resume`](Socket::resume) until a [`pause`](Socket::pause).
+///
+/// Each call makes a new reader, so call it once. For `async` code there is
+/// [`Pipe::stdin`](crate::fd::Pipe::stdin).
+///
+/// ```no_run
+/// phaseloop::run(|| {
+///     let stdin = phaseloop::process::stdin().unwrap();
+///     stdin.on_data(|_, bytes| println!("{} bytes", bytes.len())).on_end(|_| println!("end"));
+/// })?;
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// The system refused, or the loop is simulated.
+#[track_caller]
+pub fn stdin() -> io::Result<Socket> {
+    let stream = EventLoop::current().open_stdin()?;
+    Ok(Socket::open(stream, Direction::ReadOnDemand, Location::caller()))
 }
 
 /// Sets the handler for panics, in place of any earlier one. The loop carries on after it; with

@@ -131,7 +131,7 @@ impl<T, E: Debug> Promise<T, E> {
 
     /// Pass no `site` for a promise that only waits for another. Diagnostics leave those out.
     #[track_caller]
-    fn pending(site: Option<Site>) -> (Self, Resolver<T, E>) {
+    pub(super) fn pending(site: Option<Site>) -> (Self, Resolver<T, E>) {
         let state = State::pending(EventLoop::current().downgrade());
         detail::promise_created(detail::id_of(&state), site);
         (Self::of(Rc::clone(&state)), Resolver(state))

@@ -5,19 +5,21 @@ mod builder;
 use std::cell::{Cell, RefCell};
 use std::io::{self, Write};
 use std::net::SocketAddr;
+use std::os::fd::{AsFd, OwnedFd};
 use std::panic::Location;
 use std::rc::Rc;
 
-use phaseloop_phases::{EventLoop, Listener, Stream};
+use phaseloop_phases::{EventLoop, ListenOptions, Listener};
 
 pub use self::builder::{ServerBuilder, create_server};
 use super::address::{Address, first_that_works};
-use super::events::{Event, Listeners, Payload};
-use super::registry::{Id, Registration, register};
+use super::async_listener::OnConnection;
 use super::socket::Connection;
 use super::{Site, label_next, not_connected};
+use crate::api::events::{Event, Listeners, Payload, once};
+use crate::api::registry::{Id, Registration, register};
 
-/// A TCP server. This is a `Copy` id: dropping it closes nothing, and after the server's `close`
+/// A server on a TCP or Unix socket. This is a `Copy` id: dropping it closes nothing, and after the server's `close`
 /// or `error` event its methods do nothing.
 ///
 /// ```
@@ -35,7 +37,8 @@ pub struct Server(Id);
 
 pub(super) struct State {
     registration: Registration,
-    address: Address,
+    /// Where it listens, for a message.
+    place: String,
     site: Site,
     listeners: Listeners<Server>,
     listener: Cell<Option<Listener>>,
@@ -45,24 +48,37 @@ pub(super) struct State {
 }
 
 impl State {
-    fn listen(builder: ServerBuilder, address: Address, site: Site) -> Server {
-        let state = register(|registration| Self {
+    fn new(place: String, site: Site) -> Rc<Self> {
+        register(|registration| Self {
             registration,
-            address,
+            place,
             site,
             listeners: Listeners::new(),
             listener: Cell::new(None),
             connections: Cell::new(0),
             referenced: Cell::new(true),
             closed: Cell::new(false),
-        });
-        match state.address.wildcards() {
-            Some(wildcards) => state.bind(builder, Ok(wildcards)),
-            None => {
-                let binding = Rc::clone(&state);
-                state.address.resolve(site, "listen", move |found| binding.bind(builder, found));
-            }
+        })
+    }
+
+    fn listen(builder: ServerBuilder, address: &Address, site: Site) -> Server {
+        let state = Self::new(address.to_string(), site);
+        if let Some(path) = address.unix_path() {
+            state.start(builder, |event_loop, options, accept| {
+                event_loop.listen_unix(path, options, accept())
+            });
+        } else if let Some(wildcards) = address.wildcards() {
+            state.bind(builder, Ok(wildcards));
+        } else {
+            let binding = Rc::clone(&state);
+            address.resolve(site, "listen", move |found| binding.bind(builder, found));
         }
+        state.handle()
+    }
+
+    fn listen_on_fd(builder: ServerBuilder, fd: OwnedFd, site: Site) -> Server {
+        let state = Self::new("the given socket".into(), site);
+        state.start(builder, |event_loop, _, accept| event_loop.open_listener(fd, accept()));
         state.handle()
     }
 
@@ -71,16 +87,26 @@ impl State {
     }
 
     fn bind(self: &Rc<Self>, builder: ServerBuilder, found: io::Result<Vec<SocketAddr>>) {
+        self.start(builder, |event_loop, options, accept| {
+            first_that_works(found?, |address| event_loop.listen(address, options, accept()))
+        });
+    }
+
+    /// `open` is given a function that makes the listener's callback, since it may need several tries.
+    fn start(
+        self: &Rc<Self>,
+        builder: ServerBuilder,
+        open: impl FnOnce(&EventLoop, ListenOptions, &dyn Fn() -> OnConnection) -> io::Result<Listener>,
+    ) {
         if self.closed.get() {
             return;
         }
         let ServerBuilder { on_connection, site, listen, sockets } = builder;
         let on_connection = Rc::new(RefCell::new(on_connection));
-        let event_loop = EventLoop::current();
-        let listen_on = |address| {
+        let accept = || -> OnConnection {
             let (server, on_connection) = (Rc::clone(self), Rc::clone(&on_connection));
             label_next(site, "connection");
-            event_loop.listen(address, listen, move |_, stream: Stream| {
+            Box::new(move |_, stream| {
                 server.connections.update(|count| count + 1);
                 Connection::accept(
                     stream,
@@ -91,8 +117,8 @@ impl State {
                 );
             })
         };
-        let server = Rc::clone(self);
-        match found.and_then(|addresses| first_that_works(addresses, listen_on)) {
+        let (event_loop, server) = (EventLoop::current(), Rc::clone(self));
+        match open(&event_loop, listen, &accept) {
             Ok(listener) => {
                 listener.set_ref(self.referenced.get());
                 self.listener.set(Some(listener));
@@ -119,7 +145,7 @@ impl State {
     fn emit_error(&self, error: &io::Error) {
         if self.listeners.site_of(Event::Error).is_none() {
             // Without this message the program would end at once, with no sign of why.
-            let _ = writeln!(io::stderr(), "cannot listen on {}: {error}", self.address);
+            let _ = writeln!(io::stderr(), "cannot listen on {}: {error}", self.place);
         }
         self.listeners.emit(Event::Error, self.handle(), Payload::Error(error));
     }
@@ -136,6 +162,10 @@ impl State {
             event_loop.next_tick(emit);
         }
     }
+}
+
+fn not_listening() -> io::Error {
+    not_connected("the server is not listening")
 }
 
 impl Server {
@@ -158,37 +188,29 @@ impl Server {
     /// Adds a listener for when the address is bound.
     #[track_caller]
     pub fn on_listening(self, listener: impl FnOnce(Self) + 'static) -> Self {
-        let mut listener = Some(listener);
-        self.on(Event::Listening, move |server, _| {
-            if let Some(listener) = listener.take() {
-                listener(server);
-            }
-        })
+        self.on(Event::Listening, once(|server, _| listener(server)))
     }
 
     /// Adds a listener for a failure to listen. With none, it is printed on standard error.
     #[track_caller]
     pub fn on_error(self, listener: impl FnOnce(Self, &io::Error) + 'static) -> Self {
-        let mut listener = Some(listener);
-        self.on(Event::Error, move |server, payload| {
-            if let (Some(listener), Payload::Error(error)) = (listener.take(), payload) {
-                listener(server, error);
-            }
-        })
+        self.on(
+            Event::Error,
+            once(|server, payload| {
+                if let Payload::Error(error) = payload {
+                    listener(server, error);
+                }
+            }),
+        )
     }
 
     /// Adds a listener for when the server is closed and its last socket destroyed.
     #[track_caller]
     pub fn on_close(self, listener: impl FnOnce(Self) + 'static) -> Self {
-        let mut listener = Some(listener);
-        self.on(Event::Close, move |server, _| {
-            if let Some(listener) = listener.take() {
-                listener(server);
-            }
-        })
+        self.on(Event::Close, once(|server, _| listener(server)))
     }
 
-    /// Stops accepting now. Open sockets stay open.
+    /// Stops accepting now. Open sockets stay open. The file of a Unix socket is removed.
     #[track_caller]
     pub fn close(self) {
         let Some(state) = self.state().filter(|state| !state.closed.replace(true)) else { return };
@@ -207,9 +229,18 @@ impl Server {
     ///
     /// # Errors
     ///
-    /// The server is not listening.
+    /// The server is not listening, or is not TCP.
     pub fn local_addr(self) -> io::Result<SocketAddr> {
-        self.listener().ok_or_else(|| not_connected("the server is not listening"))?.local_addr()
+        self.listener().ok_or_else(not_listening)?.local_addr()
+    }
+
+    /// The descriptor, for options that have no method here. It stays open while the result is kept.
+    ///
+    /// # Errors
+    ///
+    /// The server is not listening, or is simulated.
+    pub fn fd(self) -> io::Result<Rc<dyn AsFd>> {
+        self.listener().ok_or_else(not_listening)?.fd()
     }
 
     /// Whether the address is bound and the server not closed.

@@ -2,12 +2,15 @@
 
 mod connecting;
 mod connection;
+mod idle;
 mod lazy_box;
+mod open;
 mod reading;
 mod writing;
 
 use std::io;
 use std::net::SocketAddr;
+use std::os::fd::AsFd;
 use std::panic::Location;
 use std::rc::Rc;
 use std::time::Duration;
@@ -16,14 +19,15 @@ use phaseloop_phases::Stream;
 
 pub use self::connecting::connect;
 pub(super) use self::connection::{Connection, Options};
-use super::events::{Event, Payload};
-use super::registry::Id;
-use super::{Server, not_connected};
+pub(crate) use self::open::Direction;
+use super::{Server, Site, not_connected};
+use crate::api::events::{Event, Payload, once};
+use crate::api::registry::Id;
 
 /// How much may be buffered, each way, before the other side is asked to wait.
 const HIGH_WATER_MARK: usize = 64 * 1024;
 
-/// One end of a TCP connection. This is a `Copy` id: dropping it closes nothing, and after the
+/// One end of a connection or a pipe. This is a `Copy` id: dropping it closes nothing, and after the
 /// `close` event it acts as a destroyed socket. The [module](super) says when each event comes.
 ///
 /// ```
@@ -62,12 +66,7 @@ impl Socket {
 
     #[track_caller]
     fn once(self, event: Event, listener: impl FnOnce(Self, Payload<'_>) + 'static) -> Self {
-        let mut listener = Some(listener);
-        self.on(event, move |socket, payload| {
-            if let Some(listener) = listener.take() {
-                listener(socket, payload);
-            }
-        })
+        self.on(event, once(listener))
     }
 
     /// Adds a listener for when a socket from [`connect`] is connected.
@@ -133,6 +132,13 @@ impl Socket {
         })
     }
 
+    pub(crate) fn on_close_at(self, site: Site, listener: impl FnOnce() + 'static) -> Self {
+        if let Some(connection) = self.connection() {
+            connection.listeners.add(Event::Close, site, once(|_, _| listener()));
+        }
+        self
+    }
+
     /// Closes the socket now. What is not yet sent is dropped, and its callbacks get an error.
     pub fn destroy(self) {
         if let Some(connection) = self.connection() {
@@ -144,6 +150,15 @@ impl Socket {
     pub fn destroy_with(self, error: io::Error) {
         if let Some(connection) = self.connection() {
             connection.destroy(Some(error));
+        }
+    }
+
+    /// Like [`destroy`](Self::destroy), but a TCP peer sees a reset and not an orderly end, as with
+    /// Node's `resetAndDestroy`.
+    pub fn reset(self) {
+        if let Some(connection) = self.connection() {
+            connection.resets.set(true);
+            connection.destroy(None);
         }
     }
 
@@ -169,7 +184,8 @@ impl Socket {
     }
 
     /// Probes the peer once the connection has been idle for `initial_delay`, in whole seconds.
-    /// Zero keeps the system's default, and `None` turns probes off.
+    /// It gives up after ten probes, a second apart. Zero keeps the system's defaults, and `None`
+    /// turns probes off.
     ///
     /// # Errors
     ///
@@ -212,7 +228,7 @@ impl Socket {
     ///
     /// # Errors
     ///
-    /// The socket is not connected.
+    /// The socket is not connected, or is not TCP.
     pub fn local_addr(self) -> io::Result<SocketAddr> {
         self.stream()?.local_addr()
     }
@@ -221,9 +237,18 @@ impl Socket {
     ///
     /// # Errors
     ///
-    /// The socket is not connected.
+    /// The socket is not connected, or is not TCP.
     pub fn peer_addr(self) -> io::Result<SocketAddr> {
         self.stream()?.peer_addr()
+    }
+
+    /// The descriptor, for options that have no method here. It stays open while the result is kept.
+    ///
+    /// # Errors
+    ///
+    /// The socket is not connected, or is simulated.
+    pub fn fd(self) -> io::Result<Rc<dyn AsFd>> {
+        self.stream()?.fd()
     }
 
     /// The server that accepted the socket.

@@ -18,6 +18,29 @@ use crate::api::detail;
 type Site = &'static Location<'static>;
 type BoxFuture = Pin<Box<dyn Future<Output = ()>>>;
 
+/// How often other crates' futures may wake a task from within tasks before the loop must move on.
+/// Combinators such as `join_all` do it a few times, and must keep their place among promise jobs.
+const FOREIGN_WAKES_PER_ITERATION: u32 = 1000;
+
+/// A wait that was started by a `poll_` method, and so has no future whose drop could end it.
+pub(crate) trait Wait {
+    /// The task of `waker` no longer waits for this.
+    fn abandon(&self, waker: &Waker);
+}
+
+/// Has `wait` abandoned when the running task ends, or is polled without tracking it again. A task
+/// cannot tell what woke it, so each poll reaches everything that it still waits for. That does not
+/// hold inside a combinator with wakers of its own, so such waits are not tracked.
+pub(crate) fn track_wait(context: &Context<'_>, wait: &Rc<impl Wait + 'static>) {
+    let Some(event_loop) = EventLoop::try_current() else { return };
+    let scheduler = Scheduler::of(&event_loop);
+    let tasks = scheduler.tasks.borrow();
+    let running = scheduler.running.get().and_then(|key| tasks.get(key));
+    if let Some(task) = running.filter(|task| task.waker.will_wake(context.waker())) {
+        task.waits.borrow_mut().push(Rc::clone(wait) as _);
+    }
+}
+
 thread_local! {
     /// A waker must be `Send`, so it looks here to find out whether it is on its task's own thread.
     static SCHEDULERS: RefCell<Vec<Weak<Scheduler>>> = const { RefCell::new(Vec::new()) };
@@ -35,6 +58,8 @@ pub(super) struct Scheduler {
     /// Keeps the loop alive while any task is referenced.
     wakeup: Wakeup,
     referenced_tasks: Cell<usize>,
+    /// The key of the task that is being polled.
+    running: Cell<Option<usize>>,
 }
 
 struct Task {
@@ -45,6 +70,12 @@ struct Task {
     spawned_at: Site,
     is_queued: Cell<bool>,
     is_referenced: Cell<bool>,
+    is_aborted: Cell<bool>,
+    /// Whether an immediate is set to wake it.
+    is_deferred: Cell<bool>,
+    /// The last iteration in which foreign futures woke it, and how often they did.
+    foreign_wakes: Cell<(u64, u32)>,
+    waits: RefCell<Vec<Rc<dyn Wait>>>,
 }
 
 /// Identifies a task to its wakers, on any thread.
@@ -113,6 +144,7 @@ impl Scheduler {
             }),
             wakeup,
             referenced_tasks: Cell::new(0),
+            running: Cell::new(None),
         }
     }
 
@@ -129,6 +161,10 @@ impl Scheduler {
             spawned_at,
             is_queued: Cell::new(false),
             is_referenced: Cell::new(false),
+            is_aborted: Cell::new(false),
+            is_deferred: Cell::new(false),
+            foreign_wakes: Cell::default(),
+            waits: RefCell::default(),
         });
         self.tasks.borrow_mut().insert(Rc::clone(&task));
         if let Err(payload) = self.poll(&task) {
@@ -155,9 +191,11 @@ impl Scheduler {
     fn schedule(&self, target: &Arc<WakeTarget>) {
         let Some(task) = self.task_at(target) else { return };
         let Some(event_loop) = self.event_loop.upgrade() else { return };
-        if task.is_queued.replace(true) {
+        let is_foreign = self.running.get().is_some() && AWAIT_SITE.get().is_none();
+        if task.is_queued.get() || (is_foreign && task.defer_if_over_budget(&event_loop)) {
             return;
         }
+        task.is_queued.set(true);
         describe_next(|| Source::from(AWAIT_SITE.get().unwrap_or(task.spawned_at)).label("await"));
         self.ready.borrow_mut().push_back(task);
         event_loop.queue_microtask(|| Self::of_running_loop().resume_oldest());
@@ -184,16 +222,27 @@ impl Scheduler {
     fn poll(&self, task: &Task) -> thread::Result<()> {
         let Some(mut future) = task.future.take() else { return Ok(()) };
         let mut context = Context::from_waker(&task.waker);
+        let (earlier_waits, outer) =
+            (task.waits.take(), self.running.replace(Some(task.target.key)));
         let polled = panic::catch_unwind(AssertUnwindSafe(|| future.as_mut().poll(&mut context)));
-        if matches!(polled, Ok(std::task::Poll::Pending)) {
+        self.running.set(outer);
+        if !earlier_waits.is_empty() {
+            task.abandon_unless_renewed(earlier_waits);
+        }
+        if matches!(polled, Ok(std::task::Poll::Pending)) && !task.is_aborted.get() {
             detail::suspended(task.target.key, task.spawned_at);
             task.future.set(Some(future));
         } else {
-            detail::finished(task.target.key);
-            self.set_ref(task, false);
-            self.tasks.borrow_mut().remove(task.target.key);
+            self.remove(task);
         }
         polled.map(drop)
+    }
+
+    fn remove(&self, task: &Task) {
+        detail::finished(task.target.key);
+        self.set_ref(task, false);
+        self.tasks.borrow_mut().remove(task.target.key);
+        task.abandon_unless_renewed(task.waits.take());
     }
 
     fn set_ref(&self, task: &Task, referenced: bool) {
@@ -204,7 +253,46 @@ impl Scheduler {
     }
 }
 
+impl Task {
+    fn abandon_unless_renewed(&self, waits: Vec<Rc<dyn Wait>>) {
+        let address = |wait: &Rc<dyn Wait>| Rc::as_ptr(wait).addr();
+        self.waits.borrow_mut().sort_unstable_by_key(address);
+        for wait in waits {
+            if self.waits.borrow().binary_search_by_key(&address(&wait), address).is_err() {
+                wait.abandon(&self.waker);
+            }
+        }
+    }
+
+    /// Counts a foreign wake. Returns whether it has to wait for the check phase.
+    fn defer_if_over_budget(self: &Rc<Self>, event_loop: &EventLoop) -> bool {
+        let ((last_iteration, count), iteration) =
+            (self.foreign_wakes.get(), event_loop.iterations());
+        let count = if iteration == last_iteration { count.saturating_add(1) } else { 1 };
+        self.foreign_wakes.set((iteration, count));
+        if count > FOREIGN_WAKES_PER_ITERATION && !self.is_deferred.replace(true) {
+            let task = Rc::clone(self);
+            describe_next(|| Source::from(self.spawned_at).label("a task that keeps waking"));
+            event_loop.set_immediate(move || {
+                task.is_deferred.set(false);
+                task.waker.wake_by_ref();
+            });
+        }
+        count > FOREIGN_WAKES_PER_ITERATION
+    }
+}
+
 impl TaskRef {
+    pub fn abort(&self) {
+        let Some(scheduler) = self.scheduler.upgrade() else { return };
+        let Some(task) = scheduler.task_at(&self.target) else { return };
+        task.is_aborted.set(true);
+        // A task that is being polled is removed after that poll.
+        if let Some(_future) = task.future.take() {
+            scheduler.remove(&task);
+        }
+    }
+
     pub fn set_ref(&self, referenced: bool) {
         if let Some(scheduler) = self.scheduler.upgrade()
             && let Some(task) = scheduler.task_at(&self.target)

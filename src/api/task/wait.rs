@@ -1,15 +1,24 @@
 //! A timer and an immediate, as futures.
 
-use std::fmt;
-use std::pin::Pin;
+use std::future::poll_fn;
+use std::panic::Location;
+use std::pin::{Pin, pin};
 use std::task::{Context, Poll};
 use std::time::Duration;
+use std::{fmt, io};
 
-use phaseloop_phases::{EventLoop, Immediate, Timer};
+use phaseloop_phases::{EventLoop, Immediate, Timer, Wakeup};
 
 use super::oneshot::{self, Receiver};
+use crate::net::label_next;
 
-/// Waits for a timer, which starts at this call and not at the first poll.
+/// The longest delay that a timer takes at face value.
+pub(crate) const MAX_DELAY: Duration = Duration::from_millis(i32::MAX as u64);
+/// A longer sleep never ends, so that a virtual clock does not try to reach its end.
+const FOR_EVER: Duration = Duration::from_secs(100 * 365 * 86_400);
+
+/// Waits for a timer, which starts at this call and not at the first poll. Unlike with
+/// [`set_timeout`](crate::set_timeout), the duration may be of any length: `Duration::MAX` is for ever.
 ///
 /// ```
 /// # use std::time::Duration;
@@ -23,8 +32,57 @@ use super::oneshot::{self, Receiver};
 /// ```
 #[track_caller]
 pub fn sleep(duration: Duration) -> Sleep {
-    let (sender, fired) = oneshot::channel();
-    Sleep { timer: EventLoop::current().set_timeout(duration, move || sender.send(())), fired }
+    let ((sender, fired), event_loop) = (oneshot::channel(), EventLoop::current());
+    let timer = if duration <= MAX_DELAY {
+        SleepTimer::Set(event_loop.set_timeout(duration, move || sender.send(())))
+    } else if duration <= FOR_EVER {
+        // It is split into equal periods that a timer can manage.
+        let mut periods_left = duration.as_millis().div_ceil(MAX_DELAY.as_millis());
+        let period = Duration::from_millis(duration.as_millis().div_ceil(periods_left) as u64);
+        SleepTimer::Set(event_loop.set_interval(period, move |timer| {
+            periods_left -= 1;
+            if periods_left == 0 {
+                timer.clear();
+                sender.send(());
+            }
+        }))
+    } else {
+        label_next(Location::caller(), "sleep for ever");
+        SleepTimer::Never(event_loop.on_wakeup(|_| {}))
+    };
+    Sleep { timer, fired }
+}
+
+/// Gives the output of `future`, or drops it once `limit` has passed. The time counts from this call.
+///
+/// ```
+/// # use std::time::Duration;
+/// use phaseloop::{block_on, sleep, timeout};
+///
+/// let result = block_on(async { timeout(Duration::from_millis(5), sleep(Duration::MAX)).await })?;
+/// assert_eq!(result.unwrap_err().kind(), std::io::ErrorKind::TimedOut);
+/// # Ok::<(), phaseloop::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// `TimedOut`, if the time is up first.
+#[track_caller]
+pub fn timeout<F: IntoFuture>(
+    limit: Duration,
+    future: F,
+) -> impl Future<Output = io::Result<F::Output>> {
+    let (timer, future) = (sleep(limit), future.into_future());
+    async move {
+        let (mut timer, mut future) = (timer, pin!(future));
+        let timed_out =
+            || io::Error::new(io::ErrorKind::TimedOut, format!("timed out after {limit:?}"));
+        poll_fn(|context| match future.as_mut().poll(context) {
+            Poll::Ready(output) => Poll::Ready(Ok(output)),
+            Poll::Pending => Pin::new(&mut timer).poll(context).map(|()| Err(timed_out())),
+        })
+        .await
+    }
 }
 
 /// Waits for an immediate, which is set at this call. Unlike awaiting a promise, this lets I/O
@@ -54,8 +112,15 @@ pub fn yield_now() -> YieldNow {
 /// ```
 #[must_use = "dropping it clears the timer; await it"]
 pub struct Sleep {
-    timer: Timer,
+    timer: SleepTimer,
     fired: Receiver<()>,
+}
+
+#[derive(Debug)]
+enum SleepTimer {
+    Set(Timer),
+    /// Nothing wakes this. It only keeps the loop alive.
+    Never(Wakeup),
 }
 
 /// The future of [`yield_now`]. Dropping it clears the immediate.
@@ -76,7 +141,10 @@ pub struct YieldNow {
 impl Sleep {
     /// Sets whether the timer keeps the loop alive. By default it does.
     pub fn set_ref(&self, referenced: bool) {
-        self.timer.set_ref(referenced);
+        match self.timer {
+            SleepTimer::Set(timer) => timer.set_ref(referenced),
+            SleepTimer::Never(wakeup) => wakeup.set_ref(referenced),
+        }
     }
 }
 
@@ -100,7 +168,10 @@ impl Future for YieldNow {
 
 impl Drop for Sleep {
     fn drop(&mut self) {
-        self.timer.clear();
+        match self.timer {
+            SleepTimer::Set(timer) => timer.clear(),
+            SleepTimer::Never(wakeup) => wakeup.close(|| {}),
+        }
     }
 }
 

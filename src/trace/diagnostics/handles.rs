@@ -10,8 +10,19 @@ use crate::trace::record::Callback;
 const FIRED_TIMEOUTS_KEPT: usize = 1024;
 
 /// The kinds that last until they are cancelled.
-const REPEATING: &[&str] =
-    &["interval", "idle", "prepare", "check", "signal", "connection", "read", "message", "wakeup"];
+const REPEATING: &[&str] = &[
+    "interval",
+    "idle",
+    "prepare",
+    "check",
+    "signal",
+    "connection",
+    "read",
+    "datagram",
+    "descriptor",
+    "message",
+    "wakeup",
+];
 
 #[derive(Default)]
 pub(super) struct Handles {

@@ -1,6 +1,7 @@
 //! The options of a server, which are set before it listens.
 
 use std::fmt;
+use std::os::fd::OwnedFd;
 use std::panic::Location;
 use std::time::Duration;
 
@@ -81,7 +82,14 @@ impl ServerBuilder {
     /// Starts to listen. The result goes to [`Server::on_listening`] or [`Server::on_error`].
     #[track_caller]
     pub fn listen(self, address: impl Into<Address>) -> Server {
-        State::listen(self, address.into(), Location::caller())
+        State::listen(self, &address.into(), Location::caller())
+    }
+
+    /// Like [`listen`](Self::listen), on a TCP or Unix socket that is listening already, such as one
+    /// from a service manager. Its file is never removed.
+    #[track_caller]
+    pub fn listen_from_std(self, listener: impl Into<OwnedFd>) -> Server {
+        State::listen_on_fd(self, listener.into(), Location::caller())
     }
 }
 

@@ -9,12 +9,14 @@ use std::vec;
 use phaseloop_phases::{EventLoop, Stream};
 
 use super::{Connection, Options, Socket};
+use crate::api::events::{Event, finally};
 use crate::net::address::{Address, no_address};
-use crate::net::events::{Event, finally};
+use crate::net::async_stream::OnConnect;
 use crate::net::label_next;
 
 /// Starts to connect, like `net.connect`. The socket can be written to and ended at once. A host
-/// name is looked up on the pool, and its addresses are tried one after the other.
+/// name is looked up on the pool, and its addresses are tried one after the other. For a Unix
+/// socket, pass a `Path` or `"unix:PATH"`.
 ///
 /// ```no_run
 /// phaseloop::run(|| {
@@ -29,7 +31,13 @@ pub fn connect(address: impl Into<Address>) -> Socket {
     let connection = Connection::new(None, Location::caller());
     connection.connecting.change(|options| *options = Options::default());
     let socket = connection.handle();
-    address.into().resolve(Location::caller(), "start connecting", move |found| match found {
+    let address = address.into();
+    if let Some(path) = address.unix_path() {
+        let rest = Candidates::default();
+        connection.try_with(rest, |event_loop, then| event_loop.connect_unix(path, then));
+        return socket;
+    }
+    address.resolve(Location::caller(), "start connecting", move |found| match found {
         _ if connection.closing.get() => {}
         _ if connection.destroyed.get() => connection.close(&EventLoop::current(), None),
         Ok(addresses) => connection.try_next(addresses.into_iter()),
@@ -43,11 +51,18 @@ type Candidates = vec::IntoIter<SocketAddr>;
 impl Connection {
     fn try_next(self: Rc<Self>, mut candidates: Candidates) {
         let Some(address) = candidates.next() else { return self.destroy(Some(no_address())) };
+        self.try_with(candidates, |event_loop, then| event_loop.connect(address, then));
+    }
+
+    fn try_with(
+        self: Rc<Self>,
+        rest: Candidates,
+        start: impl FnOnce(&EventLoop, OnConnect) -> Stream,
+    ) {
         let connection = Rc::clone(&self);
+        let then = move |stream, result| connection.after_connect(stream, result, rest);
         label_next(self.site_of(Event::Connect), "connect");
-        let stream = EventLoop::current().connect(address, move |stream, result| {
-            connection.after_connect(stream, result, candidates);
-        });
+        let stream = start(&EventLoop::current(), Box::new(then));
         stream.set_ref(self.referenced.get());
         self.stream.set(Some(stream));
     }
@@ -56,6 +71,7 @@ impl Connection {
         match result {
             _ if self.destroyed.get() => {}
             Ok(()) => {
+                self.note_activity();
                 if let Some(options) = self.connecting.take() {
                     options.apply(stream);
                 }

@@ -8,11 +8,12 @@ use std::time::Duration;
 use phaseloop_phases::{EventLoop, Stream};
 
 use super::Socket;
+use super::idle::IdleTimer;
 use super::lazy_box::LazyBox;
 use super::reading::Reading;
 use super::writing::Writing;
-use crate::net::events::{Event, Listeners, Payload, finally};
-use crate::net::registry::{Registration, register};
+use crate::api::events::{Event, Listeners, Payload, finally};
+use crate::api::registry::{Registration, register};
 use crate::net::{Site, copy_error, label_next, not_connected, server};
 
 #[derive(Clone, Copy, Default)]
@@ -45,11 +46,13 @@ pub(in crate::api::net) struct Connection {
     pub(super) server: Option<Rc<server::State>>,
     /// While connecting, the options to set afterwards.
     pub(super) connecting: LazyBox<Options>,
+    pub(super) idle_timer: LazyBox<IdleTimer>,
     pub(super) reading: Reading,
     pub(super) writing: Writing,
     pub(super) allow_half_open: Cell<bool>,
     pub(super) referenced: Cell<bool>,
     pub(super) destroyed: Cell<bool>,
+    pub(super) resets: Cell<bool>,
     pub(super) had_error: Cell<bool>,
     /// Whether the `close` event has been scheduled.
     pub(super) closing: Cell<bool>,
@@ -68,11 +71,13 @@ impl Connection {
             stream: Cell::new(None),
             server,
             connecting: LazyBox::default(),
+            idle_timer: LazyBox::default(),
             reading: Reading::default(),
             writing: Writing::default(),
             allow_half_open: Cell::new(false),
             referenced: Cell::new(true),
             destroyed: Cell::new(false),
+            resets: Cell::new(false),
             had_error: Cell::new(false),
             closing: Cell::new(false),
         })
@@ -110,7 +115,7 @@ impl Connection {
     }
 
     /// `None` once the loop is being dropped.
-    fn event_loop(&self) -> Option<EventLoop> {
+    pub(super) fn event_loop(&self) -> Option<EventLoop> {
         self.stream.get().map_or_else(EventLoop::try_current, Stream::event_loop)
     }
 
@@ -132,6 +137,7 @@ impl Connection {
         }
         self.had_error.set(error.is_some());
         self.connecting.take();
+        self.idle_timer.take();
         // Between two runs, a socket with no stream cannot find its loop. In that case the callback
         // of its address look-up closes it.
         if let Some(event_loop) = self.event_loop() {
@@ -151,7 +157,7 @@ impl Connection {
         match self.stream.get() {
             Some(stream) => {
                 label_next(self.site_of(Event::Close), "close");
-                stream.close(emit_close);
+                if self.resets.get() { stream.reset(emit_close) } else { stream.close(emit_close) }
             }
             None => {
                 // Only handles get a callback in the close phase, so close a placeholder instead.

@@ -9,8 +9,8 @@ use std::rc::Rc;
 use phaseloop_phases::Incoming;
 
 use super::lazy_box::LazyBox;
-use super::{Connection, HIGH_WATER_MARK, Socket};
-use crate::net::events::{Event, Payload, call_each, finally};
+use super::{Connection, Direction, HIGH_WATER_MARK, Socket};
+use crate::api::events::{Event, Payload, call_each, finally};
 use crate::net::{Site, label_next};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -45,6 +45,7 @@ pub(super) struct Reading {
     flow: Cell<FlowMode>,
     stage: Cell<Stage>,
     flush_scheduled: Cell<bool>,
+    is_on_demand: Cell<bool>,
 }
 
 impl Reading {
@@ -83,8 +84,17 @@ impl Connection {
         stream.read(move |incoming| connection.receive(incoming));
     }
 
+    pub(super) fn limit_reading(&self, direction: Direction) {
+        self.reading.is_on_demand.set(direction == Direction::ReadOnDemand);
+        if direction == Direction::Write {
+            self.reading.stage.set(Stage::EndEmitted);
+        }
+        self.read_while_there_is_room();
+    }
+
     fn receive(self: &Rc<Self>, incoming: Incoming<'_>) {
         let reading = &self.reading;
+        self.note_activity();
         match incoming {
             Incoming::Data(bytes) if self.is_flowing() && reading.buffered() == 0 => {
                 self.emit_data(bytes);
@@ -111,10 +121,19 @@ impl Connection {
 
     fn read_while_there_is_room(&self) {
         let Some(stream) = self.stream.get() else { return };
-        if self.reading.stage.get() == Stage::Open && self.reading.buffered() < HIGH_WATER_MARK {
+        let reading = &self.reading;
+        let is_wanted = self.is_flowing() || !reading.is_on_demand.get();
+        if is_wanted && reading.stage.get() == Stage::Open && reading.buffered() < HIGH_WATER_MARK {
             stream.resume();
         } else {
             stream.pause();
+        }
+    }
+
+    fn set_flow(&self, flow: FlowMode) {
+        self.reading.flow.set(flow);
+        if self.reading.is_on_demand.get() {
+            self.read_while_there_is_room();
         }
     }
 
@@ -127,7 +146,7 @@ impl Connection {
     /// Schedules no tick if the buffer is empty, as the tick would have nothing to do.
     fn flow(self: &Rc<Self>, site: Site) {
         let reading = &self.reading;
-        reading.flow.set(FlowMode::Flowing);
+        self.set_flow(FlowMode::Flowing);
         if reading.buffered() > 0 && !reading.flush_scheduled.replace(true) {
             self.next_tick(site, "resume", Self::flush_buffer);
         }
@@ -173,7 +192,7 @@ impl Socket {
     /// down.
     pub fn pause(self) {
         if let Some(connection) = self.connection() {
-            connection.reading.flow.set(FlowMode::Paused);
+            connection.set_flow(FlowMode::Paused);
         }
     }
 

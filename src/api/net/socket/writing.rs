@@ -13,7 +13,7 @@ use phaseloop_phases::{EventLoop, Stream};
 use super::connection::destroyed;
 use super::lazy_box::LazyBox;
 use super::{Connection, HIGH_WATER_MARK, Socket};
-use crate::net::events::{Event, Payload, call_each, finally};
+use crate::api::events::{Event, Payload, call_each, finally};
 use crate::net::{Site, copy_error, label_next, not_connected};
 
 type Callback = Box<dyn FnOnce(io::Result<()>)>;
@@ -53,6 +53,10 @@ pub(super) struct Writing {
 impl Writing {
     pub fn has_finished(&self) -> bool {
         self.stage.get() == Stage::Finished
+    }
+
+    pub fn disable(&self) {
+        self.stage.set(Stage::Finished);
     }
 
     fn is_busy(&self) -> bool {
@@ -136,7 +140,10 @@ impl Connection {
         site: Site,
     ) -> Sent {
         let sent = match stream.try_write(bytes) {
-            Ok(sent) if sent == bytes.len() => return Sent::All(callbacks),
+            Ok(sent) if sent == bytes.len() => {
+                self.note_activity();
+                return Sent::All(callbacks);
+            }
             Ok(sent) => sent,
             Err(error) => {
                 self.writing.begin(bytes.len());
@@ -154,6 +161,7 @@ impl Connection {
                 connection.complete_write(result, callbacks)
             })
             .expect("a stream that has just taken a write is open");
+        self.note_activity();
         Sent::InFlight
     }
 
@@ -186,6 +194,7 @@ impl Connection {
     fn complete_write(self: &Rc<Self>, result: io::Result<()>, callbacks: Vec<Callback>) {
         match (result, self.stream.get().filter(|_| !self.destroyed.get())) {
             (Ok(()), Some(stream)) => {
+                self.note_activity();
                 if let Some(next) = self.writing.take_waiting()
                     && let Sent::All(done) =
                         self.send(stream, &next.bytes, next.callbacks, next.site)

@@ -5,7 +5,7 @@ use std::panic::Location;
 use std::rc::Rc;
 
 use super::{Stage, fail_as_destroyed};
-use crate::net::events::{Event, Payload, finally};
+use crate::api::events::{Event, Payload, finally};
 use crate::net::socket::connection::destroyed;
 use crate::net::socket::{Connection, Socket};
 use crate::net::{copy_error, label_next};

@@ -1,4 +1,4 @@
-//! Maps the `Copy` id of a socket or server to its state.
+//! Maps the `Copy` id of a socket, server or child process to its state.
 //!
 //! The state is owned only by the callbacks that wait in the loop. Users' closures hold ids, so
 //! they form no reference cycle, and the state is dropped with its last callback or with the loop.

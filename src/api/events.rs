@@ -3,8 +3,11 @@
 use std::cell::RefCell;
 use std::io;
 use std::panic::{self, AssertUnwindSafe};
+use std::process::ExitStatus;
 
-use super::Site;
+use phaseloop_phases::Datagram;
+
+use super::net::Site;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Event {
@@ -17,6 +20,8 @@ pub(super) enum Event {
     /// For the callbacks of `end_then`, which also run after a failure.
     EndCallback,
     Finish,
+    Timeout,
+    Exit,
     Error,
     Close,
 }
@@ -27,6 +32,8 @@ pub(super) enum Payload<'a> {
     Bytes(&'a [u8]),
     Error(&'a io::Error),
     HadError(bool),
+    Datagram(&'a Datagram<'a>),
+    Status(&'a io::Result<ExitStatus>),
 }
 
 type Callback<H> = Box<dyn FnMut(H, Payload<'_>)>;
@@ -74,6 +81,16 @@ impl<H: Copy> Listeners<H> {
     fn take(&self, index: usize, event: Event) -> Option<Callback<H>> {
         let listener = &mut self.0.borrow_mut()[index];
         listener.callback.take_if(|_| listener.event == event)
+    }
+}
+
+/// Adapts a listener for an event that comes only once.
+pub(super) fn once<H>(listener: impl FnOnce(H, Payload<'_>)) -> impl FnMut(H, Payload<'_>) {
+    let mut listener = Some(listener);
+    move |handle, payload| {
+        if let Some(listener) = listener.take() {
+            listener(handle, payload);
+        }
     }
 }
 
