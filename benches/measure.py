@@ -64,13 +64,16 @@ def cpu_ms_per_explored_run(command: Command) -> float:
 
 @contextmanager
 def serving(command: Command) -> Iterator[tuple[int, str]]:
-    """The server's process id and port."""
+    """The server's process id, and its port or path."""
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         assert server.stdout
         try:
             yield server.pid, server.stdout.readline().strip().rsplit(":", 1)[1]
         finally:
             server.kill()
+            for argument in map(str, command):
+                if argument.startswith("unix:"):
+                    Path(argument.removeprefix("unix:")).unlink(missing_ok=True)
 
 
 def cpu_seconds_of(pid: int) -> float:
@@ -88,6 +91,13 @@ def cpu_us_per_request(command: Command) -> float:
         wrk = ["wrk", "-t1", "-c64", f"-d{WRK_SECONDS}s", f"http://127.0.0.1:{port}/"]
         report = subprocess.run(wrk, capture_output=True, text=True, check=True).stdout
         return (cpu_seconds_of(pid) - before) / int(re.findall(r"(\d+) requests in", report)[0]) * 1e6
+
+
+def cpu_us_per_round_trip(client: Command, command: Command) -> float:
+    with serving(command) as (pid, place):
+        before = cpu_seconds_of(pid)
+        trips = int(subprocess.run([*client, place], capture_output=True, check=True, timeout=60).stdout)
+        return (cpu_seconds_of(pid) - before) / trips * 1e6
 
 
 def seen_by_client(client: Command, command: Command) -> float:

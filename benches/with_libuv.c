@@ -123,6 +123,38 @@ static void on_connection(uv_stream_t *server, int status) {
   uv_read_start((uv_stream_t *)client, lend_buffer, on_read);
 }
 
+static void on_unix_connection(uv_stream_t *server, int status) {
+  if (status < 0) return;
+  uv_pipe_t *client = allocate(sizeof *client);
+  uv_pipe_init(server->loop, client, 0);
+  uv_accept(server, (uv_stream_t *)client);
+  uv_read_start((uv_stream_t *)client, lend_buffer, on_read);
+}
+
+static void start_unix_echo(uv_pipe_t *server, const char *path) {
+  on_read = echo;
+  uv_pipe_init(uv_default_loop(), server, 0);
+  if (uv_pipe_bind(server, path) < 0 || uv_listen((uv_stream_t *)server, BACKLOG, on_unix_connection) < 0) abort();
+}
+
+static void echo_datagram(uv_udp_t *socket, ssize_t length, const uv_buf_t *buffer, const struct sockaddr *from,
+                          unsigned flags) {
+  (void)flags;
+  uv_buf_t reply = uv_buf_init(buffer->base, (unsigned)length);
+  if (length >= 0 && from != NULL) uv_udp_try_send(socket, &reply, 1, from);
+}
+
+static int start_udp_echo(uv_udp_t *socket) {
+  struct sockaddr_in address;
+  int size = sizeof address;
+  uv_ip4_addr("127.0.0.1", 0, &address);
+  uv_udp_init(uv_default_loop(), socket);
+  if (uv_udp_bind(socket, (struct sockaddr *)&address, 0) < 0) abort();
+  uv_udp_recv_start(socket, lend_buffer, echo_datagram);
+  uv_udp_getsockname(socket, (struct sockaddr *)&address, &size);
+  return ntohs(address.sin_port);
+}
+
 static int start_listening(uv_tcp_t *server) {
   struct sockaddr_in address;
   int size = sizeof address;
@@ -136,6 +168,8 @@ static int start_listening(uv_tcp_t *server) {
 
 int main(int argc, char **argv) {
   uv_tcp_t server;
+  uv_pipe_t unix_server;
+  uv_udp_t udp;
   uv_idle_t idle;
   if (argc < 2) return 2;
   const char *work = argv[1];
@@ -147,12 +181,17 @@ int main(int argc, char **argv) {
     uv_idle_init(uv_default_loop(), &idle);
     uv_idle_start(&idle, on_idle);
     if (!strcmp(work, "listener") && start_listening(&server)) uv_unref((uv_handle_t *)&server);
+  } else if (!strcmp(work, "udp")) {
+    printf("listening on 127.0.0.1:%d\n", start_udp_echo(&udp));
+  } else if (!strncmp(work, "unix:", 5)) {
+    start_unix_echo(&unix_server, work + 5);
+    printf("listening on %s\n", work);
   } else {
-    signal(SIGPIPE, SIG_IGN);
     on_read = strcmp(work, "echo") ? respond : echo;
     printf("listening on 127.0.0.1:%d\n", start_listening(&server));
-    fflush(stdout);
   }
+  fflush(stdout);
+  signal(SIGPIPE, SIG_IGN);
   uv_run(uv_default_loop(), UV_RUN_DEFAULT);
   return left != 0;
 }

@@ -1,9 +1,10 @@
 //! An echo daemon with backpressure, half-close and a graceful shutdown.
 //!
 //!     RUST_LOG=phaseloop=debug cargo run --example echo_server 127.0.0.1:7000
+//!     cargo run --example echo_server unix:/tmp/echo.sock
 //!
 //! `RUST_LOG` shows the phases as they run. On SIGTERM or SIGINT the server stops accepting, and
-//! exits when its clients have gone or five seconds have passed.
+//! exits when its clients have gone or five seconds have passed. A Unix socket's file is removed.
 
 use std::io::{self, Write};
 use std::time::Duration;
@@ -22,9 +23,11 @@ fn main() -> Result<(), Error> {
 
     phaseloop::run(|| {
         let server = net::create_server(echo).allow_half_open(true).listen(&address);
+        let asked_for = address.clone();
         server.on_listening(|server| {
+            let bound = server.local_addr().map_or(asked_for, |bound| bound.to_string());
             // Unlike `println!`, this survives a closed standard output.
-            let _ = writeln!(io::stdout(), "listening on {}", server.local_addr().unwrap());
+            let _ = writeln!(io::stdout(), "listening on {bound}");
         });
         server.on_error(move |_, error| {
             eprintln!("cannot listen on {address}: {error}");

@@ -20,16 +20,10 @@ use phaseloop::spawn;
 
 fn main() -> Result<(), phaseloop::Error> {
     let address = std::env::args().nth(1).unwrap_or_else(|| "127.0.0.1:8080".into());
-    phaseloop::run(|| {
-        spawn(async move {
-            let Err(error) = serve(&address).await;
-            eprintln!("cannot listen on {address}: {error}");
-            std::process::exit(1);
-        });
-    })
+    phaseloop::block_on(serve(address))?
 }
 
-async fn serve(address: &str) -> io::Result<Infallible> {
+async fn serve(address: String) -> Result<(), phaseloop::Error> {
     let mut listener = TcpListener::bind(address).await?;
     println!("listening on {}", listener.local_addr()?);
     loop {

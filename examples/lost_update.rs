@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use phaseloop::explore::{self, Explorer, Log};
 use phaseloop::fs::promises as fs;
-use phaseloop::{sleep, spawn};
+use phaseloop::{sleep, try_spawn};
 
 /// Explored runs write to an overlay, so this file is never made.
 const COUNTER: &str = "visits.txt";
@@ -20,21 +20,21 @@ async fn count_visit() -> io::Result<()> {
 }
 
 async fn overlapping_visits() -> io::Result<()> {
-    let first = spawn(count_visit());
+    let first = try_spawn(count_visit());
     sleep(GAP).await;
     count_visit().await?;
     first.await
 }
 
 async fn visits_in_turn() -> io::Result<()> {
-    let first = spawn(count_visit());
+    let first = try_spawn(count_visit());
     sleep(GAP).await;
     first.await?; // The fix: read only when the earlier update has been written.
     count_visit().await
 }
 
 fn script(visits: impl Future<Output = io::Result<()>> + 'static, log: Log) {
-    spawn(async move {
+    try_spawn(async move {
         fs::write(COUNTER, "0").await?;
         visits.await?;
         log.line(format!("visits: {}", fs::read_to_string(COUNTER).await?));

@@ -18,7 +18,7 @@ use oneshot::{Receiver, Sender};
 use scheduler::{Scheduler, TaskRef};
 pub(crate) use scheduler::{Wait, track_wait};
 use unseen::Watch;
-#[cfg_attr(not(feature = "explore"), expect(unused_imports))]
+#[cfg(feature = "explore")]
 pub(crate) use unseen::{TaskEnd, stray_tasks};
 pub(crate) use wait::MAX_DELAY;
 pub use wait::{Sleep, YieldNow, sleep, timeout, yield_now};

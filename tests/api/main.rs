@@ -1,5 +1,7 @@
 //! The Rust API: tasks, promises, files and the process.
 
+mod cancel;
+mod errors;
 mod fs;
 mod process;
 mod promise;

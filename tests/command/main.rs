@@ -13,6 +13,7 @@ mod manual;
 mod modules;
 mod net;
 mod pages;
+mod signals;
 mod stored;
 mod support;
 mod trace;

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::net::{Shutdown, SocketAddr, TcpStream};
-use std::process::{Child, Command, Stdio};
+use std::net::{Shutdown, SocketAddr, TcpStream, UdpSocket};
+use std::os::unix::net::UnixStream;
+use std::process::{Child, ChildStdout, Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -11,22 +12,35 @@ use crate::support::*;
 
 struct Example {
     process: Child,
+    stdout: BufReader<ChildStdout>,
+    /// For a server on an IP address.
     address: SocketAddr,
 }
 
+fn command(name: &str) -> Command {
+    let test_binary = std::env::current_exe().unwrap();
+    let mut command =
+        Command::new(test_binary.ancestors().nth(2).unwrap().join("examples").join(name));
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
 impl Example {
+    fn spawn(command: &mut Command) -> Self {
+        let built = "the example is built: run `cargo test` whole, or `cargo build --examples`";
+        let mut process = command.spawn().expect(built);
+        let stdout = BufReader::new(process.stdout.take().unwrap());
+        Self { process, stdout, address: ANY_PORT.parse().unwrap() }
+    }
+
     fn start(name: &str, rust_log: &str) -> Self {
-        let test_binary = std::env::current_exe().unwrap();
-        let path = test_binary.ancestors().nth(2).unwrap().join("examples").join(name);
-        let mut process = Command::new(path)
-            .arg(ANY_PORT)
-            .env("RUST_LOG", rust_log)
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .expect("the example is built: run `cargo test` whole, or `cargo build --examples`");
-        let line = BufReader::new(process.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        Self { process, address: line.strip_prefix("listening on ").unwrap().parse().unwrap() }
+        let mut server = Self::spawn(command(name).arg(ANY_PORT).env("RUST_LOG", rust_log));
+        server.address = server.line().strip_prefix("listening on ").unwrap().parse().unwrap();
+        server
+    }
+
+    fn line(&mut self) -> String {
+        (&mut self.stdout).lines().next().unwrap().unwrap()
     }
 
     fn signal(&self, name: &str) {
@@ -55,7 +69,7 @@ fn wait_until(mut condition: impl FnMut() -> bool) {
     }
 }
 
-fn expect_echo(mut client: &TcpStream) {
+fn expect_echo(mut client: impl Read + Write) {
     let mut echoed = [0; 4];
     client.write_all(b"ping").unwrap();
     client.read_exact(&mut echoed).unwrap();
@@ -151,4 +165,99 @@ fn every_core_greets_from_each_of_its_loops() {
         loops.insert(number.parse::<usize>().unwrap());
     }
     assert!(loops.len() >= expected && loops.last() < Some(&cores), "{loops:?}");
+}
+
+#[test]
+fn echo_server_on_a_unix_socket_removes_its_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("echo.sock");
+    let address = format!("unix:{}", path.display());
+    let mut server = Example::spawn(command("echo_server").arg(&address));
+    assert_eq!(server.line(), format!("listening on {address}"));
+    let client = UnixStream::connect(&path).unwrap();
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            (&client).write_all(&pattern(HUGE)).unwrap();
+            client.shutdown(Shutdown::Write).unwrap();
+        });
+        assert!(read_all(&client) == pattern(HUGE));
+    });
+
+    assert!(!command("echo_server").arg(&address).status().unwrap().success());
+    expect_echo(UnixStream::connect(&path).unwrap());
+    server.signal("TERM");
+    assert!(server.exits_cleanly() && !path.exists());
+}
+
+#[test]
+fn udp_echo_returns_each_datagram_whole() {
+    let mut server = Example::start("udp_echo", "");
+    let (client, mut buffer) = (UdpSocket::bind(ANY_PORT).unwrap(), vec![0; 70_000]);
+    client.set_read_timeout(Some(TIMEOUT)).unwrap();
+    for length in [0, 1, 1500, 65_507] {
+        client.send_to(&pattern(length), server.address).unwrap();
+        let received = client.recv(&mut buffer).unwrap();
+        assert!(buffer[..received] == pattern(length));
+    }
+    server.signal("TERM");
+    assert!(server.exits_cleanly());
+}
+
+#[test]
+fn a_server_whose_address_is_taken_says_so_and_fails() {
+    let (tcp, udp) = (Example::start("echo_server", ""), Example::start("udp_echo", ""));
+    let servers = ["echo_server", "hello_http", "hyper_server"].map(|name| (name, tcp.address));
+    for (name, address) in servers.into_iter().chain([("udp_echo", udp.address)]) {
+        let ran = command(name).arg(address.to_string()).output().unwrap();
+        let said = String::from_utf8(ran.stderr).unwrap();
+        assert!(!ran.status.success() && said.contains("in use"), "{name}: {said}");
+    }
+}
+
+fn supervisor(script: &str) -> Command {
+    let mut command = command("supervisor");
+    command.args(["sh", "-c", script]);
+    command
+}
+
+#[test]
+fn supervisor_restarts_with_backoff_until_the_child_succeeds() {
+    let (folder, start) = (tempfile::tempdir().unwrap(), Instant::now());
+    let script =
+        "echo x >> tries; n=$(wc -l < tries); printf 'try '; printf $n; echo oops >&2; test $n = 3";
+    let ran = supervisor(script).current_dir(folder.path()).output().unwrap();
+    assert!(ran.status.success() && start.elapsed() >= Duration::from_millis(298));
+    assert_eq!(String::from_utf8(ran.stdout).unwrap(), "try 1\ntry 2\ntry 3\n");
+    let restart = |delay| format!("oops\nsupervisor: exit status: 1; restarting in {delay}ms\n");
+    assert_eq!(String::from_utf8(ran.stderr).unwrap(), restart(100) + &restart(200) + "oops\n");
+}
+
+#[test]
+fn supervisor_relays_all_of_a_large_output() {
+    let ran = supervisor("seq 100000").output().unwrap();
+    assert!(ran.stdout == String::from_iter((1..=100_000).map(|n| format!("{n}\n"))).as_bytes());
+}
+
+#[test]
+fn supervisor_passes_sigterm_on_and_waits_for_the_child() {
+    let script = "trap 'echo leaving; exit 3' TERM; echo ready; while :; do sleep 0.05; done";
+    let mut supervisor = Example::spawn(&mut supervisor(script));
+    assert_eq!(supervisor.line(), "ready");
+    supervisor.signal("TERM");
+    assert_eq!(supervisor.line(), "leaving");
+    assert!(supervisor.exits_cleanly());
+}
+
+#[test]
+fn supervisor_stops_between_two_runs_and_fails_on_a_missing_program() {
+    let mut supervisor = Example::spawn(&mut supervisor("exit 1"));
+    let mut stderr = BufReader::new(supervisor.process.stderr.take().unwrap()).lines();
+    assert!(stderr.next().unwrap().unwrap().contains("restarting"));
+    supervisor.signal("TERM");
+    assert!(supervisor.exits_cleanly());
+
+    let ran = command("supervisor").arg("no-such-program").output().unwrap();
+    assert!(
+        !ran.status.success() && String::from_utf8(ran.stderr).unwrap().contains("no-such-program")
+    );
 }

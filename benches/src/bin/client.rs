@@ -1,8 +1,9 @@
 //! Clients for the loads that wrk cannot generate: `client WORK COUNT PORT`, always against
-//! loopback. Each prints one figure.
+//! loopback or, with a path for PORT, a Unix socket. Each prints one figure.
 
 use std::io::{self, Read, Write};
-use std::net::{Shutdown, TcpStream};
+use std::net::{Shutdown, TcpStream, UdpSocket};
+use std::os::unix::net::UnixStream;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -45,9 +46,25 @@ fn latency(flood: TcpStream, mut stream: TcpStream, trips: u64) -> io::Result<f6
 
 fn main() -> io::Result<()> {
     let (work, count) = work_and_count();
-    let port: u16 = std::env::args().nth(3).and_then(|port| port.parse().ok()).expect("a port");
-    let connect = || TcpStream::connect(("127.0.0.1", port));
+    let place = std::env::args().nth(3).expect("a port or a path");
+    let address = format!("127.0.0.1:{place}");
+    let connect = || TcpStream::connect(&address);
     match work.as_str() {
+        "udp" => {
+            let socket = UdpSocket::bind("127.0.0.1:0")?;
+            socket.connect(&address)?;
+            (0..count).try_for_each(|_| {
+                socket.send(&[0; 64]).and_then(|_| socket.recv(&mut [0; 64])).map(drop)
+            })?;
+            println!("{count}");
+        }
+        "unix" => {
+            let mut stream = UnixStream::connect(&place)?;
+            (0..count).try_for_each(|_| {
+                stream.write_all(&[0; 64]).and_then(|()| stream.read_exact(&mut [0; 64]))
+            })?;
+            println!("{count}");
+        }
         "bulk" => println!("{}", bulk(connect()?, count)?),
         "latency" => println!("{}", latency(connect()?, connect()?, count)?),
         // One request on each connection, which then stays open until standard input closes.

@@ -1,6 +1,7 @@
 //! The process: its environment, its signals, and the `beforeExit` and `exit` events.
 
-use std::cell::RefCell;
+mod signals;
+
 use std::collections::HashMap;
 use std::mem::MaybeUninit;
 
@@ -10,9 +11,9 @@ use rustix::fs::Mode;
 use rustix::process::{Pid, Signal};
 
 use super::{Exports, errno};
-use crate::js::realm::{self, call, describe};
+use crate::js::realm::{call, describe};
 use crate::js::{Ctx, Function, Result, outline};
-use phaseloop::phases::{EventLoop, SignalWatcher, Source, describe_next};
+use phaseloop::phases::{EventLoop, Source, describe_next};
 
 const SIGNALS: &[(&str, Signal)] = &[
     ("SIGHUP", Signal::HUP),
@@ -53,10 +54,6 @@ const SIGNALS: &[(&str, Signal)] = &[
     ("SIGSYS", Signal::SYS),
 ];
 
-/// Keyed by name, since one signal can have two names.
-#[derive(Default)]
-struct Watchers(RefCell<HashMap<String, SignalWatcher>>);
-
 pub(super) fn define(exports: &Exports) -> Result {
     exports.value("pid", std::process::id())?;
     exports.value("parentPid", std::os::unix::process::parent_id())?;
@@ -91,11 +88,8 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("signals", || {
         HashMap::<_, _>::from_iter(SIGNALS.iter().map(|(name, signal)| (*name, signal.as_raw())))
     })?;
-    exports.function("watchSignal", watch_signal)?;
-    exports.function("unwatchSignal", |name: String| {
-        let watcher = realm::current().state::<Watchers>().0.borrow_mut().remove(&name);
-        watcher.into_iter().for_each(SignalWatcher::stop);
-    })?;
+    exports.function("watchSignal", signals::watch)?;
+    exports.function("unwatchSignal", signals::unwatch)?;
     exports.function("kill", |pid, signal| errno::status(&kill(pid, signal)))
 }
 
@@ -124,23 +118,12 @@ fn umask(Opt(mask): Opt<u16>) -> u16 {
     old.as_raw_mode() as u16
 }
 
-fn watch_signal(signal: i32, name: String, listener: Function) -> i32 {
-    describe(name.clone());
-    match EventLoop::current().on_signal(signal, move |_| call(&listener, ())) {
-        Ok(watcher) => {
-            realm::current().state::<Watchers>().0.borrow_mut().insert(name, watcher);
-            0
-        }
-        Err(error) => errno::of(&error),
-    }
-}
-
 fn kill(pid: i32, signal: i32) -> std::io::Result<()> {
     use rustix::process as system;
     if pid.cast_unsigned() == std::process::id() && signal != 0 {
         outline::give_up();
         // With `kill`, another thread might catch the signal, and only after the next poll.
-        return EventLoop::current().raise_signal(signal);
+        return signals::raise(signal);
     }
     let named = || Signal::from_named_raw(signal).ok_or(rustix::io::Errno::INVAL);
     Ok(match (Pid::from_raw(pid.saturating_abs()), pid > 0, signal) {

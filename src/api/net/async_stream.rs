@@ -203,6 +203,7 @@ impl AsyncStream {
             if let Some(ended) = &self.read_ended {
                 return Poll::Ready(ended.as_ref().map(|()| 0).map_err(copy_error));
             }
+            let is_renewed = self.shared.received.is_awaited();
             match self.poll_unless_idle(&self.shared.received, &self.shared.read_timed_out, context)
             {
                 Poll::Ready(Ok(Ok(bytes))) if !bytes.is_empty() => self.unread = bytes.into(),
@@ -213,7 +214,7 @@ impl AsyncStream {
                 }
                 Poll::Pending => {
                     self.request_chunk();
-                    track_wait(context, &self.shared);
+                    track_wait(context, &self.shared, is_renewed);
                     return Poll::Pending;
                 }
             }

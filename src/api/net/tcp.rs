@@ -20,7 +20,7 @@ use super::async_stream::{AsyncStream, stream_methods};
 /// connection, so read to the end if the peer may have sent more.
 ///
 /// A read can be given up at any time, and loses no bytes. It stops keeping the loop alive as soon as
-/// its task ends or waits for something else. If it was inside a combinator with wakers of its own,
+/// its task ends or goes on to wait for something else. If it was inside a combinator with wakers of its own,
 /// such as `FuturesUnordered`, it stops only when data comes or the stream is dropped.
 ///
 /// ```no_run

@@ -1,5 +1,7 @@
 //! Turns each wake of a task into one microtask that polls it.
 
+mod waits;
+
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe, Location};
@@ -13,6 +15,7 @@ use std::thread;
 use phaseloop_phases::{EventLoop, Source, Wakeup, WakeupSender, WeakEventLoop, describe_next};
 use slab::Slab;
 
+pub(crate) use self::waits::{Wait, track_wait};
 use crate::api::detail;
 
 type Site = &'static Location<'static>;
@@ -21,25 +24,6 @@ type BoxFuture = Pin<Box<dyn Future<Output = ()>>>;
 /// How often other crates' futures may wake a task from within tasks before the loop must move on.
 /// Combinators such as `join_all` do it a few times, and must keep their place among promise jobs.
 const FOREIGN_WAKES_PER_ITERATION: u32 = 1000;
-
-/// A wait that was started by a `poll_` method, and so has no future whose drop could end it.
-pub(crate) trait Wait {
-    /// The task of `waker` no longer waits for this.
-    fn abandon(&self, waker: &Waker);
-}
-
-/// Has `wait` abandoned when the running task ends, or is polled without tracking it again. A task
-/// cannot tell what woke it, so each poll reaches everything that it still waits for. That does not
-/// hold inside a combinator with wakers of its own, so such waits are not tracked.
-pub(crate) fn track_wait(context: &Context<'_>, wait: &Rc<impl Wait + 'static>) {
-    let Some(event_loop) = EventLoop::try_current() else { return };
-    let scheduler = Scheduler::of(&event_loop);
-    let tasks = scheduler.tasks.borrow();
-    let running = scheduler.running.get().and_then(|key| tasks.get(key));
-    if let Some(task) = running.filter(|task| task.waker.will_wake(context.waker())) {
-        task.waits.borrow_mut().push(Rc::clone(wait) as _);
-    }
-}
 
 thread_local! {
     /// A waker must be `Send`, so it looks here to find out whether it is on its task's own thread.
@@ -60,6 +44,8 @@ pub(super) struct Scheduler {
     referenced_tasks: Cell<usize>,
     /// The key of the task that is being polled.
     running: Cell<Option<usize>>,
+    /// The tasks to poll once more, to see which of their waits are still wanted.
+    to_recheck: RefCell<Vec<Rc<Task>>>,
 }
 
 struct Task {
@@ -76,6 +62,7 @@ struct Task {
     /// The last iteration in which foreign futures woke it, and how often they did.
     foreign_wakes: Cell<(u64, u32)>,
     waits: RefCell<Vec<Rc<dyn Wait>>>,
+    needs_recheck: Cell<bool>,
 }
 
 /// Identifies a task to its wakers, on any thread.
@@ -145,6 +132,7 @@ impl Scheduler {
             wakeup,
             referenced_tasks: Cell::new(0),
             running: Cell::new(None),
+            to_recheck: RefCell::default(),
         }
     }
 
@@ -165,6 +153,7 @@ impl Scheduler {
             is_deferred: Cell::new(false),
             foreign_wakes: Cell::default(),
             waits: RefCell::default(),
+            needs_recheck: Cell::new(false),
         });
         self.tasks.borrow_mut().insert(Rc::clone(&task));
         if let Err(payload) = self.poll(&task) {
@@ -176,6 +165,7 @@ impl Scheduler {
     }
 
     /// Where each task that has not finished was spawned.
+    #[cfg(feature = "explore")]
     pub fn unfinished(&self) -> Vec<Site> {
         self.tasks.borrow().iter().map(|(_, task)| task.spawned_at).collect()
     }
@@ -254,16 +244,6 @@ impl Scheduler {
 }
 
 impl Task {
-    fn abandon_unless_renewed(&self, waits: Vec<Rc<dyn Wait>>) {
-        let address = |wait: &Rc<dyn Wait>| Rc::as_ptr(wait).addr();
-        self.waits.borrow_mut().sort_unstable_by_key(address);
-        for wait in waits {
-            if self.waits.borrow().binary_search_by_key(&address(&wait), address).is_err() {
-                wait.abandon(&self.waker);
-            }
-        }
-    }
-
     /// Counts a foreign wake. Returns whether it has to wait for the check phase.
     fn defer_if_over_budget(self: &Rc<Self>, event_loop: &EventLoop) -> bool {
         let ((last_iteration, count), iteration) =

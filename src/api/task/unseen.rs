@@ -2,7 +2,6 @@
 
 use std::any::{Any, type_name};
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::error::Error;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io;
@@ -12,8 +11,7 @@ use std::rc::Rc;
 
 use phaseloop_phases::EventLoop;
 
-use super::scheduler::Scheduler;
-
+#[cfg(feature = "explore")]
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct TaskEnd {
     pub spawned_at: &'static Location<'static>,
@@ -24,6 +22,7 @@ pub struct TaskEnd {
 /// One for each task that may fail, and that holds its failure until its output is taken.
 #[derive(Clone)]
 pub(super) struct Watch {
+    #[cfg_attr(not(feature = "explore"), expect(dead_code))]
     spawned_at: &'static Location<'static>,
     error: Rc<RefCell<Option<String>>>,
 }
@@ -77,10 +76,14 @@ fn message(output: &dyn Any) -> Option<String> {
 }
 
 /// The tasks of a loop that has ended, one for each place and way of ending.
+#[cfg(feature = "explore")]
 pub(crate) fn stray_tasks(event_loop: &EventLoop) -> Vec<TaskEnd> {
     let watches = event_loop.local(Watches::default).0.take().into_iter();
     let failed = watches.filter_map(|watch| Some(((watch.spawned_at, true), watch.error.take()?)));
-    let mut ends = BTreeMap::from_iter(failed.map(|(key, error)| (key, Some(error))));
-    ends.extend(Scheduler::of(event_loop).unfinished().into_iter().map(|at| ((at, false), None)));
+    let mut ends =
+        std::collections::BTreeMap::from_iter(failed.map(|(key, error)| (key, Some(error))));
+    ends.extend(
+        super::Scheduler::of(event_loop).unfinished().into_iter().map(|at| ((at, false), None)),
+    );
     ends.into_iter().map(|((spawned_at, _), error)| TaskEnd { spawned_at, error }).collect()
 }
