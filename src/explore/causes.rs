@@ -114,7 +114,7 @@ impl Scene<'_> {
         let packet = |what: &str| {
             let name = format!("{what} {}", here().name);
             self.late_event(Operation { name, ..here() }, |callback| {
-                matches!(callback.kind.as_str(), "read" | "connection" | "connect")
+                matches!(callback.kind.as_str(), "read" | "datagram" | "connection" | "connect")
             })
         };
         Some(match cause {

@@ -21,6 +21,7 @@ fn name_of(callback: &Callback, delay_ms: Option<u64>) -> String {
     match (callback.kind.as_str(), delay_ms) {
         ("timeout" | "interval", Some(delay)) => format!("{} {delay} ms", callback.what()),
         ("read", _) => "input on a socket".into(),
+        ("datagram", _) => "a datagram".into(),
         ("connection", _) => "a connection".into(),
         ("write" | "shutdown" | "close", _) => format!("the callback of a {}", callback.kind),
         _ => callback.what().into(),
