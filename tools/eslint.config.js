@@ -54,7 +54,7 @@ const forcedCycles = [
 ];
 
 export default [
-  { ignores: ['target', 'tests/conformance', 'tests/hunt/{packages,races}', '**/node_modules'] },
+  { ignores: ['target', 'tests/conformance', 'tests/handles/node', 'tests/hunt/{packages,races}', '**/node_modules'] },
   js.configs.recommended,
   { rules: { 'max-len': ['error', { code: 120 }], 'no-unused-vars': ['error', { argsIgnorePattern: '^_' }] } },
   {
