@@ -11,14 +11,27 @@ fn main() {
 /// Cargo cannot make a binary depend on a shared library, so this calls the compiler itself.
 #[cfg(feature = "cli")]
 mod preload {
-    use std::env;
     use std::error::Error;
-    use std::path::PathBuf;
+    use std::path::{Path, PathBuf};
     use std::process::Command;
+    use std::{env, io};
 
     const TARGET: &str = "x86_64-unknown-linux-gnu";
     const OPTIONS: &str = "--edition=2024 --crate-type=cdylib --crate-name=phaseloop_preload \
         -Copt-level=2 -Cpanic=abort -Clto -Cstrip=debuginfo --cap-lints=allow";
+
+    /// This script also runs for every change to the JavaScript, and compiling takes seconds.
+    fn is_up_to_date(library: &Path) -> io::Result<bool> {
+        let built = library.metadata()?.modified()?;
+        let mut unchecked = vec![PathBuf::from("build.rs"), PathBuf::from("preload")];
+        while let Some(path) = unchecked.pop() {
+            if path.metadata()?.modified()? >= built {
+                return Ok(false);
+            }
+            unchecked.extend(path.read_dir().into_iter().flatten().flatten().map(|it| it.path()));
+        }
+        Ok(true)
+    }
 
     pub fn compile() -> Result<(), Box<dyn Error>> {
         if env::var("TARGET")? != TARGET {
@@ -26,9 +39,13 @@ mod preload {
         }
         println!("cargo::rerun-if-changed=preload");
         println!("cargo::rustc-cfg=can_hunt");
+        let library = PathBuf::from(env::var("OUT_DIR")?).join("preload.so");
+        if is_up_to_date(&library).unwrap_or(false) {
+            return Ok(());
+        }
         let mut rustc = Command::new(env::var("RUSTC")?);
         rustc.args(OPTIONS.split(' ')).args(["--target", TARGET, "preload/lib.rs", "-o"]);
-        rustc.arg(PathBuf::from(env::var("OUT_DIR")?).join("preload.so"));
+        rustc.arg(library);
         rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
         if rustc.status()?.success() { Ok(()) } else { Err("preload/ did not compile".into()) }
     }

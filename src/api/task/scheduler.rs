@@ -118,7 +118,9 @@ impl Scheduler {
 
     #[cold]
     fn new(event_loop: &EventLoop) -> Self {
-        describe_next(|| Source::new("", 0).label("tasks woken by other threads"));
+        describe_next(|| {
+            Source::new("", 0).label("for `block_on`, referenced tasks and other threads")
+        });
         let wakeup = event_loop.on_wakeup(|_| Self::of(&EventLoop::current()).drain_remote_queue());
         wakeup.set_ref(false);
         Self {

@@ -125,7 +125,8 @@ exports.describe = (subject) => {
   /** @type {(frame: Frame | undefined) => [string, number]} */
   const placeOf = (frame) => [frame?.getFileName() ?? '', Math.max(frame?.getLineNumber() ?? 0, 0)];
   const user = frames.find((frame) => !frame.getFileName()?.includes('/node_modules/'));
-  return [...placeOf(frames[0]), typeof name === 'string' ? name : '', ...placeOf(user === frames[0] ? undefined : user)];
+  const usersPlace = placeOf(user === frames[0] ? undefined : user);
+  return [...placeOf(frames[0]), typeof name === 'string' ? name : '', ...usersPlace];
 };
 
 /** @returns {[file: string, line: number, column: number]} Where the script is now. The file is empty if

@@ -82,7 +82,8 @@ function runConcurrently(all, caller, finish) {
  * @param {any} value
  */
 const isFixed = (value) => typeof value !== 'object' || value === null ||
-  (Object.getPrototypeOf(value) === Object.prototype && !('signal' in value) && Object.getOwnPropertySymbols(value).length === 0);
+  (Object.getPrototypeOf(value) === Object.prototype && !('signal' in value)
+    && Object.getOwnPropertySymbols(value).length === 0);
 
 /**
  * Traces attribute all of an operation's pool jobs to the line that started it.
