@@ -121,6 +121,12 @@ pub fn describe_next(source: impl FnOnce() -> Source) {
     }
 }
 
+/// For a call that schedules nothing after all. Its description must not go to the next callback.
+#[cold]
+pub(crate) fn drop_description() {
+    let _ = NEXT_SOURCE.try_with(|source| source.take());
+}
+
 /// A callback's id, and what its span needs if a subscriber was listening when it was scheduled.
 pub(crate) struct Origin {
     pub id: u64,

@@ -2,10 +2,13 @@
 
 use std::net::SocketAddr;
 use std::os::fd::AsFd;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 use std::{fmt, io};
+
+use rustix::io::Errno;
+use socket2::SockAddr;
 
 use super::Token;
 use crate::io::udp::UdpSetting;
@@ -23,6 +26,17 @@ impl SocketName {
             Self::Ip(address) => Ok(*address),
             Self::Unix(_) => Err(no_ip_address()),
         }
+    }
+}
+
+/// Checks the path of a Unix socket, for both drivers.
+pub(super) fn unix_address(path: &Path) -> io::Result<SockAddr> {
+    match path.as_os_str().as_encoded_bytes() {
+        // bind(2) would make up a name that no client knows.
+        [] => Err(Errno::INVAL.into()),
+        // The kernel would cut the path short. Only an abstract name may contain NUL.
+        [1..=u8::MAX, rest @ ..] if rest.contains(&0) => Err(Errno::INVAL.into()),
+        _ => SockAddr::unix(path),
     }
 }
 

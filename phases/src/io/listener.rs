@@ -272,12 +272,13 @@ impl Listener {
     /// Stops listening now, and calls `on_close` from the close phase. Open streams stay open.
     #[track_caller]
     pub fn close(self, on_close: impl FnOnce() + 'static) {
-        let Some(event_loop) = self.0.owner.find() else { return };
+        let Some(event_loop) = self.0.owner.find() else { return trace::drop_description() };
         let entry = event_loop.listeners().remove(self.0);
-        if entry.is_some() {
-            trace::cancelled(self.0.id);
-            event_loop.add_closing(Vec::new(), event_loop.origin("close").once(on_close));
+        if entry.is_none() {
+            return trace::drop_description();
         }
+        trace::cancelled(self.0.id);
+        event_loop.add_closing(Vec::new(), event_loop.origin("close").once(on_close));
     }
 
     /// Sets whether the listener keeps the loop alive, as it does at first.

@@ -171,8 +171,10 @@ impl Stream {
     /// request still in flight is called back with `ECANCELED`.
     #[track_caller]
     pub fn close(self, on_close: impl FnOnce() + 'static) {
-        let Some(event_loop) = self.0.owner.find() else { return };
-        let Some(mut entry) = event_loop.streams().remove(self.0) else { return };
+        let Some(event_loop) = self.0.owner.find() else { return trace::drop_description() };
+        let Some(mut entry) = event_loop.streams().remove(self.0) else {
+            return trace::drop_description();
+        };
         let on_close = event_loop.origin("close").once(on_close);
         let connect = entry.connecting.take().map(|connecting| connecting.request.cancel());
         let mut cancelled_requests = Vec::from_iter(connect);

@@ -187,8 +187,10 @@ impl Udp {
     /// still in flight is called back, with `ECANCELED` if its datagram has not gone.
     #[track_caller]
     pub fn close(self, on_close: impl FnOnce() + 'static) {
-        let Some(event_loop) = self.0.owner.find() else { return };
-        let Some(entry) = event_loop.udp_sockets().remove(self.0) else { return };
+        let Some(event_loop) = self.0.owner.find() else { return trace::drop_description() };
+        let Some(entry) = event_loop.udp_sockets().remove(self.0) else {
+            return trace::drop_description();
+        };
         let on_close = event_loop.origin("close").once(on_close);
         entry.receiver.id.inspect(|&id| trace::cancelled(id));
         event_loop.add_closing(entry.outgoing.cancel(), on_close);

@@ -39,6 +39,15 @@ pub struct AsyncFd<T> {
 struct Kind {
     waiters: Waiters,
     times_ready: Cell<u64>,
+    /// Whether a wait has begun since it was last ready. A future that is ready, and is neither
+    /// polled nor dropped, must not make the loop spin.
+    has_new_waiter: Cell<bool>,
+}
+
+fn awaited(kinds: &[Kind; 3]) -> Interest {
+    let is_awaited = |kind: &Kind| kind.has_new_waiter.get() && kind.waiters.any();
+    let awaited = kinds.iter().zip(KINDS).filter(|(kind, _)| is_awaited(kind));
+    awaited.fold(Interest::NONE, |all, (_, kind)| all | kind)
 }
 
 struct StopOnDrop(FdWatcher);
@@ -59,12 +68,17 @@ impl<T: AsFd> AsyncFd<T> {
     pub fn new(inner: T) -> io::Result<Self> {
         let kinds = Rc::<[Kind; 3]>::default();
         let to_wake = Rc::clone(&kinds);
-        let watcher = EventLoop::current().watch_fd(&inner, Interest::NONE, move |_, ready| {
-            for (kind, _) in to_wake.iter().zip(KINDS).filter(|(_, kind)| ready.contains(*kind)) {
-                kind.times_ready.update(|count| count + 1);
-                kind.waiters.wake_all();
-            }
-        })?;
+        let watcher =
+            EventLoop::current().watch_fd(&inner, Interest::NONE, move |watcher, ready| {
+                for (kind, _) in to_wake.iter().zip(KINDS).filter(|(_, kind)| ready.contains(*kind))
+                {
+                    kind.times_ready.update(|count| count + 1);
+                    kind.has_new_waiter.set(false);
+                    kind.waiters.wake_all();
+                }
+                // If this fails, the wider interest stays, which only leads to needless calls.
+                let _ = watcher.set_interest(awaited(&to_wake));
+            })?;
         Ok(Self { watcher: StopOnDrop(watcher), kinds, inner })
     }
 }
@@ -101,11 +115,9 @@ impl<T> AsyncFd<T> {
         let (before, failure) = (kind.times_ready.get(), Cell::new(None));
         let check =
             || failure.take().map(Err).or((kind.times_ready.get() != before).then_some(Ok(())));
-        let update_interest = || {
-            let awaited = self.kinds.iter().zip(KINDS).filter(|(kind, _)| kind.waiters.any());
-            let interest = awaited.fold(Interest::NONE, |all, (_, kind)| all | kind);
-            failure.set(self.watcher.0.set_interest(interest).err());
-        };
+        let update_interest =
+            || failure.set(self.watcher.0.set_interest(awaited(&self.kinds)).err());
+        kind.has_new_waiter.set(true);
         kind.waiters.until(check, update_interest).await
     }
 

@@ -27,6 +27,8 @@ pub(crate) struct AsyncStream {
     is_sending: bool,
     is_shut_down: bool,
     write_error: Option<io::Error>,
+    /// Made when a write first has to wait.
+    write_wait: OnceCell<Rc<WriteWait>>,
     resets_on_drop: bool,
     fd: LentFd,
 }
@@ -54,9 +56,20 @@ impl Shared {
 
 impl Wait for Shared {
     fn abandon(&self, waker: &Waker) {
+        self.read_timed_out.set(false);
         if self.received.forget(waker) {
             self.stream.pause();
         }
+    }
+}
+
+/// A task may give up waiting for a write while it still waits for a read.
+struct WriteWait(Rc<Shared>);
+
+impl Wait for WriteWait {
+    fn abandon(&self, waker: &Waker) {
+        self.0.write_timed_out.set(false);
+        self.0.sent.forget(waker);
     }
 }
 
@@ -105,6 +118,7 @@ impl AsyncStream {
             is_sending: false,
             is_shut_down: false,
             write_error: None,
+            write_wait: OnceCell::new(),
             resets_on_drop: false,
             fd: LentFd::default(),
         }
@@ -243,8 +257,13 @@ impl AsyncStream {
     /// A failed write has lost bytes, so every later call reports the same error.
     pub fn poll_flush(&mut self, context: &Context<'_>) -> Poll<io::Result<()>> {
         if self.is_sending {
+            let is_renewed = self.shared.sent.is_awaited();
             let sent =
                 self.poll_unless_idle(&self.shared.sent, &self.shared.write_timed_out, context);
+            if sent.is_pending() {
+                let new_wait = || Rc::new(WriteWait(Rc::clone(&self.shared)));
+                track_wait(context, self.write_wait.get_or_init(new_wait), is_renewed);
+            }
             self.write_error = ready!(sent)?.err();
             self.is_sending = false;
         }

@@ -26,16 +26,16 @@ pub(crate) struct Process {
 }
 
 #[cfg(target_os = "linux")]
-fn open_pidfd(child: &Child) -> io::Result<OwnedFd> {
+fn open_pidfd(process: Pid) -> io::Result<OwnedFd> {
     use rustix::process::{PidfdFlags, pidfd_open};
-    pidfd_open(Pid::from_child(child), PidfdFlags::empty()).map_err(|error| match error {
+    pidfd_open(process, PidfdFlags::empty()).map_err(|error| match error {
         Errno::NOSYS => unsupported(),
         error => error.into(),
     })
 }
 
 #[cfg(not(target_os = "linux"))]
-fn open_pidfd(_: &Child) -> io::Result<OwnedFd> {
+fn open_pidfd(_: Pid) -> io::Result<OwnedFd> {
     Err(unsupported())
 }
 
@@ -50,7 +50,10 @@ impl Os {
         command: &mut Command,
         token: Token,
     ) -> io::Result<(Process, [Option<OwnedFd>; 3])> {
+        // A child must not begin to run if there will be no pidfd for it.
+        let reserved = open_pidfd(rustix::process::getpid())?;
         let mut child = command.spawn()?;
+        drop(reserved);
         let pipes = [
             child.stdin.take().map(OwnedFd::from),
             child.stdout.take().map(OwnedFd::from),
@@ -58,7 +61,7 @@ impl Os {
         ];
         let register =
             |fd| Registered::new(&self.poller, fd, handle_token(token), Interest::READABLE);
-        let pidfd = match open_pidfd(&child).and_then(register) {
+        let pidfd = match open_pidfd(Pid::from_child(&child)).and_then(register) {
             Ok(pidfd) => Some(pidfd),
             Err(error) if Errno::from_io_error(&error) == Some(Errno::SRCH) => None,
             Err(error) => {

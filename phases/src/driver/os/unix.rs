@@ -13,11 +13,12 @@ use mio::Interest;
 use mio::net::{UnixListener, UnixStream};
 use rustix::io::Errno;
 use rustix::net::{RecvAncillaryBuffer, RecvFlags, ReturnFlags, recvmsg};
-use socket2::{Domain, SockAddr, Type};
+use socket2::{Domain, Type};
 
 use super::poller::{Poller, handle_token};
 use super::registered::{Registered, WritableOnDemand};
 use super::{is_one_of, new_socket, retry_interrupted};
+use crate::driver::socket::unix_address;
 use crate::driver::{ListenSocket, Socket, Token};
 use crate::io::listener::ListenOptions;
 
@@ -59,11 +60,6 @@ struct Connection {
     met_ancillary_data: Cell<bool>,
 }
 
-fn address_of(path: &Path) -> io::Result<SockAddr> {
-    // Given an empty path, bind(2) would make up a name that no client knows.
-    if path.as_os_str().is_empty() { Err(Errno::INVAL.into()) } else { SockAddr::unix(path) }
-}
-
 pub(super) fn listen(
     poller: &Rc<Poller>,
     path: &Path,
@@ -71,7 +67,7 @@ pub(super) fn listen(
     token: Token,
 ) -> io::Result<Box<dyn ListenSocket>> {
     let socket = new_socket(Domain::UNIX, Type::STREAM)?;
-    socket.bind(&address_of(path)?)?;
+    socket.bind(&unix_address(path)?)?;
     let file = SocketFile::at(path);
     socket.listen(i32::try_from(options.backlog).unwrap_or(i32::MAX))?;
     open_listener(poller, socket.into(), file, token)
@@ -93,7 +89,7 @@ pub(super) fn connect(
     path: &Path,
     token: Token,
 ) -> io::Result<Box<dyn Socket>> {
-    let (socket, address) = (new_socket(Domain::UNIX, Type::STREAM)?, address_of(path)?);
+    let (socket, address) = (new_socket(Domain::UNIX, Type::STREAM)?, unix_address(path)?);
     retry_interrupted(|| socket.connect(&address))?;
     let connection = Connection::new(poller, socket.into(), token)?;
     // The event that this causes has the poll report the success, as it does for TCP.

@@ -14,6 +14,7 @@ use super::World;
 use super::loopback::{
     Content, ENDED, Endpoint, Id, ListeningPort, READABLE, WRITABLE, is_local, loopback_like,
 };
+use crate::driver::socket::unix_address;
 use crate::driver::{ListenSocket, Socket, SocketName, SocketOption, Token};
 use crate::io::listener::ListenOptions;
 
@@ -28,11 +29,12 @@ pub(super) fn listen(
     token: Token,
 ) -> io::Result<Box<dyn ListenSocket>> {
     let mut loopback = world.loopback();
-    if let SocketName::Ip(address) = &mut address {
-        if !is_local(address.ip()) {
+    match &mut address {
+        SocketName::Ip(address) if !is_local(address.ip()) => {
             return Err(Errno::ADDRNOTAVAIL.into());
         }
-        address.set_port(loopback.or_free_port(address.port())?);
+        SocketName::Ip(address) => address.set_port(loopback.or_free_port(address.port())?),
+        SocketName::Unix(path) => _ = unix_address(path)?,
     }
     let port = ListeningPort { address, options, token, backlog: VecDeque::new() };
     if loopback.ports.values().any(|other| port.clashes_with(other)) {
@@ -87,11 +89,19 @@ pub(super) fn connect_unix(
     path: &SocketName,
     token: Token,
 ) -> io::Result<Box<dyn Socket>> {
+    if let SocketName::Unix(path) = path {
+        unix_address(path)?;
+    }
     let mut loopback = world.loopback();
-    let Some((&port, _)) = loopback.ports.iter().find(|(_, port)| port.serves(path)) else {
+    let Some((&port, listening)) = loopback.ports.iter().find(|(_, port)| port.serves(path)) else {
         let is_abstract = path.to_string().starts_with('\0');
         return Err(if is_abstract { Errno::CONNREFUSED } else { Errno::NOENT }.into());
     };
+    // Linux lets one more wait than the backlog says.
+    let waiting = loopback.ends.values().filter(|end| end.token.is_none() && end.local == *path);
+    if waiting.count() > listening.options.backlog as usize {
+        return Err(Errno::AGAIN.into());
+    }
     let (client, server) = (loopback.new_id(), loopback.new_id());
     let connected = Endpoint::new(Some(token), path.clone(), path.clone(), server);
     loopback.ends.insert(client, Endpoint { is_connecting: false, ..connected });
@@ -243,7 +253,10 @@ impl Socket for SimSocket {
     }
 
     fn shutdown(&self) -> io::Result<()> {
-        self.check_unbroken(Errno::NOTCONN)?;
+        // A Unix socket can be shut down even if its peer has gone.
+        if !self.end().is_unix() {
+            self.check_unbroken(Errno::NOTCONN)?;
+        }
         self.end().is_shut = true;
         self.send(Content::End);
         Ok(())

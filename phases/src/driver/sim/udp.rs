@@ -112,6 +112,7 @@ impl SimUdp {
     /// The source and the destination of a datagram to `address`.
     fn route(&self, mut address: SocketAddr) -> io::Result<(SocketAddr, SocketAddr)> {
         let mut source = self.port().address;
+        let is_ipv6_only = source.is_ipv6() && self.port().options.ipv6_only;
         if source.is_ipv4() && address.is_ipv6() {
             return Err(Errno::AFNOSUPPORT.into());
         }
@@ -125,7 +126,7 @@ impl SimUdp {
                 end.set_ip(loopback);
             }
         }
-        if source.is_ipv4() != address.is_ipv4() {
+        if source.is_ipv4() != address.is_ipv4() || (is_ipv6_only && address.is_ipv4()) {
             return Err(Errno::NETUNREACH.into());
         }
         Ok((source, address))
@@ -155,10 +156,11 @@ impl DatagramSocket for SimUdp {
         self.take_error()?;
         let takes_it =
             |port: &UdpPort| port.serves(to) && port.peer.is_none_or(|peer| peer == from);
-        // Of several that share the address, Linux prefers a connected one and then the newest.
+        // Of several that share the address, Linux prefers a connected one, then one that is not
+        // bound to a wildcard, and then the newest.
         let receiver = (self.world.loopback().udp_ports.iter())
             .filter(|(_, port)| takes_it(port))
-            .max_by_key(|(_, port)| port.peer.is_some())
+            .max_by_key(|(_, port)| (port.peer.is_some(), !port.address.ip().is_unspecified()))
             .map(|(&id, _)| id);
         match receiver {
             Some(id) => self.world.send(self.id, id, Content::Datagram(bytes.to_vec(), from)),

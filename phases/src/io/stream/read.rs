@@ -107,7 +107,7 @@ impl Stream {
     /// Starts reading. `on_read` is called from the poll phase, in place of any earlier callback.
     #[track_caller]
     pub fn read(self, mut on_read: impl FnMut(Incoming<'_>) + 'static) {
-        let Some(event_loop) = self.0.owner.find() else { return };
+        let Some(event_loop) = self.0.owner.find() else { return trace::drop_description() };
         let origin = event_loop.origin("read");
         let id = origin.id;
         let callback: OnRead = if origin.is_traced() {

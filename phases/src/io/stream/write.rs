@@ -11,7 +11,7 @@ use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
 use crate::io::{closed, would_block};
-use crate::trace::Callback;
+use crate::trace::{self, Callback};
 
 struct Write {
     bytes: Vec<u8>,
@@ -98,6 +98,8 @@ impl Entry {
         // Only closing a pipe tells its reader that no more will come.
         if result.as_ref().is_err_and(is_pipe) && !self.has_reader() {
             (self.socket, result) = (None, Ok(()));
+            // No event can come any more, and a later read has to fail rather than wait.
+            self.readiness.readable = true;
         }
         Some(request.finish(result))
     }
@@ -146,7 +148,7 @@ impl Stream {
         bytes: Vec<u8>,
         on_written: impl FnOnce(io::Result<()>) + 'static,
     ) -> io::Result<()> {
-        let event_loop = self.loop_if_writable()?;
+        let event_loop = self.loop_if_writable().inspect_err(|_| trace::drop_description())?;
         let request = event_loop.request(event_loop.origin("write"), on_written);
         self.with_entry(|entry| {
             let must_wait = entry.connecting.is_some() || entry.has_queued_writes();
@@ -169,7 +171,7 @@ impl Stream {
     /// The stream is shut down already, or closed. Then `on_shutdown` is not called.
     #[track_caller]
     pub fn shutdown(self, on_shutdown: impl FnOnce(io::Result<()>) + 'static) -> io::Result<()> {
-        let event_loop = self.loop_if_writable()?;
+        let event_loop = self.loop_if_writable().inspect_err(|_| trace::drop_description())?;
         let request = event_loop.request(event_loop.origin("shutdown"), on_shutdown);
         self.with_entry(|entry| {
             let outgoing = entry.outgoing.get_or_insert_default();

@@ -105,7 +105,7 @@ impl Udp {
     /// an error, receiving goes on.
     #[track_caller]
     pub fn receive(self, mut on_datagram: impl FnMut(io::Result<Datagram<'_>>) + 'static) {
-        let Some(event_loop) = self.0.owner.find() else { return };
+        let Some(event_loop) = self.0.owner.find() else { return trace::drop_description() };
         let origin = event_loop.origin("datagram");
         let id = origin.id;
         let callback: OnDatagram = Box::new(move |result| origin.run(|| on_datagram(result)));

@@ -11,7 +11,7 @@ use crate::handle::Key;
 use crate::io::request::Request;
 use crate::io::{closed, would_block};
 use crate::pending::Pending;
-use crate::trace::Callback;
+use crate::trace::{self, Callback};
 
 struct QueuedSend {
     bytes: Vec<u8>,
@@ -101,7 +101,9 @@ impl Udp {
         to: Option<SocketAddr>,
         on_sent: impl FnOnce(io::Result<()>) + 'static,
     ) -> io::Result<()> {
-        let event_loop = self.with_entry(|_| ()).and(self.0.owner.find()).ok_or_else(closed)?;
+        let event_loop = self.with_entry(|_| ()).and(self.0.owner.find());
+        let event_loop =
+            event_loop.ok_or_else(closed).inspect_err(|_| trace::drop_description())?;
         let request = event_loop.request(event_loop.origin("send"), on_sent);
         self.with_entry(|entry| {
             let must_wait = entry.outgoing.has_queued();
