@@ -3,11 +3,15 @@
 use std::cell::{Cell, RefCell};
 use std::io::Write;
 use std::net::{Shutdown, TcpStream};
+use std::process::Command;
 use std::rc::Rc;
 use std::sync::{Arc, Barrier};
 use std::time::Duration;
 
-use phaseloop::phases::{Incoming, ListenOptions, Listener, Stream, Watcher};
+use phaseloop::phases::{
+    FdWatcher, Incoming, Interest, ListenOptions, Listener, Source, Stream, UdpOptions, Watcher,
+    describe_next,
+};
 use phaseloop::{Error, EventLoop, RunMode};
 use signal_hook::consts::SIGUSR1;
 
@@ -61,9 +65,9 @@ fn pairs(event_loop: &EventLoop, count: usize) -> (Vec<Stream>, Vec<TcpStream>) 
     (streams.take(), clients)
 }
 
-const KINDS: &str = "before-exit cancelled-write check connect connection data end exit idle \
-    immediate interval job listener-close lookup microtask prepare shutdown signal stream-close \
-    tick timer wakeup wakeup-close write";
+const KINDS: &str = "before-exit cancelled-write check child connect connection data datagram \
+    descriptor end exit idle immediate interval job listener-close lookup microtask prepare send \
+    shutdown signal stream-close tick timer udp-close wakeup wakeup-close write";
 
 /// Makes one call of each of the [`KINDS`], and sends "pong" to a plain socket on the way.
 fn run_every_kind(event_loop: &EventLoop) -> (Result<(), Error>, TcpStream) {
@@ -93,6 +97,18 @@ fn run_every_kind(event_loop: &EventLoop) -> (Result<(), Error>, TcpStream) {
         stream.close(|| {});
         called("connect");
     });
+    let udp = event_loop.bind_udp(ANY_PORT.parse().unwrap(), UdpOptions::new()).unwrap();
+    udp.receive(move |_| {
+        udp.close(|| called("udp-close"));
+        called("datagram");
+    });
+    udp.send(Vec::new(), udp.local_addr().ok(), |_| called("send")).unwrap();
+    let on_ready = |watcher: FdWatcher, _| {
+        watcher.stop();
+        called("descriptor");
+    };
+    event_loop.watch_fd(closed_pipe(), Interest::WRITABLE, on_ready).unwrap();
+    event_loop.spawn_process(&mut Command::new("true"), |_| called("child")).unwrap();
     let once = |kind| {
         move |watcher: Watcher| {
             watcher.stop();
@@ -267,4 +283,35 @@ pub fn a_run_inside_a_read_is_refused_and_loses_no_byte() {
     event_loop.run(RunMode::Default).unwrap();
     assert_eq!(sorted_calls(), ["close"; 2]);
     assert!(clients.iter().all(|client| read_pattern(client) == 10_000));
+}
+
+pub fn a_call_on_a_closed_handle_leaves_no_label_for_the_next_callback() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let subscriber = tracing_subscriber::fmt().with_max_level(tracing::Level::TRACE);
+    let _tracing =
+        tracing::subscriber::set_default(subscriber.with_writer(file.reopen().unwrap()).finish());
+    let (first, second) = (real_loop(), real_loop());
+    let (stream, listener) = (first.open_stream(closed_pipe()).unwrap(), listen(&first, |_, _| {}));
+    let udp = first.bind_udp(ANY_PORT.parse().unwrap(), UdpOptions::new()).unwrap();
+    let calls: [&dyn Fn(); 8] = [
+        &|| stream.close(|| {}),
+        &|| listener.close(|| {}),
+        &|| udp.close(|| {}),
+        &|| stream.read(|_| {}),
+        &|| udp.receive(|_| {}),
+        &|| _ = stream.write(Vec::new(), drop),
+        &|| _ = stream.shutdown(drop),
+        &|| _ = udp.send(Vec::new(), None, drop),
+    ];
+    let labels = || std::fs::read_to_string(&file).unwrap().matches("the label").count();
+    drop(first);
+    for call in calls {
+        describe_next(|| Source::new("", 0).label("the label"));
+        call();
+        second.set_immediate(|| {});
+    }
+    assert_eq!(labels(), 0);
+    describe_next(|| Source::new("", 0).label("the label"));
+    second.set_immediate(|| {});
+    assert_eq!(labels(), 1);
 }

@@ -1,10 +1,11 @@
-//! What goes wrong around a daemon, over loopback TCP with plain sockets as its peers.
+//! What goes wrong around a daemon, with plain sockets, pipes and processes as its peers.
 //!
 //! Descriptors, signals and memory belong to a whole process, so each test gets its own: this
 //! binary starts itself again, and an environment variable gives it its role. The figures come from
 //! `/proc`, so the tests run only on Linux.
 
 mod callbacks;
+mod children;
 mod daemon;
 #[cfg(feature = "cli")]
 mod javascript;
@@ -14,7 +15,12 @@ mod random;
 mod service;
 mod signals;
 mod soak;
+mod stdin;
+mod streams;
 mod support;
+mod udp;
+mod unix;
+mod watcher;
 
 use std::process::Command;
 
@@ -59,6 +65,50 @@ const IN_OWN_PROCESS: Tests<fn()> = named![
     signals::the_echo_example_serves_with_its_output_closed,
     random::random_operations_keep_the_guarantees_on_real_sockets,
     random::random_operations_keep_the_guarantees_in_the_simulation,
+    callbacks::a_call_on_a_closed_handle_leaves_no_label_for_the_next_callback,
+    signals::the_default_action_returns_after_the_last_watcher,
+    random::random_operations_keep_the_guarantees_on_unix_sockets,
+    random::random_operations_keep_the_guarantees_on_simulated_unix_sockets,
+    random::random_operations_keep_the_guarantees_on_pipes,
+    unix::a_paused_reader_holds_the_writer_back_and_answers_after_the_end,
+    unix::a_task_is_held_back_and_reads_after_its_own_end,
+    unix::a_dying_peer_fails_every_write_once,
+    unix::a_peer_that_left_data_unread_gives_the_errors_of_linux,
+    unix::passed_descriptors_are_closed_and_strand_no_data,
+    unix::a_listener_removes_its_own_file_and_no_other,
+    unix::a_path_that_the_kernel_would_change_is_refused,
+    unix::a_full_backlog_refuses_at_once,
+    udp::a_flood_is_read_in_bounded_turns,
+    udp::empty_long_and_oversized_datagrams_are_told_apart,
+    udp::a_refusal_is_reported_once_and_the_socket_stays_usable,
+    udp::closing_answers_the_sends_in_flight_first,
+    udp::tasks_share_a_socket_and_a_dropped_receive_loses_nothing,
+    udp::settings_reach_the_socket_and_a_group_is_heard_on_the_loopback,
+    udp::simulated_wildcards_route_as_on_linux,
+    udp::random_operations_lose_and_repeat_no_datagram,
+    children::paused_output_holds_back_the_input_and_nothing_is_lost,
+    children::a_task_is_held_back_by_a_child_and_nothing_is_lost,
+    children::a_killed_child_answers_its_writes_and_closes_once,
+    children::output_that_nobody_reads_does_not_hold_up_the_close,
+    children::a_child_that_outlives_its_loop_leaves_no_zombie,
+    children::the_child_of_other_code_keeps_its_status,
+    children::out_of_descriptors_a_child_is_started_whole_or_not_at_all,
+    watcher::it_is_called_once_in_each_iteration_while_there_is_more,
+    watcher::watchers_stopped_within_a_batch_are_not_served_nor_mistaken_for_new_ones,
+    watcher::tasks_wait_on_one_descriptor_at_once,
+    watcher::a_ready_future_that_is_left_alone_does_not_spin_the_loop,
+    stdin::a_pipe_a_file_and_dev_null_are_read_to_their_end,
+    stdin::lines_typed_ahead_on_a_terminal_all_arrive,
+    stdin::a_silent_input_blocks_nothing_and_a_pause_lets_the_loop_end,
+    stdin::a_read_from_a_closed_terminal_fails,
+    streams::what_came_before_a_takeover_is_served,
+    streams::keep_alive_sends_ten_probes_a_second_apart,
+    streams::activity_puts_the_timeout_event_off,
+    streams::an_idle_stream_times_out_and_stays_usable,
+    streams::a_write_that_was_given_up_makes_no_later_one_time_out_early,
+    streams::a_waiting_read_is_not_idle_while_writes_go_out,
+    streams::a_peer_that_never_reads_cannot_keep_a_task_stream_open,
+    streams::a_peer_that_never_reads_cannot_keep_a_socket_open,
 ];
 
 #[cfg(feature = "cli")]
@@ -76,6 +126,9 @@ fn in_role(role: &str) -> Command {
 }
 
 fn run_role(role: &str) {
+    if let Ok(signal) = role.parse() {
+        return signals::outlive_watchers(signal);
+    }
     let Some((_, test)) = IN_OWN_PROCESS.iter().find(|(name, _)| *name == role) else {
         return service::serve();
     };

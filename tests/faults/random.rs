@@ -1,8 +1,7 @@
-//! Random operations on sockets, made from whichever callback comes next.
+//! Random operations on sockets and pipes, made from whichever callback comes next.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
-use std::net::SocketAddr;
 use std::sync::LazyLock;
 use std::time::Duration;
 
@@ -11,7 +10,7 @@ use phaseloop::{EventLoop, next_tick, set_immediate, set_timeout};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use crate::support::{ANY_PORT, PERIOD, TIMEOUT, pattern};
+use crate::support::{ANY_PORT, PERIOD, TIMEOUT, abstract_address, pattern, real_loop};
 
 const LARGEST_WRITE: usize = 5 << 20;
 const MOST_OPERATIONS: usize = 40;
@@ -29,11 +28,19 @@ enum Operation {
     Timer,
 }
 
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Transport {
+    #[default]
+    Tcp,
+    Unix,
+    Pipe,
+}
+
 /// What one socket has done and seen.
 #[derive(Default)]
 struct Record {
-    /// The client's address, which both ends of a connection know.
-    connection: Option<SocketAddr>,
+    /// What both ends know: the client's port, or else how many connections came before.
+    connection: Option<u16>,
     written: usize,
     received: usize,
     writes: usize,
@@ -47,6 +54,8 @@ struct TestState {
     /// Each with the number of the socket that it is for.
     script: VecDeque<(Operation, usize)>,
     server: Option<Server>,
+    transport: Transport,
+    connects: u16,
     sockets: Vec<(Socket, Record)>,
 }
 
@@ -64,14 +73,33 @@ fn note(index: usize, action: impl FnOnce(&mut Record)) {
     step();
 }
 
-fn track(socket: Socket) {
+fn connect(server: Server) {
+    let (transport, number) = STATE.with_borrow_mut(|state| {
+        state.connects += 1;
+        (state.transport, Some(state.connects))
+    });
+    match transport {
+        Transport::Tcp => track(net::connect(server.local_addr().unwrap()), None),
+        Transport::Unix => track(net::connect(abstract_address()), number),
+        Transport::Pipe => {
+            let (reader, writer) = std::io::pipe().unwrap();
+            track(Socket::from_std(writer).unwrap(), number);
+            track(Socket::from_std(reader).unwrap(), number);
+        }
+    }
+}
+
+fn track(socket: Socket, connection: Option<u16>) {
     let index = STATE.with_borrow_mut(|state| {
-        let connection = socket.peer_addr().ok();
         state.sockets.push((socket, Record { connection, ..Record::default() }));
         state.sockets.len() - 1
     });
     socket.allow_half_open(true).on_drain(|_| step()).on_end(|_| step()).on_finish(|_| step());
-    socket.on_connect(move |socket| note(index, |it| it.connection = socket.local_addr().ok()));
+    socket.on_connect(move |socket| {
+        note(index, |it| {
+            it.connection = socket.local_addr().ok().map(|it| it.port()).or(connection)
+        });
+    });
     socket.on_error(move |_, _| note(index, |it| it.was_cut_off = true));
     socket.on_close(move |_, _| note(index, |it| it.closes += 1));
     socket.on_data(move |_, bytes| {
@@ -104,7 +132,7 @@ fn step() {
     });
     let Some((operation, index, socket, server)) = next else { return };
     match operation {
-        Operation::Connect => track(net::connect(server.local_addr().unwrap())),
+        Operation::Connect => connect(server),
         Operation::Write(length) if socket.is_writable() => write(socket, index, length),
         Operation::Write(_) => {}
         Operation::Pause => socket.pause(),
@@ -136,13 +164,20 @@ fn drive(server: Server) {
     }
 }
 
-fn check(event_loop: &EventLoop, script: Vec<(Operation, usize)>) {
-    STATE.set(TestState { script: script.into(), ..TestState::default() });
+fn check(event_loop: &EventLoop, transport: Transport, script: Vec<(Operation, usize)>) {
+    STATE.set(TestState { script: script.into(), transport, ..TestState::default() });
     event_loop.set_timeout(TIMEOUT, || panic!("stuck")).unref();
     let main = || {
-        net::create_server(track).listen(ANY_PORT).on_listening(|server| {
+        let mut accepted = 0;
+        let server = net::create_server(move |socket| {
+            accepted += 1;
+            track(socket, Some(socket.peer_addr().map_or(accepted, |it| it.port())));
+        });
+        let address =
+            if transport == Transport::Unix { abstract_address() } else { ANY_PORT.into() };
+        server.listen(address).on_listening(|server| {
             STATE.with_borrow_mut(|state| state.server = Some(server));
-            track(net::connect(server.local_addr().unwrap()));
+            connect(server);
             drive(server);
         });
     };
@@ -161,7 +196,7 @@ fn check(event_loop: &EventLoop, script: Vec<(Operation, usize)>) {
     }
 }
 
-fn check_many(new_loop: fn() -> EventLoop) {
+fn check_many(new_loop: fn() -> EventLoop, transport: Transport) {
     let operation = prop_oneof![
         2 => Just(Operation::Connect),
         5 => (0..2000_usize).prop_map(Operation::Write),
@@ -173,6 +208,11 @@ fn check_many(new_loop: fn() -> EventLoop) {
         1 => Just(Operation::Tick),
         1 => Just(Operation::Timer),
     ];
+    for_many_scripts(operation, |script| check(&new_loop(), transport, script));
+}
+
+/// A script is a list of operations, each with a number that picks its socket.
+pub fn for_many_scripts<S: Strategy>(operation: S, check: impl Fn(Vec<(S::Value, usize)>)) {
     let scripts = prop::collection::vec((operation, 0..60_usize), 0..MOST_OPERATIONS);
     let config = Config {
         cases: 150,
@@ -182,16 +222,28 @@ fn check_many(new_loop: fn() -> EventLoop) {
         ..Config::default()
     };
     let outcome = TestRunner::new(config).run(&scripts, |script| {
-        check(&new_loop(), script);
+        check(script);
         Ok(())
     });
     outcome.unwrap();
 }
 
 pub fn random_operations_keep_the_guarantees_on_real_sockets() {
-    check_many(|| EventLoop::new().unwrap());
+    check_many(real_loop, Transport::Tcp);
 }
 
 pub fn random_operations_keep_the_guarantees_in_the_simulation() {
-    check_many(EventLoop::simulated);
+    check_many(EventLoop::simulated, Transport::Tcp);
+}
+
+pub fn random_operations_keep_the_guarantees_on_unix_sockets() {
+    check_many(real_loop, Transport::Unix);
+}
+
+pub fn random_operations_keep_the_guarantees_on_simulated_unix_sockets() {
+    check_many(EventLoop::simulated, Transport::Unix);
+}
+
+pub fn random_operations_keep_the_guarantees_on_pipes() {
+    check_many(real_loop, Transport::Pipe);
 }

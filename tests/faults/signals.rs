@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::io::Write;
 use std::net::{Shutdown, SocketAddr, TcpStream};
+use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 use std::rc::Rc;
 use std::thread;
@@ -98,4 +99,29 @@ pub fn the_echo_example_serves_with_its_output_closed() {
     assert_echoes(&TcpStream::connect(address).unwrap(), b"hello");
     example.signal(Signal::TERM);
     assert_eq!(example.exit_code(), Some(0));
+}
+
+/// Raises `signal` with one of two watchers left, and again with none.
+pub fn outlive_watchers(signal: i32) {
+    let event_loop = real_loop();
+    let [first, last] =
+        [(); 2].map(|()| event_loop.on_signal(signal, |_| println!("caught")).unwrap());
+    first.stop();
+    event_loop.raise_signal(signal).unwrap();
+    event_loop.set_immediate(|| {});
+    event_loop.run(RunMode::Default).unwrap();
+    last.stop();
+    event_loop.raise_signal(signal).unwrap();
+}
+
+pub fn the_default_action_returns_after_the_last_watcher() {
+    let outcome = |signal: Signal| {
+        let output = crate::in_role(&signal.as_raw().to_string()).output().unwrap();
+        assert_eq!(output.stdout, b"caught\n");
+        (output.status.signal(), output.status.code())
+    };
+    assert_eq!(outcome(Signal::TERM), (Some(15), None));
+    assert_eq!(outcome(Signal::IO), (None, Some(128 + 29)));
+    assert_eq!(outcome(Signal::WINCH), (None, Some(0)));
+    assert_eq!(outcome(Signal::PIPE), (None, Some(0)));
 }

@@ -1,7 +1,13 @@
+use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
 use std::net::TcpStream;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
+
+use phaseloop::EventLoop;
+use phaseloop::net::{Address, Socket};
+use rustix::pty::{self, OpenptFlags};
 
 pub const ANY_PORT: &str = "127.0.0.1:0";
 pub const TIMEOUT: Duration = Duration::from_secs(60);
@@ -9,6 +15,83 @@ pub const TIMEOUT: Duration = Duration::from_secs(60);
 pub const HUGE: usize = 32 << 20;
 /// The pattern's period is a prime, so a lost or repeated buffer is noticed.
 pub const PERIOD: usize = 251;
+
+pub const SHORT: Duration = Duration::from_millis(20);
+pub const BOTH_LOOPS: [fn() -> EventLoop; 2] = [real_loop, EventLoop::simulated];
+
+thread_local! {
+    static LOG: RefCell<Vec<String>> = RefCell::default();
+}
+
+pub fn log(event: impl ToString) {
+    LOG.with_borrow_mut(|log| log.push(event.to_string()));
+}
+
+pub fn log_error(error: &io::Error) {
+    log(format!("{:?}", error.kind()));
+}
+
+pub fn log_result<T>(result: io::Result<T>) {
+    result.map_or_else(|error| log_error(&error), |_| log("ok"));
+}
+
+pub fn real_loop() -> EventLoop {
+    EventLoop::new().unwrap()
+}
+
+/// Runs `main` and the loop to their end, and returns what was logged.
+pub fn run_on(event_loop: EventLoop, main: impl FnOnce()) -> String {
+    event_loop.set_timeout(TIMEOUT, || panic!("stuck after {:?}", LOG.take())).unref();
+    event_loop.run_main(main).unwrap();
+    LOG.take().join(" ")
+}
+
+pub fn run(main: impl FnOnce()) -> String {
+    run_on(real_loop(), main)
+}
+
+/// Runs `task`, which has to finish without an error, and then the loop to its end.
+pub fn run_task_on(event_loop: EventLoop, task: impl Future<Output = io::Result<()>> + 'static) {
+    let finish = async {
+        task.await.unwrap();
+        log("finished");
+    };
+    assert_eq!(run_on(event_loop, || _ = phaseloop::spawn(finish)), "finished");
+}
+
+pub fn run_task(task: impl Future<Output = io::Result<()>> + 'static) {
+    run_task_on(real_loop(), task);
+}
+
+/// Checks that the socket's data is the pattern, and logs its length at the end.
+pub fn expect_pattern(socket: Socket) -> Socket {
+    let (total, expected) = (Rc::new(Cell::new(0)), pattern(65536 + PERIOD));
+    let counted = total.clone();
+    socket.on_data(move |_, bytes| {
+        assert!(expected[counted.get() % PERIOD..].starts_with(bytes), "wrong bytes");
+        counted.update(|total| total + bytes.len());
+    });
+    socket.on_end(move |_| log(total.get()))
+}
+
+/// The name of a Unix socket that has no file, and that no other process uses.
+pub fn abstract_name() -> String {
+    format!("\0phaseloop-faults-{}", std::process::id())
+}
+
+pub fn abstract_address() -> Address {
+    std::path::Path::new(&abstract_name()).into()
+}
+
+/// A pseudo-terminal: the side that types, and the side that a program reads.
+pub fn terminal() -> (fs::File, fs::File) {
+    let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
+    let keyboard = pty::openpt(flags).unwrap();
+    pty::unlockpt(&keyboard).unwrap();
+    let name = pty::ptsname(&keyboard, Vec::new()).unwrap();
+    let terminal = rustix::fs::open(name, flags.into(), rustix::fs::Mode::empty()).unwrap();
+    (keyboard.into(), terminal.into())
+}
 
 pub fn pattern(length: usize) -> Vec<u8> {
     let mut bytes = Vec::from_iter(0..PERIOD as u8).repeat(length / PERIOD + 1);
@@ -69,6 +152,10 @@ fn stat_field(pid: u32, number: usize) -> String {
 
 pub fn is_stopped(pid: u32) -> bool {
     stat_field(pid, 3) == "T"
+}
+
+pub fn is_zombie(pid: u32) -> bool {
+    stat_field(pid, 3) == "Z"
 }
 
 pub fn processor_time(pid: u32) -> Duration {
