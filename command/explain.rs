@@ -20,7 +20,7 @@ pub(crate) use recording::Recording;
 use self::log::{Event, Limit};
 use self::steps::StepBuilder;
 use crate::js::stdio::Stream;
-use crate::js::{Host, SimulatedScript, why_unusable};
+use crate::js::{SimulatedScript, why_unusable};
 use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT, Program};
 use phaseloop::internals::explore::{encode_token, explain_causes};
 use phaseloop::phases::simulation::{Journal, Plan, Simulation};
@@ -57,7 +57,7 @@ pub(crate) fn record(
 }
 
 fn host_of(script: &SimulatedScript) -> &'static host::Host {
-    if script.script.host == Host::Node { &node::NODE } else { &browser::BROWSER }
+    if script.script.host.is_node() { &node::NODE } else { &browser::BROWSER }
 }
 
 pub(crate) fn empty_recording(script: &SimulatedScript, plan: &Plan) -> Recording {

@@ -300,6 +300,8 @@ fn at_least(least: u64) -> clap::builder::RangedU64ValueParser {
 pub(super) enum HostName {
     /// libuv's phases, with ticks and then promise jobs after each callback
     Node,
+    /// Node before 11, where ticks and promise jobs wait for a whole list of timers or immediates
+    Node10,
     /// The HTML event loop: tasks, microtasks and frames
     Browser,
 }

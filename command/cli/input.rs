@@ -24,15 +24,13 @@ impl Input {
 
     fn host_for(&self, name: &str) -> Result<Host, String> {
         let is_page = source::is_page(name);
-        match self.host {
-            Some(HostName::Node) if is_page => {
-                Err(format!("{name} is a page, which only --host browser can run"))
-            }
-            None | Some(HostName::Node) if !is_page && !self.click.is_empty() => {
-                Err("--click needs --host browser".into())
-            }
-            None | Some(HostName::Node) if !is_page => Ok(Host::Node),
-            _ => Ok(Host::Browser { clicks: self.click.clone() }),
+        let host = self.host.unwrap_or(if is_page { HostName::Browser } else { HostName::Node });
+        match host {
+            HostName::Browser => Ok(Host::Browser { clicks: self.click.clone() }),
+            _ if is_page => Err(format!("{name} is a page, which only --host browser can run")),
+            _ if !self.click.is_empty() => Err("--click needs --host browser".into()),
+            HostName::Node => Ok(Host::Node),
+            HostName::Node10 => Ok(Host::Node10),
         }
     }
 
@@ -48,8 +46,11 @@ impl Input {
     /// What to type to name the same script again.
     pub(super) fn as_typed(&self) -> String {
         let code = self.eval.iter().flat_map(|code| ["-e".into(), code.into()]);
-        let host =
-            (self.host == Some(HostName::Browser)).then(|| ["--host".into(), "browser".into()]);
+        let host = match self.host {
+            Some(HostName::Browser) => Some(["--host".into(), "browser".into()]),
+            Some(HostName::Node10) => Some(["--host".into(), "node10".into()]),
+            Some(HostName::Node) | None => None,
+        };
         let clicks = self.click.iter().flat_map(|selector| ["--click".into(), selector.into()]);
         let words = host
             .into_iter()
@@ -66,10 +67,6 @@ fn read_file(path: &Path) -> Result<(String, String), String> {
     let with_suffix = path.with_added_extension("js");
     let path = if !path.is_file() && with_suffix.is_file() { &with_suffix } else { path };
     let source = source::read(path)?;
-    if source::is_typescript(&path.to_string_lossy()) {
-        let advice = "which is not supported: compile it to JavaScript first";
-        return Err(format!("{} is TypeScript, {advice}", path.display()));
-    }
     let absolute = path.canonicalize().or_else(|_| std::path::absolute(path));
     Ok((absolute.as_deref().unwrap_or(path).to_string_lossy().into_owned(), source))
 }

@@ -3,8 +3,10 @@
 mod browser;
 mod bytes;
 mod clone;
+mod crypto;
 mod errno;
 mod export_names;
+mod fetch;
 mod fs;
 pub(super) mod html;
 mod inspect;
@@ -16,10 +18,12 @@ mod process;
 mod realm;
 mod schedule;
 mod simulation;
+mod system;
 mod tcp;
 mod text;
 mod url;
 mod worker;
+mod zlib;
 
 use rquickjs::Exception;
 use rquickjs::function::IntoJsFunc;
@@ -52,6 +56,10 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
         "browser" => browser::define(&exports),
         "bytes" => bytes::define(&exports),
         "clone" => clone::define(&exports),
+        "crypto" => crypto::define(&exports),
+        "fetch" => fetch::define(&exports),
+        "system" => system::define(&exports),
+        "zlib" => zlib::define(&exports),
         "errno" => errno::define(&exports),
         "fs" => fs::define(&exports),
         "messaging" => messaging::define(&exports),

@@ -40,7 +40,7 @@ impl Script {
         let file = std::path::Path::new(&self.name);
         let file = file.strip_prefix(std::env::current_dir().unwrap_or_default()).unwrap_or(file);
         let script = match self.name.as_str() {
-            _ if self.host != Host::Node => return String::new(),
+            _ if !self.host.is_node() => return String::new(),
             "[eval]" => format!("-e {}", quoted(&self.source)),
             "[stdin]" => "FILE".into(),
             _ => quoted(&file.to_string_lossy()),
@@ -57,10 +57,18 @@ impl Script {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Host {
     Node,
+    /// With the loop's rules of Node 10 and earlier.
+    Node10,
     /// With the selectors of what the user will click.
     Browser {
         clicks: Vec<String>,
     },
+}
+
+impl Host {
+    pub fn is_node(&self) -> bool {
+        matches!(self, Self::Node | Self::Node10)
+    }
 }
 
 pub(crate) struct Launch {
@@ -85,7 +93,7 @@ pub(crate) struct Launch {
 impl Launch {
     pub fn new(script: Script, stdio: Rc<dyn Stdio>) -> Self {
         Self {
-            hooks: if script.host == Host::Node { "node/internal/host" } else { "browser/host" },
+            hooks: if script.host.is_node() { "node/internal/host" } else { "browser/host" },
             script,
             stdio,
             heap_limit: DEFAULT_HEAP_LIMIT,
@@ -153,7 +161,7 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
         throw_if_failed(watch::install().and_then(|()| current().call_hook("main", ())));
     };
     match current().script.host {
-        Host::Node => installed.event_loop.run_main(main)?,
+        Host::Node | Host::Node10 => installed.event_loop.run_main(main)?,
         Host::Browser { .. } => {
             let (group, starting) = group.unzip();
             installed.event_loop.browser().run(&group.unwrap_or_default(), starting, main)?

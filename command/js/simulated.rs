@@ -159,6 +159,9 @@ impl Program for SimulatedScript {
         for argument in &self.script.arguments {
             hasher.update(format!("\0{argument}").as_bytes());
         }
+        if self.script.host == Host::Node10 {
+            hasher.update(b"\0node10");
+        }
         if let Host::Browser { clicks } = &self.script.host {
             hasher.update(format!("\0browser\0{}", clicks.join("\0")).as_bytes());
         }

@@ -1,8 +1,11 @@
 //! The `phaseloop` command, used as a person would.
 
+mod crypto;
 mod diagnose;
+mod everyday;
 mod explain;
 mod explore;
+mod fetch;
 mod files;
 mod help;
 #[cfg(can_hunt)]
@@ -16,6 +19,8 @@ mod pages;
 mod signals;
 mod stored;
 mod support;
+mod system_limits;
 mod trace;
+mod typescript;
 mod usage;
 mod web_workers;

@@ -17,7 +17,7 @@ use super::ports::{Broadcasts, Message};
 use super::{Exports, simulation};
 use crate::js::realm::{self, call, describe, throw_if_failed};
 use crate::js::stdio::Stream;
-use crate::js::{Bytes, Function, Host, Result, Script, Value, spawn_engine_thread};
+use crate::js::{Bytes, Function, Result, Script, Value, spawn_engine_thread};
 use phaseloop::phases::{ChannelEnd, EventLoop, Port, Wakeup};
 
 /// The exit code of a worker that was terminated, or whose loop failed.
@@ -126,7 +126,7 @@ fn start(handle: usize, script: ScriptParts, setup: Value, ports: Vec<usize>) ->
     let started = with_worker(handle, |worker| {
         let (parent, stop) = worker.far_ends.take()?;
         let worker_setup = WorkerSetup {
-            script: Script { name, source, arguments, host: Host::Node },
+            script: Script { name, source, arguments, host: realm::current().script.host.clone() },
             setup,
             id: worker.id,
             heap_limit: realm.heap_limit,
