@@ -12,6 +12,7 @@ pub(crate) mod outline;
 pub(crate) mod realm;
 mod shared_memory;
 mod simulated;
+pub(crate) mod site;
 pub(crate) mod source;
 mod stack;
 pub(crate) mod stdio;

@@ -26,7 +26,9 @@ impl Input {
         let is_page = source::is_page(name);
         let host = self.host.unwrap_or(if is_page { HostName::Browser } else { HostName::Node });
         match host {
-            HostName::Browser => Ok(Host::Browser { clicks: self.click.clone() }),
+            HostName::Browser => {
+                Ok(Host::Browser { clicks: self.click.clone(), site: Default::default() })
+            }
             _ if is_page => Err(format!("{name} is a page, which only --host browser can run")),
             _ if !self.click.is_empty() => Err("--click needs --host browser".into()),
             HostName::Node => Ok(Host::Node),

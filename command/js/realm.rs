@@ -59,9 +59,10 @@ pub(crate) enum Host {
     Node,
     /// With the loop's rules of Node 10 and earlier.
     Node10,
-    /// With the selectors of what the user will click.
+    /// With the selectors of what the user will click, and what answers requests.
     Browser {
         clicks: Vec<String>,
+        site: std::sync::Arc<super::site::Site>,
     },
 }
 

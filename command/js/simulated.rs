@@ -162,7 +162,7 @@ impl Program for SimulatedScript {
         if self.script.host == Host::Node10 {
             hasher.update(b"\0node10");
         }
-        if let Host::Browser { clicks } = &self.script.host {
+        if let Host::Browser { clicks, .. } = &self.script.host {
             hasher.update(format!("\0browser\0{}", clicks.join("\0")).as_bytes());
         }
         // Zero is for closures.

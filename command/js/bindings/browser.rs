@@ -21,7 +21,7 @@ fn priority(name: &str) -> Priority {
 }
 
 pub(super) fn define(exports: &Exports) -> Result {
-    if let Host::Browser { clicks } = &realm::current().script.host {
+    if let Host::Browser { clicks, .. } = &realm::current().script.host {
         exports.value("clicks", clicks.clone())?;
     }
     exports.function("checkpoint", || {

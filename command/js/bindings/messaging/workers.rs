@@ -69,7 +69,7 @@ fn start(port: u64, script_name: String, source: String, name: String) -> Result
     let workers = realm.state::<Workers>();
     let Some(Worker::Created(owner)) = workers.borrow_mut().remove(&port) else { return Ok(()) };
     let ((stop_sender, stop), group) = (stop::pair(), browser().group());
-    let host = Host::Browser { clicks: Vec::new() };
+    let host = Host::Browser { clicks: Vec::new(), site: Default::default() };
     let worker_setup = WorkerSetup {
         script: Script { name: script_name, source, arguments: Vec::new(), host },
         worker_state: WorkerState { name, owner: Cell::new(Some(owner)) },
