@@ -29,12 +29,13 @@ use rquickjs::Exception;
 use rquickjs::function::IntoJsFunc;
 
 pub(super) use self::schedule::Handle;
-use super::{Bytes, Function, Object, Result, outline};
+use super::{Bytes, Function, Object, Result, outline, shared_memory};
 
 /// These use the loop only in ways that an outline can hold, or say themselves when they do not.
 const OUTLINED: &[&str] = &[
     "bytes",
     "clone",
+    "crypto",
     "errno",
     "fs",
     "inspect",
@@ -45,6 +46,7 @@ const OUTLINED: &[&str] = &[
     "simulation",
     "text",
     "url",
+    "zlib",
 ];
 
 pub(super) fn define(name: &str, exports: Object) -> Result {
@@ -92,8 +94,19 @@ impl Exports {
     }
 }
 
-/// Lends an array's bytes. `read` must not call into JavaScript, which could free them.
+/// Lends an array's bytes, or a copy of them if another thread could change them. This is the only
+/// way for a binding to see a script's buffer. `read` must not call into JavaScript, which could
+/// free the bytes.
 fn with_bytes<R>(array: &Bytes, read: impl FnOnce(&[u8]) -> R) -> R {
-    // SAFETY: no JavaScript runs while the slice is borrowed, so it cannot be detached or resized.
-    read(unsafe { array.as_bytes() }.unwrap_or_default())
+    let Some(bytes) = array.as_raw() else {
+        // The engine has thrown, because the buffer is detached or has shrunk.
+        drop(array.ctx().catch());
+        return read(&[]);
+    };
+    if shared_memory::is_behind(array) {
+        // SAFETY: the array keeps its memory alive, and shared memory never moves or shrinks.
+        return read(&unsafe { shared_memory::copy(bytes) });
+    }
+    // SAFETY: only this thread's JavaScript can change or free the bytes, and none runs meanwhile.
+    read(unsafe { bytes.as_ref() })
 }

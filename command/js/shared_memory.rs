@@ -2,12 +2,13 @@
 
 use std::alloc::{self, Layout};
 use std::ffi::c_void;
-use std::ptr;
+use std::ptr::{self, NonNull};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
 
 use rquickjs::qjs;
 
-use super::Ctx;
+use super::{Bytes, Ctx};
 
 /// The space before the bytes, which holds a pointer to their [`Block`] because the engine passes
 /// us only the address of the bytes. It is also their alignment.
@@ -19,7 +20,8 @@ pub(super) struct Block {
     layout: Layout,
 }
 
-// SAFETY: Rust only frees the bytes, once. Races on them are the script's, as the language allows.
+// SAFETY: Rust only reads the bytes atomically, and frees them once. Races on them are the script's,
+// as the language allows.
 unsafe impl Send for Block {}
 // SAFETY: as above.
 unsafe impl Sync for Block {}
@@ -56,6 +58,32 @@ pub(super) unsafe fn share(bytes: *mut u8) -> Arc<Block> {
         retain(ptr::null_mut(), bytes.cast());
         Arc::from_raw(*header_of(bytes.cast()))
     }
+}
+
+/// Whether an array that is within its buffer's bounds is a view of shared memory.
+pub(super) fn is_behind(array: &Bytes) -> bool {
+    let (ctx, unwanted) = (array.ctx().as_raw().as_ptr(), ptr::null_mut());
+    // SAFETY: the array is alive and of this context. The buffer is ours to free.
+    unsafe {
+        let array = array.as_value().as_raw();
+        let buffer = qjs::JS_GetTypedArrayBuffer(ctx, array, unwanted, unwanted, unwanted);
+        let is_private = qjs::JS_IsArrayBuffer(buffer);
+        qjs::JS_FreeValue(ctx, buffer);
+        !is_private
+    }
+}
+
+/// Reads each byte once, so the copy is some mixture of what other threads are writing. A slice
+/// over the bytes would promise the compiler that they do not change.
+///
+/// # Safety
+///
+/// `bytes` must be within a live `SharedArrayBuffer`.
+pub(super) unsafe fn copy(bytes: NonNull<[u8]>) -> Vec<u8> {
+    let start = bytes.cast::<u8>().as_ptr();
+    // SAFETY: the index is in bounds, and an atomic may be changed by others while it is read.
+    let load = |index| unsafe { AtomicU8::from_ptr(start.add(index)) }.load(Ordering::Relaxed);
+    (0..bytes.len()).map(load).collect()
 }
 
 fn header_of(bytes: *mut c_void) -> *mut *const Block {

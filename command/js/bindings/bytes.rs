@@ -99,8 +99,13 @@ fn make_decoder(ctx: Ctx, label: String, fatal: bool, keep_bom: bool) -> Result<
             true => encoding.new_decoder_without_bom_handling(),
             false => encoding.new_decoder_with_bom_removal(),
         });
-        let mut text = String::with_capacity(decoder.max_utf8_buffer_length(chunk.len())?);
+        let mut text = String::new();
         let outcome = with_bytes(&chunk, |chunk| {
+            // Measured here, since a shared buffer can grow at any time.
+            let Some(room) = decoder.max_utf8_buffer_length(chunk.len()) else {
+                return DecoderResult::OutputFull;
+            };
+            text.reserve(room);
             if fatal {
                 return decoder.decode_to_string_without_replacement(chunk, &mut text, is_last).0;
             }
