@@ -59,19 +59,23 @@ pub trait Disk: Send + Sync {
     fn close(&self, file: Descriptor) -> Result<()>;
     /// If `at` is `None`, this reads at the descriptor's position and advances it.
     fn read(&self, file: Descriptor, buffer: &mut [u8], at: Option<u64>) -> Result<usize>;
-    /// Writes everything.
-    fn write(&self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<()>;
+    /// Writes as much as the file takes, and returns how much. It fails only if nothing was written.
+    fn write(&self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<usize>;
     fn resize(&self, file: Descriptor, size: u64) -> Result<()>;
     fn sync(&self, file: Descriptor) -> Result<()>;
 
     fn stat(&self, target: &Target) -> Result<Stat>;
     fn set_mode(&self, target: &Target, mode: u32) -> Result<()>;
+    /// `None` leaves that id as it is.
+    fn set_owner(&self, target: &Target, user: Option<u32>, group: Option<u32>) -> Result<()>;
     fn set_times(&self, target: &Target, accessed: Nanos, modified: Nanos) -> Result<()>;
     fn access(&self, path: &Path, wanted: Access) -> Result<()>;
     fn read_link(&self, path: &Path) -> Result<PathBuf>;
     fn real_path(&self, path: &Path) -> Result<PathBuf>;
     /// Sorted by name, as libuv sorts them.
     fn read_dir(&self, path: &Path) -> Result<Vec<(OsString, FileType)>>;
+    /// The entries of an open directory that it has not given yet, in the disk's own order.
+    fn read_entries(&self, dir: Descriptor) -> Result<Vec<(OsString, FileType)>>;
 
     fn create_dir(&self, path: &Path, mode: u32) -> Result<()>;
     fn symlink(&self, target: &Path, path: &Path) -> Result<()>;
@@ -159,7 +163,10 @@ impl dyn Disk + '_ {
         }
         let mut buffer = vec![0; 64 * 1024];
         while let count @ 1.. = self.read(source, &mut buffer, None)? {
-            self.write(copy, &buffer[..count], None)?;
+            let mut rest = &buffer[..count];
+            while !rest.is_empty() {
+                rest = &rest[self.write(copy, rest, None)?..];
+            }
         }
         Ok(())
     }

@@ -16,6 +16,11 @@ pub(crate) trait Stdio {
     /// Writes all of `bytes` before it returns, so that nothing is lost to an exit.
     fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()>;
 
+    /// Like `write`, but a failure part of the way gives the count of what went before it.
+    fn write_some(&self, stream: Stream, bytes: &[u8]) -> io::Result<usize> {
+        self.write(stream, bytes).map(|()| bytes.len())
+    }
+
     fn is_terminal(&self, _: Stream) -> bool {
         false
     }
@@ -38,20 +43,28 @@ fn descriptor(stream: Stream) -> BorrowedFd<'static> {
 
 impl Stdio for Inherited {
     fn write(&self, stream: Stream, mut bytes: &[u8]) -> io::Result<()> {
-        let descriptor = descriptor(stream);
         while !bytes.is_empty() {
-            match rustix::io::write(descriptor, bytes) {
-                Ok(written) => bytes = &bytes[written..],
+            bytes = &bytes[self.write_some(stream, bytes)?..];
+        }
+        Ok(())
+    }
+
+    fn write_some(&self, stream: Stream, bytes: &[u8]) -> io::Result<usize> {
+        let (descriptor, mut done) = (descriptor(stream), 0);
+        while done < bytes.len() {
+            match rustix::io::write(descriptor, &bytes[done..]) {
+                Ok(written) => done += written,
                 Err(Errno::INTR) => {}
                 // Another process may have made the pipe non-blocking. If the poll fails, the next
                 // write reports why.
                 Err(Errno::AGAIN) => {
                     _ = poll(&mut [PollFd::new(&descriptor, PollFlags::OUT)], None)
                 }
+                Err(_) if done > 0 => break,
                 Err(error) => return Err(error.into()),
             }
         }
-        Ok(())
+        Ok(done)
     }
 
     fn is_terminal(&self, stream: Stream) -> bool {

@@ -70,7 +70,7 @@ pub fn write(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let data = data.into();
-    let write = |file| plan::write_at_once(file, data, None);
+    let write = |file| plan::write_at_once(file, data);
     Call::new("writeFile", path.as_ref())
         .run_plan(plan::with_file(path.as_ref().into(), REPLACE, write), done);
 }
@@ -90,7 +90,7 @@ pub fn append(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let data = data.into();
-    let write = |file| plan::write_at_once(file, data, None);
+    let write = |file| plan::write_at_once(file, data);
     Call::new("appendFile", path.as_ref())
         .run_plan(plan::with_file(path.as_ref().into(), APPEND, write), done);
 }

@@ -59,8 +59,8 @@ impl Disk for Overlay {
         self.tree().read(file, buffer, at)
     }
 
-    fn write(&self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<()> {
-        self.tree().write(file, bytes, at)
+    fn write(&self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<usize> {
+        self.tree().write(file, bytes, at).map(|()| bytes.len())
     }
 
     fn resize(&self, file: Descriptor, size: u64) -> Result<()> {
@@ -92,6 +92,11 @@ impl Disk for Overlay {
         Ok(())
     }
 
+    fn set_owner(&self, target: &Target, user: Option<u32>, group: Option<u32>) -> Result<()> {
+        let mut tree = self.tree();
+        tree.target(target).and_then(|node| tree.set_owner(node, user, group))
+    }
+
     fn set_times(&self, target: &Target, accessed: Nanos, modified: Nanos) -> Result<()> {
         self.change(target, |stat| (stat.accessed, stat.modified) = (accessed, modified)).map(drop)
     }
@@ -115,6 +120,10 @@ impl Disk for Overlay {
     fn read_dir(&self, path: &Path) -> Result<Vec<(OsString, FileType)>> {
         let mut tree = self.tree();
         tree.find(path, true).and_then(|dir| tree.list(dir))
+    }
+
+    fn read_entries(&self, dir: Descriptor) -> Result<Vec<(OsString, FileType)>> {
+        self.tree().read_entries(dir)
     }
 
     fn create_dir(&self, path: &Path, mode: u32) -> Result<()> {

@@ -5,8 +5,9 @@ use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
 use std::io::Result;
-use std::os::fd::{AsRawFd, BorrowedFd};
+use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{chown, fchown, lchown};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -48,6 +49,23 @@ fn timespec(time: Nanos) -> Timespec {
     Timespec { tv_sec: whole as _, tv_nsec: rest as _ }
 }
 
+fn entries_left(dir: OwnedFd) -> Result<Vec<(OsString, FileType)>> {
+    let (mut dir, mut entries) = (system::Dir::new(dir)?, Vec::new());
+    while let Some(entry) = dir.read().transpose()? {
+        let name = OsStr::from_bytes(entry.file_name().to_bytes());
+        let kind = match entry.file_type() {
+            _ if name == "." || name == ".." => continue,
+            FileType::Unknown => {
+                let found = system::statat(dir.fd()?, name, AtFlags::SYMLINK_NOFOLLOW)?;
+                FileType::from_raw_mode(found.st_mode)
+            }
+            kind => kind,
+        };
+        entries.push((name.to_owned(), kind));
+    }
+    Ok(entries)
+}
+
 impl Disk for RealDisk {
     fn open(&self, path: &Path, flags: OFlags, mode: u32) -> Result<Descriptor> {
         let file =
@@ -71,15 +89,19 @@ impl Disk for RealDisk {
         })?)
     }
 
-    fn write(&self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<()> {
+    fn write(&self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<usize> {
         let (file, mut done) = (self.file(file)?, 0);
         loop {
-            done += retry_on_intr(|| match at {
+            let written = retry_on_intr(|| match at {
                 Some(at) => io::pwrite(&file, &bytes[done..], at + done as u64),
                 None => io::write(&file, &bytes[done..]),
-            })?;
-            if done == bytes.len() {
-                return Ok(());
+            });
+            match written {
+                Ok(count) if done + count == bytes.len() => return Ok(bytes.len()),
+                Ok(count) => done += count,
+                // The caller must learn what went, or it would send that again.
+                Err(_) if done > 0 => return Ok(done),
+                Err(error) => return Err(error.into()),
             }
         }
     }
@@ -109,6 +131,14 @@ impl Disk for RealDisk {
         }?)
     }
 
+    fn set_owner(&self, target: &Target, user: Option<u32>, group: Option<u32>) -> Result<()> {
+        match target {
+            Target::Path(path) => chown(path, user, group),
+            Target::Link(path) => lchown(path, user, group),
+            Target::Open(file) => fchown(self.file(*file)?, user, group),
+        }
+    }
+
     fn set_times(&self, target: &Target, accessed: Nanos, modified: Nanos) -> Result<()> {
         let times =
             Timestamps { last_access: timespec(accessed), last_modification: timespec(modified) };
@@ -133,19 +163,14 @@ impl Disk for RealDisk {
 
     fn read_dir(&self, path: &Path) -> Result<Vec<(OsString, FileType)>> {
         let dir = system::open(path, OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?;
-        let mut entries = Vec::new();
-        for entry in system::Dir::new(dir)? {
-            let entry = entry?;
-            let name = OsStr::from_bytes(entry.file_name().to_bytes());
-            let kind = match entry.file_type() {
-                _ if name == "." || name == ".." => continue,
-                FileType::Unknown => self.stat(&Target::Link(path.join(name)))?.kind(),
-                kind => kind,
-            };
-            entries.push((name.to_owned(), kind));
-        }
+        let mut entries = entries_left(dir)?;
         entries.sort_by(|a, b| a.0.cmp(&b.0));
         Ok(entries)
+    }
+
+    fn read_entries(&self, dir: Descriptor) -> Result<Vec<(OsString, FileType)>> {
+        // The duplicate shares the descriptor's position.
+        entries_left(self.file(dir)?.try_clone()?.into())
     }
 
     fn create_dir(&self, path: &Path, mode: u32) -> Result<()> {

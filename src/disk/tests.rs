@@ -85,7 +85,7 @@ impl<'a> Fixture<'a> {
             "open" => self.open.push(disk.open(&path, step.flags, 0o600)?),
             "close" => disk.close(file).map(|()| self.open.retain(|&open| open != file))?,
             "read" => _ = disk.read_appending(file, &mut read, number + 1, step.at)?,
-            "write" => disk.write(file, &b"0123456789ab"[..number], step.at)?,
+            "write" => _ = disk.write(file, &b"0123456789ab"[..number], step.at)?,
             "resize" => disk.resize(file, step.number.into())?,
             "fstat" => return disk.stat(&Target::Open(file)).map(summary),
             "stat" => return disk.stat(&Target::Path(path)).map(summary),

@@ -10,8 +10,12 @@ export interface Request {
   prefix?: Path;
   /** Present if the path's last link is not to be followed. */
   ofLink?: true;
+  /** Leaves the path out of an error. */
+  hidesPath?: boolean;
   flags?: number;
   mode?: number;
+  uid?: number;
+  gid?: number;
   data?: Uint8Array;
   length?: number;
   position?: number;

@@ -2,8 +2,10 @@
 //!
 //! Each is a [`Plan`], which the Rust API and the JavaScript host both carry out.
 
+use std::ffi::OsStr;
 use std::io::{ErrorKind, Result};
-use std::path::PathBuf;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 
 use crate::disk::{Descriptor, Disk, FileType, OFlags, Target};
 
@@ -83,9 +85,12 @@ fn read_rest(file: Descriptor, mut data: Vec<u8>, size: Option<usize>) -> Plan<V
     })
 }
 
-/// Always takes one job, even if `data` is empty.
-pub fn write_at_once(file: Descriptor, data: Vec<u8>, at: Option<u64>) -> Plan<()> {
-    Plan::single_job("write", move |disk| disk.write(file, &data, at))
+/// Takes one job even if `data` is empty, and another each time that the file takes only a part.
+pub fn write_at_once(file: Descriptor, mut data: Vec<u8>) -> Plan<()> {
+    Plan::pool_job("write", move |disk| match disk.write(file, &data, None) {
+        Ok(count) if count < data.len() => write_at_once(file, data.split_off(count)),
+        written => Plan::Done(written.map(drop)),
+    })
 }
 
 pub fn write_in_chunks(file: Descriptor, data: Vec<u8>, start: usize) -> Plan<()> {
@@ -94,8 +99,8 @@ pub fn write_in_chunks(file: Descriptor, data: Vec<u8>, start: usize) -> Plan<()
     }
     let end = data.len().min(start + CHUNK);
     Plan::pool_job("write", move |disk| match disk.write(file, &data[start..end], None) {
-        Ok(()) => write_in_chunks(file, data, end),
-        failed => Plan::Done(failed),
+        Ok(count) => write_in_chunks(file, data, start + count),
+        Err(error) => Plan::Done(Err(error)),
     })
 }
 
@@ -105,7 +110,7 @@ pub fn create_dir_all(path: PathBuf, mode: u32) -> Plan<Option<PathBuf>> {
     Plan::pool_job("mkdir", move |disk| {
         let created = disk.create_dir(&path, mode);
         let lacks_parent = created.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound);
-        let parent = path.parent().filter(|parent| lacks_parent && !parent.as_os_str().is_empty());
+        let parent = before_last_slash(&path).filter(|_| lacks_parent);
         let Some(parent) = parent else { return accept_existing(created, path) };
         create_dir_all(parent.into(), mode).then(move |above| match above {
             Ok(first) => Plan::pool_job("mkdir", move |disk| {
@@ -115,6 +120,13 @@ pub fn create_dir_all(path: PathBuf, mode: u32) -> Plan<Option<PathBuf>> {
             failed => Plan::Done(failed),
         })
     })
+}
+
+/// `Path::parent` would skip a last `.`, and with it the directory that has to be made.
+fn before_last_slash(path: &Path) -> Option<&Path> {
+    let bytes = path.as_os_str().as_bytes();
+    let end = bytes.iter().rposition(|&byte| byte == b'/').filter(|&end| end > 0)?;
+    Some(OsStr::from_bytes(&bytes[..end]).as_ref())
 }
 
 fn accept_existing(created: Result<()>, path: PathBuf) -> Plan<Option<PathBuf>> {

@@ -1,5 +1,6 @@
 //! Open files and their contents. A real file is copied into memory when it is first changed.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{Error, ErrorKind, Result};
 use std::os::unix::fs::FileExt;
@@ -10,7 +11,7 @@ use rustix::io::Errno;
 use super::names::fail_if;
 use super::tree::{Content, NodeId, Tree};
 use super::uses::{Resource, Use};
-use crate::disk::{Access, Descriptor, OFlags};
+use crate::disk::{Access, Descriptor, FileType, OFlags};
 
 const FIRST_DESCRIPTOR: Descriptor = 3;
 const MAX_DESCRIPTORS: Descriptor = 1 << 16;
@@ -139,6 +140,12 @@ impl Tree {
             self.set_position(file, position + count as u64)?;
         }
         Ok(count)
+    }
+
+    pub fn read_entries(&mut self, dir: Descriptor) -> Result<Vec<(OsString, FileType)>> {
+        let OpenFile { node, position, .. } = *self.open_file(dir)?;
+        self.set_position(dir, 1)?;
+        if position == 0 { self.entries(node) } else { Ok(Vec::new()) }
     }
 
     pub fn write(&mut self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<()> {

@@ -108,11 +108,37 @@ impl Tree {
     }
 
     pub fn require_owner(&self, node: NodeId) -> Result<()> {
+        Resource::Permissions(node).note(Use::Read);
         if [0, self[node].stat.user].contains(&self.user) {
             Ok(())
         } else {
             Err(Errno::PERM.into())
         }
+    }
+
+    /// Only root gives a file away. Its owner can move it to one of their own groups.
+    pub fn set_owner(&mut self, node: NodeId, user: Option<u32>, group: Option<u32>) -> Result<()> {
+        if user.or(group).is_some() {
+            self.require_owner(node)?;
+        }
+        let old = &self[node].stat;
+        let (user, group) = (user.unwrap_or(old.user), group.unwrap_or(old.group));
+        let is_allowed = user == old.user && (group == old.group || self.groups.contains(&group));
+        if !is_allowed && self.user != 0 {
+            return Err(Errno::PERM.into());
+        }
+        // A program no longer runs as its user or group.
+        let lost = match old.mode & 0o010 {
+            _ if self.is_dir(node) => 0,
+            0 => 0o4000,
+            _ => 0o6000,
+        };
+        Resource::Content(node).note(Use::Write);
+        Resource::Permissions(node).note(Use::Write);
+        let changed = self.dates.next();
+        let stat = &mut self[node].stat;
+        *stat = Stat { user, group, changed, mode: stat.mode & !lost, ..*stat };
+        Ok(())
     }
 
     pub fn child(&mut self, parent: NodeId, name: &OsStr) -> Result<Option<NodeId>> {

@@ -14,6 +14,7 @@ use phaseloop::internals::disk::{Descriptor, FileType, Stat};
 pub(super) enum Reply {
     Nothing,
     Descriptor(Descriptor),
+    Count(usize),
     Bytes(Vec<u8>),
     Stat(Stat),
     Entries(Vec<(OsString, FileType)>),
@@ -36,6 +37,7 @@ impl IntoJs<'static> for Reply {
         match self {
             Self::Nothing => ().into_js(ctx),
             Self::Descriptor(number) => number.into_js(ctx),
+            Self::Count(count) => count.into_js(ctx),
             Self::Bytes(data) => bytes(&data)?.into_js(ctx),
             Self::Stat(stat) => {
                 outline::act(Action::SeeFileTimes);

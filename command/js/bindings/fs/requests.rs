@@ -1,6 +1,7 @@
 //! The plan for each request that JavaScript can make. `fs.d.ts` lists their fields.
 
 use std::ffi::OsString;
+use std::io;
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 
@@ -24,8 +25,11 @@ macro_rules! pool_job {
 pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
     let path = |name| bytes(request.get(name)?).map(|it| PathBuf::from(OsString::from_vec(it)));
     let fd = || request.get::<_, Descriptor>("fd");
+    let data = || bytes(request.get("data")?);
     let number = |name| request.get::<_, f64>(name);
     let bits = |name| number(name).map(|bits| bits as i64 as u32);
+    // An id of -1 leaves that one unchanged.
+    let id = |name| bits(name).map(|id| (id != u32::MAX).then_some(id));
     let position = || request.get::<_, Option<f64>>("position").map(|at| at.map(|at| at as u64));
     // libuv keeps microseconds.
     let time = |name| number(name).map(|seconds| (seconds * 1e6) as i64 as Nanos * 1000);
@@ -49,10 +53,20 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
             })
         }
         "readToEnd" => map_to_reply(disk::read_to_end(fd()?), Reply::Bytes),
-        "write" => {
-            write(request, position().map(|at| move |fd, data| disk::write_at_once(fd, data, at))?)?
-        }
-        "writeInChunks" => write(request, |fd, data| disk::write_in_chunks(fd, data, 0))?,
+        "write" => match standard_stream(fd()?)? {
+            Some(stream) => {
+                written(realm::current().stdio.write_some(stream, &data()?), Reply::Count)
+            }
+            None => pool_job!("write", fd = fd(), data = data(), at = position() =>
+                |disk| disk.write(fd, &data, at).map(Reply::Count)),
+        },
+        call @ ("writeAll" | "writeInChunks") => match standard_stream(fd()?)? {
+            Some(stream) => written(realm::current().stdio.write(stream, &data()?), nothing),
+            None if call == "writeAll" => {
+                map_to_reply(disk::write_at_once(fd()?, data()?), nothing)
+            }
+            None => map_to_reply(disk::write_in_chunks(fd()?, data()?, 0), nothing),
+        },
         "ftruncate" => pool_job!("ftruncate", fd = fd(), size = number("length") =>
             |disk| disk.resize(fd, size as u64).map(nothing)),
         "fsync" | "fdatasync" => pool_job!("fsync", fd = fd() => |disk| disk.sync(fd).map(nothing)),
@@ -60,6 +74,10 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
             |disk| disk.stat(&target).map(Reply::Stat)),
         "chmod" | "fchmod" => pool_job!("chmod", target = target(), mode = bits("mode") =>
             |disk| disk.set_mode(&target, mode).map(nothing)),
+        "chown" | "lchown" | "fchown" => {
+            pool_job!("chown", target = target(), user = id("uid"), group = id("gid") =>
+                |disk| disk.set_owner(&target, user, group).map(nothing))
+        }
         "utime" | "lutime" | "futime" => {
             pool_job!("utimes", target = target(), read = time("atime"), written = time("mtime") =>
                 |disk| disk.set_times(&target, read, written).map(nothing))
@@ -72,6 +90,11 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
             |disk| disk.real_path(&path).map(Reply::path)),
         "scandir" => pool_job!("readdir", path = path("path") =>
             |disk| disk.read_dir(&path).map(Reply::Entries)),
+        "opendir" => pool_job!("opendir", path = path("path") =>
+            |disk| disk.open(&path, OFlags::DIRECTORY, 0).map(Reply::Descriptor)),
+        "readdir" => {
+            pool_job!("readdir", fd = fd() => |disk| disk.read_entries(fd).map(Reply::Entries))
+        }
         "mkdir" => pool_job!("mkdir", path = path("path"), mode = bits("mode") =>
             |disk| disk.create_dir(&path, mode).map(nothing)),
         "mkdirAll" => map_to_reply(disk::create_dir_all(path("path")?, bits("mode")?), |first| {
@@ -114,17 +137,16 @@ fn bytes(value: Value) -> Result<Vec<u8>> {
 
 /// Writes to standard output and error go through the realm, and happen at once so that an exit
 /// loses nothing.
-fn write(
-    request: &Object,
-    plan: impl FnOnce(Descriptor, Vec<u8>) -> Plan<()>,
-) -> Result<Plan<Reply>> {
-    let (fd, data) = (request.get("fd")?, bytes(request.get("data")?)?);
+fn standard_stream(fd: Descriptor) -> Result<Option<Stream>> {
     let stream = match fd {
         1 => Stream::Out,
         2 => Stream::Err,
-        _ => return Ok(map_to_reply(plan(fd, data), Reply::nothing)),
+        _ => return Ok(None),
     };
-    super::super::realm::fail_if_exited()?;
-    let written = realm::current().stdio.write(stream, &data);
-    Ok(Plan::single_job("write", |_| written.map(Reply::nothing)))
+    super::super::realm::fail_if_exited().map(|()| Some(stream))
+}
+
+/// The job that reports a write which has already been made.
+fn written<T: Send + 'static>(result: io::Result<T>, reply: fn(T) -> Reply) -> Plan<Reply> {
+    Plan::single_job("write", move |_| result.map(reply))
 }

@@ -83,6 +83,7 @@ fs._toUnixTimestamp = require('./internal/fs/arguments').toSeconds;
 
 defineLazy(fs, {
   promises: () => require('./fs/promises'),
+  Dir: () => require('./internal/fs/dir').Dir,
   Dirent: () => require('./internal/fs/stats').Dirent,
   Stats: () => require('./internal/fs/stats').Stats,
   ReadStream: () => streams().ReadStream,
@@ -91,6 +92,8 @@ defineLazy(fs, {
   FileWriteStream: () => streams().WriteStream,
 });
 
-declareMissing(fs, 'fs', `chown chownSync cp cpSync fchown fchownSync glob globSync lchmod lchmodSync lchown
-  lchownSync mkdtempDisposableSync openAsBlob opendir opendirSync statfs statfsSync unwatchFile watch watchFile Dir
-  Utf8Stream`);
+// Linux cannot change the mode of a link, and packages test for these.
+fs.lchmod = fs.lchmodSync = undefined;
+
+declareMissing(fs, 'fs', `cp cpSync glob globSync mkdtempDisposableSync openAsBlob statfs statfsSync unwatchFile watch
+  watchFile Utf8Stream`);

@@ -19,6 +19,11 @@ delete operations.nativeRealpath;
 const promises = { constants: require('../internal/fs/constants') };
 for (const [name, operation] of Object.entries(operations)) promises[name] = promiseForm(name, operation);
 
-declareMissing(promises, 'fs.promises', 'chown cp glob lchmod lchown mkdtempDisposable opendir statfs watch');
+promises.lchmod = async function lchmod() {
+  const { nodeError } = require('../../shared/errors');
+  throw nodeError(Error, 'ERR_METHOD_NOT_IMPLEMENTED', 'The lchmod() method is not implemented');
+};
+
+declareMissing(promises, 'fs.promises', 'cp glob mkdtempDisposable statfs watch');
 
 module.exports = promises;

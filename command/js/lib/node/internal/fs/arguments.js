@@ -51,6 +51,10 @@ function toInteger(value, name, min, max) {
 /** @param {unknown} fd */
 const toDescriptor = (fd) => toInteger(fd, 'fd', 0, INT32_MAX);
 
+/** @type {(uid: unknown, gid: unknown) => { uid: number, gid: number }} */
+const toOwner = (uid, gid) =>
+  ({ uid: toInteger(uid, 'uid', -1, 2 ** 32 - 1), gid: toInteger(gid, 'gid', -1, 2 ** 32 - 1) });
+
 /** @type {(mode: any, fallback?: number) => number} */
 function toMode(mode, fallback) {
   if (typeof mode !== 'string') return toInteger(mode ?? fallback ?? mode, 'mode', 0, 2 ** 32 - 1);
@@ -137,5 +141,5 @@ function throwIfAborted(signal) {
 
 module.exports = {
   decode, encode, fileHandles, textOf, throwIfAborted, toBytes, toDescriptor, toFlags, toInteger, toMode, toModeBits,
-  toOptions, toPath, toSeconds,
+  toOptions, toOwner, toPath, toSeconds,
 };

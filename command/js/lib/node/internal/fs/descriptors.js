@@ -1,7 +1,7 @@
 // Operations on an open file.
 
 const { validateObject } = require('../../../shared/validate');
-const { encode, toBytes, toDescriptor, toFlags, toInteger, toMode, toPath, toSeconds } = require('./arguments');
+const { encode, toBytes, toDescriptor, toFlags, toInteger, toMode, toOwner, toPath, toSeconds } = require('./arguments');
 
 const errors = () => require('../../../shared/errors');
 
@@ -90,17 +90,15 @@ module.exports = {
       data = data.subarray(within(toInteger(offset ?? 0, 'offset', 0), 'offset', data.length));
       if (typeof length === 'number') data = data.subarray(0, within(length, 'length', data.length));
     }
-    if (form !== 'promise' || buffer.byteLength !== 0) {
-      yield { call: 'write', fd, data, position: toPosition(position) };
-    }
-    return ioResult(form, { bytesWritten: data.length, buffer });
+    if (form === 'promise' && buffer.byteLength === 0) return ioResult(form, { bytesWritten: 0, buffer });
+    return ioResult(form, { bytesWritten: yield { call: 'write', fd, data, position: toPosition(position) }, buffer });
   },
 
   *writev(form, fd, buffers, position) {
     toDescriptor(fd);
     const data = require('../../buffer').Buffer.concat(toViews(buffers));
-    if (buffers.length > 0) yield { call: 'write', fd, data, position: toPosition(position) };
-    return ioResult(form, { bytesWritten: data.length, buffers });
+    const bytesWritten = buffers.length > 0 ? yield { call: 'write', fd, data, position: toPosition(position) } : 0;
+    return ioResult(form, { bytesWritten, buffers });
   },
 
   *fstat(_, fd, options) {
@@ -121,6 +119,10 @@ module.exports = {
 
   *fchmod(_, fd, mode) {
     yield { call: 'fchmod', mode: toMode(mode), fd: toDescriptor(fd) };
+  },
+
+  *fchown(_, fd, uid, gid) {
+    yield { call: 'fchown', ...toOwner(uid, gid), fd: toDescriptor(fd) };
   },
 
   *futimes(_, fd, atime, mtime) {

@@ -56,6 +56,14 @@ module.exports = {
     return decode(yield { call: 'mkdtemp', prefix, path: `${textOf(prefix)}XXXXXX` }, encoding || 'utf8');
   },
 
+  *opendir(form, path, options) {
+    path = toPath(path);
+    const { encoding, recursive, bufferSize = 32 } = toOptions(options);
+    toInteger(bufferSize, 'options.bufferSize', 1, 2 ** 32 - 1);
+    const fd = yield { call: 'opendir', path, hidesPath: form === 'sync' };
+    return new (require('./dir').Dir)(fd, path, { encoding: encoding || 'utf8', recursive, bufferSize });
+  },
+
   *readdir(form, path, options) {
     const { encoding, recursive, withFileTypes } = toOptions(options);
     path = toPath(path);

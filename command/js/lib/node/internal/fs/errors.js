@@ -13,7 +13,8 @@ function requestError(failure, request) {
   const [code, meaning] = describeErrno(failure);
   if (code === 'ECANCELED' && request.signal) return abortedBy(/** @type {any} */ (request.signal));
   const syscall = request.syscall ?? request.call;
-  const [path, dest] = [request.path, request.dest].map((it) => (typeof it === 'object' ? decode(it, 'utf8') : it));
+  const paths = request.hidesPath ? [] : [request.path, request.dest];
+  const [path, dest] = paths.map((it) => (typeof it === 'object' ? decode(it, 'utf8') : it));
   const about = (path === undefined ? '' : ` '${path}'`) + (dest === undefined ? '' : ` -> '${dest}'`);
   const error = new Error(`${code}: ${meaning}, ${syscall}${about}`);
   Object.assign(error, { errno: failure, code, syscall });

@@ -68,7 +68,7 @@ class FileHandle extends EventEmitter {
     const methods = {
       appendFile: 'writeFile', chmod: 'fchmod', datasync: 'fdatasync', sync: 'fsync', read: 'read', readv: 'readv',
       readFile: 'readFile', stat: 'fstat', truncate: 'ftruncate', utimes: 'futimes', write: 'write', writev: 'writev',
-      writeFile: 'writeFile',
+      writeFile: 'writeFile', chown: 'fchown',
     };
     for (const [method, name] of Object.entries(methods)) {
       /** @type {(this: FileHandle, ...args: unknown[]) => Promise<unknown>} */
@@ -84,6 +84,6 @@ class FileHandle extends EventEmitter {
   }
 }
 
-declareMissing(FileHandle.prototype, 'FileHandle', 'chown getAsyncId readLines readableWebStream');
+declareMissing(FileHandle.prototype, 'FileHandle', 'getAsyncId readLines readableWebStream');
 
 module.exports = { FileHandle };

@@ -1,6 +1,6 @@
 // Operations on what a path names.
 
-const { decode, textOf, toMode, toModeBits, toOptions, toPath, toSeconds } = require('./arguments');
+const { decode, textOf, toMode, toModeBits, toOptions, toOwner, toPath, toSeconds } = require('./arguments');
 
 /**
  * @typedef {import('./forms').Operation} Operation
@@ -20,6 +20,11 @@ const statOperation = (request) => function* (form, path, options) {
 /** @type {(request: { call: string, ofLink?: true }) => Operation} */
 const utimesOperation = (request) => function* (_, path, atime, mtime) {
   yield { ...request, path: toPath(path), atime: toSeconds(atime), mtime: toSeconds(mtime) };
+};
+
+/** @type {(request: { call: string, ofLink?: true }) => Operation} */
+const chownOperation = (request) => function* (_, path, uid, gid) {
+  yield { ...request, path: toPath(path), ...toOwner(uid, gid) };
 };
 
 /** @type {(call: string, fromName: string, toName: string) => Operation} */
@@ -63,6 +68,8 @@ module.exports = {
   lstat,
   utimes: utimesOperation({ call: 'utime' }),
   lutimes: utimesOperation({ call: 'lutime', ofLink: true }),
+  chown: chownOperation({ call: 'chown' }),
+  lchown: chownOperation({ call: 'lchown', ofLink: true }),
   rename: twoPathOperation('rename', 'oldPath', 'newPath'),
   link: twoPathOperation('link', 'existingPath', 'newPath'),
   symlink: twoPathOperation('symlink', 'target', 'path'),

@@ -44,7 +44,7 @@ function* write(form, file, data, options, defaultFlag) {
   /** @type {(fd: number, data: Uint8Array) => Steps} */
   function* writeBytes(fd, data) {
     throwIfAborted(signal);
-    yield { call: form === 'promise' ? 'writeInChunks' : 'write', syscall: 'write', fd, data, signal };
+    yield { call: form === 'promise' ? 'writeInChunks' : 'writeAll', syscall: 'write', fd, data, signal };
   }
 
   /** @type {(fd: number) => Steps} */
