@@ -1,8 +1,10 @@
 const { URL, URLSearchParams } = require('../web/url');
 const { toPath, toUrl } = require('../shared/file-url');
+const { defineLazy } = require('../shared/lazy');
 const { declareMissing, unsupported } = require('../shared/unsupported');
 
 const errors = () => require('../shared/errors');
+const legacy = () => require('./internal/url/legacy');
 
 /** @param {{ windows?: boolean }} [options] */
 function refuseWindows(options) {
@@ -33,6 +35,11 @@ function pathToFileURL(path, options) {
 }
 
 module.exports = { URL, URLSearchParams, pathToFileURL, fileURLToPath };
-declareMissing(module.exports, 'url', `
-  Url parse resolve resolveObject format URLPattern domainToASCII domainToUnicode fileURLToPathBuffer urlToHttpOptions
-`);
+defineLazy(module.exports, {
+  Url: () => legacy().Url,
+  parse: () => legacy().parse,
+  format: () => legacy().format,
+  resolve: () => legacy().resolve,
+  resolveObject: () => legacy().resolveObject,
+});
+declareMissing(module.exports, 'url', 'URLPattern domainToASCII domainToUnicode fileURLToPathBuffer urlToHttpOptions');
