@@ -116,7 +116,13 @@ impl Coder {
         let (left, unused) = (buffers.input.len(), buffers.room.len());
         let failure = match status {
             Ok(Status::Ok | Status::BufError) if flush == FINISH && unused > 0 => {
-                Some((ReturnCode::BufError as i32, "unexpected end of file"))
+                // A compressor gets here only if it is given more input after its end.
+                let message = if self.settings.compresses {
+                    "buffer error"
+                } else {
+                    "unexpected end of file"
+                };
+                Some((ReturnCode::BufError as i32, message))
             }
             status => status.err(),
         };
