@@ -66,3 +66,15 @@ fn every_member_can_be_read_and_every_listed_hash_used() {
         console.log('fine');");
     assert_eq!(ran.stdout, "fine\n");
 }
+
+#[test]
+fn a_zlib_stream_waits_for_a_slow_reader() {
+    let ran = run("const zlib = require('zlib');
+        const data = Buffer.alloc(1e6, 'abc');
+        const stream = zlib.createGunzip().end(zlib.gzipSync(data));
+        setTimeout(async () => {
+          console.log(stream.readableLength <= stream.readableHighWaterMark);
+          console.log(Buffer.concat(await stream.toArray()).equals(data));
+        }, 50);");
+    assert_eq!(ran.stdout, "true\ntrue\n");
+}
