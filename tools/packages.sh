@@ -1,20 +1,48 @@
 #!/bin/sh
-# Checks that the npm packages in tests/packages print on phaseloop what they print on Node.
+# Checks that the npm packages in tests/hunt/packages print on phaseloop what they print on Node, and that
+# `explore` finds the races in tests/hunt/races. What needs HTTP, another process or thread, or a watcher is for `hunt`.
 set -eu
 [ $# -eq 2 ] || { echo "usage: $0 NODE PHASELOOP" >&2; exit 2; }
-packages=$(dirname "$0")/../tests/packages
-npm ci --prefix "$packages" --ignore-scripts --no-audit --no-fund --loglevel=error >/dev/null
+node=$(realpath "$1")
+phaseloop=$(realpath "$2")
+cd "$(dirname "$0")/../tests/hunt"
+for project in packages races; do
+    npm ci --prefix "$project" --ignore-scripts --no-audit --no-fund --loglevel=error >/dev/null
+done
 
-outputs=$(mktemp -d)
-trap 'rm -r "$outputs"' EXIT
+output=$(mktemp)
+trap 'rm "$output"' EXIT
 status=0
-for script in "$packages"/*.[cm]js; do
-    "$1" "$script" >"$outputs/node"
-    "$2" run "$script" >"$outputs/phaseloop" || echo "exit $?" >>"$outputs/phaseloop"
-    if diff -u "$outputs/node" "$outputs/phaseloop"; then
-        echo "same as Node: ${script##*/}"
+
+# Runs a command, and compares what it prints with the file $1.
+prints() {
+    expected=$1
+    shift
+    "$@" >"$output" </dev/null || echo "exit $?" >>"$output"
+    diff -u "$expected" "$output"
+}
+
+cd packages
+for script in *.[cm]js; do
+    case ${script%.*} in chokidar | execa | express | fastify | undici | ws) continue ;; esac
+    if prints "${script%.*}.out" "$node" "$script" && prints "${script%.*}.out" "$phaseloop" run "$script"; then
+        echo "same as Node: $script"
     else
-        echo "DIFFERS: ${script##*/}"
+        echo "DIFFERS: $script"
+        status=1
+    fi
+done
+
+cd ../races
+for script in *.js; do
+    case $script in *.fixed.js | child-* | keep-alive-* | two-processes-* | watch-* | worker-* | ws-*) continue ;; esac
+    code=0
+    "$phaseloop" explore --compare exit --jitter 100 --timeout 120 "$script" >"$output" 2>&1 || code=$?
+    if [ $code -eq 1 ]; then
+        echo "race found: $script"
+    else
+        cat "$output"
+        echo "NOT FOUND (exit $code): $script"
         status=1
     fi
 done

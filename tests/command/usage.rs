@@ -61,9 +61,10 @@ fn a_syntax_error_shows_its_line_and_runs_nothing() {
 #[test]
 fn what_is_missing_fails_by_name() {
     for (source, name) in [
-        ("require('node:http')", "node:http"),
+        ("require('node:cluster')", "node:cluster"),
+        ("require('node:http').get('/')", "http.get"),
         ("fetch('/')", "fetch"),
-        ("process.stdin", "process.stdin"),
+        ("process.report.getReport()", "process.report"),
     ] {
         let ran = run(source);
         assert_eq!(ran.exit, 1);

@@ -23,3 +23,18 @@ export function engineMemory(): [allocated: number, used: number];
 export function chdir(path: string): number;
 export function watchSignal(signal: number, name: string, listener: () => void): number;
 export function kill(pid: number, signal: number): number;
+
+export function userId(effective: boolean): number;
+export function groupId(effective: boolean): number;
+export function groups(): number[];
+/** The effective user's entry in the user database, if there is one. */
+export function account(): [name: string, home: string, shell: string, group: number] | undefined;
+export function systemNames(): [host: string, release: string, version: string, machine: string];
+/** A file of the real /proc. */
+export function readProc(name: string): string | undefined;
+export function priority(pid: number): [status: number, priority: number];
+/** In the order of the fields of `process.resourceUsage()`. */
+export function resourceUsage(): number[];
+/** These two know only descriptors 0 to 2. */
+export function isTerminal(fd: number): boolean;
+export function windowSize(fd: number): [columns: number, rows: number] | undefined;

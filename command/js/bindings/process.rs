@@ -1,5 +1,6 @@
 //! The process: its environment, its signals, and the `beforeExit` and `exit` events.
 
+mod machine;
 mod signals;
 
 use std::collections::HashMap;
@@ -55,6 +56,7 @@ const SIGNALS: &[(&str, Signal)] = &[
 ];
 
 pub(super) fn define(exports: &Exports) -> Result {
+    machine::define(exports)?;
     exports.value("pid", std::process::id())?;
     exports.value("parentPid", std::os::unix::process::parent_id())?;
     exports.value("os", std::env::consts::OS)?;

@@ -1,5 +1,5 @@
 const { defineLazy } = require('../shared/lazy');
-const { declareMissing } = require('../shared/unsupported');
+const { declareRefusing } = require('../shared/unsupported');
 const { lookup: lookUpHost } = require('./internal/net/lookup');
 const { validateFunction } = require('../shared/validate');
 
@@ -31,12 +31,12 @@ const QUERIES = `
 `;
 
 module.exports = { lookup, V4MAPPED: 8, ALL: 16, ADDRCONFIG: 32 };
-declareMissing(module.exports, 'dns', QUERIES);
+declareRefusing(module.exports, 'dns', QUERIES);
 Object.defineProperty(lookup, Symbol.for('nodejs.util.promisify.custom'), { value: promisedLookup });
 defineLazy(module.exports, {
   promises() {
     const promises = { lookup: promisedLookup };
-    declareMissing(promises, 'dns.promises', QUERIES);
+    declareRefusing(promises, 'dns.promises', QUERIES);
     return promises;
   },
 });

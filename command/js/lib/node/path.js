@@ -1,6 +1,6 @@
 // node:path, for POSIX.
 
-const { declareMissing } = require('../shared/unsupported');
+const { declareMissing, declareRefusing } = require('../shared/unsupported');
 const { validateObject, validateString } = require('../shared/validate');
 
 /**
@@ -117,7 +117,7 @@ const functions = {
   resolve, normalize, isAbsolute, join, relative, toNamespacedPath, dirname, basename, extname, format, parse,
 };
 const win32 = { sep: '\\', delimiter: ';' };
-declareMissing(win32, 'path.win32', `${Object.keys(functions).join(' ')} matchesGlob`);
+declareRefusing(win32, 'path.win32', `${Object.keys(functions).join(' ')} matchesGlob`);
 
 /** @type {any} */
 const posix = {};

@@ -44,10 +44,6 @@ class Performance {
     return { timeOrigin: this.timeOrigin, eventLoopUtilization: eventLoopUtilization() };
   }
 
-  get nodeTiming() {
-    throw require('../shared/unsupported').unsupported('performance.nodeTiming');
-  }
-
   get [Symbol.toStringTag]() {
     return 'Performance';
   }
@@ -60,7 +56,7 @@ for (const name of 'mark measure clearMarks clearMeasures getEntries getEntriesB
   prototype[name] = (/** @type {unknown[]} */ ...args) => timeline()[name](...args);
 }
 declareMissing(prototype, 'performance', `
-  timerify markResourceTiming clearResourceTimings setResourceTimingBufferSize
+  nodeTiming timerify markResourceTiming clearResourceTimings setResourceTimingBufferSize
   addEventListener removeEventListener dispatchEvent
 `);
 
@@ -75,10 +71,5 @@ defineLazy(hooks, {
 });
 declareMissing(hooks, 'perf_hooks', `
   PerformanceObserver PerformanceObserverEntryList PerformanceResourceTiming timerify createSlidingWindowHistogram
-  importHistogram
+  importHistogram constants
 `);
-Object.defineProperty(hooks, 'constants', {
-  get() {
-    throw require('../shared/unsupported').unsupported('perf_hooks.constants');
-  },
-});

@@ -4,7 +4,7 @@ const native = require('native:process');
 const realm = require('native:realm');
 const EventEmitter = require('./events');
 const { defineLazy } = require('../shared/lazy');
-const { declareMissing, declareMissingValues } = require('../shared/unsupported');
+const { declareMissing } = require('../shared/unsupported');
 const { nextTick } = require('./internal/ticks');
 
 /** The release whose behaviour phaseloop follows. */
@@ -35,7 +35,15 @@ Object.assign(process, {
   ppid: realm.isSimulated ? 1 : native.parentPid,
   argv0: 'phaseloop',
   execArgv: [],
+  debugPort: 9229,
+  sourceMapsEnabled: false,
   nextTick,
+  getuid: () => native.userId(false),
+  geteuid: () => native.userId(true),
+  getgid: () => native.groupId(false),
+  getegid: () => native.groupId(true),
+  getgroups: () => [...new Set([...native.groups(), native.groupId(true)])],
+  openStdin: () => process.stdin.resume(),
   uptime: () => realm.now() / 1000,
   _kill: (/** @type {number} */ pid, /** @type {number} */ signal) => signals().send(process, pid, signal),
   /** @param {unknown[]} values */
@@ -44,7 +52,11 @@ Object.assign(process, {
   getBuiltinModule(id) {
     require('../shared/validate').validateString(id, 'id');
     const { isBuiltin, load } = require('./internal/modules/builtins');
-    return isBuiltin(id) ? load(id) : undefined;
+    if (!isBuiltin(id)) return undefined;
+    if (realm.builtinNames().includes(id.replace(/^node:/, ''))) return load(id);
+    // This is how a package tests for a module.
+    require('native:simulation').noteLack(id);
+    return undefined;
   },
 });
 
@@ -60,9 +72,15 @@ defineLazy(process, {
   hrtime: () => environment().hrtime,
   features: () => environment().features,
   memoryUsage: () => resources().memoryUsage,
+  cpuUsage: () => resources().cpuUsage,
+  resourceUsage: () => resources().resourceUsage,
+  availableMemory: () => require('./internal/os/load').freemem,
+  // As in Node, 0 means that no limit is known.
+  constrainedMemory: () => () => 0,
   getActiveResourcesInfo: () => resources().getActiveResourcesInfo,
   ref: () => resources().ref,
   unref: () => resources().unref,
+  stdin: () => require('./internal/process/stdin').makeStdin(),
   stdout: () => require('./internal/output').standardStream(1),
   stderr: () => require('./internal/output').standardStream(2),
   kill: () => signals().makeKill(process),
@@ -70,11 +88,9 @@ defineLazy(process, {
   setUncaughtExceptionCaptureCallback: () => uncaught().setCaptureCallback,
   hasUncaughtExceptionCaptureCallback: () => uncaught().hasCaptureCallback,
 });
-declareMissingValues(process, 'process', 'allowedNodeEnvironmentFlags finalization report stdin');
 declareMissing(process, 'process', `
-  _getActiveHandles _getActiveRequests _tickCallback abort availableMemory binding constrainedMemory cpuUsage dlopen
-  execve getegid geteuid getgid getgroups getuid initgroups loadEnvFile openStdin resourceUsage setegid seteuid setgid
-  setgroups setSourceMapsEnabled setuid threadCpuUsage
+  _getActiveHandles _getActiveRequests _tickCallback abort allowedNodeEnvironmentFlags binding dlopen execve
+  finalization initgroups loadEnvFile report setegid seteuid setgid setgroups setSourceMapsEnabled setuid threadCpuUsage
 `);
 
 const exit = require('./internal/process/exit');

@@ -1,18 +1,10 @@
 // What standard error shows of an exception that nothing caught.
 
 const { isTypeScript, read, sourceOf } = require('native:modules');
+const { placeOf } = require('./error-place');
 
 /** A minified line is cut to this many characters around the error. */
 const EXCERPT_WIDTH = 160;
-
-/** @param {string} stack Returns its innermost position in the script's own code. */
-function placeOf(stack) {
-  for (const [, file, line, column] of stack.matchAll(/^ +at (?:.*? \((?=.*\)$))?(.+?):(\d+):(\d+)\)?$/gm)) {
-    const text = sourceOf(file)?.split(/\r\n|[\n\r]/)[Number(line) - 1];
-    if (text !== undefined) return { file, line: Number(line), column: Number(column), text };
-  }
-  return undefined;
-}
 
 /** @param {string} stack */
 function excerpt(stack) {

@@ -1,10 +1,16 @@
-// Placeholders for what Node or a browser has and phaseloop lacks. Using one throws an error that names it.
+// What Node or a browser has and phaseloop lacks. Using it throws an error that names it.
 
 /**
  * This runs at every start, where splitting by a regular expression would take a tenth of the start-up time.
  * @param {string} text
  */
 const words = (text) => text.replaceAll('\n', ' ').split(' ').filter(Boolean);
+
+/** The globals that the host leaves out, if it hides what is missing from feature tests. */
+let hiddenGlobals = '';
+
+/** @type {Map<string, string>} The hidden members that the script has read, each with its full name. */
+const asked = new Map();
 
 /** @param {string} what */
 function unsupported(what) {
@@ -14,12 +20,13 @@ function unsupported(what) {
 }
 
 /**
- * Gives `target` functions that throw when called or constructed.
+ * Gives `target` functions that throw when called or constructed. This is for what packages do not test for, but
+ * wrap or subclass as they load.
  * @param {object} target
  * @param {string} owner How a script would write the target, such as `fs`; empty for the global object.
  * @param {string} names Separated by white space.
  */
-function declareMissing(target, owner, names) {
+function declareRefusing(target, owner, names) {
   for (const name of words(names)) {
     const value = function () {
       throw unsupported(owner ? `${owner}.${name}` : name);
@@ -29,8 +36,28 @@ function declareMissing(target, owner, names) {
 }
 
 /**
+ * Gives `target` members that read as undefined, so that a feature test takes its fallback. In a host that does not
+ * hide what is missing, they are functions that throw.
+ * @type {typeof declareRefusing}
+ */
+function declareMissing(target, owner, names) {
+  if (!hiddenGlobals) return declareRefusing(target, owner, names);
+  for (const name of words(names)) {
+    Object.defineProperty(target, name, {
+      get: () => void asked.set(name, `${owner}.${name}`),
+      set(value) {
+        Object.defineProperty(this, name, { value, writable: true, configurable: true, enumerable: true });
+      },
+      configurable: true,
+      // An ES module can import only what is enumerable.
+      enumerable: !Object.hasOwn(target, 'constructor'),
+    });
+  }
+}
+
+/**
  * Gives `target` properties that throw when read.
- * @type {typeof declareMissing}
+ * @type {typeof declareRefusing}
  */
 function declareMissingValues(target, owner, names) {
   for (const name of words(names)) {
@@ -41,4 +68,49 @@ function declareMissingValues(target, owner, names) {
   }
 }
 
-module.exports = { unsupported, declareMissing, declareMissingValues };
+/**
+ * Makes this a host whose missing features are undefined.
+ * @param {string} globals The globals that it leaves out.
+ */
+function hideMissing(globals) {
+  hiddenGlobals = globals;
+}
+
+const USE_OF_UNDEFINED = /not defined$|not a function|not a constructor|must be constructor|of undefined|'instanceof'/;
+
+/** @type {(error: Error, stack?: string) => string | undefined} */
+function hiddenCauseOf(error, stack) {
+  if (!USE_OF_UNDEFINED.test(error.message)) return undefined;
+  const globals = words(hiddenGlobals).filter((name) => !(name in globalThis));
+  if (error instanceof ReferenceError) return globals.find((name) => error.message === `${name} is not defined`);
+  // The engine's message does not say what was undefined, so look for the name near the place of the error.
+  const place = require('./error-place').placeOf(stack ?? `${error.stack}`);
+  const code = place?.text.slice(Math.max(0, place.column - 80), place.column + 80) ?? '';
+  const isRead = error.message.startsWith('Cannot read');
+  const key = /reading '(.*)'/.exec(error.message)?.[1];
+  for (const [, global, name, next] of code.matchAll(/(\bglobal(?:This)?\.)?([\w$]+)(?=(?:\.([\w$]+))?)/g)) {
+    if (isRead ? next !== key : next !== undefined) continue;
+    if (global ? globals.includes(name) : asked.has(name)) return global ? name : asked.get(name);
+  }
+  return undefined;
+}
+
+/**
+ * If the engine threw `error` because the script used a hidden feature without testing for it, makes it say so.
+ * @param {unknown} error
+ * @param {string} [stack] Its frames, if it has no stack yet.
+ */
+function nameMissing(error, stack) {
+  try {
+    if (!hiddenGlobals || !(error instanceof ReferenceError || error instanceof TypeError)) return;
+    const what = hiddenCauseOf(error, stack);
+    if (what === undefined) return;
+    const { message, code } = unsupported(what);
+    if (stack === undefined) error.stack = `${error.stack}`.replace(error.message, message);
+    Object.assign(error, { message, code });
+  } catch {
+    // A script can throw anything, such as a revoked proxy or a frozen error.
+  }
+}
+
+module.exports = { unsupported, declareMissing, declareMissingValues, declareRefusing, hideMissing, nameMissing };

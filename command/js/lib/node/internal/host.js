@@ -2,7 +2,7 @@
 
 const { defineLazy } = require('../../shared/lazy');
 const { setPlatform } = require('../../shared/platform');
-const { declareMissing } = require('../../shared/unsupported');
+const { hideMissing } = require('../../shared/unsupported');
 
 require('../../shared/engine-globals');
 
@@ -22,6 +22,8 @@ defineLazy(globalThis, {
   queueMicrotask: () => require('./ticks').queueMicrotask,
   structuredClone: () => require('../../web/structured-clone').structuredClone,
   performance: () => require('../perf_hooks').performance,
+  navigator: () => require('./navigator').navigator,
+  crypto: () => require('../crypto').webcrypto,
 });
 
 defineLazy(globalThis, {
@@ -42,11 +44,13 @@ defineLazy(globalThis, {
   MessagePort: () => require('./messaging/port').MessagePort,
   MessageEvent: () => require('../../web/message-event').MessageEvent,
   BroadcastChannel: () => require('./messaging/broadcast').BroadcastChannel,
+  Navigator: () => require('./navigator').Navigator,
 }, false);
 
-declareMissing(globalThis, '', `
+hideMissing(`
   fetch Request Response Headers FormData Blob File WebSocket
   ReadableStream WritableStream TransformStream CompressionStream DecompressionStream
+  TextEncoderStream TextDecoderStream PerformanceObserver URLPattern Intl WebAssembly
 `);
 
 exports.main = () => require('./modules/main').run();

@@ -5,11 +5,15 @@ const { validateAbortSignal, validateInteger, validateObject } = require('../../
 const { listen, whenAborted } = require('./statics');
 
 const AsyncIteratorPrototype = Object.getPrototypeOf(Object.getPrototypeOf(async function* () {}).prototype);
+/** An option: the iterator gives each event's first argument, and not a list of them all. */
+const FIRST_ARGUMENT = Symbol('first argument');
+exports.FIRST_ARGUMENT = FIRST_ARGUMENT;
+
 const end = () => ({ value: undefined, done: true });
 
 /** The events that the iterator has not yet been asked for. It pauses their source while there are too many. */
 class Backlog {
-  /** @type {Map<number, unknown[]>} Taking from the front of an array would move all the rest. */
+  /** @type {Map<number, unknown>} Taking from the front of an array would move all the rest. */
   #events = new Map();
   #taken = 0;
   #source;
@@ -30,7 +34,7 @@ class Backlog {
     return this.#events.size;
   }
 
-  /** @param {unknown[]} event */
+  /** @param {unknown} event */
   put(event) {
     this.#events.set(this.#taken + this.size, event);
     if (this.isPaused || this.size <= this.high) return;
@@ -83,7 +87,8 @@ exports.on = function on(source, name, options = {}) {
     close();
   }
 
-  removers.push(listen(source, name, (...value) => {
+  removers.push(listen(source, name, (...args) => {
+    const value = options[FIRST_ARGUMENT] ? args[0] : args;
     if (pendingReads.length > 0) pendingReads.shift()?.resolve({ value, done: false });
     else backlog.put(value);
   }));

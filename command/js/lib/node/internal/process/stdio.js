@@ -23,6 +23,6 @@ exports.makeStream = (fd) => {
     },
   });
   Object.assign(stream, { fd, _isStdio: true });
-  if (realm.isTerminal(fd)) stream.isTTY = true;
+  if (realm.isTerminal(fd)) require('./terminal').makeTerminal(stream);
   return stream;
 };

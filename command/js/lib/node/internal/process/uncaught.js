@@ -21,6 +21,7 @@ function offerToListeners(process, thrown, origin) {
 
 /** @type {(process: any, thrown: unknown, isRejection: boolean) => void} */
 exports.handle = (process, thrown, isRejection) => {
+  require('../../../shared/unsupported').nameMissing(thrown);
   try {
     if (offerToListeners(process, thrown, isRejection ? 'unhandledRejection' : 'uncaughtException')) return;
   } catch (second) {
