@@ -1,7 +1,9 @@
 // Operations on an open file.
 
 const { validateObject } = require('../../../shared/validate');
-const { encode, toBytes, toDescriptor, toFlags, toInteger, toMode, toOwner, toPath, toSeconds } = require('./arguments');
+const {
+  encode, toBytes, toDescriptor, toFlags, toInteger, toMode, toOwner, toPath, toSeconds,
+} = require('./arguments');
 
 const errors = () => require('../../../shared/errors');
 

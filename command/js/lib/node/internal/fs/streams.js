@@ -3,7 +3,7 @@
 const { Buffer } = require('../../buffer');
 const fs = require('../../fs');
 const { Readable, Writable, finished } = { ...require('../../stream') };
-const { outOfRange } = require('../../../shared/errors');
+const { nodeError, outOfRange } = require('../../../shared/errors');
 const { toDescriptor, toInteger, toOptions, toPath } = require('./arguments');
 
 /** @typedef {(error?: any, ...values: any[]) => void} Callback */
@@ -141,11 +141,30 @@ const ReadStream = defineStream('ReadStream', Readable, (stream, path, options) 
   },
 });
 
-/** @type {(stream: any, callback: Callback) => Callback} */
-const counting = (stream, callback) => (error, count) => {
-  if (!error) stream.bytesWritten += count;
-  callback(error);
-};
+/** How often in a row a file may take nothing before the stream gives up. */
+const MAX_RETRIES = 5;
+
+/**
+ * Writes again whatever the file does not take.
+ * @type {(stream: any, name: 'write' | 'writev', chunks: Uint8Array[], callback: Callback, retries?: number) => void}
+ */
+function writeAll(stream, name, chunks, callback, retries = 0) {
+  transfer(stream, name, name === 'write' ? [chunks[0], 0, chunks[0].length] : [chunks], (error, count) => {
+    if (error && error.code !== 'EAGAIN') return callback(error);
+    if (stream.destroyed) {
+      return callback(nodeError(Error, 'ERR_STREAM_DESTROYED', `Cannot call ${name} after a stream was destroyed`));
+    }
+    if (error) count = 0;
+    stream.bytesWritten += count;
+    if (count >= chunks.reduce((sum, chunk) => sum + chunk.length, 0)) return callback(null);
+    if (count === 0 && retries === MAX_RETRIES) {
+      const failure = nodeError(Error, 'ERR_SYSTEM_ERROR', `A system error occurred: ${name} failed`);
+      return callback(Object.assign(failure, { name: 'SystemError', info: `${name} failed` }));
+    }
+    const rest = (chunks.length === 1 ? chunks[0] : Buffer.concat(chunks)).subarray(count);
+    writeAll(stream, name, [rest], callback, count === 0 ? retries + 1 : 0);
+  });
+}
 
 const WriteStream = defineStream('WriteStream', Writable, (stream, path, options) => {
   attach(stream, path, options, 'w');
@@ -155,12 +174,12 @@ const WriteStream = defineStream('WriteStream', Writable, (stream, path, options
 }, {
   /** @type {(this: any, data: Uint8Array, encoding: string, callback: Callback) => void} */
   _write(data, _encoding, callback) {
-    transfer(this, 'write', [data, 0, data.length], counting(this, callback));
+    writeAll(this, 'write', [data], callback);
   },
 
   /** @type {(this: any, writes: { chunk: Uint8Array }[], callback: Callback) => void} */
   _writev(writes, callback) {
-    transfer(this, 'writev', [writes.map(({ chunk }) => chunk)], counting(this, callback));
+    writeAll(this, 'writev', writes.map(({ chunk }) => chunk), callback);
   },
 
   /** @param {Callback} [callback] */
