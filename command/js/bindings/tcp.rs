@@ -1,8 +1,9 @@
 //! TCP listeners and streams, and host name lookup.
 
 use std::cell::RefCell;
+use std::ffi::{CStr, CString};
 use std::io;
-use std::net::{IpAddr, SocketAddr};
+use std::net::{IpAddr, SocketAddr, SocketAddrV6};
 use std::time::Duration;
 
 use rquickjs::convert::List;
@@ -106,8 +107,35 @@ pub(super) fn define(exports: &Exports) -> Result {
 }
 
 fn parse(List((ip, port)): Endpoint) -> io::Result<SocketAddr> {
-    let text = if ip.contains(':') { format!("[{ip}]:{port}") } else { format!("{ip}:{port}") };
-    text.parse().map_err(|_| Errno::INVAL.into())
+    let (ip, zone) = ip.split_once('%').unwrap_or((&ip, ""));
+    Ok(match ip.parse().map_err(|_| Errno::INVAL)? {
+        // The system ignores the zone of any other address.
+        IpAddr::V6(ip) if ip.is_unicast_link_local() => {
+            SocketAddrV6::new(ip, port, 0, interface_index(zone)).into()
+        }
+        ip => SocketAddr::new(ip, port),
+    })
+}
+
+/// As in libuv, a name that no interface has counts as no zone.
+fn interface_index(name: &str) -> u32 {
+    // SAFETY: the call only reads the string.
+    CString::new(name).map_or(0, |name| unsafe { libc::if_nametoindex(name.as_ptr()) })
+}
+
+/// The IP address, with its zone if it has one.
+fn host_of(address: SocketAddr) -> String {
+    let mut name = [0u8; libc::IF_NAMESIZE];
+    if let SocketAddr::V6(address) = address
+        && address.scope_id() != 0
+    {
+        // SAFETY: the buffer has room for any name. A failure leaves it empty.
+        unsafe { libc::if_indextoname(address.scope_id(), name.as_mut_ptr().cast()) };
+    }
+    match CStr::from_bytes_until_nul(&name).map(CStr::to_string_lossy) {
+        Ok(zone) if !zone.is_empty() => format!("{}%{zone}", address.ip()),
+        _ => address.ip().to_string(),
+    }
 }
 
 fn listen(
@@ -176,5 +204,5 @@ fn address(number: usize, of_peer: bool) -> Option<Endpoint> {
         Handle::Stream(stream) if of_peer => stream.peer_addr(),
         Handle::Stream(stream) => stream.local_addr(),
     };
-    address.ok().map(|address| List((address.ip().to_string(), address.port())))
+    address.ok().map(|address| List((host_of(address), address.port())))
 }
