@@ -23,6 +23,7 @@ export function stop(handle: number): void;
 export function setRef(handle: number, referenced: boolean): void;
 export function hasRef(handle: number): boolean;
 export function isOpen(handle: number): boolean;
+export function hasPeer(handle: number): boolean;
 
 /** Joins the broadcast channel of that name, which all threads of the script share. */
 export function join(name: string): [member: number, end: End];

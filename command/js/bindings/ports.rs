@@ -66,6 +66,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("setRef", |handle, on| _ = with_port(handle, |port| port.set_ref(on)))?;
     exports.function("hasRef", |handle| with_port(handle, Port::has_ref) == Some(true))?;
     exports.function("isOpen", |handle| with_port(handle, Port::is_open) == Some(true))?;
+    exports.function("hasPeer", |handle| with_port(handle, Port::has_peer) == Some(true))?;
     exports.function("join", join)?;
     exports.function("leave", leave)?;
     exports.function("broadcast", broadcast)

@@ -190,6 +190,11 @@ impl<T: 'static> Port<T> {
         self.unless_closing().is_some()
     }
 
+    /// Whether both ends of the channel still exist. An end lasts until its port's close phase.
+    pub fn has_peer(&self) -> bool {
+        self.0.upgrade().and_then(|open| open.with_end(ChannelEnd::has_peer)) == Some(true)
+    }
+
     /// Sets whether the port keeps the loop alive, as it does at first.
     pub fn set_ref(&self, referenced: bool) {
         if let Some(open) = self.0.upgrade() {

@@ -80,6 +80,10 @@ impl<T> ChannelEnd<T> {
         None
     }
 
+    pub(super) fn has_peer(&self) -> bool {
+        !lock(&self.outbox).is_closed
+    }
+
     pub(super) fn set_reader(&self, reader: Option<WakeupSender>) {
         lock(&self.inbox).reader = reader;
         self.wake_reader();

@@ -77,8 +77,10 @@ class Writer {
 
   /** @param {any} object */
   writeObject(object) {
-    if (uncloneable.has(object)) throw cloneError('Cannot clone object of unsupported type.');
-    if (ports.has(object)) return this.writePort(object);
+    // A mark has no effect on a port, but one that has closed is no longer taken for a port.
+    const link = ports.get(object);
+    if (link?.isOpen()) return this.writePort(object);
+    if (link || uncloneable.has(object)) throw cloneError('Cannot clone object of unsupported type.');
     if (object instanceof Error && object instanceof DOMException) {
       return void this.tape.push(Tag.DOM_EXCEPTION, `${object.message}`, `${object.name}`, ifString(object.stack));
     }
@@ -124,7 +126,7 @@ class Writer {
 
   /** @param {any} error */
   writeError(error) {
-    if (error instanceof DOMException) return this.writeObject(error);
+    if (error instanceof DOMException || uncloneable.has(error)) return this.writeObject(error);
     const [message, cause] = ['message', 'cause'].map((name) => getOwnPropertyDescriptor(error, name));
     const text = message && 'value' in message ? `${message.value}` : undefined;
     const hasCause = cause !== undefined && 'value' in cause;

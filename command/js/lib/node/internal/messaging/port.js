@@ -53,6 +53,8 @@ let handleOf;
 /** @type {(port: Port, data: unknown, ends: End[] | undefined) => void} */
 let deliver;
 
+class MessagePortCloseEvent extends Event {}
+
 /** Scripts know it as MessagePort, whose constructor they cannot use. */
 class Port extends NodeEventTarget {
   #handle;
@@ -70,7 +72,10 @@ class Port extends NodeEventTarget {
   }
 
   static {
-    handleOf = (port) => port.#handle;
+    handleOf = (port) => {
+      if (!isObject(port) || !(#handle in port)) throw new TypeError('Illegal invocation');
+      return port.#handle;
+    };
     deliver = (port, data, ends) => {
       const ports = ends && openPorts(ends);
       let value;
@@ -88,7 +93,7 @@ class Port extends NodeEventTarget {
   /** @param {Port} port */
   static #closed(port) {
     port.#handle = CLOSED;
-    port.dispatchEvent(new Event('close'));
+    port.dispatchEvent(new MessagePortCloseEvent('close'));
   }
 
   /**
@@ -96,36 +101,40 @@ class Port extends NodeEventTarget {
    * @param {unknown} [transfer]
    */
   postMessage(value, transfer = undefined) {
+    const handle = handleOf(this);
     if (arguments.length === 0) throw typeError('ERR_MISSING_ARGS', 'Not enough arguments to MessagePort.postMessage');
-    const { data, ports } = serialize(value, transferListOf(transfer), this);
-    const isOpen = native.isOpen(this.#handle);
-    if (native.post(this.#handle, data, ports?.map(handleOf))) {
+    const list = transferListOf(transfer);
+    const isOpen = native.isOpen(handle);
+    const { data, ports } = serialize(value, list, this);
+    const hasPeer = native.hasPeer(handle);
+    if (native.post(handle, data, ports?.map(handleOf)) && isOpen) {
       const warning = 'The target port was posted to itself, and the communication channel was lost';
       require('../../process').emitWarning(warning);
     }
-    return isOpen || undefined;
+    return isOpen ? hasPeer : undefined;
   }
 
   start() {
-    native.start(this.#handle);
+    native.start(handleOf(this));
   }
 
   /** @param {unknown} [callback] */
   close(callback) {
+    const handle = handleOf(this);
     if (typeof callback === 'function') this.once('close', callback);
-    native.close(this.#handle);
+    native.close(handle);
   }
 
   ref() {
-    native.setRef(this.#handle, true);
+    native.setRef(handleOf(this), true);
   }
 
   unref() {
-    native.setRef(this.#handle, false);
+    native.setRef(handleOf(this), false);
   }
 
   hasRef() {
-    return native.hasRef(this.#handle);
+    return native.hasRef(handleOf(this));
   }
 
   /** @type {(type: string, count: number) => void} */
