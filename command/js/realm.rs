@@ -8,7 +8,7 @@ use crate::shell::quoted;
 use rquickjs::function::IntoArgs;
 use rquickjs::{Context, Exception, FromJs, Runtime, qjs};
 
-use super::heap::Heap;
+use super::heap::{Heap, WorkerLimits};
 use super::stdio::Stdio;
 use super::{
     Ctx, Function, Object, Result, Value, builtins, jobs, outline, shared_memory, stack, watch,
@@ -78,6 +78,8 @@ pub(crate) struct Launch {
     pub script: Script,
     pub stdio: Rc<dyn Stdio>,
     pub heap_limit: usize,
+    /// Without these, a full heap ends the process.
+    pub worker_limits: Option<WorkerLimits>,
     /// Called from the engine's interrupt handler while the script computes. To stop the script, it
     /// exits the loop.
     pub on_interrupt: Option<Box<dyn FnMut()>>,
@@ -98,6 +100,7 @@ impl Launch {
             script,
             stdio,
             heap_limit: DEFAULT_HEAP_LIMIT,
+            worker_limits: None,
             on_interrupt: None,
             end_process: None,
             leaks_engine: false,
@@ -123,7 +126,8 @@ pub(crate) struct Realm {
 pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<i32, Error> {
     let engine_failed =
         |error: rquickjs::Error| Error::Io(std::io::Error::other(error.to_string()));
-    let runtime = Runtime::new_with_alloc(Heap::new(launch.heap_limit)).map_err(engine_failed)?;
+    let heap = Heap::new(launch.heap_limit, launch.worker_limits);
+    let runtime = Runtime::new_with_alloc(heap).map_err(engine_failed)?;
     let context = Context::full(&runtime).map_err(engine_failed)?;
     if launch.leaks_engine {
         std::mem::forget(context.clone());
@@ -239,9 +243,13 @@ impl Realm {
         let Ok(error) = Exception::from_message(self.ctx.clone(), "the script has exited") else {
             return rquickjs::Error::Exception;
         };
+        self.make_uncatchable(&error);
+        error.throw()
+    }
+
+    pub(super) fn make_uncatchable(&self, error: &Value) {
         // SAFETY: both the context and the error are alive, and belong together.
         unsafe { qjs::JS_SetUncatchableError(self.ctx.as_raw().as_ptr(), error.as_raw()) };
-        error.throw()
     }
 
     fn end_process(&self) {

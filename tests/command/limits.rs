@@ -31,10 +31,6 @@ fn an_endless_allocation_ends_with_one_line_that_names_the_flag() {
         ("run", "for (const a = [];;) try { a.push('x'.repeat(1e6)) } catch {}"),
         ("run", "for (const a = [];;) a.push(Buffer.alloc(1e6))"),
         ("run", "for (;;) setTimeout(() => {})"),
-        (
-            "run",
-            "new (require('worker_threads').Worker)('for (a = [];;) a.push({})', { eval: true })",
-        ),
         ("explain", "for (const a = [];;) a.push({})"),
         ("explore", "for (const a = [];;) a.push({})"),
     ] {

@@ -5,7 +5,7 @@ use rquickjs::Exception;
 use super::{Exports, bytes, errno, with_bytes};
 use crate::js::simulated::Simulated;
 use crate::js::stdio::Stream;
-use crate::js::{Ctx, Function, Result, Value, builtins, outline, realm, stack};
+use crate::js::{Ctx, Function, Result, Value, builtins, heap, outline, realm, stack};
 use phaseloop::phases::EventLoop;
 
 pub(super) fn define(exports: &Exports) -> Result {
@@ -35,7 +35,8 @@ fn write(ctx: Ctx, descriptor: i32, data: Value) -> Result<i32> {
     let send = |bytes: &[u8]| errno::status(&realm.stdio.write(stream(descriptor), bytes));
     match (data.as_string(), data.as_object().and_then(|object| object.as_typed_array::<u8>())) {
         (Some(text), _) => Ok(send(&bytes::to_utf8(text.clone())?)),
-        (_, Some(array)) => Ok(with_bytes(array, send)),
+        // A copy, because `explain` runs JavaScript to find the line that is printing.
+        (_, Some(array)) => Ok(send(&with_bytes(array, <[u8]>::to_vec))),
         _ => Err(Exception::throw_type(&ctx, "only a string or bytes can be written")),
     }
 }
@@ -55,6 +56,10 @@ pub(super) fn fail_if_exited() -> Result {
 /// The formatter is native, since a script's function cannot be called once the stack is full.
 fn set_stack_formatter(ctx: Ctx, error_class: Function) -> Result {
     let format = |ctx: Ctx, error: Value, frames: Value| -> Result<Value> {
+        if heap::is_full() {
+            realm::current().make_uncatchable(&error);
+            return Ok(Value::new_undefined(ctx));
+        }
         let format = || realm::current().call_builtin("shared/stack", "format", (error, frames));
         stack::with_reserve(&ctx, format)
     };

@@ -7,12 +7,17 @@ export type OnReport = (name: string, data: any) => void;
 export const threadId: number;
 
 /** The handle keeps the loop alive, and must be released once. Throws on a simulated loop. */
-export function create(onReport: OnReport, onExit: (code: number) => void): [handle: number, threadId: number];
+export function create(
+  onReport: OnReport,
+  onExit: (code: number, isOutOfMemory: boolean) => void,
+): [handle: number, threadId: number];
 export function start(
   handle: number,
   script: [name: string, source: string, args: string[]],
   setup: unknown,
   ports: number[],
+  /** The limit on its objects, which `--max-heap` may undercut. */
+  megabytes: number,
 ): void;
 export function terminate(handle: number): void;
 export function setRef(handle: number, referenced: boolean): void;

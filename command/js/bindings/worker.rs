@@ -23,6 +23,9 @@ use phaseloop::phases::{ChannelEnd, EventLoop, Port, Wakeup};
 /// The exit code of a worker that was terminated, or whose loop failed.
 const FAILURE_EXIT_CODE: i32 = 1;
 
+/// Room for the built-in modules, and for the garbage that comes before the first collection.
+const SMALLEST_LIMIT_IN_MB: f64 = 8.0;
+
 /// The last thread id given out by a script and all its workers.
 #[derive(Clone, Default)]
 struct ThreadIds(Arc<AtomicU32>);
@@ -35,7 +38,7 @@ struct Worker {
     reports: Port<Report>,
     /// The thread's ends of `reports` and `stop_sender`, which are kept here until it starts.
     far_ends: Option<(ChannelEnd<Report>, StopReceiver)>,
-    thread: Option<JoinHandle<i32>>,
+    thread: Option<JoinHandle<(i32, bool)>>,
     stop_sender: StopSender,
     id: u32,
 }
@@ -80,10 +83,8 @@ fn create(on_report: Function, on_exit: Function) -> Result<List<(usize, u32)>> 
     let on_exit = event_loop.on_wakeup(move |wakeup| {
         wakeup.set_ref(false);
         let thread = with_worker(handle, |worker| worker.thread.take()).flatten();
-        call(
-            &on_exit,
-            (thread.and_then(|thread| thread.join().ok()).unwrap_or(FAILURE_EXIT_CODE),),
-        );
+        let ending = thread.and_then(|thread| thread.join().ok());
+        call(&on_exit, ending.unwrap_or((FAILURE_EXIT_CODE, false)));
     });
     let (near, far) = ChannelEnd::pair();
     describe("worker");
@@ -120,7 +121,13 @@ fn forward_report(report: Report, on_report: &Function) -> Result {
 
 type ScriptParts = List<(String, String, Vec<String>)>;
 
-fn start(handle: usize, script: ScriptParts, setup: Value, ports: Vec<usize>) -> Result {
+fn start(
+    handle: usize,
+    script: ScriptParts,
+    setup: Value,
+    ports: Vec<usize>,
+    megabytes: f64,
+) -> Result {
     let (realm, List((name, source, arguments))) = (realm::current(), script);
     let setup = Message::new(&setup, Some(ports))?;
     let started = with_worker(handle, |worker| {
@@ -130,6 +137,7 @@ fn start(handle: usize, script: ScriptParts, setup: Value, ports: Vec<usize>) ->
             setup,
             id: worker.id,
             heap_limit: realm.heap_limit,
+            object_limit: (megabytes.max(SMALLEST_LIMIT_IN_MB) as usize).saturating_mul(1 << 20),
             parent,
             stop,
             thread_ids: ThreadIds::clone(&realm.state()),

@@ -72,9 +72,14 @@ impl StopListener {
     }
 
     fn exit_if_requested(&self) {
-        if self.must_stop.load(Ordering::SeqCst)
-            && let Some(event_loop) = EventLoop::try_current()
-        {
+        if self.must_stop.load(Ordering::SeqCst) {
+            self.exit();
+        }
+    }
+
+    /// Stops the worker as if its parent had asked.
+    pub fn exit(&self) {
+        if let Some(event_loop) = EventLoop::try_current() {
             self.has_stopped.set(true);
             event_loop.exit();
         }

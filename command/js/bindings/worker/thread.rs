@@ -9,6 +9,7 @@ use super::{FAILURE_EXIT_CODE, ThreadIds};
 use crate::js::bindings::Exports;
 use crate::js::bindings::clone::Packed;
 use crate::js::bindings::ports::{Broadcasts, Message};
+use crate::js::heap::{self, WorkerLimits};
 use crate::js::realm::{self, throw_if_failed};
 use crate::js::stdio::{Stdio, Stream};
 use crate::js::{self, Function, Launch, Result, Script, Value};
@@ -26,6 +27,8 @@ pub(super) struct WorkerSetup {
     pub setup: Message,
     pub id: u32,
     pub heap_limit: usize,
+    /// From `resourceLimits`, in bytes.
+    pub object_limit: usize,
     pub parent: ChannelEnd<Report>,
     pub stop: StopReceiver,
     pub thread_ids: ThreadIds,
@@ -55,11 +58,24 @@ impl Drop for SendOnDrop {
     }
 }
 
-/// Gives the worker's exit code.
-pub(super) fn run(worker_setup: WorkerSetup, on_exit: WakeupSender) -> i32 {
+/// Gives the worker's exit code, and whether it ran out of memory.
+pub(super) fn run(worker_setup: WorkerSetup, on_exit: WakeupSender) -> (i32, bool) {
     let _on_exit = SendOnDrop(on_exit);
-    let WorkerSetup { script, setup, id, heap_limit, parent, stop, thread_ids, broadcasts } =
-        worker_setup;
+    (run_script(worker_setup), heap::is_full())
+}
+
+fn run_script(worker_setup: WorkerSetup) -> i32 {
+    let WorkerSetup {
+        script,
+        setup,
+        id,
+        heap_limit,
+        object_limit,
+        parent,
+        stop,
+        thread_ids,
+        broadcasts,
+    } = worker_setup;
     let event_loop = match EventLoop::new() {
         Ok(event_loop) => event_loop,
         Err(error) => {
@@ -82,9 +98,14 @@ pub(super) fn run(worker_setup: WorkerSetup, on_exit: WakeupSender) -> i32 {
     });
 
     let worker_state = Rc::new(WorkerState { id, parent, setup: Cell::new(Some(setup)) });
+    let stopper = stop.clone();
     let launch = Launch {
         hooks: "node/internal/messaging/worker-host",
         heap_limit,
+        worker_limits: Some(WorkerLimits {
+            objects: object_limit,
+            stop: Box::new(move || stopper.exit()),
+        }),
         on_interrupt: Some(stop.on_interrupt()),
         state: vec![worker_state.clone(), Rc::new(thread_ids), Rc::new(broadcasts)],
         ..Launch::new(script, worker_state)

@@ -12,7 +12,7 @@ module.exports = {
   threadName: thread.name,
   parentPort: thread.parentPort,
   workerData: thread.workerData,
-  resourceLimits: {},
+  resourceLimits: thread.resourceLimits,
   MessageChannel,
   MessagePort,
   receiveMessageOnPort,

@@ -6,6 +6,7 @@ module.exports = {
   /** @type {unknown} */
   workerData: null,
   name: '',
+  resourceLimits: {},
   /** @type {Map<unknown, unknown>} Each new worker gets a clone. */
   environmentData: new Map(),
 };

@@ -54,6 +54,17 @@ function copyEnv(env) {
   return Object.fromEntries(Object.entries(env ?? process.env).map(([name, value]) => [name, `${value}`]));
 }
 
+/**
+ * Only the old generation's size has an effect: the engine has no young generation and no compiled code, and its
+ * stack has one size.
+ * @param {any} given
+ */
+function readLimits(given) {
+  const defaults = { maxYoungGenerationSizeMb: 192, maxOldGenerationSizeMb: 4096, codeRangeSizeMb: 0, stackSizeMb: 4 };
+  return Object.fromEntries(Object.entries(defaults).map(([name, usual]) =>
+    [name, typeof given?.[name] === 'number' && given[name] > 0 ? given[name] : usual]));
+}
+
 /** @type {(filename: unknown, options: any) => any} */
 function readOptions(filename, options) {
   for (const list of ['execArgv', 'argv']) {
@@ -62,11 +73,11 @@ function readOptions(filename, options) {
   if (options.name) validateString(options.name, 'options.name');
   if (options.stdin) throw unsupported('the stdin option of a worker');
   if (options.execArgv?.length > 0) throw unsupported('the execArgv option of a worker');
-  if (Object.keys(options.resourceLimits ?? {}).length > 0) throw unsupported('the resourceLimits option of a worker');
   return {
     script: findScript(filename, options),
     argv: Array.from(options.argv || [], String),
     env: copyEnv(options.env),
+    resourceLimits: readLimits(options.resourceLimits),
     name: options.name ? options.name.trim() : '',
   };
 }

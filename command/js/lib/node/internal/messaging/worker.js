@@ -18,6 +18,7 @@ class Worker extends EventEmitter {
   #handle;
   #threadId;
   #name;
+  #resourceLimits;
   #port;
   /** @type {Record<StreamName, boolean>} Whether the script reads a stream in place of having it printed. */
   #isCaptured;
@@ -30,15 +31,17 @@ class Worker extends EventEmitter {
    */
   constructor(filename, options = {}) {
     super();
-    const { script, argv, env, name } = readOptions(filename, options);
-    const [handle, threadId] = native.create(this.#onReport, (code) => this.#onExit(code));
+    const { script, argv, env, name, resourceLimits } = readOptions(filename, options);
+    const [handle, threadId] = native.create(this.#onReport, (...ending) => this.#onExit(...ending));
     const { port1, port2 } = new (/** @type {any} */ (MessageChannel))();
     try {
       const { workerData, transferList } = options;
       const { environmentData } = thread;
-      const setup = { parentPort: port2, workerData, environmentData, env, name, loadFailure: script.loadFailure };
+      const { loadFailure } = script;
+      const setup = { parentPort: port2, workerData, environmentData, env, name, resourceLimits, loadFailure };
       const { data, ports = [] } = serialize(setup, [port2, ...(transferList ?? [])]);
-      native.start(handle, [script.name, script.source, argv], data, ports.map(handleOf));
+      const megabytes = resourceLimits.maxOldGenerationSizeMb;
+      native.start(handle, [script.name, script.source, argv], data, ports.map(handleOf), megabytes);
     } catch (error) {
       native.release(handle);
       port1.close();
@@ -47,6 +50,7 @@ class Worker extends EventEmitter {
     this.#handle = handle;
     this.#threadId = threadId;
     this.#name = name;
+    this.#resourceLimits = resourceLimits;
     this.#port = port1;
     this.#isCaptured = { stdout: Boolean(options.stdout), stderr: Boolean(options.stderr) };
     this.#forwardMessages();
@@ -94,8 +98,8 @@ class Worker extends EventEmitter {
     return this.#streams[name];
   }
 
-  /** @param {number} code */
-  #onExit(code) {
+  /** @type {(code: number, isOutOfMemory: boolean) => void} */
+  #onExit(code, isOutOfMemory) {
     const handle = /** @type {number} */ (this.#handle);
     // `exit` is emitted even if an earlier event throws, as an `error` with no listener does.
     const steps = [() => flush(this.#port), () => native.flush(handle, this.#onReport)];
@@ -114,6 +118,10 @@ class Worker extends EventEmitter {
     this.removeAllListeners('message');
     this.#port.close();
     for (const stream of Object.values(this.#streams)) stream.push(null);
+    if (isOutOfMemory) {
+      const message = 'Worker terminated due to reaching memory limit: JS heap out of memory';
+      this.emit('error', require('../../../shared/errors').nodeError(Error, 'ERR_WORKER_OUT_OF_MEMORY', message));
+    }
     this.emit('exit', code);
     this.removeAllListeners();
   }
@@ -168,7 +176,7 @@ class Worker extends EventEmitter {
   }
 
   get resourceLimits() {
-    return {};
+    return this.#handle === undefined ? {} : { ...this.#resourceLimits };
   }
 
   get performance() {
