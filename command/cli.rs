@@ -7,6 +7,7 @@ mod explain;
 mod explore;
 #[cfg(can_hunt)]
 mod hunt;
+mod inheritance;
 mod input;
 mod json_trace;
 mod replay;
@@ -45,6 +46,9 @@ pub fn main() -> ExitCode {
     #[cfg(can_hunt)]
     crate::hunt::serve_as_reaper_if_asked();
     let command = arguments::parse();
+    if !matches!(command, Command::Hunt(_)) {
+        inheritance::lift_restrictions();
+    }
     grow_heaps_in_large_steps();
     let (watchdog, watch) = Watchdog::new();
     let thread = crate::js::spawn_engine_thread(move || match command {

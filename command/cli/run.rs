@@ -12,7 +12,7 @@ use super::arguments::{Run, TraceFormat};
 use super::chrome_trace::ChromeTrace;
 use super::json_trace::JsonLines;
 use super::watchdog::Watchdog;
-use super::{CommandResult, Failure, USAGE_ERROR, diagnose, replay};
+use super::{CommandResult, Failure, USAGE_ERROR, diagnose, inheritance, replay};
 use crate::js::stdio::Inherited;
 use crate::js::{self, Launch, SimulatedScript};
 use phaseloop::phases::EventLoop;
@@ -22,6 +22,8 @@ use phaseloop::trace::{Diagnostics, PhaseLog};
 const FAILED: u8 = 1;
 
 pub(super) fn run(arguments: Run, watchdog: &Watchdog) -> CommandResult {
+    // Not for a search, which should survive under `nohup`.
+    inheritance::stop_ignoring_signals();
     let script = arguments.input.load().map_err(|message| Failure::new(FAILED, message))?;
     let heap_limit = arguments.input.heap_limit();
     watchdog.limit_memory(heap_limit, 1);
