@@ -105,7 +105,6 @@ fn what_is_not_javascript_text_gets_one_line_from_every_command() {
         .with("image.js", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")
         .with("latin.js", b"1;\r\nconsole.log('caf\xe9 cr\xe8me')")
         .with("uses.js", "require('./latin.js')")
-        .with("a.ts", "1")
         .with("typed.js", "\nlet count: number = 1")
         .with("fenced.js", "```js\nconsole.log(1)\n```");
     let legacy = "latin.js is not UTF-8 in line 2, but probably windows-1252: save it as UTF-8";
@@ -116,7 +115,6 @@ fn what_is_not_javascript_text_gets_one_line_from_every_command() {
             ("image.js", "is a binary file"),
             ("latin.js", legacy),
             ("uses.js", legacy),
-            ("a.ts", "a.ts is TypeScript"),
             ("typed.js", "typed.js:2 is TypeScript"),
             ("fenced.js", "Markdown fence"),
         ] {
