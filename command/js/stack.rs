@@ -1,5 +1,6 @@
 //! The engine's stack: how deep it may grow, and which line of the script is on top of it.
 
+use std::cell::Cell;
 use std::io;
 use std::thread::{self, JoinHandle};
 
@@ -43,9 +44,18 @@ fn limit_to(ctx: &Ctx, bytes: usize) {
     unsafe { qjs::JS_SetMaxStackSize(qjs::JS_GetRuntime(ctx.as_raw().as_ptr()), bytes as _) };
 }
 
+thread_local! {
+    static IS_IN_RESERVE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Calls may nest: the reserve lasts until the outermost one returns.
 pub(super) fn with_reserve<R>(ctx: &Ctx, action: impl FnOnce() -> R) -> R {
+    if IS_IN_RESERVE.replace(true) {
+        return action();
+    }
     limit_to(ctx, SCRIPT_STACK + RESERVE);
     let result = action();
+    IS_IN_RESERVE.set(false);
     let is_forbidden = realm::current().find_state::<CallsForbidden>().is_some();
     limit_to(ctx, if is_forbidden { 1 } else { SCRIPT_STACK });
     result

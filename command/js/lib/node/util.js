@@ -83,13 +83,15 @@ defineLazy(util, {
   deprecate: () => require('./internal/util/diagnostics').deprecate,
   debuglog: () => require('./internal/util/diagnostics').debuglog,
   debug: () => require('./internal/util/diagnostics').debuglog,
+  getCallSites: () => require('./internal/util/call-sites').getCallSites,
+  parseArgs: () => require('./internal/util/parse-args').parseArgs,
   TextEncoder: () => require('../web/encoding').TextEncoder,
   TextDecoder: () => require('../web/encoding').TextDecoder,
 });
 
 declareMissing(util, 'util', `
-  _errnoException _exceptionWithHostPort convertProcessSignalToExitCode debounce diff getCallSites MIMEParams MIMEType
-  parseArgs parseEnv setTraceSigInt throttle transferableAbortController transferableAbortSignal
+  _errnoException _exceptionWithHostPort convertProcessSignalToExitCode debounce diff MIMEParams MIMEType
+  parseEnv setTraceSigInt throttle transferableAbortController transferableAbortSignal
 `);
 
 module.exports = util;

@@ -3,6 +3,20 @@
 const realm = require('native:realm');
 
 realm.setStackFormatter(Error);
+
+// The engine's hook stays ours for good. The one that scripts see is asked when a stack is first read.
+const nativeCapture = Error.captureStackTrace;
+Object.defineProperty(Error, 'prepareStackTrace', {
+  /** @type {(error: object, sites: object[]) => string} */
+  value: function ErrorPrepareStackTrace(error, sites) {
+    return require('./stack').asText(error, sites);
+  },
+  writable: true,
+});
+Error.captureStackTrace = function captureStackTrace(target, above) {
+  require('./stack').capture(nativeCapture, target, typeof above === 'function' ? above : captureStackTrace);
+};
+
 if (realm.isSimulated) require('./simulated');
 
 const nativeAny = Promise.any;

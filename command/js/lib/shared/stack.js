@@ -1,11 +1,21 @@
 // Stack traces in V8's form, showing the script's frames and none of ours.
 
 /**
- * @typedef {object} Frame
+ * @typedef {object} EngineFrame
  * @property {() => string | null} getFileName
  * @property {() => string | null} getFunctionName
  * @property {() => number} getLineNumber
  * @property {() => number} getColumnNumber
+ * @property {() => boolean} isConstructor
+ */
+
+/**
+ * @typedef {object} Frame Unlike the engine's, it does not keep a function alive.
+ * @property {string} file
+ * @property {number} line
+ * @property {number} column
+ * @property {string} name Empty if the function has none.
+ * @property {boolean} isConstructor
  */
 
 const BUILTIN_PREFIX = 'phaseloop:';
@@ -30,9 +40,7 @@ function rewordLikeV8(error) {
 
 /** While this is set, `format` returns the frames instead of text. */
 let wantsFrames = false;
-
-/** @param {Frame} frame */
-const isScriptFrame = (frame) => frame.getFileName()?.startsWith(BUILTIN_PREFIX) === false;
+let isInHook = false;
 
 /** @type {(file: string, line: number, column: number) => number} */
 let originalColumn = (_file, _line, column) => column;
@@ -42,43 +50,73 @@ exports.mapColumns = (map) => {
   originalColumn = map;
 };
 
-/** @param {Frame} frame */
-const columnOf = (frame) => originalColumn(frame.getFileName() ?? '', frame.getLineNumber(), frame.getColumnNumber());
+/** @param {EngineFrame[]} frames Gives those of the script's own. */
+function ofScript(frames) {
+  /** @type {Frame[]} */
+  const own = [];
+  for (let index = 0; index < frames.length; index++) {
+    const frame = frames[index];
+    const file = frame.getFileName();
+    if (typeof file !== 'string' || file.startsWith(BUILTIN_PREFIX)) continue;
+    const line = frame.getLineNumber();
+    const name = frame.getFunctionName() ?? '';
+    const column = originalColumn(file, line, frame.getColumnNumber());
+    own.push({ file, line, column, name: name.startsWith('<') ? '' : name, isConstructor: frame.isConstructor() });
+  }
+  return own;
+}
 
 /** @param {Frame} frame */
-function formatFrame(frame) {
-  const place = `${frame.getFileName()}:${frame.getLineNumber()}:${columnOf(frame)}`;
-  const name = frame.getFunctionName();
-  return name && !name.startsWith('<') ? `\n    at ${name} (${place})` : `\n    at ${place}`;
-}
+const lineOf = ({ file, line, column, name }) =>
+  (name ? `\n    at ${name} (${file}:${line}:${column})` : `\n    at ${file}:${line}:${column}`);
+
+/** @type {(error: object, frames: Frame[]) => string} */
+const plainStack = (error, frames) => heading.call(error) + frames.map(lineOf).join('');
+
+/** @type {(error: object, sites: object[]) => string} What `Error.prepareStackTrace` does until it is replaced. */
+exports.asText = (error, sites) => heading.call(error) + sites.map((site) => `\n    at ${site}`).join('');
 
 /**
  * The engine calls this as it makes an error, before the script can see it.
  * @param {object} error
- * @param {Frame[]} frames
+ * @param {EngineFrame[]} engineFrames
  */
-exports.format = (error, frames) => {
-  if (wantsFrames) return frames;
+exports.format = (error, engineFrames) => {
+  if (wantsFrames) return engineFrames;
   // The engine calls this again for any value that is thrown, and ignores that result.
   if (Object(error) !== error || unread.has(error)) return '';
   rewordLikeV8(error);
-  const lines = frames.filter(isScriptFrame).map(formatFrame).join('');
-  unread.set(error, lines);
-  return heading.call(error) + lines;
+  const frames = ofScript(engineFrames);
+  unread.set(error, frames);
+  return plainStack(error, frames);
 };
 
-// As in Node, a stack gets its heading when it is first read, so it shows a `name` that a constructor has set.
+// As in Node, a stack becomes text when it is first read. So it shows a `name` that a constructor has set, and the
+// hook that counts is the one that is set at that time.
 
-/** @type {WeakMap<object, string>} The frames of each stack that has been neither read nor set. */
+/** @type {WeakMap<object, Frame[]>} The frames of each stack that has been neither read nor set. */
 const unread = new WeakMap();
 const nativeStack = /** @type {PropertyDescriptor} */ (Object.getOwnPropertyDescriptor(Error.prototype, 'stack'));
+
+/** @type {(error: object, frames: Frame[]) => unknown} */
+function prepare(error, frames) {
+  const hook = Error.prepareStackTrace;
+  const isReplaced = typeof hook === 'function' && hook.name !== 'ErrorPrepareStackTrace';
+  if (!isReplaced || isInHook) return plainStack(error, frames);
+  try {
+    isInHook = true;
+    return hook.call(Error, error, require('./call-site').toCallSites(frames));
+  } finally {
+    isInHook = false;
+  }
+}
 
 const lateStack = {
   /** @this {any} */
   get() {
-    const lines = unread.get(this);
-    if (lines === undefined) return nativeStack.get?.call(this);
-    const stack = heading.call(this) + lines;
+    const frames = unread.get(this);
+    if (frames === undefined) return nativeStack.get?.call(this);
+    const stack = prepare(this, frames);
     lateStack.set.call(this, stack);
     return stack;
   },
@@ -94,25 +132,40 @@ const lateStack = {
 };
 Reflect.defineProperty(Error.prototype, 'stack', lateStack);
 
-const capture = Error.captureStackTrace;
-Reflect.set(Error, 'captureStackTrace', /** @type {typeof capture} */ function captureStackTrace(target, above) {
+/** @type {(nativeCapture: typeof Error.captureStackTrace, target: object, above: Function) => void} */
+exports.capture = (nativeCapture, target, above) => {
   unread.delete(target);
-  capture(target, above);
+  nativeCapture(target, above);
   if (unread.has(target)) Reflect.defineProperty(target, 'stack', lateStack);
-});
+};
 
 /** The frames of the script's own, innermost first. */
 function scriptFrames() {
-  const { prepareStackTrace, stackTraceLimit } = Error;
+  const { stackTraceLimit } = Error;
   try {
     wantsFrames = true;
-    Object.assign(Error, { prepareStackTrace: exports.format, stackTraceLimit: DEEPEST_SEARCH });
-    return /** @type {Frame[]} */ (/** @type {unknown} */ (new Error().stack)).filter(isScriptFrame);
+    Error.stackTraceLimit = DEEPEST_SEARCH;
+    return ofScript(/** @type {EngineFrame[]} */ (/** @type {unknown} */ (new Error().stack)));
   } finally {
     wantsFrames = false;
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
+exports.scriptFrames = scriptFrames;
+
+/**
+ * Makes sure that the stack of an error of ours points into the script.
+ * @template T
+ * @param {T} error
+ * @param {string} [place] A file, line and column to put first, for code that is being loaded and has no frame.
+ */
+exports.withPlace = (error, place) => {
+  if (!(error instanceof Error) || typeof error.stack !== 'string') return error;
+  const [top] = error.stack.split('\n    at ', 1);
+  const lines = scriptFrames().slice(0, Error.stackTraceLimit).map(lineOf);
+  error.stack = top + (place ? `\n    at ${place}` : '') + lines.join('');
+  return error;
+};
 
 /**
  * Where the script is now, a name for the callback that it is scheduling, and the nearest line outside a package.
@@ -123,8 +176,8 @@ exports.describe = (subject) => {
   const frames = scriptFrames();
   const name = typeof subject === 'function' ? Object.getOwnPropertyDescriptor(subject, 'name')?.value : subject;
   /** @type {(frame: Frame | undefined) => [string, number]} */
-  const placeOf = (frame) => [frame?.getFileName() ?? '', Math.max(frame?.getLineNumber() ?? 0, 0)];
-  const user = frames.find((frame) => !frame.getFileName()?.includes('/node_modules/'));
+  const placeOf = (frame) => [frame?.file ?? '', Math.max(frame?.line ?? 0, 0)];
+  const user = frames.find((frame) => !frame.file.includes('/node_modules/'));
   const usersPlace = placeOf(user === frames[0] ? undefined : user);
   return [...placeOf(frames[0]), typeof name === 'string' ? name : '', ...usersPlace];
 };
@@ -133,8 +186,7 @@ exports.describe = (subject) => {
  * nowhere, and the line is 0 before the first call in a file. */
 exports.position = () => {
   const [frame] = scriptFrames();
-  if (frame === undefined) return ['', 0, 0];
-  return [frame.getFileName() ?? '', Math.max(frame.getLineNumber(), 0), Math.max(columnOf(frame), 1)];
+  return frame ? [frame.file, Math.max(frame.line, 0), Math.max(frame.column, 1)] : ['', 0, 0];
 };
 
 exports.doNothing = () => {};
