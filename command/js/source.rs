@@ -42,10 +42,6 @@ pub(crate) fn is_page(name: &str) -> bool {
     has_extension(name, &["html", "htm"])
 }
 
-pub(crate) fn is_typescript(name: &str) -> bool {
-    has_extension(name, &["ts", "mts", "cts", "tsx"])
-}
-
 fn has_extension(name: &str, extensions: &[&str]) -> bool {
     let found = Path::new(name).extension().unwrap_or_default();
     extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension))

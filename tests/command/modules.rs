@@ -1,6 +1,6 @@
 //! Programs of several files. What each should print is what Node 24 prints.
 
-use crate::support::{Folder, assert_contains, run};
+use crate::support::{Folder, Ran, assert_contains, run};
 
 fn folder(files: &[(&str, &str)]) -> Folder {
     files.iter().fold(Folder::new(), |folder, (name, source)| folder.with(name, source))
@@ -177,10 +177,48 @@ fn a_missing_export_is_shown_where_it_is_imported() {
 }
 
 #[test]
-fn a_builtin_that_is_missing_is_named() {
-    for source in ["require('zlib')", "import 'node:zlib'", "import('zlib')"] {
-        assert_contains(&run(source).stderr, "phaseloop does not have node:zlib");
+fn a_builtin_that_is_missing_is_named_with_the_line_that_asks_for_it() {
+    for source in ["require('wasi')", "import 'node:wasi'", "import('wasi')"] {
+        let ran = run(&format!("// import 'node:wasi'\n{source}"));
+        assert_contains(&ran.stderr, "phaseloop does not have node:wasi");
+        assert_contains(&ran.stderr, &format!("app.js:2\n{source}"));
     }
+}
+
+#[test]
+fn what_cannot_be_loaded_is_shown_where_it_is_asked_for() {
+    for source in [
+        "import 'node:absent'",
+        "export * from './absent.js'",
+        "import 'mapped/hidden'",
+        "import './notes.txt'",
+        "require('mapped')",
+    ] {
+        let manifest = r#"{"exports":{"node":{"require":[{"default":"../out.js"}]}}}"#;
+        let files = [
+            ("a.mjs", "import './b.js'"),
+            ("b.js", &format!("\n{source}")),
+            ("notes.txt", ""),
+            ("node_modules/mapped/package.json", manifest),
+        ];
+        let ran = folder(&files).phaseloop(&["run", "a.mjs"]);
+        assert_contains(&ran.stderr, &format!("b.js:2\n{source}"));
+    }
+}
+
+#[test]
+fn require_searches_and_lists_the_folders_of_the_environment() {
+    let main = "console.log(require('widget'), require('gadget'));
+        console.log(require.resolve.paths('widget').includes('extra'));
+        import('widget').catch((error) => console.log(error.code))";
+    let folder = folder(&[
+        ("src/a.js", main),
+        ("extra/widget.js", "module.exports = 1"),
+        ("home/.node_modules/gadget/index.js", "module.exports = 2"),
+    ]);
+    let mut command = folder.command(&["run", "src/a.js"]);
+    let ran = Ran::of(command.env("NODE_PATH", ":absent:extra").env("HOME", folder.path("home")));
+    assert_eq!(ran.stdout, "1 2\ntrue\nERR_MODULE_NOT_FOUND\n", "{}", ran.stderr);
 }
 
 #[test]

@@ -113,10 +113,9 @@ fn find_scripts(folder: &Path, paths: &mut Vec<PathBuf>) {
         let path = entry.unwrap().path();
         if path.is_dir() {
             find_scripts(&path, paths);
-        } else if path
-            .extension()
-            .is_some_and(|suffix| ["js", "mjs", "cjs", "html"].iter().any(|ours| suffix == *ours))
-        {
+        } else if path.extension().is_some_and(|suffix| {
+            ["js", "mjs", "cjs", "ts", "mts", "cts", "html"].iter().any(|ours| suffix == *ours)
+        }) {
             paths.push(path);
         }
     }

@@ -1,15 +1,10 @@
-export type Resolution =
-  | [outcome: 'file', path: string]
-  | [outcome: 'builtin', name: string]
-  | [outcome: 'missing']
-  | [outcome: 'notExported' | 'notDefined', packageJson: string, key: string]
-  | [outcome: 'badTarget', packageJson: string, key: string, target: string]
-  | [outcome: 'badSpecifier' | 'badPackage', packageJson: string];
-
 export function read(path: string): string;
-export function resolve(folder: string, specifier: string, isImport: boolean): Resolution;
-/** The path of the `package.json` that governs the files in a folder. */
-export function nearestPackage(folder: string): string | undefined;
+/** Calls `action` as one synchronous use of the disk. */
+export function search<T>(specifier: string, action: () => T): T;
+/** With links followed. */
+export function kindOf(path: string): 'file' | 'folder' | undefined;
+/** The text of a `package.json`, if it can be read. */
+export function readManifest(path: string): string | undefined;
 /** With links followed, and a `/` at the end if it is a folder. */
 export function realPath(path: string): string | undefined;
 
@@ -18,8 +13,16 @@ export function compileCommonJs(name: string, source: string): Function;
 /** Runs a classic script, and returns the value of its last statement. */
 export function runScript(name: string, source: string): unknown;
 export function parsesAsModule(source: string): boolean;
-/** Whether it parses with type syntax, and only so. */
+export function parsesAsScript(source: string): boolean;
+/** Whether it parses with type syntax, and only so, but was not loaded as TypeScript. */
 export function isTypeScript(source: string): boolean;
+/** The position is a line and a column, with a colon between. */
+export function stripTypes(source: string):
+  | [outcome: 'stripped', text: string]
+  | [outcome: 'invalid' | 'unsupported', message: string, position: string]
+  | [outcome: 'tooLarge'];
+/** Whatever is compiled under `name` from now on is shown as `source`. */
+export function declareOriginal(name: string, source: string): void;
 /**
  * The names that a CommonJS file exports, and the specifiers of the modules whose exports it passes on.
  * Only for source that `compileCommonJs` has accepted.

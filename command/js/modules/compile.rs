@@ -27,19 +27,28 @@ pub(in crate::js) enum Goal {
 struct Sources {
     /// The text of everything compiled, by the name in its stack frames.
     texts: RefCell<HashMap<String, String>>,
-    /// The names under which parts of a page are compiled, with the whole of that page.
+    /// The names under which parts of a page or of a TypeScript file are compiled, with the whole.
     pages: RefCell<HashMap<String, String>>,
     last_failed: Cell<bool>,
 }
 
-/// Records that whatever is compiled under `name` from now on is a part of the page `text`, padded
-/// so that it keeps its position in the page.
+/// Records that whatever is compiled under `name` from now on is a part of `text`, padded so that
+/// it keeps its position: a script of a page, or TypeScript without its types.
 pub(in crate::js) fn declare_page(name: String, text: String) {
     realm::current().state::<Sources>().pages.borrow_mut().insert(name, text);
 }
 
 pub(in crate::js) fn page_named(name: &str) -> Option<String> {
     realm::current().state::<Sources>().pages.borrow().get(name).cloned()
+}
+
+pub(in crate::js) fn is_page(text: &str) -> bool {
+    realm::current().state::<Sources>().pages.borrow().values().any(|page| page == text)
+}
+
+/// For source that was refused before it reached the engine.
+pub(in crate::js) fn note_failure() {
+    realm::current().state::<Sources>().last_failed.set(true);
 }
 
 pub(in crate::js) fn last_compile_failed() -> bool {
@@ -99,6 +108,10 @@ pub(in crate::js) fn run_script(code: &Value) -> Result<Value> {
     let ctx = code.ctx().as_raw().as_ptr();
     // SAFETY: the call takes over the copy, and throws if it is not compiled code.
     unsafe { own(qjs::JS_EvalFunction(ctx, qjs::JS_DupValue(ctx, code.as_raw()))) }
+}
+
+pub(in crate::js) fn parses_as_script(source: String) -> bool {
+    compile_text("", &source, Goal::Script).map_err(|error| realm::current().caught(error)).is_ok()
 }
 
 pub(in crate::js) fn parses_as_module(mut source: String) -> bool {

@@ -1,26 +1,29 @@
 //! Which loop a script is stuck in. The engine knows only where its last call was.
 
 use oxc_ast::AstKind;
-use oxc_ast::ast::Expression;
+use oxc_ast::ast::{Expression, Program};
 use oxc_ast_visit::Visit;
 use oxc_span::{GetSpan, Span};
 
-use super::{Lines, with_tree};
+use super::{Lines, typescript, with_tree};
 
 /// The line of the innermost loop around a position, or else of the first loop after it. Only the
 /// loops of the function that has the position count. Line 0 is the start of the top level.
 pub(in crate::js) fn line_of_loop(source: &str, line: u32, column: u32) -> Option<u32> {
     let lines = Lines::of(source);
     let offset = lines.offset(line, column);
-    let search = |is_module| {
-        with_tree(source, is_module, |program| {
-            let mut finder =
-                Finder { offset, functions: Vec::new(), owner: None, loops: Vec::new() };
-            finder.visit_program(program);
-            finder.best()
-        })
-    };
-    Some(lines.line(search(false).or_else(|| search(true))??.start))
+    let found = with_any_tree(source, |program| {
+        let mut finder = Finder { offset, functions: Vec::new(), owner: None, loops: Vec::new() };
+        finder.visit_program(program);
+        finder.best()
+    });
+    Some(lines.line(found??.start))
+}
+
+/// For source that may be CommonJS, a module or TypeScript.
+fn with_any_tree<R: Send>(source: &str, read: impl Fn(&Program<'_>) -> R + Sync) -> Option<R> {
+    let parse = |text: &str| with_tree(text, false, &read).or_else(|| with_tree(text, true, &read));
+    parse(source).or_else(|| parse(&typescript::strip(source).ok()?))
 }
 
 /// The lines of the loops that have no condition, or `true` for one.
@@ -39,14 +42,12 @@ pub(crate) fn unconditional_loops(source: &str) -> Vec<u32> {
             }
         }
     }
-    let search = |is_module| {
-        with_tree(source, is_module, |program| {
-            let mut starts = Starts(Vec::new());
-            starts.visit_program(program);
-            starts.0
-        })
-    };
-    let (lines, starts) = (Lines::of(source), search(false).or_else(|| search(true)));
+    let starts = with_any_tree(source, |program| {
+        let mut starts = Starts(Vec::new());
+        starts.visit_program(program);
+        starts.0
+    });
+    let lines = Lines::of(source);
     starts.into_iter().flatten().map(|start| lines.line(start)).collect()
 }
 

@@ -15,6 +15,7 @@ use oxc_span::{GetSpan, Span};
 
 use super::insertions::{CLOSE, ColumnShifts, Insertions, OPEN};
 use super::{FrameId, Site, names};
+use crate::js::modules::compile::page_named;
 use crate::js::syntax::{Lines, with_tree};
 
 pub(super) const HOOKS: &str = "$watch$";
@@ -42,10 +43,12 @@ pub(super) fn instrument(
     if source.contains(HOOKS) || source.contains(OPEN) {
         return None;
     }
+    // Labels quote TypeScript with its types, which leave every offset as it is.
+    let written = page_named(file).filter(|whole| whole.len() == source.len());
     with_tree(source, is_module, |program| {
         let mut instrumenter = Instrumenter {
             file,
-            source,
+            source: written.as_deref().unwrap_or(source),
             lines: Lines::of(source),
             first_site,
             sites: Vec::new(),

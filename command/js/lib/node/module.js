@@ -1,5 +1,7 @@
-const { Module, makeRequire, searchPaths } = require('./internal/modules/commonjs');
+const { Module, makeRequire } = require('./internal/modules/commonjs');
 const { NODE_NAMES, isBuiltin } = require('./internal/modules/builtins');
+const { searchPaths } = require('./internal/modules/packages');
+const { defineLazy } = require('../shared/lazy');
 const { declareMissing } = require('../shared/unsupported');
 
 /** @param {any} filename An absolute path or a `file:` URL. */
@@ -19,10 +21,18 @@ module.exports = Object.assign(Module, {
   builtinModules: Object.freeze([...NODE_NAMES]),
   createRequire,
   isBuiltin,
-  _nodeModulePaths: (/** @type {string} */ folder) => searchPaths(folder),
+  _nodeModulePaths: (/** @type {string} */ folder) => searchPaths(require('./path').resolve(folder)),
+  _initPaths() {
+    const paths = require('./internal/modules/requests').setGlobalPaths(require('./process').env);
+    Object.assign(Module, { globalPaths: [...paths] });
+  },
+});
+defineLazy(Module, {
+  globalPaths: () => [...require('./internal/modules/requests').globalPaths()],
+  stripTypeScriptTypes: () => require('./internal/modules/typescript').stripTypeScriptTypes,
 });
 declareMissing(Module, 'module', `
-  _debug _findPath _initPaths _load _preloadModules _resolveFilename _resolveLookupPaths enableCompileCache
+  _debug _findPath _load _preloadModules _resolveFilename _resolveLookupPaths enableCompileCache
   findPackageJSON findSourceMap flushCompileCache getCompileCacheDir getSourceMapsSupport register registerHooks runMain
-  setSourceMapsSupport SourceMap stripTypeScriptTypes syncBuiltinESMExports wrap
+  setSourceMapsSupport SourceMap syncBuiltinESMExports wrap
 `);

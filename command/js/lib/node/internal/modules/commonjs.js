@@ -3,6 +3,7 @@
 const realm = require('native:realm');
 const native = require('native:modules');
 const { defineLazy } = require('../../../shared/lazy');
+const { folderOf, inFolder, packageFolderOf, parseManifest, searchPaths } = require('./packages');
 const { unsupported } = require('../../../shared/unsupported');
 
 /** @typedef {'commonjs' | 'module' | 'json'} Format */
@@ -11,6 +12,7 @@ const { unsupported } = require('../../../shared/unsupported');
 const builtins = () => require('./builtins');
 const errors = () => require('../../../shared/errors');
 const loadErrors = () => require('./errors');
+const requests = () => require('./requests');
 
 /** @type {Module | undefined} */
 let main;
@@ -22,9 +24,6 @@ const formatByFolder = new Map();
 const resolved = new Map();
 /** The ES modules that `require` is in the middle of. Unlike CommonJS, they have no partial exports. */
 const beingRequired = new WeakSet();
-
-/** @param {string} path */
-const folderOf = (path) => (path.includes('/') ? path.slice(0, path.lastIndexOf('/')) || '/' : '.');
 
 class Module {
   /** @type {Record<string, Module>} */
@@ -58,7 +57,7 @@ class Module {
     this.children = [];
     this.#parent = parent;
     parent?.children?.push(this);
-    defineLazy(this, { paths: () => searchPaths(folderOf(this.filename ?? id)) });
+    defineLazy(this, { paths: () => searchPaths(absolute(folderOf(this.filename ?? id))) });
   }
 
   get parent() {
@@ -112,26 +111,32 @@ function makeRequire(module) {
  * @returns {Format | undefined}
  */
 function declaredFormat(path) {
-  if (path.endsWith('.cjs')) return 'commonjs';
-  if (path.endsWith('.mjs')) return 'module';
+  if (path.endsWith('.cjs') || path.endsWith('.cts')) return 'commonjs';
+  if (path.endsWith('.mjs') || path.endsWith('.mts')) return 'module';
   if (path.endsWith('.json')) return 'json';
-  if (/\.[cm]?ts$/.test(path)) throw unsupported(`TypeScript, which ${path} needs`);
   const folder = folderOf(path);
   if (!formatByFolder.has(folder)) {
-    const manifest = native.nearestPackage(folder);
-    formatByFolder.set(folder, manifest && typeOfPackage(manifest));
+    const home = packageFolderOf(folder);
+    formatByFolder.set(folder, home === undefined ? undefined : typeOfPackage(inFolder(home, 'package.json')));
   }
   return formatByFolder.get(folder);
 }
 
 /** @param {string} manifest */
 function typeOfPackage(manifest) {
-  try {
-    const type = JSON.parse(native.read(manifest))?.type;
-    return type === 'module' || type === 'commonjs' ? type : undefined;
-  } catch {
-    throw loadErrors().fromResolver(['badPackage', manifest]);
-  }
+  const { type } = parseManifest(manifest, native.read(manifest));
+  return type === 'module' || type === 'commonjs' ? type : undefined;
+}
+
+/**
+ * The JavaScript in a file.
+ * @param {string} path
+ * @param {string} [source] The file's text, if it has been read.
+ * @param {string} [url] The name by which it is imported.
+ */
+function codeOf(path, source = native.read(path), url = undefined) {
+  if (!['.ts', '.mts', '.cts'].includes(path.slice(path.lastIndexOf('.')))) return source;
+  return require('./typescript').toJavaScript(source, path, url ?? require('../../../shared/file-url').toUrl(path));
 }
 
 /**
@@ -149,24 +154,21 @@ function compileUnlessModule(path, source, format) {
   }
 }
 
-/** @param {string} request */
-const isRelative = (request) => /^\.\.?(\/|$)/.test(request);
-
 /** @param {string} path */
-const absolute = (path) => (path.startsWith('/') ? path : `${require('native:process').cwd()}/${path}`);
+const absolute = (path) => (path.startsWith('/') ? path : require('../../path').resolve(path));
 
 /** @type {(request: string, parent: AnyModule, options?: { paths?: string[] }) => string} */
 function resolveFrom(request, parent, options) {
   if (typeof request !== 'string') require('../../../shared/validate').validateString(request, 'request');
   if (builtins().isBuiltin(request)) return request;
-  const folders = options?.paths ?? [folderOf(parent.filename ?? '.')];
-  if (!Array.isArray(folders)) throw errors().invalidArgValue('options.paths', folders);
-  for (const folder of folders) {
-    const resolution = native.resolve(absolute(folder), request, false);
-    if (resolution[0] === 'file' || resolution[0] === 'builtin') return resolution[1];
-    if (resolution[0] !== 'missing') throw loadErrors().fromResolver(resolution, parent.filename);
+  const paths = options?.paths;
+  if (paths !== undefined && !Array.isArray(paths)) throw errors().invalidArgValue('options.paths', paths);
+  if (paths?.some((path) => typeof path !== 'string')) {
+    throw errors().invalidArgType('paths', 'array of strings', paths);
   }
-  throw loadErrors().moduleNotFound(request, parent);
+  const found = requests().find(request, parent, Object.keys(Module._extensions), paths);
+  if (found === undefined) throw loadErrors().moduleNotFound(request, parent);
+  return found;
 }
 
 /** @type {(request: string, parent: AnyModule) => unknown} */
@@ -211,7 +213,7 @@ function removeFromCache(module, path, parent) {
 /** @type {(target: AnyModule, path: string) => void} */
 function loadCode(target, path) {
   const format = declaredFormat(path);
-  const source = native.read(path);
+  const source = codeOf(path);
   const body = format === 'module' ? undefined : compileUnlessModule(path, source, format);
   if (body) return void runBody(target, path, body);
   beingRequired.add(target);
@@ -233,26 +235,12 @@ function loadJson(target, path) {
   target.exports = parseJson(path, native.read(path));
 }
 
-/**
- * The `node_modules` folders that serve a folder, nearest first.
- * @param {string} folder
- */
-function searchPaths(folder) {
-  const paths = [];
-  for (let at = absolute(folder); at !== '/'; at = folderOf(at)) {
-    if (!at.endsWith('/node_modules')) paths.push(`${at}/node_modules`);
-  }
-  return [...paths, '/node_modules'];
-}
-
 /** @type {(request: string, parent: AnyModule) => string[] | null} */
 function pathsFor(request, parent) {
   require('../../../shared/validate').validateString(request, 'request');
-  if (builtins().isBuiltin(request)) return null;
-  return isRelative(request) ? [folderOf(parent.filename)] : [...parent.paths];
+  return builtins().isBuiltin(request) ? null : requests().foldersFor(request, parent);
 }
 
 module.exports = {
-  Module, compileUnlessModule, declaredFormat, folderOf, loadFile, makeRequire, parseJson, resolveFrom, runMain,
-  searchPaths,
+  Module, codeOf, compileUnlessModule, declaredFormat, loadFile, makeRequire, parseJson, resolveFrom, runMain,
 };

@@ -1,7 +1,7 @@
 // Errors for modules that cannot be resolved or loaded, with Node's codes and wording.
 
-const native = require('native:modules');
 const { nodeError } = require('../../../shared/errors');
+const { toUrl } = require('../../../shared/file-url');
 
 /** @param {any} module */
 function requireStackOf(module) {
@@ -37,42 +37,58 @@ exports.noSuchFile = (path, url, importer) => Object.assign(
 exports.isFolder = (path, url, importer) => Object.assign(nodeError(Error, 'ERR_UNSUPPORTED_DIR_IMPORT',
   `Directory import '${path}' is not supported resolving ES modules imported from ${importer}`), { url });
 
-/** @type {(specifier: string, importer: string, folders: string[]) => Error} `folders` are those that were searched. */
-exports.notInPackages = (specifier, importer, folders) => {
-  if (specifier.startsWith('#')) {
-    const message = `Package import specifier "${specifier}" is not defined imported from ${importer}`;
-    return nodeError(TypeError, 'ERR_PACKAGE_IMPORT_NOT_DEFINED', message);
-  }
-  const name = specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
-  const home = folders.find((folder) => native.realPath(`${folder}/${name}`));
-  const what = home ? `module '${home}/${specifier}'` : `package '${name}'`;
-  return nodeError(Error, 'ERR_MODULE_NOT_FOUND', `Cannot find ${what} imported from ${importer}`);
+/** @type {(path: string, manifest?: string) => Error} */
+exports.noMappedFile = (path, manifest) => Object.assign(
+  new Error(`Cannot find module '${path}'`), { code: 'MODULE_NOT_FOUND' }, manifest && { path: manifest });
+
+/** @type {(main: string, manifest: string, request: string) => Error} */
+exports.noMain = (main, manifest, request) => Object.assign(
+  new Error(`Cannot find module '${main}'. Please verify that the package.json has a valid "main" entry`),
+  { code: 'MODULE_NOT_FOUND', path: manifest, requestPath: request });
+
+/** @param {string} [importer] */
+const from = (importer) => (importer ? ` imported from ${importer}` : '');
+
+/** @type {(name: string, importer?: string) => Error} */
+exports.noSuchPackage = (name, importer) =>
+  nodeError(Error, 'ERR_MODULE_NOT_FOUND', `Cannot find package '${name}'${from(importer)}`);
+
+/** @type {(subpath: string, manifest: string, importer?: string) => Error} */
+exports.notExported = (subpath, manifest, importer) => {
+  const what = subpath === '.'
+    ? 'No "exports" main defined'
+    : `Package subpath '${subpath}' is not defined by "exports"`;
+  return nodeError(Error, 'ERR_PACKAGE_PATH_NOT_EXPORTED', `${what} in ${manifest}${from(importer)}`);
 };
 
-/**
- * @param {string[]} resolution
- * @param {string} [importer]
- * @param {boolean} [isImport]
- */
-exports.fromResolver = ([outcome, manifest, key, target], importer, isImport = false) => {
-  const from = isImport ? ` imported from ${importer}` : '';
-  switch (outcome) {
-    case 'notExported': {
-      const what = key === '.' ? 'No "exports" main defined' : `Package subpath '${key}' is not defined by "exports"`;
-      return nodeError(Error, 'ERR_PACKAGE_PATH_NOT_EXPORTED', `${what} in ${manifest}${from}`);
-    }
-    case 'notDefined':
-      return nodeError(TypeError, 'ERR_PACKAGE_IMPORT_NOT_DEFINED',
-        `Package import specifier "${key}" is not defined in package ${manifest} imported from ${importer}`);
-    case 'badTarget':
-      return nodeError(Error, 'ERR_INVALID_PACKAGE_TARGET',
-        `Invalid "exports" target "${target}" defined for '${key}' in the package config ${manifest}${from}`);
-    case 'badSpecifier':
-      return nodeError(TypeError, 'ERR_INVALID_MODULE_SPECIFIER', `Invalid subpath for the package ${manifest}${from}`);
-    default:
-      return nodeError(Error, 'ERR_INVALID_PACKAGE_CONFIG', `Invalid package config ${manifest}.`);
-  }
+/** @type {(name: string, manifest?: string, importer?: string) => Error} */
+exports.notDefined = (name, manifest, importer) => nodeError(TypeError, 'ERR_PACKAGE_IMPORT_NOT_DEFINED',
+  `Package import specifier "${name}" is not defined${manifest ? ` in package ${manifest}` : ''}${from(importer)}`);
+
+/** @typedef {import('./package-maps').Match} Match */
+
+/** @type {(target: unknown, match: Match) => Error} */
+exports.badTarget = (target, { owner, field, key, asker }) => {
+  const shown = JSON.stringify(String(target));
+  const what = key === '.' ? `main target ${shown} defined` : `target ${shown} defined for '${key}'`;
+  const rule = field === 'exports' && !/^(\.\/|$)/.test(String(target)) ? '; targets must start with "./"' : '';
+  return nodeError(Error, 'ERR_INVALID_PACKAGE_TARGET',
+    `Invalid "${field}" ${what} in the package config ${owner.manifest}${from(asker.importer)}${rule}`);
 };
+
+/** @type {(specifier: string, reason: string, importer?: string) => Error} */
+exports.badSpecifier = (specifier, reason, importer) =>
+  nodeError(TypeError, 'ERR_INVALID_MODULE_SPECIFIER', `Invalid module "${specifier}" ${reason}${from(importer)}`);
+
+/** @param {Match} match */
+exports.badMatch = ({ owner, field, key, star = '', asker }) => exports.badSpecifier(key.replace('*', () => star),
+  `request is not a valid match in pattern "${key}" for the "${field}" resolution of ${owner.manifest}`,
+  asker.importer);
+
+/** @type {(manifest: string, reason?: string, importer?: string) => Error} */
+exports.badPackage = (manifest, reason, importer) => nodeError(Error, 'ERR_INVALID_PACKAGE_CONFIG',
+  `Invalid package config ${manifest}${importer ? ` while importing ${toUrl(importer)}` : ''}.` +
+  (reason ? ` ${reason}` : ''));
 
 /** @param {string} protocol */
 exports.unknownScheme = (protocol) => nodeError(Error, 'ERR_UNSUPPORTED_ESM_URL_SCHEME',
@@ -100,4 +116,23 @@ exports.wrongAttributes = (url, attributes) => {
       ? ['TYPE_INCOMPATIBLE', `Module "${url}" is not of type "json"`]
       : ['MISSING', `Module "${url}" needs an import attribute of "type: json"`];
   return nodeError(TypeError, `ERR_IMPORT_ATTRIBUTE_${code}`, message);
+};
+
+/** The errors whose stacks have been given an `import`. It is the innermost that counts. */
+const placed = new WeakSet();
+
+/**
+ * Puts the `import` that failed in an error's stack, which lacks it because none of the importer's code is running.
+ * @type {(error: unknown, specifier: string, importer: string) => unknown}
+ */
+exports.atImport = (error, specifier, importer) => {
+  const source = require('native:modules').sourceOf(importer);
+  // A syntax error has a place of its own.
+  if (!(error instanceof Error) || error instanceof SyntaxError || placed.has(error) || !source) return error;
+  placed.add(error);
+  const commentsAndImports = source.matchAll(/^[ \t]*(?:\/\/|\/?\*).*|\b(?:import|from)[\s(]*(?=['"`]([^'"`]*))/gm);
+  const found = commentsAndImports.find((match) => match[1] === specifier);
+  const before = found && source.slice(0, found.index + found[0].length).split('\n');
+  const position = before ? `:${before.length}:${before[before.length - 1].length + 1}` : '';
+  return require('../../../shared/stack').withPlace(error, importer + position);
 };

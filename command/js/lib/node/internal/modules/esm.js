@@ -161,6 +161,7 @@ exports.importDynamically = (specifier, importer, attributes, { resolve, reject 
     const levels = countNewLevels(record);
     if (levels > 0) wait += MICROTASKS.link + (levels - 1) * MICROTASKS.linkOneLevel;
   } catch (error) {
+    loadErrors().atImport(error, specifier, importer);
     return afterMicrotasks(wait + MICROTASKS.failToLoad, () => reject(error));
   }
   afterMicrotasks(wait, () => {
@@ -177,12 +178,9 @@ exports.importDynamically = (specifier, importer, attributes, { resolve, reject 
  */
 function closesCycle(record) {
   if (active.length === 0) return false;
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = Number.MAX_SAFE_INTEGER;
-  const stack = String(new Error().stack);
-  Error.stackTraceLimit = stackTraceLimit;
+  const frames = require('../../../shared/stack').scriptFrames();
   return graph.reachableFrom(record).some((/** @type {ModuleRecord} */ other) =>
-    other.isRunning || active.includes(other) || stack.includes(`at ${other.name}:`));
+    other.isRunning || active.includes(other) || frames.some(({ file, name }) => file === other.name && !name));
 }
 
 /** @type {(path: string, source: string, parent: unknown) => unknown} */

@@ -2,14 +2,19 @@
 // read from its source and from the source of each file that it re-exports.
 
 const native = require('native:modules');
-const { folderOf } = require('./commonjs');
+const { Module, codeOf, resolveFrom } = require('./commonjs');
 
-/** @param {string} path */
-function readIfCommonJs(path) {
-  const source = native.read(path);
+/**
+ * A request that fails here gives no names, and fails again when the file runs.
+ * @type {(request: string, filename: string, visited: Set<string>) => [path: string, source: string] | undefined}
+ */
+function readIfCommonJs(request, filename, visited) {
   try {
+    const path = resolveFrom(request, Object.assign(new Module(filename), { filename }));
+    if (!path.startsWith('/') || visited.has(path) || /\.(json|node)$/.test(path)) return undefined;
+    const source = codeOf(path);
     native.compileCommonJs(path, source);
-    return source;
+    return [path, source];
   } catch {
     return undefined;
   }
@@ -25,10 +30,8 @@ function exportNames(path, source, visited = new Set()) {
   visited.add(path);
   const [names, reexports] = native.findExports(source);
   for (const request of reexports) {
-    const [outcome, file] = native.resolve(folderOf(path), request, false);
-    if (outcome !== 'file' || visited.has(file) || /\.(json|node)$/.test(file)) continue;
-    const reexported = readIfCommonJs(file);
-    if (reexported !== undefined) names.push(...exportNames(file, reexported, visited));
+    const reexported = readIfCommonJs(request, path, visited);
+    if (reexported) names.push(...exportNames(...reexported, visited));
   }
   return names;
 }

@@ -1,7 +1,6 @@
 // The graph of imported modules. The engine calls `link` and `load` as it compiles them.
 // It knows only ES modules, so anything else is wrapped in a small synthetic one.
 
-const native = require('native:modules');
 const { toPath, toUrl } = require('../../../shared/file-url');
 const { platform } = require('../../../shared/platform');
 
@@ -32,7 +31,7 @@ function addModule(url, source, isMain = false) {
   const fillMeta = (meta) => {
     if (url.startsWith('file:')) {
       const filename = toPath(url);
-      Object.assign(meta, { dirname: commonJs().folderOf(filename), filename });
+      Object.assign(meta, { dirname: require('./packages').folderOf(filename), filename });
     }
     const resolve = (/** @type {unknown} */ specifier) => specifiers().resolve(`${specifier}`, url, false);
     Object.assign(meta, { main: isMain, resolve, url });
@@ -98,13 +97,13 @@ function addBuiltin(url, importerSource) {
 
 /** @param {string} url */
 function addFile(url) {
-  const { compileUnlessModule, declaredFormat } = commonJs();
+  const { codeOf, compileUnlessModule, declaredFormat } = commonJs();
   const path = toPath(url);
   const format = declaredFormat(path);
   const extension = /(?<!\/)\.[^./]*$/.exec(path)?.[0];
-  if (extension && !/^\.([cm]?js|json)$/.test(extension)) throw loadErrors().unknownExtension(extension, path);
+  if (extension && !/^\.([cm]?[jt]s|json)$/.test(extension)) throw loadErrors().unknownExtension(extension, path);
   if (format === 'json') return Object.assign(addSynthetic(url, [], () => commonJs().loadFile(path)), { isJson: true });
-  const source = native.read(path);
+  const source = codeOf(path, undefined, url);
   const body = format === 'module' ? undefined : compileUnlessModule(path, source, format);
   if (!body) return addModule(url, source);
   const names = ['module.exports', ...require('./export-names').exportNames(path, source)];
@@ -157,9 +156,13 @@ function link(specifier, importerName, attributes) {
   if (importerName.startsWith(BUILTIN_PREFIX)) return specifier;
   const { url, source, imports } = /** @type {ModuleRecord} */ (records.get(importerName));
   const importsByName = require('./builtins').isBuiltin(specifier) && !importsNamespace(source, specifier);
-  const record = find(specifier, url, attributes, importsByName ? source : undefined);
-  imports.set(specifier, record);
-  return record.name;
+  try {
+    const record = find(specifier, url, attributes, importsByName ? source : undefined);
+    imports.set(specifier, record);
+    return record.name;
+  } catch (error) {
+    throw loadErrors().atImport(error, specifier, importerName);
+  }
 }
 
 /** @param {string} name */

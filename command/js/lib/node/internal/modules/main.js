@@ -2,10 +2,11 @@
 
 const realm = require('native:realm');
 const native = require('native:modules');
-const { Module, compileUnlessModule, declaredFormat, makeRequire, parseJson, runMain } = require('./commonjs');
+const { Module, codeOf, compileUnlessModule, declaredFormat, makeRequire, parseJson, runMain } = require('./commonjs');
 
-/** @type {(path: string, source: string) => void} */
-function runFile(path, source) {
+/** @type {(path: string, text: string) => void} */
+function runFile(path, text) {
+  const source = codeOf(path, text);
   const format = declaredFormat(path);
   if (format === 'json') return void parseJson(path, source);
   const body = format === 'module' ? undefined : compileUnlessModule(path, source, format);
@@ -15,12 +16,17 @@ function runFile(path, source) {
 
 /**
  * Code with no file is a classic script, which finds `require` and the built-in modules as globals.
- * @type {(name: string, source: string) => void}
+ * It is taken for TypeScript if it parses only so.
+ * @type {(name: string, text: string) => void}
  */
-function runText(name, source) {
+function runText(name, text) {
   const folder = require('native:process').cwd()?.replace(/\/$/, '') ?? '';
+  const modulePath = `${folder}/[eval1]`;
+  const source = native.parsesAsScript(text) || !native.isTypeScript(text)
+    ? text
+    : require('./typescript').toJavaScript(text, name, require('../../../shared/file-url').toUrl(modulePath));
   if (/\b(import|export|await)\b/.test(source) && !compileUnlessModule(name, source, undefined)) {
-    return require('./esm').runMain(`${folder}/[eval1]`, source, false);
+    return require('./esm').runMain(modulePath, source, false);
   }
   const module = new Module(name);
   module.filename = `${folder}/${name}`;

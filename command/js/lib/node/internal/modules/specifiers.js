@@ -1,7 +1,8 @@
 // The URL that an `import` specifier stands for.
 
 const native = require('native:modules');
-const { folderOf, searchPaths } = require('./commonjs');
+const { fromImports, fromName, pathIn } = require('./package-maps');
+const { folderOf, packageAround, searching } = require('./packages');
 const { toPath, toUrl } = require('../../../shared/file-url');
 
 const loadErrors = () => require('./errors');
@@ -15,24 +16,31 @@ const loadErrors = () => require('./errors');
 exports.resolve = (specifier, base, mustExist = true) => {
   if (specifier.startsWith('node:')) return specifier;
   if (require('./builtins').isBuiltin(specifier)) return `node:${specifier}`;
+  const importer = base.startsWith('file:') ? toPath(base) : base;
   const isUrl = /^(\.\.?(\/|$)|\/|[a-z][a-z\d+.-]*:)/i.test(specifier);
-  if (!isUrl && base.startsWith('file:')) return inPackages(specifier, toPath(base));
+  if (!isUrl && base.startsWith('file:')) {
+    return searching(specifier, () => toRealUrl(inPackages(specifier, importer), importer, mustExist));
+  }
   const url = require('native:url').parse(specifier, base)?.[0];
   if (url === undefined) throw loadErrors().unresolvable(specifier, base);
-  if (!url.startsWith('file:')) return url;
-
-  const path = url.startsWith('file:///') ? toPath(url) : require('../../url').fileURLToPath(url);
-  const real = native.realPath(path);
-  if (real !== undefined && !real.endsWith('/')) return toUrl(real) + url.replace(/^[^?#]*/, '');
-  if (!mustExist) return url;
-  throw loadErrors()[real ? 'isFolder' : 'noSuchFile'](path, url, base.startsWith('file:') ? toPath(base) : base);
+  return toRealUrl(url, importer, mustExist);
 };
 
 /** @type {(specifier: string, importer: string) => string} */
 function inPackages(specifier, importer) {
-  const resolution = native.resolve(folderOf(importer), specifier, true);
-  if (resolution[0] === 'file') return toUrl(resolution[1]);
-  if (resolution[0] === 'builtin') return resolution[1];
-  if (resolution[0] !== 'missing') throw loadErrors().fromResolver(resolution, importer, true);
-  throw loadErrors().notInPackages(specifier, importer, searchPaths(folderOf(importer)));
+  const folder = folderOf(importer);
+  const asker = /** @type {const} */ ({ condition: 'import', importer });
+  if (specifier.startsWith('#')) return fromImports(packageAround(folder), specifier, asker);
+  return fromName(specifier, folder, asker);
+}
+
+/** @type {(url: string, importer: string, mustExist: boolean) => string} */
+function toRealUrl(url, importer, mustExist) {
+  if (!url.startsWith('file:')) return url;
+  const path = pathIn(url, importer);
+  // Node takes whatever ends in a slash for a folder, without looking.
+  const real = path.endsWith('/') ? path : native.realPath(path);
+  if (real !== undefined && !real.endsWith('/')) return toUrl(real) + url.replace(/^[^?#]*/, '');
+  if (!mustExist) return url;
+  throw loadErrors()[real ? 'isFolder' : 'noSuchFile'](path, url, importer);
 }
