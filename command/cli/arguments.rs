@@ -108,6 +108,10 @@ pub(super) struct Input {
     #[arg(long, value_name = "SELECTOR")]
     pub click: Vec<String>,
 
+    /// In a browser, answer requests for URL with FILE, since none reaches the network; repeatable
+    #[arg(long, value_name = "URL=FILE", value_parser = parse_response)]
+    pub respond: Vec<(String, String)>,
+
     /// Run CODE in place of a file
     #[arg(short, long, value_name = "CODE", allow_hyphen_values = true)]
     pub eval: Option<String>,
@@ -290,6 +294,14 @@ fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
     let numbers = text.split_once('/').and_then(|(i, n)| Some((i.parse().ok()?, n.parse().ok()?)));
     let is_valid = |&(number, count): &(u64, u64)| (1..=count).contains(&number);
     numbers.filter(is_valid).ok_or("expected I/N with I from 1 to N, such as 2/4")
+}
+
+/// A URL's query may have `=` in it too.
+fn parse_response(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.rsplit_once('=').filter(|(url, file)| !url.is_empty() && !file.is_empty());
+    parts
+        .map(|(url, file)| (url.to_owned(), file.to_owned()))
+        .ok_or("expected URL=FILE, such as https://example.com/user=user.json")
 }
 
 fn at_least(least: u64) -> clap::builder::RangedU64ValueParser {

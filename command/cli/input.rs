@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::arguments::{HostName, Input};
 use super::{Failure, USAGE_ERROR};
+use crate::js::site::Site;
 use crate::js::{Host, Script, SimulatedScript, source};
 use crate::shell::quoted;
 
@@ -27,13 +28,22 @@ impl Input {
         let host = self.host.unwrap_or(if is_page { HostName::Browser } else { HostName::Node });
         match host {
             HostName::Browser => {
-                Ok(Host::Browser { clicks: self.click.clone(), site: Default::default() })
+                Ok(Host::Browser { clicks: self.click.clone(), site: self.site_for(name)?.into() })
             }
             _ if is_page => Err(format!("{name} is a page, which only --host browser can run")),
             _ if !self.click.is_empty() => Err("--click needs --host browser".into()),
+            _ if !self.respond.is_empty() => Err("--respond needs --host browser".into()),
             HostName::Node => Ok(Host::Node),
             HostName::Node10 => Ok(Host::Node10),
         }
+    }
+
+    fn site_for(&self, name: &str) -> Result<Site, String> {
+        let mut site = Site::around(name);
+        for (url, file) in &self.respond {
+            site.respond(url, Path::new(file)).map_err(|why| format!("--respond: {why}"))?;
+        }
+        Ok(site)
     }
 
     pub(super) fn heap_limit(&self) -> usize {
@@ -54,10 +64,13 @@ impl Input {
             Some(HostName::Node) | None => None,
         };
         let clicks = self.click.iter().flat_map(|selector| ["--click".into(), selector.into()]);
+        let responses = (self.respond.iter())
+            .flat_map(|(url, file)| ["--respond".into(), format!("{url}={file}").into()]);
         let words = host
             .into_iter()
             .flatten()
             .chain(clicks)
+            .chain(responses)
             .chain(code)
             .chain(self.words.iter().map(|word| word.to_string_lossy()));
         Vec::from_iter(words.map(|word| quoted(&word))).join(" ")

@@ -5,8 +5,10 @@ use super::host::{End, Host, Kind, LoopStep, MICROTASK, Origin, RunState, Text, 
 use super::recording::Queue;
 use phaseloop::phases::browser::Priority;
 
-/// The names of the queue of ready tasks, and of the list of what the last paint changed.
+/// The names of the queue of ready tasks, and of the lists of requests in flight and of what the last
+/// paint changed.
 pub(super) const TASKS: &str = "tasks";
+pub(super) const REQUESTS: &str = "requests";
 pub(super) const LAST_PAINT: &str = "painted";
 
 pub(super) const BROWSER: Host = Host {
@@ -19,6 +21,7 @@ pub(super) const BROWSER: Host = Host {
         Queue { name: "waiting", title: "Not yet tasks" },
         Queue { name: "frames", title: "Frame callbacks" },
         Queue { name: "idle", title: "Idle callbacks" },
+        Queue { name: REQUESTS, title: "Requests in flight" },
         Queue { name: LAST_PAINT, title: "Last paint" },
     ],
     kinds: KINDS,
@@ -36,6 +39,9 @@ const KINDS: &[Kind] = &[
     queued("frame", "frame callback", "frames", Once, "A frame callback waits for the next frame to begin, and the display has 60 a second."),
     queued("idleCallback", "idle callback", "idle", Once, "An idle callback waits until no task is ready, or until its timeout."),
     queued("click", "user's action", "waiting", Once, "The user waits until the page is quiet."),
+    queued("response", "response to", REQUESTS, Once, "A request goes on outside the loop, and its headers arrive as a networking task."),
+    queued("body", "body of", REQUESTS, Once, "The body follows the headers, in a networking task of its own."),
+    queued("bodyRead", "call of", "waiting", Once, "Even a body that is at hand is read in a task."),
     unqueued("main", "main script", Once, None),
     unqueued("unhandledRejection", "report of an unhandled rejection", Once, Some("A promise that has no handler when the microtasks are done is reported from a later task.")),
     queued("", "task", "waiting", Once, "The browser does this in a task of its own."),
@@ -49,6 +55,8 @@ pub(super) fn task_note(kind: &Kind, priority: Option<&str>) -> String {
         "idleCallback" => "timed out",
         "click" => "user input",
         "message" => "message",
+        "response" => "network, headers",
+        "body" | "bodyRead" => "network, body",
         _ => "document",
     };
     match priority.filter(|&name| name != Priority::Visible.name()) {
@@ -62,14 +70,14 @@ fn rule(step: &LoopStep<'_>, state: &RunState<'_>) -> String {
     match *step {
         LoopStep::Phase { .. } => phase(state),
         LoopStep::Run { kind, origin, .. } => callback(state, kind, origin),
-        LoopStep::Polled { .. } => "No task is ready, so the browser sleeps until the next timer, frame or idle period.",
+        LoopStep::Polled { .. } => "No task is ready, so the browser sleeps until the next timer, response, frame or idle period.",
         LoopStep::Restarted { .. } => "An interval keeps to its beat, and skips the beats that it has missed.",
         LoopStep::Cancelled { kind: "unhandledRejection" } => "The promise got a handler before the task that would report it, so nothing is reported.",
         LoopStep::Cancelled { .. } => "What is cancelled never runs, even if it was due already.",
         LoopStep::Hold { .. } => "The run goes on for as long as anything is waiting.",
         LoopStep::Uncaught => "Nothing caught it, so an error event fires at once, and the loop carries on.",
         LoopStep::End(End::WaitsForever) => "The page waits for something that can never come.",
-        LoopStep::End(_) => "No task, timer, frame or idle callback is left, and a pending promise alone is no work.",
+        LoopStep::End(_) => "No task, timer, request, frame or idle callback is left, and a pending promise alone is no work.",
     }
     .to_owned()
 }
@@ -78,7 +86,7 @@ fn rule(step: &LoopStep<'_>, state: &RunState<'_>) -> String {
 fn phase(state: &RunState<'_>) -> Text {
     match state.phase {
         "main" => "The page is parsed, and each script runs from top to bottom as the parser reaches it.",
-        "poll" => "Each turn begins by waiting if there is nothing to do, and by queueing the timers that are due.",
+        "poll" => "Each turn begins by waiting if there is nothing to do, and by queueing the timers that are due and the responses that have come.",
         "task" => "A turn runs one task, and nothing interrupts it.",
         "frame" => "The display is ready, so the callbacks requested until now run, with no task between them.",
         "paint" => "The paint follows the last frame callback and its microtasks, so only the final state is seen.",

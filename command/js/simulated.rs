@@ -162,8 +162,12 @@ impl Program for SimulatedScript {
         if self.script.host == Host::Node10 {
             hasher.update(b"\0node10");
         }
-        if let Host::Browser { clicks, .. } = &self.script.host {
+        if let Host::Browser { clicks, site } = &self.script.host {
             hasher.update(format!("\0browser\0{}", clicks.join("\0")).as_bytes());
+            for (url, answer) in site.given() {
+                hasher.update(format!("\0respond\0{url}\0").as_bytes());
+                hasher.update(&answer.body);
+            }
         }
         // Zero is for closures.
         hasher.finalize().max(1)

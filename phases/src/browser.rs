@@ -8,6 +8,7 @@ mod frames;
 mod idle;
 mod lifetime;
 mod mailbox;
+mod network;
 mod ports;
 mod rules;
 mod tasks;
@@ -20,6 +21,7 @@ use std::time::Duration;
 
 pub use self::idle::IdleDeadline;
 pub use self::lifetime::{PageGroup, PendingWork};
+pub use self::network::ResponsePart;
 pub use self::ports::{AnyMessage, PortEnd, Queueing};
 pub use self::tasks::{Priority, TaskSource};
 use crate::callback::{LoopResult, ignore_handled_throw};
@@ -43,6 +45,7 @@ struct State {
     frames: RefCell<frames::Frames>,
     idle: RefCell<idle::Idle>,
     ports: RefCell<ports::Ports>,
+    network: RefCell<network::Network>,
     mailbox: mailbox::OwnMailbox,
     lifetime: RefCell<lifetime::Lifetime>,
     user_input: RefCell<user_input::UserInput>,
@@ -61,6 +64,7 @@ enum Next {
 impl Browser {
     fn turn(&self) -> LoopResult {
         self.event_loop.poll(self.poll_timeout())?;
+        self.queue_arrivals();
         self.queue_due_timers();
         self.queue_action_if_quiet();
         match self.choose_next() {
@@ -91,7 +95,7 @@ impl Browser {
     }
 
     fn poll_timeout(&self) -> Wait {
-        if self.has_tasks() {
+        if self.has_tasks() || self.has_arrivals() {
             return Wait::No;
         }
         let times = [
@@ -112,6 +116,7 @@ impl Browser {
     /// Whether this loop has anything to do that needs no message from another.
     fn has_work(&self) -> bool {
         self.has_tasks()
+            || self.has_requests()
             || self.next_deadline().is_some()
             || self.frame_due().is_some()
             || self.idle_period_due().is_some()
@@ -172,15 +177,16 @@ impl Browser {
         self.state.checkpoints.get()
     }
 
-    /// Cancels a task, a timer, or a frame or idle callback.
+    /// Cancels a task, a timer, a frame or idle callback, or the wait for a response.
     pub fn cancel(&self, id: u64) {
         let cancelled = (
             self.cancel_task(id),
             self.cancel_timer(id),
             self.cancel_frame(id),
             self.cancel_idle(id),
+            self.cancel_request(id),
         );
-        if cancelled != (false, false, false, false) {
+        if cancelled != (false, false, false, false, false) {
             trace::cancelled(id);
         }
     }

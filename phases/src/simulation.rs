@@ -17,7 +17,7 @@ pub const VERSION: u32 = 2;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Delay {
-    /// Where it happens. Every clock reading, pool job and packet of a run is a point, and so is a
+    /// Where it happens. Every clock reading, pool job, packet and response of a run is a point, and so is a
     /// synchronous file call while a job is under way. They are numbered from 0.
     pub point: u64,
     /// For the clock, how many milliseconds it ticks over. For a job or a packet, how many chances
@@ -57,6 +57,8 @@ pub enum Use {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Cause {
+    /// The headers or the body of a response to a browser.
+    Response,
     /// The clock, as the loop looks for due timers.
     TimerPass,
     /// A browser's frame, which falls as early as it can.

@@ -68,6 +68,7 @@ fn generic_sentence(cause: Cause) -> &'static str {
             "the browser puts off its idle period until the next task or frame has run"
         }
         Cause::TaskSource => "the browser takes another task source first, as the standard allows",
+        Cause::Response => "a response is late",
         Cause::Job => "a pool job is late",
         Cause::SynchronousCall => "a pool job takes effect before a synchronous call",
         Cause::Connection | Cause::Handshake | Cause::Data | Cause::Close => "a packet is late",
@@ -138,6 +139,10 @@ impl Scene<'_> {
                     late.name = format!("the callback of {}", late.name);
                 }
                 self.late_event(late, |callback| callback.id == job.id)
+            }
+            Cause::Response => {
+                let part = scheduled(self.before).next_back()?;
+                self.late_event(self.run.describe_callback(part), |callback| callback.id == part.id)
             }
             Cause::SynchronousCall => {
                 let job = scheduled(self.before).filter(is_job).nth_back(self.taken.unseen_jobs)?;

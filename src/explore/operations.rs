@@ -20,6 +20,8 @@ fn place(file: &str, line: u64) -> Place {
 fn name_of(callback: &Callback, delay_ms: Option<u64>) -> String {
     match (callback.kind.as_str(), delay_ms) {
         ("timeout" | "interval", Some(delay)) => format!("{} {delay} ms", callback.what()),
+        ("response", _) => format!("the response to {}", callback.what()),
+        ("body", _) => format!("the body of {}", callback.what()),
         ("read", _) => "input on a socket".into(),
         ("datagram", _) => "a datagram".into(),
         ("connection", _) => "a connection".into(),

@@ -2,6 +2,7 @@
 
 use super::StepBuilder;
 use super::timers::TimerWait;
+use crate::explain::browser::REQUESTS;
 use crate::explain::host::{End, Kind, Lifetime, LoopStep, MICROTASK, Origin};
 use crate::explain::log::Event;
 use crate::explain::queues::Rank;
@@ -67,6 +68,7 @@ impl StepBuilder<'_> {
         if let Some(rule) = kind.scheduling_rule {
             let what = match (delay_ms, kind.lifetime) {
                 (Some(delay @ 1..), _) => format!("{} is set for {delay} ms", tracked.subject()),
+                _ if kind.queue == Some(REQUESTS) => format!("{} is on its way", tracked.subject()),
                 (_, Lifetime::Persistent) => format!("{} is set up", tracked.subject()),
                 _ => format!("{} is queued", tracked.subject()),
             };
@@ -86,7 +88,8 @@ impl StepBuilder<'_> {
             Lifetime::Persistent => {}
             _ => _ = self.queues.remove(tracked.entry.id),
         }
-        let what = format!("{} runs", tracked.subject());
+        let verb = if tracked.kind.queue == Some(REQUESTS) { "is delivered" } else { "runs" };
+        let what = format!("{} {verb}", tracked.subject());
         self.run_step(
             tracked.kind,
             what,

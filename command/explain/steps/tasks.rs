@@ -56,6 +56,9 @@ impl StepBuilder<'_> {
             "message" => {
                 "Its port is started and the message before it has had its turn, so it joins the queue now."
             }
+            "response" | "body" => {
+                "It has arrived, which the loop notices between tasks, so it goes behind what is queued already."
+            }
             "click" => "The page is quiet, so the user acts.",
             _ if !self.calls.is_empty() => "A task that changes priority keeps its age.",
             _ => {

@@ -21,6 +21,6 @@ export function joinOwner(): [owner: Port, name: string];
 /** Makes the running task this worker's last. */
 export function closeWorker(): void;
 
-export function createObjectUrl(bytes: Uint8Array): string;
+export function createObjectUrl(bytes: Uint8Array, type: string): string;
 export function revokeObjectUrl(url: string): void;
 export function readObjectUrl(url: string): string | undefined;

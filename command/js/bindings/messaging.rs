@@ -1,6 +1,6 @@
 //! The browser's message ports, and the Web Workers that are built on them.
 
-mod object_urls;
+pub(super) mod object_urls;
 mod workers;
 
 use rquickjs::convert::List;

@@ -85,8 +85,10 @@ impl Browser {
     /// in its cycle, unless it has just seen a frame.
     pub(super) fn choose_frame_time(&self) {
         let now = self.now();
-        let has_other_work =
-            self.has_tasks() || self.next_deadline().is_some() || self.idle_period_due().is_some();
+        let has_other_work = self.has_tasks()
+            || self.has_requests()
+            || self.next_deadline().is_some()
+            || self.idle_period_due().is_some();
         let next_deadline = self.next_deadline();
         let frames = &mut *self.frames();
         let Some(pending) = &mut frames.pending else { return };

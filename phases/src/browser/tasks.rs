@@ -32,6 +32,8 @@ pub enum TaskSource {
     Scheduler,
     /// An idle callback whose timeout has passed.
     IdleTimeout,
+    /// The headers and bodies of responses.
+    Network,
 }
 
 /// A priority of `scheduler.postTask`.

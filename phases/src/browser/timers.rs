@@ -63,7 +63,11 @@ impl Browser {
         // not mistaken for one that has passed.
         let next_pass =
             coming.map_or(last.as_millis(), |due| due.as_nanos().div_ceil(1_000_000)) as Millis;
-        let now = self.event_loop.0.driver.now(Reading::TimerPass { next_pass });
+        let reading = match self.waits_only_for_responses() {
+            true => Reading::Observer,
+            false => Reading::TimerPass { next_pass },
+        };
+        let now = self.event_loop.0.driver.now(reading);
         while self.next_deadline().is_some_and(|deadline| deadline <= now) {
             let due = self.timers().delayed.pop_first();
             if let Some((_, task)) = due {
@@ -71,6 +75,14 @@ impl Browser {
                 self.enqueue(task);
             }
         }
+    }
+
+    /// Then a stall would only make them all late alike, and a search need not try one.
+    fn waits_only_for_responses(&self) -> bool {
+        self.timers().delayed.values().all(|task| task.source == TaskSource::Network)
+            && !self.has_tasks()
+            && self.frame_due().is_none()
+            && self.idle_period_due().is_none()
     }
 
     /// With no delay, the task is queued at the call.
@@ -87,7 +99,7 @@ impl Browser {
         self.event_loop.0.driver.now(Reading::TimerStart { duration })
     }
 
-    fn enqueue_at(&self, deadline: Duration, task: Task) {
+    pub(super) fn enqueue_at(&self, deadline: Duration, task: Task) {
         trace::due(task.id, self.event_loop.since_start(deadline));
         let place = (deadline, self.tasks().next_age());
         let mut timers = self.timers();

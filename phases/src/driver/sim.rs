@@ -23,7 +23,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Wake, Waker};
 use std::time::Duration;
 
-use self::choices::Choices;
+use self::choices::{Choices, Point};
 use self::clock::Clock;
 use self::effects::Effects;
 use self::loopback::{Content, Effect, Id, Loopback, Packet};
@@ -45,6 +45,8 @@ pub(crate) struct World {
     pub effects: Effects,
     pub first_date: Cell<Option<Duration>>,
     transit: Transit,
+    /// The point of the response that the next job carries, and the chances that it has missed.
+    next_response: Cell<Option<(Point, u64)>>,
     loopback: RefCell<Loopback>,
     wake_flag: Arc<WakeFlag>,
     /// The events for the next poll, in the order they became ready.
@@ -71,6 +73,7 @@ impl World {
             choices: Choices::new(plan),
             first_date: Cell::new(None),
             transit: Transit::default(),
+            next_response: Cell::new(None),
             loopback: RefCell::default(),
             wake_flag: Arc::default(),
             events: RefCell::default(),
@@ -111,6 +114,22 @@ impl World {
         if let Some(packet) = self.transit.send_packet(packet, point, self) {
             self.deliver(Payload::Packet(packet));
         }
+    }
+
+    /// Sends a part of a response to a browser, as the job that `start_job` submits. Returns `false`,
+    /// with no job, if it `is_at_hand` and not late.
+    pub fn send_response(&self, is_at_hand: bool, start_job: impl FnOnce()) -> bool {
+        self.end_spin();
+        let point = self.choices.reach(Cause::Response);
+        if is_at_hand && point.planned.is_none() {
+            if self.choices.may_offer_at(point) {
+                self.choices.offer(point, 1);
+            }
+            return false;
+        }
+        self.next_response.set(Some((point, is_at_hand.into())));
+        start_job();
+        true
     }
 
     fn deliver(&self, payload: Payload) {
@@ -277,7 +296,9 @@ impl Driver for Sim {
 
     fn submit(&self, job: Job) {
         self.0.end_spin();
-        self.0.transit.send_job(job, self.0.choices.reach(Cause::Job), &self.0);
+        let response = self.0.next_response.take();
+        let (point, missed) = response.unwrap_or_else(|| (self.0.choices.reach(Cause::Job), 0));
+        self.0.transit.send_job(job, point, missed, &self.0);
     }
 
     fn take_finished_jobs(&self) -> Vec<(u64, JobResult)> {

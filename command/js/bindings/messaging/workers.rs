@@ -9,7 +9,7 @@ use rquickjs::convert::List;
 use super::object_urls::ObjectUrls;
 use crate::js::bindings::browser::browser;
 use crate::js::bindings::worker::stop::{self, StopReceiver, StopSender};
-use crate::js::bindings::{Exports, simulation};
+use crate::js::bindings::{Exports, fetch, simulation};
 use crate::js::stdio::{Inherited, Stdio};
 use crate::js::{self, Host, Launch, Result, Script, realm, spawn_engine_thread};
 use phaseloop::phases::EventLoop;
@@ -69,7 +69,7 @@ fn start(port: u64, script_name: String, source: String, name: String) -> Result
     let workers = realm.state::<Workers>();
     let Some(Worker::Created(owner)) = workers.borrow_mut().remove(&port) else { return Ok(()) };
     let ((stop_sender, stop), group) = (stop::pair(), browser().group());
-    let host = Host::Browser { clicks: Vec::new(), site: Default::default() };
+    let host = Host::Browser { clicks: Vec::new(), site: fetch::site() };
     let worker_setup = WorkerSetup {
         script: Script { name: script_name, source, arguments: Vec::new(), host },
         worker_state: WorkerState { name, owner: Cell::new(Some(owner)) },

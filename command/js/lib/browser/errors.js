@@ -12,11 +12,15 @@ const { ErrorEvent, PromiseRejectionEvent } = require('./error-events');
  *   text?: string }} Details
  */
 
-/** @type {(thrown: unknown, lead: string) => void} */
-function print(thrown, lead) {
-  realm.write(2, describe(thrown, 'browser', lead));
-  if (realm.isSimulated) require('../shared/simulated').noteFatal(thrown, true);
+/** @type {(thrown: unknown, lead: string) => string} What standard error shows of an uncaught error. */
+function reportOf(thrown, lead) {
+  const lack = require('./missing').lackBehind(thrown);
+  if (realm.isSimulated) require('../shared/simulated').noteFatal(lack ?? thrown, true);
+  return describe(thrown, 'browser', lead) + (lack ? `\nhint: ${lack.message}\n` : '');
 }
+
+/** @type {(thrown: unknown, lead: string) => void} */
+const print = (thrown, lead) => void realm.write(2, reportOf(thrown, lead));
 
 /** @type {(details: Details) => void} */
 let reportUnprevented = ({ error, text }) => (text ? void realm.write(2, text) : print(error, 'Uncaught '));
@@ -78,4 +82,4 @@ function noteHandler(promise) {
   reported.delete(promise);
 }
 
-module.exports = { noteHandler, reportDetails, reportError, reportRejection, setErrorReporter };
+module.exports = { noteHandler, reportDetails, reportError, reportOf, reportRejection, setErrorReporter };

@@ -2,7 +2,6 @@
 
 const browser = require('native:browser');
 const { defineLazy } = require('../shared/lazy');
-const { declareMissing } = require('../shared/unsupported');
 const { EventTarget, defineEventHandler, makeGlobalATarget } = require('../web/event-target');
 const { setPlatform } = require('../shared/platform');
 
@@ -37,6 +36,8 @@ defineLazy(globalThis, {
   cancelAnimationFrame: () => require('./frames').cancelAnimationFrame,
   scheduler: () => require('./scheduler').scheduler,
   performance: () => require('./performance').performance,
+  fetch: () => require('./network/fetch').fetch,
+  navigator: () => require('./navigator').navigator,
   reportError: () => errors().reportError,
   structuredClone: () => require('../web/structured-clone').structuredClone,
 });
@@ -53,6 +54,11 @@ defineLazy(globalThis, {
   AbortController: () => require('../web/abort').AbortController,
   AbortSignal: () => require('../web/abort').AbortSignal,
   Blob: () => require('./messaging/blob').Blob,
+  Headers: () => require('./network/headers').Headers,
+  Request: () => require('./network/request').Request,
+  Response: () => require('./network/response').Response,
+  XMLHttpRequest: () => require('./network/xhr').XMLHttpRequest,
+  ProgressEvent: () => require('./network/progress').ProgressEvent,
   MessageChannel: () => require('./messaging/ports').MessageChannel,
   MessagePort: () => require('./messaging/ports').MessagePort,
   MessageEvent: () => require('../web/message-event').MessageEvent,
@@ -68,27 +74,6 @@ defineLazy(globalThis, {
   TaskSignal: () => require('./task-signal').TaskSignal,
   TaskPriorityChangeEvent: () => require('./task-signal').TaskPriorityChangeEvent,
 }, false);
-
-declareMissing(globalThis, '', `
-  fetch Request Response Headers FormData XMLHttpRequest WebSocket EventSource File FileReader PerformanceObserver
-  ReadableStream WritableStream TransformStream CompressionStream DecompressionStream OffscreenCanvas
-  createImageBitmap Notification BroadcastChannel ServiceWorker
-`);
-
-/**
- * Global objects that phaseloop lacks. `typeof` may look at one, and any other use fails.
- * @param {string} names Separated by spaces.
- */
-function declareMissingObjects(names) {
-  for (const name of names.split(' ')) {
-    const refuse = () => {
-      throw require('../shared/unsupported').unsupported(name);
-    };
-    const traps = { get: refuse, set: refuse, has: refuse, deleteProperty: refuse, ownKeys: refuse };
-    defineLazy(globalThis, { [name]: () => new Proxy({}, traps) }, false);
-  }
-}
-declareMissingObjects('navigator indexedDB caches crypto WebAssembly');
 
 /**
  * Makes the global object an instance of `Class`, which extends EventTarget.
@@ -115,4 +100,4 @@ const hooks = {
   lateHandler: (promise) => errors().noteHandler(promise),
 };
 
-module.exports = { becomeGlobal, declareMissingObjects, hooks };
+module.exports = { becomeGlobal, hooks };

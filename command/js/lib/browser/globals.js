@@ -1,9 +1,8 @@
 // The globals of a window. Those that a worker has too are in global-scope.js.
 
 const { defineLazy } = require('../shared/lazy');
-const { declareMissing } = require('../shared/unsupported');
 const { EventTarget, defineEventHandler } = require('../web/event-target');
-const { becomeGlobal, declareMissingObjects } = require('./global-scope');
+const { becomeGlobal } = require('./global-scope');
 
 class Window extends EventTarget {
   constructor() {
@@ -42,10 +41,3 @@ defineFrom(() => require('./dom/ui-events'), ['UIEvent', 'FocusEvent', 'Keyboard
 for (const type of ['load', 'pageshow', 'click', 'mousedown', 'mouseup', 'pointerdown', 'pointerup']) {
   defineEventHandler(globalThis, type);
 }
-
-declareMissing(globalThis, '', `
-  getComputedStyle
-  alert confirm prompt open print matchMedia scroll scrollTo scrollBy getSelection
-  IntersectionObserver ResizeObserver SharedWorker Image Audio AudioContext DOMParser
-`);
-declareMissingObjects('localStorage sessionStorage history screen customElements cookieStore');

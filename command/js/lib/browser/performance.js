@@ -34,6 +34,5 @@ for (const name of 'mark measure clearMarks clearMeasures getEntries getEntriesB
   prototype[name] = (/** @type {unknown[]} */ ...args) => timeline()[name](...args);
 }
 defineInterface(Performance, 'timeOrigin');
-require('../shared/unsupported').declareMissingValues(prototype, 'performance', 'timing navigation memory eventCounts');
 
 module.exports = { Performance, performance: Reflect.construct(EventTarget, [], Performance) };

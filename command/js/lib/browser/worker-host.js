@@ -7,7 +7,7 @@ const { defineLazy } = require('../shared/lazy');
 const { serialize } = require('../web/clone/serialize');
 const { EventTarget } = require('../web/event-target');
 const { becomeGlobal, hooks } = require('./global-scope');
-const { setErrorReporter } = require('./errors');
+const { reportOf, setErrorReporter } = require('./errors');
 const { requireMessage, transferListOf } = require('./messaging/arguments');
 const { receive, send } = require('./messaging/ports');
 
@@ -54,7 +54,7 @@ Object.assign(globalThis, { name, postMessage, close, importScripts });
 defineLazy(globalThis, { WorkerGlobalScope: () => WorkerGlobalScope, location: makeLocation }, false);
 
 setErrorReporter((/** @type {any} */ { error, ...details }) => {
-  const text = details.text ?? require('../shared/crash-report').describe(error, 'browser', 'Uncaught ');
+  const text = details.text ?? reportOf(error, 'Uncaught ');
   native.postError(owner, serialize({ ...details, text }).data);
 });
 

@@ -13,7 +13,7 @@ use super::choices::{Choices, Point};
 use super::effects::{Moment, Uses};
 use super::loopback::Packet;
 use crate::driver::{Job, JobResult, POOL_THREADS};
-use crate::simulation::{Delay, Part, Taken};
+use crate::simulation::{Cause, Delay, Part, Taken};
 
 pub(super) enum Payload {
     Job(Job),
@@ -88,8 +88,10 @@ impl Transit {
         self.0.borrow().iter().any(|item| matches!(item.payload, Payload::Job(_)))
     }
 
-    pub fn send_job(&self, job: Job, point: Point, world: &World) {
-        let chances_to_miss = point.planned.map_or(0, |(_, delay)| delay.amount);
+    /// It has `missed` some of the chances of its delay already.
+    pub fn send_job(&self, job: Job, point: Point, missed: u64, world: &World) {
+        let chances_to_miss =
+            point.planned.map_or(0, |(_, delay)| delay.amount.saturating_sub(missed));
         self.add(Payload::Job(job), point, chances_to_miss, world);
     }
 
@@ -171,8 +173,9 @@ impl Transit {
 }
 
 impl InFlight {
+    /// The job that carries a browser's response takes no thread, and so does not count.
     fn is_job(&self) -> bool {
-        !matches!(self.payload, Payload::Packet(_))
+        !matches!(self.payload, Payload::Packet(_)) && self.point.cause != Cause::Response
     }
 
     fn is_effect_due(&self) -> bool {

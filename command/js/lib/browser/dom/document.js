@@ -58,11 +58,8 @@ class Document extends Node {
     return liveNodes(() => elementsBelow(root).filter(({ attributes }) => attributes.get('name') === `${name}`));
   }
 }
-defineDomInterface(Document, `adoptNode adoptedStyleSheets all baseURI characterSet close compatMode contentType cookie
-  createAttribute createEvent createNodeIterator createRange createTreeWalker documentURI domain elementFromPoint
-  elementsFromPoint evaluate execCommand exitFullscreen fonts forms fullscreenElement getAnimations getSelection images
-  implementation lastModified links location open referrer scripts scrollingElement startViewTransition styleSheets
-  timeline write writeln`);
+defineDomInterface(Document, `baseURI characterSet compatMode contentType cookie documentURI domain lastModified
+  referrer`);
 
 /** Builds the document that a script without a page runs in. */
 function buildEmptyPage() {

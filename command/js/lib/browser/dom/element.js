@@ -103,11 +103,7 @@ class Element extends Node {
     insert(editable(parent), markup().parseFragment(`${text}`, editable(parent)), next);
   }
 }
-defineDomInterface(Element, `animate assignedSlot attachShadow attributes checkVisibility clientHeight clientLeft
-  clientTop clientWidth computedStyleMap getAnimations getAttributeNS getAttributeNode getBBox getBoundingClientRect
-  getClientRects getElementsByTagNameNS getHTML hasAttributeNS hasPointerCapture moveBefore part prefix
-  releasePointerCapture removeAttributeNS removeAttributeNode requestFullscreen requestPointerLock scroll scrollBy
-  scrollHeight scrollIntoView scrollLeft scrollTo scrollTop scrollWidth setAttributeNS setAttributeNode
-  setHTMLUnsafe setPointerCapture shadowRoot slot`);
+defineDomInterface(Element, `clientHeight clientLeft clientTop clientWidth prefix scrollHeight scrollLeft scrollTop
+  scrollWidth slot`);
 
 module.exports = { Element };

@@ -61,8 +61,8 @@ function reflect(Class, names) {
 }
 
 reflect(HTMLElement, 'dir hidden? lang title');
-defineDomInterface(HTMLElement, `attachInternals contentEditable draggable hidePopover inert isContentEditable
-  offsetHeight offsetLeft offsetParent offsetTop offsetWidth outerText popover showPopover tabIndex togglePopover`);
+defineDomInterface(HTMLElement, `contentEditable isContentEditable offsetHeight offsetLeft offsetParent offsetTop
+  offsetWidth outerText tabIndex`);
 
 /** @type {(fallback: (item: Item) => string) => object} */
 const valueMembers = (fallback) => ({
@@ -90,8 +90,8 @@ const scriptText = {
   set text(text) { replaceAll(itemOf(this), newText(`${text}`)); },
 };
 
-const FIELD = 'checkValidity form labels reportValidity setCustomValidity validity';
-const TEXT_FIELD = `${FIELD} select selectionEnd selectionStart setSelectionRange`;
+const FIELD = 'form labels validity';
+const TEXT_FIELD = `${FIELD} select selectionEnd selectionStart`;
 const MEDIA = 'currentTime duration load pause paused play src';
 
 /** @type {Record<string, [name: string, reflected?: string, missing?: string, ...members: object[]]>} */
@@ -100,11 +100,11 @@ const KINDS = {
   audio: ['Audio', '', MEDIA],
   body: ['Body'],
   button: ['Button', 'disabled? name value', FIELD, typeMembers('submit')],
-  canvas: ['Canvas', '', 'getContext height toBlob toDataURL width'],
+  canvas: ['Canvas', '', 'height width'],
   details: ['Details', '', 'open'],
-  dialog: ['Dialog', 'open?', 'close show showModal'],
+  dialog: ['Dialog', 'open?', 'close show'],
   div: ['Div'],
-  form: ['Form', 'action name', 'checkValidity elements reportValidity requestSubmit reset submit'],
+  form: ['Form', 'action name', 'elements reset submit'],
   iframe: ['IFrame', '', 'contentDocument contentWindow src srcdoc'],
   img: ['Image', 'alt', 'complete decode height naturalHeight naturalWidth src width'],
   input: ['Input', 'disabled? max min name placeholder readOnly? required? step', `${TEXT_FIELD} files valueAsNumber`,

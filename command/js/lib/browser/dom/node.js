@@ -128,10 +128,9 @@ const TYPES = {
 };
 Object.assign(Node, TYPES);
 Object.assign(Node.prototype, TYPES);
-defineDomInterface(Node,
-  'baseURI compareDocumentPosition isEqualNode isDefaultNamespace lookupNamespaceURI lookupPrefix');
-defineDomInterface(CharacterData, 'deleteData insertData replaceData substringData');
-defineDomInterface(Text, 'assignedSlot splitText wholeText');
+defineDomInterface(Node, 'baseURI');
+defineDomInterface(CharacterData);
+defineDomInterface(Text, 'wholeText');
 defineDomInterface(Comment);
 defineDomInterface(DocumentFragment);
 defineDomInterface(DocumentType, 'publicId systemId');

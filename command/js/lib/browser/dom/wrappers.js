@@ -35,6 +35,7 @@ function mixIn(Class, members) {
 
 /**
  * Makes a class a DOM interface. Reading or writing one of the `missing` members throws an error that names it.
+ * They are those that would give a wrong result if they were absent. The rest are in ../missing.js.
  * @param {Function} Class
  */
 function defineDomInterface(Class, missing = '') {

@@ -1,8 +1,7 @@
-// Enough of Blob to hold a worker's script, and Blob URLs.
+// Enough of Blob to hold a worker's script or a body, and Blob URLs.
 
 const { decodeUtf8, encodeUtf8 } = require('native:bytes');
 const native = require('native:messaging');
-const { declareMissing } = require('../../shared/unsupported');
 const { isObject, uncloneable } = require('../../web/clone/marks');
 const { defineInterface } = require('../../web/interface');
 
@@ -68,15 +67,18 @@ class Blob {
   arrayBuffer() {
     return inTask('blob.arrayBuffer', () => this.#bytes.slice().buffer);
   }
+
+  bytes() {
+    return inTask('blob.bytes', () => this.#bytes.slice());
+  }
 }
 defineInterface(Blob, 'size type');
-declareMissing(Blob.prototype, 'Blob', 'bytes stream');
 
 /** @param {unknown} blob */
 function createObjectURL(blob) {
   const bytes = bytesOf(blob);
   if (!bytes) throw new TypeError("Failed to execute 'createObjectURL' on 'URL': Overload resolution failed.");
-  return native.createObjectUrl(bytes);
+  return native.createObjectUrl(bytes, /** @type {Blob} */ (blob).type);
 }
 
 /** @param {unknown} url */
@@ -84,4 +86,4 @@ function revokeObjectURL(url) {
   native.revokeObjectUrl(`${url}`);
 }
 
-module.exports = { Blob, createObjectURL, revokeObjectURL };
+module.exports = { Blob, createObjectURL, revokeObjectURL, toBytes };

@@ -1,0 +1,6 @@
+// The body comes behind a timer that the reaction to the headers sets.
+fetch("case.js").then((r) => { r.text().then(() => console.log("body")); setTimeout(() => console.log("timer")); });
+
+// == outcome (exit 0)
+// timer
+// body
