@@ -135,6 +135,13 @@ fn a_cause_names_both_requests() {
 }
 
 #[test]
+fn even_a_data_url_can_be_late() {
+    let cause = cause_of(&page("show('data:,1'); show('data:,2')"), &[], "200 2\n200 1\n");
+    assert_contains(&cause, "GET data:,1 (site/page.html:");
+    assert_contains(&cause, "GET data:,2 (site/page.html:");
+}
+
+#[test]
 fn a_late_response_meets_its_timeout() {
     let folder = page(
         "const xhr = new XMLHttpRequest(); xhr.open('GET', 'a.txt'); xhr.send();

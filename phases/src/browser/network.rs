@@ -56,6 +56,8 @@ impl Browser {
         let world = self.event_loop.0.driver.world();
         let is_under_way = world.is_some_and(|world| world.send_response(is_at_hand, start_job));
         if is_at_hand && !is_under_way {
+            // The job would have taken an id. Runs are compared by the ids of their callbacks.
+            self.event_loop.next_id();
             self.enqueue(task);
             return id;
         }

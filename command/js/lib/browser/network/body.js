@@ -7,31 +7,31 @@ const blobs = () => require('../messaging/blob');
 
 /** Bytes that may still be on their way. The clones of a response share them. */
 class Content {
-  /** @type {(() => void)[] | undefined} The reads that wait, until the bytes have arrived. */
-  #waiting;
+  /** @type {(() => void)[]} */
+  #waiting = [];
+  #receive;
 
   /**
    * @param {Uint8Array} bytes
-   * @param {any} [signal] That of the request, for bytes that have yet to arrive.
+   * @param {any} [signal] That of the request.
+   * @param {(done: () => void) => void} [receive] Calls `done` once the bytes have arrived or are aborted. It is put
+   *   off until the first read, since a script cannot tell when a body that it does not read arrives.
    */
-  constructor(bytes, signal = undefined) {
+  constructor(bytes, signal = undefined, receive = undefined) {
     this.bytes = bytes;
     this.signal = signal;
-    if (signal) this.#waiting = [];
-  }
-
-  /** The bytes have arrived, or the signal has aborted them. */
-  settle() {
-    const waiting = this.#waiting ?? [];
-    this.#waiting = undefined;
-    for (const read of waiting) read();
+    this.#receive = receive;
   }
 
   /** @type {(read: () => void, subject: string) => void} */
   whenReadable(read, subject) {
-    if (this.signal?.aborted) read();
-    else if (this.#waiting) this.#waiting.push(read);
-    else queueRead(read, subject);
+    if (this.signal?.aborted) return read();
+    if (!this.#receive) return void queueRead(read, subject);
+    if (this.#waiting.push(read) > 1) return;
+    this.#receive(() => {
+      this.#receive = undefined;
+      for (const each of this.#waiting.splice(0)) each();
+    });
   }
 }
 
