@@ -7,6 +7,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
 
 use crate::js::realm::DEFAULT_HEAP_LIMIT;
+use crate::js::site::Given;
 use phaseloop::internals::explore::{Bounds as SearchBounds, Compare};
 
 /// Runs JavaScript on Node's event loop, rebuilt in Rust, and shows why it runs in the order it does.
@@ -109,8 +110,8 @@ pub(super) struct Input {
     pub click: Vec<String>,
 
     /// In a browser, answer requests for URL with FILE, since none reaches the network; repeatable
-    #[arg(long, value_name = "URL=FILE", value_parser = parse_response)]
-    pub respond: Vec<(String, String)>,
+    #[arg(long, value_name = "URL=FILE")]
+    pub respond: Vec<Given>,
 
     /// Run CODE in place of a file
     #[arg(short, long, value_name = "CODE", allow_hyphen_values = true)]
@@ -294,14 +295,6 @@ fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
     let numbers = text.split_once('/').and_then(|(i, n)| Some((i.parse().ok()?, n.parse().ok()?)));
     let is_valid = |&(number, count): &(u64, u64)| (1..=count).contains(&number);
     numbers.filter(is_valid).ok_or("expected I/N with I from 1 to N, such as 2/4")
-}
-
-/// A URL's query may have `=` in it too.
-fn parse_response(text: &str) -> Result<(String, String), &'static str> {
-    let parts = text.rsplit_once('=').filter(|(url, file)| !url.is_empty() && !file.is_empty());
-    parts
-        .map(|(url, file)| (url.to_owned(), file.to_owned()))
-        .ok_or("expected URL=FILE, such as https://example.com/user=user.json")
 }
 
 fn at_least(least: u64) -> clap::builder::RangedU64ValueParser {

@@ -27,23 +27,16 @@ impl Input {
         let is_page = source::is_page(name);
         let host = self.host.unwrap_or(if is_page { HostName::Browser } else { HostName::Node });
         match host {
-            HostName::Browser => {
-                Ok(Host::Browser { clicks: self.click.clone(), site: self.site_for(name)?.into() })
-            }
+            HostName::Browser => Ok(Host::Browser {
+                clicks: self.click.clone(),
+                site: Site::new(name, &self.respond).into(),
+            }),
             _ if is_page => Err(format!("{name} is a page, which only --host browser can run")),
             _ if !self.click.is_empty() => Err("--click needs --host browser".into()),
             _ if !self.respond.is_empty() => Err("--respond needs --host browser".into()),
             HostName::Node => Ok(Host::Node),
             HostName::Node10 => Ok(Host::Node10),
         }
-    }
-
-    fn site_for(&self, name: &str) -> Result<Site, String> {
-        let mut site = Site::around(name);
-        for (url, file) in &self.respond {
-            site.respond(url, Path::new(file)).map_err(|why| format!("--respond: {why}"))?;
-        }
-        Ok(site)
     }
 
     pub(super) fn heap_limit(&self) -> usize {
@@ -64,8 +57,8 @@ impl Input {
             Some(HostName::Node) | None => None,
         };
         let clicks = self.click.iter().flat_map(|selector| ["--click".into(), selector.into()]);
-        let responses = (self.respond.iter())
-            .flat_map(|(url, file)| ["--respond".into(), format!("{url}={file}").into()]);
+        let responses =
+            self.respond.iter().flat_map(|it| ["--respond".into(), (&it.as_typed).into()]);
         let words = host
             .into_iter()
             .flatten()

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use data_url::DataUrl;
 use percent_encoding::percent_decode_str;
@@ -47,27 +48,39 @@ fn root() -> Url {
     Url::parse(ROOT).expect("it is a valid URL")
 }
 
+/// One `--respond URL=FILE`, with what the file held when it was parsed.
+#[derive(Clone)]
+pub(crate) struct Given {
+    pub as_typed: String,
+    url: Url,
+    answer: Answer,
+}
+
+impl FromStr for Given {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        // A URL's query may have `=` in it too.
+        let parts = text.rsplit_once('=').filter(|(url, file)| !url.is_empty() && !file.is_empty());
+        let (reference, file) = parts.ok_or("expected URL=FILE, such as /api/user=user.json")?;
+        let mut url =
+            root().join(reference).map_err(|why| format!("{reference} is not a URL: {why}"))?;
+        if !matches!(url.scheme(), "http" | "https") {
+            return Err(format!("{reference} is not an http, https or relative URL"));
+        }
+        url.set_fragment(None);
+        let answer = Answer::from_file(Path::new(file))
+            .map_err(|error| format!("cannot read {file}: {error}"))?;
+        Ok(Self { as_typed: text.into(), url, answer })
+    }
+}
+
 impl Site {
-    /// A script that is not a file has the working folder.
-    pub fn around(script_name: &str) -> Self {
+    /// A script that is not a file has the working folder. Of two answers for one URL, the later counts.
+    pub fn new(script_name: &str, given: &[Given]) -> Self {
         let folder = Path::new(script_name).parent().filter(|folder| folder.is_absolute());
         let folder = folder.unwrap_or(Path::new(".")).canonicalize().unwrap_or_default();
-        Self { folder, given: BTreeMap::new() }
-    }
-
-    /// Answers `url`, which may be relative to the page, with what `file` holds now.
-    pub fn respond(&mut self, url: &str, file: &Path) -> Result<(), String> {
-        let mut parsed = root().join(url).map_err(|why| format!("{url} is not a URL: {why}"))?;
-        if !matches!(parsed.scheme(), "http" | "https") {
-            return Err(format!("{url} is not an http, https or relative URL"));
-        }
-        parsed.set_fragment(None);
-        let answer = Answer::from_file(file)
-            .map_err(|error| format!("cannot read {}: {error}", file.display()))?;
-        match self.given.insert(parsed, answer) {
-            Some(_) => Err(format!("{url} is given twice")),
-            None => Ok(()),
-        }
+        Self { folder, given: given.iter().map(|it| (it.url.clone(), it.answer.clone())).collect() }
     }
 
     /// In order of their URLs.

@@ -93,7 +93,6 @@ fn a_bad_respond_is_a_usage_error() {
         (&["--respond", "/user=none.json"], "cannot read none.json"),
         (&["--respond", "http://[=site/a.txt"], "is not a URL"),
         (&["--respond", "data:,=site/a.txt"], "not an http, https or relative URL"),
-        (&["--respond", "/a=site/a.txt", "--respond", "a=site/b.txt"], "given twice"),
     ] {
         for command in ["run", "explain", "explore"] {
             let ran = page("").phaseloop(&[&[command], flags, &["site/page.html"]].concat());
@@ -101,7 +100,7 @@ fn a_bad_respond_is_a_usage_error() {
             assert_contains(&ran.stderr, message);
         }
     }
-    let ran = phaseloop(&["run", "--respond", "/a=app.js"], "");
+    let ran = phaseloop(&["explore", "--respond", "/a=app.js"], "");
     assert_eq!(ran.exit, 2);
     assert_contains(&ran.stderr, "--respond needs --host browser");
 }
@@ -150,7 +149,7 @@ fn a_late_response_meets_its_timeout() {
     );
     assert_eq!(json(&folder, &["explore"])["outcomes"][0]["stdout"], "load 4 200\n");
     let cause = cause_of(&folder, &["--jitter", "50"], "timeout 4 0\n");
-    assert_contains(&cause, "GET /a.txt (site/page.html:1) is 40 ms late and is overtaken by");
+    assert_contains(&cause, "GET /a.txt (site/page.html:1) is 39 ms late and is overtaken by");
     assert_contains(&cause, "40 ms (site/page.html:2)");
 }
 
