@@ -7,6 +7,7 @@ mod files;
 mod host;
 mod log;
 mod node;
+mod node10;
 pub(crate) mod page;
 mod queues;
 pub(crate) mod recording;
@@ -19,6 +20,7 @@ pub(crate) use recording::Recording;
 
 use self::log::{Event, Limit};
 use self::steps::StepBuilder;
+use crate::js::Host;
 use crate::js::stdio::Stream;
 use crate::js::{SimulatedScript, why_unusable};
 use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT, Program};
@@ -57,7 +59,11 @@ pub(crate) fn record(
 }
 
 fn host_of(script: &SimulatedScript) -> &'static host::Host {
-    if script.script.host.is_node() { &node::NODE } else { &browser::BROWSER }
+    match script.script.host {
+        Host::Node => &node::NODE,
+        Host::Node10 => &node10::NODE_10,
+        Host::Browser { .. } => &browser::BROWSER,
+    }
 }
 
 pub(crate) fn empty_recording(script: &SimulatedScript, plan: &Plan) -> Recording {

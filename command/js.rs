@@ -2,6 +2,7 @@
 //!
 //! `lib/` holds the built-in modules, in JavaScript. They reach Rust through `bindings/`.
 
+mod async_context;
 mod bindings;
 mod builtins;
 pub(crate) mod diagnose;
@@ -9,6 +10,8 @@ pub(crate) mod heap;
 mod jobs;
 mod modules;
 pub(crate) mod outline;
+mod queued_jobs;
+mod reactions;
 pub(crate) mod realm;
 mod shared_memory;
 mod simulated;

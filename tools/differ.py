@@ -13,6 +13,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from generate import generate
@@ -38,28 +39,36 @@ def outcome(*command: str | Path) -> Outcome:
         return process.wait(), stdout
 
 
-def on_node(script: Path, node: Path) -> Outcome:
+def on_node(script: Path, node: Sequence[str | Path]) -> Outcome:
     """Node's outcome, which is kept beside the script for the next time."""
     record = script.with_suffix(".node.json")
     if not record.exists():
-        record.write_text(json.dumps(outcome(node, *NO_V8_TASKS, script)))
+        record.write_text(json.dumps(outcome(*node, script)))
     code, stdout = json.loads(record.read_text())
     return code, stdout
 
 
+def node_of(args: argparse.Namespace) -> list[str | Path]:
+    return [args.node, *NO_V8_TASKS] if args.host == "node" else [args.node]
+
+
 def run(script: Path, args: argparse.Namespace) -> str | None:
-    expected, got = on_node(script, args.node), outcome(args.phaseloop, "run", script)
+    expected, got = on_node(script, node_of(args)), outcome(args.phaseloop, "run", "--host", args.host, script)
     if NODE_FAULT in expected[1]:
         print(f"{script.name}: not compared, because of a fault in Node's own list of immediates")
         return None
+    # Node 10 reads the clock so often that a program now and then races, in spite of its waits.
+    for _ in range(NODE_RUNS_OF_A_RACE if args.host == "node10" else 0):
+        if got != expected:
+            expected, got = outcome(args.node, script), outcome(args.phaseloop, "run", "--host", args.host, script)
     return None if got == expected else f"Node gave {expected}, phaseloop {got}"
 
 
 def explore(script: Path, args: argparse.Namespace) -> str | None:
-    seen = {outcome(args.node, *NO_V8_TASKS, script) for _ in range(NODE_RUNS_OF_A_RACE)}
+    seen = {outcome(*node_of(args), script) for _ in range(NODE_RUNS_OF_A_RACE)}
     # A busy machine can hold Node up for longer, and more often, than the default bounds allow.
     for bounds in [], ["--jitter", "40", "--delays", "3"], ["--jitter", "200", "--delays", "5"]:
-        report = json.loads(outcome(args.phaseloop, "explore", "--json", *bounds, script)[1])
+        report = json.loads(outcome(args.phaseloop, "explore", "--host", args.host, "--json", *bounds, script)[1])
         seen -= {(found["exit"], found["stdout"]) for found in report["outcomes"]}
         if not seen:
             return None
@@ -89,6 +98,7 @@ def main() -> int:
     parser.add_argument("check", choices=checks)
     parser.add_argument("node", type=Path)
     parser.add_argument("phaseloop", type=Path)
+    parser.add_argument("--host", choices=["node", "node10"], default="node", help="whose rules NODE follows")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--keep", type=Path, help="a folder in which to keep programs and Node's outcomes")
@@ -99,7 +109,7 @@ def main() -> int:
         folder = args.keep or Path(scratch)
         folder.mkdir(exist_ok=True)
         for seed in range(args.first, args.first + args.count):
-            program = generate(seed, racy=args.check != "run")
+            program = generate(seed, racy=args.check != "run", for_node10=args.host == "node10")
             script = folder / program.name
             if not script.exists() or script.read_text() != program.source:
                 script.write_text(program.source)

@@ -14,6 +14,12 @@ PRELUDE = """\
 const log = console.log;
 const spin = (ms) => { const end = performance.now() + ms; while (performance.now() < end); };
 const timers = [], immediates = [], rejected = [];
+let refreshes = 0;
+"""
+NODE_10_IMPORTS = """\
+const { performance } = require('perf_hooks'), { promisify } = require('util'), fs = require('fs');
+const later = { setTimeout: promisify(setTimeout), setImmediate: promisify(setImmediate) };
+const queueMicrotask = (callback) => Promise.resolve().then(callback);
 """
 MAX_DEPTH = 4
 
@@ -24,17 +30,19 @@ class Program:
     source: str
 
 
-def generate(seed: int, racy: bool = False) -> Program:
-    writer = Writer(random.Random(seed), racy)
+def generate(seed: int, racy: bool = False, for_node10: bool = False) -> Program:
+    writer = Writer(random.Random(seed), racy, for_node10)
     suffix = "mjs" if writer.is_module else "js"
     return Program(f"{'racy' if racy else 'fixed'}-{seed}.{suffix}", writer.program())
 
 
 class Writer:
-    def __init__(self, rng: random.Random, racy: bool) -> None:
+    def __init__(self, rng: random.Random, racy: bool, for_node10: bool) -> None:
         self.rng = rng
         self.racy = racy
-        self.is_module = rng.random() < 0.4
+        # Node 10 lacks some functions, and its `await` takes more turns than the engine's.
+        self.is_modern = not for_node10
+        self.is_module = rng.random() < 0.4 and self.is_modern
         self.may_fail = rng.random() < (0.15 if racy else 0.6)
         self.budget = rng.randint(3, 6) if racy else rng.randint(6, 28)
         self.labels = 0
@@ -50,6 +58,8 @@ class Writer:
         return "\n".join(lines) + "\n"
 
     def imports(self) -> str:
+        if not self.is_modern:
+            return NODE_10_IMPORTS
         modules = {"later": "node:timers/promises"} | ({"fs": "node:fs"} if self.racy else {})
         form = "import {} from '{}';" if self.is_module else "const {} = require('{}');"
         return "\n".join(form.format(name, module) for name, module in modules.items())
@@ -60,8 +70,8 @@ class Writer:
             odds |= {"uncaughtException": 0.85, "unhandledRejection": 0.6, "rejectionHandled": 0.5}
         lines = []
         for event in [event for event, chance in odds.items() if self.chance(chance)]:
-            shown = "''" if event == "rejectionHandled" else "what?.message ?? what"
-            origin = ", origin" if event == "uncaughtException" else ""
+            shown = "''" if event == "rejectionHandled" else "what instanceof Error ? what.message : what"
+            origin = ", origin" if event == "uncaughtException" and self.is_modern else ""
             lines.append(f"process.on('{event}', (what{origin}) => log('{event}', {shown}{origin}));")
             if self.chance(0.4):
                 lines.append(f"process.once('{event}', {self.callback()});")
@@ -90,7 +100,7 @@ class Writer:
         return "\n".join(lines)
 
     def callback(self, ending: str = "") -> str:
-        is_async = self.chance(0.25)
+        is_async = self.chance(0.25) and self.is_modern
         return f"{'async ' if is_async else ''}() => {{\n{self.body(is_async, ending)}\n}}"
 
     def delay(self) -> int:
@@ -110,10 +120,10 @@ class Writer:
             (1, self.interval),
             (10 if self.racy else 5, self.immediate),
             (2, self.clear_or_refresh),
-            (1, self.generator),
+            (1 * self.is_modern, self.generator),
             (6 * self.may_await, lambda: f"await {self.awaitable()};\nlog({self.label()});"),
             (2 * self.may_fail, lambda: f"rejected.push(Promise.reject(new Error({self.label()})));"),
-            (2 * self.may_fail, lambda: f"rejected.shift()?.catch({self.callback()});"),
+            (2 * self.may_fail, lambda: f"if (rejected.length) rejected.shift().catch({self.callback()});"),
             (4 * self.racy, lambda: f"fs.stat('.', {self.callback()});"),
         ]
         if self.chance(0.004):
@@ -123,12 +133,19 @@ class Writer:
 
     def timeout(self) -> str:
         delay, unref = self.delay(), ".unref()" if self.chance(0.1) else ""
-        return f"timers.push(setTimeout({self.callback()}, {delay}){unref});{self.overdue(delay)}"
+        # Node 10 forgets an unreferenced timer that is refreshed once it has fired.
+        keep = "timers.push" if self.is_modern or not unref else ""
+        return f"{keep}(setTimeout({self.timer_callback(self.callback())}, {delay}){unref});{self.overdue(delay)}"
+
+    def timer_callback(self, callback: str) -> str:
+        """In Node 10, a list that gets a timer while it runs waits a further millisecond."""
+        return callback if self.is_modern or self.racy else f"() => {{ process.nextTick(spin, 2.1); ({callback})(); }}"
 
     def interval(self) -> str:
         delay = self.delay()
         stop = f"{self.overdue(delay)}if (++runs === 2) clearInterval(interval);"
-        timer = f"setInterval(() => {{\n{stop}\n{self.body()}\n}}, {delay})"
+        callback = self.timer_callback(f"() => {{\n{stop}\n{self.body()}\n}}")
+        timer = f"setInterval({callback}, {delay})"
         return f"{{ let runs = 0; const interval = {timer};{self.overdue(delay)} }}"
 
     def immediate(self) -> str:
@@ -142,7 +159,7 @@ class Writer:
                 f"clearTimeout(timers.{take}());",
                 f"clearImmediate(immediates.{take}());",
                 # A refreshed callback may set and refresh timers again, so the refreshes are limited.
-                f"if ((log.refreshes = (log.refreshes ?? 0) + 1) < 4) timers.{take}()?.refresh();{self.overdue(3)}",
+                f"if (++refreshes < 4 && timers.length) timers.{take}().refresh();{self.overdue(3)}",
             ]
         )
 
@@ -162,7 +179,7 @@ class Writer:
             f"((sleep) => {{ {self.overdue(delay)}return sleep; }})(later.setTimeout({delay}))",
         ]
         if self.chance(0.2):
-            combinator = self.rng.choice(["all", "race", "any", "allSettled"])
+            combinator = self.rng.choice(["all", "race", "any", "allSettled"] if self.is_modern else ["all", "race"])
             return f"Promise.{combinator}([{self.awaitable()}, {self.awaitable()}])"
         return self.rng.choice(plain)
 

@@ -7,6 +7,7 @@ mod crypto;
 mod errno;
 mod export_names;
 mod fetch;
+mod frames;
 mod fs;
 pub(super) mod html;
 mod inspect;
@@ -37,6 +38,7 @@ const OUTLINED: &[&str] = &[
     "clone",
     "crypto",
     "errno",
+    "frames",
     "fs",
     "inspect",
     "modules",
@@ -63,6 +65,7 @@ pub(super) fn define(name: &str, exports: Object) -> Result {
         "system" => system::define(&exports),
         "zlib" => zlib::define(&exports),
         "errno" => errno::define(&exports),
+        "frames" => frames::define(&exports),
         "fs" => fs::define(&exports),
         "messaging" => messaging::define(&exports),
         "html" => html::define(&exports),

@@ -43,12 +43,19 @@ pub(super) fn connect(runtime: &Runtime) {
     runtime.set_promise_hook(Some(Box::new(move |_, event, promise, parent| {
         let Some(tracker) = tracker.upgrade() else { return };
         match event {
-            PromiseHookType::Init => tracker
-                .created(jobs::with_realm_lifetime(&promise), &jobs::with_realm_lifetime(&parent)),
+            PromiseHookType::Init => {
+                let [promise, parent] = [&promise, &parent].map(jobs::with_realm_lifetime);
+                tracker.created(promise.clone(), &parent);
+                super::async_context::note_promises([promise, parent]);
+            }
             PromiseHookType::Resolve => tracker.fulfilled(&jobs::with_realm_lifetime(&promise)),
             PromiseHookType::Before | PromiseHookType::After => {}
         }
     })));
+}
+
+pub(super) fn hooks_promises() -> bool {
+    realm::current().find_state::<Tracker>().is_some()
 }
 
 impl Tracker {

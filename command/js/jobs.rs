@@ -9,10 +9,16 @@ use rquickjs::{Runtime, qjs};
 
 use super::realm::{self, throw_if_failed};
 use super::watch::{self, Watch};
-use super::{Function, Result, Value};
+use super::{Function, Host, Result, Value, async_context, queued_jobs};
 use phaseloop::phases::{Engine, EventLoop, Rejection, Uncaught};
 
 pub(super) fn connect(runtime: &Runtime, event_loop: &EventLoop) {
+    queued_jobs::locate(&realm::current().ctx);
+    if realm::current().script.host == Host::Node10 {
+        event_loop.follow_node10();
+        // An outline is followed by today's rules.
+        super::outline::give_up();
+    }
     // SAFETY: the context is alive.
     let raw_runtime = unsafe { qjs::JS_GetRuntime(realm::current().ctx.as_raw().as_ptr()) };
     let jobs = JobQueue(NonNull::new(raw_runtime).expect("a context has a runtime"));
@@ -51,10 +57,11 @@ impl Engine for JobQueue {
 
     fn run_job(&self) {
         let mut job_context = std::ptr::null_mut();
+        async_context::enter_job();
         // SAFETY: as above, and no JavaScript is running: checkpoints come between callbacks.
-        if unsafe { qjs::JS_ExecutePendingJob(self.0.as_ptr(), &mut job_context) } < 0 {
-            throw_if_failed(Err(rquickjs::Error::Exception));
-        }
+        let has_thrown =
+            unsafe { qjs::JS_ExecutePendingJob(self.0.as_ptr(), &mut job_context) } < 0;
+        throw_if_failed(if has_thrown { Err(rquickjs::Error::Exception) } else { Ok(()) });
     }
 }
 
@@ -79,6 +86,7 @@ fn report_uncaught(uncaught: Uncaught) {
         std::panic::resume_unwind(Box::new(uncaught.to_string()));
     };
     let reported = realm.call_hook("uncaught", (thrown.clone(), uncaught.is_rejection()));
+    async_context::leave();
     if let Err(error) = reported {
         drop(realm.caught(error));
         if !EventLoop::current().has_exited() {
@@ -93,10 +101,12 @@ fn report_uncaught(uncaught: Uncaught) {
 struct Unreported(RefCell<HashMap<Value, Rejection>>);
 
 fn note_rejection(promise: Value, reason: Value) {
-    let rejected = promise.clone();
+    let (rejected, frame) = (promise.clone(), async_context::frame());
     realm::describe(());
-    let rejection = EventLoop::current()
-        .track_rejection(|| throw_if_failed(report_rejection(rejected, reason)));
+    let rejection = EventLoop::current().track_rejection(|| {
+        frame.into_iter().for_each(async_context::set_frame);
+        throw_if_failed(report_rejection(rejected, reason));
+    });
     realm::current().state::<Unreported>().0.borrow_mut().insert(promise, rejection);
 }
 

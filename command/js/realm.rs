@@ -273,8 +273,10 @@ pub(super) fn call(function: &Function, arguments: impl IntoArgs<'static>) {
 }
 
 pub(super) fn throw_if_failed(result: Result) {
-    if let Err(error) = result {
-        EventLoop::current().throw(uncaught(current().caught(error), false));
+    match result {
+        Ok(()) => super::async_context::leave(),
+        // The handler of the exception still runs in the callback's frame.
+        Err(error) => EventLoop::current().throw(uncaught(current().caught(error), false)),
     }
 }
 

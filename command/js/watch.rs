@@ -6,7 +6,6 @@ mod functions;
 mod insertions;
 mod instrument;
 mod names;
-mod queue;
 
 use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, VecDeque};
@@ -105,7 +104,7 @@ pub(crate) struct Watch {
     sites: RefCell<Vec<(Site, bool)>>,
     shifts: RefCell<HashMap<String, ColumnShifts>>,
     last_frame: Cell<FrameId>,
-    jobs: queue::Reader,
+    jobs: super::queued_jobs::Reader,
     /// For each queued job, whether it was reported to the observer.
     are_shown: RefCell<VecDeque<bool>>,
 }
@@ -117,7 +116,7 @@ impl Watch {
             sites: RefCell::default(),
             shifts: RefCell::default(),
             last_frame: Cell::new(0),
-            jobs: queue::Reader::default(),
+            jobs: super::queued_jobs::Reader::default(),
             are_shown: RefCell::default(),
         })
     }
@@ -211,7 +210,7 @@ pub(super) fn install() -> Result {
     let Some(watch) = current() else { return Ok(()) };
     let realm = realm::current();
     let ctx = || realm.ctx.clone();
-    watch.jobs.find_queue(&realm.ctx)?;
+    watch.jobs.start()?;
 
     let hooks = Object::new(ctx())?;
     let this = Rc::clone(&watch);

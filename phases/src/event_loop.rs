@@ -83,7 +83,7 @@ pub(crate) struct State {
     pub host_rules: Cell<&'static HostRules>,
     started: Duration,
     iterations: Cell<u64>,
-    stop_requested: Cell<bool>,
+    pub stop_requested: Cell<bool>,
 }
 
 impl EventLoop {
@@ -136,7 +136,7 @@ impl EventLoop {
         self.0.holds.any() || self.immediates().any_referenced() || self.timers().any_referenced()
     }
 
-    fn may_wait(&self, mode: RunMode) -> bool {
+    pub(crate) fn may_wait(&self, mode: RunMode) -> bool {
         match mode {
             RunMode::Default => true,
             RunMode::Once => !self.has_pending() && !self.has_idle_work(),
@@ -144,7 +144,7 @@ impl EventLoop {
         }
     }
 
-    fn poll_timeout(&self) -> Wait {
+    pub(crate) fn poll_timeout(&self) -> Wait {
         let must_not_wait = self.has_idle_work()
             || self.has_pending()
             || self.has_closing()
@@ -164,7 +164,7 @@ impl EventLoop {
     pub fn run(&self, mode: RunMode) -> Result<(), Error> {
         self.run_as_current(|| {
             self.checkpoint_between_callbacks()?;
-            self.run_iterations(mode).map(drop)
+            (self.host_rules().run_iterations)(self, mode).map(drop)
         })
     }
 

@@ -1,13 +1,21 @@
 //! The rules that differ between hosts. The loop follows those it is given, and never asks whose
 //! they are. It starts with Node's.
 
-use crate::callback::Interrupted;
+use crate::callback::{Interrupted, LoopResult};
 use crate::driver::Reading;
-use crate::event_loop::EventLoop;
+use crate::event_loop::{EventLoop, RunMode};
+use crate::handle::Key;
 use crate::trace::Callback;
 use crate::{Source, describe_next};
 
 pub(crate) struct HostRules {
+    /// Runs the phases, and returns whether the run was stopped.
+    pub run_iterations: fn(&EventLoop, RunMode) -> LoopResult<bool>,
+    /// Whether the main script is followed by a checkpoint even if it throws.
+    pub checkpoints_after_main_throws: bool,
+    /// How many connections a listener accepts in one poll.
+    pub accepts_per_poll: usize,
+    pub after_timer_unref: fn(&EventLoop, Key),
     /// How a script reads the clock.
     pub script_reading: Reading,
     /// The last step of a checkpoint that has rejections to report. It returns whether it ran any
@@ -19,7 +27,11 @@ pub(crate) struct HostRules {
     pub after_handled_throw: fn(&EventLoop),
 }
 
-pub(crate) static NODE: HostRules = HostRules {
+pub(crate) const NODE: HostRules = HostRules {
+    run_iterations: EventLoop::run_iterations,
+    checkpoints_after_main_throws: true,
+    accepts_per_poll: 1,
+    after_timer_unref: |_, _| {},
     script_reading: Reading::Script,
     process_rejections: EventLoop::report_rejections,
     queue_rejection_handled: |event_loop, _, report| event_loop.add_handled_late(report),

@@ -60,6 +60,9 @@ mod lifecycle;
 mod rejections;
 mod uncaught;
 
+// The iteration of Node before version 11.
+mod node10;
+
 // The browser's loop, which uses the same checkpoint and driver.
 #[doc(hidden)]
 pub mod browser;

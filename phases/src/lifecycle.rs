@@ -43,14 +43,16 @@ impl EventLoop {
     /// Unlike any other callback, the main script gets its checkpoint even if it throws.
     fn run_script(&self, script: impl FnOnce()) -> LoopResult {
         self.in_phase("main", || {
-            ignore_handled_throw(self.call(script))?;
-            self.checkpoint_between_callbacks()
+            let called = self.call(script);
+            let has_checkpoint = called.is_ok() || self.host_rules().checkpoints_after_main_throws;
+            ignore_handled_throw(called)?;
+            if has_checkpoint { self.checkpoint_between_callbacks() } else { Ok(()) }
         })
     }
 
     fn run_until_idle(&self) -> LoopResult {
         loop {
-            let stopped = self.run_iterations(RunMode::Default)?;
+            let stopped = (self.host_rules().run_iterations)(self, RunMode::Default)?;
             if stopped {
                 return Ok(());
             }

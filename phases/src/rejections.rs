@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use crate::callback::Interrupted;
+use crate::callback::{CallResult, Interrupted};
 use crate::current::LoopId;
 use crate::event_loop::EventLoop;
 use crate::trace::{self, Callback};
@@ -48,6 +48,14 @@ impl RejectedPromise {
         self.stage.get() == Stage::Waiting
     }
 
+    /// `None` if it has got a handler. From here on, a handler counts as a late one.
+    pub fn into_report(self) -> Option<Callback> {
+        self.is_unhandled().then(|| {
+            self.stage.set(Stage::Reported);
+            self.report
+        })
+    }
+
     /// A handler that the report itself adds does not count as a late one.
     pub fn report_if_unhandled(self) {
         if self.is_unhandled() {
@@ -60,7 +68,7 @@ impl RejectedPromise {
 
 #[derive(Default)]
 pub(crate) struct Rejections {
-    unhandled: RefCell<Vec<RejectedPromise>>,
+    unhandled: RefCell<VecDeque<RejectedPromise>>,
     handled_late: RefCell<VecDeque<Callback>>,
 }
 
@@ -87,9 +95,7 @@ impl EventLoop {
     /// Reports late handlers and then unhandled rejections at once, as Node does. A throw drops the
     /// rest of the batch.
     pub(crate) fn report_rejections(&self) -> Result<bool, Interrupted> {
-        while let Some(report) = self.0.queues.rejections.next_handled_late() {
-            self.call(report)?;
-        }
+        self.report_handled_late()?;
         let batch = self.take_rejections();
         for rejected in batch.iter().filter(|rejected| rejected.is_unhandled()) {
             rejected.stage.set(Stage::Reporting);
@@ -109,8 +115,23 @@ impl EventLoop {
     }
 
     /// The promises rejected since the last call, including any that have got a handler since.
-    pub(crate) fn take_rejections(&self) -> Vec<RejectedPromise> {
+    pub(crate) fn take_rejections(&self) -> VecDeque<RejectedPromise> {
         self.0.queues.rejections.unhandled.take()
+    }
+
+    pub(crate) fn count_rejections(&self) -> usize {
+        self.0.queues.rejections.unhandled.borrow().len()
+    }
+
+    pub(crate) fn take_oldest_rejection(&self) -> Option<RejectedPromise> {
+        self.0.queues.rejections.unhandled.borrow_mut().pop_front()
+    }
+
+    pub(crate) fn report_handled_late(&self) -> CallResult {
+        while let Some(report) = self.0.queues.rejections.next_handled_late() {
+            self.call(report)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn add_handled_late(&self, report: Callback) {
@@ -136,7 +157,7 @@ impl EventLoop {
         let (id, stage) = (origin.id, Rc::new(Cell::new(Stage::Waiting)));
         let entry = RejectedPromise { stage: Rc::clone(&stage), report: origin.once(on_unhandled) };
         let rejections = &self.0.queues.rejections;
-        rejections.unhandled.borrow_mut().push(entry);
+        rejections.unhandled.borrow_mut().push_back(entry);
         Rejection { owner: self.0.id, id, stage }
     }
 }

@@ -3,6 +3,7 @@
 mod callback;
 mod handle;
 mod lists;
+mod node10;
 
 use std::cell::RefMut;
 use std::time::Duration;

@@ -72,7 +72,8 @@ impl Case {
 
     /// The flags for the case's host, and those in a line such as `<!-- flags: --click '#row' -->`.
     fn flags(&self) -> Vec<&str> {
-        let host = self.name.starts_with("browser").then_some(["--host", "browser"]);
+        let folder = self.name.split('/').next().filter(|folder| *folder != "node");
+        let host = folder.map(|host| ["--host", host]);
         let line = self
             .code
             .lines()

@@ -13,3 +13,4 @@ export function clear(handle: number): void;
 export function refresh(handle: number): void;
 export function setRef(handle: number, referenced: boolean): void;
 export function countReferenced(): [timers: number, immediates: number];
+export const isNode10: boolean;

@@ -7,9 +7,10 @@ use std::time::Duration;
 use slab::Slab;
 
 use super::Exports;
+use crate::js::async_context::keep_frame;
 use crate::js::outline::{self, Action};
-use crate::js::realm::{call, describe};
-use crate::js::{Function, Result, Value};
+use crate::js::realm::{self, call, describe};
+use crate::js::{Function, Host, Result, Value};
 use phaseloop::phases::{EventLoop, Immediate, Timer};
 
 #[derive(Clone, Copy)]
@@ -62,24 +63,27 @@ struct Handles {
 }
 
 pub(super) fn define(exports: &Exports) -> Result {
-    exports.function("nextTick", |callback: Function, subject: Value| {
+    exports.function("nextTick", |callback: Function, subject: Value| -> Result {
+        let callback = keep_frame(callback)?;
         describe(subject);
         EventLoop::current().next_tick(move || call(&callback, ()));
+        Ok(())
     })?;
     exports.function("queueMicrotask", |callback: Function| callback.defer(()))?;
+    exports.value("isNode10", realm::current().script.host == Host::Node10)?;
 
     let shared = Rc::new(Handles::default());
     let it = Rc::clone(&shared);
     exports.function("setTimeout", move |fire, owner, ms, subject| {
-        it.set_timeout(fire, owner, ms, subject)
+        keep_frame(fire).map(|fire| it.set_timeout(fire, owner, ms, subject))
     })?;
     let it = Rc::clone(&shared);
     exports.function("setInterval", move |fire, owner, ms, subject| {
-        it.set_interval(fire, owner, ms, subject)
+        keep_frame(fire).map(|fire| it.set_interval(fire, owner, ms, subject))
     })?;
     let it = Rc::clone(&shared);
     exports.function("setImmediate", move |fire, owner, subject| {
-        it.set_immediate(fire, owner, subject)
+        keep_frame(fire).map(|fire| it.set_immediate(fire, owner, subject))
     })?;
     let it = Rc::clone(&shared);
     exports.function("clear", move |index| it.clear(index))?;

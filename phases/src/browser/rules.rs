@@ -4,7 +4,7 @@ use super::tasks::{Task, TaskSource};
 use crate::callback::Interrupted;
 use crate::driver::Reading;
 use crate::event_loop::EventLoop;
-use crate::host::HostRules;
+use crate::host::{HostRules, NODE};
 use crate::trace::{self, Callback};
 use crate::{Source, describe_next};
 
@@ -14,6 +14,7 @@ pub(super) static BROWSER: HostRules = HostRules {
     queue_rejection_handled,
     // A throw skips no checkpoint, so there is nothing to make up for.
     after_handled_throw: |_| {},
+    ..NODE
 };
 
 /// A browser reports rejections from a task, so a handler added before that task is still in time.

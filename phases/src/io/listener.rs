@@ -1,4 +1,4 @@
-//! Listening sockets: one connection is accepted per poll.
+//! Listening sockets. Under Node's rules, one connection is accepted per poll.
 
 use std::cell::RefMut;
 use std::io;
@@ -175,6 +175,18 @@ impl EventLoop {
     }
 
     pub(crate) fn serve_listener(&self, key: Key) -> LoopResult {
+        for accepts_left in (0..self.host_rules().accepts_per_poll).rev() {
+            let Some(stream) = self.accept(key) else { break };
+            if accepts_left == 0 {
+                // Only another accept can tell whether more are waiting.
+                self.serve_in_next_batch(Ready::Listener(key));
+            }
+            self.deliver_connection(Listener(key), stream)?;
+        }
+        Ok(())
+    }
+
+    fn accept(&self, key: Key) -> Option<Stream> {
         let listener = Listener(key);
         let token = self.next_stream_token();
         let accept = |entry: &mut Entry| match entry.hold.is_active() {
@@ -183,11 +195,7 @@ impl EventLoop {
         };
         match listener.with_entry(accept) {
             None => {}
-            Some(Ok(socket)) => {
-                // Only another accept can tell whether more are waiting.
-                self.serve_in_next_batch(Ready::Listener(key));
-                return self.deliver_connection(listener, self.add_stream(socket));
-            }
+            Some(Ok(socket)) => return Some(self.add_stream(socket)),
             Some(Err(error)) if would_block(&error) => {
                 listener.with_entry(|entry| entry.is_scheduled = false);
             }
@@ -199,7 +207,7 @@ impl EventLoop {
                 self.retry_accept_later(key);
             }
         }
-        Ok(())
+        None
     }
 
     fn deliver_connection(&self, listener: Listener, stream: Stream) -> LoopResult {

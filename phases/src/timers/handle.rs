@@ -120,7 +120,12 @@ impl Timer {
 
     /// Sets whether the timer keeps the loop alive, as it does at first. It fires either way.
     pub fn set_ref(self, referenced: bool) {
-        self.0.with_loop(|event_loop| event_loop.timers().set_ref(self.0, referenced));
+        self.0.with_loop(|event_loop| {
+            event_loop.timers().set_ref(self.0, referenced);
+            if !referenced {
+                (event_loop.host_rules().after_timer_unref)(event_loop, self.0);
+            }
+        });
     }
 
     /// Short for `set_ref(false)`.

@@ -2,6 +2,8 @@
 //!
 //! Timers of one duration fall due in the order they were set, so only lists need sorting.
 
+mod node10;
+
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
@@ -39,9 +41,16 @@ pub(super) struct Entry {
     mode: Mode,
     stage: Stage,
     referenced: bool,
+    /// Only under the rules of Node 10.
+    has_own_list: bool,
 }
 
 impl Entry {
+    /// What the timer's list is filed under: its duration, or else a number that no duration has.
+    fn list_key(&self, slot: u32) -> u32 {
+        if self.has_own_list { !slot } else { self.duration }
+    }
+
     fn keeps_alive(&self) -> bool {
         self.referenced && self.stage != Stage::Fired
     }
@@ -61,16 +70,16 @@ struct List {
 }
 
 /// Identifies a list, so that a later list of the same duration is not mistaken for it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct ListId {
-    duration: u32,
+    key: u32,
     rank: Rank,
 }
 
 #[derive(Default)]
 pub(crate) struct Lists {
     timers: Table<Entry>,
-    by_duration: FxHashMap<u32, List>,
+    lists: FxHashMap<u32, List>,
     queue: BTreeMap<Rank, u32>,
     last_sequence: u64,
     referenced: usize,
@@ -80,6 +89,8 @@ pub(crate) struct Lists {
     next_pass: Option<Millis>,
     /// The list expiry that `next_pass` was set for. Only a list that expires sooner moves it.
     next_pass_expiry: Option<Millis>,
+    /// Only the rules of Node 10 look at this.
+    has_dropped_a_list: bool,
 }
 
 impl Lists {
@@ -115,6 +126,7 @@ impl Lists {
             mode,
             stage: Stage::Fired,
             referenced: true,
+            has_own_list: false,
         };
         let key = self.timers.insert(owner, id, entry);
         self.append(key, now);
@@ -135,12 +147,13 @@ impl Lists {
     #[must_use]
     pub(super) fn clear(&mut self, key: Key) -> Option<Entry> {
         let entry = self.timers.get(key)?;
-        let (duration, kept_alive) = (entry.duration, entry.keeps_alive());
+        let (list_key, kept_alive) = (entry.list_key(key.slot), entry.keeps_alive());
+        // Node keeps the empty list of an unreferenced timer, expecting it to be used again.
+        let may_drop_list = kept_alive || entry.has_own_list;
         self.unlink(key.slot);
         self.referenced -= usize::from(kept_alive);
-        // Node keeps the empty list of an unreferenced timer, expecting it to be used again.
-        if kept_alive && self.by_duration.get(&duration).is_some_and(|list| list.first == END) {
-            self.drop_list(duration);
+        if may_drop_list {
+            self.has_dropped_a_list |= self.drop_list_if_empty(list_key);
         }
         self.timers.remove(key)
     }
@@ -169,26 +182,39 @@ impl Lists {
     }
 
     pub(super) fn due_list(&self, now: Millis) -> Option<ListId> {
-        let (&rank, &duration) = self.queue.first_key_value()?;
-        (rank.expiry <= now).then_some(ListId { duration, rank })
+        let (&rank, &key) = self.queue.first_key_value()?;
+        (rank.expiry <= now).then_some(ListId { key, rank })
     }
 
     /// Returns the list's first timer if that is due. Otherwise the list gets a new rank, or is
     /// dropped if it is empty.
-    pub(super) fn due_timer(&mut self, owner: LoopId, id: ListId, now: Millis) -> Option<Key> {
-        let list = self.by_duration.get_mut(&id.duration).filter(|list| list.rank == id.rank)?;
+    pub(super) fn due_timer(&mut self, owner: LoopId, mut id: ListId, now: Millis) -> Option<Key> {
+        self.due_timer_or_wait(owner, &mut id, now, 0)
+    }
+
+    /// A list that gets a new rank expires at `not_before` at the earliest, and `id` follows it.
+    pub(super) fn due_timer_or_wait(
+        &mut self,
+        owner: LoopId,
+        id: &mut ListId,
+        now: Millis,
+        not_before: Millis,
+    ) -> Option<Key> {
+        let list = self.lists.get_mut(&id.key).filter(|list| list.rank == id.rank)?;
         if list.first == END {
-            self.drop_list(id.duration);
+            self.has_dropped_a_list |= self.drop_list_if_empty(id.key);
             return None;
         }
-        let deadline = self.timers.at(list.first).start + Millis::from(id.duration);
+        let first = self.timers.at(list.first);
+        let deadline = first.start + Millis::from(first.duration);
         if deadline <= now {
             return self.timers.key_at(owner, list.first);
         }
         self.last_sequence += 1;
-        list.rank = Rank { expiry: deadline, sequence: self.last_sequence };
+        list.rank = Rank { expiry: deadline.max(not_before), sequence: self.last_sequence };
         self.queue.remove(&id.rank);
-        self.queue.insert(list.rank, id.duration);
+        self.queue.insert(list.rank, id.key);
+        id.rank = list.rank;
         None
     }
 
@@ -238,12 +264,23 @@ impl Lists {
 
     /// Moves a timer to the back of its list, to count from `start`.
     fn append(&mut self, key: Key, start: Millis) {
-        self.latest_reading = self.latest_reading.max(start);
         self.unlink(key.slot);
-        let duration = self.timers.at(key.slot).duration;
-        let list = match self.by_duration.get_mut(&duration) {
+        let entry = self.timers.at(key.slot);
+        let (list_key, duration, has_own_list) =
+            (entry.list_key(key.slot), entry.duration, entry.has_own_list);
+        // A timer with its own list starts that list again, and does not read the clock for it.
+        let start = if has_own_list { self.latest_reading } else { start };
+        if has_own_list {
+            self.drop_list_if_empty(list_key);
+        }
+        self.latest_reading = self.latest_reading.max(start);
+        self.link(key, list_key, duration, start);
+    }
+
+    fn link(&mut self, key: Key, list_key: u32, duration: u32, start: Millis) {
+        let list = match self.lists.get_mut(&list_key) {
             Some(list) => list,
-            None => self.add_list(duration, start),
+            None => self.add_list(list_key, duration, start),
         };
         let previous = std::mem::replace(&mut list.last, key.slot);
         if previous == END {
@@ -263,14 +300,14 @@ impl Lists {
             return;
         }
         entry.stage = Stage::Running;
-        let (previous, next, duration) = (entry.previous, entry.next, entry.duration);
-        let list = self.by_duration.get_mut(&duration).expect("only empty lists are dropped");
+        let (previous, next, list_key) = (entry.previous, entry.next, entry.list_key(slot));
+        let list = self.lists.get_mut(&list_key).expect("only empty lists are dropped");
         *(if previous == END { &mut list.first } else { &mut self.timers.at(previous).next }) =
             next;
         *(if next == END { &mut list.last } else { &mut self.timers.at(next).previous }) = previous;
     }
 
-    fn add_list(&mut self, duration: u32, start: Millis) -> &mut List {
+    fn add_list(&mut self, key: u32, duration: u32, start: Millis) -> &mut List {
         self.last_sequence += 1;
         let expiry = start + Millis::from(duration);
         let rank = Rank { expiry, sequence: self.last_sequence };
@@ -278,13 +315,16 @@ impl Lists {
             self.next_pass = Some(self.latest_reading + Millis::from(duration));
             self.next_pass_expiry = Some(expiry);
         }
-        self.queue.insert(rank, duration);
-        self.by_duration.entry(duration).or_insert(List { rank, first: END, last: END })
+        self.queue.insert(rank, key);
+        self.lists.entry(key).or_insert(List { rank, first: END, last: END })
     }
 
-    fn drop_list(&mut self, duration: u32) {
-        if let Some(list) = self.by_duration.remove(&duration) {
-            self.queue.remove(&list.rank);
-        }
+    /// Returns whether it did.
+    fn drop_list_if_empty(&mut self, key: u32) -> bool {
+        let Some(list) = self.lists.get(&key).filter(|list| list.first == END) else {
+            return false;
+        };
+        self.queue.remove(&list.rank);
+        self.lists.remove(&key).is_some()
     }
 }

@@ -34,7 +34,10 @@ function asError(reason) {
  */
 exports.report = (promise, reason, handledLate) => {
   reported.set(promise, { id: ++lastId, handledLate });
-  if (!process.emit('unhandledRejection', reason, promise)) realm.reportUncaught(asError(reason), true);
+  if (process.emit('unhandledRejection', reason, promise)) return;
+  // Node 10 only warned, and went on.
+  if (!require('native:schedule').isNode10) realm.reportUncaught(asError(reason), true);
+  else process.emitWarning(String(asError(reason).stack), 'UnhandledPromiseRejectionWarning');
 };
 
 /** @param {Promise<unknown>} promise */

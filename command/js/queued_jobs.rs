@@ -9,7 +9,7 @@ use std::ptr::{null, null_mut};
 
 use rquickjs::{Exception, qjs};
 
-use crate::js::{Ctx, Result, Value, realm};
+use super::{Ctx, Result, Value, realm};
 
 /// From the runtime's `promise_hook_opaque` to its `job_list`.
 const WORDS_TO_QUEUE: usize = 4;
@@ -31,6 +31,17 @@ struct Entry {
     arguments: [qjs::JSValue; 0],
 }
 
+/// The head of the realm's job list, or null if it was not found.
+#[derive(Default)]
+struct Head(Cell<*const Link>);
+
+/// Call this while the queue is empty and the engine has no promise hook.
+pub(super) fn locate(ctx: &Ctx) {
+    // SAFETY: the context is alive.
+    let head = unsafe { find_head(ctx.as_raw().as_ptr()) };
+    realm::current().state::<Head>().0.set(head.unwrap_or_default());
+}
+
 #[derive(Default)]
 pub(super) struct Reader {
     head: Cell<*const Link>,
@@ -40,13 +51,15 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    /// The queue must be empty.
-    pub fn find_queue(&self, ctx: &Ctx) -> Result {
-        // SAFETY: the context is alive.
-        let head = unsafe { find_head(ctx.as_raw().as_ptr()) };
-        let unknown = || Exception::throw_message(ctx, "this engine's job queue cannot be watched");
-        self.head.set(head.ok_or_else(unknown)?);
-        Ok(())
+    pub fn start(&self) -> Result {
+        let realm = realm::current();
+        self.head.set(realm.state::<Head>().0.get());
+        match self.head.get().is_null() {
+            true => {
+                Err(Exception::throw_message(&realm.ctx, "this engine's job queue cannot be read"))
+            }
+            false => Ok(()),
+        }
     }
 
     /// The arguments of the oldest job that has not been handed out. The realm must be current.
