@@ -11,10 +11,10 @@ use std::collections::VecDeque;
 use std::ffi::c_void;
 use std::rc::{Rc, Weak};
 
-use rquickjs::qjs;
+use rquickjs::{FromJs, qjs};
 
 use super::reactions::{self, Outcome, Reaction};
-use super::{Function, Object, Result, Value, diagnose, queued_jobs, realm};
+use super::{Ctx, Function, Object, Result, Value, diagnose, queued_jobs, realm};
 
 /// More noted promises than this are dealt with at once, so that they are not kept from being freed.
 const MAX_NOTED: usize = 1024;
@@ -97,6 +97,7 @@ pub(super) fn note_promises(promises: impl IntoIterator<Item = Value>) {
     tracker.noted.borrow_mut().extend(promises.into_iter().filter(Value::is_promise));
 }
 
+#[inline]
 pub(super) fn frame() -> Option<Value> {
     tracker().map(|tracker| tracker.frame.borrow().clone())
 }
@@ -107,12 +108,23 @@ pub(super) fn set_frame(frame: Value) {
     }
 }
 
-/// Makes a callback that the loop will call later run in the present frame.
+/// A binding's argument that the loop will call later. It will run in the frame of the binding's call.
+pub(super) struct Callback(pub Function);
+
+impl FromJs<'static> for Callback {
+    #[inline]
+    fn from_js(ctx: &Ctx, value: Value) -> Result<Self> {
+        bind(frame(), Function::from_js(ctx, value)?).map(Self)
+    }
+}
+
+/// Makes `callback` run in `frame` when the loop calls it.
 #[inline]
-pub(super) fn keep_frame(callback: Function) -> Result<Function> {
-    let Some(tracker) = tracker() else { return Ok(callback) };
-    let frame = tracker.frame.borrow().clone();
-    if frame.is_null() { Ok(callback) } else { tracker.bind.call((frame, callback)) }
+pub(super) fn bind(frame: Option<Value>, callback: Function) -> Result<Function> {
+    match frame.filter(|frame| !frame.is_null()).and_then(|frame| Some((frame, tracker()?))) {
+        Some((frame, tracker)) => tracker.bind.call((frame, callback)),
+        None => Ok(callback),
+    }
 }
 
 /// Call this just before the engine runs a job.

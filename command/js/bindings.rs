@@ -14,6 +14,7 @@ mod inspect;
 mod messaging;
 mod modules;
 mod performance;
+mod pool;
 mod ports;
 mod process;
 mod realm;

@@ -1,7 +1,6 @@
 //! Hashes, derived keys and random bytes.
 
 mod digests;
-pub(super) mod pool;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -13,8 +12,9 @@ use rquickjs::{ArrayBuffer, Exception, IntoJs};
 use subtle::ConstantTimeEq;
 
 use self::digests::{ALGORITHMS, Algorithm, Hasher};
-use super::{Exports, with_bytes};
-use crate::js::{Bytes, Ctx, Function, Object, Result, Value, realm};
+use super::{Exports, pool, with_bytes};
+use crate::js::async_context::Callback;
+use crate::js::{Bytes, Ctx, Object, Result, Value, realm};
 use phaseloop::phases::simulation::Simulation;
 
 pub(super) fn define(exports: &Exports) -> Result {
@@ -27,7 +27,7 @@ pub(super) fn define(exports: &Exports) -> Result {
         with_bytes(&a, |a| with_bytes(&b, |b| bool::from(a.ct_eq(b))))
     })?;
     exports.function("perform", |request: Object| prepare(&request).map(|work| Output(work())))?;
-    exports.function("start", |request: Object, caller: Object, done: Function| -> Result {
+    exports.function("start", |request: Object, caller: Object, Callback(done)| -> Result {
         let work = prepare(&request)?;
         pool::start(&caller, move || Output(work()), done);
         Ok(())

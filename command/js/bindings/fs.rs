@@ -12,6 +12,7 @@ use rustix::io::Errno;
 
 use self::reply::Reply;
 use super::{Exports, errno};
+use crate::js::async_context::Callback;
 use crate::js::{Ctx, Function, Object, Result, Value, outline, realm, simulated, stack};
 use phaseloop::internals::disk::Plan;
 use phaseloop::internals::disk::{self, OFlags};
@@ -42,7 +43,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     let flags = OPEN_FLAGS.iter().map(|(name, flag)| List((*name, flag.bits())));
     exports.value("openFlags", Vec::from_iter(flags))?;
     exports.function("perform", perform)?;
-    exports.function("start", |request: Object, caller: Object, done: Function| -> Result<bool> {
+    exports.function("start", |request: Object, caller: Object, Callback(done)| -> Result<bool> {
         let call = AsyncCall { caller, done, request };
         call.advance(requests::plan(&call.request)?)
     })

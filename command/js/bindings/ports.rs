@@ -9,8 +9,9 @@ use slab::Slab;
 
 use super::Exports;
 use super::clone::Packed;
+use crate::js::async_context::Callback;
 use crate::js::realm::{self, call, describe, throw_if_failed};
-use crate::js::{Ctx, Function, Result, Value};
+use crate::js::{Ctx, Result, Value};
 use phaseloop::phases::{ChannelEnd, EventLoop, Port};
 
 pub(super) struct Message {
@@ -72,7 +73,12 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("broadcast", broadcast)
 }
 
-fn open(end: usize, owner: Value, on_message: Function, on_close: Function) -> Option<usize> {
+fn open(
+    end: usize,
+    owner: Value,
+    Callback(on_message): Callback,
+    Callback(on_close): Callback,
+) -> Option<usize> {
     let End(end, channel) = with_handles(|handles| handles.ends.try_remove(end))?;
     let (handle, receiver) = (with_handles(|handles| handles.ports.vacant_key()), owner.clone());
     let deliver = move |message: Message| {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use slab::Slab;
 
 use super::Exports;
-use crate::js::async_context::keep_frame;
+use crate::js::async_context::Callback;
 use crate::js::outline::{self, Action};
 use crate::js::realm::{self, call, describe};
 use crate::js::{Function, Host, Result, Value};
@@ -63,27 +63,25 @@ struct Handles {
 }
 
 pub(super) fn define(exports: &Exports) -> Result {
-    exports.function("nextTick", |callback: Function, subject: Value| -> Result {
-        let callback = keep_frame(callback)?;
+    exports.function("nextTick", |Callback(callback), subject: Value| {
         describe(subject);
         EventLoop::current().next_tick(move || call(&callback, ()));
-        Ok(())
     })?;
     exports.function("queueMicrotask", |callback: Function| callback.defer(()))?;
     exports.value("isNode10", realm::current().script.host == Host::Node10)?;
 
     let shared = Rc::new(Handles::default());
     let it = Rc::clone(&shared);
-    exports.function("setTimeout", move |fire, owner, ms, subject| {
-        keep_frame(fire).map(|fire| it.set_timeout(fire, owner, ms, subject))
+    exports.function("setTimeout", move |Callback(fire), owner, ms, subject| {
+        it.set_timeout(fire, owner, ms, subject)
     })?;
     let it = Rc::clone(&shared);
-    exports.function("setInterval", move |fire, owner, ms, subject| {
-        keep_frame(fire).map(|fire| it.set_interval(fire, owner, ms, subject))
+    exports.function("setInterval", move |Callback(fire), owner, ms, subject| {
+        it.set_interval(fire, owner, ms, subject)
     })?;
     let it = Rc::clone(&shared);
-    exports.function("setImmediate", move |fire, owner, subject| {
-        keep_frame(fire).map(|fire| it.set_immediate(fire, owner, subject))
+    exports.function("setImmediate", move |Callback(fire), owner, subject| {
+        it.set_immediate(fire, owner, subject)
     })?;
     let it = Rc::clone(&shared);
     exports.function("clear", move |index| it.clear(index))?;

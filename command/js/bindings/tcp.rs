@@ -12,6 +12,7 @@ use rustix::io::Errno;
 use slab::Slab;
 
 use super::{Exports, errno, with_bytes};
+use crate::js::async_context::{self, Callback};
 use crate::js::realm::{self, call, describe};
 use crate::js::{Bytes, Ctx, Function, Result, Value};
 use phaseloop::phases::{EventLoop, Incoming, ListenOptions, Listener, Stream};
@@ -24,20 +25,28 @@ enum Handle {
     Stream(Stream),
 }
 
+/// A handle's events run in the `AsyncLocalStorage` frame in which it was made.
+type Frame = Option<Value>;
+
 /// JavaScript refers to a handle by its index plus one, and stops using that once it closes it.
 #[derive(Default)]
-struct Handles(RefCell<Slab<Handle>>);
+struct Handles(RefCell<Slab<(Handle, Frame)>>);
 
-fn with_handles<R>(action: impl FnOnce(&mut Slab<Handle>) -> R) -> R {
+fn with_handles<R>(action: impl FnOnce(&mut Slab<(Handle, Frame)>) -> R) -> R {
     action(&mut realm::current().state::<Handles>().0.borrow_mut())
 }
 
 fn register(handle: Handle) -> usize {
-    with_handles(|handles| handles.insert(handle)) + 1
+    with_handles(|handles| handles.insert((handle, async_context::frame()))) + 1
 }
 
 fn find(number: usize) -> Option<Handle> {
-    with_handles(|handles| handles.get(number.wrapping_sub(1)).copied())
+    with_handles(|handles| handles.get(number.wrapping_sub(1)).map(|(handle, _)| *handle))
+}
+
+fn in_frame_of(number: usize, callback: Function) -> Result<Function> {
+    let frame = with_handles(|handles| handles.get(number.wrapping_sub(1))?.1.clone());
+    async_context::bind(frame, callback)
 }
 
 fn stream(number: usize) -> io::Result<Stream> {
@@ -64,7 +73,7 @@ fn status(result: io::Result<()>) -> Outcome<i32> {
     Outcome(result.map(|()| 0))
 }
 
-fn completion(callback: Function) -> impl FnOnce(io::Result<()>) {
+fn completion(Callback(callback): Callback) -> impl FnOnce(io::Result<()>) {
     move |result| call(&callback, (status(result),))
 }
 
@@ -143,7 +152,7 @@ fn listen(
     backlog: u32,
     reuse_port: bool,
     ipv6_only: bool,
-    on_connection: Function,
+    Callback(on_connection): Callback,
 ) -> Outcome<usize> {
     let options = ListenOptions::new().backlog(backlog).reuse_port(reuse_port).ipv6_only(ipv6_only);
     let accept = move |_, stream| call(&on_connection, (register(Handle::Stream(stream)),));
@@ -154,7 +163,7 @@ fn listen(
     Outcome(listener.map(|listener| register(Handle::Listener(listener))))
 }
 
-fn connect(to: Endpoint, from: Option<Endpoint>, on_connect: Function) -> io::Result<usize> {
+fn connect(to: Endpoint, from: Option<Endpoint>, on_connect: Callback) -> io::Result<usize> {
     let (to, from) = (parse(to)?, from.map(parse).transpose()?);
     let on_connect = move |_, result| completion(on_connect)(result);
     describe("connect");
@@ -164,7 +173,7 @@ fn connect(to: Endpoint, from: Option<Endpoint>, on_connect: Function) -> io::Re
     })))
 }
 
-fn lookup(host: String, on_found: Function) {
+fn lookup(host: String, Callback(on_found): Callback) {
     describe("lookup");
     EventLoop::current().lookup(&host, move |found| {
         let found = found.map(|ips| Vec::from_iter(ips.iter().map(IpAddr::to_string)));
@@ -172,8 +181,9 @@ fn lookup(host: String, on_found: Function) {
     });
 }
 
-fn read(number: usize, on_read: Function) {
-    let Ok(stream) = stream(number) else { return };
+fn read(number: usize, on_read: Function) -> Result {
+    let Ok(stream) = stream(number) else { return Ok(()) };
+    let on_read = in_frame_of(number, on_read)?;
     describe("read");
     stream.read(move |incoming| match incoming {
         Incoming::Data(bytes) => {
@@ -183,12 +193,16 @@ fn read(number: usize, on_read: Function) {
         Incoming::End => call(&on_read, (0,)),
         Incoming::Error(error) => call(&on_read, (status(Err(error)),)),
     });
+    Ok(())
 }
 
-fn close(number: usize, with_reset: bool, on_close: Function) {
+fn close(number: usize, with_reset: bool, on_close: Function) -> Result {
+    let on_close = in_frame_of(number, on_close)?;
     let on_close = move || call(&on_close, ());
     describe("close");
-    match with_handles(|handles| handles.try_remove(number.wrapping_sub(1))) {
+    match with_handles(|handles| handles.try_remove(number.wrapping_sub(1)))
+        .map(|(handle, _)| handle)
+    {
         Some(Handle::Listener(listener)) => listener.close(on_close),
         Some(Handle::Stream(stream)) if with_reset => stream.reset(on_close),
         Some(Handle::Stream(stream)) => stream.close(on_close),
@@ -196,6 +210,7 @@ fn close(number: usize, with_reset: bool, on_close: Function) {
         // phase.
         None => EventLoop::current().on_wakeup(|_| {}).close(on_close),
     }
+    Ok(())
 }
 
 fn address(number: usize, of_peer: bool) -> Option<Endpoint> {

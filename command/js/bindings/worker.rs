@@ -15,6 +15,7 @@ use self::stop::{StopReceiver, StopSender};
 use self::thread::{Report, WorkerSetup};
 use super::ports::{Broadcasts, Message};
 use super::{Exports, simulation};
+use crate::js::async_context::Callback;
 use crate::js::realm::{self, call, describe, throw_if_failed};
 use crate::js::stdio::Stream;
 use crate::js::{Bytes, Function, Result, Script, Value, spawn_engine_thread};
@@ -75,7 +76,10 @@ pub(super) fn define(exports: &Exports) -> Result {
     thread::define(exports)
 }
 
-fn create(on_report: Function, on_exit: Function) -> Result<List<(usize, u32)>> {
+fn create(
+    Callback(on_report): Callback,
+    Callback(on_exit): Callback,
+) -> Result<List<(usize, u32)>> {
     let event_loop = EventLoop::current();
     simulation::refuse("a worker".into())?;
     let handle = with_workers(|workers| workers.vacant_key());

@@ -8,9 +8,10 @@ use rquickjs::convert::List;
 use rquickjs::{ArrayBuffer, Exception, IntoJs};
 
 use self::coder::{Coder, Format, Settings, Step};
-use super::crypto::pool;
+use super::pool;
 use super::{Exports, with_bytes};
-use crate::js::{Bytes, Ctx, Function, Object, Result, Value};
+use crate::js::async_context::Callback;
+use crate::js::{Bytes, Ctx, Object, Result, Value};
 
 pub(super) fn define(exports: &Exports) -> Result {
     exports.function("crc32", |bytes: Bytes, so_far: u32| {
@@ -38,7 +39,7 @@ fn make_coder(ctx: Ctx, options: Object) -> Result<Object> {
         fed.lock().feed(with_bytes(&input, <[u8]>::to_vec), level);
     })?;
     methods.function("step", move |flush: u8, room: usize| stepped.lock().step(flush, room))?;
-    methods.function("start", move |flush: u8, room: usize, caller: Object, done: Function| {
+    methods.function("start", move |flush: u8, room: usize, caller: Object, Callback(done)| {
         let coder = started.clone();
         pool::start(&caller, move || coder.lock().step(flush, room), done);
     })?;

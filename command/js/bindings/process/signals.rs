@@ -11,7 +11,7 @@ use std::{io, mem, ptr};
 use libc::{SIGFPE, SIGILL, SIGIO, SIGPWR, SIGSEGV, SIGSTKFLT};
 use phaseloop::phases::{EventLoop, SignalWatcher};
 
-use crate::js::Function;
+use crate::js::async_context::Callback;
 use crate::js::bindings::errno;
 use crate::js::realm::{self, call, describe};
 
@@ -62,7 +62,7 @@ fn replace_action(signal: c_int, new: &libc::sigaction) -> libc::sigaction {
     old
 }
 
-pub(super) fn watch(signal: c_int, name: String, listener: Function) -> i32 {
+pub(super) fn watch(signal: c_int, name: String, Callback(listener): Callback) -> i32 {
     let event_loop = EventLoop::current();
     describe(name.clone());
     let watcher = match event_loop.on_signal(watched_for(signal), move |_| call(&listener, ())) {

@@ -6,7 +6,7 @@ use crate::js::{Function, Object, outline, realm, stack};
 use phaseloop::phases::{Source, describe_next};
 
 /// Calls `done` with what `work` returns. `caller` names the job in a trace; see `crypto.d.ts`.
-pub(in crate::js::bindings) fn start<T: IntoJs<'static> + Send + 'static>(
+pub(super) fn start<T: IntoJs<'static> + Send + 'static>(
     caller: &Object,
     work: impl FnOnce() -> T + Send + 'static,
     done: Function,
