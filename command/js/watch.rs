@@ -171,7 +171,7 @@ impl Watch {
         compiles: impl Fn(&str) -> bool,
     ) -> Option<String> {
         let page = page_named(file);
-        let is_part = page.is_some();
+        let is_part = page.is_some() && !realm::current().script.host.is_node();
         let whole = page.unwrap_or_else(|| source.to_owned());
         self.notify(Observation::Loaded { file: file.to_owned(), source: whole });
         let is_entry = file.ends_with(&realm::current().script.name);

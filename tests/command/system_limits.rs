@@ -85,10 +85,10 @@ fn a_signal_that_the_parent_ignored_ends_the_script() {
 
 #[test]
 #[cfg(can_hunt)]
-fn hunt_hands_on_the_size_limit_and_signals_that_it_was_given() {
-    let look = "grep -hE 'SigBlk|SigIgn|file size' /proc/self/status /proc/self/limits";
+fn hunt_hands_on_the_limits_and_signals_that_it_was_given() {
+    let look = "grep -hE 'SigBlk|SigIgn|file size|open files' /proc/self/status /proc/self/limits";
     let line = format!(
-        "ulimit -Sf 1000000000; given='env --block-signal=USR2 --ignore-signal=HUP'
+        "ulimit -Sf 1000000000 -Sn 200; given='env --block-signal=USR2 --ignore-signal=HUP'
         $given bash -c \"{look} > direct\"
         $given $0 hunt -- bash -c \"{look} > hunted\"
         diff direct hunted"

@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use rustix::process::{Resource, Rlimit};
@@ -73,10 +74,18 @@ pub struct Asleep {
     pub has_other_programs: bool,
 }
 
+/// The soft limit on open files that `hunt` was started with, which its command must get too.
+pub static INHERITED_OPEN_FILES: LazyLock<Option<u64>> =
+    LazyLock::new(|| rustix::process::getrlimit(Resource::Nofile).current);
+
 pub fn allow_many_open_files() {
     let limit = rustix::process::getrlimit(Resource::Nofile);
     let wanted = limit.maximum.unwrap_or(u64::MAX).min(1 << 16);
-    let current = limit.current.map(|current| current.max(wanted));
+    limit_open_files(INHERITED_OPEN_FILES.map(|inherited| inherited.max(wanted)));
+}
+
+pub fn limit_open_files(current: Option<u64>) {
+    let limit = rustix::process::getrlimit(Resource::Nofile);
     let _ = rustix::process::setrlimit(Resource::Nofile, Rlimit { current, ..limit });
 }
 

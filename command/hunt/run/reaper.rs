@@ -18,7 +18,7 @@ use phaseloop::internals::explore::Ending;
 use rustix::io::Errno;
 use rustix::process::{Pid, Signal, WaitOptions};
 
-use super::processes::ProcessTree;
+use super::processes::{INHERITED_OPEN_FILES, ProcessTree, limit_open_files};
 
 const ARGUMENT: &str = "--reaper-for-hunt";
 /// As in a shell, a command that a signal ends exits with this plus the signal's number.
@@ -37,7 +37,8 @@ impl Reaper {
     ) -> io::Result<(Self, [OwnedFd; 2])> {
         let ((socket, theirs), out, errors) = (UnixStream::pair()?, io::pipe()?, io::pipe()?);
         let mut reaper = Command::new("/proc/self/exe");
-        reaper.arg0("phaseloop").arg(ARGUMENT).args(command).envs(variables);
+        let open_files = INHERITED_OPEN_FILES.map_or(String::new(), |limit| limit.to_string());
+        reaper.arg0("phaseloop").args([ARGUMENT, &open_files]).args(command).envs(variables);
         let process = reaper.stdin(OwnedFd::from(theirs)).stdout(out.1).stderr(errors.1).spawn()?;
         Ok((Self { process, socket }, [out.0.into(), errors.0.into()]))
     }
@@ -77,9 +78,10 @@ impl Drop for Reaper {
 pub fn serve_if_asked() {
     let mut words = std::env::args_os().skip(1);
     if words.next().is_some_and(|first| first == ARGUMENT)
-        && let (Some(program), Ok(socket)) =
-            (words.next(), io::stdin().as_fd().try_clone_to_owned())
+        && let (Some(open_files), Some(program), Ok(socket)) =
+            (words.next(), words.next(), io::stdin().as_fd().try_clone_to_owned())
     {
+        limit_open_files(open_files.to_str().and_then(|limit| limit.parse().ok()));
         serve(Command::new(program).args(words), &socket.into());
         std::process::exit(0);
     }
