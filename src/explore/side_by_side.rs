@@ -38,10 +38,11 @@ pub(super) fn render(
             let (words, replay) = (printable(&task.to_string()), replay(task.replay_token()));
             let _ = writeln!(text, "  {MARKED}{words}{MARKED:#} {DIM}(replay: {replay}){DIM:#}");
         }
-        if outcome.exit_code() != Some(0) {
-            for line in outcome.errors().lines().filter(|line| !line.is_empty()).take(LINES_AFTER) {
-                let _ = writeln!(text, "  {DIM}stderr:{DIM:#} {}", printable(line));
-            }
+        // A host's note, such as on a request that nothing answers, matters even if all went well.
+        let has_failed = outcome.exit_code() != Some(0);
+        let matters = |line: &&str| line.starts_with("note: ") || (has_failed && !line.is_empty());
+        for line in outcome.errors().lines().filter(matters).take(LINES_AFTER) {
+            let _ = writeln!(text, "  {DIM}stderr:{DIM:#} {}", printable(line));
         }
     }
     if let more @ 1.. = report.outcomes.len() - shown.len() {

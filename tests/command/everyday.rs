@@ -90,3 +90,13 @@ fn a_scripts_own_mistake_is_not_blamed_on_a_missing_feature() {
         assert!(ran.exit == 1 && !ran.stderr.contains("does not have"), "{ran:?}");
     }
 }
+
+#[test]
+fn a_missing_feature_is_named_even_if_the_script_catches_the_error() {
+    for (call, name) in [("fetch('/')", "fetch"), ("process.report.getReport()", "process.report")]
+    {
+        let source = format!("try {{ {call} }} catch (error) {{ console.log(error.message) }}");
+        assert_eq!(run(&source).stdout, format!("phaseloop does not have {name}\n"));
+        assert_eq!(phaseloop(&["explore"], &source).exit, 3);
+    }
+}

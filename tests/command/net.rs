@@ -127,3 +127,26 @@ fn what_is_not_tcp_fails_by_name() {
         assert_contains(&ran.stderr, &format!("phaseloop does not have {name}"));
     }
 }
+
+#[test]
+fn only_node_10_accepts_all_waiting_connections_at_once() {
+    let source = "
+        const net = require('net');
+        let accepted = 0;
+        const server = net.createServer((socket) => {
+          console.log('connection');
+          setImmediate(() => console.log('immediate'));
+          socket.end();
+          if (++accepted === 3) server.close();
+        }).listen(0, '127.0.0.1', () => {
+          for (let count = 0; count < 3; count++) net.connect(server.address().port, '127.0.0.1').resume();
+        });";
+    let all_at_once = "connection\n".repeat(3) + &"immediate\n".repeat(3);
+    for (host, expected) in [("node10", all_at_once), ("node", "connection\nimmediate\n".repeat(3))]
+    {
+        let report =
+            phaseloop(&["explore", "--json", "--max-runs=1", "--host", host], source).stdout;
+        let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+        assert_eq!(report["outcomes"][0]["stdout"], expected);
+    }
+}

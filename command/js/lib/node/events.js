@@ -250,5 +250,5 @@ defineLazy(EventEmitter, {
   getMaxListeners: () => getMaxListeners,
   setMaxListeners: () => setMaxListeners,
   listenerCount: () => statics().listenerCount,
-  EventEmitterAsyncResource: () => statics().EventEmitterAsyncResource,
+  EventEmitterAsyncResource: () => require('./internal/events/async-resource').extend(EventEmitter),
 });

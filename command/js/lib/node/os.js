@@ -15,7 +15,7 @@ const table = (members) => Object.assign(Object.create(null), members);
 
 function constants() {
   const errno = table({});
-  for (const number of require('native:errno').numbers()) errno[errors().describeErrno(number)[0]] = -number;
+  for (const [name, number] of require('native:errno').constants()) errno[name] = number;
   const scope = process.platform === 'darwin'
     ? { RTLD_GLOBAL: 8, RTLD_LOCAL: 4 }
     : { RTLD_GLOBAL: 256, RTLD_LOCAL: 0, RTLD_DEEPBIND: 8 };

@@ -53,7 +53,7 @@ function pasteHint(error) {
 function typeScriptReport(error) {
   const place = placeOf(`${error.stack}`);
   if (!place || !isTypeScript(sourceOf(place.file) ?? '')) return undefined;
-  const advice = 'which is not supported: compile it to JavaScript first';
+  const advice = 'which runs only on the Node host, in a .ts, .mts or .cts file';
   return `phaseloop: ${place.file}:${place.line} is TypeScript, ${advice}\n`;
 }
 

@@ -87,8 +87,10 @@ exports.format = (error, engineFrames) => {
   if (Object(error) !== error || unread.has(error)) return '';
   rewordLikeV8(error);
   const frames = ofScript(engineFrames);
+  const text = plainStack(error, frames);
+  require('./unsupported').nameMissing(error, text);
   unread.set(error, frames);
-  return plainStack(error, frames);
+  return text;
 };
 
 // As in Node, a stack becomes text when it is first read. So it shows a `name` that a constructor has set, and the

@@ -20,6 +20,8 @@ const [bound, snapshot, resource] = storage.run('kept', () => other.run('too', (
 bound('bound');
 snapshot(log, 'snapshot');
 resource.runInAsyncScope(log, null, 'resource');
+storage.run('emitter', () => new (require('node:events').EventEmitterAsyncResource)({ name: 'x' }))
+  .on('event', log).emit('event', 'listener');
 storage.run('outer', () => storage.exit(log, 'exit'));
 try {
   storage.run('thrown', () => { throw new Error(); });
@@ -36,6 +38,7 @@ process.on('exit', () => log('exit'));
 // bound kept too
 // snapshot kept too
 // resource kept too
+// listener emitter undefined
 // exit undefined undefined
 // after a throw default undefined
 // disabled default undefined

@@ -22,8 +22,12 @@ const steps = {
   },
   socket(done) {
     const server = net.createServer((socket) => {
-      console.log('connection', storage.getStore());
-      socket.once('data', () => { console.log('request', storage.getStore()); socket.end('b'); server.close(); });
+      const store = storage.getStore();
+      socket.once('data', () => {
+        console.log('connection', store, 'request', storage.getStore());
+        socket.end('b');
+        server.close();
+      });
     }).listen(0, '127.0.0.1', () => storage.run('client', () => {
       const client = net.connect(server.address().port, '127.0.0.1', () => {
         console.log('connect', storage.getStore());
@@ -57,9 +61,8 @@ const steps = {
 // hash hash
 // gzip gzip
 // port port
-// connection socket
 // connect client
-// request undefined
+// connection socket request undefined
 // reply client
 // socket client
 // unhandled rejecting

@@ -84,11 +84,7 @@ function listen(source, name, listener, once = false) {
   return () => source.removeEventListener(name, listener);
 }
 
-function EventEmitterAsyncResource() {
-  throw require('../../../shared/unsupported').unsupported('events.EventEmitterAsyncResource');
-}
-
 module.exports = {
-  EventEmitterAsyncResource, addAbortListener, getEventListeners, getLimit, listen, listenerCount,
+  addAbortListener, getEventListeners, getLimit, listen, listenerCount,
   setLimits, validateLimit, whenAborted,
 };

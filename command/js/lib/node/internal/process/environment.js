@@ -7,7 +7,7 @@ const errors = () => require('../../../shared/errors');
 
 exports.features = {
   inspector: false, debug: false, uv: false, ipv6: true, tls_alpn: false, tls_sni: false, tls_ocsp: false, tls: false,
-  openssl_is_boringssl: false, cached_builtins: true, require_module: true, quic: false, typescript: false,
+  openssl_is_boringssl: false, cached_builtins: true, require_module: true, quic: false, typescript: 'strip',
 };
 
 exports.makeArgv = () => {
