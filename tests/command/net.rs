@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::support::{Folder, assert_contains, run};
+use crate::support::{Folder, assert_contains, phaseloop, run};
 
 const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/js/echo-server.js");
 const TIMEOUT: Duration = Duration::from_secs(60);

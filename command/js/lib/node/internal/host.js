@@ -23,7 +23,7 @@ defineLazy(globalThis, {
   structuredClone: () => require('../../web/structured-clone').structuredClone,
   performance: () => require('../perf_hooks').performance,
   navigator: () => require('./navigator').navigator,
-  crypto: () => require('../crypto').webcrypto,
+  crypto: () => require('./crypto/webcrypto').webcrypto,
 });
 
 defineLazy(globalThis, {
