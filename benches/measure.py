@@ -55,11 +55,24 @@ def wall_ms(command: Command) -> float:
     return median(wall_ms_once(command) for _ in range(21))
 
 
+def explored_runs(command: Command) -> float:
+    """Those of the search, and those that look for its margin."""
+    report = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
+    return float(report["runs"] + (report["margin"] or {"runs": 0})["runs"])
+
+
 def cpu_ms_per_explored_run(command: Command) -> float:
     before = os.times()
-    runs = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)["runs"]
+    runs = explored_runs(command)
     after = os.times()
     return (after.children_user + after.children_system - before.children_user - before.children_system) / runs * 1e3
+
+
+def core_ms_per_explored_run(command: Command) -> float:
+    """Wall time on all cores, for a search that forks. Its helpers' CPU time is not reported to us."""
+    began = time.perf_counter()
+    runs = explored_runs(command)
+    return (time.perf_counter() - began) * len(os.sched_getaffinity(0)) / runs * 1e3
 
 
 @contextmanager

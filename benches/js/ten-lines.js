@@ -1,10 +1,10 @@
 console.log('start');
-setTimeout(() => console.log('timeout 1'), 0);
-setTimeout(() => console.log('timeout 2'), 2);
+for (const delay of [0, 1, 2, 3, 5]) setTimeout(() => console.log('timeout', delay), delay);
 setImmediate(() => {
   console.log('immediate');
-  setTimeout(() => console.log('timeout 3'), 1);
-  setImmediate(() => console.log('nested'));
+  setTimeout(() => console.log('inner timeout'), 1);
+  setImmediate(() => setTimeout(() => console.log('nested'), 2));
 });
 process.nextTick(() => console.log('tick'));
 Promise.resolve().then(() => console.log('promise'));
+console.log('end');

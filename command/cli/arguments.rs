@@ -202,26 +202,26 @@ pub(super) struct Explore {
 #[derive(Args)]
 pub(super) struct Bounds {
     /// How much delay one run may have in all
-    #[arg(long, value_name = "MS", default_value_t = SearchBounds::default().jitter.as_millis() as u32)]
+    #[arg(long, value_name = "MS", default_value_t = SearchBounds::ON_ONE_CORE.jitter.as_millis() as u32)]
     pub jitter: u32,
 
     /// In how many places one run may be delayed
-    #[arg(long, value_name = "N", default_value_t = SearchBounds::default().delays)]
+    #[arg(long, value_name = "N", default_value_t = SearchBounds::ON_ONE_CORE.delays)]
     pub delays: usize,
 
     /// Give up after this many runs
     #[arg(long, value_name = "N", value_parser = at_least(1))]
-    #[arg(default_value_t = SearchBounds::default().max_runs)]
+    #[arg(default_value_t = SearchBounds::ON_ONE_CORE.max_runs)]
     pub max_runs: u64,
 
     /// Give up on a run with this many callbacks, ticks and promise jobs
     #[arg(long, value_name = "N", value_parser = at_least(1))]
-    #[arg(default_value_t = SearchBounds::default().max_callbacks)]
+    #[arg(default_value_t = SearchBounds::ON_ONE_CORE.max_callbacks)]
     pub max_callbacks: u64,
 
     /// Give up after this much real time
     #[arg(long, value_name = "SECONDS", value_parser = at_least(1))]
-    #[arg(default_value_t = SearchBounds::default().timeout.as_secs())]
+    #[arg(default_value_t = SearchBounds::ON_ONE_CORE.timeout.as_secs())]
     pub timeout: u64,
 }
 
@@ -249,7 +249,7 @@ pub(super) struct Hunt {
 
     /// Give up after this many runs
     #[arg(long, value_name = "N", value_parser = at_least(1))]
-    #[arg(default_value_t = SearchBounds::default().max_runs)]
+    #[arg(default_value_t = SearchBounds::ON_ONE_CORE.max_runs)]
     pub max_runs: u64,
 
     /// Give up after this much real time [default: 60; none with --replay]

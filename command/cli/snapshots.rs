@@ -67,6 +67,17 @@ impl<'a> Snapshots<'a> {
         exit(matches!(served, Ok(Ok(()))))
     }
 
+    /// A process's first run is several times slower than the later ones, so a close call is timed again.
+    fn is_slow(&self, first_run: Duration, plan: &Plan, halt: &Halt) -> bool {
+        let second_run = || {
+            let started = Instant::now();
+            self.script.follow(plan.clone(), halt);
+            started.elapsed()
+        };
+        let is_clear = first_run > 5 * WORTH_A_FORK;
+        first_run > WORTH_A_FORK && (is_clear || second_run() > WORTH_A_FORK) && !halt.is_due()
+    }
+
     pub fn follow(&self, plan: Plan, halt: &Halt) -> Outlined {
         if let Some(result) = self.ask_helper(&plan) {
             return result;
@@ -75,7 +86,7 @@ impl<'a> Snapshots<'a> {
         let result = outline::record(|| self.script.follow(plan.clone(), halt));
         // A search makes its first run alone, so no other thread holds a lock during the fork.
         self.first_run.call_once(|| {
-            if cfg!(target_os = "linux") && started.elapsed() > WORTH_A_FORK && !halt.is_due() {
+            if cfg!(target_os = "linux") && self.is_slow(started.elapsed(), &plan, halt) {
                 let helpers =
                     Vec::from_iter((0..self.jobs).map_while(|_| self.start_helper(&plan, halt)));
                 *self.idle_helpers() = helpers;

@@ -156,6 +156,16 @@ impl EventLoop {
         self.0.queues.microtasks.borrow_mut().push_back(microtask);
     }
 
+    /// Whether a microtask that the running microtask queued now would be the next thing to run, with
+    /// no trace or simulation that has to count it. For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    #[inline]
+    pub fn may_inline_next_microtask(&self) -> bool {
+        let calls = &self.0.calls;
+        self.0.queues.microtasks.borrow().is_empty()
+            && !(calls.threw_or_exited.get() || calls.are_counted || trace::is_on())
+    }
+
     /// Makes every checkpoint drain `engine`'s jobs as part of the promise queue. Jobs from
     /// [`queue_microtask`](Self::queue_microtask) go ahead of the engine's, so a script's own
     /// `queueMicrotask` should use the engine's queue.

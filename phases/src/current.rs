@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
+use std::num::NonZeroU32;
 use std::rc::Weak;
 
 use crate::error::Error;
@@ -10,12 +11,12 @@ use crate::event_loop::{EventLoop, State};
 thread_local! {
     static RUNNING: RefCell<Option<EventLoop>> = const { RefCell::new(None) };
     static LOOPS: RefCell<Vec<(LoopId, Weak<State>)>> = const { RefCell::new(Vec::new()) };
-    static LAST_ID: Cell<u32> = const { Cell::new(0) };
+    static NEXT_ID: Cell<NonZeroU32> = const { Cell::new(NonZeroU32::MIN) };
 }
 
 /// Unique on one thread only, so neither it nor a handle that holds it is `Send`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct LoopId(u32, PhantomData<*const ()>);
+pub(crate) struct LoopId(NonZeroU32, PhantomData<*const ()>);
 
 impl LoopId {
     /// Returns `None` if the loop has been dropped, or the thread's locals are being destroyed.
@@ -31,8 +32,8 @@ impl LoopId {
 }
 
 pub(crate) fn register(state: Weak<State>) -> LoopId {
-    LAST_ID.set(LAST_ID.get().wrapping_add(1));
-    let id = LoopId(LAST_ID.get(), PhantomData);
+    let id = LoopId(NEXT_ID.get(), PhantomData);
+    NEXT_ID.set(id.0.checked_add(1).unwrap_or(NonZeroU32::MIN));
     LOOPS.with_borrow_mut(|loops| {
         loops.retain(|(_, state)| state.strong_count() > 0);
         loops.push((id, state));

@@ -102,6 +102,10 @@ pub(crate) struct Hold {
 }
 
 impl Hold {
+    pub fn id(&self) -> u64 {
+        self.id
+    }
+
     pub fn is_active(&self) -> bool {
         self.active
     }

@@ -29,6 +29,12 @@ impl WeakEventLoop {
     pub fn upgrade(&self) -> Option<EventLoop> {
         self.0.upgrade().map(EventLoop)
     }
+
+    /// Whether both refer to the same loop.
+    #[inline]
+    pub fn is(&self, other: &Self) -> bool {
+        self.0.ptr_eq(&other.0)
+    }
 }
 
 #[doc(hidden)]

@@ -5,6 +5,7 @@
 //! So a handle that may have more is carried over to the next poll.
 
 use std::cell::{Cell, RefCell};
+use std::time::Duration;
 
 use crate::callback::{Exited, LoopResult};
 use crate::driver::{Event, Reading, Token, Wait};
@@ -82,11 +83,16 @@ impl EventLoop {
         batches.events.set(events);
 
         if let Some(began) = began {
-            let timeout_ms = wait.timeout(began).map(|timeout| timeout.as_millis() as u64);
-            let waited = self.0.driver.now(Reading::Observer) - began;
-            trace::polled(timeout_ms, waited, batches.next.borrow().len());
+            self.trace_poll(wait, began);
         }
         Ok(())
+    }
+
+    #[cold]
+    fn trace_poll(&self, wait: Wait, began: Duration) {
+        let timeout_ms = wait.timeout(began).map(|timeout| timeout.as_millis() as u64);
+        let waited = self.0.driver.now(Reading::Observer) - began;
+        trace::polled(timeout_ms, waited, self.0.io.batches.next.borrow().len());
     }
 
     fn serve_batch(&self) -> LoopResult {

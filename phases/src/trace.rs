@@ -27,6 +27,41 @@ pub(crate) fn is_on() -> bool {
     Level::DEBUG <= STATIC_MAX_LEVEL && Level::DEBUG <= LevelFilter::current()
 }
 
+/// Keeps the code that reports to a subscriber out of the paths that run when there is none.
+#[cold]
+#[inline(never)]
+fn out_of_line<R>(report: impl FnOnce() -> R) -> R {
+    report()
+}
+
+/// A span, boxed so that with no subscriber there is only a null pointer to test at its end.
+struct Entered(Option<Box<EnteredSpan>>);
+
+impl Entered {
+    #[inline]
+    fn if_on(enter: impl FnOnce() -> EnteredSpan) -> Self {
+        Self(is_on().then(|| out_of_line(|| Box::new(enter()))))
+    }
+}
+
+impl Drop for Entered {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(span) = self.0.take() {
+            out_of_line(move || drop(span));
+        }
+    }
+}
+
+/// Like `trace!`, for the events that every callback has.
+macro_rules! frequent_trace {
+    ($($event:tt)*) => {
+        if is_on() {
+            out_of_line(move || trace!($($event)*));
+        }
+    };
+}
+
 /// Where a callback came from, as traces show it. See [`describe_next`].
 ///
 /// ```
@@ -230,13 +265,11 @@ impl EventLoop {
 
     #[inline]
     pub(crate) fn in_phase<R>(&self, name: &'static str, phase: impl FnOnce() -> R) -> R {
-        let _span = is_on().then(|| self.enter_phase(name));
+        let _span = Entered::if_on(move || {
+            debug_span!(target: TARGET, "phase", name, time_us = micros(self.observed_time()))
+                .entered()
+        });
         phase()
-    }
-
-    #[cold]
-    fn enter_phase(&self, name: &'static str) -> EnteredSpan {
-        debug_span!(target: TARGET, "phase", name, time_us = micros(self.observed_time())).entered()
     }
 }
 
@@ -266,25 +299,20 @@ fn scheduled(
 
 #[inline]
 pub(crate) fn in_iteration<R>(number: u64, iteration: impl FnOnce() -> R) -> R {
-    let _span = is_on().then(|| enter_iteration(number));
+    let _span = Entered::if_on(move || debug_span!(target: TARGET, "iteration", number).entered());
     iteration()
-}
-
-#[cold]
-fn enter_iteration(number: u64) -> EnteredSpan {
-    debug_span!(target: TARGET, "iteration", number).entered()
 }
 
 /// The callback will not run, or not again.
 #[inline]
 pub(crate) fn cancelled(id: u64) {
-    trace!(target: TARGET, id, "cancelled");
+    frequent_trace!(target: TARGET, id, "cancelled");
 }
 
 /// A timer went to the back of its list.
 #[inline]
 pub(crate) fn restarted(id: u64) {
-    trace!(target: TARGET, id, "restarted");
+    frequent_trace!(target: TARGET, id, "restarted");
 }
 
 /// A timer that was just set or restarted will be due at `time`.
@@ -295,19 +323,19 @@ pub(crate) fn deadline(id: u64, time: Duration) {
 /// A handle or request began or ceased to keep the loop alive.
 #[inline]
 pub(crate) fn hold(id: u64, keeps_alive: bool) {
-    trace!(target: TARGET, id, keeps_alive, "hold");
+    frequent_trace!(target: TARGET, id, keeps_alive, "hold");
 }
 
 /// A job of the engine starts. It has no span, as the loop knows nothing about it.
 #[inline]
 pub(crate) fn engine_job() {
-    trace!(target: DETAIL_TARGET, "job");
+    frequent_trace!(target: DETAIL_TARGET, "job");
 }
 
 #[inline]
 pub(crate) fn drained(queue: &'static str, jobs: usize) {
     if jobs > 0 {
-        trace!(target: TARGET, queue, jobs, "drained");
+        frequent_trace!(target: TARGET, queue, jobs, "drained");
     }
 }
 

@@ -33,18 +33,23 @@ pub struct Bounds {
     pub stops_at_second_outcome: bool,
 }
 
+impl Bounds {
+    /// The defaults, but with one job. Counting the cores takes some twenty system calls.
+    pub const ON_ONE_CORE: Self = Self {
+        jitter: Duration::from_millis(5),
+        delays: 2,
+        max_runs: 100_000,
+        max_callbacks: 2_000_000,
+        timeout: Duration::from_secs(15),
+        compare: Compare::Stdout,
+        jobs: 1,
+        stops_at_second_outcome: false,
+    };
+}
+
 impl Default for Bounds {
     fn default() -> Self {
-        Self {
-            jitter: Duration::from_millis(5),
-            delays: 2,
-            max_runs: 100_000,
-            max_callbacks: 2_000_000,
-            timeout: Duration::from_secs(15),
-            compare: Compare::Stdout,
-            jobs: thread::available_parallelism().map_or(1, usize::from),
-            stops_at_second_outcome: false,
-        }
+        Self { jobs: thread::available_parallelism().map_or(1, usize::from), ..Self::ON_ONE_CORE }
     }
 }
 

@@ -117,7 +117,7 @@ impl Subject for Simulated<'_> {
         // With a lower limit on runs, some plans may never have been queued.
         if let (Some(Limit::Time(time)), delays @ 2..) =
             (&result.limit, self.most_delays.load(Relaxed))
-            && self.bounds.max_runs >= Bounds::default().max_runs
+            && self.bounds.max_runs >= Bounds::ON_ONE_CORE.max_runs
         {
             result.limit = Some(Limit::TimeAfter(*time, delays - 1));
         }

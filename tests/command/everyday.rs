@@ -100,3 +100,10 @@ fn a_missing_feature_is_named_even_if_the_script_catches_the_error() {
         assert_eq!(phaseloop(&["explore"], &source).exit, 3);
     }
 }
+
+#[test]
+fn asking_for_a_missing_module_gives_nothing_and_keeps_a_search_from_being_complete() {
+    let ran = phaseloop(&["explore"], "console.log(process.getBuiltinModule('node:cluster'))");
+    assert_eq!(ran.exit, 3);
+    assert!(ran.stdout.contains("undefined") && ran.stdout.contains("node:cluster"), "{ran:?}");
+}

@@ -5,10 +5,10 @@
 //! Any callback of the script's may use any variable, so each depends on the one before it. A job's
 //! effect depends on the step that started it, and on earlier uses of the same files.
 
-use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 use phaseloop::phases::simulation::Use;
+use rustc_hash::FxHashMap;
 
 use super::{Action, Callback, Outline, Step, Uses};
 
@@ -26,7 +26,7 @@ struct History {
 
 #[derive(Default)]
 struct Files {
-    histories: HashMap<u64, History>,
+    histories: FxHashMap<u64, History>,
     /// Whether the script looks at when files were changed.
     has_seen_times: bool,
 }

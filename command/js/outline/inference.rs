@@ -4,11 +4,12 @@
 //! script may do something else in another order. But if it is equivalent to a run that was really
 //! made, the script sees in it just what it saw there, and so the guess is right.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use phaseloop::internals::explore::{Ending, Run};
 use phaseloop::phases::simulation::{Journal, Plan};
+use rustc_hash::FxHashMap;
 
 use super::Outline;
 use super::equivalence::class_of;
@@ -25,7 +26,7 @@ pub(crate) struct KnownRuns(Mutex<State>);
 #[derive(Default)]
 struct State {
     /// By class, each with what its journal says of the script and not of the delays.
-    runs: HashMap<u64, (Run, Option<String>, u64)>,
+    runs: FxHashMap<u64, (Run, Option<String>, u64)>,
     /// The one that was last of use comes first.
     behaviours: VecDeque<Arc<Behaviour>>,
     count: usize,

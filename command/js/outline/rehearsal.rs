@@ -2,13 +2,13 @@
 //! gives the outline of another run, provided that the script would do the same in each callback.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
 use phaseloop::phases::EventLoop;
 use phaseloop::phases::simulation::{Journal, Plan, Simulation};
+use rustc_hash::FxHashMap;
 
 use super::equivalence::hash;
 use super::{Action, Callback, Number, Outline, Step, Uses};
@@ -20,8 +20,8 @@ use crate::js::simulated::{self, WORK_PER_INTERRUPT};
 pub(super) struct Behaviour {
     /// Each callback's steps, for each time that it ran. Each step has the number that the next
     /// thing to be scheduled got.
-    bodies: HashMap<Callback, Vec<Vec<(Step, Number)>>>,
-    effects: HashMap<Number, Uses>,
+    bodies: FxHashMap<Callback, Vec<Vec<(Step, Number)>>>,
+    effects: FxHashMap<Number, Uses>,
     /// The same for two outlines in which the callbacks do the same, in whatever order.
     pub shape: u64,
 }
@@ -97,8 +97,8 @@ struct Rehearsal {
     behaviour: Arc<Behaviour>,
     simulation: Simulation,
     /// From a timer's or an immediate's number in the outline, to its handle and its number here.
-    scheduled: RefCell<HashMap<Number, (Handle, Number)>>,
-    counts: RefCell<HashMap<Callback, usize>>,
+    scheduled: RefCell<FxHashMap<Number, (Handle, Number)>>,
+    counts: RefCell<FxHashMap<Callback, usize>>,
     is_lost: Cell<bool>,
 }
 

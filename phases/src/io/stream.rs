@@ -55,7 +55,9 @@ pub(crate) struct Entry {
     /// Active while reading.
     hold: Hold,
     connecting: Option<Box<connect::Connecting>>,
-    reader: read::Reader,
+    /// Taken while it runs.
+    on_read: Option<read::OnRead>,
+    has_reader: bool,
     /// Made on first use: most streams never have to queue anything.
     outgoing: Option<Box<write::Outgoing>>,
     /// What the driver has reported and no call has used up yet.
@@ -70,7 +72,8 @@ impl Entry {
             socket,
             hold,
             connecting: None,
-            reader: read::Reader::default(),
+            on_read: None,
+            has_reader: false,
             outgoing: None,
             readiness: Readiness::default(),
             in_batch: false,
@@ -180,7 +183,7 @@ impl Stream {
         let mut cancelled_requests = Vec::from_iter(connect);
         cancelled_requests
             .extend(entry.outgoing.take().into_iter().flat_map(|outgoing| outgoing.cancel()));
-        if let Some(id) = entry.reader.id {
+        if let Some(id) = entry.reader_id() {
             trace::cancelled(id);
         }
         event_loop.add_closing(cancelled_requests, on_close);

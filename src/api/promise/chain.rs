@@ -82,9 +82,11 @@ impl<T, E: Debug> Promise<T, E> {
         handler: impl FnOnce(Result<T, E>) -> Resolution<U, F> + 'static,
     ) -> Promise<U, F> {
         let repr = self.into_repr();
-        let derived = State::pending(repr.owner_loop());
+        let derived = State::recycled_or_pending(repr.owner_loop());
         let promise = Promise::of(Rc::clone(&derived));
         repr.react(label, site, move |outcome| match handler(outcome).0 {
+            // The last promise of a chain is usually dropped, and then nothing can see its value.
+            ResolutionKind::Settle(Ok(_)) if derived.is_unobservable() => derived.recycle(),
             ResolutionKind::Settle(outcome) => derived.settle(outcome, site),
             ResolutionKind::Follow(adopted) => {
                 derived.follow(adopted.into_repr().into_state(), site)

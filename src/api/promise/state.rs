@@ -76,6 +76,28 @@ impl<T, E> State<T, E> {
     }
 
     #[inline]
+    pub fn recycled_or_pending(owner_loop: WeakEventLoop) -> Rc<Self> {
+        let spare =
+            SPARE.try_with(Cell::take).ok().flatten().and_then(|any| any.downcast::<Self>().ok());
+        spare
+            .filter(|it| it.owner_loop.is(&owner_loop))
+            .unwrap_or_else(|| Self::pending(owner_loop))
+    }
+
+    /// Whether it is as good as new: it has no other owner and no reaction.
+    #[inline]
+    pub fn is_unobservable(self: &Rc<Self>) -> bool {
+        Rc::strong_count(self) == 1
+            && self.clone_outcome.get().is_none()
+            && matches!(*self.stage.borrow(), Stage::Pending)
+    }
+
+    #[inline]
+    pub fn recycle(self: Rc<Self>) {
+        let _ = SPARE.try_with(|spare| spare.set(Some(self)));
+    }
+
+    #[inline]
     pub fn fulfilled(owner_loop: WeakEventLoop, value: T) -> Rc<Self> {
         Self::new(owner_loop, Stage::Settled(Ok(value), None))
     }
@@ -220,6 +242,8 @@ impl<T, E: Debug> State<T, E> {
 }
 
 thread_local! {
+    /// A state that was never used. Keeping it spares the next `then` of its type an allocation.
+    static SPARE: Cell<Option<Rc<dyn Any>>> = const { Cell::new(None) };
     /// `Some` while a chain is being dropped: the links that are still to go.
     static LINKS_TO_DROP: RefCell<Option<Vec<Box<dyn Any>>>> = const { RefCell::new(None) };
 }

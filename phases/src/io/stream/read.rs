@@ -31,19 +31,12 @@ pub enum Incoming<'a> {
     Error(io::Error),
 }
 
-type OnRead = Box<dyn FnMut(Incoming<'_>)>;
-
-#[derive(Default)]
-pub(super) struct Reader {
-    /// The callback's id in traces, once there is a callback.
-    pub id: Option<u64>,
-    /// Taken while it runs.
-    callback: Option<OnRead>,
-}
+pub(super) type OnRead = Box<dyn FnMut(Incoming<'_>)>;
 
 impl Entry {
-    pub(super) fn has_reader(&self) -> bool {
-        self.reader.id.is_some()
+    /// The read callback's id in traces, once there is one.
+    pub(super) fn reader_id(&self) -> Option<u64> {
+        self.has_reader.then(|| self.hold.id())
     }
 
     /// `None` if there is nothing to report.
@@ -66,7 +59,7 @@ impl Entry {
             }
             Ok(_) => {}
         }
-        Some((self.reader.callback.take()?, result))
+        Some((self.on_read.take()?, result))
     }
 }
 
@@ -96,8 +89,8 @@ impl EventLoop {
     /// Does nothing if the callback has closed the stream or set a new callback.
     fn put_reader_back(&self, key: Key, callback: &mut Option<OnRead>) {
         self.with_stream(key, |entry| {
-            if entry.reader.callback.is_none() {
-                entry.reader.callback = callback.take();
+            if entry.on_read.is_none() {
+                entry.on_read = callback.take();
             }
         });
     }
@@ -115,16 +108,15 @@ impl Stream {
         } else {
             Box::new(on_read)
         };
-        let mut reader = Reader { id: Some(id), callback: Some(callback) };
+        let mut unused = (Some(id), Some(callback));
         self.with_entry(|entry| {
-            std::mem::swap(&mut entry.reader, &mut reader);
+            unused = (entry.reader_id(), std::mem::replace(&mut entry.on_read, unused.1.take()));
+            entry.has_reader = true;
             // Traces should name this callback as what keeps the loop alive, since it has a source
             // line.
             entry.hold.hand_over(id);
         });
-        if let Some(unused) = reader.id {
-            trace::cancelled(unused);
-        }
+        unused.0.into_iter().for_each(trace::cancelled);
         self.resume();
     }
 
@@ -135,7 +127,7 @@ impl Stream {
 
     /// Reads again after a [`pause`](Self::pause), from the next poll on.
     pub fn resume(self) {
-        self.with_entry(|entry| entry.hold.set_active(entry.reader.id.is_some()));
+        self.with_entry(|entry| entry.hold.set_active(entry.has_reader));
         self.0.with_loop(|event_loop| event_loop.poll_stream_if_ready(self.0));
     }
 }

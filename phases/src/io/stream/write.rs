@@ -96,7 +96,7 @@ impl Entry {
         let mut result = self.socket().and_then(|socket| socket.shutdown());
         let is_pipe = |error: &io::Error| Errno::from_io_error(error) == Some(Errno::NOTSOCK);
         // Only closing a pipe tells its reader that no more will come.
-        if result.as_ref().is_err_and(is_pipe) && !self.has_reader() {
+        if result.as_ref().is_err_and(is_pipe) && !self.has_reader {
             (self.socket, result) = (None, Ok(()));
             // No event can come any more, and a later read has to fail rather than wait.
             self.readiness.readable = true;

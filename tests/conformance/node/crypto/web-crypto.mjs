@@ -9,7 +9,7 @@ function attempt(action) {
   }
 }
 
-console.log(webcrypto, `${subtle}`, webcrypto.subtle === subtle, typeof subtle.encrypt, constants.RSA_PKCS1_PADDING);
+console.log(webcrypto, `${subtle}`, webcrypto.subtle === subtle, typeof subtle.digest, constants.RSA_PKCS1_PADDING);
 console.log(webcrypto.randomUUID().length, webcrypto.getRandomValues(new BigInt64Array(2)).length);
 attempt(() => webcrypto.getRandomValues([]));
 attempt(() => webcrypto.randomUUID.call({}));

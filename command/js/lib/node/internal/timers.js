@@ -129,6 +129,12 @@ Object.assign(Timeout.prototype, {
   _timerArgs: undefined, _repeat: null, [REFERENCED]: true, [REPEATS]: false, [ID]: 0,
 });
 
+// The engine forgets a shape as soon as no object has it, and would make these again for every timer.
+Object.defineProperty(Timeout, Symbol('shapes'), {
+  value: [{}, { _idleTimeout: 0 }, { _idleTimeout: 0, _onTimeout: 0 }]
+    .map((fields) => Object.assign(Object.create(Timeout.prototype), fields)),
+});
+
 /** @param {any} timer */
 function start(timer) {
   const milliseconds = timer._idleTimeout | 0;
