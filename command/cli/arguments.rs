@@ -306,6 +306,7 @@ pub(super) enum HostName {
     /// libuv's phases, with ticks and then promise jobs after each callback
     Node,
     /// Node before 11, where ticks and promise jobs wait for a whole list of timers or immediates
+    /// (`await` still takes one turn, where Node 10 took three)
     Node10,
     /// The HTML event loop: tasks, microtasks and frames
     Browser,

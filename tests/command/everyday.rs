@@ -107,3 +107,16 @@ fn asking_for_a_missing_module_gives_nothing_and_keeps_a_search_from_being_compl
     assert_eq!(ran.exit, 3);
     assert!(ran.stdout.contains("undefined") && ran.stdout.contains("node:cluster"), "{ran:?}");
 }
+
+#[test]
+fn what_is_missing_can_be_tested_for_and_wrapped_and_fails_by_name_when_called() {
+    let ran = run("const { promisify } = require('util');
+        console.log(typeof require('v8').serialize, 'key' instanceof require('crypto').KeyObject);
+        const compress = promisify(require('zlib').brotliCompress);
+        compress('a').catch((error) => console.log(error.message));
+        try { promisify(undefined); } catch (error) { console.log(error.code); }");
+    let expected =
+        "undefined false\nERR_INVALID_ARG_TYPE\nphaseloop does not have zlib.brotliCompress\n";
+    assert_eq!(ran.stdout, expected, "{ran:?}");
+    assert_contains(&run("fetch('data:,a')").stderr, "--host browser");
+}

@@ -193,3 +193,21 @@ fn what_is_absent_is_named_if_it_is_used() {
         assert_contains(&ran.stderr, &format!("phaseloop does not have {name}"));
     }
 }
+
+#[test]
+fn a_page_has_a_location_to_fetch_from_but_cannot_navigate() {
+    let script = "console.log(location.pathname, document.location === window.location);
+        show(new URL('a.txt', location.href));
+        location.href = 'other.html';";
+    let ran = page(script).phaseloop(&["site/page.html"]);
+    assert_eq!(ran.stdout, "/page.html true\n200 a\n");
+    assert_contains(&ran.stderr, "phaseloop does not have navigation");
+}
+
+#[test]
+fn a_body_that_is_not_json_fails_at_the_line_that_asked_for_it() {
+    let ran =
+        phaseloop(&["run", "--host", "browser"], "\nfetch('none.json').then((it) => it.json())");
+    assert_contains(&ran.stderr, "SyntaxError");
+    assert_contains(&ran.stderr, "app.js:2");
+}

@@ -104,6 +104,10 @@ impl StepBuilder<'_> {
         let at = Entry { line: Some(line), ..frame.entry.clone() };
         self.calls.paused.insert(id, (frame, pause, line));
         let (event, rule) = match pause {
+            Pause::Await if self.host.name == "node10" => (
+                "await",
+                "An await goes on in a microtask. Here that takes one turn as it does today, but on Node 10 it could take three.",
+            ),
             Pause::Await => (
                 "await",
                 "An await always leaves the stack, even for a ready value, and goes on in a microtask.",

@@ -101,7 +101,8 @@ impl Tree {
 
     pub fn open_file(&mut self, file: Descriptor) -> Result<&mut OpenFile> {
         if (0..FIRST_DESCRIPTOR).contains(&file) {
-            return Err(not_simulated(&format!("the standard descriptor {file}")));
+            let name = ["standard input", "standard output", "standard error"][file as usize];
+            return Err(not_simulated(&format!("this use of {name}")));
         }
         let open = self.open_files.get_mut(&file).ok_or(Errno::BADF)?;
         Resource::Descriptor(open.serial).note(Use::Read);

@@ -14,6 +14,7 @@ becomeGlobal(Window);
 
 Object.defineProperty(globalThis, 'window', { value: globalThis, enumerable: true });
 defineLazy(globalThis, {
+  location: () => require('./location').makeLocation(require('native:fetch').base),
   top: () => globalThis,
   parent: () => globalThis,
   postMessage: () => require('./messaging/window').postMessage,

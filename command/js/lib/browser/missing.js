@@ -15,7 +15,7 @@ const MEMBERS = [
   ['', '\\b(?:window|self|globalThis)', GLOBALS.join(' ')],
   ['Document.', '\\bdocument', `adoptNode adoptedStyleSheets all close createAttribute createEvent createNodeIterator
     createRange createTreeWalker elementFromPoint elementsFromPoint evaluate execCommand exitFullscreen fonts forms
-    getAnimations getSelection images implementation links location open scripts scrollingElement startViewTransition
+    getAnimations getSelection images implementation links open scripts scrollingElement startViewTransition
     styleSheets timeline write writeln`],
   ['navigator.', '\\bnavigator', `clipboard connection geolocation locks mediaDevices sendBeacon serviceWorker
     storage`],

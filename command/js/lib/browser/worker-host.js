@@ -43,12 +43,7 @@ function importScripts(...urls) {
   }
 }
 
-function makeLocation() {
-  /** @type {any} */
-  const url = new (require('../web/url').URL)(scripts().ownUrl());
-  const parts = 'href origin protocol host hostname port pathname search hash'.split(' ');
-  return Object.freeze({ ...Object.fromEntries(parts.map((part) => [part, url[part]])), toString: () => url.href });
-}
+const makeLocation = () => require('./location').makeLocation(scripts().ownUrl());
 
 Object.assign(globalThis, { name, postMessage, close, importScripts });
 defineLazy(globalThis, { WorkerGlobalScope: () => WorkerGlobalScope, location: makeLocation }, false);

@@ -3,7 +3,7 @@
 const native = require('native:crypto');
 const { bytesOf } = require('../shared/codecs');
 const { defineLazy } = require('../shared/lazy');
-const { declareMissing } = require('../shared/unsupported');
+const { declareMissing, declareRefusing } = require('../shared/unsupported');
 const random = require('./internal/crypto/random');
 
 const errors = () => require('../shared/errors');
@@ -57,11 +57,13 @@ defineLazy(module.exports, {
 const oldName = () => random.randomBytes;
 defineLazy(module.exports, { fips: () => 0, prng: oldName, pseudoRandomBytes: oldName, rng: oldName }, false);
 
+// Packages test their arguments with `instanceof KeyObject`.
+declareRefusing(module.exports, 'crypto', 'KeyObject');
 declareMissing(module.exports, 'crypto', `
   argon2 argon2Sync Certificate checkPrime checkPrimeSync Cipheriv createCipheriv createDecipheriv createDiffieHellman
   createDiffieHellmanGroup createECDH createMac createPrivateKey createPublicKey createSecretKey createSign createVerify
   decapsulate Decipheriv diffieHellman DiffieHellman DiffieHellmanGroup ECDH encapsulate generateKey generateKeyPair
   generateKeyPairSync generateKeySync generatePrime generatePrimeSync getCipherInfo getDiffieHellman getMacs hkdf
-  hkdfSync KeyObject parsePKCS12 privateDecrypt privateEncrypt publicDecrypt publicEncrypt secureHeapUsed setEngine
+  hkdfSync parsePKCS12 privateDecrypt privateEncrypt publicDecrypt publicEncrypt secureHeapUsed setEngine
   setFips sign Sign verify Verify X509Certificate
 `);

@@ -3,10 +3,9 @@
 const { declareMissing, declareRefusing } = require('../shared/unsupported');
 
 exports.startupSnapshot = { isBuildingSnapshot: () => false };
-declareMissing(exports, 'v8', 'promiseHooks');
-declareRefusing(exports, 'v8', `
-  cachedDataVersionTag getHeapSnapshot getHeapStatistics getHeapSpaceStatistics getHeapCodeStatistics
-  getCppHeapStatistics setFlagsFromString Serializer Deserializer DefaultSerializer DefaultDeserializer deserialize
-  takeCoverage stopCoverage serialize writeHeapSnapshot queryObjects setHeapSnapshotNearHeapLimit GCProfiler
-  isStringOneByteRepresentation startCpuProfile
+declareMissing(exports, 'v8', `
+  cachedDataVersionTag deserialize getCppHeapStatistics getHeapCodeStatistics getHeapSnapshot getHeapSpaceStatistics
+  getHeapStatistics isStringOneByteRepresentation promiseHooks queryObjects serialize setFlagsFromString
+  setHeapSnapshotNearHeapLimit startCpuProfile stopCoverage takeCoverage writeHeapSnapshot
 `);
+declareRefusing(exports, 'v8', 'Serializer Deserializer DefaultSerializer DefaultDeserializer GCProfiler');

@@ -22,7 +22,7 @@ const OTHER_HOST_GLOBALS = {
   node: {
     names: `window self document location requestAnimationFrame cancelAnimationFrame requestIdleCallback
       cancelIdleCallback scheduler TaskController TaskSignal MutationObserver addEventListener removeEventListener
-      dispatchEvent postMessage reportError Worker`,
+      dispatchEvent postMessage reportError Worker XMLHttpRequest`,
     advice: 'is a global of browsers, not of Node. To run this as a page, add --host browser.',
   },
   browser: {
@@ -60,7 +60,10 @@ function typeScriptReport(error) {
 /** @type {(thrown: unknown, host: 'node' | 'browser') => string} */
 function hint(thrown, host) {
   if (/** @type {any} */ (thrown).code === 'ERR_PHASELOOP_UNSUPPORTED') {
-    return host === 'node' ? `${require('native:realm').adviceToHunt()}\n` : '';
+    if (host !== 'node') return '';
+    const isFetch = /** @type {Error} */ (thrown).message.endsWith(' fetch');
+    const asPage = isFetch ? '\nhint: To run this as a page, which has fetch, add --host browser.' : '';
+    return `${asPage}${require('native:realm').adviceToHunt()}\n`;
   }
   const damage = thrown instanceof Error && pasteHint(thrown);
   if (damage) return `\nhint: ${damage}\n`;

@@ -11,6 +11,7 @@ let hiddenGlobals = '';
 
 /** @type {Map<string, string>} The hidden members that the script has read, each with its full name. */
 const asked = new Map();
+let lastAsked = '';
 
 /** @param {string} what */
 function unsupported(what) {
@@ -44,7 +45,7 @@ function declareMissing(target, owner, names) {
   if (!hiddenGlobals) return declareRefusing(target, owner, names);
   for (const name of words(names)) {
     Object.defineProperty(target, name, {
-      get: () => void asked.set(name, `${owner}.${name}`),
+      get: () => void asked.set(name, lastAsked = `${owner}.${name}`),
       set(value) {
         Object.defineProperty(this, name, { value, writable: true, configurable: true, enumerable: true });
       },
@@ -53,6 +54,19 @@ function declareMissing(target, owner, names) {
       enumerable: !Object.hasOwn(target, 'constructor'),
     });
   }
+}
+
+/**
+ * Packages wrap functions as they load, whether they use them or not. If what they pass is undefined because it is
+ * hidden, this gives a function that throws to wrap in its place.
+ */
+function refusingInPlaceOfHidden() {
+  const what = lastAsked;
+  const place = what && require('./error-place').placeOf(`${new Error().stack}`);
+  if (!place || !place.text.includes(what.slice(what.lastIndexOf('.') + 1))) return undefined;
+  return () => {
+    throw unsupported(what);
+  };
 }
 
 /**
@@ -85,10 +99,13 @@ function hiddenCauseOf(error, stack) {
   if (error instanceof ReferenceError) return globals.find((name) => error.message === `${name} is not defined`);
   // The engine's message does not say what was undefined, so look for the name near the place of the error.
   const place = require('./error-place').placeOf(stack ?? `${error.stack}`);
-  const code = place?.text.slice(Math.max(0, place.column - 80), place.column + 80) ?? '';
+  const column = place?.column ?? 0;
+  const code = place?.text.slice(Math.max(0, column - 80), column + 80) ?? '';
   const isRead = error.message.startsWith('Cannot read');
   const key = /reading '(.*)'/.exec(error.message)?.[1];
-  for (const [, global, name, next] of code.matchAll(/(\bglobal(?:This)?\.)?([\w$]+)(?=(?:\.([\w$]+))?)/g)) {
+  const names = [...code.matchAll(/(\bglobal(?:This)?\.)?([\w$]+)(?=(?:\.([\w$]+))?)/g)];
+  const distance = (/** @type {RegExpExecArray} */ match) => Math.abs(match.index - Math.min(column, 80));
+  for (const [, global, name, next] of names.sort((a, b) => distance(a) - distance(b))) {
     if (isRead ? next !== key : next !== undefined) continue;
     if (global ? globals.includes(name) : asked.has(name)) return global ? name : asked.get(name);
   }
@@ -113,4 +130,6 @@ function nameMissing(error, stack) {
   }
 }
 
-module.exports = { unsupported, declareMissing, declareMissingValues, declareRefusing, hideMissing, nameMissing };
+module.exports = {
+  unsupported, declareMissing, declareMissingValues, declareRefusing, hideMissing, nameMissing, refusingInPlaceOfHidden,
+};

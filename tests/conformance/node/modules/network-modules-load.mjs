@@ -9,7 +9,7 @@ import { promisify } from 'node:util';
 
 class Mine extends Server {}
 class Pooled extends Agent {}
-console.log(typeof Mine, typeof request, typeof spawn, typeof promisify(execFile), typeof v8.serialize);
+console.log(typeof Mine, typeof request, typeof spawn, typeof promisify(execFile), typeof v8.Serializer);
 console.log(STATUS_CODES[404], METHODS.length, constants.HTTP2_HEADER_PATH, {} instanceof TLSSocket);
 const agent = new https.Agent({ keepAlive: true });
 console.log(agent instanceof Agent, agent.protocol, agent.keepAlive, new Pooled().defaultPort);

@@ -31,6 +31,7 @@ class Document extends Node {
   get defaultView() { return globalThis; }
   get hidden() { return false; }
   get visibilityState() { return 'visible'; }
+  get location() { return Reflect.get(globalThis, 'location'); }
   get URL() { return require('./source').pageUrl(); }
   get title() { return textOf(titleElement() ?? newText('')).replace(/\s+/g, ' ').trim(); }
 

@@ -84,11 +84,14 @@ const read = (owner, name, method) => new Promise((resolve, reject) => {
   if (!body) return resolve(READERS[method](new Uint8Array(), owner));
   if (body.isUsed) throw new TypeError(`Failed to execute '${method}' on '${name}': body stream already read`);
   body.isUsed = true;
+  // The body is parsed later, when none of the script is on the stack.
+  const call = method === 'json' ? new Error() : undefined;
   body.content.whenReadable(() => {
     try {
       body.content.signal?.throwIfAborted();
       resolve(READERS[method](body.content.bytes, owner));
     } catch (error) {
+      if (call && error instanceof SyntaxError) error.stack = `${call.stack}`.replace(/^.*/, () => `${error}`);
       reject(error);
     }
   }, `${name.toLowerCase()}.${method}`);

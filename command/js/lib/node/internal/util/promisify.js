@@ -12,6 +12,7 @@ const asOwnPromisified = (promised) => Object.defineProperty(promised, custom, {
 
 /** @param {any} original */
 function promisify(original) {
+  if (original === undefined) original = require('../../../shared/unsupported').refusingInPlaceOfHidden();
   validateFunction(original, 'original');
   if (original[custom]) {
     validateFunction(original[custom], 'util.promisify.custom');
