@@ -73,5 +73,6 @@ pub(super) fn to_json(report: &SearchResult) -> serde_json::Value {
         "runs": report.runs,
         "bounds": { "jitter_ms": bounds.jitter.as_millis() as u64, "delays": bounds.delays },
         "outcomes": Vec::from_iter(outcomes),
+        "margin": null,
     })
 }
