@@ -88,9 +88,12 @@ fn a_signal_that_the_parent_ignored_ends_the_script() {
 fn hunt_hands_on_the_limits_and_signals_that_it_was_given() {
     let look = "grep -hE 'SigBlk|SigIgn|file size|open files' /proc/self/status /proc/self/limits";
     let line = format!(
-        "ulimit -Sf 1000000000 -Sn 200; given='env --block-signal=USR2 --ignore-signal=HUP'
+        "ulimit -Sf 1000000000 && ulimit -Sn 200 || exit
+        given='env --default-signal --block-signal=USR2 --ignore-signal=HUP'
         $given bash -c \"{look} > direct\"
         $given $0 hunt -- bash -c \"{look} > hunted\"
+        # glibc's posix_spawn leaves its own two signals ignored.
+        sed -i '/SigIgn/s/000000018/000000000/' direct hunted
         diff direct hunted"
     );
     let ran = shell(&line, "");
