@@ -89,6 +89,9 @@ pub(crate) struct Readiness {
 }
 
 impl Readiness {
+    pub const READABLE: Self =
+        Self { readable: true, writable: false, priority: false, more_behind_data: false };
+
     pub fn add(&mut self, other: Self) {
         self.readable |= other.readable;
         self.writable |= other.writable;

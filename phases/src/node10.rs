@@ -53,7 +53,7 @@ impl EventLoop {
 
     fn run_node10_check(&self) -> LoopResult {
         self.in_phase("check", || {
-            let mut has_had_a_rest = false;
+            let mut has_resumed_batch = false;
             self.immediates().begin_batch_unless_unfinished();
             if !self.immediates().batch_has_more() {
                 return Ok(());
@@ -62,8 +62,8 @@ impl EventLoop {
             // throws too, it takes a new batch.
             while let interrupted @ Err(_) = self.run_whole_batch() {
                 ignore_handled_throw(interrupted)?;
-                has_had_a_rest |= self.immediates().batch_has_more();
-                if !has_had_a_rest {
+                has_resumed_batch |= self.immediates().batch_has_more();
+                if !has_resumed_batch {
                     return Ok(());
                 }
                 self.immediates().begin_batch_unless_unfinished();

@@ -114,6 +114,14 @@ fn new_socket(domain: socket2::Domain, kind: Type) -> io::Result<socket2::Socket
     Ok(socket)
 }
 
+/// A connection survives a write that fails for lack of memory, so a later write would leave a gap in
+/// the bytes.
+fn shut_down_if_bytes_are_lost(socket: &impl Socket, write_error: &io::Error) {
+    if is_one_of(write_error, &[Errno::NOBUFS, Errno::NOMEM]) {
+        let _ = socket.shutdown();
+    }
+}
+
 fn is_one_of(error: &io::Error, codes: &[Errno]) -> bool {
     Errno::from_io_error(error).is_some_and(|code| codes.contains(&code))
 }

@@ -191,6 +191,8 @@ impl<T: 'static> Port<T> {
     }
 
     /// Whether both ends of the channel still exist. An end lasts until its port's close phase.
+    /// For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
     pub fn has_peer(&self) -> bool {
         self.0.upgrade().and_then(|open| open.with_end(ChannelEnd::has_peer)) == Some(true)
     }

@@ -13,7 +13,7 @@ use socket2::{Domain, SockRef, TcpKeepalive, Type};
 
 use super::poller::{Poller, handle_token};
 use super::registered::{PRIORITY, Registered};
-use super::{is_one_of, new_socket, retry_interrupted};
+use super::{is_one_of, new_socket, retry_interrupted, shut_down_if_bytes_are_lost};
 use crate::driver::{ListenSocket, Socket, SocketOption, Token};
 use crate::io::listener::ListenOptions;
 
@@ -132,12 +132,8 @@ impl Socket for Registered<TcpStream> {
 
     fn write(&self, bytes: &[u8]) -> io::Result<usize> {
         // This raises no SIGPIPE: std sends with MSG_NOSIGNAL, and socket2 sets SO_NOSIGPIPE on Apple.
-        retry_interrupted(|| Write::write(&mut &**self, bytes)).inspect_err(|error| {
-            // The connection survives these, so a later write would leave a gap in the bytes.
-            if is_one_of(error, &[Errno::NOBUFS, Errno::NOMEM]) {
-                let _ = Socket::shutdown(self);
-            }
-        })
+        retry_interrupted(|| Write::write(&mut &**self, bytes))
+            .inspect_err(|error| shut_down_if_bytes_are_lost(self, error))
     }
 
     fn shutdown(&self) -> io::Result<()> {

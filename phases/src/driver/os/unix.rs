@@ -11,13 +11,12 @@ use std::rc::Rc;
 
 use mio::Interest;
 use mio::net::{UnixListener, UnixStream};
-use rustix::io::Errno;
 use rustix::net::{RecvAncillaryBuffer, RecvFlags, ReturnFlags, recvmsg};
 use socket2::{Domain, Type};
 
 use super::poller::{Poller, handle_token};
 use super::registered::{Registered, WritableOnDemand};
-use super::{is_one_of, new_socket, retry_interrupted};
+use super::{new_socket, retry_interrupted, shut_down_if_bytes_are_lost};
 use crate::driver::socket::unix_address;
 use crate::driver::{ListenSocket, Socket, Token};
 use crate::io::listener::ListenOptions;
@@ -137,12 +136,9 @@ impl Socket for Connection {
     fn write(&self, bytes: &[u8]) -> io::Result<usize> {
         // This raises no SIGPIPE, as std sends with MSG_NOSIGNAL.
         let written = retry_interrupted(|| (&**self.socket).write(bytes));
-        self.socket.note_write(written, bytes.len()).inspect_err(|error| {
-            // The connection survives these, so a later write would leave a gap in the bytes.
-            if is_one_of(error, &[Errno::NOBUFS, Errno::NOMEM]) {
-                let _ = self.shutdown();
-            }
-        })
+        self.socket
+            .note_write(written, bytes.len())
+            .inspect_err(|error| shut_down_if_bytes_are_lost(self, error))
     }
 
     fn shutdown(&self) -> io::Result<()> {

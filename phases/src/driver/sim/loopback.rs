@@ -14,8 +14,7 @@ use crate::simulation::Cause;
 
 const EPHEMERAL_PORTS: RangeInclusive<u16> = 40_000..=60_999;
 
-pub(super) const READABLE: Readiness =
-    Readiness { readable: true, writable: false, priority: false, more_behind_data: false };
+pub(super) const READABLE: Readiness = Readiness::READABLE;
 pub(super) const WRITABLE: Readiness = Readiness { readable: false, writable: true, ..READABLE };
 pub(super) const ENDED: Readiness = Readiness { more_behind_data: true, ..READABLE };
 const BROKEN: Readiness = Readiness { writable: true, ..ENDED };

@@ -55,16 +55,13 @@ impl EventLoop {
                     (File::from(fd.try_clone_to_owned()?), self.streams().next_slot());
                 let file = PooledFile { file: Arc::new(file), slot, chunk: Rc::default() };
                 let stream = self.add_stream(Box::new(file));
-                self.note_stream_ready(slot, READABLE);
+                self.note_stream_ready(slot, Readiness::READABLE);
                 Ok(stream)
             }
             opened => Ok(self.add_stream(opened?)),
         }
     }
 }
-
-const READABLE: Readiness =
-    Readiness { readable: true, writable: false, priority: false, more_behind_data: false };
 
 /// A file cannot be polled and may be slow, so a read starts a pool job and "would block" until that
 /// is done.
@@ -95,7 +92,7 @@ impl PooledFile {
         EventLoop::current().queue_work(read, move |result| {
             chunk.replace(Chunk::Read(result));
             // If another stream has the slot by now, this is a spurious event, which is harmless.
-            EventLoop::current().note_stream_ready(slot, READABLE);
+            EventLoop::current().note_stream_ready(slot, Readiness::READABLE);
         });
     }
 }
