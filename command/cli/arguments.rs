@@ -192,6 +192,10 @@ pub(super) struct Explore {
     #[arg(long, hide = true)]
     pub every_run: bool,
 
+    /// Starts the script anew for each run, for tests to compare with.
+    #[arg(long, hide = true)]
+    pub no_snapshots: bool,
+
     #[command(flatten)]
     pub bounds: Bounds,
 

@@ -227,7 +227,8 @@ impl Simulation {
         event_loop
     }
 
-    /// Calls `ask` as the run comes to each point, until it gives a plan to follow from there on.
+    /// Calls `ask` at each point up to the plan's last delay. It may give another plan to follow from
+    /// there on, which must begin with the delays that have been taken, and have at least one more.
     pub fn ask_for_plan(&self, ask: impl FnMut(u64) -> Option<Plan> + 'static) {
         self.world.choices.ask_for_plan.replace(Some(Box::new(ask)));
     }

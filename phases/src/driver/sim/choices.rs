@@ -1,7 +1,7 @@
 //! The points at which a real run could be late: the delays that the plan takes there, and those
 //! that are offered to the search.
 
-use std::cell::{Cell, OnceCell, RefCell, RefMut};
+use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::hash::BuildHasher;
 use std::time::Duration;
 
@@ -15,8 +15,7 @@ const MAX_OFFERS: usize = 200_000;
 type AskForPlan = Box<dyn FnMut(u64) -> Option<Plan>>;
 
 pub(crate) struct Choices {
-    first_plan: Plan,
-    later_plan: OnceCell<Plan>,
+    plan: RefCell<Plan>,
     pub ask_for_plan: RefCell<Option<AskForPlan>>,
     pub locate: Cell<Option<fn() -> Source>>,
     points: Cell<u64>,
@@ -33,13 +32,13 @@ pub(super) struct Point {
 }
 
 impl Choices {
-    pub(super) fn new(first_plan: Plan) -> Self {
-        let (later_plan, ask_for_plan, locate, points, journal) = Default::default();
-        Self { first_plan, later_plan, ask_for_plan, locate, points, journal }
+    pub(super) fn new(plan: Plan) -> Self {
+        let (ask_for_plan, locate, points, journal) = Default::default();
+        Self { plan: RefCell::new(plan), ask_for_plan, locate, points, journal }
     }
 
-    pub fn plan(&self) -> &Plan {
-        self.later_plan.get().unwrap_or(&self.first_plan)
+    pub fn plan(&self) -> Ref<'_, Plan> {
+        self.plan.borrow()
     }
 
     pub fn journal(&self) -> RefMut<'_, Journal> {
@@ -53,24 +52,25 @@ impl Choices {
     /// `subject` tells the trace which address or call the point is about.
     pub(super) fn reach_with(&self, cause: Cause, subject: impl FnOnce() -> String) -> Point {
         let number = self.points.replace(self.points.get() + 1);
-        if self.later_plan.get().is_none()
-            && let Some(plan) = self.ask_for_plan.borrow_mut().as_mut().and_then(|ask| ask(number))
+        if let Some(ask) = self.ask_for_plan.borrow_mut().as_mut()
+            && !self.has_taken_all()
+            && let Some(plan) = ask(number)
         {
-            self.later_plan.get_or_init(|| plan);
+            self.plan.replace(plan);
         }
         let mut journal = self.journal();
         if cause != Cause::ScriptReading {
             journal.schedule = FxBuildHasher.hash_one((journal.schedule, cause));
         }
         let index = journal.taken.len();
-        let delay = self.plan().delays.get(index).filter(|delay| delay.point == number);
+        let delay = self.plan().delays.get(index).copied().filter(|it| it.point == number);
         if delay.is_some() {
             journal.taken.push(Taken::new(cause));
             drop(journal);
             let locate = self.locate.get().unwrap_or(|| Source::new("", 0));
             trace::delayed(index, || locate().operation(subject(), ""));
         }
-        Point { number, cause, planned: delay.map(|&delay| (index, delay)) }
+        Point { number, cause, planned: delay.map(|delay| (index, delay)) }
     }
 
     pub(super) fn taken(&self, index: usize) -> RefMut<'_, Taken> {
