@@ -29,7 +29,7 @@ pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult 
     let script = leak(arguments.input.simulated()?);
     let bounds = leak(arguments.search_bounds());
     let snapshots = Snapshots::new(script, if arguments.no_snapshots { 0 } else { bounds.jobs });
-    let known = (!arguments.every_run).then(KnownRuns::default);
+    let known = (!arguments.every_run).then(|| KnownRuns::new(bounds.delays));
     let program = leak(SearchedScript { script, snapshots, known });
     let search = leak(Search::new(bounds, leak(Simulated::new(bounds, program))));
     if arguments.json {
@@ -85,8 +85,9 @@ impl Program for SearchedScript {
 
     fn follow(&self, plan: Plan, halt: &Halt) -> (Run, Journal) {
         self.known.as_ref().and_then(|known| known.infer(&plan)).unwrap_or_else(|| {
-            let ((run, journal), outline) = self.snapshots.follow(plan, halt);
+            let ((mut run, journal), outline) = self.snapshots.follow(plan, halt);
             if let (Some(known), Some(outline)) = (&self.known, outline) {
+                run.redundant_points = known.redundant_points(&outline, &journal);
                 known.add(outline, &run, &journal);
             }
             (run, journal)

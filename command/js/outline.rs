@@ -1,15 +1,16 @@
 //! The outline of a simulated run: what each callback asked of the loop, and which files each job
 //! used. From it, a search can tell what a run with other delays would do without making that run.
 
+mod chains;
 mod equivalence;
 mod inference;
 mod rehearsal;
 
 use std::cell::RefCell;
-use std::collections::HashSet;
 
 use phaseloop::phases::EventLoop;
 use phaseloop::phases::simulation::{Simulation, Use};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::inference::KnownRuns;
@@ -65,7 +66,8 @@ pub(crate) enum Action {
 pub(crate) struct Outline {
     steps: Vec<Step>,
     scheduled: Number,
-    has_jobs: bool,
+    /// The point of each job.
+    jobs: Vec<(Number, u64)>,
 }
 
 thread_local! {
@@ -75,8 +77,13 @@ thread_local! {
 
 /// Outlines the run that `run` makes, if that can be done.
 pub(crate) fn record<R>(run: impl FnOnce() -> R) -> (R, Option<Outline>) {
+    let (result, outline) = record_every_use(run);
+    (result, outline.map(Outline::without_needless_uses))
+}
+
+fn record_every_use<R>(run: impl FnOnce() -> R) -> (R, Option<Outline>) {
     CURRENT.set(Some(Outline { steps: vec![Step::Begin(Callback::Main)], ..Outline::default() }));
-    (run(), CURRENT.take().map(Outline::without_needless_uses))
+    (run(), CURRENT.take())
 }
 
 /// To be called before any other listener is added.
@@ -115,7 +122,6 @@ pub(super) fn schedule(action: Action) -> Number {
     let mut number = 0;
     add(|outline| {
         (number, outline.scheduled) = (outline.scheduled, outline.scheduled + 1);
-        outline.has_jobs |= matches!(action, Action::Job);
         Some(Step::Act(action))
     });
     number
@@ -138,6 +144,10 @@ pub(super) fn queue_work<T: Send + 'static>(
     done: impl FnOnce(T) -> bool + 'static,
 ) {
     let number = schedule(Action::Job);
+    add(|outline| {
+        outline.jobs.push((number, Simulation::current()?.next_point()));
+        None
+    });
     let work = move || {
         let result = work();
         add(|_| uses_and_time().map(|(uses, time)| Step::Effect(number, uses, time)));
@@ -149,7 +159,7 @@ pub(super) fn queue_work<T: Send + 'static>(
 /// To be called at the end of a synchronous file call. Before the first job, its order is fixed.
 pub(super) fn note_call() {
     add(|outline| {
-        let (uses, time) = outline.has_jobs.then(uses_and_time).flatten()?;
+        let (uses, time) = outline.jobs.first().and_then(|_| uses_and_time())?;
         Some(Step::Call(uses, time))
     });
 }
@@ -180,7 +190,7 @@ impl Outline {
             }
         }
         let all = self.steps.iter_mut().filter_map(uses).flatten();
-        let changed = HashSet::<u64>::from_iter(all.filter(|it| it.1 != Use::Read).map(|it| it.0));
+        let changed = FxHashSet::from_iter(all.filter(|it| it.1 != Use::Read).map(|it| it.0));
         for uses in self.steps.iter_mut().filter_map(uses) {
             uses.retain(|(resource, _)| changed.contains(resource));
         }

@@ -13,6 +13,9 @@ use crate::trace::Source;
 /// not dated by the clock.
 pub const VERSION: u32 = 2;
 
+/// Polls that do not wait take no virtual time, until there have been this many in a row.
+pub const FREE_POLLS: u32 = 100;
+
 /// One thing that is late. A run with no delays is the one in which nothing is ever late.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
@@ -51,6 +54,13 @@ pub enum Use {
     Add,
     /// It makes any other change.
     Write,
+}
+
+impl Use {
+    /// Whether it matters which of the two comes first.
+    pub fn conflicts_with(self, other: Self) -> bool {
+        self != other || self == Self::Write
+    }
 }
 
 /// What is late. The causes that are easiest to explain come first.
@@ -167,6 +177,8 @@ pub struct Journal {
     pub refused: Option<String>,
     /// Something that the program asked for and its host lacks. The run went on without it.
     pub lacked: Option<String>,
+    /// How many polls there were.
+    pub polls: u64,
     /// How many callbacks had run by the last poll.
     pub callbacks_before_last_poll: u64,
     /// How many ran in all.
@@ -233,6 +245,11 @@ impl Simulation {
         self.world.choices.ask_for_plan.replace(Some(Box::new(ask)));
     }
 
+    /// The number that the next point will get.
+    pub fn next_point(&self) -> u64 {
+        self.world.choices.points.get()
+    }
+
     /// Lets traces say where the script is when the run comes to a delay.
     pub fn locate_delays_with(&self, locate: fn() -> Source) {
         self.world.choices.locate.set(Some(locate));
@@ -251,6 +268,11 @@ impl Simulation {
     /// The running job or synchronous call uses the thing that `resource` stands for.
     pub fn note_use(&self, resource: u64, kind: Use) {
         self.world.effects.note_use(resource, kind);
+    }
+
+    /// The running job or synchronous call uses just these, all different.
+    pub fn set_uses(&self, uses: Vec<(u64, Use)>) {
+        self.world.effects.set_uses(uses);
     }
 
     /// What the running job or synchronous call has used.

@@ -42,11 +42,15 @@ pub struct Run {
     pub stray_tasks: Vec<TaskEnd>,
     /// It was not made, because it is equivalent to one that was.
     pub is_inferred: bool,
+    /// The points, in order, whose delays show nothing that those of other points do not. That holds
+    /// only while no run of the search has `None` here.
+    pub redundant_points: Option<Vec<u64>>,
 }
 
 impl Run {
     pub fn new(output: String, errors: String, ending: Ending) -> Self {
-        Self { output, errors, ending, stray_tasks: Vec::new(), is_inferred: false }
+        let (stray_tasks, is_inferred, redundant_points) = Default::default();
+        Self { output, errors, ending, stray_tasks, is_inferred, redundant_points }
     }
 }
 

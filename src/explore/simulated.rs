@@ -16,10 +16,9 @@ use super::stray_task::{StrayTask, TaskEnd};
 use super::{causes, steadiness, token};
 use crate::phases::simulation::{Cause, Delay, Journal, Plan, Taken};
 
-/// The rank of a plan that repeats an earlier one with one of its delays made longer.
+/// The rank of a plan that repeats an earlier one with one of its delays made longer. A plan that
+/// adds a delay to an earlier one ranks by how many it has.
 const LONGER: u32 = 0;
-/// The rank of a plan that adds one more delay to an earlier one.
-const DEEPER: u32 = 1;
 
 #[expect(missing_debug_implementations, reason = "a program cannot be printed")]
 pub struct Simulated<'a> {
@@ -30,6 +29,8 @@ pub struct Simulated<'a> {
     inferred_runs: AtomicU64,
     most_delays: AtomicUsize,
     lacked: OnceLock<String>,
+    /// The plans with a delay at a redundant point. `None` once they have turned out to be needed.
+    set_aside: Mutex<Option<Vec<(u32, Candidate)>>>,
     /// From all the runs of each outcome, with the simplest run in which each task ended so.
     stray_tasks: Mutex<HashMap<OutcomeKey, BTreeMap<TaskEnd, Witness>>>,
 }
@@ -77,11 +78,12 @@ impl Subject for Simulated<'_> {
         let key = self.bounds.compare.key(&run);
         let hasher = BuildHasherDefault::<DefaultHasher>::new();
         let signature = hasher.hash_one((&key, journal.schedule, journal.callbacks));
-        let next = match candidate.is_bisecting() {
+        let mut next = match candidate.is_bisecting() {
             true => Vec::from_iter(candidate.bisect(signature).map(|next| (LONGER, next))),
             false if counts => self.plans_after(candidate, &journal, signature),
             false => Vec::new(),
         };
+        self.set_aside_redundant(&mut next, &run);
         let is_truncated = counts && journal.offers_overflowed;
         let outcome = counts.then(|| {
             let witness = self.witness(delays, &journal);
@@ -156,6 +158,7 @@ impl<'a> Simulated<'a> {
             inferred_runs,
             most_delays,
             lacked,
+            set_aside: Mutex::new(Some(Vec::new())),
             stray_tasks,
         }
     }
@@ -173,9 +176,21 @@ impl<'a> Simulated<'a> {
             .iter()
             .flat_map(|&margin| candidate.lengthen(margin, journal, signature, self.bounds.delays));
         let deeper = journal.offers.iter().map(|&(offer, _)| {
-            (DEEPER, Candidate::new([&candidate.delays[..], &[offer]].concat()))
+            let delays = [&candidate.delays[..], &[offer]].concat();
+            (delays.len() as u32, Candidate::new(delays))
         });
         replaced.chain(longer).map(|next| (LONGER, next)).chain(deeper).collect()
+    }
+
+    fn set_aside_redundant(&self, next: &mut Vec<(u32, Candidate)>, run: &Run) {
+        let mut set_aside = self.set_aside.lock().unwrap_or_else(PoisonError::into_inner);
+        let (Some(plans), Some(points)) = (set_aside.as_mut(), &run.redundant_points) else {
+            return next.extend(set_aside.take().into_iter().flatten());
+        };
+        let is_redundant = |delay: &Delay| points.binary_search(&delay.point).is_ok();
+        plans.extend(next.extract_if(.., |(rank, plan)| {
+            *rank != LONGER && plan.delays.last().is_some_and(is_redundant)
+        }));
     }
 
     fn witness(&self, delays: &[Delay], journal: &Journal) -> Witness {

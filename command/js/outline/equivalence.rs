@@ -5,7 +5,7 @@
 //! Any callback of the script's may use any variable, so each depends on the one before it. A job's
 //! effect depends on the step that started it, and on earlier uses of the same files.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::hash::{BuildHasher, Hash};
 
 use phaseloop::phases::simulation::Use;
 use rustc_hash::FxHashMap;
@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::{Action, Callback, Outline, Step, Uses};
 
 pub(super) fn hash(value: impl Hash) -> u64 {
-    BuildHasherDefault::<DefaultHasher>::new().hash_one(value)
+    foldhash::quality::FixedState::default().hash_one(value)
 }
 
 /// The last step that wrote something, and the sums of those that have read it and added to it since.

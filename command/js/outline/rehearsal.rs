@@ -81,7 +81,7 @@ impl Behaviour {
             counts: RefCell::default(),
             is_lost: Cell::new(false),
         });
-        let (_, outline) = super::record(|| {
+        let (_, outline) = super::record_every_use(|| {
             let event_loop = simulation.event_loop();
             super::watch_end(&event_loop);
             let (before_exit, exit) = (Rc::clone(&rehearsal), Rc::clone(&rehearsal));
@@ -131,7 +131,7 @@ impl Rehearsal {
                     return matches!(end, Action::ReturnUnseen);
                 }
                 Step::Act(action) => self.act(*action, *number),
-                Step::Call(uses, _) => simulated::synchronously(String::new, || note(uses)),
+                Step::Call(uses, _) => simulated::synchronously(String::new, || note(uses.clone())),
                 _ => _ = super::read_clock(),
             }
         }
@@ -152,9 +152,8 @@ impl Rehearsal {
         }
         if let Action::Job = action {
             // If it never took effect in the outline, its callback is not there either.
-            let behaviour = Arc::clone(&self.behaviour);
-            let work = move || behaviour.effects.get(&number).map(note);
-            return super::queue_work(work, move |_| callback());
+            let uses = self.behaviour.effects.get(&number).cloned().unwrap_or_default();
+            return super::queue_work(move || note(uses), move |()| callback());
         }
         let own = if action.schedules() { super::schedule(action) } else { 0 };
         let callback = move || super::call_back(own, &callback);
@@ -181,8 +180,8 @@ impl Rehearsal {
     }
 }
 
-fn note(uses: &Uses) {
+fn note(uses: Uses) {
     if let Some(simulation) = Simulation::current() {
-        uses.iter().for_each(|&(resource, kind)| simulation.note_use(resource, kind));
+        simulation.set_uses(uses);
     }
 }

@@ -237,6 +237,7 @@ impl Driver for Sim {
         let world = &self.0;
         world.end_spin();
         world.report_wakeup();
+        world.choices.journal().polls += 1;
         world.choices.journal().callbacks_before_last_poll = world.callbacks_so_far();
         while !world.transit.is_empty()
             && let Some(payload) = world.transit.next_arrival(world.poll_ends(wait), world)

@@ -18,7 +18,7 @@ pub(crate) struct Choices {
     plan: RefCell<Plan>,
     pub ask_for_plan: RefCell<Option<AskForPlan>>,
     pub locate: Cell<Option<fn() -> Source>>,
-    points: Cell<u64>,
+    pub points: Cell<u64>,
     journal: RefCell<Journal>,
 }
 

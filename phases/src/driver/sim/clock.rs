@@ -12,13 +12,11 @@ use super::choices::{Choices, Point};
 use super::deadlines::{Deadlines, Delays};
 use super::spin::Spin;
 use crate::driver::{Millis, Reading};
-use crate::simulation::{Cause, Delay, Margin, Part};
+use crate::simulation::{Cause, Delay, FREE_POLLS, Margin, Part};
 
 /// A script that reads the clock more often than this in a row is busy-waiting. No delays are
 /// offered in the middle of that, where they would change nothing.
 const MAX_READINGS_BEFORE_SPIN: usize = 16;
-/// Polls that do not wait take no virtual time, until there have been this many in a row.
-const FREE_POLLS: u32 = 100;
 /// The end of a millisecond. It leaves time for the readings that come before a timer is set.
 const ALMOST_A_TICK: Duration = Duration::from_micros(980);
 

@@ -29,7 +29,7 @@ pub(super) struct Moment {
 fn conflict(one: Option<&Uses>, other: &Uses) -> bool {
     let Some(one) = one else { return !other.is_empty() };
     one.iter().any(|&(resource, kind)| {
-        other.iter().any(|&(its, used)| its == resource && (kind != used || kind == Use::Write))
+        other.iter().any(|&(its, used)| its == resource && kind.conflicts_with(used))
     })
 }
 
@@ -44,6 +44,10 @@ impl Effects {
         if self.is_watching.get() && !current.contains(&(resource, kind)) {
             current.push((resource, kind));
         }
+    }
+
+    pub fn set_uses(&self, uses: Uses) {
+        self.current.replace(uses);
     }
 
     pub fn uses_so_far(&self) -> Uses {

@@ -1,0 +1,126 @@
+//! Finds the pool jobs that need not be made late, because a later job of the same call can be.
+//!
+//! A call such as `writeFile` is a chain of jobs: open, write, close. The script sees only the end of
+//! the last. Making an earlier one late moves that end, and making the last one late can move it to
+//! all the same places for no more jitter. The two differ only in when the chain's jobs take effect,
+//! and in which polls find nothing to do. So one stands for the other if, from the start of a chain
+//! to its end, nothing else uses its files and nothing depends on the time or on the number of polls.
+//!
+//! That must hold in every run of a search, since another order may do other things.
+
+use phaseloop::phases::simulation::{FREE_POLLS, Use};
+use rustc_hash::FxHashMap;
+
+use super::{Action, Callback, Number, Outline, Step};
+
+/// One more late job could leave the pool with no free thread, and so hold up all the others.
+const MAX_DELAYS: usize = 3;
+
+/// The steps from the start of a chain's first job to the callback of its last.
+type Chain = std::ops::Range<usize>;
+
+/// The points of the jobs that another follows in their chain. `None` if in this run it could matter
+/// which job of a chain is late.
+pub(super) fn redundant_points(outline: &Outline, polls: u64, max_delays: usize) -> Option<Vec<u64>> {
+    let chains = Chains::of(outline)?;
+    // Each late chain can add as many polls as it has jobs.
+    let do_polls_take_time = polls * (max_delays as u64 + 1) > FREE_POLLS.into();
+    if max_delays > MAX_DELAYS
+        || chains.depend_on_time(&outline.steps, do_polls_take_time)
+        || chains.share_files(&outline.steps)
+    {
+        return None;
+    }
+    let followed = outline.jobs.iter().filter(|(job, _)| chains.is_followed[*job as usize]);
+    Some(followed.map(|&(_, point)| point).collect())
+}
+
+/// Those of more than one job.
+struct Chains {
+    all: Vec<Chain>,
+    /// For each job, by its number: the index of its chain, and whether it starts another job.
+    index_of: Vec<Option<usize>>,
+    is_followed: Vec<bool>,
+}
+
+impl Chains {
+    /// `None` if one does not end.
+    fn of(outline: &Outline) -> Option<Self> {
+        let (steps, count) = (&outline.steps, outline.scheduled as usize);
+        let mut chains =
+            Self { all: Vec::new(), index_of: vec![None; count], is_followed: vec![false; count] };
+        let mut scheduled_at = Vec::with_capacity(count);
+        for (at, step) in steps.iter().enumerate() {
+            match *step {
+                Step::Act(action) if action.schedules() => scheduled_at.push(at),
+                Step::Begin(Callback::Scheduled(job)) if only_starts_a_job(&steps[at + 1..]) => {
+                    let index = *chains.index_of[job as usize].get_or_insert_with(|| {
+                        chains.all.push(scheduled_at[job as usize]..usize::MAX);
+                        chains.all.len() - 1
+                    });
+                    chains.is_followed[job as usize] = true;
+                    chains.index_of[scheduled_at.len()] = Some(index);
+                }
+                Step::Begin(Callback::Scheduled(job)) => {
+                    chains.index_of[job as usize].inspect(|&index| chains.all[index].end = at);
+                }
+                _ => {}
+            }
+        }
+        chains.all.iter().all(|chain| chain.end < usize::MAX).then_some(chains)
+    }
+
+    fn depend_on_time(&self, steps: &[Step], do_polls_take_time: bool) -> bool {
+        let (Some(first), Some(last)) =
+            (self.all.iter().map(|it| it.start).min(), self.all.iter().map(|it| it.end).max())
+        else {
+            return false;
+        };
+        let can_see_polls = |at| do_polls_take_time && at > first;
+        steps.iter().enumerate().any(|(at, step)| match step {
+            // Even a cleared timer wakes the loop, and an unreferenced immediate runs after any poll.
+            Step::Act(Action::Timeout(_) | Action::Interval(_) | Action::SetRef(_, false)) => {
+                at < last || can_see_polls(at)
+            }
+            Step::Reading(..) => self.all.iter().any(|it| it.contains(&at)) || can_see_polls(at),
+            Step::Act(Action::SeeFileTimes) => can_see_polls(at),
+            _ => false,
+        })
+    }
+
+    fn share_files(&self, steps: &[Step]) -> bool {
+        let mut users = FxHashMap::<u64, Vec<(usize, Option<usize>, Use)>>::default();
+        for (at, step) in steps.iter().enumerate() {
+            let (chain, uses) = match step {
+                Step::Effect(job, uses, _) => (self.chain_of(*job), uses),
+                Step::Call(uses, _) => (None, uses),
+                _ => continue,
+            };
+            for &(resource, kind) in uses {
+                users.entry(resource).or_default().push((at, chain, kind));
+            }
+        }
+        let is_during = |at, chain: Option<usize>| chain.is_some_and(|it| self.all[it].contains(&at));
+        users.values().any(|users| {
+            users.iter().filter(|user| user.2 != Use::Read).any(|&(at, chain, kind)| {
+                users.iter().any(|&(other_at, other_chain, other_kind)| {
+                    chain != other_chain
+                        && kind.conflicts_with(other_kind)
+                        && (is_during(at, other_chain) || is_during(other_at, chain))
+                })
+            })
+        })
+    }
+
+    fn chain_of(&self, job: Number) -> Option<usize> {
+        self.index_of[job as usize]
+    }
+}
+
+/// Whether the callback that begins just before these steps is a link between two jobs.
+fn only_starts_a_job(steps: &[Step]) -> bool {
+    let mut steps = steps.iter().filter(|step| !matches!(step, Step::Act(Action::Work)));
+    matches!(steps.next(), Some(Step::Act(Action::Job)))
+        && matches!(steps.next(), Some(Step::Act(Action::ReturnUnseen)))
+        && matches!(steps.next(), None | Some(Step::Begin(_) | Step::Effect(..)))
+}
