@@ -29,7 +29,7 @@ pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult 
     let script = leak(arguments.input.simulated()?);
     let bounds = leak(arguments.search_bounds());
     let snapshots = Snapshots::new(script, if arguments.no_snapshots { 0 } else { bounds.jobs });
-    let known = (!arguments.every_run).then(|| KnownRuns::new(bounds.delays));
+    let known = (!arguments.every_run).then(|| leak(KnownRuns::new(bounds.delays)));
     let program = leak(SearchedScript { script, snapshots, known });
     let search = leak(Search::new(bounds, leak(Simulated::new(bounds, program))));
     if arguments.json {
@@ -75,7 +75,7 @@ pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult 
 struct SearchedScript {
     script: &'static SimulatedScript,
     snapshots: Snapshots<'static>,
-    known: Option<KnownRuns>,
+    known: Option<&'static KnownRuns>,
 }
 
 impl Program for SearchedScript {
@@ -84,11 +84,11 @@ impl Program for SearchedScript {
     }
 
     fn follow(&self, plan: Plan, halt: &Halt) -> (Run, Journal) {
-        self.known.as_ref().and_then(|known| known.infer(&plan)).unwrap_or_else(|| {
+        self.known.and_then(|known| known.infer(&plan)).unwrap_or_else(|| {
             let ((mut run, journal), outline) = self.snapshots.follow(plan, halt);
-            if let (Some(known), Some(outline)) = (&self.known, outline) {
-                run.redundant_points = known.redundant_points(&outline, &journal);
-                known.add(outline, &run, &journal);
+            if let Some(known) = self.known {
+                outline.iter().for_each(|outline| known.add(outline, &run, &journal));
+                run.redundant_points = known.redundant_points(outline.as_ref(), &journal);
             }
             (run, journal)
         })

@@ -2,17 +2,18 @@
 //! used. From it, a search can tell what a run with other delays would do without making that run.
 
 mod chains;
-mod equivalence;
+mod history;
 mod inference;
+mod known_steps;
 mod rehearsal;
 
 use std::cell::RefCell;
 
 use phaseloop::phases::EventLoop;
 use phaseloop::phases::simulation::{Simulation, Use};
-use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use self::history::hash;
 pub(crate) use self::inference::KnownRuns;
 
 /// A longer outline would take about as long to follow as the script does to run.
@@ -62,12 +63,41 @@ pub(crate) enum Action {
     ReturnUnseen,
 }
 
+impl Action {
+    fn schedules(self) -> bool {
+        matches!(self, Self::Job | Self::Timeout(_) | Self::Interval(_) | Self::Immediate)
+    }
+
+    fn without_number(self) -> (Self, Option<Number>) {
+        match self {
+            Self::Clear(number) => (Self::Clear(0), Some(number)),
+            Self::Refresh(number) => (Self::Refresh(0), Some(number)),
+            Self::SetRef(number, referenced) => (Self::SetRef(0, referenced), Some(number)),
+            other => (other, None),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Outline {
     steps: Vec<Step>,
     scheduled: Number,
     /// The point of each job.
     jobs: Vec<(Number, u64)>,
+    /// For each job, timer and immediate, a hash of which callback scheduled it, and after how many
+    /// others. Unlike its number, that does not depend on the order of unrelated steps.
+    #[serde(skip)]
+    identities: Vec<u64>,
+    /// The last that the running callback has given out.
+    #[serde(skip)]
+    last_identity: u64,
+}
+
+impl Outline {
+    fn new_identity(&mut self) -> u64 {
+        self.last_identity = hash(self.last_identity);
+        hash((self.last_identity, "new"))
+    }
 }
 
 thread_local! {
@@ -77,11 +107,6 @@ thread_local! {
 
 /// Outlines the run that `run` makes, if that can be done.
 pub(crate) fn record<R>(run: impl FnOnce() -> R) -> (R, Option<Outline>) {
-    let (result, outline) = record_every_use(run);
-    (result, outline.map(Outline::without_needless_uses))
-}
-
-fn record_every_use<R>(run: impl FnOnce() -> R) -> (R, Option<Outline>) {
     CURRENT.set(Some(Outline { steps: vec![Step::Begin(Callback::Main)], ..Outline::default() }));
     (run(), CURRENT.take())
 }
@@ -122,13 +147,22 @@ pub(super) fn schedule(action: Action) -> Number {
     let mut number = 0;
     add(|outline| {
         (number, outline.scheduled) = (outline.scheduled, outline.scheduled + 1);
+        let identity = outline.new_identity();
+        outline.identities.push(identity);
         Some(Step::Act(action))
     });
     number
 }
 
 fn begin(callback: Callback) {
-    add(|_| Some(Step::Begin(callback)));
+    add(|outline| {
+        // An interval's callback begins again and again, each time with a new identity.
+        if let Callback::Scheduled(number) = callback {
+            outline.last_identity = outline.identities[number as usize];
+            outline.identities[number as usize] = outline.new_identity();
+        }
+        Some(Step::Begin(callback))
+    });
 }
 
 /// Runs the callback with this number. It returns whether the script has not seen it.
@@ -149,6 +183,7 @@ pub(super) fn queue_work<T: Send + 'static>(
         None
     });
     let work = move || {
+        identify_call(|outline| hash((outline.identities[number as usize], "job")));
         let result = work();
         add(|_| uses_and_time().map(|(uses, time)| Step::Effect(number, uses, time)));
         result
@@ -156,18 +191,37 @@ pub(super) fn queue_work<T: Send + 'static>(
     EventLoop::current().queue_work(work, move |result| call_back(number, || done(result)));
 }
 
-/// To be called at the end of a synchronous file call. Before the first job, its order is fixed.
-pub(super) fn note_call() {
+/// Makes a synchronous file call.
+pub(super) fn call<R>(call: impl FnOnce() -> R) -> R {
+    identify_call(Outline::new_identity);
+    let result = call();
     add(|outline| {
-        let (uses, time) = outline.jobs.first().and_then(|_| uses_and_time())?;
-        Some(Step::Call(uses, time))
+        let (uses, time) = uses_and_time()?;
+        // Before the first job, a call can see only what the script itself has done, and when. Before
+        // the first point, even that is fixed.
+        let is_change = uses.iter().any(|(_, kind)| *kind != Use::Read);
+        let is_timed_change = is_change && Simulation::current()?.next_point() > 0;
+        (is_timed_change || !outline.jobs.is_empty()).then_some(Step::Call(uses, time))
+    });
+    result
+}
+
+/// Has the files and descriptors that the next call makes go by the same ids in equivalent runs.
+fn identify_call(identity: impl FnOnce(&mut Outline) -> u64) {
+    add(|outline| {
+        Simulation::current()?.seed_ids(identity(outline));
+        None
     });
 }
 
 fn uses_and_time() -> Option<(Uses, u64)> {
     let simulation = Simulation::current()?;
-    let date = simulation.time() + simulation.date_offset();
-    Some((simulation.uses_so_far(), date.as_millis() as u64))
+    Some((simulation.uses_so_far(), millisecond(&simulation)))
+}
+
+/// The time that a file gets if it is changed now.
+fn millisecond(simulation: &Simulation) -> u64 {
+    (simulation.time() + simulation.date_offset()).as_millis() as u64
 }
 
 /// Reads the clock for the script.
@@ -178,22 +232,4 @@ pub(super) fn read_clock() -> std::time::Duration {
         Some(Step::Reading(now.as_nanos() as u64, offset.as_nanos() as u64))
     });
     now
-}
-
-impl Outline {
-    /// What nothing changes cannot be in a conflict.
-    fn without_needless_uses(mut self) -> Self {
-        fn uses(step: &mut Step) -> Option<&mut Uses> {
-            match step {
-                Step::Effect(_, uses, _) | Step::Call(uses, _) => Some(uses),
-                _ => None,
-            }
-        }
-        let all = self.steps.iter_mut().filter_map(uses).flatten();
-        let changed = FxHashSet::from_iter(all.filter(|it| it.1 != Use::Read).map(|it| it.0));
-        for uses in self.steps.iter_mut().filter_map(uses) {
-            uses.retain(|(resource, _)| changed.contains(resource));
-        }
-        self
-    }
 }

@@ -98,11 +98,7 @@ impl SimulatedScript {
 /// Makes a file call that a pool job may take effect just before. `name` is for the cause of a race.
 pub(super) fn synchronously<R>(name: impl FnOnce() -> String, call: impl FnOnce() -> R) -> R {
     match Simulation::current() {
-        Some(simulation) => simulation.call_synchronously(name, || {
-            let result = call();
-            outline::note_call();
-            result
-        }),
+        Some(simulation) => simulation.call_synchronously(name, || outline::call(call)),
         None => call(),
     }
 }

@@ -45,7 +45,7 @@ pub enum Part {
 }
 
 /// How a job or a synchronous call uses something that they share, such as a file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Use {
     /// It only looks.
@@ -271,8 +271,18 @@ impl Simulation {
     }
 
     /// The running job or synchronous call uses just these, all different.
-    pub fn set_uses(&self, uses: Vec<(u64, Use)>) {
+    pub fn set_uses(&self, uses: &[(u64, Use)]) {
         self.world.effects.set_uses(uses);
+    }
+
+    /// An id for a resource that is being made.
+    pub fn new_id(&self) -> u64 {
+        self.world.effects.new_id()
+    }
+
+    /// Has the next ids follow from `seed`, which no other call of the run may share.
+    pub fn seed_ids(&self, seed: u64) {
+        self.world.effects.next_id.set(seed);
     }
 
     /// What the running job or synchronous call has used.

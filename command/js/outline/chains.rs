@@ -21,7 +21,11 @@ type Chain = std::ops::Range<usize>;
 
 /// The points of the jobs that another follows in their chain. `None` if in this run it could matter
 /// which job of a chain is late.
-pub(super) fn redundant_points(outline: &Outline, polls: u64, max_delays: usize) -> Option<Vec<u64>> {
+pub(super) fn redundant_points(
+    outline: &Outline,
+    polls: u64,
+    max_delays: usize,
+) -> Option<Vec<u64>> {
     let chains = Chains::of(outline)?;
     // Each late chain can add as many polls as it has jobs.
     let do_polls_take_time = polls * (max_delays as u64 + 1) > FREE_POLLS.into();
@@ -100,7 +104,8 @@ impl Chains {
                 users.entry(resource).or_default().push((at, chain, kind));
             }
         }
-        let is_during = |at, chain: Option<usize>| chain.is_some_and(|it| self.all[it].contains(&at));
+        let is_during =
+            |at, chain: Option<usize>| chain.is_some_and(|it| self.all[it].contains(&at));
         users.values().any(|users| {
             users.iter().filter(|user| user.2 != Use::Read).any(|&(at, chain, kind)| {
                 users.iter().any(|&(other_at, other_chain, other_kind)| {

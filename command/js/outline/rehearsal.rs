@@ -1,162 +1,133 @@
-//! Runs the loop with no engine, on callbacks that do what an outline says. With other delays, that
-//! gives the outline of another run, provided that the script would do the same in each callback.
+//! Runs the loop with no engine, on callbacks that repeat the known steps. It ends at the first step
+//! that has seen something new, since only the script can tell what that would do.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::RwLockReadGuard;
 use std::time::Duration;
 
 use phaseloop::phases::EventLoop;
 use phaseloop::phases::simulation::{Journal, Plan, Simulation};
 use rustc_hash::FxHashMap;
 
-use super::equivalence::hash;
-use super::{Action, Callback, Number, Outline, Step, Uses};
+use super::history::{Caller, History};
+use super::known_steps::{Input, KnownSteps};
+use super::{Action, Callback, Number};
 use crate::js::bindings::Handle;
 use crate::js::simulated::{self, WORK_PER_INTERRUPT};
 
-/// An outline, by callback.
-#[derive(Default)]
-pub(super) struct Behaviour {
-    /// Each callback's steps, for each time that it ran. Each step has the number that the next
-    /// thing to be scheduled got.
-    bodies: FxHashMap<Callback, Vec<Vec<(Step, Number)>>>,
-    effects: FxHashMap<Number, Uses>,
-    /// The same for two outlines in which the callbacks do the same, in whatever order.
-    pub shape: u64,
+thread_local! {
+    /// A job has to be `Send`, and so cannot hold the rehearsal.
+    static CURRENT: RefCell<Option<Rc<Rehearsal>>> = const { RefCell::new(None) };
 }
 
-impl Behaviour {
-    pub fn of(outline: Outline) -> Self {
-        let (mut behaviour, mut current, mut next) = (Self::default(), Callback::Main, 0);
-        for step in outline.steps {
-            let schedules = matches!(step, Step::Act(action) if action.schedules());
-            match step {
-                Step::Begin(callback) => {
-                    current = callback;
-                    behaviour.bodies.entry(callback).or_default().push(Vec::new());
-                }
-                Step::Effect(number, uses, _) => _ = behaviour.effects.insert(number, uses),
-                step => {
-                    let body = behaviour.bodies.get_mut(&current).and_then(|all| all.last_mut());
-                    body.expect("the first step begins a callback").push((step, next));
-                }
-            }
-            next += Number::from(schedules);
-        }
-        let ends = [Callback::Main, Callback::BeforeExit, Callback::Exit];
-        behaviour.shape = behaviour.shape_from(ends);
-        behaviour
-    }
+fn current() -> Rc<Rehearsal> {
+    CURRENT.with_borrow(Clone::clone).expect("the callbacks of a rehearsal run inside `rehearse`")
+}
 
-    fn shape_from(&self, roots: [Callback; 3]) -> u64 {
-        let kinds = |uses: &Uses| Vec::from_iter(uses.iter().map(|&(_, kind)| kind as u8));
-        let (mut shape, mut left) = (0, Vec::from(roots));
-        while let Some(callback) = left.pop() {
-            let bodies = self.bodies.get(&callback).map_or(&[][..], Vec::as_slice);
-            shape = hash((shape, bodies.len()));
-            for (step, number) in bodies.iter().flatten() {
-                shape = match step {
-                    Step::Act(Action::Work) => shape,
-                    Step::Act(action) if action.schedules() => {
-                        left.push(Callback::Scheduled(*number));
-                        hash((shape, action, self.effects.get(number).map(kinds)))
-                    }
-                    Step::Act(action) => hash((shape, action.without_number().0)),
-                    Step::Call(uses, _) => hash((shape, kinds(uses))),
-                    _ => hash(shape),
-                };
-            }
-        }
-        shape
-    }
-
-    /// `None` if something runs that did not in the outline.
-    pub fn rehearse(self: &Arc<Self>, plan: Plan) -> Option<(Outline, Journal)> {
-        let simulation = Simulation::new(plan);
-        let rehearsal = Rc::new(Rehearsal {
-            behaviour: Arc::clone(self),
-            simulation: simulation.clone(),
-            scheduled: RefCell::default(),
-            counts: RefCell::default(),
-            is_lost: Cell::new(false),
-        });
-        let (_, outline) = super::record_every_use(|| {
-            let event_loop = simulation.event_loop();
-            super::watch_end(&event_loop);
-            let (before_exit, exit) = (Rc::clone(&rehearsal), Rc::clone(&rehearsal));
-            event_loop.on_before_exit(move || _ = before_exit.run(Callback::BeforeExit));
-            event_loop.on_exit(move || _ = exit.run(Callback::Exit));
-            event_loop.run_main(|| _ = rehearsal.run(Callback::Main))
-        });
-        outline.filter(|_| !rehearsal.is_lost.get()).map(|outline| (outline, simulation.journal()))
-    }
+/// Gives the hash of the script's last step, unless a step is not known.
+pub(super) fn rehearse(
+    known: RwLockReadGuard<'static, KnownSteps>,
+    plan: Plan,
+) -> Option<(u64, Journal)> {
+    let rehearsal = Rc::new(Rehearsal {
+        history: RefCell::new(History::new(known.sees_times)),
+        known,
+        simulation: Simulation::new(plan),
+        handles: RefCell::default(),
+        is_lost: Cell::new(false),
+    });
+    CURRENT.set(Some(Rc::clone(&rehearsal)));
+    let event_loop = rehearsal.simulation.event_loop();
+    super::watch_end(&event_loop);
+    event_loop.on_before_exit(|| _ = current().run(Callback::BeforeExit));
+    event_loop.on_exit(|| _ = current().run(Callback::Exit));
+    let has_ended = event_loop.run_main(|| _ = rehearsal.run(Callback::Main)).is_ok();
+    CURRENT.take();
+    let last_step = rehearsal.history.borrow().script;
+    (has_ended && !rehearsal.is_lost.get()).then(|| (last_step, rehearsal.simulation.journal()))
 }
 
 struct Rehearsal {
-    behaviour: Arc<Behaviour>,
+    known: RwLockReadGuard<'static, KnownSteps>,
+    history: RefCell<History>,
     simulation: Simulation,
-    /// From a timer's or an immediate's number in the outline, to its handle and its number here.
-    scheduled: RefCell<FxHashMap<Number, (Handle, Number)>>,
-    counts: RefCell<FxHashMap<Callback, usize>>,
+    /// Each timer and immediate, by its hash.
+    handles: RefCell<FxHashMap<u64, (Handle, Number)>>,
     is_lost: Cell<bool>,
 }
 
 impl Rehearsal {
-    fn lose(&self) {
+    fn give_up(&self) {
         self.is_lost.set(true);
         EventLoop::current().exit();
     }
 
     /// Returns whether the script would not have seen the callback.
-    fn run(self: &Rc<Self>, callback: Callback) -> bool {
-        let count =
-            *self.counts.borrow_mut().entry(callback).and_modify(|it| *it += 1).or_default();
-        self.run_from(callback, count, 0)
+    fn run(&self, callback: Callback) -> bool {
+        let if_unseen = self.history.borrow().hash_of_begin(callback, false);
+        let is_unseen = self.known.stretch_after(if_unseen).is_some();
+        let step = self.history.borrow_mut().begin(callback, !is_unseen);
+        self.go_on(step, 0);
+        is_unseen
     }
 
-    fn run_from(self: &Rc<Self>, callback: Callback, count: usize, first: usize) -> bool {
-        let Some(body) = self.behaviour.bodies.get(&callback).and_then(|all| all.get(count)) else {
-            self.lose();
-            return false;
-        };
-        for (index, (step, number)) in body.iter().enumerate().skip(first) {
-            match step {
-                Step::Act(end @ (Action::Return | Action::ReturnUnseen)) => {
-                    if index + 1 < body.len() {
-                        let this = Rc::clone(self);
-                        let rest = move || _ = this.run_from(callback, count, index + 1);
-                        EventLoop::current().next_tick(rest);
+    /// Repeats what follows `step`, from the action with this index up to the end of the callback.
+    fn go_on(&self, mut step: u64, mut first: usize) {
+        while let Some(stretch) = self.known.stretch_after(step).filter(|_| !self.is_lost.get()) {
+            for (index, &(action, target)) in stretch.actions.iter().enumerate().skip(first) {
+                if matches!(action, Action::Return | Action::ReturnUnseen) {
+                    if index + 1 < stretch.actions.len() || stretch.then.is_some() {
+                        EventLoop::current().next_tick(move || current().go_on(step, index + 1));
                     }
-                    return matches!(end, Action::ReturnUnseen);
+                    return;
                 }
-                Step::Act(action) => self.act(*action, *number),
-                Step::Call(uses, _) => simulated::synchronously(String::new, || note(uses.clone())),
-                _ => _ = super::read_clock(),
+                self.act(action, target);
             }
+            match stretch.then {
+                None => return,
+                Some(Input::FileCall) => simulated::synchronously(String::new, || self.call(None)),
+                Some(Input::Reading) => {
+                    let (time, offset) = (super::read_clock(), self.simulation.date_offset());
+                    let [time, offset] = [time, offset].map(|it| it.as_nanos() as u64);
+                    self.history.borrow_mut().read_clock(time, offset);
+                }
+            }
+            (step, first) = (self.history.borrow().latest(None), 0);
         }
-        false
+        self.give_up();
     }
 
-    fn act(self: &Rc<Self>, action: Action, number: Number) {
-        let (event_loop, this) = (EventLoop::current(), Rc::clone(self));
-        let callback = move || this.run(Callback::Scheduled(number));
-        if let (_, Some(target)) = action.without_number() {
-            let found = self.scheduled.borrow().get(&target).copied();
-            return match (found, action) {
-                (Some((handle, number)), Action::Clear(_)) => handle.clear(number),
-                (Some((handle, number)), Action::SetRef(_, it)) => handle.set_ref(number, it),
-                (Some((handle, number)), _) => handle.refresh(number),
-                (None, _) => self.lose(),
+    fn call(&self, caller: Caller) {
+        let time = super::millisecond(&self.simulation);
+        match self.known.repeat_call(&mut self.history.borrow_mut(), caller, time) {
+            Some(uses) => self.simulation.set_uses(uses),
+            None => self.give_up(),
+        }
+    }
+
+    fn act(&self, action: Action, target: Option<u64>) {
+        if let Some(target) = target {
+            let (handle, number) = self.handles.borrow()[&target];
+            return match action {
+                Action::Clear(_) => handle.clear(number),
+                Action::SetRef(_, is_referenced) => handle.set_ref(number, is_referenced),
+                _ => handle.refresh(number),
             };
         }
+        let number = self.history.borrow().next_number();
+        self.history.borrow_mut().act(action);
+        let callback = move || current().run(Callback::Scheduled(number));
         if let Action::Job = action {
-            // If it never took effect in the outline, its callback is not there either.
-            let uses = self.behaviour.effects.get(&number).cloned().unwrap_or_default();
-            return super::queue_work(move || note(uses), move |()| callback());
+            return super::queue_work(move || current().call(Some(number)), move |()| callback());
         }
-        let own = if action.schedules() { super::schedule(action) } else { 0 };
-        let callback = move || super::call_back(own, &callback);
+        if action.schedules() {
+            _ = super::schedule(action)
+        } else {
+            super::act(action)
+        }
+        let (event_loop, callback) =
+            (EventLoop::current(), move || super::call_back(number, callback));
         let millis = |count: u32| Duration::from_millis(count.into());
         let handle = match action {
             Action::Timeout(delay) => {
@@ -166,22 +137,12 @@ impl Rehearsal {
                 Handle::Timer(event_loop.set_interval(millis(period), move |_| callback()))
             }
             Action::Immediate => Handle::Immediate(event_loop.set_immediate(callback)),
-            _ => {
-                super::act(action);
-                return match action {
-                    Action::Print => self.simulation.end_spin(),
-                    Action::Work => self.simulation.allow_for_work(WORK_PER_INTERRUPT),
-                    Action::Exit => event_loop.exit(),
-                    _ => {}
-                };
-            }
+            Action::Print => return self.simulation.end_spin(),
+            Action::Work => return self.simulation.allow_for_work(WORK_PER_INTERRUPT),
+            Action::Exit => return event_loop.exit(),
+            _ => return,
         };
-        self.scheduled.borrow_mut().insert(number, (handle, own));
-    }
-}
-
-fn note(uses: Uses) {
-    if let Some(simulation) = Simulation::current() {
-        simulation.set_uses(uses);
+        let hash = self.history.borrow().latest(Some(number));
+        self.handles.borrow_mut().insert(hash, (handle, number));
     }
 }

@@ -10,7 +10,7 @@ use rustix::io::Errno;
 
 use super::names::fail_if;
 use super::tree::{Content, NodeId, Tree};
-use super::uses::{Resource, Use};
+use super::uses::{self, Resource, Use};
 use crate::disk::{Access, Descriptor, FileType, OFlags};
 
 const FIRST_DESCRIPTOR: Descriptor = 3;
@@ -21,7 +21,7 @@ const MAX_FILE_SIZE: u64 = 1 << 30;
 pub(super) struct OpenFile {
     pub node: NodeId,
     pub path: PathBuf,
-    serial: u64,
+    id: u64,
     access: Access,
     appends: bool,
     position: u64,
@@ -55,12 +55,9 @@ impl Tree {
         if let Content::Device = self[node].content {
             return Err(refuse());
         }
-        self.opened_count += 1;
-        let (serial, appends) = (self.opened_count, flags.contains(OFlags::APPEND));
-        self.open_files.insert(
-            number,
-            OpenFile { node, path: path.into(), serial, access, appends, position: 0 },
-        );
+        let (id, appends) = (uses::new_id(), flags.contains(OFlags::APPEND));
+        self.open_files
+            .insert(number, OpenFile { node, path: path.into(), id, access, appends, position: 0 });
         Ok(number)
     }
 
@@ -105,13 +102,13 @@ impl Tree {
             return Err(not_simulated(&format!("this use of {name}")));
         }
         let open = self.open_files.get_mut(&file).ok_or(Errno::BADF)?;
-        Resource::Descriptor(open.serial).note(Use::Read);
+        Resource::Descriptor(open.id).note(Use::Read);
         Ok(open)
     }
 
     fn set_position(&mut self, file: Descriptor, position: u64) -> Result<()> {
         let open = self.open_file(file)?;
-        Resource::Descriptor(open.serial).note(Use::Write);
+        Resource::Descriptor(open.id).note(Use::Write);
         open.position = position;
         Ok(())
     }
@@ -119,7 +116,7 @@ impl Tree {
     pub fn close(&mut self, file: Descriptor) -> Result<()> {
         let is_standard = (0..FIRST_DESCRIPTOR).contains(&file);
         let closed = self.open_files.remove(&file);
-        closed.iter().for_each(|open| Resource::Descriptor(open.serial).note(Use::Write));
+        closed.iter().for_each(|open| Resource::Descriptor(open.id).note(Use::Write));
         fail_if(closed.is_none() && !is_standard, Errno::BADF)
     }
 

@@ -12,7 +12,7 @@ use rustix::process::{getegid, geteuid, getgroups};
 
 use super::dates::{self, Dates};
 use super::files::OpenFile;
-use super::uses::{Resource, Use};
+use super::uses::{self, Resource, Use};
 use crate::disk::real::RealDisk;
 use crate::disk::{Access, Descriptor, Disk, FileType, Stat};
 
@@ -22,10 +22,14 @@ const UMASK: u32 = 0o022;
 const BLOCK_SIZE: u64 = 4096;
 const MAX_NAME_LENGTH: usize = 255;
 
-#[derive(Clone, Copy, PartialEq, Hash)]
-pub(super) struct NodeId(usize);
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct NodeId {
+    index: usize,
+    /// Unlike the index, it does not depend on the order of unrelated calls.
+    pub resource: u64,
+}
 
-pub(super) const ROOT: NodeId = NodeId(0);
+pub(super) const ROOT: NodeId = NodeId { index: 0, resource: u64::MAX };
 
 pub(super) struct Node {
     pub stat: Stat,
@@ -57,7 +61,6 @@ pub(super) struct Tree {
     /// By device and inode, so that real hard links stay one file.
     real_files: HashMap<(u64, u64), NodeId>,
     pub open_files: BTreeMap<Descriptor, OpenFile>,
-    pub opened_count: u64,
     pub dates: Dates,
     user: u32,
     /// The process's effective group comes first.
@@ -73,7 +76,6 @@ impl Tree {
             nodes: vec![Node { stat: dates::of_real_file(stat), content: root }],
             real_files: HashMap::new(),
             open_files: BTreeMap::new(),
-            opened_count: 0,
             dates: Dates::default(),
             user: geteuid().as_raw(),
             groups: groups.map(|group| group.as_raw()).collect(),
@@ -170,25 +172,29 @@ impl Tree {
         stat: Stat,
     ) -> Result<NodeId> {
         let stat = dates::of_real_file(stat);
+        let identity = (stat.device, stat.inode);
         let content = match stat.kind() {
             FileType::Directory => {
-                return Ok(self.add(stat, Dir::content(parent, name, Some(path))));
+                return Ok(self.add(
+                    uses::hash(identity),
+                    stat,
+                    Dir::content(parent, name, Some(path)),
+                ));
             }
             FileType::RegularFile => Content::Unchanged(path),
             FileType::Symlink => Content::Link(fs::read_link(path)?),
             _ if path.as_os_str() == "/dev/null" => Content::Null,
             _ => Content::Device,
         };
-        let identity = (stat.device, stat.inode);
         let known = self.real_files.get(&identity).copied();
-        let node = known.unwrap_or_else(|| self.add(stat, content));
+        let node = known.unwrap_or_else(|| self.add(uses::hash(identity), stat, content));
         self.real_files.insert(identity, node);
         Ok(node)
     }
 
-    fn add(&mut self, stat: Stat, content: Content) -> NodeId {
+    fn add(&mut self, resource: u64, stat: Stat, content: Content) -> NodeId {
         self.nodes.push(Node { stat, content });
-        NodeId(self.nodes.len() - 1)
+        NodeId { index: self.nodes.len() - 1, resource }
     }
 
     /// A new file on the device of `dir`, with no name yet.
@@ -215,7 +221,7 @@ impl Tree {
             changed: now,
             created: now,
         };
-        self.add(stat, content)
+        self.add(uses::new_id(), stat, content)
     }
 
     pub fn list(&mut self, dir: NodeId) -> Result<Vec<(OsString, FileType)>> {
@@ -250,12 +256,12 @@ impl Index<NodeId> for Tree {
     type Output = Node;
 
     fn index(&self, id: NodeId) -> &Node {
-        &self.nodes[id.0]
+        &self.nodes[id.index]
     }
 }
 
 impl IndexMut<NodeId> for Tree {
     fn index_mut(&mut self, id: NodeId) -> &mut Node {
-        &mut self.nodes[id.0]
+        &mut self.nodes[id.index]
     }
 }

@@ -1,7 +1,7 @@
 //! Tells the simulation what each call uses, so that it knows which calls can affect each other.
 
 use std::ffi::OsStr;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};
 
 use phaseloop_phases::simulation::Simulation;
 pub(super) use phaseloop_phases::simulation::Use;
@@ -22,7 +22,22 @@ pub(super) enum Resource<'a> {
 impl Resource<'_> {
     pub fn note(self, kind: Use) {
         if let Some(simulation) = Simulation::current() {
-            simulation.note_use(BuildHasherDefault::<DefaultHasher>::new().hash_one(self), kind);
+            simulation.note_use(hash(self), kind);
         }
     }
+}
+
+impl Hash for NodeId {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.resource.hash(hasher);
+    }
+}
+
+pub(super) fn hash(value: impl Hash) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(value)
+}
+
+/// For a new file or descriptor.
+pub(super) fn new_id() -> u64 {
+    Simulation::current().map_or(0, |simulation| simulation.new_id())
 }

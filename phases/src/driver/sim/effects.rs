@@ -13,6 +13,7 @@ pub(super) type Uses = Vec<(u64, Use)>;
 pub(crate) struct Effects {
     is_wanted: bool,
     is_watching: Cell<bool>,
+    pub next_id: Cell<u64>,
     current: RefCell<Uses>,
     jobs: RefCell<Vec<Uses>>,
     calls: RefCell<Vec<(Point, Uses)>>,
@@ -35,8 +36,8 @@ fn conflict(one: Option<&Uses>, other: &Uses) -> bool {
 
 impl Effects {
     pub(super) fn new(is_wanted: bool) -> Self {
-        let (is_watching, current, jobs, calls) = Default::default();
-        Self { is_wanted, is_watching, current, jobs, calls }
+        let (is_watching, next_id, current, jobs, calls) = Default::default();
+        Self { is_wanted, is_watching, next_id, current, jobs, calls }
     }
 
     pub fn note_use(&self, resource: u64, kind: Use) {
@@ -46,8 +47,12 @@ impl Effects {
         }
     }
 
-    pub fn set_uses(&self, uses: Uses) {
-        self.current.replace(uses);
+    pub fn set_uses(&self, uses: &[(u64, Use)]) {
+        self.current.replace(uses.to_vec());
+    }
+
+    pub fn new_id(&self) -> u64 {
+        self.next_id.replace(self.next_id.get().wrapping_add(1))
     }
 
     pub fn uses_so_far(&self) -> Uses {
