@@ -20,6 +20,7 @@ pub(crate) mod source;
 mod stack;
 pub(crate) mod stdio;
 mod syntax;
+mod template;
 pub(crate) mod watch;
 
 pub(crate) use realm::{Host, Launch, Script, run};

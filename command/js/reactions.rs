@@ -43,14 +43,18 @@ pub(super) struct Reaction {
     pub handler: Value,
 }
 
+pub(super) fn is_known_engine() -> bool {
+    // SAFETY: the version is a static string.
+    KNOWN_ENGINE == unsafe { CStr::from_ptr(qjs::JS_GetVersion()) }
+}
+
 /// Goes on while `visit` returns `true`. It must not settle `promise`.
 pub(super) fn visit_newest_first(
     promise: &Value,
     outcome: Outcome,
     mut visit: impl FnMut(Reaction) -> bool,
 ) {
-    // SAFETY: the version is a static string.
-    if unsafe { CStr::from_ptr(qjs::JS_GetVersion()) } != KNOWN_ENGINE || !promise.is_promise() {
+    if !is_known_engine() || !promise.is_promise() {
         return;
     }
     let ctx = promise.ctx();

@@ -4,13 +4,34 @@ export type Subject = string | Function | undefined;
 export function nextTick(callback: () => void, subject: Subject): void;
 export function queueMicrotask(callback: () => void): void;
 
-/** These three call `fire(owner)`, and return a handle that is invalid once it has run or been cleared. */
-export function setTimeout<T>(fire: (owner: T) => void, owner: T, ms: number, subject: Subject): number;
+/** What the native half of `Timeout` needs from the other. */
+export interface TimeoutParts<T> {
+  prototype: T;
+  /** The key of a timeout's handle. */
+  HANDLE: symbol;
+  /** `setTimeout`, for a callback that has arguments or is not a function. */
+  create(callback: (...args: any[]) => void, delay?: unknown, ...args: unknown[]): T;
+  /** For any delay but a positive 32-bit integer. */
+  toDelay(delay: unknown): number;
+  /** Calls the callback and then `finish`, for a timeout that is not as `setTimeout` makes it. */
+  fire(timer: T, handle: number): void;
+  /** Called by itself if the callback has changed its timeout. */
+  finish(timer: T, handle: number): void;
+}
+
+export function defineTimeouts<T>(parts: TimeoutParts<T>): {
+  setTimeout: TimeoutParts<T>['create'];
+  /** Returns a handle, as the two below do. */
+  startTimeout(timer: T, ms: number, subject: Subject): number;
+};
+
+/** These two call `fire(owner)`, and return a handle that is invalid once it has run or been cleared. */
 export function setInterval<T>(fire: (owner: T) => void, owner: T, ms: number, subject: Subject): number;
 export function setImmediate<T>(fire: (owner: T) => void, owner: T, subject: Subject): number;
 
 export function clear(handle: number): void;
-export function refresh(handle: number): void;
+/** Returns false for a timeout whose callback is running, which cannot be started again. */
+export function refresh(handle: number): boolean;
 export function setRef(handle: number, referenced: boolean): void;
 export function countReferenced(): [timers: number, immediates: number];
 export const isNode10: boolean;

@@ -1,11 +1,14 @@
 //! Ticks, microtasks, timers and immediates.
 
+mod timeouts;
+
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
 use slab::Slab;
 
+use self::timeouts::Waiting;
 use super::Exports;
 use crate::js::async_context::Callback;
 use crate::js::outline::{self, Action};
@@ -53,11 +56,18 @@ fn call_back(number: u32, fire: &Function, owner: Value) {
     });
 }
 
+struct Entry {
+    handle: Handle,
+    number: u32,
+    /// Only a timeout has this, until it fires.
+    waiting: Option<Waiting>,
+}
+
 /// JavaScript refers to a handle by its index, which is reused once the handle has run or been
 /// cleared.
 #[derive(Default)]
 struct Handles {
-    all: RefCell<Slab<(Handle, u32)>>,
+    all: RefCell<Slab<Entry>>,
     /// The timeout whose callback is running. Its index is freed when that returns.
     running: Cell<Option<usize>>,
 }
@@ -70,54 +80,41 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("queueMicrotask", |callback: Function| callback.defer(()))?;
     exports.value("isNode10", realm::current().script.host == Host::Node10)?;
 
-    let shared = Rc::new(Handles::default());
-    let it = Rc::clone(&shared);
-    exports.function("setTimeout", move |Callback(fire), owner, ms, subject| {
-        it.set_timeout(fire, owner, ms, subject)
+    exports.function("defineTimeouts", |parts| timeouts::define(handles(), parts))?;
+    exports.function("setInterval", |Callback(fire), owner, ms, subject| {
+        handles().set_interval(fire, owner, ms, subject)
     })?;
-    let it = Rc::clone(&shared);
-    exports.function("setInterval", move |Callback(fire), owner, ms, subject| {
-        it.set_interval(fire, owner, ms, subject)
+    exports.function("setImmediate", |Callback(fire), owner, subject| {
+        handles().set_immediate(fire, owner, subject)
     })?;
-    let it = Rc::clone(&shared);
-    exports.function("setImmediate", move |Callback(fire), owner, subject| {
-        it.set_immediate(fire, owner, subject)
-    })?;
-    let it = Rc::clone(&shared);
-    exports.function("clear", move |index| it.clear(index))?;
-    let it = Rc::clone(&shared);
-    exports.function("refresh", move |index| it.refresh(index))?;
-    let it = Rc::clone(&shared);
-    exports.function("setRef", move |index, referenced| it.set_ref(index, referenced))?;
-    exports.function("countReferenced", move || shared.count_referenced())
+    exports.function("clear", |index| handles().clear(index))?;
+    exports.function("refresh", |index| handles().refresh(index))?;
+    exports.function("setRef", |index, referenced| handles().set_ref(index, referenced))?;
+    exports.function("countReferenced", || handles().count_referenced())
+}
+
+fn handles() -> Rc<Handles> {
+    realm::current().state()
 }
 
 impl Handles {
     fn get(&self, index: usize) -> Option<(Handle, u32)> {
-        self.all.borrow().get(index).copied()
+        self.all.borrow().get(index).map(|entry| (entry.handle, entry.number))
     }
 
+    fn next_index(&self) -> usize {
+        self.all.borrow().vacant_key()
+    }
+
+    #[inline]
+    fn insert(&self, handle: Handle, number: u32, waiting: Option<Waiting>) -> usize {
+        self.all.borrow_mut().insert(Entry { handle, number, waiting })
+    }
+
+    #[inline]
     fn free(&self, index: usize) {
-        self.all.borrow_mut().try_remove(index);
-    }
-
-    fn set_timeout(
-        self: &Rc<Self>,
-        fire: Function,
-        owner: Value,
-        ms: u32,
-        subject: Value,
-    ) -> usize {
-        describe(subject);
-        let (handles, index) = (Rc::clone(self), self.all.borrow().vacant_key());
-        let number = outline::schedule(Action::Timeout(ms));
-        let timer = EventLoop::current().set_timeout(Duration::from_millis(ms.into()), move || {
-            handles.running.set(Some(index));
-            call_back(number, &fire, owner);
-            handles.running.set(None);
-            handles.free(index);
-        });
-        self.all.borrow_mut().insert((Handle::Timer(timer), number))
+        let removed = self.all.borrow_mut().try_remove(index);
+        drop(removed);
     }
 
     fn set_interval(&self, fire: Function, owner: Value, ms: u32, subject: Value) -> usize {
@@ -126,18 +123,18 @@ impl Handles {
         let period = Duration::from_millis(ms.into());
         let timer = EventLoop::current()
             .set_interval(period, move |_| call_back(number, &fire, owner.clone()));
-        self.all.borrow_mut().insert((Handle::Timer(timer), number))
+        self.insert(Handle::Timer(timer), number, None)
     }
 
     fn set_immediate(self: &Rc<Self>, fire: Function, owner: Value, subject: Value) -> usize {
         describe(subject);
-        let (handles, index) = (Rc::clone(self), self.all.borrow().vacant_key());
+        let (handles, index) = (Rc::clone(self), self.next_index());
         let number = outline::schedule(Action::Immediate);
         let immediate = EventLoop::current().set_immediate(move || {
             handles.free(index);
             call_back(number, &fire, owner);
         });
-        self.all.borrow_mut().insert((Handle::Immediate(immediate), number))
+        self.insert(Handle::Immediate(immediate), number, None)
     }
 
     fn clear(&self, index: usize) {
@@ -147,8 +144,13 @@ impl Handles {
         }
     }
 
-    fn refresh(&self, index: usize) {
+    /// Returns `false` for the running timeout, which the loop cannot start again.
+    fn refresh(&self, index: usize) -> bool {
+        if self.running.get() == Some(index) {
+            return false;
+        }
         self.get(index).inspect(|(handle, number)| handle.refresh(*number));
+        true
     }
 
     fn set_ref(&self, index: usize, referenced: bool) {
@@ -157,7 +159,7 @@ impl Handles {
 
     fn count_referenced(&self) -> Vec<usize> {
         let (mut timers, mut immediates) = (0, 0);
-        for (_, (handle, _)) in &*self.all.borrow() {
+        for (_, Entry { handle, .. }) in &*self.all.borrow() {
             match handle {
                 Handle::Timer(timer) => timers += usize::from(timer.has_ref()),
                 Handle::Immediate(immediate) => immediates += usize::from(immediate.has_ref()),

@@ -123,7 +123,7 @@ pub(in crate::js) fn parses_as_module(mut source: String) -> bool {
 
 /// # Safety
 /// `result` must come from this realm's context, and the caller must own its reference count.
-pub(super) unsafe fn own(result: qjs::JSValue) -> Result<Value> {
+pub(in crate::js) unsafe fn own(result: qjs::JSValue) -> Result<Value> {
     // SAFETY: as the caller promises.
     let value = unsafe { Value::from_raw(realm::current().ctx.clone(), result) };
     if value.is_exception() { Err(rquickjs::Error::Exception) } else { Ok(value) }

@@ -1,4 +1,5 @@
 // Timeout and Immediate: a script's view of the loop's timers and immediates.
+// A plain timeout is made and fired natively, in bindings/schedule/timeouts.rs.
 
 const schedule = require('native:schedule');
 
@@ -13,9 +14,6 @@ const timersById = new Map();
 let lastId = 0;
 /** @type {Set<string>} */
 const warnedOnce = new Set();
-
-/** @type {Timeout | undefined} The timeout whose callback is running, unless that has refreshed it. */
-let firing;
 
 /** @param {unknown} callback */
 const throwNotCallable = (callback) => require('../../shared/validate').validateFunction(callback, 'callback');
@@ -54,6 +52,15 @@ function setRef(scheduled, referenced) {
   return scheduled;
 }
 
+/**
+ * The engine forgets a shape as soon as no object has it, and would make these again for every timer.
+ * @type {(Class: Function, stages: object[]) => void}
+ */
+function keepShapes(Class, stages) {
+  const value = stages.map((fields) => Object.assign(Object.create(Class.prototype), fields));
+  Object.defineProperty(Class, Symbol('shapes'), { value });
+}
+
 class Timeout {
   /**
    * @this {any}
@@ -69,7 +76,7 @@ class Timeout {
     this._onTimeout = callback;
     if (args !== undefined) this._timerArgs = args;
     if (!repeats && referenced) {
-      this[HANDLE] = schedule.setTimeout(fireTimeout, this, milliseconds | 0, callback);
+      this[HANDLE] = startTimeout(this, milliseconds | 0, callback);
       return;
     }
     Object.assign(this, { _repeat: repeats ? milliseconds : null, [REPEATS]: repeats, [REFERENCED]: referenced });
@@ -83,14 +90,13 @@ class Timeout {
 
   /** @this {any} */
   refresh() {
-    if (this === firing) {
+    if (this[HANDLE] !== NO_HANDLE) {
+      if (schedule.refresh(this[HANDLE])) return this;
       // The loop's timeout has already fired, so a new one takes its place.
-      if (this[HANDLE] !== NO_HANDLE) schedule.setRef(this[HANDLE], false);
+      schedule.setRef(this[HANDLE], false);
       this[HANDLE] = NO_HANDLE;
-      firing = undefined;
     }
-    if (this[HANDLE] !== NO_HANDLE) schedule.refresh(this[HANDLE]);
-    else if (this._idleTimeout >= 0) start(this);
+    if (this._idleTimeout >= 0) start(this);
     return this;
   }
 
@@ -128,11 +134,15 @@ class Timeout {
 Object.assign(Timeout.prototype, {
   _timerArgs: undefined, _repeat: null, [REFERENCED]: true, [REPEATS]: false, [ID]: 0,
 });
+keepShapes(Timeout, [{}, { _idleTimeout: 0 }, { _idleTimeout: 0, _onTimeout: 0 }]);
 
-// The engine forgets a shape as soon as no object has it, and would make these again for every timer.
-Object.defineProperty(Timeout, Symbol('shapes'), {
-  value: [{}, { _idleTimeout: 0 }, { _idleTimeout: 0, _onTimeout: 0 }]
-    .map((fields) => Object.assign(Object.create(Timeout.prototype), fields)),
+const { setTimeout, startTimeout } = schedule.defineTimeouts({
+  prototype: Timeout.prototype, HANDLE, create: createTimeout, toDelay, fire: fireTimeout, finish: finishTimeout,
+});
+// As in Node, it has what any other function has.
+Object.defineProperty(setTimeout, 'prototype', {
+  value: Object.defineProperty({}, 'constructor', { value: setTimeout, writable: true, configurable: true }),
+  writable: true,
 });
 
 /** @param {any} timer */
@@ -140,7 +150,7 @@ function start(timer) {
   const milliseconds = timer._idleTimeout | 0;
   timer[HANDLE] = timer[REPEATS]
     ? schedule.setInterval(fireInterval, timer, milliseconds, timer._onTimeout)
-    : schedule.setTimeout(fireTimeout, timer, milliseconds, timer._onTimeout);
+    : startTimeout(timer, milliseconds, timer._onTimeout);
   if (!timer[REFERENCED]) schedule.setRef(timer[HANDLE], false);
   if (timer[ID] !== 0) timersById.set(String(timer[ID]), timer);
 }
@@ -152,20 +162,21 @@ function stop(timer) {
   timer[HANDLE] = NO_HANDLE;
 }
 
-/** @param {any} timer */
-function fireTimeout(timer) {
-  firing = timer;
+/** @type {(timer: any, handle: number) => void} */
+function fireTimeout(timer, handle) {
   try {
     if (timer._timerArgs === undefined) timer._onTimeout?.();
     else timer._onTimeout?.(...timer._timerArgs);
   } finally {
-    if (firing === timer) {
-      timer[HANDLE] = NO_HANDLE;
-      if (timer[ID] !== 0) stop(timer);
-    }
-    firing = undefined;
-    if (timer._repeat) applyRepeatChange(timer);
+    finishTimeout(timer, handle);
   }
+}
+
+/** @type {(timer: any, handle: number) => void} A callback that refreshes its timeout gives it another handle. */
+function finishTimeout(timer, handle) {
+  if (timer[HANDLE] === handle) timer[HANDLE] = NO_HANDLE;
+  if (timer[ID] !== 0 && timer[HANDLE] === NO_HANDLE) stop(timer);
+  if (timer._repeat) applyRepeatChange(timer);
 }
 
 /** @param {any} timer */
@@ -225,6 +236,7 @@ class Immediate {
   }
 }
 Object.assign(Immediate.prototype, { _argv: undefined, [REFERENCED]: true });
+keepShapes(Immediate, [{}, { _onImmediate: 0 }, { _onImmediate: 0, [HANDLE]: 0 }]);
 
 /** @param {any} immediate */
 function fireImmediate(immediate) {
@@ -239,7 +251,7 @@ function fireImmediate(immediate) {
 }
 
 /** @type {(callback: Callback, delay?: unknown, ...args: unknown[]) => Timeout} */
-function setTimeout(callback, delay, ...args) {
+function createTimeout(callback, delay, ...args) {
   if (typeof callback !== 'function') throwNotCallable(callback);
   return new Timeout(callback, delay, args.length > 0 ? args : undefined, false, true);
 }

@@ -108,10 +108,13 @@ function classHead(subject) {
   return `[class ${String(name)}${origin}${tagSuffix(subject)}${parent ? ` extends ${parent}` : ''}]`;
 }
 
+/** The engine has other classes of function, which are native and show as plain ones. */
+const FUNCTION_KINDS = ['AsyncFunction', 'GeneratorFunction', 'AsyncGeneratorFunction'];
+
 /** @type {(walk: Walk, subject: Subject) => string} */
 function functionHead(walk, subject) {
   const { value, className } = subject;
-  const kind = subject.kind.endsWith('Function') ? subject.kind : 'Function';
+  const kind = FUNCTION_KINDS.includes(subject.kind) ? subject.kind : 'Function';
   const given = typeof value.name === 'string' ? value.name : walk.child(value.name);
   const name = given === '' ? ' (anonymous)' : `: ${given}`;
   const origin = className === kind || className === null ? '' : ` ${className}`;
