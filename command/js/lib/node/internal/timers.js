@@ -54,10 +54,15 @@ function setRef(scheduled, referenced) {
 
 /**
  * The engine forgets a shape as soon as no object has it, and would make these again for every timer.
- * @type {(Class: Function, stages: object[]) => void}
+ * @param {Function} Class
+ * @param {(string | symbol)[]} keys In the order in which its constructor adds them.
  */
-function keepShapes(Class, stages) {
-  const value = stages.map((fields) => Object.assign(Object.create(Class.prototype), fields));
+function keepShapes(Class, keys) {
+  const value = [];
+  for (let count = 0; count <= keys.length; count++) {
+    value[count] = Object.create(Class.prototype);
+    for (let index = 0; index < count; index++) value[count][keys[index]] = 0;
+  }
   Object.defineProperty(Class, Symbol('shapes'), { value });
 }
 
@@ -134,7 +139,7 @@ class Timeout {
 Object.assign(Timeout.prototype, {
   _timerArgs: undefined, _repeat: null, [REFERENCED]: true, [REPEATS]: false, [ID]: 0,
 });
-keepShapes(Timeout, [{}, { _idleTimeout: 0 }, { _idleTimeout: 0, _onTimeout: 0 }]);
+keepShapes(Timeout, ['_idleTimeout', '_onTimeout', '_timerArgs', HANDLE]);
 
 const { setTimeout, startTimeout } = schedule.defineTimeouts({
   prototype: Timeout.prototype, HANDLE, create: createTimeout, toDelay, fire: fireTimeout, finish: finishTimeout,
@@ -236,7 +241,7 @@ class Immediate {
   }
 }
 Object.assign(Immediate.prototype, { _argv: undefined, [REFERENCED]: true });
-keepShapes(Immediate, [{}, { _onImmediate: 0 }, { _onImmediate: 0, [HANDLE]: 0 }]);
+keepShapes(Immediate, ['_onImmediate', HANDLE]);
 
 /** @param {any} immediate */
 function fireImmediate(immediate) {
