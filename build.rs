@@ -5,7 +5,22 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(can_hunt)");
     #[cfg(feature = "cli")]
+    link_for_a_quick_start();
+    #[cfg(feature = "cli")]
     builtins::compile_all().and_then(|()| preload::compile()).unwrap_or_else(|e| panic!("{e}"));
+}
+
+/// Relocating the command's tables and loading libgcc take a seventh of a short run. So the command
+/// has a fixed address, as Node has, and carries its own unwinder.
+#[cfg(feature = "cli")]
+fn link_for_a_quick_start() {
+    let setting = |name| std::env::var(name).unwrap_or_default();
+    if setting("TARGET") == "x86_64-unknown-linux-gnu"
+        && !setting("CARGO_CFG_TARGET_FEATURE").contains("crt-static")
+    {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+        println!("cargo::rustc-link-arg-bins=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive");
+    }
 }
 
 /// Cargo cannot make a binary depend on a shared library, so this calls the compiler itself.
@@ -54,13 +69,12 @@ mod preload {
 #[cfg(feature = "cli")]
 mod builtins {
     use std::error::Error;
+    use std::ffi::{CStr, CString};
     use std::fmt::Write;
     use std::path::{Path, PathBuf};
-    use std::{env, fs, io};
+    use std::{env, fs, io, slice};
 
-    use rquickjs::{
-        CatchResultExt, Context, Module, Runtime, WriteOptions, WriteOptionsEndianness,
-    };
+    use rquickjs::{CatchResultExt, Context, Ctx, Runtime, qjs};
 
     const ROOT: &str = "command/js/lib";
 
@@ -94,17 +108,36 @@ mod builtins {
         Ok(())
     }
 
-    fn compile(context: &Context, name: &str, source: &str) -> Result<Vec<u8>, String> {
-        let endianness = match env::var("CARGO_CFG_TARGET_ENDIAN").as_deref() {
-            Ok("big") => WriteOptionsEndianness::Big,
-            _ => WriteOptionsEndianness::Little,
-        };
-        let options = WriteOptions { endianness, strip_source: true, ..WriteOptions::default() };
-        let wrapped = format!("export default function (module, exports, require) {{{source}\n}}");
+    /// A script whose value is a function loads faster than an ES module that exports it.
+    fn compile(context: &Context, name: &str, source: &str) -> Result<Vec<u8>, Box<dyn Error>> {
+        let file = CString::new(format!("phaseloop:{name}"))?;
+        let wrapped =
+            CString::new(format!("(function (module, exports, require) {{{source}\n}})"))?;
         context.with(|ctx| {
-            let module = Module::declare(ctx.clone(), format!("phaseloop:{name}"), wrapped);
-            let bytecode = module.and_then(|module| module.write(options));
-            bytecode.catch(&ctx).map_err(|error| format!("{ROOT}/{name}.js: {error}"))
+            let bytecode = to_bytecode(&ctx, &file, &wrapped).ok_or(rquickjs::Error::Exception);
+            bytecode.catch(&ctx).map_err(|error| format!("{ROOT}/{name}.js: {error}").into())
         })
+    }
+
+    /// `None` if the engine has thrown. rquickjs can do this only for ES modules.
+    fn to_bytecode(ctx: &Ctx, file: &CStr, source: &CStr) -> Option<Vec<u8>> {
+        let how =
+            qjs::JS_EVAL_TYPE_GLOBAL | qjs::JS_EVAL_FLAG_STRICT | qjs::JS_EVAL_FLAG_COMPILE_ONLY;
+        let what = qjs::JS_WRITE_OBJ_BYTECODE | qjs::JS_WRITE_OBJ_STRIP_SOURCE;
+        let (ctx, length, mut size) = (ctx.as_raw().as_ptr(), source.count_bytes(), 0);
+        // SAFETY: the context is alive, and both strings end in a NUL. The code and the `size`
+        // bytes that are written from it are ours to free.
+        unsafe {
+            let code = qjs::JS_Eval(ctx, source.as_ptr(), length as _, file.as_ptr(), how as _);
+            if qjs::JS_IsException(code) {
+                return None;
+            }
+            let written = qjs::JS_WriteObject(ctx, &mut size, code, what as _);
+            let bytes =
+                (!written.is_null()).then(|| slice::from_raw_parts(written, size as _).to_vec());
+            qjs::js_free(ctx, written.cast());
+            qjs::JS_FreeValue(ctx, code);
+            bytes
+        }
     }
 }

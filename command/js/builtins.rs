@@ -3,8 +3,9 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use rquickjs::{Exception, Module};
+use rquickjs::{Exception, qjs};
 
+use super::modules::compile::{own, run_script};
 use super::realm::{self, Realm};
 use super::{Function, Object, Result, Value, bindings};
 
@@ -41,19 +42,21 @@ pub(super) fn require(realm: &Realm, name: &str) -> Result<Value> {
 }
 
 fn evaluate(realm: &Realm, name: &str, module: &Object, exports: Object) -> Result {
-    let (evaluated, _) = load(realm, name)?.eval()?;
+    let body: Function = run_script(&load(realm, name)?)?.get()?;
     let importer = name.to_owned();
     let require = move |path: String| require(&realm::current(), &resolve(&importer, &path));
     let require = Function::new(realm.ctx.clone(), require)?;
-    evaluated.get::<_, Function>("default")?.call((module.clone(), exports, require))
+    body.call((module.clone(), exports, require))
 }
 
-fn load(realm: &Realm, name: &str) -> Result<Module<'static>> {
+fn load(realm: &Realm, name: &str) -> Result<Value> {
     let Ok(index) = BYTECODE.binary_search_by_key(&name, |(name, _)| name) else {
         return Err(Exception::throw_message(&realm.ctx, &format!("no built-in module {name}")));
     };
+    let (ctx, bytes) = (realm.ctx.as_raw().as_ptr(), BYTECODE[index].1);
+    let flags = qjs::JS_READ_OBJ_BYTECODE as _;
     // SAFETY: the build script wrote this bytecode, with the same version of the engine.
-    unsafe { Module::load(realm.ctx.clone(), BYTECODE[index].1) }
+    unsafe { own(qjs::JS_ReadObject(ctx, bytes.as_ptr(), bytes.len() as _, flags)) }
 }
 
 fn resolve(importer: &str, path: &str) -> String {
