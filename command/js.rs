@@ -23,6 +23,7 @@ mod syntax;
 mod template;
 pub(crate) mod watch;
 
+pub(crate) use builtins::read_ahead as read_builtins_ahead;
 pub(crate) use realm::{Host, Launch, Script, run};
 pub(crate) use simulated::{SimulatedScript, why_unusable};
 pub(crate) use stack::spawn_engine_thread;

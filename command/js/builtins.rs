@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rquickjs::{Exception, qjs};
 
@@ -11,6 +12,13 @@ use super::{Function, Object, Result, Value, bindings};
 
 /// Each module's path under `lib/` and its bytecode, sorted by path.
 const BYTECODE: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/builtins.rs"));
+
+/// Which of them any realm of this process has loaded.
+static WAS_NEEDED: [AtomicBool; BYTECODE.len()] = [const { AtomicBool::new(false) }; _];
+
+/// The code of modules that have not run yet, by their index.
+#[derive(Default)]
+struct ReadAhead(RefCell<HashMap<usize, Value>>);
 
 /// Each module's `module` object.
 #[derive(Default)]
@@ -53,6 +61,26 @@ fn load(realm: &Realm, name: &str) -> Result<Value> {
     let Ok(index) = BYTECODE.binary_search_by_key(&name, |(name, _)| name) else {
         return Err(Exception::throw_message(&realm.ctx, &format!("no built-in module {name}")));
     };
+    WAS_NEEDED[index].store(true, Relaxed);
+    let ready = realm.find_state::<ReadAhead>().and_then(|all| all.0.borrow_mut().remove(&index));
+    ready.map_or_else(|| read(realm, index), Ok)
+}
+
+/// Reads the modules that earlier runs have needed, so that a snapshot has them. None of them runs.
+pub(crate) fn read_ahead() {
+    let realm = realm::current();
+    let (loaded, ready) = (realm.state::<Loaded>(), realm.state::<ReadAhead>());
+    for (index, (name, _)) in BYTECODE.iter().enumerate() {
+        if WAS_NEEDED[index].load(Relaxed)
+            && !loaded.0.borrow().contains_key(*name)
+            && let Ok(code) = read(&realm, index).map_err(|error| realm.caught(error))
+        {
+            ready.0.borrow_mut().insert(index, code);
+        }
+    }
+}
+
+fn read(realm: &Realm, index: usize) -> Result<Value> {
     let (ctx, bytes) = (realm.ctx.as_raw().as_ptr(), BYTECODE[index].1);
     let flags = qjs::JS_READ_OBJ_BYTECODE as _;
     // SAFETY: the build script wrote this bytecode, with the same version of the engine.

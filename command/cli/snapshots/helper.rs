@@ -17,7 +17,7 @@ use rustix::net::{RecvFlags, recv};
 use super::memory::{self, SavedMemory};
 use super::{receive, send};
 use crate::cli::watchdog;
-use crate::js::{Launch, SimulatedScript, outline};
+use crate::js::{self, Launch, SimulatedScript, outline};
 
 /// A snapshot that took this long to reach from the one before stays when a later one is made.
 const WORTH_KEEPING: Duration = Duration::from_millis(4);
@@ -109,6 +109,9 @@ impl Progress {
         let delays_taken = delays_before(point, &self.plan).len();
         if self.plan.delays.get(delays_taken).is_none_or(|next| next.point != point) {
             return Ok(None);
+        }
+        if self.origin.is_none() {
+            js::read_builtins_ahead();
         }
         let mut work = self.origin.map(|origin| origin.left_at.elapsed());
         if work.is_some_and(|work| work < self.memory.time_to_copy()) {

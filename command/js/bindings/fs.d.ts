@@ -12,6 +12,8 @@ export interface Request {
   ofLink?: true;
   /** Leaves the path out of an error. */
   hidesPath?: boolean;
+  /** Asks for the fields of a BigIntStats. */
+  isBig?: boolean;
   flags?: number;
   mode?: number;
   uid?: number;

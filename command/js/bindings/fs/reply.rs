@@ -9,14 +9,16 @@ use rquickjs::convert::List;
 
 use crate::js::outline::{self, Action};
 use crate::js::{Bytes, Ctx, Result, Value};
-use phaseloop::internals::disk::{Descriptor, FileType, Stat};
+use phaseloop::internals::disk::{Descriptor, FileType, Nanos, Stat};
 
 pub(super) enum Reply {
     Nothing,
     Descriptor(Descriptor),
     Count(usize),
     Bytes(Vec<u8>),
+    Flag(bool),
     Stat(Stat),
+    BigStat(Stat),
     Entries(Vec<(OsString, FileType)>),
 }
 
@@ -39,9 +41,11 @@ impl IntoJs<'static> for Reply {
             Self::Descriptor(number) => number.into_js(ctx),
             Self::Count(count) => count.into_js(ctx),
             Self::Bytes(data) => bytes(&data)?.into_js(ctx),
-            Self::Stat(stat) => {
-                outline::act(Action::SeeFileTimes);
-                fields(&stat).into_js(ctx)
+            Self::Flag(flag) => flag.into_js(ctx),
+            Self::Stat(stat) => fields(&stat, |count| count as f64, milliseconds).into_js(ctx),
+            // As text, because some do not fit in a JavaScript number.
+            Self::BigStat(stat) => {
+                fields(&stat, |count| count.to_string(), |time| time.to_string()).into_js(ctx)
             }
             Self::Entries(entries) => {
                 let entries = entries.iter().map(|(name, kind)| {
@@ -53,13 +57,17 @@ impl IntoJs<'static> for Reply {
     }
 }
 
-/// The fields in the order of Node's `Stats`. They are text because some do not fit in a JavaScript
-/// number.
-fn fields(stat: &Stat) -> Vec<String> {
+/// The fields in the order of Node's `Stats`.
+fn fields<T>(stat: &Stat, of_count: fn(u64) -> T, of_time: fn(Nanos) -> T) -> Vec<T> {
+    outline::act(Action::SeeFileTimes);
     let (mode, user, group) = (stat.mode.into(), stat.user.into(), stat.group.into());
     let owner = [stat.device, mode, stat.links, user, group];
     let storage = [stat.special_device, stat.block_size, stat.inode, stat.size, stat.blocks];
     let times = [stat.accessed, stat.modified, stat.changed, stat.created];
-    let counts = owner.into_iter().chain(storage).map(i128::from);
-    counts.chain(times).map(|field| field.to_string()).collect()
+    owner.into_iter().chain(storage).map(of_count).chain(times.map(of_time)).collect()
+}
+
+/// Node adds the seconds and the rest in this way, which decides the last digits.
+fn milliseconds(time: Nanos) -> f64 {
+    time.div_euclid(1_000_000_000) as f64 * 1e3 + time.rem_euclid(1_000_000_000) as f64 / 1e6
 }

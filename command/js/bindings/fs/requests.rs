@@ -27,6 +27,7 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
     let fd = || request.get::<_, Descriptor>("fd");
     let data = || bytes(request.get("data")?);
     let number = |name| request.get::<_, f64>(name);
+    let flag = |name| request.get::<_, Option<bool>>(name).map(|flag| flag == Some(true));
     let bits = |name| number(name).map(|bits| bits as i64 as u32);
     // An id of -1 leaves that one unchanged.
     let id = |name| bits(name).map(|id| (id != u32::MAX).then_some(id));
@@ -70,8 +71,12 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
         "ftruncate" => pool_job!("ftruncate", fd = fd(), size = number("length") =>
             |disk| disk.resize(fd, size as u64).map(nothing)),
         "fsync" | "fdatasync" => pool_job!("fsync", fd = fd() => |disk| disk.sync(fd).map(nothing)),
-        "stat" | "lstat" | "fstat" => pool_job!("stat", target = target() =>
-            |disk| disk.stat(&target).map(Reply::Stat)),
+        "stat" | "lstat" | "fstat" => {
+            pool_job!("stat", target = target(), is_big = flag("isBig") =>
+            |disk| disk.stat(&target).map(if is_big { Reply::BigStat } else { Reply::Stat }))
+        }
+        "isDirectory" => pool_job!("stat", target = target() =>
+            |disk| disk.stat(&target).map(|stat| Reply::Flag(stat.kind().is_dir()))),
         "chmod" | "fchmod" => pool_job!("chmod", target = target(), mode = bits("mode") =>
             |disk| disk.set_mode(&target, mode).map(nothing)),
         "chown" | "lchown" | "fchown" => {

@@ -7,12 +7,13 @@ const { displayWidth } = require('./style');
 
 const { propertyIsEnumerable } = Object.prototype;
 
-const LANGUAGE_CLASSES = new Set(`
-  Object Function Array Number Boolean String Symbol Date Promise RegExp Error AggregateError EvalError RangeError
-  ReferenceError SyntaxError TypeError URIError ArrayBuffer DataView Map BigInt Set WeakMap WeakSet WeakRef Iterator
-  FinalizationRegistry TypedArray Uint8Array Int8Array Uint16Array Int16Array Uint32Array Int32Array Float32Array
-  Float64Array Uint8ClampedArray BigUint64Array BigInt64Array
-`.trim().split(/\s+/));
+const LANGUAGE_CLASSES = new Set([
+  'Object', 'Function', 'Array', 'Number', 'Boolean', 'String', 'Symbol', 'Date', 'Promise', 'RegExp', 'Error',
+  'AggregateError', 'EvalError', 'RangeError', 'ReferenceError', 'SyntaxError', 'TypeError', 'URIError', 'ArrayBuffer',
+  'DataView', 'Map', 'BigInt', 'Set', 'WeakMap', 'WeakSet', 'WeakRef', 'Iterator', 'FinalizationRegistry', 'TypedArray',
+  'Uint8Array', 'Int8Array', 'Uint16Array', 'Int16Array', 'Uint32Array', 'Int32Array', 'Float32Array', 'Float64Array',
+  'Uint8ClampedArray', 'BigUint64Array', 'BigInt64Array',
+]);
 
 /** @param {object} prototype */
 const isLanguagePrototype = (prototype) =>

@@ -1,11 +1,18 @@
 // Checks the arguments of file calls, and turns them into what a request holds.
 
+const { decodeUtf8, encodeUtf8 } = require('native:bytes');
 const { validateAbortSignal, validateInteger } = require('../../../shared/validate');
 const { O_APPEND, O_CREAT, O_EXCL, O_RDONLY, O_RDWR, O_SYNC, O_TRUNC, O_WRONLY } = { ...require('./constants') };
 
 const errors = () => require('../../../shared/errors');
 /** @type {() => any} */
 const buffers = () => require('../../buffer').Buffer;
+
+/**
+ * Most scripts use no other encoding, and so need not load Buffer.
+ * @param {unknown} encoding
+ */
+const isUtf8 = (encoding) => encoding === 'utf8' || encoding === 'utf-8';
 
 const INT32_MAX = 2 ** 31 - 1;
 const VIEWS = ['Buffer', 'TypedArray', 'DataView'];
@@ -97,7 +104,7 @@ function toOptions(options) {
   if (typeof options === 'string') options = { encoding: options };
   if (typeof options !== 'object') throw errors().invalidArgType('options', ['string', 'Object'], options);
   const { encoding, signal } = options;
-  if (encoding && encoding !== 'buffer' && !buffers().isEncoding(encoding)) {
+  if (encoding && encoding !== 'buffer' && !isUtf8(encoding) && !buffers().isEncoding(encoding)) {
     throw errors().invalidArgValue('encoding', encoding, 'is invalid encoding');
   }
   validateAbortSignal(signal, 'options.signal');
@@ -122,14 +129,17 @@ function toBytes(view, name, expected = VIEWS) {
 }
 
 /** @type {(data: unknown, name: string, encoding?: string) => Uint8Array} */
-const encode = (data, name, encoding) =>
-  (typeof data === 'string' ? buffers().from(data, encoding || 'utf8') : toBytes(data, name, ['string', ...VIEWS]));
+function encode(data, name, encoding) {
+  if (typeof data !== 'string') return toBytes(data, name, ['string', ...VIEWS]);
+  return !encoding || isUtf8(encoding) ? new Uint8Array(encodeUtf8(data)) : buffers().from(data, encoding);
+}
 
 /**
  * Returns text, or a Buffer if there is no encoding.
  * @type {(bytes: Uint8Array, encoding?: string) => any}
  */
 function decode(bytes, encoding) {
+  if (isUtf8(encoding)) return decodeUtf8(bytes);
   const buffer = buffers().from(bytes.buffer, bytes.byteOffset, bytes.length);
   return encoding && encoding !== 'buffer' ? buffer.toString(encoding) : buffer;
 }

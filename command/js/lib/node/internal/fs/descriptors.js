@@ -104,7 +104,7 @@ module.exports = {
   },
 
   *fstat(_, fd, options) {
-    return require('./stats').toStats(yield { call: 'fstat', fd: toDescriptor(fd) }, options?.bigint);
+    return require('./stats').toStats(yield { call: 'fstat', fd: toDescriptor(fd), isBig: Boolean(options?.bigint) });
   },
 
   *fsync(_, fd) {

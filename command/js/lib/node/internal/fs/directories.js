@@ -4,7 +4,7 @@ const { unsupported } = require('../../../shared/unsupported');
 const { validateBoolean, validateObject } = require('../../../shared/validate');
 const { decode, encode, textOf, toInteger, toMode, toOptions, toPath } = require('./arguments');
 const { S_IFDIR, S_IFLNK } = { ...require('./constants') };
-const { lstat, stat } = { ...require('./paths') };
+const { stat } = { ...require('./paths') };
 
 /**
  * @typedef {import('./forms').Form} Form
@@ -29,14 +29,28 @@ function* succeeds(request) {
   return true;
 }
 
-/** @type {(form: Form, path: string | Uint8Array) => Steps} */
-function* removeTree(form, path) {
-  if (!(yield* lstat(form, path)).isDirectory()) return yield { call: 'unlink', path };
+/** @type {(path: string | Uint8Array) => Steps} A link to one is not. */
+function* isDirectory(path) {
+  return yield { call: 'isDirectory', syscall: 'lstat', path, ofLink: true };
+}
+
+/** @type {(folder: Uint8Array, name: Uint8Array) => Uint8Array} A name need not be UTF-8. */
+function pathIn(folder, name) {
+  const path = new Uint8Array(folder.length + 1 + name.length);
+  path.set(folder);
+  path[folder.length] = '/'.charCodeAt(0);
+  path.set(name, folder.length + 1);
+  return path;
+}
+
+/** @type {(path: string | Uint8Array) => Steps} */
+function* removeTree(path) {
+  if (!(yield* isDirectory(path))) return yield { call: 'unlink', path };
   if (yield* ignoringCodes(succeeds({ call: 'rmdir', path }), 'ENOTEMPTY', 'EEXIST')) return;
-  const prefix = [...encode(path, 'path'), '/'.charCodeAt(0)];
+  const folder = encode(path, 'path');
   /** @type {[Uint8Array][]} */
   const entries = yield { call: 'scandir', path };
-  yield entries.map(([name]) => ignoringCodes(removeTree(form, Uint8Array.from([...prefix, ...name])), 'ENOENT'));
+  yield entries.map(([name]) => ignoringCodes(removeTree(pathIn(folder, name)), 'ENOENT'));
   yield { call: 'rmdir', path };
 }
 
@@ -92,7 +106,7 @@ module.exports = {
     yield { call: 'rmdir', path: toPath(path) };
   },
 
-  *rm(form, path, options = {}) {
+  *rm(_, path, options = {}) {
     path = toPath(path);
     validateObject(options, 'options');
     const { force = false, recursive = false, maxRetries = 0, retryDelay = 100 } = options;
@@ -100,9 +114,9 @@ module.exports = {
     validateBoolean(force, 'options.force');
     toInteger(retryDelay, 'options.retryDelay', 0, 2 ** 31 - 1);
     toInteger(maxRetries, 'options.maxRetries', 0, 2 ** 32 - 1);
-    const found = yield* ignoringCodes(lstat(form, path), ...(force ? ['ENOENT'] : []));
-    if (found?.isDirectory() && !recursive) throw require('./errors').isDirectory(textOf(path));
-    yield* ignoringCodes(removeTree(form, path), 'ENOENT');
+    const isFolder = yield* ignoringCodes(isDirectory(path), ...(force ? ['ENOENT'] : []));
+    if (isFolder && !recursive) throw require('./errors').isDirectory(textOf(path));
+    yield* ignoringCodes(removeTree(path), 'ENOENT');
   },
 };
 

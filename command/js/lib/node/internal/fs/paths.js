@@ -10,7 +10,7 @@ const { decode, textOf, toMode, toModeBits, toOptions, toOwner, toPath, toSecond
 /** @type {(request: { call: string, ofLink?: true }) => Operation} */
 const statOperation = (request) => function* (form, path, options) {
   try {
-    return require('./stats').toStats(yield { ...request, path: toPath(path) }, options?.bigint);
+    return require('./stats').toStats(yield { ...request, path: toPath(path), isBig: Boolean(options?.bigint) });
   } catch (/** @type {any} */ error) {
     const isAbsent = error.code === 'ENOENT' || error.code === 'ENOTDIR';
     if (!(isAbsent && options?.throwIfNoEntry === false && (form === 'sync' || !request.ofLink))) throw error;

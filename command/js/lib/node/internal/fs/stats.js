@@ -2,7 +2,10 @@
 
 const constants = require('./constants');
 
-const COUNTS = ['dev', 'mode', 'nlink', 'uid', 'gid', 'rdev', 'blksize', 'ino', 'size', 'blocks'];
+const FIELDS = [
+  'dev', 'mode', 'nlink', 'uid', 'gid', 'rdev', 'blksize', 'ino', 'size', 'blocks',
+  'atimeMs', 'mtimeMs', 'ctimeMs', 'birthtimeMs',
+];
 const TIMES = ['atime', 'mtime', 'ctime', 'birthtime'];
 const TYPE = Symbol('type');
 
@@ -51,17 +54,21 @@ for (const time of TIMES) {
   });
 }
 
-/** @type {(fields: string[], isBig?: boolean) => any} */
-function toStats(fields, isBig) {
+/** @type {(fields: number[] | string[]) => any} They are text if they are to be BigInts. */
+function toStats(fields) {
+  if (typeof fields[0] === 'number') {
+    /** @type {any} */
+    const stats = new Stats();
+    for (let index = 0; index < FIELDS.length; index++) stats[FIELDS[index]] = fields[index];
+    return stats;
+  }
   /** @type {any} */
-  const stats = isBig ? new BigIntStats() : new Stats();
-  COUNTS.forEach((name, index) => (stats[name] = isBig ? BigInt(fields[index]) : Number(fields[index])));
-  const nanos = fields.slice(COUNTS.length).map(BigInt);
-  /** @param {bigint} time */
-  const millis = (time) =>
-    (isBig ? time / 1000000n : Number(time / 1000000000n) * 1e3 + Number(time % 1000000000n) / 1e6);
-  TIMES.forEach((name, index) => (stats[`${name}Ms`] = millis(nanos[index])));
-  if (isBig) TIMES.forEach((name, index) => (stats[`${name}Ns`] = nanos[index]));
+  const stats = new BigIntStats();
+  FIELDS.forEach((name, index) => (stats[name] = BigInt(fields[index])));
+  for (const time of TIMES) {
+    stats[`${time}Ns`] = stats[`${time}Ms`];
+    stats[`${time}Ms`] /= 1000000n;
+  }
   return stats;
 }
 
