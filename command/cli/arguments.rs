@@ -194,9 +194,9 @@ pub(super) struct Explore {
     #[arg(long, hide = true)]
     pub every_run: bool,
 
-    /// Starts the script anew for each run, for tests to compare with.
+    /// For tests: whether every run with a delay must start from a snapshot, or none may.
     #[arg(long, hide = true)]
-    pub no_snapshots: bool,
+    pub snapshots: Option<bool>,
 
     #[command(flatten)]
     pub bounds: Bounds,

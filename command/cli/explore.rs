@@ -28,7 +28,7 @@ pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult 
     // The watchdog's thread may have to report on the search, at any time until the process ends.
     let script = leak(arguments.input.simulated()?);
     let bounds = leak(arguments.search_bounds());
-    let snapshots = Snapshots::new(script, if arguments.no_snapshots { 0 } else { bounds.jobs });
+    let snapshots = Snapshots::new(script, bounds.jobs, arguments.snapshots);
     let known = (!arguments.every_run).then(|| leak(KnownRuns::new(bounds.delays)));
     let program = leak(SearchedScript { script, snapshots, known });
     let search = leak(Search::new(bounds, leak(Simulated::new(bounds, program))));

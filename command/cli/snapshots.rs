@@ -23,7 +23,7 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
 use phaseloop::internals::explore::{Ending, Halt, Program, Run};
-use phaseloop::phases::simulation::{Journal, Plan};
+use phaseloop::phases::simulation::{Delay, Journal, Plan};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -39,26 +39,39 @@ type Outlined = ((Run, Journal), Option<Outline>);
 pub(super) struct Snapshots<'a> {
     script: &'a SimulatedScript,
     helper_count: usize,
+    /// `None` to use them where they help and work.
+    are_required: Option<bool>,
     first_run: Once,
-    idle_helpers: Mutex<Vec<UnixStream>>,
+    /// Each with the first delay of its last plan.
+    idle_helpers: Mutex<Vec<(UnixStream, Option<Delay>)>>,
 }
 
 impl<'a> Snapshots<'a> {
-    pub fn new(script: &'a SimulatedScript, helper_count: usize) -> Self {
-        Self { script, helper_count, first_run: Once::new(), idle_helpers: Mutex::default() }
+    pub fn new(
+        script: &'a SimulatedScript,
+        helper_count: usize,
+        are_required: Option<bool>,
+    ) -> Self {
+        let (first_run, idle_helpers) = (Once::new(), Mutex::default());
+        Self { script, helper_count, are_required, first_run, idle_helpers }
     }
 
-    fn idle_helpers(&self) -> MutexGuard<'_, Vec<UnixStream>> {
+    fn idle_helpers(&self) -> MutexGuard<'_, Vec<(UnixStream, Option<Delay>)>> {
         self.idle_helpers.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// A helper that fails is dropped. The run is then made here, where the limits are reported.
     fn ask_helper(&self, plan: &Plan) -> Option<Outlined> {
-        plan.delays.first()?;
-        let helper = self.idle_helpers().pop()?;
+        let first = Some(*plan.delays.first()?);
+        let (helper, _) = {
+            // The one that has come closest without going past is the likeliest to have a snapshot.
+            let mut idle = self.idle_helpers();
+            idle.sort_by_key(|&(_, last)| (last <= first, last));
+            idle.pop()?
+        };
         send(&helper, plan).ok()?;
         let (output, errors, ending, journal, outline): Reply = receive(&helper).ok()?;
-        self.idle_helpers().push(helper);
+        self.idle_helpers().push((helper, first));
         Some(((Run::new(output, errors, ending), journal), outline))
     }
 
@@ -66,13 +79,14 @@ impl<'a> Snapshots<'a> {
         if let Some(result) = self.ask_helper(&plan) {
             return result;
         }
+        assert!(self.are_required != Some(true) || plan.delays.is_empty(), "a helper has failed");
         let started = Instant::now();
         let ((run, journal), outline) = outline::record(|| self.script.follow(plan.clone(), halt));
         // A search makes its first run alone, so no other thread holds a lock during the fork.
         self.first_run.call_once(|| {
             let next_runs = started.elapsed().saturating_mul(journal.offers.len() as u32);
-            if next_runs > WORTH_HELPERS && !halt.is_due() {
-                let start = |_| start_helper(self.script, &plan, halt);
+            if self.are_required.unwrap_or(next_runs > WORTH_HELPERS) && !halt.is_due() {
+                let start = |_| Some((start_helper(self.script, &plan, halt)?, None));
                 let helpers = Vec::from_iter((0..self.helper_count).map_while(start));
                 *self.idle_helpers() = helpers;
             }

@@ -141,6 +141,7 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
         end_process,
         state,
         group,
+        leaks_engine,
         ..
     } = launch;
     runtime.set_gc_threshold(FIRST_COLLECTION);
@@ -174,6 +175,9 @@ pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<
     }
     let realm = current();
     realm.end_process();
+    if leaks_engine {
+        std::mem::forget(Rc::clone(&realm));
+    }
     Ok(realm.exit_code.get())
 }
 

@@ -15,6 +15,7 @@ use super::report::{Limit, Outcome, SearchResult};
 const MAX_OUTCOMES: usize = 1000;
 const MAX_OUTPUT_OF_ALL_OUTCOMES: usize = 16 * MAX_OUTPUT;
 const MAX_QUEUED_PLANS: u64 = 1 << 20;
+const SHARES_OF_A_BATCH: usize = 256;
 /// For the runs that find out causes, after the search is over.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(3);
 const TIME_TO_REVIEW: Duration = Duration::from_secs(3);
@@ -77,6 +78,10 @@ pub trait Subject: Sync {
     type Plan: Clone + Default + Hash + Ord + Send + Sync;
     /// How an outcome came about. The report shows the least, which should be the simplest.
     type Witness: Clone + Ord + Send;
+
+    /// The rank of plans that differ only a little from the one that suggests them. If that one has
+    /// this rank too, they are tried right after it. With `None`, plans are tried strictly in order.
+    const RANK_OF_VARIANTS: Option<u32> = None;
 
     fn try_plan(&self, plan: &Self::Plan, halt: &Halt) -> Result<Trial<Self>, Limit>;
 
@@ -155,12 +160,12 @@ impl<'a, S: Subject> Search<'a, S> {
     }
 
     pub fn run(&self, on_progress: &(dyn Fn(Progress) + Sync)) -> SearchResult {
-        let mut batch = vec![S::Plan::default()];
+        let (mut rank, mut batch) = (0, vec![S::Plan::default()]);
         while !batch.is_empty() && self.state().limit.is_none() {
             batch.sort();
-            self.run_batch(&batch, on_progress);
+            self.run_batch(rank, &batch, on_progress);
             let state = &mut *self.state();
-            batch = state.queue.pop_first().unwrap_or_default().1;
+            (rank, batch) = state.queue.pop_first().unwrap_or_default();
             state.queued_count -= batch.len() as u64;
         }
         self.on_threads(1, || self.report()).remove(0)
@@ -192,13 +197,22 @@ impl<'a, S: Subject> Search<'a, S> {
         })
     }
 
-    fn run_batch(&self, batch: &[S::Plan], on_progress: &(dyn Fn(Progress) + Sync)) {
+    /// Plans that are alike are quicker one after another, and side by side would often do the same
+    /// work twice. So a thread takes a share of a large batch at a time.
+    fn run_batch(&self, rank: u32, batch: &[S::Plan], on_progress: &(dyn Fn(Progress) + Sync)) {
+        let share = S::RANK_OF_VARIANTS.map_or(1, |_| batch.len().div_ceil(SHARES_OF_A_BATCH));
         let next = AtomicUsize::new(0);
         self.on_threads(self.bounds.jobs.min(batch.len()), || {
-            while let Some(plan) = batch.get(next.fetch_add(1, Relaxed))
-                && self.reserve_run()
-            {
-                on_progress(self.try_plan(plan));
+            while let Some(plans) = batch.chunks(share).nth(next.fetch_add(1, Relaxed)) {
+                let mut left = Vec::from_iter(plans.iter().rev().cloned());
+                while let Some(plan) = left.pop() {
+                    if !self.reserve_run() {
+                        return;
+                    }
+                    let (progress, variants) = self.try_plan(&plan, rank);
+                    on_progress(progress);
+                    left.extend(variants);
+                }
             }
         });
     }
@@ -219,13 +233,19 @@ impl<'a, S: Subject> Search<'a, S> {
         limit.is_none()
     }
 
-    fn try_plan(&self, plan: &S::Plan) -> Progress {
+    /// Also returns the plans to try at once.
+    fn try_plan(&self, plan: &S::Plan, rank: u32) -> (Progress, Vec<S::Plan>) {
         let trial = self.subject.try_plan(plan, &self.halt);
         let state = &mut *self.state();
+        let mut variants = Vec::new();
         match trial {
-            Ok(Trial { outcome, next, is_truncated }) => {
+            Ok(Trial { outcome, mut next, is_truncated }) => {
                 if let Some((run, witness)) = outcome {
                     state.add_outcome(self.bounds.compare.key(&run), run, witness);
+                }
+                if S::RANK_OF_VARIANTS == Some(rank) {
+                    let found = next.extract_if(.., |(its, _)| *its == rank).map(|(_, plan)| plan);
+                    variants.extend(found.filter(|plan| state.planned.insert(plan.clone())));
                 }
                 state.add_plans(
                     next,
@@ -239,7 +259,7 @@ impl<'a, S: Subject> Search<'a, S> {
             Err(limit) => _ = state.limit.get_or_insert(limit),
         }
         let (known_runs, outcomes) = (state.planned.len() as u64 + 1, state.simplest.len());
-        Progress { runs: self.runs.load(Relaxed), known_runs, outcomes }
+        (Progress { runs: self.runs.load(Relaxed), known_runs, outcomes }, variants)
     }
 
     fn report(&self) -> SearchResult {

@@ -56,6 +56,8 @@ impl Subject for Simulated<'_> {
     type Plan = Candidate;
     type Witness = Witness;
 
+    const RANK_OF_VARIANTS: Option<u32> = Some(LONGER);
+
     fn try_plan(&self, candidate: &Candidate, halt: &Halt) -> Result<Trial<Self>, Limit> {
         let (delays, started) = (&candidate.delays, Instant::now());
         let plan = Plan {

@@ -5,6 +5,9 @@
 //! kernel holds is not put back, so it suits only code that leaves files and signals alone, as a
 //! simulated run does. On any failure the process exits.
 //!
+//! The first snapshot holds every page in use. After it, only the pages that have been written since
+//! are copied. The kernel tells which those are: an idle child shares all the others.
+//!
 //! The copying is done on a stack of its own, in memory that is not saved, and allocates nothing.
 
 use std::fs::File;
@@ -14,14 +17,17 @@ use std::ptr;
 use std::time::Duration;
 
 use rustix::mm::{MapFlags, ProtFlags, mmap_anonymous};
+use rustix::process::{Signal, getpid, getppid, set_parent_process_death_signal};
 
 const PAGE_SIZE: usize = 4096;
 const TIME_TO_COPY_A_PAGE: Duration = Duration::from_nanos(150);
 /// 1 GiB for all snapshots together. Only what is used takes memory.
 const MAX_PAGES: usize = 1 << 18;
 const MAX_SNAPSHOTS: usize = 1024;
-/// The bits of an entry in `/proc/self/pagemap` that say "in memory" and "swapped out".
-const IS_IN_USE: u64 = 0b11 << 62;
+// The bits of an entry in `/proc/self/pagemap`.
+const IS_PRESENT: u64 = 1 << 63;
+const IS_SWAPPED: u64 = 1 << 62;
+const IS_UNSHARED: u64 = 1 << 56;
 
 /// A stack of snapshots.
 #[derive(Clone, Copy)]
@@ -34,7 +40,7 @@ struct Store {
     addresses: [usize; MAX_PAGES],
     snapshots: [Snapshot; MAX_SNAPSHOTS],
     count: usize,
-    in_use: PagesInUse,
+    list: PageList,
     copier: libc::ucontext_t,
     copier_stack: [u8; 256 << 10],
 }
@@ -45,12 +51,13 @@ struct Snapshot {
     end: usize,
 }
 
-/// The process's private pages that may hold something other than zeros, in order.
-struct PagesInUse {
+/// The private pages that have to be copied, in order.
+struct PageList {
     addresses: [usize; MAX_PAGES],
     count: usize,
-    /// The number of page faults and the size of all mappings, when the list was made.
-    version: (i64, usize),
+    /// The number of page faults, and the size of all mappings, when the list was made.
+    faults: i64,
+    mapped: u64,
     statm: libc::c_int,
 }
 
@@ -72,7 +79,7 @@ impl SavedMemory {
             libc::mallopt(libc::M_TRIM_THRESHOLD, libc::c_int::MAX);
             let store: *mut Store =
                 mmap_anonymous(ptr::null_mut(), size_of::<Store>(), access, flags)?.cast();
-            (*store).in_use.statm = statm;
+            (*store).list.statm = statm;
             Ok(Self(store))
         }
     }
@@ -80,7 +87,7 @@ impl SavedMemory {
     /// About how long `save` and `restore` each take.
     pub fn time_to_copy(self) -> Duration {
         // SAFETY: the store is never unmapped, and no reference to it outlives the copier.
-        TIME_TO_COPY_A_PAGE * unsafe { (*self.0).in_use.count } as u32
+        TIME_TO_COPY_A_PAGE * unsafe { (*self.0).list.count } as u32
     }
 
     /// Adds a snapshot. It returns now, and again after each `restore`.
@@ -89,6 +96,9 @@ impl SavedMemory {
         // them, so the compiler need not know of it.
         unsafe {
             let (count, copier) = ((*self.0).count, self.copier(copy_out));
+            if count == 0 {
+                share_pages_with_idle_child();
+            }
             if libc::swapcontext(&raw mut (*self.0).snapshots[count].registers, copier) != 0 {
                 exit();
             }
@@ -137,58 +147,80 @@ impl Store {
 }
 
 extern "C" fn copy_out(store: &mut Store) -> ! {
-    let start = store.start_of(store.count);
-    let Ok(in_use) = store.in_use.update() else { exit() };
-    if start + in_use.len() > MAX_PAGES || store.count + 1 == MAX_SNAPSHOTS {
+    let (start, is_first) = (store.start_of(store.count), store.count == 0);
+    let Ok(listed) = store.list.update(is_first) else { exit() };
+    if start + listed.len() > MAX_PAGES || store.count + 1 == MAX_SNAPSHOTS {
         exit();
     }
-    for (index, &address) in (start..).zip(in_use) {
+    for (index, &address) in (start..).zip(listed) {
         store.addresses[index] = address;
         // SAFETY: the page is mapped, and the code that owns it is suspended.
         unsafe { ptr::copy_nonoverlapping(page_at(address), &mut store.pages[index], 1) };
     }
-    store.snapshots[store.count].end = start + in_use.len();
+    store.snapshots[store.count].end = start + listed.len();
     store.count += 1;
     store.resume_latest()
 }
 
 extern "C" fn copy_in(store: &mut Store) -> ! {
-    let mut saved = (store.start_of(store.count - 1)..store.start_of(store.count)).peekable();
-    let Ok(in_use) = store.in_use.update() else { exit() };
-    for &address in in_use {
-        // A page that was not in use then held zeros.
-        let index = saved.next_if(|&index| store.addresses[index] == address);
+    let mut latest = (store.start_of(store.count - 1)..store.start_of(store.count)).peekable();
+    let first = &store.addresses[..store.snapshots[0].end];
+    let Ok(written) = store.list.update(false) else { exit() };
+    for &address in written {
+        while latest.next_if(|&index| store.addresses[index] < address).is_some() {}
+        let index = latest.next_if(|&index| store.addresses[index] == address);
+        // A page that was in neither snapshot held zeros.
+        let index = index.or_else(|| first.binary_search(&address).ok());
         let page = index.map_or(&[0; PAGE_SIZE], |index| &store.pages[index]);
         // SAFETY: the page is mapped and writable, and the code that owns it never resumes.
         unsafe { ptr::copy_nonoverlapping(page, page_at(address), 1) };
     }
-    // A page that is left over has been unmapped.
-    if saved.peek().is_some() { exit() } else { store.resume_latest() }
+    store.resume_latest()
+}
+
+/// If there can be no child, or it dies, every page merely counts as written.
+fn share_pages_with_idle_child() {
+    let parent = Some(getpid());
+    // SAFETY: the process has one thread, and the child only waits.
+    if unsafe { libc::fork() } == 0 {
+        let _ = set_parent_process_death_signal(Some(Signal::KILL));
+        while getppid() == parent {
+            rustix::event::pause();
+        }
+        exit();
+    }
 }
 
 fn page_at(address: usize) -> *mut [u8; PAGE_SIZE] {
     ptr::with_exposed_provenance_mut(address)
 }
 
-impl PagesInUse {
-    /// Only a page fault adds a page, and a page goes only with its mapping.
-    fn update(&mut self) -> io::Result<&[usize]> {
-        let mut size = [0; 8];
+impl PageList {
+    /// Lists the pages that have been written, or with `is_first` all that may not be zeros. Fails if
+    /// a mapping has gone.
+    fn update(&mut self, is_first: bool) -> io::Result<&[usize]> {
         // SAFETY: the struct is all numbers, so zero is valid. The file is never closed.
         let (usage, statm) = unsafe {
             let mut usage = std::mem::zeroed::<libc::rusage>();
             libc::getrusage(libc::RUSAGE_SELF, &mut usage);
             (usage, std::os::fd::BorrowedFd::borrow_raw(self.statm))
         };
-        rustix::io::pread(statm, &mut size, 0)?;
-        let version = (usage.ru_minflt + usage.ru_majflt, usize::from_ne_bytes(size));
-        if std::mem::replace(&mut self.version, version) != version {
-            self.list()?;
+        let mut sizes = [0; 24];
+        rustix::io::pread(statm, &mut sizes, 0)?;
+        let digits = sizes.iter().take_while(|byte| byte.is_ascii_digit());
+        let mapped = digits.fold(0, |number, digit| number * 10 + u64::from(digit - b'0'));
+        if mapped < std::mem::replace(&mut self.mapped, mapped) {
+            return Err(io::ErrorKind::NotFound.into());
+        }
+        // The first write to a page is a fault, so without one the list still holds.
+        let faults = usage.ru_minflt + usage.ru_majflt;
+        if std::mem::replace(&mut self.faults, faults) != faults || is_first {
+            self.read_from_kernel(is_first)?;
         }
         Ok(&self.addresses[..self.count])
     }
 
-    fn list(&mut self) -> io::Result<()> {
+    fn read_from_kernel(&mut self, is_first: bool) -> io::Result<()> {
         let (mut maps, pagemap) = ([0; 64 << 10], File::open("/proc/self/pagemap")?);
         let mut entries = [[0; 8]; 4096];
         self.count = 0;
@@ -198,7 +230,9 @@ impl PagesInUse {
                 let entries = &mut entries[..((end - first) / PAGE_SIZE).min(4096)];
                 pagemap.read_exact_at(entries.as_flattened_mut(), (first / PAGE_SIZE * 8) as u64)?;
                 for (address, entry) in (first..).step_by(PAGE_SIZE).zip(entries) {
-                    if is_file || u64::from_ne_bytes(*entry) & IS_IN_USE != 0 {
+                    let has = |bit| u64::from_ne_bytes(*entry) & bit != 0;
+                    let is_written = has(IS_SWAPPED) || has(IS_UNSHARED);
+                    if is_written || (is_first && (is_file || has(IS_PRESENT))) {
                         *self.addresses.get_mut(self.count).ok_or(TOO_LARGE)? = address;
                         self.count += 1;
                     }

@@ -144,7 +144,9 @@ impl Tree {
     }
 
     pub fn child(&mut self, parent: NodeId, name: &OsStr) -> Result<Option<NodeId>> {
-        Resource::Name(parent, name).note(Use::Read);
+        if !name.is_empty() {
+            Resource::Name(parent, name).note(Use::Read);
+        }
         let dir = self.dir(parent)?;
         match (name.as_encoded_bytes(), dir.names.get(name), &dir.real_dir) {
             (b"" | b".", ..) => Ok(Some(parent)),
