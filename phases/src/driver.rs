@@ -14,7 +14,9 @@ use std::time::Duration;
 
 pub(crate) use self::os::{Os, Process, WatchedFd};
 pub(crate) use self::sim::{Sim, World};
-pub(crate) use self::socket::{DatagramSocket, ListenSocket, Socket, SocketName, SocketOption};
+pub(crate) use self::socket::{
+    AnySocket, DatagramSocket, ListenSocket, Socket, SocketName, SocketOption,
+};
 use crate::error::Error;
 use crate::io::listener::ListenOptions;
 use crate::io::udp::UdpOptions;
@@ -154,7 +156,7 @@ pub(crate) trait Driver {
         local: Option<SocketAddr>,
         address: &SocketName,
         token: Token,
-    ) -> io::Result<Box<dyn Socket>>;
+    ) -> io::Result<AnySocket>;
     fn bind_udp(
         &self,
         address: SocketAddr,

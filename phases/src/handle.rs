@@ -82,8 +82,7 @@ impl Holds {
 
     /// A hold that is referenced but not yet active.
     pub fn inactive(&self, id: u64) -> Hold {
-        let count = Rc::clone(&self.0);
-        Hold { count, id, active: false, referenced: true }
+        Hold { count: Rc::clone(&self.0), id_and_flags: id << FLAG_BITS | REFERENCED }
     }
 
     pub fn active(&self, id: u64) -> Hold {
@@ -93,47 +92,55 @@ impl Holds {
     }
 }
 
+const ACTIVE: u64 = 0b01;
+const REFERENCED: u64 = 0b10;
+const FLAG_BITS: u32 = 2;
+
 /// Keeps the loop alive while it is both active and referenced.
 pub(crate) struct Hold {
     count: Rc<Cell<usize>>,
-    id: u64,
-    active: bool,
-    referenced: bool,
+    /// They share a word because every idle connection has a hold.
+    id_and_flags: u64,
 }
 
 impl Hold {
     pub fn id(&self) -> u64 {
-        self.id
+        self.id_and_flags >> FLAG_BITS
     }
 
     pub fn is_active(&self) -> bool {
-        self.active
+        self.id_and_flags & ACTIVE != 0
     }
 
     pub fn has_ref(&self) -> bool {
-        self.referenced
+        self.id_and_flags & REFERENCED != 0
     }
 
     pub fn set_active(&mut self, active: bool) {
-        self.update(active, self.referenced);
+        self.set_flag(ACTIVE, active);
     }
 
     pub fn set_ref(&mut self, referenced: bool) {
-        self.update(self.active, referenced);
+        self.set_flag(REFERENCED, referenced);
     }
 
     /// Makes the hold inactive, and has traces attribute it to the callback `id` from now on.
     pub fn hand_over(&mut self, id: u64) {
         self.set_active(false);
-        self.id = id;
+        self.id_and_flags = id << FLAG_BITS | self.id_and_flags & REFERENCED;
     }
 
-    fn update(&mut self, active: bool, referenced: bool) {
-        let (held, holds) = (self.active && self.referenced, active && referenced);
-        (self.active, self.referenced) = (active, referenced);
-        if held != holds {
-            self.count.update(|n| if holds { n + 1 } else { n - 1 });
-            trace::hold(self.id, holds);
+    fn keeps_alive(&self) -> bool {
+        self.is_active() && self.has_ref()
+    }
+
+    fn set_flag(&mut self, flag: u64, value: bool) {
+        let held = self.keeps_alive();
+        self.id_and_flags =
+            if value { self.id_and_flags | flag } else { self.id_and_flags & !flag };
+        if held != self.keeps_alive() {
+            self.count.update(|n| if held { n - 1 } else { n + 1 });
+            trace::hold(self.id(), !held);
         }
     }
 }

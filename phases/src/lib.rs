@@ -90,6 +90,8 @@ pub use io::fd_watcher::{FdWatcher, Interest};
 pub use io::listener::{ListenOptions, Listener};
 pub use io::port::{ChannelEnd, Port};
 pub use io::signal::SignalWatcher;
+#[doc(hidden)]
+pub use io::stream::Reader;
 pub use io::stream::{Incoming, Stream};
 pub use io::udp::{Datagram, Udp, UdpOptions, UdpSetting};
 pub use io::wakeup::{Wakeup, WakeupSender};

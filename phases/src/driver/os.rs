@@ -27,10 +27,11 @@ use self::poller::Poller;
 use self::pool::Pool;
 pub(crate) use self::process::Process;
 use self::signals::Signals;
+pub(super) use self::tcp::TcpSocket;
 pub(crate) use self::watched_fd::WatchedFd;
 use super::{
-    DatagramSocket, Driver, Event, Job, JobResult, ListenSocket, Lookup, Reading, Socket,
-    SocketName, Token, Wait,
+    AnySocket, DatagramSocket, Driver, Event, Job, JobResult, ListenSocket, Lookup, Reading,
+    Socket, SocketName, Token, Wait,
 };
 use crate::error::Error;
 use crate::io::listener::ListenOptions;
@@ -52,7 +53,7 @@ impl Os {
     }
 
     /// Fails with `EPERM` for what cannot be polled, such as a file.
-    pub fn open_stream(&self, fd: OwnedFd, token: Token) -> io::Result<Box<dyn Socket>> {
+    pub fn open_stream(&self, fd: OwnedFd, token: Token) -> io::Result<AnySocket> {
         match is_ip_socket(&fd, Type::STREAM) {
             Ok(true) => tcp::open(&self.poller, non_blocking(fd)?, token),
             Ok(false) => unix::open(&self.poller, non_blocking(fd)?, token),
@@ -65,7 +66,7 @@ impl Os {
 
     /// Like [`open_stream`](Self::open_stream), to read from something that other processes share.
     /// They would be affected if it were made non-blocking.
-    pub fn open_shared_input(&self, fd: OwnedFd, token: Token) -> io::Result<Box<dyn Socket>> {
+    pub fn open_shared_input(&self, fd: OwnedFd, token: Token) -> io::Result<AnySocket> {
         pipe::open_shared_input(&self.poller, fd, token)
     }
 
@@ -191,7 +192,7 @@ impl Driver for Os {
         local: Option<SocketAddr>,
         address: &SocketName,
         token: Token,
-    ) -> io::Result<Box<dyn Socket>> {
+    ) -> io::Result<AnySocket> {
         match address {
             SocketName::Ip(address) => tcp::connect(&self.poller, local, *address, token),
             SocketName::Unix(path) => unix::connect(&self.poller, path, token),

@@ -29,8 +29,8 @@ use self::effects::Effects;
 use self::loopback::{Content, Effect, Id, Loopback, Packet};
 use self::transit::{Payload, Transit};
 use super::{
-    DatagramSocket, Driver, Event, Job, JobResult, ListenSocket, Lookup, Os, Readiness, Reading,
-    Socket, SocketName, Token, Wait,
+    AnySocket, DatagramSocket, Driver, Event, Job, JobResult, ListenSocket, Lookup, Os, Readiness,
+    Reading, SocketName, Token, Wait,
 };
 use crate::error::Error;
 use crate::io::listener::ListenOptions;
@@ -271,7 +271,7 @@ impl Driver for Sim {
         local: Option<SocketAddr>,
         address: &SocketName,
         token: Token,
-    ) -> io::Result<Box<dyn Socket>> {
+    ) -> io::Result<AnySocket> {
         match address {
             SocketName::Ip(address) => stream::connect_tcp(&self.0, local, *address, token),
             SocketName::Unix(_) => stream::connect_unix(&self.0, address, token),

@@ -1,6 +1,7 @@
 //! The sockets that a driver makes. None of them ever blocks, and each closes when it is dropped.
 
 use std::net::SocketAddr;
+use std::ops::{Deref, DerefMut};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -11,6 +12,7 @@ use rustix::io::Errno;
 use socket2::SockAddr;
 
 use super::Token;
+use super::os::TcpSocket;
 use crate::io::udp::UdpSetting;
 
 /// The address of a stream socket.
@@ -54,7 +56,7 @@ impl fmt::Display for SocketName {
 }
 
 pub(crate) trait ListenSocket {
-    fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>>;
+    fn accept(&self, token: Token) -> io::Result<AnySocket>;
     fn share_fd(&mut self) -> io::Result<Rc<dyn AsFd>>;
 
     fn local_addr(&self) -> io::Result<SocketAddr> {
@@ -98,6 +100,40 @@ pub(crate) trait Socket {
 
     fn peer_addr(&self) -> io::Result<SocketAddr> {
         Err(no_ip_address())
+    }
+}
+
+/// Owns a [`Socket`] of any kind, in two words.
+pub(crate) enum AnySocket {
+    /// A server may hold very many of these, so they get no allocation of their own.
+    Tcp(TcpSocket),
+    /// The outer box makes the pointer one word, which leaves room for the tag.
+    Boxed(Box<Box<dyn Socket>>),
+}
+
+impl AnySocket {
+    pub fn boxed(socket: impl Socket + 'static) -> Self {
+        Self::Boxed(Box::new(Box::new(socket)))
+    }
+}
+
+impl Deref for AnySocket {
+    type Target = dyn Socket;
+
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Tcp(socket) => socket,
+            Self::Boxed(socket) => &***socket,
+        }
+    }
+}
+
+impl DerefMut for AnySocket {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        match self {
+            Self::Tcp(socket) => socket,
+            Self::Boxed(socket) => &mut ***socket,
+        }
     }
 }
 

@@ -4,6 +4,7 @@
 mod connect;
 mod open;
 mod read;
+mod requests;
 mod write;
 
 use std::cell::RefMut;
@@ -13,11 +14,11 @@ use std::os::fd::AsFd;
 use std::rc::Rc;
 use std::time::Duration;
 
-pub use self::read::Incoming;
+pub use self::read::{Incoming, Reader};
+use self::requests::Requests;
 use super::closed;
-use super::request::Request;
 use crate::callback::LoopResult;
-use crate::driver::{Readiness, Socket, SocketOption, Token};
+use crate::driver::{AnySocket, Readiness, Socket, SocketOption, Token};
 use crate::event_loop::EventLoop;
 use crate::handle::{Hold, Key, Table};
 use crate::pending::Pending;
@@ -49,17 +50,15 @@ use crate::trace;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Stream(Key);
 
+/// Every idle connection holds one of these, so it is kept small.
 pub(crate) struct Entry {
     /// `None` if the connect failed before a socket was created, or a shutdown has closed a pipe.
-    socket: Option<Box<dyn Socket>>,
+    socket: Option<AnySocket>,
     /// Active while reading.
     hold: Hold,
-    connecting: Option<Box<connect::Connecting>>,
-    /// Taken while it runs.
-    on_read: Option<read::OnRead>,
-    has_reader: bool,
+    reader: Option<Rc<dyn Reader>>,
     /// Made on first use: most streams never have to queue anything.
-    outgoing: Option<Box<write::Outgoing>>,
+    requests: Option<Box<Requests>>,
     /// What the driver has reported and no call has used up yet.
     readiness: Readiness,
     in_batch: bool,
@@ -67,14 +66,12 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    fn new(socket: Option<Box<dyn Socket>>, hold: Hold) -> Self {
+    fn new(socket: Option<AnySocket>, hold: Hold) -> Self {
         Self {
             socket,
             hold,
-            connecting: None,
-            on_read: None,
-            has_reader: false,
-            outgoing: None,
+            reader: None,
+            requests: None,
             readiness: Readiness::default(),
             in_batch: false,
             in_pending: false,
@@ -86,11 +83,11 @@ impl Entry {
     }
 
     fn can_read(&self) -> bool {
-        self.readiness.readable && self.hold.is_active() && self.connecting.is_none()
+        self.readiness.readable && self.hold.is_active() && !self.is_connecting()
     }
 
     fn can_write(&self) -> bool {
-        self.readiness.writable && (self.connecting.is_some() || self.has_queued_writes())
+        self.readiness.writable && (self.is_connecting() || self.has_queued_writes())
     }
 }
 
@@ -107,7 +104,7 @@ impl EventLoop {
         Token::Stream(self.streams().next_slot())
     }
 
-    pub(super) fn add_stream(&self, socket: Box<dyn Socket>) -> Stream {
+    pub(super) fn add_stream(&self, socket: AnySocket) -> Stream {
         let id = self.next_id();
         let entry = Entry::new(Some(socket), self.0.holds.inactive(id));
         Stream(self.streams().insert(self.0.id, id, entry))
@@ -135,7 +132,7 @@ impl EventLoop {
     }
 
     pub(crate) fn serve_stream(&self, key: Key) -> LoopResult {
-        let wanted = |entry: &mut Entry| (entry.connecting.is_some(), entry.can_write());
+        let wanted = |entry: &mut Entry| (entry.is_connecting(), entry.can_write());
         let Some((is_connecting, can_write)) = self.with_stream(key, wanted) else {
             return Ok(());
         };
@@ -155,7 +152,7 @@ impl EventLoop {
     pub(crate) fn serve_pending_stream(&self, key: Key) -> LoopResult {
         let is_connecting = self.with_stream(key, |entry| {
             entry.in_pending = false;
-            entry.connecting.is_some()
+            entry.is_connecting()
         });
         if is_connecting == Some(true) { self.finish_connect(key) } else { self.flush_stream(key) }
     }
@@ -179,10 +176,7 @@ impl Stream {
             return trace::drop_description();
         };
         let on_close = event_loop.origin("close").once(on_close);
-        let connect = entry.connecting.take().map(|connecting| connecting.request.cancel());
-        let mut cancelled_requests = Vec::from_iter(connect);
-        cancelled_requests
-            .extend(entry.outgoing.take().into_iter().flat_map(|outgoing| outgoing.cancel()));
+        let cancelled_requests = entry.requests.take().map_or_else(Vec::new, |all| all.cancel());
         if let Some(id) = entry.reader_id() {
             trace::cancelled(id);
         }
@@ -262,5 +256,15 @@ impl Stream {
     /// Whether reading keeps the loop alive.
     pub fn has_ref(self) -> bool {
         self.with_entry(|entry| entry.hold.has_ref()) == Some(true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_entry_stays_small() {
+        assert!(size_of::<Entry>() <= 64);
     }
 }

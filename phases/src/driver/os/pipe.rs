@@ -11,26 +11,26 @@ use rustix::io::Errno;
 use super::poller::Poller;
 use super::registered::WritableOnDemand;
 use super::retry_interrupted;
-use crate::driver::{Socket, Token};
+use crate::driver::{AnySocket, Socket, Token};
 
 struct Pipe {
     file: WritableOnDemand<File>,
     is_blocking: bool,
 }
 
-pub(super) fn open(poller: &Rc<Poller>, fd: OwnedFd, token: Token) -> io::Result<Box<dyn Socket>> {
+pub(super) fn open(poller: &Rc<Poller>, fd: OwnedFd, token: Token) -> io::Result<AnySocket> {
     let file = WritableOnDemand::new(poller, File::from(fd), token)?;
     rustix::io::ioctl_fionbio(file.as_fd(), true)?;
-    Ok(Box::new(Pipe { file, is_blocking: false }))
+    Ok(AnySocket::boxed(Pipe { file, is_blocking: false }))
 }
 
 pub(super) fn open_shared_input(
     poller: &Rc<Poller>,
     fd: OwnedFd,
     token: Token,
-) -> io::Result<Box<dyn Socket>> {
+) -> io::Result<AnySocket> {
     let file = WritableOnDemand::new(poller, File::from(fd), token)?;
-    Ok(Box::new(Pipe { file, is_blocking: true }))
+    Ok(AnySocket::boxed(Pipe { file, is_blocking: true }))
 }
 
 impl Pipe {

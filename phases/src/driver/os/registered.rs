@@ -17,38 +17,49 @@ pub(super) const PRIORITY: Interest = Interest::PRIORITY;
 #[cfg(not(target_os = "linux"))]
 pub(super) const PRIORITY: Interest = Interest::READABLE;
 
-pub(super) struct Registered<S: AsFd> {
-    source: Ownership<S>,
-    pub poller: Rc<Poller>,
-}
+pub(crate) struct Registered<S: AsFd>(Ownership<S>);
 
-/// Few descriptors are ever shared, and the others should not pay for an `Rc`.
+/// Few descriptors are ever shared, and the others should not pay for an `Rc`. Each variant has the
+/// poller, so that the whole takes two words.
 enum Ownership<S> {
-    Sole(S),
-    Shared(Rc<S>),
+    Sole(S, Rc<Poller>),
+    Shared(Box<(Rc<S>, Rc<Poller>)>),
     Changing,
 }
 
 impl<S: AsFd> Registered<S> {
-    pub fn new(
+    pub(super) fn new(
         poller: &Rc<Poller>,
         source: S,
         token: mio::Token,
         interest: Interest,
     ) -> io::Result<Self> {
         poller.register(source.as_fd(), token, interest)?;
-        Ok(Self { source: Ownership::Sole(source), poller: Rc::clone(poller) })
+        Ok(Self(Ownership::Sole(source, Rc::clone(poller))))
+    }
+
+    fn parts(&self) -> (&S, &Rc<Poller>) {
+        match &self.0 {
+            Ownership::Sole(source, poller) => (source, poller),
+            Ownership::Shared(shared) => (&shared.0, &shared.1),
+            Ownership::Changing => unreachable!(),
+        }
+    }
+
+    pub(super) fn poller(&self) -> &Rc<Poller> {
+        self.parts().1
     }
 
     /// The result keeps the descriptor open, but not registered.
-    pub fn share(&mut self) -> Rc<S> {
-        let shared = match std::mem::replace(&mut self.source, Ownership::Changing) {
-            Ownership::Sole(source) => Rc::new(source),
+    pub(super) fn share(&mut self) -> Rc<S> {
+        let shared = match std::mem::replace(&mut self.0, Ownership::Changing) {
+            Ownership::Sole(source, poller) => Box::new((Rc::new(source), poller)),
             Ownership::Shared(shared) => shared,
             Ownership::Changing => unreachable!(),
         };
-        self.source = Ownership::Shared(Rc::clone(&shared));
-        shared
+        let source = Rc::clone(&shared.0);
+        self.0 = Ownership::Shared(shared);
+        source
     }
 }
 
@@ -56,18 +67,14 @@ impl<S: AsFd> Deref for Registered<S> {
     type Target = S;
 
     fn deref(&self) -> &S {
-        match &self.source {
-            Ownership::Sole(source) => source,
-            Ownership::Shared(shared) => shared,
-            Ownership::Changing => unreachable!(),
-        }
+        self.parts().0
     }
 }
 
 impl<S: AsFd> Drop for Registered<S> {
     fn drop(&mut self) {
         // Closing is not enough while a forked child still holds a copy of the descriptor.
-        self.poller.deregister(self.as_fd());
+        self.poller().deregister(self.as_fd());
     }
 }
 
@@ -94,7 +101,7 @@ impl<S: AsFd> WritableOnDemand<S> {
 
     pub fn poll_writes(&self, wanted: bool) -> io::Result<()> {
         if self.polls_writes.get() != wanted {
-            self.poller.reregister(self.as_fd(), self.token, interest(wanted))?;
+            self.poller().reregister(self.as_fd(), self.token, interest(wanted))?;
             self.polls_writes.set(wanted);
         }
         Ok(())

@@ -1,21 +1,23 @@
 //! Real TCP sockets: made with socket2, polled with mio.
 
 use std::io::{self, Read, Write};
-use std::net::{Shutdown, SocketAddr};
+use std::net::{Shutdown, SocketAddr, TcpStream};
 use std::os::fd::{AsFd, OwnedFd};
 use std::rc::Rc;
 use std::time::Duration;
 
 use mio::Interest;
-use mio::net::{TcpListener, TcpStream};
+use mio::net::TcpListener;
 use rustix::io::Errno;
 use socket2::{Domain, SockRef, TcpKeepalive, Type};
 
 use super::poller::{Poller, handle_token};
 use super::registered::{PRIORITY, Registered};
 use super::{is_one_of, new_socket, retry_interrupted, shut_down_if_bytes_are_lost};
-use crate::driver::{ListenSocket, Socket, SocketOption, Token};
+use crate::driver::{AnySocket, ListenSocket, Socket, SocketOption, Token};
 use crate::io::listener::ListenOptions;
+
+pub(crate) type TcpSocket = Registered<TcpStream>;
 
 const STREAM_INTEREST: Interest = Interest::READABLE.add(Interest::WRITABLE).add(PRIORITY);
 
@@ -44,9 +46,9 @@ fn classify_accept_error(error: io::Error) -> io::Error {
     if is_one_of(&error, LOST_IN_BACKLOG) { Errno::CONNABORTED.into() } else { error }
 }
 
-pub(super) fn open(poller: &Rc<Poller>, fd: OwnedFd, token: Token) -> io::Result<Box<dyn Socket>> {
+pub(super) fn open(poller: &Rc<Poller>, fd: OwnedFd, token: Token) -> io::Result<AnySocket> {
     let stream = TcpStream::from(fd);
-    Ok(Box::new(Registered::new(poller, stream, handle_token(token), STREAM_INTEREST)?))
+    Ok(AnySocket::Tcp(Registered::new(poller, stream, handle_token(token), STREAM_INTEREST)?))
 }
 
 pub(super) fn open_listener(
@@ -83,7 +85,7 @@ pub(super) fn connect(
     local: Option<SocketAddr>,
     address: SocketAddr,
     token: Token,
-) -> io::Result<Box<dyn Socket>> {
+) -> io::Result<AnySocket> {
     let socket = new_socket(Domain::for_address(address), Type::STREAM)?;
     if let Some(local) = local {
         socket.set_reuse_address(true)?;
@@ -97,10 +99,10 @@ pub(super) fn connect(
 }
 
 impl ListenSocket for Registered<TcpListener> {
-    fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>> {
+    fn accept(&self, token: Token) -> io::Result<AnySocket> {
         let (stream, _) =
             retry_interrupted(|| TcpListener::accept(self)).map_err(classify_accept_error)?;
-        open(&self.poller, stream.into(), token)
+        open(self.poller(), stream.into(), token)
     }
 
     fn share_fd(&mut self) -> io::Result<Rc<dyn AsFd>> {
@@ -112,7 +114,7 @@ impl ListenSocket for Registered<TcpListener> {
     }
 }
 
-impl Socket for Registered<TcpStream> {
+impl Socket for TcpSocket {
     fn connect_result(&self) -> io::Result<()> {
         if let Some(error) = self.take_error()? {
             return Err(error);

@@ -18,7 +18,7 @@ use super::poller::{Poller, handle_token};
 use super::registered::{Registered, WritableOnDemand};
 use super::{new_socket, retry_interrupted, shut_down_if_bytes_are_lost};
 use crate::driver::socket::unix_address;
-use crate::driver::{ListenSocket, Socket, Token};
+use crate::driver::{AnySocket, ListenSocket, Socket, Token};
 use crate::io::listener::ListenOptions;
 
 /// The file that binding made. As in libuv, it is removed when the listener closes.
@@ -83,21 +83,17 @@ pub(super) fn open_listener(
 }
 
 /// There is no handshake: connect(2) succeeds or fails at once, with `EAGAIN` if the backlog is full.
-pub(super) fn connect(
-    poller: &Rc<Poller>,
-    path: &Path,
-    token: Token,
-) -> io::Result<Box<dyn Socket>> {
+pub(super) fn connect(poller: &Rc<Poller>, path: &Path, token: Token) -> io::Result<AnySocket> {
     let (socket, address) = (new_socket(Domain::UNIX, Type::STREAM)?, unix_address(path)?);
     retry_interrupted(|| socket.connect(&address))?;
     let connection = Connection::new(poller, socket.into(), token)?;
     // The event that this causes has the poll report the success, as it does for TCP.
     connection.socket.poll_writes(true)?;
-    Ok(Box::new(connection))
+    Ok(AnySocket::boxed(connection))
 }
 
-pub(super) fn open(poller: &Rc<Poller>, fd: OwnedFd, token: Token) -> io::Result<Box<dyn Socket>> {
-    Ok(Box::new(Connection::new(poller, fd, token)?))
+pub(super) fn open(poller: &Rc<Poller>, fd: OwnedFd, token: Token) -> io::Result<AnySocket> {
+    Ok(AnySocket::boxed(Connection::new(poller, fd, token)?))
 }
 
 impl Connection {
@@ -108,9 +104,9 @@ impl Connection {
 }
 
 impl ListenSocket for Listening {
-    fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>> {
+    fn accept(&self, token: Token) -> io::Result<AnySocket> {
         let (stream, _) = retry_interrupted(|| UnixListener::accept(&self.socket))?;
-        open(&self.socket.poller, stream.into(), token)
+        open(self.socket.poller(), stream.into(), token)
     }
 
     fn share_fd(&mut self) -> io::Result<Rc<dyn AsFd>> {

@@ -35,7 +35,7 @@ impl WatchedFd {
         ];
         let wanted = kinds.into_iter().filter(|(ours, _)| interest.contains(*ours));
         match wanted.map(|(_, mios)| mios).reduce(mio::Interest::add) {
-            Some(wanted) => self.fd.poller.reregister(self.fd.as_fd(), self.token, wanted),
+            Some(wanted) => self.fd.poller().reregister(self.fd.as_fd(), self.token, wanted),
             None => Ok(()),
         }
     }

@@ -15,7 +15,7 @@ use super::loopback::{
     Content, ENDED, Endpoint, Id, ListeningPort, READABLE, WRITABLE, is_local, loopback_like,
 };
 use crate::driver::socket::unix_address;
-use crate::driver::{ListenSocket, Socket, SocketName, SocketOption, Token};
+use crate::driver::{AnySocket, ListenSocket, Socket, SocketName, SocketOption, Token};
 use crate::io::listener::ListenOptions;
 
 // About what Linux takes before a write has to wait.
@@ -50,7 +50,7 @@ pub(super) fn connect_tcp(
     local: Option<SocketAddr>,
     mut address: SocketAddr,
     token: Token,
-) -> io::Result<Box<dyn Socket>> {
+) -> io::Result<AnySocket> {
     address.set_ip(address.ip().to_canonical());
     if !is_local(address.ip()) {
         return Err(world.refuse_host(address.ip()));
@@ -80,7 +80,7 @@ pub(super) fn connect_tcp(
         drop(loopback);
         world.send(server, client, Content::Reset(Errno::CONNREFUSED));
     }
-    Ok(Box::new(SimSocket { world: Rc::clone(world), id: client }))
+    Ok(AnySocket::boxed(SimSocket { world: Rc::clone(world), id: client }))
 }
 
 /// There is no handshake, so the listener learns of the connection before the client does.
@@ -88,7 +88,7 @@ pub(super) fn connect_unix(
     world: &Rc<World>,
     path: &SocketName,
     token: Token,
-) -> io::Result<Box<dyn Socket>> {
+) -> io::Result<AnySocket> {
     if let SocketName::Unix(path) = path {
         unix_address(path)?;
     }
@@ -109,7 +109,7 @@ pub(super) fn connect_unix(
     drop(loopback);
     world.send(client, server, Content::Connection { port });
     world.report_ready(token, WRITABLE);
-    Ok(Box::new(SimSocket { world: Rc::clone(world), id: client }))
+    Ok(AnySocket::boxed(SimSocket { world: Rc::clone(world), id: client }))
 }
 
 struct SimListener {
@@ -126,7 +126,7 @@ impl SimListener {
 }
 
 impl ListenSocket for SimListener {
-    fn accept(&self, token: Token) -> io::Result<Box<dyn Socket>> {
+    fn accept(&self, token: Token) -> io::Result<AnySocket> {
         let id = self.port().backlog.pop_front().ok_or(io::ErrorKind::WouldBlock)?;
         let socket = SimSocket { world: Rc::clone(&self.world), id };
         let mut end = socket.end();
@@ -137,7 +137,7 @@ impl ListenSocket for SimListener {
             self.world.report_ready(token, READABLE);
         }
         drop(end);
-        Ok(Box::new(socket))
+        Ok(AnySocket::boxed(socket))
     }
 
     fn local_addr(&self) -> io::Result<SocketAddr> {

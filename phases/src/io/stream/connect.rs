@@ -4,31 +4,39 @@ use std::io;
 use std::net::SocketAddr;
 use std::path::Path;
 
-use super::{Entry, Request, Stream};
+use super::requests::Connect;
+use super::{Entry, Stream};
 use crate::callback::LoopResult;
 use crate::driver::SocketName;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
+use crate::io::request::Request;
 use crate::io::would_block;
 
-pub(super) struct Connecting {
-    pub request: Request,
-    failed_at_once: Option<io::Error>,
-}
-
 impl Entry {
+    pub(super) fn is_connecting(&self) -> bool {
+        self.requests.as_ref().is_some_and(|requests| requests.connect.is_some())
+    }
+
     /// `None` while the handshake goes on.
     fn take_connect_result(&mut self) -> Option<(Request, io::Result<()>)> {
         // This is final even if it is EAGAIN, which connect(2) gives when routes or ports run out.
-        if let Some(error) = self.connecting.as_mut()?.failed_at_once.take() {
-            return Some((self.connecting.take()?.request, Err(error)));
+        if let Some(error) = self.requests.as_mut()?.connect.as_mut()?.failed_at_once.take() {
+            return Some((self.take_connect()?, Err(error)));
         }
         let result = self.socket().and_then(|socket| socket.connect_result());
         if result.as_ref().is_err_and(would_block) {
             self.readiness.writable = false;
             return None;
         }
-        Some((self.connecting.take()?.request, result))
+        Some((self.take_connect()?, result))
+    }
+
+    /// Leaves `requests` absent, unless a write or a shutdown was waiting for the connect.
+    fn take_connect(&mut self) -> Option<Request> {
+        let connect = self.requests.as_mut()?.connect.take()?;
+        self.requests.take_if(|requests| requests.writes.is_empty() && !requests.is_shut);
+        Some(connect.request)
     }
 }
 
@@ -86,7 +94,8 @@ impl EventLoop {
             if failed_at_once.is_some() {
                 self.report_from_pending(key, entry);
             }
-            entry.connecting = Some(Box::new(Connecting { request, failed_at_once }));
+            entry.requests.get_or_insert_default().connect =
+                Some(Connect { request, failed_at_once });
         });
         Stream(key)
     }
@@ -99,7 +108,7 @@ impl EventLoop {
         self.call_and_checkpoint(request.finish(result))?;
         // What was written meanwhile goes out now, or fails.
         self.with_stream(key, |entry| {
-            if entry.outgoing.is_some() {
+            if entry.requests.is_some() {
                 entry.readiness.writable = true;
                 self.report_from_pending(key, entry);
             }

@@ -10,12 +10,12 @@ use std::sync::Arc;
 use rustix::io::Errno;
 
 use super::Stream;
-use crate::driver::{Os, Readiness, Socket, Token};
+use crate::driver::{AnySocket, Os, Readiness, Socket, Token};
 use crate::event_loop::EventLoop;
 use crate::io::READ_SIZE;
 use crate::{Source, describe_next};
 
-type Open = fn(&Os, OwnedFd, Token) -> io::Result<Box<dyn Socket>>;
+type Open = fn(&Os, OwnedFd, Token) -> io::Result<AnySocket>;
 
 impl EventLoop {
     /// Takes over a connected stream socket, one end of a pipe, or a terminal, and makes it
@@ -54,7 +54,7 @@ impl EventLoop {
                 let (file, slot) =
                     (File::from(fd.try_clone_to_owned()?), self.streams().next_slot());
                 let file = PooledFile { file: Arc::new(file), slot, chunk: Rc::default() };
-                let stream = self.add_stream(Box::new(file));
+                let stream = self.add_stream(AnySocket::boxed(file));
                 self.note_stream_ready(slot, Readiness::READABLE);
                 Ok(stream)
             }

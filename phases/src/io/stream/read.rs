@@ -1,13 +1,15 @@
 //! Reading: a bounded amount per poll, so that one busy peer cannot starve the rest.
 
+use std::cell::RefCell;
 use std::io;
+use std::rc::Rc;
 
 use super::{Entry, Stream};
 use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
 use crate::io::{MAX_READS_PER_POLL, READ_SIZE, would_block};
-use crate::trace;
+use crate::trace::{self, Origin};
 
 /// What a [`Stream`] has read. After `End` or `Error` it stops reading.
 ///
@@ -31,16 +33,37 @@ pub enum Incoming<'a> {
     Error(io::Error),
 }
 
-pub(super) type OnRead = Box<dyn FnMut(Incoming<'_>)>;
+/// Takes what a [`Stream`] reads. State that is in an `Rc` already can be its own reader, which
+/// saves allocating a closure. For `phaseloop`'s own use, and not a stable API.
+#[doc(hidden)]
+pub trait Reader {
+    fn receive(self: Rc<Self>, incoming: Incoming<'_>);
+}
+
+struct Closure<F>(RefCell<F>);
+
+impl<F: FnMut(Incoming<'_>)> Reader for Closure<F> {
+    fn receive(self: Rc<Self>, incoming: Incoming<'_>) {
+        self.0.borrow_mut()(incoming);
+    }
+}
+
+struct Traced(Origin, Rc<dyn Reader>);
+
+impl Reader for Traced {
+    fn receive(self: Rc<Self>, incoming: Incoming<'_>) {
+        self.0.run(|| Rc::clone(&self.1).receive(incoming));
+    }
+}
 
 impl Entry {
     /// The read callback's id in traces, once there is one.
     pub(super) fn reader_id(&self) -> Option<u64> {
-        self.has_reader.then(|| self.hold.id())
+        self.reader.as_ref().map(|_| self.hold.id())
     }
 
     /// `None` if there is nothing to report.
-    fn read_into(&mut self, buffer: &mut [u8]) -> Option<(OnRead, io::Result<usize>)> {
+    fn read_into(&mut self, buffer: &mut [u8]) -> Option<(Rc<dyn Reader>, io::Result<usize>)> {
         if !self.can_read() {
             return None;
         }
@@ -59,7 +82,7 @@ impl Entry {
             }
             Ok(_) => {}
         }
-        Some((self.on_read.take()?, result))
+        Some((self.reader.clone()?, result))
     }
 }
 
@@ -69,15 +92,16 @@ impl EventLoop {
         buffer.resize(READ_SIZE, 0);
         for _ in 0..MAX_READS_PER_POLL {
             let read = self.with_stream(key, |entry| entry.read_into(&mut buffer));
-            let Some((callback, result)) = read.flatten() else { break };
+            let Some((reader, result)) = read.flatten() else { break };
             let filled_the_buffer = matches!(result, Ok(READ_SIZE));
             let incoming = match result {
                 Ok(0) => Incoming::End,
                 Ok(length) => Incoming::Data(&buffer[..length]),
                 Err(error) => Incoming::Error(error),
             };
-            let put_back = |callback: &mut _| self.put_reader_back(key, callback);
-            self.call_repeating_and_checkpoint(callback, |on_read| on_read(incoming), put_back)?;
+            // The entry keeps its own reference to the reader, so there is nothing to put back.
+            let call = |reader: &mut Rc<dyn Reader>| Rc::clone(reader).receive(incoming);
+            self.call_repeating_and_checkpoint(reader, call, |_| {})?;
             if !filled_the_buffer {
                 break;
             }
@@ -85,33 +109,26 @@ impl EventLoop {
         self.0.io.read_buffer.set(buffer);
         Ok(())
     }
-
-    /// Does nothing if the callback has closed the stream or set a new callback.
-    fn put_reader_back(&self, key: Key, callback: &mut Option<OnRead>) {
-        self.with_stream(key, |entry| {
-            if entry.on_read.is_none() {
-                entry.on_read = callback.take();
-            }
-        });
-    }
 }
 
 impl Stream {
     /// Starts reading. `on_read` is called from the poll phase, in place of any earlier callback.
     #[track_caller]
-    pub fn read(self, mut on_read: impl FnMut(Incoming<'_>) + 'static) {
+    pub fn read(self, on_read: impl FnMut(Incoming<'_>) + 'static) {
+        self.read_with(Rc::new(Closure(RefCell::new(on_read))));
+    }
+
+    /// Like [`read`](Self::read). For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn read_with(self, reader: Rc<dyn Reader>) {
         let Some(event_loop) = self.0.owner.find() else { return trace::drop_description() };
         let origin = event_loop.origin("read");
         let id = origin.id;
-        let callback: OnRead = if origin.is_traced() {
-            Box::new(move |incoming| origin.run(|| on_read(incoming)))
-        } else {
-            Box::new(on_read)
-        };
-        let mut unused = (Some(id), Some(callback));
+        let reader = if origin.is_traced() { Rc::new(Traced(origin, reader)) } else { reader };
+        let mut unused = (Some(id), Some(reader));
         self.with_entry(|entry| {
-            unused = (entry.reader_id(), std::mem::replace(&mut entry.on_read, unused.1.take()));
-            entry.has_reader = true;
+            unused = (entry.reader_id(), std::mem::replace(&mut entry.reader, unused.1.take()));
             // Traces should name this callback as what keeps the loop alive, since it has a source
             // line.
             entry.hold.hand_over(id);
@@ -127,7 +144,7 @@ impl Stream {
 
     /// Reads again after a [`pause`](Self::pause), from the next poll on.
     pub fn resume(self) {
-        self.with_entry(|entry| entry.hold.set_active(entry.has_reader));
+        self.with_entry(|entry| entry.hold.set_active(entry.reader.is_some()));
         self.0.with_loop(|event_loop| event_loop.poll_stream_if_ready(self.0));
     }
 }

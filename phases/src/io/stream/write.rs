@@ -1,48 +1,25 @@
 //! Writing and shutting down. Data is sent at once if the kernel has room, and is otherwise queued
 //! until it has.
 
-use std::collections::VecDeque;
 use std::io;
 
 use rustix::io::Errno;
 
-use super::{Entry, Request, Stream};
+use super::requests::Write;
+use super::{Entry, Stream};
 use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
 use crate::io::{closed, would_block};
 use crate::trace::{self, Callback};
 
-struct Write {
-    bytes: Vec<u8>,
-    sent: usize,
-    request: Request,
-}
-
-#[derive(Default)]
-pub(super) struct Outgoing {
-    queue: VecDeque<Write>,
-    unsent: usize,
-    /// The callbacks, not yet run, of writes that have succeeded or failed.
-    finished: VecDeque<Callback>,
-    shutdown: Option<Request>,
-    is_shut: bool,
-}
-
-impl Outgoing {
-    pub fn cancel(self) -> impl Iterator<Item = Callback> {
-        let unfinished = self.queue.into_iter().map(|write| write.request).chain(self.shutdown);
-        self.finished.into_iter().chain(unfinished.map(Request::cancel))
-    }
-}
-
 impl Entry {
     pub(super) fn has_queued_writes(&self) -> bool {
-        self.outgoing.as_ref().is_some_and(|outgoing| !outgoing.queue.is_empty())
+        self.requests.as_ref().is_some_and(|requests| !requests.writes.is_empty())
     }
 
     fn check_writable(&self) -> io::Result<()> {
-        let is_shut = self.outgoing.as_ref().is_some_and(|outgoing| outgoing.is_shut);
+        let is_shut = self.requests.as_ref().is_some_and(|requests| requests.is_shut);
         if is_shut { Err(Errno::PIPE.into()) } else { Ok(()) }
     }
 
@@ -66,37 +43,37 @@ impl Entry {
 
     /// Returns how many writes are waiting to be called back.
     fn send_queued(&mut self) -> usize {
-        let Some(mut outgoing) = self.outgoing.take() else { return 0 };
-        while let Some(mut write) = outgoing.queue.pop_front() {
+        let Some(mut requests) = self.requests.take() else { return 0 };
+        while let Some(mut write) = requests.writes.pop_front() {
             let left = write.bytes.len() - write.sent;
             match self.send(&write.bytes[write.sent..]) {
                 Ok(sent) if sent < left => {
                     write.sent += sent;
-                    outgoing.unsent -= sent;
-                    outgoing.queue.push_front(write);
+                    requests.unsent -= sent;
+                    requests.writes.push_front(write);
                     break;
                 }
                 result => {
-                    outgoing.unsent -= left;
-                    outgoing.finished.push_back(write.request.finish(result.map(drop)));
+                    requests.unsent -= left;
+                    requests.finished_writes.push_back(write.request.finish(result.map(drop)));
                 }
             }
         }
-        self.outgoing.insert(outgoing).finished.len()
+        self.requests.insert(requests).finished_writes.len()
     }
 
     fn next_finished_write(&mut self) -> Option<Callback> {
-        self.outgoing.as_mut()?.finished.pop_front()
+        self.requests.as_mut()?.finished_writes.pop_front()
     }
 
     fn shut_down_if_drained(&mut self) -> Option<Callback> {
-        let outgoing = self.outgoing.as_mut()?;
-        let is_drained = outgoing.queue.is_empty() && outgoing.finished.is_empty();
-        let request = outgoing.shutdown.take_if(|_| is_drained)?;
+        let requests = self.requests.as_mut()?;
+        let is_drained = requests.writes.is_empty() && requests.finished_writes.is_empty();
+        let request = requests.shutdown.take_if(|_| is_drained)?;
         let mut result = self.socket().and_then(|socket| socket.shutdown());
         let is_pipe = |error: &io::Error| Errno::from_io_error(error) == Some(Errno::NOTSOCK);
         // Only closing a pipe tells its reader that no more will come.
-        if result.as_ref().is_err_and(is_pipe) && !self.has_reader {
+        if result.as_ref().is_err_and(is_pipe) && self.reader.is_none() {
             (self.socket, result) = (None, Ok(()));
             // No event can come any more, and a later read has to fail rather than wait.
             self.readiness.readable = true;
@@ -130,7 +107,7 @@ impl Stream {
     pub fn try_write(self, bytes: &[u8]) -> io::Result<usize> {
         let send_now = |entry: &mut Entry| {
             entry.check_writable()?;
-            let must_wait = entry.connecting.is_some() || entry.has_queued_writes();
+            let must_wait = entry.is_connecting() || entry.has_queued_writes();
             if must_wait { Ok(0) } else { entry.send(bytes) }
         };
         self.with_entry(send_now).ok_or_else(closed)?
@@ -151,10 +128,10 @@ impl Stream {
         let event_loop = self.loop_if_writable().inspect_err(|_| trace::drop_description())?;
         let request = event_loop.request(event_loop.origin("write"), on_written);
         self.with_entry(|entry| {
-            let must_wait = entry.connecting.is_some() || entry.has_queued_writes();
-            let outgoing = entry.outgoing.get_or_insert_default();
-            outgoing.unsent += bytes.len();
-            outgoing.queue.push_back(Write { bytes, sent: 0, request });
+            let must_wait = entry.is_connecting() || entry.has_queued_writes();
+            let requests = entry.requests.get_or_insert_default();
+            requests.unsent += bytes.len();
+            requests.writes.push_back(Write { bytes, sent: 0, request });
             if !must_wait && entry.send_queued() > 0 {
                 event_loop.report_from_pending(self.0, entry);
             }
@@ -174,9 +151,9 @@ impl Stream {
         let event_loop = self.loop_if_writable().inspect_err(|_| trace::drop_description())?;
         let request = event_loop.request(event_loop.origin("shutdown"), on_shutdown);
         self.with_entry(|entry| {
-            let outgoing = entry.outgoing.get_or_insert_default();
-            (outgoing.shutdown, outgoing.is_shut) = (Some(request), true);
-            if entry.connecting.is_none() && !entry.has_queued_writes() {
+            let requests = entry.requests.get_or_insert_default();
+            (requests.shutdown, requests.is_shut) = (Some(request), true);
+            if !entry.is_connecting() && !entry.has_queued_writes() {
                 event_loop.report_from_pending(self.0, entry);
             }
         });
@@ -185,7 +162,7 @@ impl Stream {
 
     /// How many bytes of queued writes the kernel has not taken yet.
     pub fn unsent(self) -> usize {
-        self.with_entry(|entry| Some(entry.outgoing.as_ref()?.unsent)).flatten().unwrap_or(0)
+        self.with_entry(|entry| Some(entry.requests.as_ref()?.unsent)).flatten().unwrap_or(0)
     }
 
     fn loop_if_writable(self) -> io::Result<EventLoop> {
