@@ -7,6 +7,7 @@ pub mod dgram;
 mod events;
 pub mod fd;
 pub mod fs;
+mod lazy_box;
 pub mod net;
 pub mod process;
 mod promise;

@@ -28,6 +28,7 @@ use std::io;
 use std::panic::Location;
 use std::process::{Command, ExitStatus};
 use std::rc::Rc;
+use std::thread::LocalKey;
 
 use phaseloop_phases::{ChildProcess, ChildStdio, EventLoop, Source, describe_next};
 use rustix::io::Errno;
@@ -36,7 +37,7 @@ pub use self::async_child::AsyncChild;
 use super::events::{Event, Listeners, Payload, finally, once};
 use super::net::{Direction, Site, Socket, copy_error, label_next};
 use super::process::Signal;
-use super::registry::{Id, Registration, register};
+use super::registry::{Id, Registered, Registration, Registry, register};
 
 /// A child process. This is a `Copy` id: dropping it does not end the child, and after the `close`
 /// event its methods do nothing.
@@ -62,13 +63,21 @@ pub struct Child {
 }
 
 struct State {
-    registration: Registration,
+    registration: Registration<Self>,
     site: Site,
     handle: OnceCell<Child>,
     listeners: Listeners<Child>,
     status: OnceCell<io::Result<ExitStatus>>,
     /// The process and its output streams, as far as they have not ended.
     open_parts: Cell<usize>,
+}
+
+thread_local! {
+    static CHILDREN: Registry<State> = const { Registry::new() };
+}
+
+impl Registered for State {
+    const REGISTRY: &'static LocalKey<Registry<Self>> = &CHILDREN;
 }
 
 /// Starts `command`. Each standard descriptor that is set to `Stdio::piped()` becomes a [`Socket`].
@@ -106,7 +115,7 @@ pub fn spawn(command: &mut Command) -> io::Result<Child> {
         Socket::open(stream, Direction::Read, site).on_close_at(site, move || state.end_part())
     };
     Ok(*state.handle.get_or_init(|| Child {
-        state: state.registration.0,
+        state: state.registration.id(),
         process,
         stdin: stdio.stdin.map(|stream| Socket::open(stream, Direction::Write, site)),
         stdout: stdio.stdout.map(open_output),

@@ -1,12 +1,13 @@
 //! Event listeners. If one panics, the others still run.
 
-use std::cell::RefCell;
+use std::cell::{Cell, OnceCell};
 use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitStatus;
 
 use phaseloop_phases::Datagram;
 
+use super::lazy_box::LazyBox;
 use super::net::Site;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,48 +40,87 @@ pub(super) enum Payload<'a> {
 type Callback<H> = Box<dyn FnMut(H, Payload<'_>)>;
 
 struct Listener<H> {
-    event: Event,
     site: Site,
     /// Taken while it runs.
-    callback: Option<Callback<H>>,
+    callback: Cell<Option<Callback<H>>>,
 }
 
-/// The listeners of all events of one handle `H`, in one list because most events have none.
-pub(super) struct Listeners<H>(RefCell<Vec<Listener<H>>>);
+/// How many listeners a handle holds without allocating a list.
+const INLINE: usize = 2;
+
+/// The listeners of all events of one handle `H`, in one sequence because most events have none.
+pub(super) struct Listeners<H> {
+    inline: [OnceCell<Listener<H>>; INLINE],
+    /// Apart from their listeners, where each would be padded to a word.
+    inline_events: [Cell<Option<Event>>; INLINE],
+    rest: LazyBox<Vec<(Event, Listener<H>)>>,
+}
 
 impl<H: Copy> Listeners<H> {
     pub fn new() -> Self {
-        Self(RefCell::default())
+        Self {
+            inline: Default::default(),
+            inline_events: Default::default(),
+            rest: LazyBox::default(),
+        }
     }
 
     pub fn add(&self, event: Event, site: Site, callback: impl FnMut(H, Payload<'_>) + 'static) {
-        let mut listeners = self.0.borrow_mut();
-        if listeners.len() < 8 {
-            // Spare capacity would cost memory in every idle connection.
-            listeners.reserve_exact(1);
+        self.push(event, Listener { site, callback: Cell::new(Some(Box::new(callback))) });
+    }
+
+    fn push(&self, event: Event, listener: Listener<H>) {
+        let index = self.len();
+        if index < INLINE {
+            self.inline_events[index].set(Some(event));
+            self.inline[index].get_or_init(|| listener);
+            return;
         }
-        listeners.push(Listener { event, site, callback: Some(Box::new(callback)) });
+        self.rest.change(|rest| {
+            if index < 8 {
+                // Spare capacity would cost memory in every idle connection.
+                rest.reserve_exact(1);
+            }
+            rest.push((event, listener));
+        });
+    }
+
+    fn len(&self) -> usize {
+        let inline = self.inline.iter().filter_map(OnceCell::get).count();
+        inline + self.rest.if_present(|rest| rest.len()).unwrap_or(0)
+    }
+
+    /// Does nothing unless the listener at `index` is one for `event`.
+    fn with_listener<R>(
+        &self,
+        index: usize,
+        event: Event,
+        action: impl FnOnce(&Listener<H>) -> R,
+    ) -> Option<R> {
+        if index < INLINE {
+            let is_for_event = self.inline_events[index].get() == Some(event);
+            return self.inline[index].get().filter(|_| is_for_event).map(action);
+        }
+        self.rest.if_present(|rest| {
+            let (its_event, listener) = &rest[index - INLINE];
+            (*its_event == event).then(|| action(listener))
+        })?
     }
 
     /// Where the first listener for `event` was added, if there is one.
     pub fn site_of(&self, event: Event) -> Option<Site> {
-        self.0.borrow().iter().find(|each| each.event == event).map(|each| each.site)
+        (0..self.len()).find_map(|index| self.with_listener(index, event, |listener| listener.site))
     }
 
     /// A listener that is added during this call does not run until the next one.
     pub fn emit(&self, event: Event, handle: H, payload: Payload<'_>) {
-        let count = self.0.borrow().len();
-        call_each(0..count, |index| {
-            let Some(mut callback) = self.take(index, event) else { return };
+        call_each(0..self.len(), |index| {
+            let taken = self.with_listener(index, event, |listener| listener.callback.take());
+            let Some(mut callback) = taken.flatten() else { return };
             let outcome = panic::catch_unwind(AssertUnwindSafe(|| callback(handle, payload)));
-            self.0.borrow_mut()[index].callback = Some(callback);
+            self.with_listener(index, event, |listener| listener.callback.set(Some(callback)));
             outcome.unwrap_or_else(|panic| panic::resume_unwind(panic));
         });
-    }
-
-    fn take(&self, index: usize, event: Event) -> Option<Callback<H>> {
-        let listener = &mut self.0.borrow_mut()[index];
-        listener.callback.take_if(|_| listener.event == event)
     }
 }
 

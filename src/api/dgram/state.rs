@@ -4,12 +4,13 @@ use std::cell::{Cell, RefCell};
 use std::io;
 use std::net::SocketAddr;
 use std::rc::Rc;
+use std::thread::LocalKey;
 
 use phaseloop_phases::{EventLoop, Udp, Uncaught};
 
 use super::Socket;
 use crate::api::events::{Event, Listeners, Payload, call_each, finally};
-use crate::api::registry::{Registration, register};
+use crate::api::registry::{Registered, Registration, Registry, register};
 use crate::net::address::{Address, no_address};
 use crate::net::{Site, label_next, not_connected};
 
@@ -25,7 +26,7 @@ pub(super) enum Stage {
 }
 
 pub(super) struct State {
-    registration: Registration,
+    registration: Registration<Self>,
     site: Site,
     pub listeners: Listeners<Socket>,
     pub udp: Cell<Option<Udp>>,
@@ -36,6 +37,14 @@ pub(super) struct State {
     unfinished: Cell<usize>,
     pub close_requested: Cell<bool>,
     pub referenced: Cell<bool>,
+}
+
+thread_local! {
+    static SOCKETS: Registry<State> = const { Registry::new() };
+}
+
+impl Registered for State {
+    const REGISTRY: &'static LocalKey<Registry<Self>> = &SOCKETS;
 }
 
 pub(super) fn not_bound() -> io::Error {
@@ -58,7 +67,7 @@ impl State {
     }
 
     pub fn handle(&self) -> Socket {
-        Socket(self.registration.0)
+        Socket(self.registration.id())
     }
 
     pub fn site_of(&self, event: Event) -> Site {

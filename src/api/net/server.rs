@@ -8,6 +8,7 @@ use std::net::SocketAddr;
 use std::os::fd::{AsFd, OwnedFd};
 use std::panic::Location;
 use std::rc::Rc;
+use std::thread::LocalKey;
 
 use phaseloop_phases::{EventLoop, ListenOptions, Listener};
 
@@ -17,7 +18,7 @@ use super::async_listener::OnConnection;
 use super::socket::Connection;
 use super::{Site, label_next, not_connected};
 use crate::api::events::{Event, Listeners, Payload, once};
-use crate::api::registry::{Id, Registration, register};
+use crate::api::registry::{Id, Registered, Registration, Registry, register};
 
 /// A server on a TCP or Unix socket. This is a `Copy` id: dropping it closes nothing, and after the server's `close`
 /// or `error` event its methods do nothing.
@@ -36,10 +37,12 @@ use crate::api::registry::{Id, Registration, register};
 pub struct Server(Id);
 
 pub(super) struct State {
-    registration: Registration,
+    registration: Registration<Self>,
     /// Where it listens, for a message.
     place: String,
     site: Site,
+    /// Where the callback for connections was given.
+    pub connection_site: Site,
     listeners: Listeners<Server>,
     listener: Cell<Option<Listener>>,
     connections: Cell<usize>,
@@ -47,12 +50,21 @@ pub(super) struct State {
     closed: Cell<bool>,
 }
 
+thread_local! {
+    static SERVERS: Registry<State> = const { Registry::new() };
+}
+
+impl Registered for State {
+    const REGISTRY: &'static LocalKey<Registry<Self>> = &SERVERS;
+}
+
 impl State {
-    fn new(place: String, site: Site) -> Rc<Self> {
+    fn new(place: String, site: Site, connection_site: Site) -> Rc<Self> {
         register(|registration| Self {
             registration,
             place,
             site,
+            connection_site,
             listeners: Listeners::new(),
             listener: Cell::new(None),
             connections: Cell::new(0),
@@ -62,7 +74,7 @@ impl State {
     }
 
     fn listen(builder: ServerBuilder, address: &Address, site: Site) -> Server {
-        let state = Self::new(address.to_string(), site);
+        let state = Self::new(address.to_string(), site, builder.site);
         if let Some(path) = address.unix_path() {
             state.start(builder, |event_loop, options, accept| {
                 event_loop.listen_unix(path, options, accept())
@@ -77,13 +89,13 @@ impl State {
     }
 
     fn listen_on_fd(builder: ServerBuilder, fd: OwnedFd, site: Site) -> Server {
-        let state = Self::new("the given socket".into(), site);
+        let state = Self::new("the given socket".into(), site, builder.site);
         state.start(builder, |event_loop, _, accept| event_loop.open_listener(fd, accept()));
         state.handle()
     }
 
     pub fn handle(&self) -> Server {
-        Server(self.registration.0)
+        Server(self.registration.id())
     }
 
     fn bind(self: &Rc<Self>, builder: ServerBuilder, found: io::Result<Vec<SocketAddr>>) {
@@ -108,13 +120,7 @@ impl State {
             label_next(site, "connection");
             Box::new(move |_, stream| {
                 server.connections.update(|count| count + 1);
-                Connection::accept(
-                    stream,
-                    &server,
-                    sockets,
-                    site,
-                    &mut *on_connection.borrow_mut(),
-                );
+                Connection::accept(stream, &server, sockets, &mut *on_connection.borrow_mut());
             })
         };
         let (event_loop, server) = (EventLoop::current(), Rc::clone(self));

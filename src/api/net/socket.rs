@@ -2,8 +2,8 @@
 
 mod connecting;
 mod connection;
+mod flags;
 mod idle;
-mod lazy_box;
 mod open;
 mod reading;
 mod writing;
@@ -18,7 +18,9 @@ use std::time::Duration;
 use phaseloop_phases::Stream;
 
 pub use self::connecting::connect;
+use self::connection::CloseKind;
 pub(super) use self::connection::{Connection, Options};
+use self::flags::Flag;
 pub(crate) use self::open::Direction;
 use super::{Server, Site, not_connected};
 use crate::api::events::{Event, Payload, once};
@@ -51,7 +53,7 @@ impl Socket {
     }
 
     fn stream(self) -> io::Result<Stream> {
-        let connection = self.connection().filter(|connection| !connection.destroyed.get());
+        let connection = self.connection().filter(|connection| !connection.is_destroyed());
         let stream = connection.and_then(|connection| connection.stream.get());
         stream.ok_or_else(|| not_connected("the socket is not connected"))
     }
@@ -157,8 +159,7 @@ impl Socket {
     /// Node's `resetAndDestroy`.
     pub fn reset(self) {
         if let Some(connection) = self.connection() {
-            connection.resets.set(true);
-            connection.destroy(None);
+            connection.destroy_as(CloseKind::Reset, None);
         }
     }
 
@@ -166,7 +167,7 @@ impl Socket {
     /// not, and ends its own side too.
     pub fn allow_half_open(self, allow: bool) -> Self {
         if let Some(connection) = self.connection() {
-            connection.allow_half_open.set(allow);
+            connection.flags.set(Flag::AllowHalfOpen, allow);
         }
         self
     }
@@ -200,14 +201,14 @@ impl Socket {
     /// If the socket is still connecting, saves the change for afterwards and returns `true`.
     fn set_once_connected(self, change: impl FnOnce(&mut Options)) -> bool {
         let Some(connection) = self.connection() else { return false };
-        connection.connecting.if_present(change).is_some()
+        connection.optional().and_then(|optional| optional.connecting.if_present(change)).is_some()
     }
 
     /// Sets whether waiting for data keeps the loop alive. By default it does, and a connect or a
     /// write always does.
     pub fn set_ref(self, referenced: bool) {
         let Some(connection) = self.connection() else { return };
-        connection.referenced.set(referenced);
+        connection.flags.set(Flag::Unreferenced, !referenced);
         if let Some(stream) = connection.stream.get() {
             stream.set_ref(referenced);
         }
@@ -221,7 +222,7 @@ impl Socket {
 
     /// Whether waiting for data keeps the loop alive.
     pub fn has_ref(self) -> bool {
-        self.connection().is_some_and(|connection| connection.referenced.get())
+        self.connection().is_some_and(|connection| !connection.flags.has(Flag::Unreferenced))
     }
 
     /// The address of this end.
@@ -263,6 +264,6 @@ impl Socket {
 
     /// Whether the socket is closed, though its `close` event may be yet to come.
     pub fn is_destroyed(self) -> bool {
-        self.connection().is_none_or(|connection| connection.destroyed.get())
+        self.connection().is_none_or(|connection| connection.is_destroyed())
     }
 }

@@ -8,7 +8,7 @@ use std::vec;
 
 use phaseloop_phases::{EventLoop, Stream};
 
-use super::{Connection, Options, Socket};
+use super::{CloseKind, Connection, Flag, Options, Socket};
 use crate::api::events::{Event, finally};
 use crate::net::address::{Address, no_address};
 use crate::net::async_stream::OnConnect;
@@ -28,8 +28,8 @@ use crate::net::label_next;
 /// ```
 #[track_caller]
 pub fn connect(address: impl Into<Address>) -> Socket {
-    let connection = Connection::new(None, Location::caller());
-    connection.connecting.change(|options| *options = Options::default());
+    let connection = Connection::new(Location::caller());
+    connection.optional_or_default().connecting.change(|options| *options = Options::default());
     let socket = connection.handle();
     let address = address.into();
     if let Some(path) = address.unix_path() {
@@ -38,8 +38,10 @@ pub fn connect(address: impl Into<Address>) -> Socket {
         return socket;
     }
     address.resolve(Location::caller(), "start connecting", move |found| match found {
-        _ if connection.closing.get() => {}
-        _ if connection.destroyed.get() => connection.close(&EventLoop::current(), None),
+        _ if connection.flags.has(Flag::Closing) => {}
+        _ if connection.is_destroyed() => {
+            connection.close(&EventLoop::current(), CloseKind::Orderly, None)
+        }
         Ok(addresses) => connection.try_next(addresses.into_iter()),
         Err(error) => connection.destroy(Some(error)),
     });
@@ -63,16 +65,18 @@ impl Connection {
         let then = move |stream, result| connection.after_connect(stream, result, rest);
         label_next(self.site_of(Event::Connect), "connect");
         let stream = start(&EventLoop::current(), Box::new(then));
-        stream.set_ref(self.referenced.get());
+        stream.set_ref(!self.flags.has(Flag::Unreferenced));
         self.stream.set(Some(stream));
     }
 
     fn after_connect(self: Rc<Self>, stream: Stream, result: io::Result<()>, rest: Candidates) {
         match result {
-            _ if self.destroyed.get() => {}
+            _ if self.is_destroyed() => {}
             Ok(()) => {
                 self.note_activity();
-                if let Some(options) = self.connecting.take() {
+                if let Some(options) =
+                    self.optional().and_then(|optional| optional.connecting.take())
+                {
                     options.apply(stream);
                 }
                 let emit_events =

@@ -28,8 +28,12 @@ impl Connection {
         self.stream.get().map_or(0, Stream::unsent)
     }
 
+    fn with_idle_timer<R>(&self, action: impl FnOnce(&mut IdleTimer) -> R) -> Option<R> {
+        self.optional()?.idle_timer.if_present(action)
+    }
+
     pub(super) fn note_activity(&self) {
-        self.idle_timer.if_present(|idle| {
+        self.with_idle_timer(|idle| {
             idle.timer.into_iter().for_each(Timer::refresh);
             idle.unsent = self.unsent();
         });
@@ -37,7 +41,7 @@ impl Connection {
 
     fn emit_timeout(&self) {
         // A long write that the peer is slowly taking has no events of its own.
-        if self.idle_timer.if_present(|idle| self.unsent() < idle.unsent) == Some(true) {
+        if self.with_idle_timer(|idle| self.unsent() < idle.unsent) == Some(true) {
             self.note_activity();
         } else {
             self.emit(Event::Timeout);
@@ -59,17 +63,16 @@ impl Socket {
     /// ```
     #[track_caller]
     pub fn set_idle_timeout(self, limit: Option<Duration>) -> Self {
-        let Some(connection) = self.connection().filter(|it| !it.destroyed.get()) else {
+        let Some(connection) = self.connection().filter(|it| !it.is_destroyed()) else {
             return self;
         };
-        connection.idle_timer.take();
+        let idle_timer = &connection.optional_or_default().idle_timer;
+        idle_timer.take();
         if let (Some(limit), Some(event_loop)) = (limit, connection.event_loop()) {
             let emit = move || self.connection().into_iter().for_each(|it| it.emit_timeout());
             label_next(Location::caller(), "idle timeout");
             let timer = Some(event_loop.set_reusable_timeout(limit.min(MAX_DELAY), emit).unref());
-            connection
-                .idle_timer
-                .change(|idle| (idle.timer, idle.unsent) = (timer, connection.unsent()));
+            idle_timer.change(|idle| (idle.timer, idle.unsent) = (timer, connection.unsent()));
         }
         self
     }

@@ -50,10 +50,10 @@ impl Socket {
     }
 
     pub(crate) fn open(stream: Stream, direction: Direction, site: Site) -> Self {
-        let connection = Connection::new(None, site);
+        let connection = Connection::new(site);
         connection.stream.set(Some(stream));
         if matches!(direction, Direction::Read | Direction::ReadOnDemand) {
-            connection.writing.disable();
+            connection.disable_writing();
         }
         // Even if it never runs, the read callback is what owns the connection.
         connection.start_reading();

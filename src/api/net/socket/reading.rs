@@ -6,10 +6,9 @@ use std::collections::VecDeque;
 use std::panic::Location;
 use std::rc::Rc;
 
-use phaseloop_phases::Incoming;
+use phaseloop_phases::{Incoming, Reader};
 
-use super::lazy_box::LazyBox;
-use super::{Connection, Direction, HIGH_WATER_MARK, Socket};
+use super::{Connection, Direction, Flag, HIGH_WATER_MARK, Socket};
 use crate::api::events::{Event, Payload, call_each, finally};
 use crate::net::{Site, label_next};
 
@@ -33,86 +32,84 @@ enum Stage {
 }
 
 #[derive(Default)]
-struct ReadBuffer {
+pub(super) struct ReadBuffer {
     chunks: VecDeque<Vec<u8>>,
     length: usize,
 }
 
 #[derive(Default)]
 pub(super) struct Reading {
-    /// The data that arrived while the socket was not flowing. It is absent rather than empty.
-    buffer: LazyBox<ReadBuffer>,
     flow: Cell<FlowMode>,
     stage: Cell<Stage>,
-    flush_scheduled: Cell<bool>,
-    is_on_demand: Cell<bool>,
 }
 
 impl Reading {
     pub fn has_ended(&self) -> bool {
         self.stage.get() == Stage::EndEmitted
     }
+}
 
-    fn buffered(&self) -> usize {
-        self.buffer.if_present(|buffer| buffer.length).unwrap_or(0)
-    }
-
-    fn push(&self, bytes: &[u8]) {
-        self.buffer.change(|buffer| {
-            buffer.length += bytes.len();
-            buffer.chunks.push_back(bytes.to_vec());
-        });
-    }
-
-    fn take_chunk(&self) -> Option<Vec<u8>> {
-        let mut buffer = self.buffer.take()?;
-        let chunk = buffer.chunks.pop_front()?;
-        buffer.length -= chunk.len();
-        if buffer.length > 0 {
-            self.buffer.change(|kept| *kept = buffer);
+impl Reader for Connection {
+    fn receive(self: Rc<Self>, incoming: Incoming<'_>) {
+        self.note_activity();
+        match incoming {
+            Incoming::Data(bytes) if self.is_flowing() && self.buffered() == 0 => {
+                self.emit_data(bytes);
+            }
+            Incoming::Data(bytes) => {
+                self.push_chunk(bytes);
+                self.read_while_there_is_room();
+            }
+            Incoming::End => {
+                self.reading.stage.set(Stage::EndRead);
+                self.end_if_consumed();
+            }
+            Incoming::Error(error) => self.destroy(Some(error)),
         }
-        Some(chunk)
     }
 }
 
 impl Connection {
-    /// From here on, the stream's read callback keeps the connection alive.
+    /// From here on, the stream keeps the connection alive.
     pub(super) fn start_reading(self: &Rc<Self>) {
-        let Some(stream) = self.stream.get().filter(|_| !self.destroyed.get()) else { return };
-        let connection = Rc::clone(self);
+        let Some(stream) = self.stream.get().filter(|_| !self.is_destroyed()) else { return };
         label_next(self.site_of(Event::Data), "data");
-        stream.read(move |incoming| connection.receive(incoming));
+        stream.read_with(Rc::<Self>::clone(self));
     }
 
     pub(super) fn limit_reading(&self, direction: Direction) {
-        self.reading.is_on_demand.set(direction == Direction::ReadOnDemand);
+        self.flags.set(Flag::ReadsOnDemand, direction == Direction::ReadOnDemand);
         if direction == Direction::Write {
             self.reading.stage.set(Stage::EndEmitted);
         }
         self.read_while_there_is_room();
     }
 
-    fn receive(self: &Rc<Self>, incoming: Incoming<'_>) {
-        let reading = &self.reading;
-        self.note_activity();
-        match incoming {
-            Incoming::Data(bytes) if self.is_flowing() && reading.buffered() == 0 => {
-                self.emit_data(bytes);
-            }
-            Incoming::Data(bytes) => {
-                reading.push(bytes);
-                self.read_while_there_is_room();
-            }
-            Incoming::End => {
-                reading.stage.set(Stage::EndRead);
-                self.end_if_consumed();
-            }
-            Incoming::Error(error) => self.destroy(Some(error)),
+    fn buffered(&self) -> usize {
+        let length = |buffer: &mut ReadBuffer| buffer.length;
+        self.optional().and_then(|optional| optional.read_buffer.if_present(length)).unwrap_or(0)
+    }
+
+    fn push_chunk(&self, bytes: &[u8]) {
+        self.optional_or_default().read_buffer.change(|buffer| {
+            buffer.length += bytes.len();
+            buffer.chunks.push_back(bytes.to_vec());
+        });
+    }
+
+    fn take_chunk(&self) -> Option<Vec<u8>> {
+        let read_buffer = &self.optional()?.read_buffer;
+        let mut buffer = read_buffer.take()?;
+        let chunk = buffer.chunks.pop_front()?;
+        buffer.length -= chunk.len();
+        if buffer.length > 0 {
+            read_buffer.change(|kept| *kept = buffer);
         }
+        Some(chunk)
     }
 
     fn is_flowing(&self) -> bool {
-        self.reading.flow.get() == FlowMode::Flowing && !self.destroyed.get()
+        self.reading.flow.get() == FlowMode::Flowing && !self.is_destroyed()
     }
 
     fn emit_data(&self, bytes: &[u8]) {
@@ -121,9 +118,9 @@ impl Connection {
 
     fn read_while_there_is_room(&self) {
         let Some(stream) = self.stream.get() else { return };
-        let reading = &self.reading;
-        let is_wanted = self.is_flowing() || !reading.is_on_demand.get();
-        if is_wanted && reading.stage.get() == Stage::Open && reading.buffered() < HIGH_WATER_MARK {
+        let is_wanted = self.is_flowing() || !self.flags.has(Flag::ReadsOnDemand);
+        if is_wanted && self.reading.stage.get() == Stage::Open && self.buffered() < HIGH_WATER_MARK
+        {
             stream.resume();
         } else {
             stream.pause();
@@ -132,7 +129,7 @@ impl Connection {
 
     fn set_flow(&self, flow: FlowMode) {
         self.reading.flow.set(flow);
-        if self.reading.is_on_demand.get() {
+        if self.flags.has(Flag::ReadsOnDemand) {
             self.read_while_there_is_room();
         }
     }
@@ -145,16 +142,15 @@ impl Connection {
 
     /// Schedules no tick if the buffer is empty, as the tick would have nothing to do.
     fn flow(self: &Rc<Self>, site: Site) {
-        let reading = &self.reading;
         self.set_flow(FlowMode::Flowing);
-        if reading.buffered() > 0 && !reading.flush_scheduled.replace(true) {
+        if self.buffered() > 0 && !self.flags.replace(Flag::FlushScheduled, true) {
             self.next_tick(site, "resume", Self::flush_buffer);
         }
     }
 
     fn flush_buffer(self: &Rc<Self>) {
-        self.reading.flush_scheduled.set(false);
-        let next = || self.is_flowing().then(|| self.reading.take_chunk())?;
+        self.flags.set(Flag::FlushScheduled, false);
+        let next = || self.is_flowing().then(|| self.take_chunk())?;
         call_each(std::iter::from_fn(next), |chunk| {
             self.read_while_there_is_room();
             self.end_if_consumed();
@@ -163,23 +159,23 @@ impl Connection {
     }
 
     fn end_if_consumed(self: &Rc<Self>) {
-        if self.reading.stage.get() == Stage::EndRead && self.reading.buffered() == 0 {
+        if self.reading.stage.get() == Stage::EndRead && self.buffered() == 0 {
             self.reading.stage.set(Stage::EndScheduled);
             self.next_tick(self.site_of(Event::End), "end", Self::emit_end);
         }
     }
 
     fn emit_end(self: &Rc<Self>) {
-        if self.had_error.get() {
+        if self.flags.has(Flag::HadError) {
             return;
         }
         self.reading.stage.set(Stage::EndEmitted);
         finally(
             || self.emit(Event::End),
             || {
-                if self.writing.has_finished() {
+                if self.has_finished() {
                     self.destroy(None);
-                } else if self.is_writable() && !self.allow_half_open.get() {
+                } else if self.is_writable() && !self.flags.has(Flag::AllowHalfOpen) {
                     self.next_tick(self.site_of(Event::End), "end this side too", Self::end);
                 }
             },

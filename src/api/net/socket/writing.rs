@@ -11,15 +11,14 @@ use std::rc::Rc;
 use phaseloop_phases::{EventLoop, Stream};
 
 use super::connection::destroyed;
-use super::lazy_box::LazyBox;
-use super::{Connection, HIGH_WATER_MARK, Socket};
+use super::{Connection, Flag, HIGH_WATER_MARK, Socket};
 use crate::api::events::{Event, Payload, call_each, finally};
 use crate::net::{Site, copy_error, label_next, not_connected};
 
 type Callback = Box<dyn FnOnce(io::Result<()>)>;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Stage {
+pub(super) enum WriteStage {
     #[default]
     Open,
     /// `end` was called, and waits for the writes or the connect.
@@ -36,56 +35,10 @@ struct Batch {
     site: Site,
 }
 
-/// Exists only while a write is in flight.
 #[derive(Default)]
-struct WriteQueue {
+pub(super) struct WriteQueue {
     in_flight: usize,
     waiting: Option<Batch>,
-}
-
-#[derive(Default)]
-pub(super) struct Writing {
-    queue: LazyBox<WriteQueue>,
-    stage: Cell<Stage>,
-    needs_drain: Cell<bool>,
-}
-
-impl Writing {
-    pub fn has_finished(&self) -> bool {
-        self.stage.get() == Stage::Finished
-    }
-
-    pub fn disable(&self) {
-        self.stage.set(Stage::Finished);
-    }
-
-    fn is_busy(&self) -> bool {
-        self.queue.is_present()
-    }
-
-    fn begin(&self, length: usize) {
-        self.queue.change(|queue| queue.in_flight = length);
-    }
-
-    fn length(&self) -> usize {
-        let waiting =
-            |queue: &WriteQueue| queue.waiting.as_ref().map_or(0, |batch| batch.bytes.len());
-        self.queue.if_present(|queue| queue.in_flight + waiting(queue)).unwrap_or(0)
-    }
-
-    fn enqueue(&self, bytes: &[u8], callback: Option<Callback>, site: Site) {
-        self.queue.change(|queue| {
-            let empty = Batch { bytes: Vec::new(), callbacks: Vec::new(), site };
-            let batch = queue.waiting.get_or_insert(empty);
-            batch.bytes.extend_from_slice(bytes);
-            batch.callbacks.extend(callback);
-        });
-    }
-
-    /// Marks the write in flight as done, and returns the writes that waited for it.
-    fn take_waiting(&self) -> Option<Batch> {
-        self.queue.take()?.waiting
-    }
 }
 
 fn succeed(callbacks: Vec<Callback>) {
@@ -101,13 +54,50 @@ fn ended() -> io::Error {
 }
 
 impl Connection {
+    pub(super) fn has_finished(&self) -> bool {
+        self.write_stage.get() == WriteStage::Finished
+    }
+
+    pub(super) fn disable_writing(&self) {
+        self.write_stage.set(WriteStage::Finished);
+    }
+
+    fn has_write_in_flight(&self) -> bool {
+        self.optional().is_some_and(|optional| optional.write_queue.is_present())
+    }
+
+    fn begin_write(&self, length: usize) {
+        self.optional_or_default().write_queue.change(|queue| queue.in_flight = length);
+    }
+
+    fn writable_length(&self) -> usize {
+        let length = |queue: &mut WriteQueue| {
+            queue.in_flight + queue.waiting.as_ref().map_or(0, |batch| batch.bytes.len())
+        };
+        self.optional().and_then(|optional| optional.write_queue.if_present(length)).unwrap_or(0)
+    }
+
+    fn enqueue_write(&self, bytes: &[u8], callback: Option<Callback>, site: Site) {
+        self.optional_or_default().write_queue.change(|queue| {
+            let empty = Batch { bytes: Vec::new(), callbacks: Vec::new(), site };
+            let batch = queue.waiting.get_or_insert(empty);
+            batch.bytes.extend_from_slice(bytes);
+            batch.callbacks.extend(callback);
+        });
+    }
+
+    /// Marks the write in flight as done, and returns the writes that waited for it.
+    fn take_waiting_writes(&self) -> Option<Batch> {
+        self.optional()?.write_queue.take()?.waiting
+    }
+
     pub(super) fn is_writable(&self) -> bool {
-        self.writing.stage.get() == Stage::Open && !self.destroyed.get()
+        self.write_stage.get() == WriteStage::Open && !self.is_destroyed()
     }
 
     fn write(self: &Rc<Self>, bytes: &[u8], callback: Option<Callback>, site: Site) -> bool {
         if !self.is_writable() {
-            let error = if self.writing.stage.get() == Stage::Open { destroyed } else { ended };
+            let error = if self.write_stage.get() == WriteStage::Open { destroyed } else { ended };
             if let Some(callback) = callback {
                 self.next_tick(site, "write callback", move |_| callback(Err(error())));
             }
@@ -115,7 +105,7 @@ impl Connection {
             return false;
         }
         match self.stream.get() {
-            _ if self.writing.is_busy() => self.writing.enqueue(bytes, callback, site),
+            _ if self.has_write_in_flight() => self.enqueue_write(bytes, callback, site),
             Some(stream) if !self.is_connecting() => {
                 let callbacks = Vec::from_iter(callback);
                 match self.send(stream, bytes, callbacks, site) {
@@ -126,8 +116,10 @@ impl Connection {
             }
             _ => self.hold_until_connected(bytes.to_vec(), Vec::from_iter(callback), site),
         }
-        let has_room = self.writing.length() < HIGH_WATER_MARK;
-        self.writing.needs_drain.update(|needs| needs || !has_room);
+        let has_room = self.writable_length() < HIGH_WATER_MARK;
+        if !has_room {
+            self.flags.set(Flag::NeedsDrain, true);
+        }
         has_room
     }
 
@@ -146,14 +138,14 @@ impl Connection {
             }
             Ok(sent) => sent,
             Err(error) => {
-                self.writing.begin(bytes.len());
+                self.begin_write(bytes.len());
                 self.next_tick(site, "write error", |this| {
                     this.complete_write(Err(error), callbacks)
                 });
                 return Sent::Failed;
             }
         };
-        self.writing.begin(bytes.len());
+        self.begin_write(bytes.len());
         let connection = Rc::clone(self);
         label_next(site, "write callback");
         stream
@@ -168,7 +160,7 @@ impl Connection {
     /// Node sends the first write made before the connect from a `connect` listener. We do the
     /// same, so that it has the same order among the user's listeners.
     fn hold_until_connected(&self, bytes: Vec<u8>, callbacks: Vec<Callback>, site: Site) {
-        self.writing.begin(bytes.len());
+        self.begin_write(bytes.len());
         let held = Rc::new(Cell::new(Some(Batch { bytes, callbacks, site })));
         for event in [Event::Connect, Event::Close] {
             let held = Rc::clone(&held);
@@ -181,7 +173,7 @@ impl Connection {
     }
 
     fn send_held(self: &Rc<Self>, Batch { bytes, callbacks, site }: Batch) {
-        let Some(stream) = self.stream.get().filter(|_| !self.destroyed.get()) else {
+        let Some(stream) = self.stream.get().filter(|_| !self.is_destroyed()) else {
             let error = not_connected("the socket closed before it was connected");
             return self.complete_write(Err(error), callbacks);
         };
@@ -192,10 +184,10 @@ impl Connection {
 
     /// Handles the result of the write that was in flight.
     fn complete_write(self: &Rc<Self>, result: io::Result<()>, callbacks: Vec<Callback>) {
-        match (result, self.stream.get().filter(|_| !self.destroyed.get())) {
+        match (result, self.stream.get().filter(|_| !self.is_destroyed())) {
             (Ok(()), Some(stream)) => {
                 self.note_activity();
-                if let Some(next) = self.writing.take_waiting()
+                if let Some(next) = self.take_waiting_writes()
                     && let Sent::All(done) =
                         self.send(stream, &next.bytes, next.callbacks, next.site)
                 {
@@ -215,7 +207,7 @@ impl Connection {
     }
 
     fn fail_queued_writes(&self, error: &io::Error) {
-        let waiting = self.writing.take_waiting().into_iter().flat_map(|batch| batch.callbacks);
+        let waiting = self.take_waiting_writes().into_iter().flat_map(|batch| batch.callbacks);
         let fail_end =
             || self.listeners.emit(Event::EndCallback, self.handle(), Payload::Error(error));
         finally(|| fail(waiting, error), fail_end);
@@ -229,7 +221,10 @@ impl Connection {
 
     fn after_write(self: &Rc<Self>, callbacks: Vec<Callback>) {
         let drain = || {
-            if self.is_writable() && !self.writing.is_busy() && self.writing.needs_drain.take() {
+            if self.is_writable()
+                && !self.has_write_in_flight()
+                && self.flags.replace(Flag::NeedsDrain, false)
+            {
                 self.emit(Event::Drain);
             }
         };
@@ -276,7 +271,7 @@ impl Socket {
 
     /// The size of the writes that have not completed, like `writableLength`.
     pub fn writable_length(self) -> usize {
-        self.connection().map_or(0, |connection| connection.writing.length())
+        self.connection().map_or(0, |connection| connection.writable_length())
     }
 }
 

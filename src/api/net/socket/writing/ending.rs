@@ -4,7 +4,7 @@ use std::io;
 use std::panic::Location;
 use std::rc::Rc;
 
-use super::{Stage, fail_as_destroyed};
+use super::{WriteStage, fail_as_destroyed};
 use crate::api::events::{Event, Payload, finally};
 use crate::net::socket::connection::destroyed;
 use crate::net::socket::{Connection, Socket};
@@ -13,21 +13,21 @@ use crate::net::{copy_error, label_next};
 impl Connection {
     pub(in crate::api::net::socket) fn end(self: &Rc<Self>) {
         if self.is_writable() {
-            self.writing.stage.set(Stage::Ending);
+            self.write_stage.set(WriteStage::Ending);
             self.shut_down_if_flushed();
         }
     }
 
     pub(in crate::api::net::socket) fn shut_down_if_flushed(self: &Rc<Self>) {
-        let must_wait = self.writing.is_busy() || self.is_connecting() || self.destroyed.get();
-        let is_due = self.writing.stage.get() == Stage::Ending && !must_wait;
+        let must_wait = self.has_write_in_flight() || self.is_connecting() || self.is_destroyed();
+        let is_due = self.write_stage.get() == WriteStage::Ending && !must_wait;
         let Some(stream) = self.stream.get().filter(|_| is_due) else { return };
-        self.writing.stage.set(Stage::ShuttingDown);
+        self.write_stage.set(WriteStage::ShuttingDown);
         let (connection, site) = (Rc::clone(self), self.site_of(Event::Finish));
         label_next(site, "shutdown");
         // Like Node, leave a broken connection for the readable side to report.
         let started = stream.shutdown(move |_| {
-            if !connection.destroyed.get() {
+            if !connection.is_destroyed() {
                 connection.next_tick(site, "finish", Self::finish);
             }
         });
@@ -37,7 +37,7 @@ impl Connection {
     }
 
     fn finish(self: &Rc<Self>) {
-        self.writing.stage.set(Stage::Finished);
+        self.write_stage.set(WriteStage::Finished);
         let emit_events = || finally(|| self.emit(Event::EndCallback), || self.emit(Event::Finish));
         finally(emit_events, || {
             if self.reading.has_ended() {
@@ -50,7 +50,7 @@ impl Connection {
     /// which keeps the callbacks in order.
     pub(in crate::api::net::socket) fn abandon_writes(self: &Rc<Self>, reason: io::Error) {
         if let Some(site) = self.listeners.site_of(Event::EndCallback)
-            && !self.writing.is_busy()
+            && !self.has_write_in_flight()
         {
             self.next_tick(site, "end callback", move |this| this.fail_queued_writes(&reason));
         }
@@ -70,9 +70,8 @@ impl Socket {
     #[track_caller]
     pub fn end_then(self, callback: impl FnOnce(io::Result<()>) + 'static) {
         let Some(connection) = self.connection() else { return fail_as_destroyed(callback) };
-        let writing = &connection.writing;
-        if writing.has_finished() || connection.destroyed.get() {
-            let error = match writing.has_finished() {
+        if connection.has_finished() || connection.is_destroyed() {
+            let error = match connection.has_finished() {
                 true => {
                     io::Error::new(io::ErrorKind::BrokenPipe, "the socket has finished already")
                 }

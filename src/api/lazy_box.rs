@@ -1,4 +1,4 @@
-//! An optional box for state that most sockets do not need most of the time.
+//! An optional box for state that most handles do not need most of the time.
 
 use std::cell::Cell;
 
