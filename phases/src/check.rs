@@ -2,22 +2,22 @@
 
 use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::event_loop::EventLoop;
+use crate::trace::Tracing;
 use crate::watchers::{Watcher, WatcherPhase};
 
 impl EventLoop {
-    pub(crate) fn run_check(&self) -> LoopResult {
-        self.in_phase("check", || {
+    pub(crate) fn run_check(&self, tracing: impl Tracing) -> LoopResult {
+        self.in_phase(tracing, "check", || {
             // If an earlier throw skipped a checkpoint, it runs here.
             self.checkpoint_between_callbacks()?;
             self.run_watchers(WatcherPhase::Check)?;
-            self.run_immediates()
+            if self.immediates().is_empty() { Ok(()) } else { self.run_immediates() }
         })
     }
 
+    /// Not inlined, so that the traced and the untraced iteration share one copy.
+    #[inline(never)]
     fn run_immediates(&self) -> LoopResult {
-        if self.immediates().is_empty() {
-            return Ok(());
-        }
         // After a throw, Node goes straight on with the rest of the batch. If none of it is left,
         // it takes a new batch.
         loop {

@@ -17,7 +17,7 @@ use crate::io::Io;
 use crate::lifecycle::Lifecycle;
 use crate::local::Locals;
 use crate::simulation::{Plan, Simulation};
-use crate::trace::{self, Callback};
+use crate::trace::{self, Callback, Traced, Tracing, Untraced};
 use crate::uncaught::Exceptions;
 use crate::utilization::Utilization;
 use crate::watchers::Watchers;
@@ -87,16 +87,16 @@ pub(crate) struct State {
 }
 
 impl EventLoop {
-    fn iterate(&self, mode: RunMode) -> LoopResult {
+    fn iterate(&self, mode: RunMode, tracing: impl Tracing) -> LoopResult {
         let may_wait = self.may_wait(mode);
-        self.run_pending()?;
-        self.run_idle()?;
-        self.run_prepare()?;
-        self.poll(if may_wait { self.poll_timeout() } else { Wait::No })?;
-        self.run_pending_again()?;
-        self.run_check()?;
-        self.run_close()?;
-        self.run_timers()
+        self.run_pending(tracing)?;
+        self.run_idle(tracing)?;
+        self.run_prepare(tracing)?;
+        self.poll(if may_wait { self.poll_timeout() } else { Wait::No }, tracing)?;
+        self.run_pending_again(tracing)?;
+        self.run_check(tracing)?;
+        self.run_close(tracing)?;
+        self.run_timers(tracing)
     }
 
     /// Returns whether the run was stopped.
@@ -106,10 +106,15 @@ impl EventLoop {
         let mut alive = self.is_alive();
         if alive && mode == RunMode::Default && !stop_requested.get() {
             // The loop does not check again whether it is alive, so a whole iteration follows.
-            self.run_timers()?;
+            self.run_timers(Traced)?;
         }
         while alive && !stop_requested.get() {
-            trace::in_iteration(self.count_iteration(), || self.iterate(mode))?;
+            let number = self.count_iteration();
+            if trace::is_on() {
+                trace::in_iteration(number, || self.iterate(mode, Traced))?;
+            } else {
+                self.iterate(mode, Untraced)?;
+            }
             alive = mode == RunMode::Default && self.is_alive();
         }
         Ok(stop_requested.take())
@@ -144,6 +149,7 @@ impl EventLoop {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn poll_timeout(&self) -> Wait {
         let must_not_wait = self.has_idle_work()
             || self.has_pending()

@@ -103,11 +103,12 @@ impl EventLoop {
     }
 
     fn add_immediate(&self, id: u64, callback: Callback) -> Immediate {
-        trace::hold(id, true);
         let mut immediates = self.immediates();
         let position = immediates.front_position + immediates.list.len() as u64;
         immediates.list.push_back(Some(Entry { id, callback, referenced: true }));
         immediates.referenced += 1;
+        drop(immediates);
+        trace::hold(id, true);
         Immediate { owner: self.0.id, position }
     }
 }

@@ -9,6 +9,7 @@ use std::cell::RefCell;
 use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
+use crate::trace::Tracing;
 
 /// Callbacks that keep making new pending work must not hold up the check phase for ever.
 const MAX_ROUNDS_AFTER_POLL: usize = 8;
@@ -25,8 +26,10 @@ pub(crate) type Queue = RefCell<Vec<Pending>>;
 impl EventLoop {
     /// Runs one round. Work that its callbacks add waits for the next round.
     #[inline]
-    pub(crate) fn run_pending(&self) -> LoopResult {
-        self.in_phase("pending", || if self.has_pending() { self.serve_pending() } else { Ok(()) })
+    pub(crate) fn run_pending(&self, tracing: impl Tracing) -> LoopResult {
+        self.in_phase(tracing, "pending", || {
+            if self.has_pending() { self.serve_pending() } else { Ok(()) }
+        })
     }
 
     fn serve_pending(&self) -> LoopResult {
@@ -39,12 +42,12 @@ impl EventLoop {
         Ok(())
     }
 
-    pub(crate) fn run_pending_again(&self) -> LoopResult {
+    pub(crate) fn run_pending_again(&self, tracing: impl Tracing) -> LoopResult {
         for _ in 0..MAX_ROUNDS_AFTER_POLL {
             if !self.has_pending() {
                 break;
             }
-            self.run_pending()?;
+            self.run_pending(tracing)?;
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use crate::callback::{Exited, LoopResult};
 use crate::driver::{Event, Reading, Token, Wait};
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
-use crate::trace;
+use crate::trace::{self, Tracing};
 
 /// A handle that may have I/O. An earlier callback of the batch may close it, which makes its key
 /// stale.
@@ -35,11 +35,11 @@ pub(crate) struct Batches {
 }
 
 impl EventLoop {
-    pub(crate) fn poll(&self, wait: Wait) -> LoopResult {
-        self.in_phase("poll", || {
+    pub(crate) fn poll(&self, wait: Wait, tracing: impl Tracing) -> LoopResult {
+        self.in_phase(tracing, "poll", || {
             let calls_before = self.0.calls.count.get();
             loop {
-                self.collect_batch(wait)?;
+                self.collect_batch(wait, tracing)?;
                 if !self.0.io.batches.next.borrow().is_empty() {
                     self.serve_batch()?;
                 }
@@ -51,16 +51,28 @@ impl EventLoop {
         })
     }
 
-    fn collect_batch(&self, wait: Wait) -> LoopResult {
+    fn collect_batch(&self, wait: Wait, tracing: impl Tracing) -> LoopResult {
         let batches = &self.0.io.batches;
         let wait = if batches.next.borrow().is_empty() { wait } else { Wait::No };
-        let began = trace::is_on().then(|| self.0.driver.now(Reading::Observer));
+        let began = tracing.is_on().then(|| self.0.driver.now(Reading::Observer));
 
         let mut events = batches.events.take();
         if let Err(error) = self.count_as_idle(wait, || self.0.driver.wait(wait, &mut events)) {
             self.fail(error);
             return Err(Exited);
         }
+        if !events.is_empty() {
+            self.note_events(&mut events);
+        }
+        batches.events.set(events);
+
+        if let Some(began) = began {
+            self.trace_poll(wait, began);
+        }
+        Ok(())
+    }
+
+    fn note_events(&self, events: &mut Vec<Event>) {
         let (mut caught_signals, mut ended_children) = (false, Vec::new());
         for Event { token, readiness } in events.drain(..) {
             match token {
@@ -80,12 +92,6 @@ impl EventLoop {
         if !ended_children.is_empty() {
             self.note_children_ended(ended_children);
         }
-        batches.events.set(events);
-
-        if let Some(began) = began {
-            self.trace_poll(wait, began);
-        }
-        Ok(())
     }
 
     #[cold]

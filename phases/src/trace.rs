@@ -34,22 +34,48 @@ fn out_of_line<R>(report: impl FnOnce() -> R) -> R {
     report()
 }
 
-/// A span, boxed so that with no subscriber there is only a null pointer to test at its end.
-struct Entered(Option<Box<EnteredSpan>>);
+/// Whether the phases of an iteration report themselves. It is a type and not a flag, so that the
+/// iteration is compiled once for each answer, and an untraced one has nothing to test.
+pub(crate) trait Tracing: Copy {
+    type Span;
 
-impl Entered {
-    #[inline]
-    fn if_on(enter: impl FnOnce() -> EnteredSpan) -> Self {
-        Self(is_on().then(|| out_of_line(|| Box::new(enter()))))
-    }
+    fn is_on(self) -> bool;
+    fn enter_phase(self, event_loop: &EventLoop, name: &'static str) -> Self::Span;
 }
 
-impl Drop for Entered {
+/// For an iteration that began with no subscriber.
+#[derive(Clone, Copy)]
+pub(crate) struct Untraced;
+
+impl Tracing for Untraced {
+    type Span = ();
+
     #[inline]
-    fn drop(&mut self) {
-        if let Some(span) = self.0.take() {
-            out_of_line(move || drop(span));
-        }
+    fn is_on(self) -> bool {
+        false
+    }
+
+    #[inline]
+    fn enter_phase(self, _: &EventLoop, _: &'static str) {}
+}
+
+/// Reports whenever a subscriber is listening.
+#[derive(Clone, Copy)]
+pub(crate) struct Traced;
+
+impl Tracing for Traced {
+    type Span = Option<EnteredSpan>;
+
+    #[inline]
+    fn is_on(self) -> bool {
+        is_on()
+    }
+
+    #[inline]
+    fn enter_phase(self, event_loop: &EventLoop, name: &'static str) -> Self::Span {
+        let time_us = || micros(event_loop.observed_time());
+        let enter = || debug_span!(target: TARGET, "phase", name, time_us = time_us()).entered();
+        is_on().then(|| out_of_line(enter))
     }
 }
 
@@ -182,7 +208,7 @@ impl Origin {
         if self.span_fields.is_none() {
             return Box::new(callback);
         }
-        Box::new(move || self.run(callback))
+        out_of_line(|| Box::new(move || self.run(callback)))
     }
 
     #[inline]
@@ -264,11 +290,13 @@ impl EventLoop {
     }
 
     #[inline]
-    pub(crate) fn in_phase<R>(&self, name: &'static str, phase: impl FnOnce() -> R) -> R {
-        let _span = Entered::if_on(move || {
-            debug_span!(target: TARGET, "phase", name, time_us = micros(self.observed_time()))
-                .entered()
-        });
+    pub(crate) fn in_phase<R>(
+        &self,
+        tracing: impl Tracing,
+        name: &'static str,
+        phase: impl FnOnce() -> R,
+    ) -> R {
+        let _span = tracing.enter_phase(self, name);
         phase()
     }
 }
@@ -297,9 +325,10 @@ fn scheduled(
     Some(Box::new(SpanFields { kind, scheduled_by, source }))
 }
 
-#[inline]
+/// Not inlined, so that the traced iteration stays apart from the untraced one.
+#[inline(never)]
 pub(crate) fn in_iteration<R>(number: u64, iteration: impl FnOnce() -> R) -> R {
-    let _span = Entered::if_on(move || debug_span!(target: TARGET, "iteration", number).entered());
+    let _span = debug_span!(target: TARGET, "iteration", number).entered();
     iteration()
 }
 
