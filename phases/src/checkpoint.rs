@@ -43,10 +43,23 @@ pub trait Engine {
     fn run_job(&self);
 }
 
+/// A job of the promise queue. Unlike a closure, it is given its own box, which it may keep for
+/// reuse. For `phaseloop`'s own use, and not a stable API.
+#[doc(hidden)]
+pub trait Microtask {
+    fn run(self: Box<Self>);
+}
+
+impl<F: FnOnce()> Microtask for F {
+    fn run(self: Box<Self>) {
+        self();
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Queues {
     ticks: RefCell<VecDeque<Callback>>,
-    microtasks: RefCell<VecDeque<Callback>>,
+    microtasks: RefCell<VecDeque<Box<dyn Microtask>>>,
     pub rejections: Rejections,
     engine: OnceCell<Rc<dyn Engine>>,
     are_draining: Cell<bool>,
@@ -72,7 +85,7 @@ impl Queues {
     }
 }
 
-fn oldest(queue: &RefCell<VecDeque<Callback>>) -> Option<Callback> {
+fn oldest<T>(queue: &RefCell<VecDeque<T>>) -> Option<T> {
     queue.borrow_mut().pop_front()
 }
 
@@ -124,7 +137,7 @@ impl EventLoop {
         let mut jobs = 0;
         loop {
             if let Some(microtask) = oldest(&queues.microtasks) {
-                ignore_handled_throw(self.call(microtask))?;
+                ignore_handled_throw(self.call(|| microtask.run()))?;
             } else if let Some(engine) = queues.engine_with_jobs() {
                 trace::engine_job();
                 ignore_handled_throw(self.call(|| engine.run_job()))?;
@@ -152,7 +165,15 @@ impl EventLoop {
     #[inline]
     #[track_caller]
     pub fn queue_microtask(&self, callback: impl FnOnce() + 'static) {
-        let microtask = self.origin("microtask").once(callback);
+        self.queue_boxed_microtask(Box::new(callback));
+    }
+
+    /// Like [`queue_microtask`](Self::queue_microtask). For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    #[inline(always)]
+    #[track_caller]
+    pub fn queue_boxed_microtask(&self, microtask: Box<dyn Microtask>) {
+        let microtask = self.origin("microtask").microtask(microtask);
         self.0.queues.microtasks.borrow_mut().push_back(microtask);
     }
 

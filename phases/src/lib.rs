@@ -82,6 +82,8 @@ mod utilization;
 mod watchers;
 
 pub use checkpoint::Engine;
+#[doc(hidden)]
+pub use checkpoint::Microtask;
 pub use error::Error;
 pub use event_loop::{EventLoop, RunMode};
 pub use immediates::Immediate;

@@ -9,6 +9,7 @@ use tracing::level_filters::{LevelFilter, STATIC_MAX_LEVEL};
 use tracing::span::EnteredSpan;
 use tracing::{Level, debug, debug_span, trace, warn};
 
+use crate::checkpoint::Microtask;
 use crate::event_loop::EventLoop;
 
 const TARGET: &str = "phaseloop";
@@ -217,6 +218,14 @@ impl Origin {
             return Box::new(callback);
         }
         Box::new(move |argument| self.run(|| callback(argument)))
+    }
+
+    #[inline]
+    pub fn microtask(self, microtask: Box<dyn Microtask>) -> Box<dyn Microtask> {
+        if self.span_fields.is_none() {
+            return microtask;
+        }
+        out_of_line(|| Box::new(move || self.run(|| microtask.run())))
     }
 
     pub fn repeating(self, mut callback: impl FnMut() + 'static) -> Box<dyn FnMut()> {

@@ -2,6 +2,7 @@
 
 mod chain;
 mod combine;
+mod job;
 mod repr;
 mod state;
 pub(crate) mod unhandled;

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use phaseloop_phases::WeakEventLoop;
 
-use super::state::{self, Site, State};
+use super::job::{self, Job};
+use super::state::{Site, State};
 
 pub(super) enum Repr<T: 'static, E: 'static> {
     /// Most promises that start out fulfilled are used once, and so never need the heap.
@@ -25,10 +26,10 @@ impl<T, E> Repr<T, E> {
     }
 
     #[inline]
-    pub fn owner_loop(&self) -> WeakEventLoop {
+    pub fn owner_loop(&self) -> &WeakEventLoop {
         match self {
-            Self::Fulfilled(_, owner_loop) => owner_loop.clone(),
-            Self::Shared(state) => state.owner_loop.clone(),
+            Self::Fulfilled(_, owner_loop) => owner_loop,
+            Self::Shared(state) => &state.owner_loop,
             Self::Converting => unreachable!("no user's code runs while a promise changes form"),
         }
     }
@@ -38,9 +39,7 @@ impl<T, E> Repr<T, E> {
     pub fn react(self, label: &'static str, site: Site, run: impl FnOnce(Result<T, E>) + 'static) {
         match self {
             Self::Fulfilled(value, owner_loop) => {
-                if let Some(event_loop) = owner_loop.upgrade() {
-                    state::queue_job(&event_loop, label, site, move || run(Ok(value)));
-                }
+                job::new(label, site, run).queue(&owner_loop, Ok(value));
             }
             shared => shared.into_state().react(label, site, run),
         }

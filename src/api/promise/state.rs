@@ -7,8 +7,9 @@ use std::mem;
 use std::panic::Location;
 use std::rc::Rc;
 
-use phaseloop_phases::{EventLoop, Source, WeakEventLoop, describe_next};
+use phaseloop_phases::WeakEventLoop;
 
+use super::job::{self, Job};
 use super::unhandled::{self, Unhandled};
 use crate::api::task::oneshot::{self, Receiver, Sender};
 
@@ -34,39 +35,11 @@ enum Stage<T, E> {
 }
 
 enum Reaction<T, E> {
-    Job(Box<dyn Job<T, E>>),
+    Job(Box<dyn Job<Result<T, E>>>),
     /// An awaiting task. Waking it queues a microtask, so no separate job is needed.
     Await(Sender<Result<T, E>>),
     #[expect(clippy::box_collection, reason = "rare, so it should not make every promise larger")]
     Several(Box<Vec<Self>>),
-}
-
-trait Job<T, E> {
-    fn queue(self: Box<Self>, event_loop: &EventLoop, outcome: Result<T, E>);
-}
-
-struct Handler<F> {
-    label: &'static str,
-    site: Site,
-    run: F,
-}
-
-impl<T: 'static, E: 'static, F: FnOnce(Result<T, E>) + 'static> Job<T, E> for Handler<F> {
-    fn queue(self: Box<Self>, event_loop: &EventLoop, outcome: Result<T, E>) {
-        let Self { label, site, run } = *self;
-        queue_job(event_loop, label, site, move || run(outcome));
-    }
-}
-
-#[inline]
-pub(super) fn queue_job(
-    on: &EventLoop,
-    label: &'static str,
-    site: Site,
-    job: impl FnOnce() + 'static,
-) {
-    describe_next(|| Source::from(site).label(label));
-    on.queue_microtask(job);
 }
 
 impl<T, E> State<T, E> {
@@ -76,12 +49,12 @@ impl<T, E> State<T, E> {
     }
 
     #[inline]
-    pub fn recycled_or_pending(owner_loop: WeakEventLoop) -> Rc<Self> {
+    pub fn recycled_or_pending(owner_loop: &WeakEventLoop) -> Rc<Self> {
         let spare =
             SPARE.try_with(Cell::take).ok().flatten().and_then(|any| any.downcast::<Self>().ok());
         spare
-            .filter(|it| it.owner_loop.is(&owner_loop))
-            .unwrap_or_else(|| Self::pending(owner_loop))
+            .filter(|it| it.owner_loop.is(owner_loop))
+            .unwrap_or_else(|| Self::pending(owner_loop.clone()))
     }
 
     /// Whether it is as good as new: it has no other owner and no reaction.
@@ -133,11 +106,9 @@ impl<T, E> State<T, E> {
     /// Runs `run` in a microtask of its own, queued now or when the promise settles.
     #[inline]
     pub fn react(&self, label: &'static str, site: Site, run: impl FnOnce(Result<T, E>) + 'static) {
-        let Some(outcome) = self.take_outcome(site) else {
-            return self.add(Reaction::Job(Box::new(Handler { label, site, run })));
-        };
-        if let Some(event_loop) = self.owner_loop.upgrade() {
-            queue_job(&event_loop, label, site, move || run(outcome));
+        match self.take_outcome(site) {
+            Some(outcome) => job::new(label, site, run).queue(&self.owner_loop, outcome),
+            None => self.add(Reaction::Job(job::new(label, site, run))),
         }
     }
 
@@ -191,11 +162,7 @@ impl<T, E> State<T, E> {
 
     fn trigger(&self, reaction: Reaction<T, E>, outcome: Result<T, E>) {
         match reaction {
-            Reaction::Job(job) => {
-                if let Some(event_loop) = self.owner_loop.upgrade() {
-                    job.queue(&event_loop, outcome);
-                }
-            }
+            Reaction::Job(job) => job.queue(&self.owner_loop, outcome),
             Reaction::Await(sender) => sender.send(outcome),
             Reaction::Several(reactions) => {
                 let copy =
@@ -233,11 +200,11 @@ impl<T, E: Debug> State<T, E> {
     /// Adopts the state of `adopted`. That takes one microtask to subscribe and one to react.
     pub fn follow(self: &Rc<Self>, adopted: Rc<Self>, site: Site) {
         assert!(!Rc::ptr_eq(self, &adopted), "a promise cannot be resolved with itself");
-        let Some(event_loop) = self.owner_loop.upgrade() else { return };
         let follower = Rc::clone(self);
-        queue_job(&event_loop, "adopt: subscribe", site, move || {
+        let subscribe = move |adopted: Rc<Self>| {
             adopted.react("adopt: settle", site, move |outcome| follower.settle(outcome, site));
-        });
+        };
+        job::new("adopt: subscribe", site, subscribe).queue(&self.owner_loop, adopted);
     }
 }
 
