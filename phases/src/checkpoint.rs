@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
+use crate::current::with_running;
 use crate::event_loop::EventLoop;
 use crate::rejections::Rejections;
 use crate::trace::{self, Callback};
@@ -181,10 +182,12 @@ impl EventLoop {
     /// no trace or simulation that has to count it. For `phaseloop`'s own use, and not a stable API.
     #[doc(hidden)]
     #[inline]
-    pub fn may_inline_next_microtask(&self) -> bool {
-        let calls = &self.0.calls;
-        self.0.queues.microtasks.borrow().is_empty()
-            && !(calls.threw_or_exited.get() || calls.are_counted || trace::is_on())
+    pub fn may_inline_next_microtask() -> bool {
+        let may_inline = |Self(state): &Self| {
+            state.queues.microtasks.borrow().is_empty()
+                && !(state.calls.threw_or_exited.get() || state.calls.are_counted || trace::is_on())
+        };
+        with_running(may_inline) == Some(true)
     }
 
     /// Makes every checkpoint drain `engine`'s jobs as part of the promise queue. Jobs from

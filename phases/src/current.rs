@@ -7,6 +7,10 @@ use std::rc::Weak;
 
 use crate::error::Error;
 use crate::event_loop::{EventLoop, State};
+use crate::local::WeakEventLoop;
+
+const NOT_RUNNING: &str =
+    "no event loop is running on this thread: call this inside `phaseloop::run` or from a callback";
 
 thread_local! {
     static RUNNING: RefCell<Option<EventLoop>> = const { RefCell::new(None) };
@@ -71,14 +75,27 @@ impl EventLoop {
     #[inline]
     #[track_caller]
     pub fn current() -> Self {
-        Self::try_current().expect(
-            "no event loop is running on this thread: call this inside `phaseloop::run` or from a callback",
-        )
+        Self::try_current().expect(NOT_RUNNING)
     }
 
     /// The loop that is running the caller, if there is one.
     #[inline]
     pub fn try_current() -> Option<Self> {
-        RUNNING.try_with(|running| running.borrow().clone()).ok()?
+        with_running(Self::clone)
     }
+}
+
+impl WeakEventLoop {
+    /// Like `EventLoop::current().downgrade()`, but cheaper.
+    #[inline]
+    #[track_caller]
+    pub fn current() -> Self {
+        with_running(EventLoop::downgrade).expect(NOT_RUNNING)
+    }
+}
+
+/// `read` must not call a user's code.
+#[inline]
+pub(crate) fn with_running<R>(read: impl FnOnce(&EventLoop) -> R) -> Option<R> {
+    RUNNING.try_with(|running| running.borrow().as_ref().map(read)).ok()?
 }

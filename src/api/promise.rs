@@ -15,7 +15,7 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use phaseloop_phases::EventLoop;
+use phaseloop_phases::WeakEventLoop;
 
 use super::detail;
 use super::task::oneshot::Receiver;
@@ -133,7 +133,7 @@ impl<T, E: Debug> Promise<T, E> {
     /// Pass no `site` for a promise that only waits for another. Diagnostics leave those out.
     #[track_caller]
     pub(super) fn pending(site: Option<Site>) -> (Self, Resolver<T, E>) {
-        let state = State::pending(EventLoop::current().downgrade());
+        let state = State::pending(WeakEventLoop::current());
         detail::promise_created(detail::id_of(&state), site);
         (Self::of(Rc::clone(&state)), Resolver(state))
     }
@@ -142,7 +142,7 @@ impl<T, E: Debug> Promise<T, E> {
     #[inline]
     #[track_caller]
     pub fn resolve(value: T) -> Self {
-        Self(RefCell::new(Repr::Fulfilled(value, EventLoop::current().downgrade())))
+        Self(RefCell::new(Repr::Fulfilled(value, WeakEventLoop::current())))
     }
 
     /// A rejected promise.

@@ -101,9 +101,7 @@ pub(super) struct TaskRef {
 #[inline]
 pub(super) fn wake_at(waker: &Waker, site: Site) {
     let target = waker.data().addr();
-    if RESUMED.get().target == target
-        && EventLoop::try_current().is_some_and(|it| it.may_inline_next_microtask())
-    {
+    if RESUMED.get().target == target && EventLoop::may_inline_next_microtask() {
         return RESUMED.set(Resumed { target, is_polled_again: true });
     }
     AWAIT_SITE.set(Some(site));
@@ -241,7 +239,7 @@ impl Scheduler {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn poll(&self, task: &Task) -> thread::Result<()> {
         let Some(mut future) = task.future.take() else { return Ok(()) };
         let mut context = Context::from_waker(&task.waker);
