@@ -111,18 +111,19 @@ impl EventLoop {
     }
 
     pub(crate) fn note_stream_ready(&self, slot: u32, readiness: Readiness) {
-        let Some(key) = self.streams().key_at(self.0.id, slot) else { return };
-        self.with_stream(key, |entry| entry.readiness.add(readiness));
-        self.poll_stream_if_ready(key);
+        let mut streams = self.streams();
+        let Some(key) = streams.key_at(self.0.id, slot) else { return };
+        let entry = streams.at(slot);
+        entry.readiness.add(readiness);
+        self.poll_stream_if_ready(key, entry);
     }
 
-    fn poll_stream_if_ready(&self, key: Key) {
-        self.with_stream(key, |entry| {
-            if !entry.in_batch && (entry.can_read() || entry.can_write()) {
-                entry.in_batch = true;
-                self.serve_in_next_batch(Ready::Stream(key));
-            }
-        });
+    #[inline]
+    fn poll_stream_if_ready(&self, key: Key, entry: &mut Entry) {
+        if !entry.in_batch && (entry.can_read() || entry.can_write()) {
+            entry.in_batch = true;
+            self.serve_in_next_batch(Ready::Stream(key));
+        }
     }
 
     fn report_from_pending(&self, key: Key, entry: &mut Entry) {
@@ -144,8 +145,10 @@ impl EventLoop {
                 self.flush_stream(key)?;
             }
         }
-        self.with_stream(key, |entry| entry.in_batch = false);
-        self.poll_stream_if_ready(key);
+        self.with_stream(key, |entry| {
+            entry.in_batch = false;
+            self.poll_stream_if_ready(key, entry);
+        });
         Ok(())
     }
 

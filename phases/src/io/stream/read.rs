@@ -144,7 +144,10 @@ impl Stream {
 
     /// Reads again after a [`pause`](Self::pause), from the next poll on.
     pub fn resume(self) {
-        self.with_entry(|entry| entry.hold.set_active(entry.reader.is_some()));
-        self.0.with_loop(|event_loop| event_loop.poll_stream_if_ready(self.0));
+        let Some(event_loop) = self.0.owner.find() else { return };
+        event_loop.with_stream(self.0, |entry| {
+            entry.hold.set_active(entry.reader.is_some());
+            event_loop.poll_stream_if_ready(self.0, entry);
+        });
     }
 }

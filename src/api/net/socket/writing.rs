@@ -213,6 +213,7 @@ impl Connection {
         finally(|| fail(waiting, error), fail_end);
     }
 
+    #[inline]
     fn after_write_on_tick(self: &Rc<Self>, callbacks: Vec<Callback>, site: Site) {
         if !callbacks.is_empty() {
             self.next_tick(site, "write callback", |this| this.after_write(callbacks));
