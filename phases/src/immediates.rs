@@ -58,11 +58,18 @@ impl Immediates {
         }
     }
 
+    #[inline]
     pub fn batch_has_more(&mut self) -> bool {
         while self.batch > 0 && self.list[0].is_none() {
-            self.pop_front();
+            self.skip_gap();
         }
         self.batch > 0
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn skip_gap(&mut self) {
+        self.pop_front();
     }
 
     fn pop_front(&mut self) -> Option<Entry> {
@@ -105,7 +112,8 @@ impl EventLoop {
     fn add_immediate(&self, id: u64, callback: Callback) -> Immediate {
         let mut immediates = self.immediates();
         let position = immediates.front_position + immediates.list.len() as u64;
-        immediates.list.push_back(Some(Entry { id, callback, referenced: true }));
+        // Writing the entry in place spares a copy through the stack, which stalls the processor.
+        *immediates.list.push_back_mut(None) = Some(Entry { id, callback, referenced: true });
         immediates.referenced += 1;
         drop(immediates);
         trace::hold(id, true);
