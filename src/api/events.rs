@@ -153,3 +153,35 @@ pub(super) fn finally(first: impl FnOnce(), then: impl FnOnce()) {
     let then = panic::catch_unwind(AssertUnwindSafe(then));
     first.and(then).unwrap_or_else(|panic| panic::resume_unwind(panic));
 }
+
+#[cfg(test)]
+mod tests {
+    use std::panic::Location;
+    use std::rc::Rc;
+
+    use super::*;
+
+    #[test]
+    fn listeners_keep_their_order_beyond_those_held_inline() {
+        let (listeners, calls) = (Rc::new(Listeners::new()), Rc::new(Cell::new(String::new())));
+        let log = |name: &'static str| {
+            let calls = Rc::clone(&calls);
+            move |(), _: Payload<'_>| calls.set(calls.take() + name)
+        };
+        let (same_listeners, added_later) = (Rc::clone(&listeners), log("d"));
+        listeners.add(Event::Data, Location::caller(), log("a"));
+        listeners.add(Event::End, Location::caller(), log("-"));
+        listeners.add(Event::Data, Location::caller(), log("b"));
+        let add_and_emit = once(move |(), _| {
+            same_listeners.add(Event::Data, Location::caller(), added_later);
+            same_listeners.emit(Event::End, (), Payload::Nothing);
+        });
+        listeners.add(Event::Data, Location::caller(), add_and_emit);
+        listeners.add(Event::Data, Location::caller(), log("c"));
+
+        listeners.emit(Event::Data, (), Payload::Nothing);
+        assert_eq!(calls.take(), "ab-c");
+        listeners.emit(Event::Data, (), Payload::Nothing);
+        assert_eq!(calls.take(), "abcd");
+    }
+}
