@@ -105,19 +105,32 @@ impl EventLoop {
     #[inline]
     #[track_caller]
     pub fn set_immediate(&self, callback: impl FnOnce() + 'static) -> Immediate {
-        let origin = self.origin("immediate");
-        self.add_immediate(origin.id, origin.once(callback))
+        self.add_immediate(Box::new(callback))
     }
 
-    fn add_immediate(&self, id: u64, callback: Callback) -> Immediate {
+    #[track_caller]
+    fn add_immediate(&self, callback: Callback) -> Immediate {
+        let (id, callback) = if trace::is_on() {
+            self.trace_immediate(callback)
+        } else {
+            (self.next_id(), callback)
+        };
         let mut immediates = self.immediates();
         let position = immediates.front_position + immediates.list.len() as u64;
         // Writing the entry in place spares a copy through the stack, which stalls the processor.
         *immediates.list.push_back_mut(None) = Some(Entry { id, callback, referenced: true });
         immediates.referenced += 1;
-        drop(immediates);
-        trace::hold(id, true);
         Immediate { owner: self.0.id, position }
+    }
+
+    /// Makes both reports of a new immediate, so that one test for a subscriber covers them.
+    #[cold]
+    #[inline(never)]
+    #[track_caller]
+    fn trace_immediate(&self, callback: Callback) -> (u64, Callback) {
+        let origin = self.origin("immediate");
+        trace::hold(origin.id, true);
+        (origin.id, origin.once(callback))
     }
 }
 
