@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
+use crate::current::with_running;
 use crate::event_loop::EventLoop;
 use crate::rejections::Rejections;
 use crate::trace::{self, Callback};
@@ -43,10 +44,23 @@ pub trait Engine {
     fn run_job(&self);
 }
 
+/// A job of the promise queue. Unlike a closure, it is given its own box, which it may keep for
+/// reuse. For `phaseloop`'s own use, and not a stable API.
+#[doc(hidden)]
+pub trait Microtask {
+    fn run(self: Box<Self>);
+}
+
+impl<F: FnOnce()> Microtask for F {
+    fn run(self: Box<Self>) {
+        self();
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Queues {
     ticks: RefCell<VecDeque<Callback>>,
-    microtasks: RefCell<VecDeque<Callback>>,
+    microtasks: RefCell<VecDeque<Box<dyn Microtask>>>,
     pub rejections: Rejections,
     engine: OnceCell<Rc<dyn Engine>>,
     are_draining: Cell<bool>,
@@ -72,7 +86,7 @@ impl Queues {
     }
 }
 
-fn oldest(queue: &RefCell<VecDeque<Callback>>) -> Option<Callback> {
+fn oldest<T>(queue: &RefCell<VecDeque<T>>) -> Option<T> {
     queue.borrow_mut().pop_front()
 }
 
@@ -124,7 +138,7 @@ impl EventLoop {
         let mut jobs = 0;
         loop {
             if let Some(microtask) = oldest(&queues.microtasks) {
-                ignore_handled_throw(self.call(microtask))?;
+                ignore_handled_throw(self.call(|| microtask.run()))?;
             } else if let Some(engine) = queues.engine_with_jobs() {
                 trace::engine_job();
                 ignore_handled_throw(self.call(|| engine.run_job()))?;
@@ -152,7 +166,15 @@ impl EventLoop {
     #[inline]
     #[track_caller]
     pub fn queue_microtask(&self, callback: impl FnOnce() + 'static) {
-        let microtask = self.origin("microtask").once(callback);
+        self.queue_boxed_microtask(Box::new(callback));
+    }
+
+    /// Like [`queue_microtask`](Self::queue_microtask). For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    #[inline(always)]
+    #[track_caller]
+    pub fn queue_boxed_microtask(&self, microtask: Box<dyn Microtask>) {
+        let microtask = self.origin("microtask").microtask(microtask);
         self.0.queues.microtasks.borrow_mut().push_back(microtask);
     }
 
@@ -160,10 +182,12 @@ impl EventLoop {
     /// no trace or simulation that has to count it. For `phaseloop`'s own use, and not a stable API.
     #[doc(hidden)]
     #[inline]
-    pub fn may_inline_next_microtask(&self) -> bool {
-        let calls = &self.0.calls;
-        self.0.queues.microtasks.borrow().is_empty()
-            && !(calls.threw_or_exited.get() || calls.are_counted || trace::is_on())
+    pub fn may_inline_next_microtask() -> bool {
+        let may_inline = |Self(state): &Self| {
+            state.queues.microtasks.borrow().is_empty()
+                && !(state.calls.threw_or_exited.get() || state.calls.are_counted || trace::is_on())
+        };
+        with_running(may_inline) == Some(true)
     }
 
     /// Makes every checkpoint drain `engine`'s jobs as part of the promise queue. Jobs from
