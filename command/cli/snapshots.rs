@@ -8,6 +8,7 @@ cfg_select! {
         mod helper;
         #[allow(unsafe_code, reason = "it saves and restores the memory of the process")]
         mod memory;
+        mod pages;
         use self::helper::start as start_helper;
     }
     _ => {

@@ -88,14 +88,17 @@ pub(super) fn has_used_too_much(heap_limit: usize, heaps: usize) -> bool {
 }
 
 /// The most bytes that the process has had in memory at once.
-#[allow(unsafe_code, reason = "one call into the C library")]
 fn peak_memory() -> usize {
     const UNIT: usize = if cfg!(target_vendor = "apple") { 1 } else { 1 << 10 };
+    usize::try_from(resource_usage().ru_maxrss).unwrap_or(0).saturating_mul(UNIT)
+}
+
+#[allow(unsafe_code, reason = "one call into the C library")]
+pub(super) fn resource_usage() -> libc::rusage {
     // SAFETY: the struct is all numbers, so zero is valid, and the call only fills it in.
-    let usage = unsafe {
+    unsafe {
         let mut usage = std::mem::zeroed::<libc::rusage>();
         libc::getrusage(libc::RUSAGE_SELF, &mut usage);
         usage
-    };
-    usize::try_from(usage.ru_maxrss).unwrap_or(0).saturating_mul(UNIT)
+    }
 }

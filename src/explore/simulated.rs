@@ -19,6 +19,7 @@ use crate::phases::simulation::{Cause, Delay, Journal, Plan, Taken};
 /// The rank of a plan that repeats an earlier one with one of its delays made longer. A plan that
 /// adds a delay to an earlier one ranks by how many it has.
 const LONGER: u32 = 0;
+const MAX_SET_ASIDE: usize = 1 << 19;
 
 #[expect(missing_debug_implementations, reason = "a program cannot be printed")]
 pub struct Simulated<'a> {
@@ -85,8 +86,8 @@ impl Subject for Simulated<'_> {
             false if counts => self.plans_after(candidate, &journal, signature),
             false => Vec::new(),
         };
-        self.set_aside_redundant(&mut next, &run);
-        let is_truncated = counts && journal.offers_overflowed;
+        let has_lost_plans = !self.set_aside_redundant(&mut next, &run);
+        let is_truncated = has_lost_plans || (counts && journal.offers_overflowed);
         let outcome = counts.then(|| {
             let witness = self.witness(delays, &journal);
             self.note_stray_tasks(key, &run, &witness);
@@ -184,15 +185,21 @@ impl<'a> Simulated<'a> {
         replaced.chain(longer).map(|next| (LONGER, next)).chain(deeper).collect()
     }
 
-    fn set_aside_redundant(&self, next: &mut Vec<(u32, Candidate)>, run: &Run) {
+    /// Moves plans out of `next`, or back into it. Returns `false` if too many were set aside to keep.
+    fn set_aside_redundant(&self, next: &mut Vec<(u32, Candidate)>, run: &Run) -> bool {
         let mut set_aside = self.set_aside.lock().unwrap_or_else(PoisonError::into_inner);
         let (Some(plans), Some(points)) = (set_aside.as_mut(), &run.redundant_points) else {
-            return next.extend(set_aside.take().into_iter().flatten());
+            let plans = set_aside.take().unwrap_or_default();
+            let are_all_kept = plans.len() < MAX_SET_ASIDE;
+            next.extend(plans);
+            return are_all_kept;
         };
         let is_redundant = |delay: &Delay| points.binary_search(&delay.point).is_ok();
         plans.extend(next.extract_if(.., |(rank, plan)| {
             *rank != LONGER && plan.delays.last().is_some_and(is_redundant)
         }));
+        plans.truncate(MAX_SET_ASIDE);
+        true
     }
 
     fn witness(&self, delays: &[Delay], journal: &Journal) -> Witness {

@@ -1,4 +1,6 @@
-//! A search skips the runs that are equivalent to one it has made. That must lose no order.
+//! A search skips runs, leaves out plans and starts from snapshots. That must lose no order.
+
+use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -10,9 +12,11 @@ const PRELUDE: &str = "
 const fs = require('fs'), { setTimeout: sleep, setImmediate: turn } = require('timers/promises');
 const seen = [], bytes = Buffer.from('0'), stop = new AbortController();
 fs.writeFileSync('a', 'old');
+process.on('exit', () => console.log(seen.join()));
+";
+const TIMERS: &str = "
 const timer = setTimeout(() => seen.push('timer'), 2);
 const ticker = setInterval(() => seen.push('tick') > 1 && clearInterval(ticker), 3).unref();
-process.on('exit', () => console.log(seen.join()));
 ";
 /// `FILE` stands for one of two files.
 const STEPS: &[&str] = &[
@@ -36,42 +40,111 @@ const STEPS: &[&str] = &[
     "if (seen.length > 1) process.exit(3)",
 ];
 
-fn scripts() -> impl Strategy<Value = String> {
-    let step = (prop::sample::select(STEPS), prop::sample::select(&["'a'", "'a'", "'b'"][..]));
+/// Mostly calls of several jobs on files of their own, where only the last job need be late.
+const SEPARATE_STEPS: &[&str] = &[
+    "await fs.promises.writeFile(OWN, 'w' + seen.length)",
+    "await fs.promises.appendFile(OWN, '+')",
+    "await new Promise((done) => fs.writeFile(OWN, 'c', done))",
+    "seen.push(await fs.promises.readFile(OWN, 'utf8').catch(() => 'none'))",
+    "seen.push(await fs.promises.readFile('a', 'utf8'))",
+    "seen.push(await fs.promises.stat(OWN).then((it) => it.size, () => 'none'))",
+    "await turn()",
+    // These happen only in some orders, so a search learns late that it matters which job is late.
+    "if (seen.includes(2)) seen.push(fs.existsSync('own0') && fs.readFileSync('own0', 'utf8'))",
+    "if (seen.includes(1)) await sleep(1)",
+    "if (seen[0] === 2) fs.writeFileSync('a', 'new')",
+    "if (seen[0] === 1) process.exit(3)",
+];
+
+fn scripts(
+    prelude: &'static str,
+    steps: &'static [&str],
+    task_count: usize,
+) -> impl Strategy<Value = String> {
+    let step = (prop::sample::select(steps), prop::sample::select(&["'a'", "'a'", "'b'"][..]));
     let task =
         prop::collection::vec(step.prop_map(|(step, file)| step.replace("FILE", file)), 1..3);
-    prop::collection::vec(task, 2).prop_map(|tasks| {
+    prop::collection::vec(task, task_count).prop_map(move |tasks| {
         let start = |(index, steps): (usize, &Vec<String>)| {
-            format!("(async () => {{ {}; seen.push({index}); }})();\n", steps.join("; "))
+            let steps = steps.join("; ").replace("OWN", &format!("'own{index}'"));
+            format!("(async () => {{ {steps}; seen.push({index}); }})();\n")
         };
-        PRELUDE.to_owned() + &String::from_iter(tasks.iter().enumerate().map(start))
+        [PRELUDE, prelude].concat() + &String::from_iter(tasks.iter().enumerate().map(start))
     })
 }
 
-/// The number of runs, and each order with its token.
-fn search(options: &[&str], script: &str) -> (u64, Vec<(Value, Value)>) {
+const UNREDUCED: &[&str] = &["--every-run", "--snapshots=false"];
+/// Where there are snapshots, a helper that fails must fail the test.
+const REDUCED: &[&str] = if cfg!(can_hunt) { &["--snapshots=true"] } else { &[] };
+
+fn search(options: &[&str], script: &str) -> Value {
     let ran = phaseloop(
         &[&["explore", "--json", "--timeout=600", "--jitter=2"], options].concat(),
         script,
     );
-    let report: Value = serde_json::from_str(&ran.stdout).unwrap();
+    let report: Value = serde_json::from_str(&ran.stdout).expect(&ran.stderr);
     assert_eq!(report["complete"], true, "{report}");
+    report
+}
+
+/// The output and the exit code of each.
+fn orders(report: &Value) -> BTreeSet<String> {
     let outcomes = report["outcomes"].as_array().unwrap().iter();
-    let orders = outcomes.map(|outcome| (outcome["stdout"].clone(), outcome["replay"].clone()));
-    (report["runs"].as_u64().unwrap(), orders.collect())
+    outcomes.map(|outcome| format!("{} {}", outcome["stdout"], outcome["exit"])).collect()
 }
 
 #[test]
 fn the_lost_update_takes_few_runs() {
-    let (runs, orders) = search(&[], include_str!("../../examples/js/lost-update.js"));
-    assert!(runs <= 300 && orders.len() == 2, "{runs} runs: {orders:?}");
+    let report = search(&[], include_str!("../../examples/js/lost-update.js"));
+    assert!(report["runs"].as_u64().unwrap() <= 300 && orders(&report).len() == 2, "{report}");
+}
+
+#[test]
+fn of_writes_side_by_side_only_the_last_jobs_are_made_late() {
+    let script =
+        "for (const name of 'abc') require('fs').writeFile(name, 'x', () => console.log(name))";
+    let (reduced, unreduced) = (search(REDUCED, script), search(UNREDUCED, script));
+    assert_eq!(orders(&reduced), orders(&unreduced));
+    assert_eq!(orders(&reduced).len(), 6);
+    assert!(reduced["runs"].as_u64().unwrap() < 32, "{reduced}");
+}
+
+#[test]
+fn the_time_of_a_file_that_is_written_before_any_job_is_seen() {
+    let script = "const fs = require('fs');
+        for (let ms = 1; ms < 8; ms++) setTimeout(() => {}, ms);
+        setTimeout(() => { fs.writeFileSync('a', ''); console.log(fs.statSync('a').mtimeMs % 1000); }, 8);
+        setTimeout(() => {}, 9);";
+    let reduced = search(REDUCED, script);
+    assert_eq!(orders(&reduced), orders(&search(UNREDUCED, script)));
+    assert!(orders(&reduced).len() > 1, "{reduced}");
+}
+
+#[test]
+fn a_run_from_a_snapshot_finds_nothing_of_the_run_before() {
+    // Each run outgrows the heap and the stack that the snapshot had, and leaves them dirty.
+    let script = "const descend = (depth) => (depth ? descend(depth - 1) + 1 : 0);
+        const use = (name) => {
+          const bytes = new Uint8Array(6 << 20);
+          console.log(name, bytes.indexOf(1), descend(3000), (globalThis.uses = (globalThis.uses ?? 0) + 1));
+          globalThis[name] = bytes.fill(1);
+        };
+        setTimeout(use, 1, 'a'); setTimeout(use, 2, 'b'); setImmediate(use, 'c');";
+    let from_snapshots = search(&[REDUCED, &["--every-run"]].concat(), script);
+    assert_eq!(from_snapshots, search(UNREDUCED, script));
+    assert_eq!(orders(&from_snapshots).len(), 3);
 }
 
 proptest! {
     #![proptest_config(Config { cases: 12, max_shrink_iters: 30, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
-    fn inferring_runs_loses_no_order(script in scripts()) {
-        prop_assert_eq!(search(&[], &script).1, search(&["--every-run"], &script).1);
+    fn inferring_runs_loses_no_order(script in scripts(TIMERS, STEPS, 2)) {
+        prop_assert_eq!(&search(REDUCED, &script)["outcomes"], &search(UNREDUCED, &script)["outcomes"]);
+    }
+
+    #[test]
+    fn delaying_only_last_jobs_loses_no_order(script in scripts("", SEPARATE_STEPS, 3)) {
+        prop_assert_eq!(orders(&search(REDUCED, &script)), orders(&search(UNREDUCED, &script)));
     }
 }

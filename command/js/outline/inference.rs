@@ -69,7 +69,7 @@ impl KnownRuns {
         let results = &mut *self.results();
         results.count += 1;
         results.output_kept += run.output.len() + run.errors.len();
-        if results.output_kept <= MAX_OUTPUT_KEPT && steps.len() <= MAX_KNOWN_STEPS {
+        if results.output_kept <= MAX_OUTPUT_KEPT && steps.size() <= MAX_KNOWN_STEPS {
             let result = (run.clone(), journal.lacked.clone(), journal.callbacks);
             results.runs.insert(steps.learn(outline), result);
         }

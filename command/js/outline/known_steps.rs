@@ -34,6 +34,7 @@ pub(super) struct KnownSteps {
     /// there may be more lists, each under a hash of the key before.
     uses_after: FxHashMap<u64, u64>,
     file_calls: FxHashSet<u64>,
+    actions_and_uses: usize,
 }
 
 impl KnownSteps {
@@ -41,8 +42,9 @@ impl KnownSteps {
         Self { sees_times, ..Self::default() }
     }
 
-    pub fn len(&self) -> usize {
-        self.stretch_after.len() + self.file_calls.len() + self.uses.len() + self.stretches.len()
+    /// Counts steps, actions and uses alike.
+    pub fn size(&self) -> usize {
+        self.stretch_after.len() + self.file_calls.len() + self.actions_and_uses
     }
 
     pub fn stretch_after(&self, step: u64) -> Option<&Stretch> {
@@ -102,7 +104,10 @@ impl KnownSteps {
     fn learn_stretch(&mut self, start: Option<u64>, stretch: &mut Stretch) {
         if let Some(start) = start {
             let id = *self.stretch_after.entry(start).or_insert_with(|| hash(&*stretch));
-            self.stretches.entry(id).or_insert_with(|| stretch.clone());
+            self.stretches.entry(id).or_insert_with(|| {
+                self.actions_and_uses += stretch.actions.len();
+                stretch.clone()
+            });
         }
         stretch.actions.clear();
         stretch.then = None;
@@ -112,7 +117,10 @@ impl KnownSteps {
         let (id, mut key) = (hash(uses), history.latest(caller));
         let step = history.hash_of_use(caller, (id, uses), time);
         if self.file_calls.insert(step) {
-            self.uses.entry(id).or_insert_with(|| uses.clone());
+            self.uses.entry(id).or_insert_with(|| {
+                self.actions_and_uses += uses.len();
+                uses.clone()
+            });
             while *self.uses_after.entry(key).or_insert(id) != id {
                 key = hash((key, ANOTHER));
             }
