@@ -31,6 +31,7 @@ fn an_endless_allocation_ends_with_one_line_that_names_the_flag() {
         ("run", "for (const a = [];;) try { a.push('x'.repeat(1e6)) } catch {}"),
         ("run", "for (const a = [];;) a.push(Buffer.alloc(1e6))"),
         ("run", "for (;;) setTimeout(() => {})"),
+        ("run", "for (;;) setTimeout(Object)"),
         ("explain", "for (const a = [];;) a.push({})"),
         ("explore", "for (const a = [];;) a.push({})"),
     ] {

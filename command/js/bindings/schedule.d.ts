@@ -9,18 +9,17 @@ export interface TimeoutParts<T> {
   prototype: T;
   /** The key of a timeout's handle. */
   HANDLE: symbol;
-  /** `setTimeout`, for a callback that has arguments or is not a function. */
-  create(callback: (...args: any[]) => void, delay?: unknown, ...args: unknown[]): T;
+  throwNotCallable(callback: unknown): void;
   /** For any delay but a positive 32-bit integer. */
   toDelay(delay: unknown): number;
-  /** Calls the callback and then `finish`, for a timeout that is not as `setTimeout` makes it. */
+  /** Calls the callback and then `finish`, for a timeout that has arguments or has been changed. */
   fire(timer: T, handle: number): void;
-  /** Called by itself if the callback has changed its timeout. */
+  /** Called alone if it was the callback that changed its timeout. */
   finish(timer: T, handle: number): void;
 }
 
 export function defineTimeouts<T>(parts: TimeoutParts<T>): {
-  setTimeout: TimeoutParts<T>['create'];
+  setTimeout(callback: (...args: any[]) => void, delay?: unknown, ...args: unknown[]): T;
   /** Returns a handle, as the two below do. */
   startTimeout(timer: T, ms: number, subject: Subject): number;
 };

@@ -1,5 +1,5 @@
 //! `setTimeout`, and the firing of a `Timeout` of `lib/node/internal/timers.js`. Scripts set timers
-//! by the million, so the common case is native. Everything else is left to that file.
+//! by the million, so this much is native. All that is rare is left to that file.
 //!
 //! Most scripts drop the `Timeout` at once, and can meet it again only as `this` in its callback.
 //! Such a timer waits without an object: the next timer takes it over, and another is filled in for
@@ -10,7 +10,7 @@ use std::rc::{Rc, Weak};
 use std::time::Duration;
 
 use rquickjs::IntoJs;
-use rquickjs::function::{IntoJsFunc, ParamRequirement, Params, Rest, This};
+use rquickjs::function::{IntoJsFunc, ParamRequirement, Params, This};
 
 use super::{Handle, Handles};
 use crate::js::outline::{self, Action};
@@ -43,7 +43,7 @@ struct Timeouts {
     /// An object that no timer is using.
     spare: Cell<Option<Value>>,
     max_without_object: usize,
-    create: Function,
+    throw_not_callable: Function,
     to_delay: Function,
     fire: Function,
     finish: Function,
@@ -63,7 +63,7 @@ pub(super) fn define(handles: Rc<Handles>, parts: Object) -> Result<Object> {
         latest: Cell::new(0),
         spare: Cell::new(None),
         max_without_object: realm.heap_limit / HEAP_BYTES_PER_TIMER,
-        create: parts.get("create")?,
+        throw_not_callable: parts.get("throwNotCallable")?,
         to_delay: parts.get("toDelay")?,
         fire: parts.get("fire")?,
         finish: parts.get("finish")?,
@@ -74,8 +74,10 @@ pub(super) fn define(handles: Rc<Handles>, parts: Object) -> Result<Object> {
     let functions = Object::new(ctx.clone())?;
     let set_timeout = Function::new(ctx.clone(), SetTimeout(it.clone()))?.with_length(2)?;
     functions.set("setTimeout", set_timeout.with_name("setTimeout")?.with_constructor(true))?;
-    let start =
-        move |timer, ms, subject: Value| it.upgrade().map(|it| it.start(timer, ms, &subject));
+    let start = move |timer, ms, subject: Value| {
+        realm::describe(subject);
+        it.upgrade().map(|it| it.start(timer, ms))
+    };
     functions.set("startTimeout", Function::new(ctx.clone(), start)?)?;
     Ok(functions)
 }
@@ -90,23 +92,29 @@ impl IntoJsFunc<'static, ()> for SetTimeout {
 
     fn call(&self, given: Params<'_, 'static>) -> Result<Value> {
         let timeouts = self.0.upgrade().ok_or(rquickjs::Error::Unknown)?;
-        let Some(callback) = given.arg(0).filter(|it| it.is_function() && given.len() <= 2) else {
-            let all = Vec::from_iter((0..given.len()).filter_map(|index| given.arg(index)));
-            return timeouts.create.call((Rest(all),));
+        let callback = match given.arg(0) {
+            Some(callback) if callback.is_function() => callback,
+            other => return timeouts.throw_not_callable.call((other,)),
         };
         let delay = match given.arg(1) {
             Some(delay) if delay.as_int().is_some_and(|ms| ms >= 1) => delay,
             other => timeouts.to_delay.call((other,))?,
         };
-        timeouts.set_timeout(&callback, &delay)
+        let timer = timeouts.set_timeout(&callback, &delay)?;
+        if given.len() > 2 {
+            let arguments = Vec::from_iter((2..given.len()).filter_map(|index| given.arg(index)));
+            Object::from_value(timer.clone())?.set("_timerArgs", arguments)?;
+        }
+        Ok(timer)
     }
 }
 
 impl Timeouts {
     fn set_timeout(self: &Rc<Self>, callback: &Value, delay: &Value) -> Result<Value> {
-        let timer = self.fill(self.take_latest_object(), delay, callback)?;
-        let index = self.start(timer.clone(), delay.as_number().unwrap_or(1.0) as u32, callback);
-        self.template.set_int(&timer, HANDLE, index as i32);
+        realm::describe(callback);
+        let handle = self.handles.next_index() as i32;
+        let timer = self.fill(self.take_latest_object(), delay, callback, handle)?;
+        self.start(timer.clone(), delay.as_number().unwrap_or(1.0) as u32);
         Ok(timer)
     }
 
@@ -128,21 +136,30 @@ impl Timeouts {
         }
     }
 
-    /// Gives a `Timeout` whose handle is still to be set.
     #[inline]
-    fn fill(&self, unused: Option<Value>, delay: &Value, callback: &Value) -> Result<Value> {
+    fn fill(
+        &self,
+        unused: Option<Value>,
+        delay: &Value,
+        callback: &Value,
+        handle: i32,
+    ) -> Result<Value> {
         let Some(timer) = unused.or_else(|| self.spare.take()) else {
-            return self.template.create([delay, callback, delay]);
+            return self.template.create([
+                delay,
+                callback,
+                &Value::new_int(delay.ctx().clone(), handle),
+            ]);
         };
         self.template.set(&timer, DELAY, delay);
         self.template.set(&timer, CALLBACK, callback);
+        self.template.set_int(&timer, HANDLE, handle);
         Ok(timer)
     }
 
     /// Returns the handle.
     #[inline]
-    fn start(self: &Rc<Self>, timer: Value, ms: u32, subject: &Value) -> usize {
-        realm::describe(subject);
+    fn start(self: &Rc<Self>, timer: Value, ms: u32) -> usize {
         let (it, index) = (Rc::clone(self), self.handles.next_index());
         let number = outline::schedule(Action::Timeout(ms));
         let run = move || it.run(index, number);
@@ -177,9 +194,7 @@ impl Timeouts {
             Waiting::Object(timer) => timer,
             Waiting::Fields { delay, callback } => {
                 let delay = Value::new_int(callback.ctx().clone(), delay);
-                let timer = self.fill(None, &delay, &callback)?;
-                self.template.set_int(&timer, HANDLE, handle);
-                timer
+                self.fill(None, &delay, &callback, handle)?
             }
         };
         let Some(callback) = self.template.get(&timer, CALLBACK).and_then(Value::into_function)

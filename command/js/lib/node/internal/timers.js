@@ -1,5 +1,5 @@
 // Timeout and Immediate: a script's view of the loop's timers and immediates.
-// A plain timeout is made and fired natively, in bindings/schedule/timeouts.rs.
+// `setTimeout`, and the firing of a plain timeout, are native: see bindings/schedule/timeouts.rs.
 
 const schedule = require('native:schedule');
 
@@ -142,7 +142,7 @@ Object.assign(Timeout.prototype, {
 keepShapes(Timeout, ['_idleTimeout', '_onTimeout', '_timerArgs', HANDLE]);
 
 const { setTimeout, startTimeout } = schedule.defineTimeouts({
-  prototype: Timeout.prototype, HANDLE, create: createTimeout, toDelay, fire: fireTimeout, finish: finishTimeout,
+  prototype: Timeout.prototype, HANDLE, throwNotCallable, toDelay, fire: fireTimeout, finish: finishTimeout,
 });
 // As in Node, it has what any other function has.
 Object.defineProperty(setTimeout, 'prototype', {
@@ -253,12 +253,6 @@ function fireImmediate(immediate) {
     immediate._onImmediate = undefined;
     if (immediate._argv !== undefined) immediate._argv = undefined;
   }
-}
-
-/** @type {(callback: Callback, delay?: unknown, ...args: unknown[]) => Timeout} */
-function createTimeout(callback, delay, ...args) {
-  if (typeof callback !== 'function') throwNotCallable(callback);
-  return new Timeout(callback, delay, args.length > 0 ? args : undefined, false, true);
 }
 
 /** @type {(callback: Callback, delay?: unknown, ...args: unknown[]) => Timeout} */
