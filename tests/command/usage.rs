@@ -13,6 +13,15 @@ fn a_file_alone_means_run_and_what_follows_is_the_scripts() {
 }
 
 #[test]
+fn an_option_before_the_file_does_not_change_the_scripts_arguments() {
+    let folder = Folder::new().with("app.js", SHOW_ARGUMENTS);
+    for words in [&["app.js", "--", "-h"][..], &["app.js", "", "--max-heap", "--"]] {
+        let with_option = folder.phaseloop(&[&["--host", "node"], words].concat());
+        assert_eq!(folder.phaseloop(words).stdout, with_option.stdout);
+    }
+}
+
+#[test]
 fn code_can_come_from_the_command_line() {
     let ran =
         Folder::new().phaseloop(&["-e", "console.log(process.argv.slice(1).join())", "a", "b"]);
