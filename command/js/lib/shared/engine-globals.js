@@ -4,6 +4,11 @@ const realm = require('native:realm');
 
 realm.setStackFormatter(Error);
 
+// The engine forgets a shape as soon as no object has it. Every new function passes through these two.
+exports.functionShapes = [
+  Object.create(Function.prototype), Object.create(Function.prototype, { length: { value: 0, configurable: true } }),
+];
+
 // The engine's hook stays ours for good. The one that scripts see is asked when a stack is first read.
 const nativeCapture = Error.captureStackTrace;
 Object.defineProperty(Error, 'prepareStackTrace', {

@@ -43,16 +43,19 @@ function declareRefusing(target, owner, names) {
  */
 function declareMissing(target, owner, names) {
   if (!hiddenGlobals) return declareRefusing(target, owner, names);
+  // An ES module can import only what is enumerable.
+  const enumerable = !Object.hasOwn(target, 'constructor');
+  /** @type {PropertyDescriptor} */
+  const hidden = { get: undefined, set: undefined, configurable: true, enumerable };
   for (const name of words(names)) {
-    Object.defineProperty(target, name, {
-      get: () => void asked.set(name, lastAsked = `${owner}.${name}`),
-      set(value) {
-        Object.defineProperty(this, name, { value, writable: true, configurable: true, enumerable: true });
-      },
-      configurable: true,
-      // An ES module can import only what is enumerable.
-      enumerable: !Object.hasOwn(target, 'constructor'),
-    });
+    const get = () => void asked.set(name, lastAsked = `${owner}.${name}`);
+    /** @type {(this: object, value: unknown) => void} */
+    const set = function (value) {
+      Object.defineProperty(this, name, { value, writable: true, configurable: true, enumerable: true });
+    };
+    hidden.get = get;
+    hidden.set = set;
+    Object.defineProperty(target, name, hidden);
   }
 }
 

@@ -1,10 +1,10 @@
 // The Node host: its globals, and the hooks that Rust calls. Whatever a script does not use stays unloaded.
 
+require('../../shared/engine-globals');
+
 const { defineLazy } = require('../../shared/lazy');
 const { setPlatform } = require('../../shared/platform');
 const { hideMissing } = require('../../shared/unsupported');
-
-require('../../shared/engine-globals');
 
 setPlatform({ loadEventRules: () => require('./events/platform') });
 
