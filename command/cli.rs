@@ -51,7 +51,8 @@ pub fn main() -> ExitCode {
     }
     grow_heaps_in_large_steps();
     let (watchdog, watch) = Watchdog::new();
-    let thread = crate::js::spawn_engine_thread(move || match command {
+    let is_run = matches!(command, Command::Run(_));
+    let work = move || match command {
         Command::Run(arguments) => run::run(arguments, &watchdog),
         Command::Explain(arguments) => explain::explain(arguments, &watchdog),
         Command::Explore(arguments) => explore::explore(arguments, &watchdog),
@@ -62,13 +63,19 @@ pub fn main() -> ExitCode {
             Err(Failure::new(USAGE_ERROR, "hunt needs Linux on x86-64, with glibc"))
         }
         Command::Completions { shell } => print(&arguments::completions(shell)),
-    });
-    watch();
-    let outcome = match thread.map(|thread| thread.join()) {
-        Ok(Ok(outcome)) => outcome,
-        Ok(Err(panic)) => std::panic::resume_unwind(panic),
-        Err(error) => Err(Failure::new(1, format!("cannot start a thread: {error}"))),
     };
+    let outcome = if is_run {
+        map_first_pages_at_once();
+        // A run is often short, so it does not wait for a thread to start.
+        std::thread::Builder::new().spawn(watch).and_then(|_| crate::js::call_on_engine_stack(work))
+    } else {
+        crate::js::spawn_engine_thread(work).map(|thread| {
+            watch();
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    };
+    let outcome = outcome
+        .unwrap_or_else(|error| Err(Failure::new(1, format!("cannot start a thread: {error}"))));
     ExitCode::from(outcome.unwrap_or_else(|failure| {
         Inherited.print_error(&failure.message);
         failure.exit_code
@@ -91,5 +98,21 @@ fn grow_heaps_in_large_steps() {
     // SAFETY: it only sets a number, and no other thread has been started yet.
     unsafe {
         libc::mallopt(libc::M_TOP_PAD, 4 << 20);
+    }
+}
+
+/// Every run uses its first 400 KiB of heap, and would take a page fault for each 4 KiB of them.
+#[allow(unsafe_code, reason = "one call into the C library")]
+fn map_first_pages_at_once() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // A larger block would get a mapping of its own, and not a part of the heap.
+        const BLOCK: usize = 100 << 10;
+        const PAGE: usize = 4 << 10;
+        for block in &mut [(); 4].map(|()| Vec::<u8>::with_capacity(BLOCK)) {
+            let start = block.as_mut_ptr().map_addr(|address| address.next_multiple_of(PAGE));
+            // SAFETY: the range lies within the block, and this advice changes no byte of it.
+            unsafe { libc::madvise(start.cast(), BLOCK - PAGE, libc::MADV_POPULATE_WRITE) };
+        }
     }
 }
