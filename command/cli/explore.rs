@@ -84,14 +84,11 @@ impl Program for SearchedScript {
     }
 
     fn follow(&self, plan: Plan, halt: &Halt) -> (Run, Journal) {
-        self.known.and_then(|known| known.infer(&plan)).unwrap_or_else(|| {
-            let ((mut run, journal), outline) = self.snapshots.follow(plan, halt);
-            if let Some(known) = self.known {
-                outline.iter().for_each(|outline| known.add(outline, &run, &journal));
-                run.redundant_points = known.redundant_points(outline.as_ref(), &journal);
-            }
-            (run, journal)
-        })
+        let make_run = |plan| self.snapshots.follow(plan, halt);
+        match self.known {
+            Some(known) => known.follow(plan, make_run),
+            None => make_run(plan).0,
+        }
     }
 
     fn fingerprint(&self) -> u32 {

@@ -29,13 +29,12 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::js::SimulatedScript;
-use crate::js::outline::{self, Outline};
+use crate::js::outline::{self, Outline, Outlined};
 
 /// About what it takes to start the helpers. A shorter search does without them.
 const WORTH_HELPERS: Duration = Duration::from_millis(10);
 
 type Reply = (String, String, Ending, Journal, Option<Outline>);
-type Outlined = ((Run, Journal), Option<Outline>);
 
 pub(super) struct Snapshots<'a> {
     script: &'a SimulatedScript,

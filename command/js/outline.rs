@@ -9,8 +9,9 @@ mod rehearsal;
 
 use std::cell::RefCell;
 
+use phaseloop::internals::explore::Run;
 use phaseloop::phases::EventLoop;
-use phaseloop::phases::simulation::{Simulation, Use};
+use phaseloop::phases::simulation::{Journal, Simulation, Use};
 use serde::{Deserialize, Serialize};
 
 use self::history::hash;
@@ -22,6 +23,7 @@ const MAX_STEPS: usize = 20_000;
 /// Counts the jobs, timers and immediates of a run from 0.
 type Number = u32;
 type Uses = Vec<(u64, Use)>;
+pub(crate) type Outlined = ((Run, Journal), Option<Outline>);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Step {
@@ -58,9 +60,17 @@ pub(crate) enum Action {
     SeeFileTimes,
     Exit,
     /// What follows is in the callback's checkpoint.
-    Return,
-    /// The callback was only a step of a built-in function, and touched nothing of the script's.
-    ReturnUnseen,
+    Return(Reach),
+}
+
+/// Whose variables a callback may have used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Reach {
+    Script,
+    /// Those of one call of a built-in function, whose jobs run side by side.
+    Call,
+    /// None: it has only started the next job of a built-in function.
+    Job,
 }
 
 impl Action {
@@ -94,6 +104,16 @@ pub(crate) struct Outline {
 }
 
 impl Outline {
+    /// That of the callback which begins at this step.
+    fn reach_at(&self, index: usize) -> Reach {
+        let end = self.steps[index + 1..].iter().find_map(|step| match step {
+            Step::Begin(_) => Some(Reach::Script),
+            Step::Act(Action::Return(reach)) => Some(*reach),
+            _ => None,
+        });
+        end.unwrap_or(Reach::Script)
+    }
+
     fn new_identity(&mut self) -> u64 {
         self.last_identity = hash(self.last_identity);
         hash((self.last_identity, "new"))
@@ -119,7 +139,7 @@ pub(super) fn watch_end(event_loop: &EventLoop) {
     }
 }
 
-/// The script uses something of the loop that has no [`Action`].
+/// The script does something that an outline cannot tell, such as using a socket.
 pub(super) fn give_up() {
     CURRENT.take();
 }
@@ -165,17 +185,17 @@ fn begin(callback: Callback) {
     });
 }
 
-/// Runs the callback with this number. It returns whether the script has not seen it.
+/// Runs the callback with this number.
 #[inline]
-pub(super) fn call_back(number: Number, callback: impl FnOnce() -> bool) {
+pub(super) fn call_back(number: Number, callback: impl FnOnce() -> Reach) {
     begin(Callback::Scheduled(number));
-    act(if callback() { Action::ReturnUnseen } else { Action::Return });
+    act(Action::Return(callback()));
 }
 
-/// Gives `work` to the pool. `done` returns whether the script has not seen it.
+/// Gives `work` to the pool.
 pub(super) fn queue_work<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
-    done: impl FnOnce(T) -> bool + 'static,
+    done: impl FnOnce(T) -> Reach + 'static,
 ) {
     let number = schedule(Action::Job);
     add(|outline| {

@@ -2,8 +2,11 @@
 //!
 //! `phaseloop::explore` is built on this. It is not a stable API.
 
+use std::hash::{BuildHasher, Hash};
 use std::rc::Rc;
 use std::time::Duration;
+
+use rustc_hash::FxBuildHasher;
 
 use crate::driver::{Sim, World};
 use crate::event_loop::EventLoop;
@@ -266,8 +269,8 @@ impl Simulation {
     }
 
     /// The running job or synchronous call uses the thing that `resource` stands for.
-    pub fn note_use(&self, resource: u64, kind: Use) {
-        self.world.effects.note_use(resource, kind);
+    pub fn note_use(&self, resource: impl Hash, kind: Use) {
+        self.world.effects.note_use(FxBuildHasher.hash_one(resource), kind);
     }
 
     /// The running job or synchronous call uses just these, all different.

@@ -49,6 +49,7 @@ const SEPARATE_STEPS: &[&str] = &[
     "seen.push(await fs.promises.readFile('a', 'utf8'))",
     "seen.push(await fs.promises.stat(OWN).then((it) => it.size, () => 'none'))",
     "await turn()",
+    "fs.mkdirSync(OWN + 'd/e/f', { recursive: true }); fs.writeFileSync(OWN + 'd/g', ''); await fs.promises.rm(OWN + 'd', { recursive: true })",
     // These happen only in some orders, so a search learns late that it matters which job is late.
     "if (seen.includes(2)) seen.push(fs.existsSync('own0') && fs.readFileSync('own0', 'utf8'))",
     "if (seen.includes(1)) await sleep(1)",

@@ -13,6 +13,7 @@ use rustix::io::Errno;
 use self::reply::Reply;
 use super::{Exports, errno};
 use crate::js::async_context::Callback;
+use crate::js::outline::Reach;
 use crate::js::{Ctx, Function, Object, Result, Value, outline, realm, simulated, stack};
 use phaseloop::internals::disk::Plan;
 use phaseloop::internals::disk::{self, OFlags};
@@ -43,6 +44,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     let flags = OPEN_FLAGS.iter().map(|(name, flag)| List((*name, flag.bits())));
     exports.value("openFlags", Vec::from_iter(flags))?;
     exports.function("perform", perform)?;
+    exports.function("noteRacingFailure", outline::give_up)?;
     exports.function("start", |request: Object, caller: Object, Callback(done)| -> Result<bool> {
         let call = AsyncCall { caller, done, request };
         call.advance(requests::plan(&call.request)?)
@@ -79,7 +81,8 @@ impl AsyncCall {
         describe_next(|| self.source(step));
         let (disk, call) = (disk::current(), self.clone());
         let next = move |rest| {
-            call.resume(rest).map_err(|error| realm::throw_if_failed(Err(error))).unwrap_or(false)
+            let reach = call.resume(rest).and_then(|it| call.reach(it));
+            reach.map_err(|error| realm::throw_if_failed(Err(error))).unwrap_or(Reach::Script)
         };
         outline::queue_work(move || work(&*disk), next);
         self.caller.get("isSelfContained")
@@ -93,6 +96,14 @@ impl AsyncCall {
             return self.advance(Plan::Done(Err(Errno::CANCELED.into())));
         }
         self.advance(rest)
+    }
+
+    fn reach(&self, has_only_started_a_job: bool) -> Result<Reach> {
+        Ok(match has_only_started_a_job {
+            true => Reach::Job,
+            false if self.caller.get("isSelfContained")? => Reach::Call,
+            false => Reach::Script,
+        })
     }
 
     fn source(&self, step: &str) -> Source {

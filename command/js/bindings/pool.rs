@@ -14,7 +14,7 @@ pub(super) fn start<T: IntoJs<'static> + Send + 'static>(
     describe_next(|| source(caller));
     outline::queue_work(work, move |result| {
         realm::call(&done, (result,));
-        false
+        outline::Reach::Script
     });
 }
 

@@ -52,7 +52,7 @@ impl Handle {
 fn call_back(number: u32, fire: &Function, owner: Value) {
     outline::call_back(number, || {
         call(fire, (owner,));
-        false
+        outline::Reach::Script
     });
 }
 

@@ -1,7 +1,7 @@
 //! Finds the pool jobs that need not be made late, because a later job of the same call can be.
 //!
-//! A call such as `writeFile` is a chain of jobs: open, write, close. The script sees only the end of
-//! the last. Making an earlier one late moves that end, and making the last one late can move it to
+//! A call such as `writeFile` is a chain of jobs: open, write, close. That of `rm` branches and joins
+//! again. The script sees only the end of the last job. Making an earlier one late moves that end, and making the last one late can move it to
 //! all the same places for no more jitter. The two differ only in when the chain's jobs take effect,
 //! and in which polls find nothing to do. So one stands for the other if, from the start of a chain
 //! to its end, nothing else uses its files and nothing depends on the time or on the number of polls.
@@ -11,7 +11,7 @@
 use phaseloop::phases::simulation::{FREE_POLLS, Use};
 use rustc_hash::FxHashMap;
 
-use super::{Action, Callback, Number, Outline, Step};
+use super::{Action, Callback, Number, Outline, Reach, Step};
 
 /// One more late job could leave the pool with no free thread, and so hold up all the others.
 const MAX_DELAYS: usize = 3;
@@ -28,9 +28,9 @@ pub(super) fn redundant_points(
 ) -> Option<Vec<u64>> {
     let chains = Chains::of(outline)?;
     // Each late chain can add as many polls as it has jobs.
-    let do_polls_take_time = polls * (max_delays as u64 + 1) > FREE_POLLS.into();
+    let most_polls = polls * (max_delays as u64 + 1);
     if max_delays > MAX_DELAYS
-        || chains.depend_on_time(&outline.steps, do_polls_take_time)
+        || chains.depend_on_time(&outline.steps, most_polls)
         || chains.share_files(&outline.steps)
     {
         return None;
@@ -42,52 +42,64 @@ pub(super) fn redundant_points(
 /// Those of more than one job.
 struct Chains {
     all: Vec<Chain>,
-    /// For each job, by its number: the index of its chain, and whether it starts another job.
+    /// For each job, by its number: the index of its chain, and whether it is not the last.
     index_of: Vec<Option<usize>>,
     is_followed: Vec<bool>,
 }
 
 impl Chains {
-    /// `None` if one does not end.
+    /// `None` if one does not end, or does more than start jobs.
     fn of(outline: &Outline) -> Option<Self> {
         let (steps, count) = (&outline.steps, outline.scheduled as usize);
         let mut chains =
             Self { all: Vec::new(), index_of: vec![None; count], is_followed: vec![false; count] };
-        let mut scheduled_at = Vec::with_capacity(count);
+        // The chain that the running callback is a link of.
+        let (mut scheduled_at, mut current) = (Vec::with_capacity(count), None);
         for (at, step) in steps.iter().enumerate() {
             match *step {
-                Step::Act(action) if action.schedules() => scheduled_at.push(at),
-                Step::Begin(Callback::Scheduled(job)) if only_starts_a_job(&steps[at + 1..]) => {
-                    let index = *chains.index_of[job as usize].get_or_insert_with(|| {
+                Step::Begin(Callback::Scheduled(job)) if outline.reach_at(at) != Reach::Script => {
+                    current = Some(*chains.index_of[job as usize].get_or_insert_with(|| {
                         chains.all.push(scheduled_at[job as usize]..usize::MAX);
                         chains.all.len() - 1
-                    });
+                    }));
                     chains.is_followed[job as usize] = true;
-                    chains.index_of[scheduled_at.len()] = Some(index);
                 }
-                Step::Begin(Callback::Scheduled(job)) => {
-                    chains.index_of[job as usize].inspect(|&index| chains.all[index].end = at);
+                Step::Begin(callback) => {
+                    current = None;
+                    if let Callback::Scheduled(job) = callback {
+                        chains.chain_of(job).inspect(|&index| chains.all[index].end = at);
+                    }
                 }
+                Step::Act(Action::Job) => {
+                    chains.index_of[scheduled_at.len()] = current;
+                    scheduled_at.push(at);
+                }
+                Step::Act(Action::Work | Action::SeeFileTimes | Action::Return(_))
+                | Step::Effect(..) => {}
+                _ if current.is_some() => return None,
+                Step::Act(action) if action.schedules() => scheduled_at.push(at),
                 _ => {}
             }
         }
         chains.all.iter().all(|chain| chain.end < usize::MAX).then_some(chains)
     }
 
-    fn depend_on_time(&self, steps: &[Step], do_polls_take_time: bool) -> bool {
+    fn depend_on_time(&self, steps: &[Step], most_polls: u64) -> bool {
         let (Some(first), Some(last)) =
             (self.all.iter().map(|it| it.start).min(), self.all.iter().map(|it| it.end).max())
         else {
             return false;
         };
-        let can_see_polls = |at| do_polls_take_time && at > first;
+        let can_see_polls = |at| most_polls > FREE_POLLS.into() && at > first;
+        let readings = steps.iter().filter(|step| matches!(step, Step::Reading(..))).count();
         steps.iter().enumerate().any(|(at, step)| match step {
             // Even a cleared timer wakes the loop, and an unreferenced immediate runs after any poll.
             Step::Act(Action::Timeout(_) | Action::Interval(_) | Action::SetRef(_, false)) => {
                 at < last || can_see_polls(at)
             }
             Step::Reading(..) => self.all.iter().any(|it| it.contains(&at)) || can_see_polls(at),
-            Step::Act(Action::SeeFileTimes) => can_see_polls(at),
+            // The times of files are whole milliseconds, and a poll or a reading takes a microsecond.
+            Step::Act(Action::SeeFileTimes) => most_polls + readings as u64 >= 1000 && at > first,
             _ => false,
         })
     }
@@ -120,12 +132,4 @@ impl Chains {
     fn chain_of(&self, job: Number) -> Option<usize> {
         self.index_of[job as usize]
     }
-}
-
-/// Whether the callback that begins just before these steps is a link between two jobs.
-fn only_starts_a_job(steps: &[Step]) -> bool {
-    let mut steps = steps.iter().filter(|step| !matches!(step, Step::Act(Action::Work)));
-    matches!(steps.next(), Some(Step::Act(Action::Job)))
-        && matches!(steps.next(), Some(Step::Act(Action::ReturnUnseen)))
-        && matches!(steps.next(), None | Some(Step::Begin(_) | Step::Effect(..)))
 }

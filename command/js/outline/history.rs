@@ -3,7 +3,7 @@
 //!
 //! Any callback of the script's may use any variable, so each has seen the one before it. A job has
 //! seen the step that started it, and the changes to the files that it uses. A callback that only
-//! built-in code runs has seen its job and nothing else.
+//! starts the next job of a built-in function has seen its own job and nothing else.
 
 use std::hash::{BuildHasher, Hash};
 

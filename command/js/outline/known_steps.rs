@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::history::{Caller, History, hash};
-use super::{Action, Callback, Outline, Step, Uses};
+use super::{Action, Outline, Reach, Step, Uses};
 
 /// Keeps the keys of further lists of uses apart from the hashes of steps.
 const ANOTHER: u8 = 1;
@@ -84,7 +84,7 @@ impl KnownSteps {
                     continue;
                 }
                 Step::Begin(callback) => {
-                    (None, history.begin(callback, is_seen(callback, &outline.steps[index + 1..])))
+                    (None, history.begin(callback, outline.reach_at(index) != Reach::Job))
                 }
                 Step::Call(ref uses, time) => {
                     (Some(Input::FileCall), self.learn_call(&mut history, None, uses, time))
@@ -128,15 +128,4 @@ impl KnownSteps {
         history.use_files(caller, uses, step);
         step
     }
-}
-
-/// Whether the script sees the callback whose steps these are.
-fn is_seen(callback: Callback, steps: &[Step]) -> bool {
-    let is_end = |step: &&Step| {
-        matches!(step, Step::Begin(_) | Step::Act(Action::Return | Action::ReturnUnseen))
-    };
-    !matches!(
-        (callback, steps.iter().find(is_end)),
-        (Callback::Scheduled(_), Some(Step::Act(Action::ReturnUnseen)))
-    )
 }

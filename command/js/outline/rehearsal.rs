@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::history::{Caller, History};
 use super::known_steps::{Input, KnownSteps};
-use super::{Action, Callback, Number};
+use super::{Action, Callback, Number, Reach};
 use crate::js::bindings::Handle;
 use crate::js::simulated::{self, WORK_PER_INTERRUPT};
 
@@ -63,29 +63,28 @@ impl Rehearsal {
         EventLoop::current().exit();
     }
 
-    /// Returns whether the script would not have seen the callback.
-    fn run(&self, callback: Callback) -> bool {
+    fn run(&self, callback: Callback) -> Reach {
         let if_unseen = self.history.borrow().hash_of_begin(callback, false);
         let is_unseen = self.known.stretch_after(if_unseen).is_some();
         let step = self.history.borrow_mut().begin(callback, !is_unseen);
-        self.go_on(step, 0);
-        is_unseen
+        self.go_on(step, 0)
     }
 
     /// Repeats what follows `step`, from the action with this index up to the end of the callback.
-    fn go_on(&self, mut step: u64, mut first: usize) {
+    fn go_on(&self, mut step: u64, mut first: usize) -> Reach {
         while let Some(stretch) = self.known.stretch_after(step).filter(|_| !self.is_lost.get()) {
             for (index, &(action, target)) in stretch.actions.iter().enumerate().skip(first) {
-                if matches!(action, Action::Return | Action::ReturnUnseen) {
+                if let Action::Return(reach) = action {
                     if index + 1 < stretch.actions.len() || stretch.then.is_some() {
-                        EventLoop::current().next_tick(move || current().go_on(step, index + 1));
+                        EventLoop::current()
+                            .next_tick(move || _ = current().go_on(step, index + 1));
                     }
-                    return;
+                    return reach;
                 }
                 self.act(action, target);
             }
             match stretch.then {
-                None => return,
+                None => return Reach::Script,
                 Some(Input::FileCall) => simulated::synchronously(String::new, || self.call(None)),
                 Some(Input::Reading) => {
                     let (time, offset) = (super::read_clock(), self.simulation.date_offset());
@@ -96,6 +95,7 @@ impl Rehearsal {
             (step, first) = (self.history.borrow().latest(None), 0);
         }
         self.give_up();
+        Reach::Script
     }
 
     fn call(&self, caller: Caller) {

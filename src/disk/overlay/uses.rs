@@ -22,7 +22,7 @@ pub(super) enum Resource<'a> {
 impl Resource<'_> {
     pub fn note(self, kind: Use) {
         if let Some(simulation) = Simulation::current() {
-            simulation.note_use(hash(self), kind);
+            simulation.note_use(self, kind);
         }
     }
 }

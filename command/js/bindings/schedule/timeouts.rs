@@ -181,7 +181,7 @@ impl Timeouts {
         self.handles.running.set(Some(index));
         outline::call_back(number, || {
             throw_if_failed(self.fire(waiting, index as i32));
-            false
+            outline::Reach::Script
         });
         self.handles.running.set(None);
         self.handles.free(index);

@@ -9,7 +9,8 @@ const { isSimulated } = require('native:realm');
  * @typedef {Generator<any, any, any>} Steps They yield a request, an array of steps to run concurrently, or (in the
  *   promise form) a promise to wait for.
  * @typedef {(form: Form, ...args: any[]) => Steps} Operation
- * @typedef {{ api: string, isSelfContained: boolean, locate: () => unknown }} Caller
+ * @typedef {{ api: string, isSelfContained: boolean, locate: () => unknown }} Caller A self-contained call uses nothing
+ *   of the script's. That ends when it hands over its result.
  * @typedef {(error: any, value?: any) => void} Finish
  */
 
@@ -70,6 +71,7 @@ function runConcurrently(all, caller, finish) {
   for (const steps of all) {
     runOnPool(steps, caller, (error) => {
       if (left <= 0) return;
+      if (error) native.noteRacingFailure();
       left = error ? 0 : left - 1;
       if (left === 0) finish(error);
     });
@@ -116,7 +118,9 @@ function callbackForm(name, operation, spread = defaultArguments) {
     const callback = args[index];
     if (index < 0) validate().validateFunction(args.length > 1 ? args.at(-1) : undefined, 'cb');
     let hasReturned = false;
-    runOnPool(operation('callback', ...args.slice(0, index)), callerOf('fs', name, args), (error, value) => {
+    const caller = callerOf('fs', name, args);
+    runOnPool(operation('callback', ...args.slice(0, index)), caller, (error, value) => {
+      caller.isSelfContained = false;
       if (hasReturned || error?.name === 'AbortError') callback(...spread(error, value));
       else if (error) throw error;
       else require('../ticks').nextTick(callback, ...spread(error, value));
@@ -134,7 +138,9 @@ const defaultArguments = (error, value) => (error || value === undefined ? [erro
  * @type {(name: string, operation: Operation) => (...args: any[]) => Promise<any>}
  */
 const promiseForm = (name, operation) => named(name, (...args) => new Promise((resolve, reject) => {
-  runOnPool(operation('promise', ...args), callerOf('fs.promises', name, args), (error, value) => {
+  const caller = callerOf('fs.promises', name, args);
+  runOnPool(operation('promise', ...args), caller, (error, value) => {
+    caller.isSelfContained = false;
     if (value === FAILED) reject(error);
     else resolve(value);
   });
