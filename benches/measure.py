@@ -61,18 +61,20 @@ def explored_runs(command: Command) -> float:
     return float(report["runs"] + (report["margin"] or {"runs": 0})["runs"])
 
 
-def cpu_ms_per_explored_run(command: Command) -> float:
-    before = os.times()
-    runs = explored_runs(command)
-    after = os.times()
-    return (after.children_user + after.children_system - before.children_user - before.children_system) / runs * 1e3
-
-
 def core_ms_per_explored_run(command: Command) -> float:
-    """Wall time on all cores, for a search that forks. Its helpers' CPU time is not reported to us."""
+    """Wall time on all cores, because the CPU time of a search's helpers is not reported to us."""
     began = time.perf_counter()
     runs = explored_runs(command)
     return (time.perf_counter() - began) * len(os.sched_getaffinity(0)) / runs * 1e3
+
+
+def seconds_to_complete(command: Command) -> float:
+    """The wall time of a search, with that for its margin."""
+    began = time.perf_counter()
+    report = json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
+    if not report["complete"] or not (report["margin"] or report)["complete"]:
+        raise RuntimeError(f"{command} did not complete")
+    return time.perf_counter() - began
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 #!/bin/sh
-# Checks that the npm packages in tests/hunt/packages print on phaseloop what they print on Node, and that
-# `explore` finds the races in tests/hunt/races. What needs HTTP, another process or thread, or a watcher is for `hunt`.
+# Checks that the npm packages in tests/hunt/packages print on phaseloop what they print on Node, that they run from
+# snapshots, and that `explore` finds the races in tests/hunt/races. What needs HTTP, another process or thread, or a
+# watcher is for `hunt`.
 set -eu
 [ $# -eq 2 ] || { echo "usage: $0 NODE PHASELOOP" >&2; exit 2; }
 node=$(realpath "$1")
@@ -29,6 +30,11 @@ for script in *.[cm]js; do
         echo "same as Node: $script"
     else
         echo "DIFFERS: $script"
+        status=1
+    fi
+    if ! "$phaseloop" explore --snapshots=true --delays 1 --timeout 300 "$script" >"$output" 2>&1; then
+        cat "$output"
+        echo "NOT ONE ORDER: $script"
         status=1
     fi
 done

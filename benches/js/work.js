@@ -3,6 +3,8 @@
 const [work, count] = [process.argv[2], Number(process.argv[3] ?? 0)];
 const RESPONSE = 'HTTP/1.1 200 OK\r\nContent-Type: text/plain\r\nContent-Length: 14\r\n\r\nHello, world!\n';
 let left = count;
+/** @type {unknown[]} */
+const kept = [];
 
 /** @param {(next: () => void) => unknown} schedule */
 function chain(schedule) {
@@ -29,6 +31,10 @@ const works = {
   timers() {
     const fired = () => left--;
     for (let index = 0; index < count; index++) setTimeout(fired, 1 + (index % 100));
+  },
+  keptTimers() {
+    const fired = () => left--;
+    for (let index = 0; index < count; index++) kept.push(setTimeout(fired, 1 + (index % 100)));
   },
   iterations: () => chain(setImmediate),
   ticks: () => chain(process.nextTick),

@@ -1,10 +1,10 @@
 //! Finds the pool jobs that need not be made late, because a later job of the same call can be.
 //!
 //! A call such as `writeFile` is a chain of jobs: open, write, close. That of `rm` branches and joins
-//! again. The script sees only the end of the last job. Making an earlier one late moves that end, and making the last one late can move it to
-//! all the same places for no more jitter. The two differ only in when the chain's jobs take effect,
-//! and in which polls find nothing to do. So one stands for the other if, from the start of a chain
-//! to its end, nothing else uses its files and nothing depends on the time or on the number of polls.
+//! again. The script sees only the end of the last job. A late earlier job moves that end, and a late
+//! last job can move it to all the same places for no more jitter. The two differ only in when the
+//! jobs take effect, and in which polls find nothing to do. So one stands for the other if, while the
+//! chain lasts, nothing else uses its files and nothing depends on the time or the number of polls.
 //!
 //! That must hold in every run of a search, since another order may do other things.
 
@@ -15,6 +15,9 @@ use super::{Action, Callback, Number, Outline, Reach, Step};
 
 /// One more late job could leave the pool with no free thread, and so hold up all the others.
 const MAX_DELAYS: usize = 3;
+
+/// The times of files are whole milliseconds, and a poll or a reading of the clock takes a microsecond.
+const POLLS_IN_A_MILLISECOND: u64 = 1000;
 
 /// The steps from the start of a chain's first job to the callback of its last.
 type Chain = std::ops::Range<usize>;
@@ -98,8 +101,9 @@ impl Chains {
                 at < last || can_see_polls(at)
             }
             Step::Reading(..) => self.all.iter().any(|it| it.contains(&at)) || can_see_polls(at),
-            // The times of files are whole milliseconds, and a poll or a reading takes a microsecond.
-            Step::Act(Action::SeeFileTimes) => most_polls + readings as u64 >= 1000 && at > first,
+            Step::Act(Action::SeeFileTimes) => {
+                most_polls + readings as u64 >= POLLS_IN_A_MILLISECOND && at > first
+            }
             _ => false,
         })
     }
