@@ -98,13 +98,13 @@ pub(crate) struct Outline {
     /// others. Unlike its number, that does not depend on the order of unrelated steps.
     #[serde(skip)]
     identities: Vec<u64>,
-    /// The last that the running callback has given out.
+    /// The running callback makes each new identity from this one.
     #[serde(skip)]
     last_identity: u64,
 }
 
 impl Outline {
-    /// That of the callback which begins at this step.
+    /// The reach of the callback that begins at this step.
     fn reach_at(&self, index: usize) -> Reach {
         let end = self.steps[index + 1..].iter().find_map(|step| match step {
             Step::Begin(_) => Some(Reach::Script),

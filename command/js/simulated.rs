@@ -95,11 +95,20 @@ impl SimulatedScript {
     }
 }
 
+thread_local! {
+    static IS_IN_FILE_CALL: Cell<bool> = const { Cell::new(false) };
+}
+
 /// Makes a file call that a pool job may take effect just before. `name` is for the cause of a race.
+/// Every use of the disk outside a job must come through here. One inside another is a part of that.
 pub(super) fn synchronously<R>(name: impl FnOnce() -> String, call: impl FnOnce() -> R) -> R {
     match Simulation::current() {
-        Some(simulation) => simulation.call_synchronously(name, || outline::call(call)),
-        None => call(),
+        Some(simulation) if !IS_IN_FILE_CALL.replace(true) => {
+            let result = simulation.call_synchronously(name, || outline::call(call));
+            IS_IN_FILE_CALL.set(false);
+            result
+        }
+        _ => call(),
     }
 }
 

@@ -22,7 +22,8 @@ use crate::io::listener::ListenOptions;
 use crate::io::udp::UdpOptions;
 use crate::simulation::Cause;
 
-const POOL_THREADS: usize = 4;
+/// How many jobs can run at once, as in libuv.
+pub const POOL_THREADS: usize = 4;
 
 /// Whole milliseconds on the driver's clock.
 pub(crate) type Millis = u64;

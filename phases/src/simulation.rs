@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use rustc_hash::FxBuildHasher;
 
+pub use crate::driver::POOL_THREADS;
 use crate::driver::{Sim, World};
 use crate::event_loop::EventLoop;
 use crate::trace::Source;

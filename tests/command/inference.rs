@@ -122,6 +122,29 @@ fn the_time_of_a_file_that_is_written_before_any_job_is_seen() {
 }
 
 #[test]
+fn a_call_on_a_descriptor_races_its_closing() {
+    let opened = "const fs = require('fs'), fd = fs.openSync('a', 'w+');
+        const log = (what) => (error) => console.log(what, error?.code);";
+    let script = opened.to_owned()
+        + "fs.close(fd, log('close')); fs.write(fd, 'x', log('write')); fs.fstat(fd, log('fstat'));
+        fs.stat('.', () => {}); fs.stat('.', () => {});";
+    assert_eq!(orders(&search(REDUCED, &script)), orders(&search(UNREDUCED, &script)));
+    let script = opened.to_owned() + "fs.write(fd, 'x', log('write')); fs.closeSync(fd);";
+    let expected = [r#""write EBADF\n" 0"#, r#""write undefined\n" 0"#];
+    assert_eq!(Vec::from_iter(orders(&search(REDUCED, &script))), expected);
+}
+
+#[test]
+fn a_require_races_the_writing_of_its_manifest() {
+    let script = "const fs = require('fs');
+        fs.mkdirSync('p'); fs.writeFileSync('p/x.js', 'console.log(typeof module)');
+        fs.stat('.', () => console.log(1)); fs.stat('.', () => console.log(2));
+        fs.stat('.', () => { try { require('./p/x.js'); } catch (error) { console.log(error.code); } });
+        fs.writeFile('p/package.json', '{\"type\": \"module\"}', () => console.log('written'));";
+    assert_eq!(orders(&search(REDUCED, script)), orders(&search(UNREDUCED, script)));
+}
+
+#[test]
 fn a_run_from_a_snapshot_finds_nothing_of_the_run_before() {
     // Each run outgrows the heap and the stack that the snapshot had, and leaves them dirty.
     let script = "const descend = (depth) => (depth ? descend(depth - 1) + 1 : 0);

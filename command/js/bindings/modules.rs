@@ -22,9 +22,9 @@ pub(super) fn define(exports: &Exports) -> Result {
         let name = || format!("the search for the module '{specifier}'");
         simulated::synchronously(name, || search.call::<_, Value>(()))
     })?;
-    exports.function("kindOf", files::kind_of)?;
-    exports.function("readManifest", files::read_manifest)?;
-    exports.function("realPath", files::real_path)?;
+    exports.function("kindOf", |path| look_at(path, files::kind_of))?;
+    exports.function("readManifest", |path| look_at(path, files::read_manifest))?;
+    exports.function("realPath", |path| look_at(path, files::real_path))?;
     exports.function("compileCommonJs", |name: String, source| {
         compile(&name, source, Goal::CommonJs)
     })?;
@@ -45,6 +45,10 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("hasFinished", |evaluation: Promise<'static>| {
         evaluation.result::<Value>().transpose().map(|result| result.is_some())
     })
+}
+
+fn look_at<R>(path: String, look: fn(&str) -> R) -> R {
+    simulated::synchronously(|| format!("the module loader's look at '{path}'"), || look(&path))
 }
 
 /// Returns the kind of result, followed by its details. `modules.d.ts` lists them.

@@ -8,13 +8,13 @@
 //!
 //! That must hold in every run of a search, since another order may do other things.
 
-use phaseloop::phases::simulation::{FREE_POLLS, Use};
+use phaseloop::phases::simulation::{FREE_POLLS, POOL_THREADS, Use};
 use rustc_hash::FxHashMap;
 
 use super::{Action, Callback, Number, Outline, Reach, Step};
 
 /// One more late job could leave the pool with no free thread, and so hold up all the others.
-const MAX_DELAYS: usize = 3;
+const MAX_DELAYS: usize = POOL_THREADS - 1;
 
 /// The times of files are whole milliseconds, and a poll or a reading of the clock takes a microsecond.
 const POLLS_IN_A_MILLISECOND: u64 = 1000;
@@ -22,7 +22,7 @@ const POLLS_IN_A_MILLISECOND: u64 = 1000;
 /// The steps from the start of a chain's first job to the callback of its last.
 type Chain = std::ops::Range<usize>;
 
-/// The points of the jobs that another follows in their chain. `None` if in this run it could matter
+/// The points of the jobs that are not the last of their chain. `None` if in this run it could matter
 /// which job of a chain is late.
 pub(super) fn redundant_points(
     outline: &Outline,
@@ -38,24 +38,27 @@ pub(super) fn redundant_points(
     {
         return None;
     }
-    let followed = outline.jobs.iter().filter(|(job, _)| chains.is_followed[*job as usize]);
-    Some(followed.map(|&(_, point)| point).collect())
+    let earlier = outline.jobs.iter().filter(|(job, _)| chains.is_before_last[*job as usize]);
+    Some(earlier.map(|&(_, point)| point).collect())
 }
 
-/// Those of more than one job.
+/// The calls of a run that take more than one job.
 struct Chains {
     all: Vec<Chain>,
-    /// For each job, by its number: the index of its chain, and whether it is not the last.
+    /// For each job, by its number: the index of its chain, and whether the chain goes on after it.
     index_of: Vec<Option<usize>>,
-    is_followed: Vec<bool>,
+    is_before_last: Vec<bool>,
 }
 
 impl Chains {
     /// `None` if one does not end, or does more than start jobs.
     fn of(outline: &Outline) -> Option<Self> {
         let (steps, count) = (&outline.steps, outline.scheduled as usize);
-        let mut chains =
-            Self { all: Vec::new(), index_of: vec![None; count], is_followed: vec![false; count] };
+        let mut chains = Self {
+            all: Vec::new(),
+            index_of: vec![None; count],
+            is_before_last: vec![false; count],
+        };
         // The chain that the running callback is a link of.
         let (mut scheduled_at, mut current) = (Vec::with_capacity(count), None);
         for (at, step) in steps.iter().enumerate() {
@@ -65,7 +68,7 @@ impl Chains {
                         chains.all.push(scheduled_at[job as usize]..usize::MAX);
                         chains.all.len() - 1
                     }));
-                    chains.is_followed[job as usize] = true;
+                    chains.is_before_last[job as usize] = true;
                 }
                 Step::Begin(callback) => {
                     current = None;

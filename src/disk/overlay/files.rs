@@ -21,7 +21,6 @@ const MAX_FILE_SIZE: u64 = 1 << 30;
 pub(super) struct OpenFile {
     pub node: NodeId,
     pub path: PathBuf,
-    id: u64,
     access: Access,
     appends: bool,
     position: u64,
@@ -55,9 +54,10 @@ impl Tree {
         if let Content::Device = self[node].content {
             return Err(refuse());
         }
-        let (id, appends) = (uses::new_id(), flags.contains(OFlags::APPEND));
+        let appends = flags.contains(OFlags::APPEND);
+        self.descriptor_ids.insert(number, uses::new_id());
         self.open_files
-            .insert(number, OpenFile { node, path: path.into(), id, access, appends, position: 0 });
+            .insert(number, OpenFile { node, path: path.into(), access, appends, position: 0 });
         Ok(number)
     }
 
@@ -101,22 +101,25 @@ impl Tree {
             let name = ["standard input", "standard output", "standard error"][file as usize];
             return Err(not_simulated(&format!("this use of {name}")));
         }
-        let open = self.open_files.get_mut(&file).ok_or(Errno::BADF)?;
-        Resource::Descriptor(open.id).note(Use::Read);
-        Ok(open)
+        self.note_descriptor(file, Use::Read);
+        Ok(self.open_files.get_mut(&file).ok_or(Errno::BADF)?)
+    }
+
+    /// A call that finds the descriptor closed has used it too.
+    fn note_descriptor(&self, file: Descriptor, kind: Use) {
+        self.descriptor_ids.get(&file).inspect(|&&id| Resource::Descriptor(id).note(kind));
     }
 
     fn set_position(&mut self, file: Descriptor, position: u64) -> Result<()> {
-        let open = self.open_file(file)?;
-        Resource::Descriptor(open.id).note(Use::Write);
-        open.position = position;
+        self.open_file(file)?.position = position;
+        self.note_descriptor(file, Use::Write);
         Ok(())
     }
 
     pub fn close(&mut self, file: Descriptor) -> Result<()> {
         let is_standard = (0..FIRST_DESCRIPTOR).contains(&file);
         let closed = self.open_files.remove(&file);
-        closed.iter().for_each(|open| Resource::Descriptor(open.id).note(Use::Write));
+        self.note_descriptor(file, if closed.is_some() { Use::Write } else { Use::Read });
         fail_if(closed.is_none() && !is_standard, Errno::BADF)
     }
 

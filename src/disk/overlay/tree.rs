@@ -61,6 +61,8 @@ pub(super) struct Tree {
     /// By device and inode, so that real hard links stay one file.
     real_files: HashMap<(u64, u64), NodeId>,
     pub open_files: BTreeMap<Descriptor, OpenFile>,
+    /// By number, the resource of the descriptor that has it, or had it last.
+    pub descriptor_ids: BTreeMap<Descriptor, u64>,
     pub dates: Dates,
     user: u32,
     /// The process's effective group comes first.
@@ -76,6 +78,7 @@ impl Tree {
             nodes: vec![Node { stat: dates::of_real_file(stat), content: root }],
             real_files: HashMap::new(),
             open_files: BTreeMap::new(),
+            descriptor_ids: BTreeMap::new(),
             dates: Dates::default(),
             user: geteuid().as_raw(),
             groups: groups.map(|group| group.as_raw()).collect(),

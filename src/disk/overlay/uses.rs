@@ -1,4 +1,6 @@
 //! Tells the simulation what each call uses, so that it knows which calls can affect each other.
+//!
+//! What a call returns, even a failure, must follow from its arguments and from what it has noted.
 
 use std::ffi::OsStr;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher};

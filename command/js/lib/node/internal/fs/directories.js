@@ -29,7 +29,7 @@ function* succeeds(request) {
   return true;
 }
 
-/** @type {(path: string | Uint8Array) => Steps} A link to one is not. */
+/** @type {(path: string | Uint8Array) => Steps} It does not follow a link. */
 function* isDirectory(path) {
   return yield { call: 'isDirectory', syscall: 'lstat', path, ofLink: true };
 }

@@ -45,7 +45,10 @@ function runSync(steps) {
  * @param {Finish} finish
  */
 function runOnPool(steps, caller, finish) {
-  /** @type {(error: any, value?: any) => boolean} Returns what `native.start` does. */
+  /**
+   * Returns whether all it did was to start the next job of a self-contained call.
+   * @type {(error: any, value?: any) => boolean}
+   */
   function resume(error, value) {
     let step;
     try {
