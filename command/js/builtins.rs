@@ -1,10 +1,10 @@
 //! The built-in modules, each loaded from bytecode when it is first required.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rquickjs::{Exception, qjs};
+use rustc_hash::FxHashMap;
 
 use super::modules::compile::{own, run_script};
 use super::realm::{self, Realm};
@@ -18,11 +18,11 @@ static WAS_NEEDED: [AtomicBool; BYTECODE.len()] = [const { AtomicBool::new(false
 
 /// The code of modules that have not run yet, by their index.
 #[derive(Default)]
-struct ReadAhead(RefCell<HashMap<usize, Value>>);
+struct ReadAhead(RefCell<FxHashMap<usize, Value>>);
 
 /// Each module's `module` object.
 #[derive(Default)]
-struct Loaded(RefCell<HashMap<String, Object>>);
+struct Loaded(RefCell<FxHashMap<String, Object>>);
 
 /// The names that scripts can require: the files under `lib/node/`, except those in `internal/`.
 pub(super) fn public_names() -> impl Iterator<Item = &'static str> {

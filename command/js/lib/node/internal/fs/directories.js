@@ -3,7 +3,7 @@
 const { unsupported } = require('../../../shared/unsupported');
 const { validateBoolean, validateObject } = require('../../../shared/validate');
 const { decode, encode, textOf, toInteger, toMode, toOptions, toPath } = require('./arguments');
-const { S_IFDIR, S_IFLNK } = { ...require('./constants') };
+const { S_IFDIR, S_IFLNK, S_IFREG } = { ...require('./constants') };
 const { stat } = { ...require('./paths') };
 
 /**
@@ -43,14 +43,18 @@ function pathIn(folder, name) {
   return path;
 }
 
-/** @type {(path: string | Uint8Array) => Steps} */
-function* removeTree(path) {
-  if (!(yield* isDirectory(path))) return yield { call: 'unlink', path };
+/**
+ * Node takes a pool job to look at each entry. The sync form has no jobs to count, and so goes by the listing.
+ * @type {(form: Form, path: string | Uint8Array, listedKind?: number) => Steps}
+ */
+function* removeTree(form, path, listedKind) {
+  const isListedAsFile = form === 'sync' && listedKind === S_IFREG;
+  if (isListedAsFile || !(yield* isDirectory(path))) return yield { call: 'unlink', path };
   if (yield* ignoringCodes(succeeds({ call: 'rmdir', path }), 'ENOTEMPTY', 'EEXIST')) return;
   const folder = encode(path, 'path');
-  /** @type {[Uint8Array][]} */
+  /** @type {[Uint8Array, number][]} */
   const entries = yield { call: 'scandir', path };
-  yield entries.map(([name]) => ignoringCodes(removeTree(pathIn(folder, name)), 'ENOENT'));
+  yield entries.map(([name, kind]) => ignoringCodes(removeTree(form, pathIn(folder, name), kind), 'ENOENT'));
   yield { call: 'rmdir', path };
 }
 
@@ -106,7 +110,7 @@ module.exports = {
     yield { call: 'rmdir', path: toPath(path) };
   },
 
-  *rm(_, path, options = {}) {
+  *rm(form, path, options = {}) {
     path = toPath(path);
     validateObject(options, 'options');
     const { force = false, recursive = false, maxRetries = 0, retryDelay = 100 } = options;
@@ -116,7 +120,7 @@ module.exports = {
     toInteger(maxRetries, 'options.maxRetries', 0, 2 ** 32 - 1);
     const isFolder = yield* ignoringCodes(isDirectory(path), ...(force ? ['ENOENT'] : []));
     if (isFolder && !recursive) throw require('./errors').isDirectory(textOf(path));
-    yield* ignoringCodes(removeTree(path), 'ENOENT');
+    yield* ignoringCodes(removeTree(form, path), 'ENOENT');
   },
 };
 
