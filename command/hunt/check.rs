@@ -32,7 +32,7 @@ pub struct Check<'a> {
 
 pub enum Verdict {
     Confirmed {
-        run: Run,
+        run: Box<Run>,
         token: Token,
         because: Vec<String>,
     },
@@ -137,7 +137,7 @@ impl Check<'_> {
             let because =
                 self.explain(described.as_ref().unwrap_or(&shrinker.best), described.is_some());
             return Ok(Verdict::Confirmed {
-                run: described.unwrap_or(shrinker.best).run,
+                run: Box::new(described.unwrap_or(shrinker.best).run),
                 token,
                 because,
             });

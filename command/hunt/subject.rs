@@ -204,7 +204,7 @@ impl Subject for Hunt<'_> {
                     token: token.encode(),
                     because,
                 };
-                outcome = Some((run, finding));
+                outcome = Some((*run, finding));
             }
             Some(Verdict::NeedsTooManyDelays) => {
                 self.beyond_bounds.fetch_add(1, Relaxed);
