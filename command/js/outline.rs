@@ -91,7 +91,6 @@ impl Action {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Outline {
     steps: Vec<Step>,
-    scheduled: Number,
     /// The point of each job.
     jobs: Vec<(Number, u64)>,
     /// For each job, timer and immediate, a hash of which callback scheduled it, and after how many
@@ -166,7 +165,7 @@ pub(super) fn act(action: Action) {
 pub(super) fn schedule(action: Action) -> Number {
     let mut number = 0;
     add(|outline| {
-        (number, outline.scheduled) = (outline.scheduled, outline.scheduled + 1);
+        number = outline.identities.len() as Number;
         let identity = outline.new_identity();
         outline.identities.push(identity);
         Some(Step::Act(action))

@@ -53,7 +53,9 @@ struct Chains {
 impl Chains {
     /// `None` if one does not end, or does more than start jobs.
     fn of(outline: &Outline) -> Option<Self> {
-        let (steps, count) = (&outline.steps, outline.scheduled as usize);
+        let steps = &outline.steps;
+        let count =
+            steps.iter().filter(|step| matches!(step, Step::Act(it) if it.schedules())).count();
         let mut chains = Self {
             all: Vec::new(),
             index_of: vec![None; count],
