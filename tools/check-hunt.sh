@@ -10,4 +10,4 @@ export NODES=$installed/node-20/bin/node:$installed/node-22/bin/node:node:$insta
 for project in races packages suite; do
   npm ci --prefix "tests/hunt/$project" --no-audit --no-fund --loglevel=error >/dev/null
 done
-cargo test --locked --test command -- --ignored "$@"
+cargo test --locked --bin phaseloop --test command -- --ignored "$@"

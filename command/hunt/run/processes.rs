@@ -144,7 +144,6 @@ impl Thread {
         };
         let sleep = match words.next().and_then(|number| number.parse().ok()) {
             None if text.starts_with("running") => return None,
-            Some(libc::SYS_futex | libc::SYS_epoll_pwait) => return Some(Sleep::Unknown),
             Some(libc::SYS_nanosleep | libc::SYS_clock_nanosleep) => Sleep::Timed,
             Some(libc::SYS_read | libc::SYS_write | libc::SYS_readv | libc::SYS_writev)
                 if control == Control::None && words.next().is_some_and(is_pipe) =>
@@ -153,7 +152,9 @@ impl Thread {
             }
             _ => Sleep::Unknown,
         };
-        (!matches!(read_status(&self.status)?.1, 'R' | 'D')).then_some(sleep)
+        // A thread that has been woken still shows its system call until a core takes it up. In a
+        // virtual machine that can take milliseconds, and only its state tells meanwhile.
+        (!matches!(read_status(&self.status)?.1, 'R' | 'D' | 'X')).then_some(sleep)
     }
 }
 
@@ -367,5 +368,40 @@ impl ProcessTree {
             Sleep::Unknown => is_other(pid) && !process.is_zombie && !parents.contains(&pid),
         });
         Asleep { needs_real_time, has_other_programs }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+
+    #[test]
+    #[ignore = "needs Linux's own /proc, which some sandboxes only imitate"]
+    fn a_thread_is_awake_from_the_moment_it_is_woken() {
+        const ROUNDS: u32 = 200;
+        let ((wake, wakeups), (answer, answers)) = (mpsc::channel(), mpsc::channel());
+        let sleeper = std::thread::spawn(move || {
+            let folder = fs::read_link("/proc/thread-self").unwrap();
+            let id: u32 = folder.file_name().unwrap().to_str().unwrap().parse().unwrap();
+            answer.send(id).unwrap();
+            wakeups.iter().for_each(|()| answer.send(id).unwrap());
+        });
+        let pid = std::process::id();
+        let thread = Thread::open(pid, answers.recv().unwrap()).unwrap();
+        let is_asleep = || thread.sleep(pid, Control::AllThreadsWait).is_some();
+        for _ in 0..ROUNDS {
+            while !is_asleep() {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            wake.send(()).unwrap();
+            match is_asleep() {
+                true => assert!(answers.try_recv().is_ok(), "it seems asleep, and has not run yet"),
+                false => _ = answers.recv().unwrap(),
+            }
+        }
+        drop(wake);
+        sleeper.join().unwrap();
     }
 }
