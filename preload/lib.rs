@@ -2,7 +2,8 @@
 //!
 //! libuv reaches the clock, the thread pool and the poll through libc. This library defines the
 //! same functions, and so puts them on a virtual clock and makes the planned things late. In a
-//! process that is not a Node, every function just calls libc's. `docs/hunt.md` states the model.
+//! process that is not a Node, every function but the sleeps just calls libc's. `docs/hunt.md`
+//! states the model.
 //!
 //! `build.rs` compiles it with the standard library alone, and the command carries the result.
 //!
@@ -28,6 +29,7 @@ mod pool;
 mod process;
 mod protocol;
 mod sites;
+mod sleeps;
 mod sockets;
 mod spawn;
 mod stalls;

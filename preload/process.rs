@@ -13,7 +13,7 @@ use crate::protocol::{Key, MEMORY_VARIABLE, RunMemory, hash, mix};
 use crate::sites::{self, Owner};
 use crate::spawn::Child;
 use crate::v8::V8;
-use crate::{clock, libc, notes, sockets, spawn, turns};
+use crate::{clock, libc, notes, sleeps, sockets, spawn, turns};
 
 pub struct Process {
     pub memory: &'static RunMemory,
@@ -58,11 +58,12 @@ unsafe extern "C" fn on_load(count: c_int, arguments: *const *const c_char) {
 fn join_run(arguments: impl Iterator<Item = String>) -> Option<()> {
     let variable = std::env::var(MEMORY_VARIABLE).ok()?;
     let (memory_path, Child { spawned_at, starts_at }) = spawn::parse_variable(&variable);
-    if starts_at > 0 {
-        turns::wait_once(map_memory(memory_path)?, starts_at);
-    }
-    let (v8, libuv) = (V8::find()?, Libuv::find()?);
     let memory = map_memory(memory_path)?;
+    turns::wait_once(memory, starts_at);
+    let Some((v8, libuv)) = V8::find().and_then(|v8| Some((v8, Libuv::find()?))) else {
+        sleeps::keep_in_step_with(memory);
+        return None;
+    };
     let project_folder = memory.project_folder.get();
     let script = find_script(arguments).unwrap_or_default();
     let scope = scope_of(&script, &project_folder);

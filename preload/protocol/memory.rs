@@ -1,4 +1,4 @@
-//! The memory that `hunt` and every Node process of a run share.
+//! The memory that `hunt` and every process of a run share.
 //!
 //! It holds only atomics, and all zeros is its empty state. So any process may map it, and
 //! whatever one of them writes cannot make the others unsound. Untouched pages cost nothing.
@@ -93,6 +93,8 @@ pub struct RunMemory {
     pub has_changed_files: Number,
     /// The virtual and the real time when a connection to an outside peer was last closed.
     pub last_outside_contact: [Number; 2],
+    /// How much longer than they asked the programs other than Node have slept, in real time.
+    pub added_sleep: Number,
     pub socket_name: Text<64>,
     pub library_path: Text<64>,
     /// The script that reports timers, in the runs that describe a finding. Otherwise empty.

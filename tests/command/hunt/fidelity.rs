@@ -12,11 +12,12 @@ fn with_nothing_late_each_node_prints_what_it_does_on_its_own() {
     let (folder, nodes) = (samples("sound"), std::env::var("NODES").unwrap_or("node".into()));
     for node in nodes.split(':') {
         for script in scripts_in(&folder) {
+            println!("{node} {script}");
             let plain = Ran::of(Command::new(node).arg(&script).current_dir(&folder)).exits_with(0);
             let report = hunt_in(&folder, "--json --max-runs=1", &format!("{node} {script}"));
             let report = report.exits_with(0).json();
-            assert_eq!(report["outcomes"][0]["stdout"], plain.stdout, "{node} {script}");
-            assert_eq!(report["extra_runs"], 0, "{node} {script} needed the real clock");
+            assert_eq!(report["outcomes"][0]["stdout"], plain.stdout);
+            assert_eq!(report["extra_runs"], 0, "it needed the real clock");
         }
         let folder = Folder::with_script(RACE);
         let report = hunt_in(&folder.path(""), "", &format!("{node} app.js")).exits_with(1);
