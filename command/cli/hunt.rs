@@ -111,11 +111,10 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
         (false, Verdict::Unusable) => Ok(()),
         (false, _) => anstream::stdout().write_all(report.render(&halt).as_bytes()),
     };
-    match &result.limit {
-        Some(limit)
-            if verdict == Verdict::Unusable || (verdict == Verdict::Unsteady && arguments.json) =>
-        {
-            Err(Failure::new(USAGE_ERROR, limit))
+    match (&result.limit, verdict) {
+        (Some(limit), Verdict::Unusable) => Err(Failure::new(USAGE_ERROR, limit)),
+        (Some(limit), Verdict::Unsteady) if arguments.json => {
+            Err(Failure::new(USAGE_ERROR, format!("{limit}{}", hunt.describe_latest_failure())))
         }
         _ => Ok(verdict.exit_code()),
     }

@@ -11,9 +11,10 @@ mod threads;
 
 use std::ffi::OsString;
 use std::io;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use phaseloop::internals::explore::{Halt, Run};
+use phaseloop::internals::explore::{Ending, Halt, Run};
 
 use self::output::Output;
 use self::processes::ProcessTree;
@@ -32,6 +33,8 @@ pub struct Command {
     library: SealedFile,
     describe_script: SealedFile,
     pub folder: String,
+    /// Kept for the report on a command that differs from run to run.
+    latest_failure: Mutex<Option<Run>>,
 }
 
 /// How much a run logs. Each level costs more than the one before.
@@ -93,11 +96,16 @@ impl Command {
             library: SealedFile::new("phaseloop-preload", LIBRARY)?,
             describe_script: SealedFile::new("phaseloop-describe", DESCRIBE_SCRIPT)?,
             folder: std::env::current_dir()?.to_string_lossy().into_owned(),
+            latest_failure: Mutex::default(),
         })
     }
 
     pub fn program(&self) -> String {
         self.words[0].to_string_lossy().into_owned()
+    }
+
+    pub fn latest_failure(&self) -> Option<Run> {
+        self.latest_failure.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// When it returns, no process of the command is left.
@@ -127,8 +135,12 @@ impl Command {
         // The threads' sockets stay open until the processes are gone, so that none of them runs on.
         drop(reaper);
         let [output, errors] = output.finish();
+        let run = Run::new(output, errors, ending);
+        if matches!(run.ending, Ending::Exit(1..) | Ending::WaitsForever) {
+            *self.latest_failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(run.clone());
+        }
         Ok(Recording {
-            run: Run::new(output, errors, ending),
+            run,
             log: RunLog::new(memory.events().collect(), memory.is_log_full()),
             virtual_time: memory.now.get(),
             real_time: start.elapsed(),

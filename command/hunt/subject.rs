@@ -7,10 +7,11 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
 use phaseloop::explore::Outcome;
-use phaseloop::internals::explore::{Bounds, Halt, Limit, OutcomeKey, Run, Subject, Trial};
+use phaseloop::internals::explore::{Bounds, Ending, Halt, Limit, OutcomeKey, Run, Subject, Trial};
 
 use super::baseline::{Baseline, by_exact_keys, run_to_end};
 use super::check::{Check, REPLAYS, Verdict};
+use super::excerpt;
 use super::plans::{Coverage, Plan, Planner, Shard};
 use super::protocol::Pace;
 use super::run::{Command, Recording};
@@ -104,6 +105,18 @@ impl<'a> Hunt<'a> {
 
     pub fn depends_on_seed(&self, halt: &Halt) -> bool {
         self.baseline.get().is_some_and(|baseline| baseline.depends_on_seed(halt))
+    }
+
+    /// What a user can go on if the command differs from run to run. Empty if no run has failed.
+    pub fn describe_latest_failure(&self) -> String {
+        let Some(failure) = self.command.latest_failure() else { return String::new() };
+        let usual = self.baseline.get().map(|baseline| &baseline.recording.run);
+        let output =
+            excerpt::of_failure(&failure, usual.filter(|run| run.ending != failure.ending));
+        match failure.ending {
+            Ending::Exit(code) => format!("\nThe last run that failed exited with {code}.{output}"),
+            _ => format!("\nThe last run that failed never ended.{output}"),
+        }
     }
 
     /// How the conditions differ from the usual ones, if they do.

@@ -120,10 +120,11 @@ impl Report<'_> {
         } else {
             ""
         };
+        let failure = self.hunt.describe_latest_failure();
         format!(
             "{BOLD}The command differs from run to run, for other reasons than the delays.{BOLD:#}\n\
             Its outcome changed between runs with the same timing, so nothing is reported as a race.\n\
-            Look for random numbers, the date, files left by an earlier run, or an outside service{sharing}.\n"
+            Look for random numbers, the date, files left by an earlier run, or an outside service{sharing}.{failure}\n"
         )
     }
 

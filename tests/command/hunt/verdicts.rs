@@ -77,6 +77,19 @@ fn chance_and_leftovers_are_not_blamed_on_timing() {
 
 #[test]
 #[ignore = "needs Node"]
+fn a_command_that_differs_from_run_to_run_has_its_failure_shown() {
+    let source = "const fs = require('fs');
+        if (!fs.existsSync('ran')) fs.writeFileSync('ran', ''), require('assert').fail('first time');";
+    let text = Folder::with_script(source).hunt("").exits_with(2).stdout;
+    let beside_json = Folder::with_script(source).hunt("--json").exits_with(2).stderr;
+    for report in [text, beside_json] {
+        assert_contains(&report, "The last run that failed exited with 1.");
+        assert_contains(&report, "[ERR_ASSERTION]: first time");
+    }
+}
+
+#[test]
+#[ignore = "needs Node"]
 fn random_numbers_are_the_same_in_every_run() {
     let folder = Folder::with_script("require('fs').stat('.', () => console.log(Math.random()))");
     folder.hunt("--compare=stdout --max-runs=10").exits_with(0);
