@@ -1,6 +1,7 @@
 //! The order in which `explain` lists the timers that are waiting.
 
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use serde_json::Value;
 
 use super::{printing, steps, text};
@@ -89,7 +90,7 @@ const TIMER_HELPERS: &str = "
 const NO_CALLBACK: &str = "(built-in)";
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 64, failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn generated_timers_are_shown_in_the_order_that_they_run_in(statements in timer_statements()) {
