@@ -135,6 +135,39 @@ fn a_call_on_a_descriptor_races_its_closing() {
 }
 
 #[test]
+fn a_closed_descriptors_number_can_go_to_any_file() {
+    let closed = "const fs = require('fs'), fd = fs.openSync('a', 'w');
+        const log = (what) => (error) => console.log(what, error?.code);
+        process.on('exit', () => console.log(fs.readFileSync('b', 'utf8')));
+        fs.closeSync(fd); fs.writeFileSync('b', '');";
+    let script =
+        closed.to_owned() + "fs.open('b', 'w', () => {}); try { fs.writeSync(fd, 'x'); } catch {}";
+    assert_eq!(Vec::from_iter(orders(&search(REDUCED, &script))), [r#""\n" 0"#, r#""x\n" 0"#]);
+    let script = closed.to_owned()
+        + "fs.writeFile('b', 'B', log('b')); fs.writeFile('c', 'C', log('c'));
+        process.on('exit', () => console.log(fs.readFileSync('c', 'utf8')));
+        fs.stat('.', () => fs.write(fd, 'xx', log('write')));";
+    assert_eq!(orders(&search(REDUCED, &script)), orders(&search(UNREDUCED, &script)));
+}
+
+#[test]
+fn a_replaced_function_that_fs_calls_between_jobs_is_part_of_the_order() {
+    for (name, call) in
+        [("join", "readdir('d', { recursive: true }"), ("resolve", "realpath('link'")]
+    {
+        let script = format!(
+            "const fs = require('fs'), path = require('path'), seen = [], original = path.{name};
+            fs.mkdirSync('d/e/f', {{ recursive: true }}); fs.symlinkSync('d/e', 'link');
+            process.on('exit', () => console.log(seen.join()));
+            path.{name} = (...parts) => (seen.push('{name}'), original(...parts));
+            fs.{call}, () => seen.push('done'));
+            for (const name of 'ab') fs.stat('.', () => seen.push(name));"
+        );
+        assert_eq!(orders(&search(REDUCED, &script)), orders(&search(UNREDUCED, &script)));
+    }
+}
+
+#[test]
 fn a_require_races_the_writing_of_its_manifest() {
     let script = "const fs = require('fs');
         fs.mkdirSync('p'); fs.writeFileSync('p/x.js', 'console.log(typeof module)');

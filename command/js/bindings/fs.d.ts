@@ -42,5 +42,5 @@ export function start(
   caller: { api: string, isSelfContained: boolean, locate: () => unknown },
   done: (failure: Failure, value: any) => boolean,
 ): boolean;
-/** One of a call's concurrent steps has failed, so what the script sees depends on the order of those steps. */
-export function noteRacingFailure(): void;
+/** The script may see an order that a search takes to be irrelevant, so no run may be inferred from this one. */
+export function giveUpOutline(): void;

@@ -44,7 +44,7 @@ pub(super) fn define(exports: &Exports) -> Result {
     let flags = OPEN_FLAGS.iter().map(|(name, flag)| List((*name, flag.bits())));
     exports.value("openFlags", Vec::from_iter(flags))?;
     exports.function("perform", perform)?;
-    exports.function("noteRacingFailure", outline::give_up)?;
+    exports.function("giveUpOutline", outline::give_up)?;
     exports.function("start", |request: Object, caller: Object, Callback(done)| -> Result<bool> {
         let call = AsyncCall { caller, done, request };
         call.advance(requests::plan(&call.request)?)

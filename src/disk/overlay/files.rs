@@ -58,6 +58,8 @@ impl Tree {
         self.descriptor_ids.insert(number, uses::new_id());
         self.open_files
             .insert(number, OpenFile { node, path: path.into(), access, appends, position: 0 });
+        self.note_descriptor(number, Use::Write);
+        Resource::DescriptorTable.note(Use::Add);
         Ok(number)
     }
 
@@ -105,8 +107,11 @@ impl Tree {
         Ok(self.open_files.get_mut(&file).ok_or(Errno::BADF)?)
     }
 
-    /// A call that finds the descriptor closed has used it too.
+    /// A call that finds the descriptor closed has used it too. Any `open` could have taken its number.
     fn note_descriptor(&self, file: Descriptor, kind: Use) {
+        if !self.open_files.contains_key(&file) {
+            Resource::DescriptorTable.note(Use::Read);
+        }
         self.descriptor_ids.get(&file).inspect(|&&id| Resource::Descriptor(id).note(kind));
     }
 
@@ -118,9 +123,10 @@ impl Tree {
 
     pub fn close(&mut self, file: Descriptor) -> Result<()> {
         let is_standard = (0..FIRST_DESCRIPTOR).contains(&file);
-        let closed = self.open_files.remove(&file);
-        self.note_descriptor(file, if closed.is_some() { Use::Write } else { Use::Read });
-        fail_if(closed.is_none() && !is_standard, Errno::BADF)
+        let is_open = self.open_files.contains_key(&file);
+        self.note_descriptor(file, if is_open { Use::Write } else { Use::Read });
+        self.open_files.remove(&file);
+        fail_if(!is_open && !is_standard, Errno::BADF)
     }
 
     pub fn read(&mut self, file: Descriptor, buffer: &mut [u8], at: Option<u64>) -> Result<usize> {

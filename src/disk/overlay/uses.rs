@@ -19,6 +19,8 @@ pub(super) enum Resource<'a> {
     Permissions(NodeId),
     /// Whether a descriptor is open, and its position. This is not its number, which is used again.
     Descriptor(u64),
+    /// Which numbers are in use. Only a call on a closed descriptor depends on that.
+    DescriptorTable,
 }
 
 impl Resource<'_> {

@@ -3,6 +3,8 @@
 const native = require('native:fs');
 const { isSimulated } = require('native:realm');
 
+const staleDescriptors = isSimulated ? require('./stale-descriptors') : undefined;
+
 /**
  * @typedef {import('native:fs').Request} Request
  * @typedef {'sync' | 'callback' | 'promise'} Form
@@ -74,7 +76,8 @@ function runConcurrently(all, caller, finish) {
   for (const steps of all) {
     runOnPool(steps, caller, (error) => {
       if (left <= 0) return;
-      if (error) native.noteRacingFailure();
+      // What the script sees now depends on which of the steps came first.
+      if (error) native.giveUpOutline();
       left = error ? 0 : left - 1;
       if (left === 0) finish(error);
     });
@@ -90,6 +93,9 @@ const isFixed = (value) => typeof value !== 'object' || value === null ||
   (Object.getPrototypeOf(value) === Object.prototype && !('signal' in value)
     && Object.getOwnPropertySymbols(value).length === 0);
 
+/** Between their jobs these call `path` or `Buffer`, whose functions a script may have replaced. */
+const USING_PUBLIC_MODULES = ['readdir', 'realpath'];
+
 /**
  * Traces attribute all of an operation's pool jobs to the line that started it.
  * @param {string} module
@@ -100,14 +106,22 @@ function callerOf(module, name, args) {
   /** @type {unknown} */
   let site;
   const locate = () => (site ??= require('../../../shared/stack').describe(name));
-  return { api: `${module}.${name}`, isSelfContained: isSimulated && args.every(isFixed), locate };
+  const isSelfContained = isSimulated && args.every(isFixed) && !USING_PUBLIC_MODULES.includes(name);
+  return { api: `${module}.${name}`, isSelfContained, locate };
+}
+
+/** @type {(name: string, operation: Operation, form: Form, args: any[]) => Steps} */
+function stepsOf(name, operation, form, args) {
+  const steps = operation(form, ...args);
+  return staleDescriptors?.watch(name, steps, args[0]) ?? steps;
 }
 
 /** @type {(name: string, fn: (...args: any[]) => any) => (...args: any[]) => any} */
 const named = (name, fn) => Object.defineProperty(fn, 'name', { value: name });
 
 /** @type {(name: string, operation: Operation) => (...args: any[]) => any} */
-const syncForm = (name, operation) => named(`${name}Sync`, (...args) => runSync(operation('sync', ...args)));
+const syncForm = (name, operation) =>
+  named(`${name}Sync`, (...args) => runSync(stepsOf(name, operation, 'sync', args)));
 
 /**
  * A wrong argument throws, an aborted signal calls back synchronously, and any other result comes later.
@@ -122,7 +136,7 @@ function callbackForm(name, operation, spread = defaultArguments) {
     if (index < 0) validate().validateFunction(args.length > 1 ? args.at(-1) : undefined, 'cb');
     let hasReturned = false;
     const caller = callerOf('fs', name, args);
-    runOnPool(operation('callback', ...args.slice(0, index)), caller, (error, value) => {
+    runOnPool(stepsOf(name, operation, 'callback', args.slice(0, index)), caller, (error, value) => {
       caller.isSelfContained = false;
       if (hasReturned || error?.name === 'AbortError') callback(...spread(error, value));
       else if (error) throw error;
@@ -142,7 +156,7 @@ const defaultArguments = (error, value) => (error || value === undefined ? [erro
  */
 const promiseForm = (name, operation) => named(name, (...args) => new Promise((resolve, reject) => {
   const caller = callerOf('fs.promises', name, args);
-  runOnPool(operation('promise', ...args), caller, (error, value) => {
+  runOnPool(stepsOf(name, operation, 'promise', args), caller, (error, value) => {
     caller.isSelfContained = false;
     if (value === FAILED) reject(error);
     else resolve(value);
