@@ -73,6 +73,11 @@ pub fn hash(text: impl AsRef<[u8]>) -> u64 {
     text.as_ref().iter().fold(0, |sum, &byte| mix(sum, byte.into()))
 }
 
+/// How a port that the command has opened is known in [`RunMemory::is_member`].
+pub fn port_member(port: u16) -> u64 {
+    mix(hash("port"), port.into())
+}
+
 /// Which part of a pool job is late. Other points have only one part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Part {

@@ -242,6 +242,9 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
     let (fd, mut streams) = (event.data as c_int, lock());
     let mut is_held = streams.held_until.contains_key(&fd);
     let (late_by, mute_in) = streams.change(fd, |stream| {
+        if stream.medium == Medium::Network && stream.peer == Peer::Own {
+            thread.process.memory.has_own_traffic.set(1);
+        }
         let mut late_by = None;
         if !is_held && stream.late_event.is_none() {
             let what = (stream.next_operation(event.events), stream.description.clone());
@@ -318,6 +321,7 @@ hooks! {
     }
 
     fn listen(fd: c_int, backlog: c_int) -> c_int {
+        on_success(true, |_| peers::send_without_delay(fd));
         // SAFETY: the arguments are the caller's.
         let result = unsafe { original::listen(fd, backlog) };
         on_success(result == 0, |process| announce(process, fd, "listen", Role::Listener));
@@ -351,7 +355,6 @@ hooks! {
         // SAFETY: the arguments are the caller's.
         let fd = unsafe { original::accept4(listener, address, length, flags) };
         on_success(fd >= 0, |process| {
-            peers::send_without_delay(fd);
             let (remote, mut streams) = (Address::remote(fd), lock());
             let (peer, medium) = (remote.peer(process, fd), Medium::of(fd, &remote));
             let accepted = streams.change(listener, |listener| {

@@ -1,6 +1,7 @@
 //! One run of the user's command, with the preloaded library in each of its Node processes.
 
 mod clock;
+mod connections;
 mod output;
 mod processes;
 mod real_time;
@@ -130,7 +131,7 @@ impl Command {
         let (reaper, pipes) = Reaper::start(&self.words, variables)?;
         let mut output = Output::new(pipes, setup.relays_output)?;
         let mut tree = ProcessTree::new(reaper.id(), strangers);
-        let mut scheduler = Scheduler::new(clock, threads, &mut tree, setup.patience);
+        let mut scheduler = Scheduler::new(memory, clock, threads, &mut tree, setup.patience);
         let ending = scheduler.run(&reaper, &mut output, halt)?;
         // The threads' sockets stay open until the processes are gone, so that none of them runs on.
         drop(reaper);

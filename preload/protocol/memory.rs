@@ -91,6 +91,8 @@ pub struct RunMemory {
     pub thread_count: Number,
     /// Whether a file may have changed since the last mark of file times.
     pub has_changed_files: Number,
+    /// Whether the command's sockets have talked to each other since no data was last seen in transit.
+    pub has_own_traffic: Number,
     /// The virtual and the real time when a connection to an outside peer was last closed.
     pub last_outside_contact: [Number; 2],
     /// How much longer than they asked the programs other than Node have slept, in real time.

@@ -10,7 +10,7 @@ use std::time::Duration;
 use crate::clock;
 use crate::libc::{CLOCK_MONOTONIC, SOL_SOCKET};
 use crate::process::Process;
-use crate::protocol::{hash, mix};
+use crate::protocol::{hash, mix, port_member};
 
 const AF_UNIX: u16 = 1;
 const AF_INET: u16 = 2;
@@ -20,6 +20,7 @@ const SO_PROTOCOL: c_int = 38;
 const IPPROTO_TCP: c_int = 6;
 const IPPROTO_UDP: c_int = 17;
 const TCP_NODELAY: c_int = 1;
+const TCP_CONGESTION: c_int = 13;
 
 type GetAddress = unsafe extern "C" fn(c_int, *mut c_void, *mut u32) -> c_int;
 
@@ -28,7 +29,7 @@ unsafe extern "C" {
     fn getpeername(fd: c_int, address: *mut c_void, length: *mut u32) -> c_int;
     fn getsockopt(fd: c_int, level: c_int, name: c_int, value: *mut c_int, size: *mut u32)
     -> c_int;
-    fn setsockopt(fd: c_int, level: c_int, name: c_int, value: *const c_int, size: u32) -> c_int;
+    fn setsockopt(fd: c_int, level: c_int, name: c_int, value: *const u8, size: u32) -> c_int;
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -61,18 +62,20 @@ pub fn is_this_process(fd: c_int) -> bool {
     option(fd, SO_PEERCRED) as u32 == std::process::id()
 }
 
-/// Nagle's algorithm would hold data back on the real clock. This fails harmlessly if not TCP.
+/// Nagle's algorithm would hold data back on the real clock, and so would the pacing of BBR, where
+/// that is the machine's congestion control. Reno is always allowed, and does not pace. A listener
+/// hands both settings on to its clients. This fails harmlessly if not TCP.
 pub fn send_without_delay(fd: c_int) {
-    // SAFETY: the value has the size that is passed.
-    unsafe { setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &1, size_of::<c_int>() as u32) };
+    // SAFETY: each value has the size that is passed.
+    let set = |name, value: &[u8]| unsafe {
+        setsockopt(fd, IPPROTO_TCP, name, value.as_ptr(), value.len() as u32)
+    };
+    set(TCP_NODELAY, &c_int::to_ne_bytes(1));
+    set(TCP_CONGESTION, b"reno");
 }
 
 fn process_member(pid: u64) -> u64 {
     mix(hash("process"), pid)
-}
-
-fn port_member(address: &SocketAddr) -> u64 {
-    mix(hash("port"), address.port().into())
 }
 
 pub fn announce_process(process: &Process) {
@@ -152,7 +155,7 @@ impl Address {
 
     pub fn set_own(&self, process: &Process, is_own: bool) {
         match self {
-            Self::Ip(address) => process.memory.set_member(port_member(address), is_own),
+            Self::Ip(address) => process.memory.set_member(port_member(address.port()), is_own),
             Self::Unix(name) => process.memory.set_member(hash(name), is_own),
             Self::Other => {}
         }
@@ -160,7 +163,7 @@ impl Address {
 
     fn is_outside_before_connecting(&self, process: &Process) -> bool {
         match self {
-            Self::Ip(address) => !process.memory.is_member(port_member(address)),
+            Self::Ip(address) => !process.memory.is_member(port_member(address.port())),
             Self::Unix(name) => !process.memory.is_member(hash(name)),
             Self::Other => false,
         }
@@ -172,7 +175,7 @@ impl Address {
             Self::Ip(address) => {
                 let ip = address.ip();
                 let is_here = || matches!(Self::local(fd), Self::Ip(local) if local.ip() == ip);
-                process.memory.is_member(port_member(address))
+                process.memory.is_member(port_member(address.port()))
                     && (ip.is_loopback() || ip.is_unspecified() || is_here())
             }
             Self::Unix(_) => {

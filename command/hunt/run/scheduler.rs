@@ -11,14 +11,14 @@ use phaseloop::internals::explore::{Ending, Halt};
 use rustix::event::{PollFd, PollFlags};
 use rustix::io::Errno;
 
-use super::Patience;
 use super::clock::Clock;
 use super::output::Output;
 use super::processes::{Control, ProcessTree};
 use super::real_time::RealTime;
 use super::reaper::Reaper;
 use super::threads::{LoopThread, LoopThreads};
-use crate::hunt::protocol::{MILLISECOND, NEVER, Nanos, Turn};
+use super::{Patience, connections};
+use crate::hunt::protocol::{MILLISECOND, NEVER, Nanos, RunMemory, Turn};
 
 /// The pauses between scans of a command that is awake start at the first and grow to the second.
 const SHORTEST_PAUSE: Duration = Duration::from_micros(30);
@@ -37,6 +37,7 @@ const STEPS_AFTER_HORIZON: u32 = 2000;
 const PROCESS_END_TIME: Nanos = 2 * MILLISECOND;
 
 pub struct Scheduler<'a> {
+    memory: &'a RunMemory,
     clock: Clock<'a>,
     threads: LoopThreads,
     tree: &'a mut ProcessTree,
@@ -84,12 +85,14 @@ fn control_of(threads: &[LoopThread]) -> impl Fn(u32) -> Control {
 
 impl<'a> Scheduler<'a> {
     pub fn new(
+        memory: &'a RunMemory,
         clock: Clock<'a>,
         threads: LoopThreads,
         tree: &'a mut ProcessTree,
         patience: Patience,
     ) -> Self {
         Self {
+            memory,
             clock,
             threads,
             tree,
@@ -213,6 +216,14 @@ impl<'a> Scheduler<'a> {
             || (due != NEVER && self.clock.is_real())
             // A thread is blocked in a synchronous call, for who knows what.
             || (due == NEVER && (is_in_turn || self.tree.has_alarm()));
+        if !needs_real_time && self.memory.has_own_traffic.get() != 0 {
+            if connections::has_data_in_transit(self.memory) {
+                return Ok(Next::FollowRealTime(LONGEST_WAIT));
+            }
+            // The last of it may have arrived since the poll above.
+            self.memory.has_own_traffic.set(0);
+            return Ok(Next::Pause(Duration::ZERO));
+        }
         self.steps_after_horizon += u32::from(self.clock.now() > self.patience.horizon);
         if self.steps_after_horizon > STEPS_AFTER_HORIZON || (due == NEVER && !needs_real_time) {
             return Ok(Next::Idle);
