@@ -54,7 +54,7 @@ pub enum Detail {
 pub struct Patience {
     /// In virtual time. A lone long timer may still run after it.
     pub horizon: Nanos,
-    /// How long, in real time, the command may compute or be blocked.
+    /// How long the command may compute. Time in which it waits for a core does not count.
     pub max_work: Duration,
     /// How long, in real time, something from outside may take to wake a command that is idle.
     pub grace_period: Duration,

@@ -10,6 +10,7 @@ mod verdicts;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 use serde_json::Value;
 
@@ -55,6 +56,16 @@ fn hunt_command(folder: &Path, options: &str, command: &str) -> Command {
 
 fn hunt_in(folder: &Path, options: &str, command: &str) -> Ran {
     Ran::of(&mut hunt_command(folder, options, command))
+}
+
+fn wait_until(is_so: impl Fn() -> bool) {
+    let check = |_| {
+        is_so() || {
+            std::thread::sleep(Duration::from_millis(20));
+            false
+        }
+    };
+    assert!((0..3000).any(check));
 }
 
 impl Folder {

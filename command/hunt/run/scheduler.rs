@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use phaseloop::internals::explore::{Ending, Halt};
 use rustix::event::{PollFd, PollFlags};
 use rustix::io::Errno;
+use rustix::time::ClockId;
 
 use super::clock::Clock;
 use super::output::Output;
@@ -42,6 +43,8 @@ pub struct Scheduler<'a> {
     threads: LoopThreads,
     tree: &'a mut ProcessTree,
     patience: Patience,
+    /// The real time and this thread's CPU time as the run began.
+    start: (Instant, Duration),
     pause: Duration,
     last_activity: Instant,
     /// The command's CPU time when it was last asleep.
@@ -72,6 +75,10 @@ struct Readiness {
     watched: Vec<bool>,
 }
 
+fn own_cpu_time() -> Duration {
+    rustix::time::clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
+}
+
 fn control_of(threads: &[LoopThread]) -> impl Fn(u32) -> Control {
     move |pid| {
         let own = threads.iter().filter(|thread| thread.process_id == pid);
@@ -97,6 +104,7 @@ impl<'a> Scheduler<'a> {
             threads,
             tree,
             patience,
+            start: (Instant::now(), own_cpu_time()),
             pause: PAUSE_DURING_TURN,
             last_activity: Instant::now(),
             cpu_time_at_rest: Duration::ZERO,
@@ -108,7 +116,7 @@ impl<'a> Scheduler<'a> {
     }
 
     pub fn run(&mut self, reaper: &Reaper, output: &mut Output, halt: &Halt) -> io::Result<Ending> {
-        let (start, mut next) = (Instant::now(), Next::Pause(self.pause));
+        let mut next = Next::Pause(self.pause);
         loop {
             let (timeout, is_watching) = match next {
                 Next::Pause(pause) => (pause, false),
@@ -128,12 +136,20 @@ impl<'a> Scheduler<'a> {
             } else if halt.is_due() {
                 return Ok(Ending::Halted { place: None });
             } else if (is_idle && self.last_activity.elapsed() > self.patience.grace_period)
-                || start.elapsed().saturating_sub(self.real_time.followed) > self.patience.max_work
+                || self.work_done() > self.patience.max_work
             {
                 return Ok(Ending::WaitsForever);
             }
             next = self.decide(reaper, output, found.has_activity)?;
         }
+    }
+
+    /// How long the run has computed. A busy machine stretches real time, and many threads multiply
+    /// CPU time, so it is the less of the two. Our own counts too, as it is most of a timer's cost.
+    fn work_done(&self) -> Duration {
+        let (real_start, own_start) = self.start;
+        let cpu_time = self.tree.known_cpu_time() + (own_cpu_time() - own_start);
+        real_start.elapsed().saturating_sub(self.real_time.followed).min(cpu_time)
     }
 
     fn poll(

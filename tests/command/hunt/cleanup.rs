@@ -1,11 +1,10 @@
 //! No process or file outlives `hunt`, however it ends.
 
 use std::process::Stdio;
-use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use super::hunt_command;
+use super::{hunt_command, wait_until};
 use crate::support::Folder;
 
 /// Leaves a daemon in a session of its own, and then blocks.
@@ -13,16 +12,6 @@ const SCRIPT: &str = "\
 setsid sh -c 'echo $$ >pid.new; mv pid.new pid; exec sleep 600' &
 sleep 600
 ";
-
-fn wait_until(is_so: impl Fn() -> bool) {
-    let check = |_| {
-        is_so() || {
-            std::thread::sleep(Duration::from_millis(20));
-            false
-        }
-    };
-    assert!((0..3000).any(check));
-}
 
 #[test]
 fn a_signal_or_the_timeout_ends_every_process() {

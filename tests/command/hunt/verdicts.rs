@@ -1,6 +1,11 @@
 //! Nothing looks like a pass, or like a race, without grounds.
 
-use super::hunt_in;
+use std::process::Stdio;
+use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use super::{hunt_command, hunt_in, wait_until};
 use crate::support::{Folder, assert_contains};
 
 #[test]
@@ -93,4 +98,28 @@ fn a_command_that_differs_from_run_to_run_has_its_failure_shown() {
 fn random_numbers_are_the_same_in_every_run() {
     let folder = Folder::with_script("require('fs').stat('.', () => console.log(Math.random()))");
     folder.hunt("--compare=stdout --max-runs=10").exits_with(0);
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn a_run_that_gets_no_core_for_a_while_is_not_taken_for_endless() {
+    // The second run stops `hunt`, which is its parent's parent.
+    let folder = Folder::with_script(
+        "const fs = require('fs');
+        fs.appendFileSync('runs', '(');
+        if (fs.readFileSync('runs', 'utf8') === '()(') {
+          const status = fs.readFileSync(`/proc/${process.ppid}/status`, 'utf8');
+          process.kill(Number(status.match(/PPid:\\s*(\\d+)/)[1]), 'SIGSTOP');
+          fs.writeFileSync('stopped', '');
+        }
+        fs.stat('.', () => setTimeout(() => fs.appendFileSync('runs', ')'), 10));",
+    );
+    let mut hunt = hunt_command(&folder.path(""), "--max-runs=2", "node app.js");
+    let mut hunt = hunt.stdout(Stdio::null()).spawn().unwrap();
+    wait_until(|| folder.path("stopped").exists());
+    std::thread::sleep(Duration::from_secs(11));
+    kill_process(Pid::from_child(&hunt), Signal::CONT).unwrap();
+    assert!(hunt.wait().unwrap().success());
+    let runs = std::fs::read_to_string(folder.path("runs")).unwrap();
+    assert!(runs.starts_with("()()"), "the second run was cut off: {runs}");
 }
