@@ -1,7 +1,8 @@
-// The Node host: its globals, and the hooks that Rust calls. Whatever a script does not use stays unloaded.
+// The Node host: its globals, and the hooks that Rust calls. Most modules load when a script first uses them.
 
 require('../../shared/engine-globals');
 
+const { isSimulated } = require('native:realm');
 const { defineLazy } = require('../../shared/lazy');
 const { setPlatform } = require('../../shared/platform');
 const { hideMissing } = require('../../shared/unsupported');
@@ -53,7 +54,15 @@ hideMissing(`
   TextEncoderStream TextDecoderStream PerformanceObserver URLPattern Intl WebAssembly
 `);
 
-exports.main = () => require('./modules/main').run();
+exports.main = () => {
+  // Most scripts need these only after their first delay, so each run of a search would load them again.
+  if (isSimulated) {
+    require('../../shared/inspect');
+    require('../console');
+    timers();
+  }
+  require('./modules/main').run();
+};
 
 /** @type {(thrown: unknown, isRejection: boolean) => void} */
 exports.uncaught = (thrown, isRejection) =>
