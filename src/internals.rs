@@ -29,7 +29,7 @@ pub mod explore {
     pub use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
     pub use crate::explore::report::{Limit, SearchResult};
     pub use crate::explore::search::{
-        Bounds, Compare, OutcomeKey, Progress, Search, Subject, Trial,
+        Bounds, Compare, MAX_OVERTIME, OutcomeKey, Progress, Search, Subject, Trial,
     };
     pub use crate::explore::simulated::Simulated;
     pub use crate::explore::token::Format as TokenFormat;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use indicatif::ProgressBar;
 use phaseloop::internals::explore::{
-    Bounds, Halt, Limit, Margin, Program, Run, Search, SearchResult, Simulated,
+    Bounds, Halt, Limit, MAX_OVERTIME, Margin, Program, Run, Search, SearchResult, Simulated,
 };
 use phaseloop::phases::simulation::{Journal, Plan, Simulation};
 use serde_json::{Value, json};
@@ -22,7 +22,11 @@ const ONE_ORDER: u8 = 0;
 const SEVERAL_ORDERS: u8 = 1;
 const STOPPED_EARLY: u8 = 3;
 /// Time allowed after the timeout, in which the search finds the causes and checks the outcomes.
-const GRACE_PERIOD: Duration = Duration::from_secs(7);
+const GRACE_PERIOD: Duration = MAX_OVERTIME.saturating_add(Duration::from_secs(1));
+const _: () = assert!(
+    Bounds::ON_ONE_CORE.timeout.saturating_add(GRACE_PERIOD).as_secs() < 20,
+    "the manual promises that a search with the defaults stops within 20 s"
+);
 
 pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult {
     // The watchdog's thread may have to report on the search, at any time until the process ends.

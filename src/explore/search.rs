@@ -19,6 +19,8 @@ const SHARES_OF_A_BATCH: usize = 256;
 /// For the runs that find out causes, after the search is over.
 const TIME_TO_EXPLAIN: Duration = Duration::from_secs(3);
 const TIME_TO_REVIEW: Duration = Duration::from_secs(3);
+/// Those runs end at most this long after the timeout.
+pub const MAX_OVERTIME: Duration = Duration::from_millis(3500);
 
 /// See [`Explorer`](super::Explorer) for what each means.
 #[derive(Clone, Debug)]
@@ -267,8 +269,10 @@ impl<'a, S: Subject> Search<'a, S> {
             let state = &mut *self.state();
             state.limit.take().or(state.is_truncated.then_some(Limit::Runs(self.bounds.max_runs)))
         };
-        let mut result = self.found_so_far(limit, &Halt::after(TIME_TO_EXPLAIN));
-        self.subject.review(&mut result, &Halt::after(TIME_TO_REVIEW));
+        let time_left = self.halt.time_left().unwrap_or(Duration::MAX);
+        let end = Halt::after(time_left.saturating_add(MAX_OVERTIME));
+        let mut result = self.found_so_far(limit, &end.within(TIME_TO_EXPLAIN));
+        self.subject.review(&mut result, &end.within(TIME_TO_REVIEW));
         result
     }
 
