@@ -29,7 +29,7 @@ use crate::driver::{Reading, Wait};
 use crate::error::Error;
 use crate::event_loop::EventLoop;
 use crate::simulation::Cause;
-use crate::trace::{self, Traced};
+use crate::trace;
 
 /// The loop of a page or a worker. Callbacks are identified by the ids that traces show.
 #[derive(Clone)]
@@ -63,7 +63,7 @@ enum Next {
 
 impl Browser {
     fn turn(&self) -> LoopResult {
-        self.event_loop.poll(self.poll_timeout(), Traced)?;
+        self.event_loop.poll(self.poll_timeout())?;
         self.queue_arrivals();
         self.queue_due_timers();
         self.queue_action_if_quiet();
@@ -143,12 +143,11 @@ impl Browser {
             self.join_group(group, starting);
             self.begin_waiting_for_quiet();
             self.start_display();
-            event_loop
-                .in_phase(Traced, "main", || self.call_and_checkpoint(|| origin.run(main)))?;
+            event_loop.in_phase("main", || self.call_and_checkpoint(|| origin.run(main)))?;
             while self.should_continue() {
-                trace::in_iteration(event_loop.count_iteration(), || self.turn())?;
+                event_loop.in_iteration(|| self.turn())?;
             }
-            event_loop.in_phase(Traced, "exit", || event_loop.exit());
+            event_loop.in_phase("exit", || event_loop.exit());
             Ok(())
         })
     }

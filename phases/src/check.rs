@@ -2,12 +2,11 @@
 
 use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::event_loop::EventLoop;
-use crate::trace::Tracing;
 use crate::watchers::{Watcher, WatcherPhase};
 
 impl EventLoop {
-    pub(crate) fn run_check(&self, tracing: impl Tracing) -> LoopResult {
-        self.in_phase(tracing, "check", || {
+    pub(crate) fn run_check(&self) -> LoopResult {
+        self.in_phase("check", || {
             // If an earlier throw skipped a checkpoint, it runs here.
             self.checkpoint_between_callbacks()?;
             self.run_watchers(WatcherPhase::Check)?;

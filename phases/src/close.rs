@@ -2,12 +2,12 @@
 
 use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
-use crate::trace::{Callback, Tracing};
+use crate::trace::Callback;
 
 impl EventLoop {
     /// A handle that is closed during this phase is called back in the next iteration.
-    pub(crate) fn run_close(&self, tracing: impl Tracing) -> LoopResult {
-        self.in_phase(tracing, "close", || {
+    pub(crate) fn run_close(&self) -> LoopResult {
+        self.in_phase("close", || {
             if self.has_closing() {
                 for callback in self.0.closing.take().into_iter().rev() {
                     self.call_and_checkpoint(callback)?;

@@ -17,7 +17,7 @@ use crate::io::Io;
 use crate::lifecycle::Lifecycle;
 use crate::local::Locals;
 use crate::simulation::{Plan, Simulation};
-use crate::trace::{self, Callback, Traced, Tracing, Untraced};
+use crate::trace::Callback;
 use crate::uncaught::Exceptions;
 use crate::utilization::Utilization;
 use crate::watchers::Watchers;
@@ -83,20 +83,21 @@ pub(crate) struct State {
     pub host_rules: Cell<&'static HostRules>,
     started: Duration,
     iterations: Cell<u64>,
+    pub in_untraced_iteration: Cell<bool>,
     pub stop_requested: Cell<bool>,
 }
 
 impl EventLoop {
-    fn iterate(&self, mode: RunMode, tracing: impl Tracing) -> LoopResult {
+    fn iterate(&self, mode: RunMode) -> LoopResult {
         let may_wait = self.may_wait(mode);
-        self.run_pending(tracing)?;
-        self.run_idle(tracing)?;
-        self.run_prepare(tracing)?;
-        self.poll(if may_wait { self.poll_timeout() } else { Wait::No }, tracing)?;
-        self.run_pending_again(tracing)?;
-        self.run_check(tracing)?;
-        self.run_close(tracing)?;
-        self.run_timers(tracing)
+        self.run_pending()?;
+        self.run_idle()?;
+        self.run_prepare()?;
+        self.poll(if may_wait { self.poll_timeout() } else { Wait::No })?;
+        self.run_pending_again()?;
+        self.run_check()?;
+        self.run_close()?;
+        self.run_timers()
     }
 
     /// Returns whether the run was stopped.
@@ -106,15 +107,10 @@ impl EventLoop {
         let mut alive = self.is_alive();
         if alive && mode == RunMode::Default && !stop_requested.get() {
             // The loop does not check again whether it is alive, so a whole iteration follows.
-            self.run_timers(Traced)?;
+            self.run_timers()?;
         }
         while alive && !stop_requested.get() {
-            let number = self.count_iteration();
-            if trace::is_on() {
-                trace::in_iteration(number, || self.iterate(mode, Traced))?;
-            } else {
-                self.iterate(mode, Untraced)?;
-            }
+            self.in_iteration(|| self.iterate(mode))?;
             alive = mode == RunMode::Default && self.is_alive();
         }
         Ok(stop_requested.take())
@@ -236,6 +232,7 @@ impl EventLoop {
             last_callback_id: Cell::new(0),
             host_rules: Cell::new(&host::NODE),
             iterations: Cell::new(0),
+            in_untraced_iteration: Cell::new(false),
             stop_requested: Cell::new(false),
         }))
     }

@@ -2,12 +2,11 @@
 
 use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
-use crate::trace::Tracing;
 use crate::watchers::{Watcher, WatcherPhase};
 
 impl EventLoop {
-    pub(crate) fn run_idle(&self, tracing: impl Tracing) -> LoopResult {
-        self.in_phase(tracing, "idle", || self.run_watchers(WatcherPhase::Idle))
+    pub(crate) fn run_idle(&self) -> LoopResult {
+        self.in_phase("idle", || self.run_watchers(WatcherPhase::Idle))
     }
 
     /// Node keeps an idle watcher started while a referenced immediate waits, so those count too.

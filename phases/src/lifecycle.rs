@@ -8,7 +8,7 @@ use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::current::Running;
 use crate::error::Error;
 use crate::event_loop::{EventLoop, RunMode};
-use crate::trace::{Callback, Traced};
+use crate::trace::Callback;
 use crate::uncaught::Uncaught;
 
 #[derive(Default)]
@@ -35,14 +35,14 @@ impl EventLoop {
             let script = || origin.run(main);
             let ended_naturally =
                 self.run_script(script).and_then(|()| self.run_until_idle()).is_ok();
-            self.in_phase(Traced, "exit", || self.emit_exit(ended_naturally));
+            self.in_phase("exit", || self.emit_exit(ended_naturally));
             Ok(())
         })
     }
 
     /// Unlike any other callback, the main script gets its checkpoint even if it throws.
     fn run_script(&self, script: impl FnOnce()) -> LoopResult {
-        self.in_phase(Traced, "main", || {
+        self.in_phase("main", || {
             let called = self.call(script);
             let has_checkpoint = called.is_ok() || self.host_rules().checkpoints_after_main_throws;
             ignore_handled_throw(called)?;
@@ -56,7 +56,7 @@ impl EventLoop {
             if stopped {
                 return Ok(());
             }
-            self.in_phase(Traced, "beforeExit", || ignore_handled_throw(self.emit_before_exit()))?;
+            self.in_phase("beforeExit", || ignore_handled_throw(self.emit_before_exit()))?;
             if !self.is_alive() {
                 return Ok(());
             }

@@ -7,7 +7,6 @@ use crate::callback::{CallResult, Interrupted, LoopResult, ignore_handled_throw}
 use crate::driver::{Reading, Wait};
 use crate::event_loop::{EventLoop, RunMode};
 use crate::host::{HostRules, NODE};
-use crate::trace::{self, Traced};
 
 static NODE_10: HostRules = HostRules {
     run_iterations: EventLoop::run_node10_iterations,
@@ -28,16 +27,16 @@ impl EventLoop {
     fn iterate_as_node10(&self, mode: RunMode) -> LoopResult {
         self.run_node10_timers()?;
         let may_wait = self.may_wait(mode);
-        self.run_pending(Traced)?;
-        self.run_idle(Traced)?;
-        self.run_prepare(Traced)?;
+        self.run_pending()?;
+        self.run_idle()?;
+        self.run_prepare()?;
         self.timers().wait_for_first_list();
         let may_wait = may_wait && !*self.timers().closing_list();
-        self.poll(if may_wait { self.poll_timeout() } else { Wait::No }, Traced)?;
+        self.poll(if may_wait { self.poll_timeout() } else { Wait::No })?;
         self.timers().note_reading(self.read_clock(Reading::Observer));
         self.run_node10_check()?;
         *self.timers().closing_list() = false;
-        self.run_close(Traced)
+        self.run_close()
     }
 
     fn run_node10_iterations(&self, mode: RunMode) -> LoopResult<bool> {
@@ -45,14 +44,14 @@ impl EventLoop {
         let is_alive = || self.is_alive() || *self.timers().closing_list();
         let mut goes_on = is_alive();
         while goes_on && !self.0.stop_requested.get() {
-            trace::in_iteration(self.count_iteration(), || self.iterate_as_node10(mode))?;
+            self.in_iteration(|| self.iterate_as_node10(mode))?;
             goes_on = mode == RunMode::Default && is_alive();
         }
         Ok(self.0.stop_requested.take())
     }
 
     fn run_node10_check(&self) -> LoopResult {
-        self.in_phase(Traced, "check", || {
+        self.in_phase("check", || {
             let mut has_resumed_batch = false;
             self.immediates().begin_batch_unless_unfinished();
             if !self.immediates().batch_has_more() {

@@ -9,7 +9,6 @@ use std::cell::RefCell;
 use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
-use crate::trace::Tracing;
 
 /// Callbacks that keep making new pending work must not hold up the check phase for ever.
 const MAX_ROUNDS_AFTER_POLL: usize = 8;
@@ -26,10 +25,8 @@ pub(crate) type Queue = RefCell<Vec<Pending>>;
 impl EventLoop {
     /// Runs one round. Work that its callbacks add waits for the next round.
     #[inline]
-    pub(crate) fn run_pending(&self, tracing: impl Tracing) -> LoopResult {
-        self.in_phase(tracing, "pending", || {
-            if self.has_pending() { self.serve_pending() } else { Ok(()) }
-        })
+    pub(crate) fn run_pending(&self) -> LoopResult {
+        self.in_phase("pending", || if self.has_pending() { self.serve_pending() } else { Ok(()) })
     }
 
     fn serve_pending(&self) -> LoopResult {
@@ -42,12 +39,12 @@ impl EventLoop {
         Ok(())
     }
 
-    pub(crate) fn run_pending_again(&self, tracing: impl Tracing) -> LoopResult {
+    pub(crate) fn run_pending_again(&self) -> LoopResult {
         for _ in 0..MAX_ROUNDS_AFTER_POLL {
             if !self.has_pending() {
                 break;
             }
-            self.run_pending(tracing)?;
+            self.run_pending()?;
         }
         Ok(())
     }

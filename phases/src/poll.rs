@@ -11,7 +11,7 @@ use crate::callback::{Exited, LoopResult};
 use crate::driver::{Event, Reading, Token, Wait};
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
-use crate::trace::{self, Tracing};
+use crate::trace;
 
 /// A handle that may have I/O. An earlier callback of the batch may close it, which makes its key
 /// stale.
@@ -35,11 +35,11 @@ pub(crate) struct Batches {
 }
 
 impl EventLoop {
-    pub(crate) fn poll(&self, wait: Wait, tracing: impl Tracing) -> LoopResult {
-        self.in_phase(tracing, "poll", || {
+    pub(crate) fn poll(&self, wait: Wait) -> LoopResult {
+        self.in_phase("poll", || {
             let calls_before = self.0.calls.count.get();
             loop {
-                self.collect_batch(wait, tracing)?;
+                self.collect_batch(wait)?;
                 if !self.0.io.batches.next.borrow().is_empty() {
                     self.serve_batch()?;
                 }
@@ -51,10 +51,10 @@ impl EventLoop {
         })
     }
 
-    fn collect_batch(&self, wait: Wait, tracing: impl Tracing) -> LoopResult {
+    fn collect_batch(&self, wait: Wait) -> LoopResult {
         let batches = &self.0.io.batches;
         let wait = if batches.next.borrow().is_empty() { wait } else { Wait::No };
-        let began = tracing.is_on().then(|| self.0.driver.now(Reading::Observer));
+        let began = self.reports_phases().then(|| self.0.driver.now(Reading::Observer));
 
         let mut events = batches.events.take();
         if let Err(error) = self.count_as_idle(wait, || self.0.driver.wait(wait, &mut events)) {

@@ -2,12 +2,11 @@
 
 use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
-use crate::trace::Tracing;
 use crate::watchers::{Watcher, WatcherPhase};
 
 impl EventLoop {
-    pub(crate) fn run_prepare(&self, tracing: impl Tracing) -> LoopResult {
-        self.in_phase(tracing, "prepare", || self.run_watchers(WatcherPhase::Prepare))
+    pub(crate) fn run_prepare(&self) -> LoopResult {
+        self.in_phase("prepare", || self.run_watchers(WatcherPhase::Prepare))
     }
 
     /// Calls `callback` just before every poll, which is the place to flush batched work.

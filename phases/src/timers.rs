@@ -16,12 +16,12 @@ use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::driver::{Millis, Reading};
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
-use crate::trace::{self, Tracing};
+use crate::trace;
 
 impl EventLoop {
     #[inline]
-    pub(crate) fn run_timers(&self, tracing: impl Tracing) -> LoopResult {
-        self.in_phase(tracing, "timers", || {
+    pub(crate) fn run_timers(&self) -> LoopResult {
+        self.in_phase("timers", || {
             let next_pass = self.timers().next_pass();
             next_pass.map_or(Ok(()), |next_pass| self.run_timers_if_due(next_pass))
         })

@@ -35,51 +35,6 @@ fn out_of_line<R>(report: impl FnOnce() -> R) -> R {
     report()
 }
 
-/// Whether the phases of an iteration report themselves. It is a type and not a flag, so that the
-/// iteration is compiled once for each answer, and an untraced one has nothing to test.
-pub(crate) trait Tracing: Copy {
-    type Span;
-
-    fn is_on(self) -> bool;
-    fn enter_phase(self, event_loop: &EventLoop, name: &'static str) -> Self::Span;
-}
-
-/// For an iteration that began with no subscriber.
-#[derive(Clone, Copy)]
-pub(crate) struct Untraced;
-
-impl Tracing for Untraced {
-    type Span = ();
-
-    #[inline]
-    fn is_on(self) -> bool {
-        false
-    }
-
-    #[inline]
-    fn enter_phase(self, _: &EventLoop, _: &'static str) {}
-}
-
-/// Reports whenever a subscriber is listening.
-#[derive(Clone, Copy)]
-pub(crate) struct Traced;
-
-impl Tracing for Traced {
-    type Span = Option<EnteredSpan>;
-
-    #[inline]
-    fn is_on(self) -> bool {
-        is_on()
-    }
-
-    #[inline]
-    fn enter_phase(self, event_loop: &EventLoop, name: &'static str) -> Self::Span {
-        let time_us = || micros(event_loop.observed_time());
-        let enter = || debug_span!(target: TARGET, "phase", name, time_us = time_us()).entered();
-        is_on().then(|| out_of_line(enter))
-    }
-}
-
 /// Like `trace!`, for the events that every callback has.
 macro_rules! frequent_trace {
     ($($event:tt)*) => {
@@ -298,15 +253,30 @@ impl EventLoop {
         self.0.last_callback_id.get()
     }
 
+    /// Counts an iteration, and runs it in its span.
+    pub(crate) fn in_iteration<R>(&self, iterate: impl FnOnce() -> R) -> R {
+        let number = self.count_iteration();
+        let enter = || debug_span!(target: TARGET, "iteration", number).entered();
+        let span = is_on().then(|| out_of_line(enter));
+        self.0.in_untraced_iteration.set(span.is_none());
+        let result = iterate();
+        self.0.in_untraced_iteration.set(false);
+        result
+    }
+
     #[inline]
-    pub(crate) fn in_phase<R>(
-        &self,
-        tracing: impl Tracing,
-        name: &'static str,
-        phase: impl FnOnce() -> R,
-    ) -> R {
-        let _span = tracing.enter_phase(self, name);
+    pub(crate) fn in_phase<R>(&self, name: &'static str, phase: impl FnOnce() -> R) -> R {
+        let time_us = || micros(self.observed_time());
+        let enter = || debug_span!(target: TARGET, "phase", name, time_us = time_us()).entered();
+        let _span = self.reports_phases().then(|| out_of_line(enter));
         phase()
+    }
+
+    /// A subscriber that arrives during an iteration hears of phases from the next one, so that it
+    /// never sees half an iteration.
+    #[inline]
+    pub(crate) fn reports_phases(&self) -> bool {
+        !self.0.in_untraced_iteration.get() && is_on()
     }
 }
 
@@ -332,13 +302,6 @@ fn scheduled(
     trace!(target: TARGET, id, kind, label, delay_ms, scheduled_by, file, line, "scheduled");
     source.report_details();
     Some(Box::new(SpanFields { kind, scheduled_by, source }))
-}
-
-/// Not inlined, so that the traced iteration stays apart from the untraced one.
-#[inline(never)]
-pub(crate) fn in_iteration<R>(number: u64, iteration: impl FnOnce() -> R) -> R {
-    let _span = debug_span!(target: TARGET, "iteration", number).entered();
-    iteration()
 }
 
 /// The callback will not run, or not again.

@@ -9,7 +9,7 @@ use super::Browser;
 use super::tasks::{Band, Rank, TaskSource};
 use crate::callback::LoopResult;
 use crate::simulation::Cause;
-use crate::trace::{self, Callback, Traced};
+use crate::trace::{self, Callback};
 
 const PERIOD: Duration = Duration::from_nanos(16_666_667);
 /// If a task takes this long, a frame that it requested goes ahead of the other tasks.
@@ -137,7 +137,7 @@ impl Browser {
         };
         let timestamp = self.event_loop.since_start(vsync);
         self.end_idle_period();
-        self.event_loop.in_phase(Traced, "frame", || {
+        self.event_loop.in_phase("frame", || {
             loop {
                 let next = self
                     .frames()
@@ -150,7 +150,7 @@ impl Browser {
                 self.call_and_checkpoint(|| callback(timestamp))?;
             }
         })?;
-        self.event_loop.in_phase(Traced, "paint", || {
+        self.event_loop.in_phase("paint", || {
             let paint = self.frames().paint.take();
             paint.map_or(Ok(()), |paint| self.call_and_checkpoint(paint))
         })?;

@@ -10,7 +10,7 @@ use super::tasks::{Task, TaskSource};
 use crate::callback::LoopResult;
 use crate::event_loop::EventLoop;
 use crate::simulation::Cause;
-use crate::trace::{self, Traced};
+use crate::trace;
 
 const LONGEST_PERIOD: Duration = Duration::from_millis(50);
 
@@ -82,7 +82,7 @@ impl Browser {
         trace::hold(id, false);
         let deadline =
             IdleDeadline { ends: self.event_loop.since_start(period.ends), did_timeout: false };
-        self.event_loop.in_phase(Traced, "idle", || self.call_and_checkpoint(|| callback(deadline)))
+        self.event_loop.in_phase("idle", || self.call_and_checkpoint(|| callback(deadline)))
     }
 
     pub(super) fn end_idle_period(&self) {

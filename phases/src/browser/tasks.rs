@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Browser;
 use crate::callback::LoopResult;
-use crate::trace::{self, Callback, Traced};
+use crate::trace::{self, Callback};
 
 const LONG_TASK: Duration = Duration::from_millis(50);
 
@@ -201,7 +201,7 @@ impl Browser {
 
     pub(super) fn run_task(&self, source: TaskSource) -> LoopResult {
         let Some(task) = self.tasks().take_first(source) else { return Ok(()) };
-        self.event_loop.in_phase(Traced, "task", || {
+        self.event_loop.in_phase("task", || {
             let (began, had_frame) = (self.now(), self.frame_due().is_some());
             self.state.nesting_level.set(task.nesting_level);
             trace::hold(task.id, false);

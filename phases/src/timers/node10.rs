@@ -8,11 +8,11 @@ use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::driver::{Millis, Reading};
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
-use crate::trace::{self, Traced};
+use crate::trace;
 
 impl EventLoop {
     pub(crate) fn run_node10_timers(&self) -> LoopResult {
-        self.in_phase(Traced, "timers", || {
+        self.in_phase("timers", || {
             self.read_clock_for_timers();
             loop {
                 let latest_reading = self.timers().note_reading(0);
