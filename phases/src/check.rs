@@ -10,13 +10,14 @@ impl EventLoop {
             // If an earlier throw skipped a checkpoint, it runs here.
             self.checkpoint_between_callbacks()?;
             self.run_watchers(WatcherPhase::Check)?;
-            if self.immediates().is_empty() { Ok(()) } else { self.run_immediates() }
+            self.run_immediates()
         })
     }
 
-    /// Not inlined, so that the traced and the untraced iteration share one copy.
-    #[inline(never)]
     fn run_immediates(&self) -> LoopResult {
+        if self.immediates().is_empty() {
+            return Ok(());
+        }
         // After a throw, Node goes straight on with the rest of the batch. If none of it is left,
         // it takes a new batch.
         loop {

@@ -145,7 +145,6 @@ impl EventLoop {
         }
     }
 
-    #[inline(always)]
     pub(crate) fn poll_timeout(&self) -> Wait {
         let must_not_wait = self.has_idle_work()
             || self.has_pending()

@@ -61,15 +61,9 @@ impl Immediates {
     #[inline]
     pub fn batch_has_more(&mut self) -> bool {
         while self.batch > 0 && self.list[0].is_none() {
-            self.skip_gap();
+            self.pop_front();
         }
         self.batch > 0
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn skip_gap(&mut self) {
-        self.pop_front();
     }
 
     fn pop_front(&mut self) -> Option<Entry> {
@@ -105,32 +99,14 @@ impl EventLoop {
     #[inline]
     #[track_caller]
     pub fn set_immediate(&self, callback: impl FnOnce() + 'static) -> Immediate {
-        self.add_immediate(Box::new(callback))
-    }
-
-    #[track_caller]
-    fn add_immediate(&self, callback: Callback) -> Immediate {
-        let (id, callback) = if trace::is_on() {
-            self.trace_immediate(callback)
-        } else {
-            (self.next_id(), callback)
-        };
-        let mut immediates = self.immediates();
-        let position = immediates.front_position + immediates.list.len() as u64;
-        // Writing the entry in place spares a copy through the stack, which stalls the processor.
-        *immediates.list.push_back_mut(None) = Some(Entry { id, callback, referenced: true });
-        immediates.referenced += 1;
-        Immediate { owner: self.0.id, position }
-    }
-
-    /// Makes both reports of a new immediate, so that one test for a subscriber covers them.
-    #[cold]
-    #[inline(never)]
-    #[track_caller]
-    fn trace_immediate(&self, callback: Callback) -> (u64, Callback) {
         let origin = self.origin("immediate");
         trace::hold(origin.id, true);
-        (origin.id, origin.once(callback))
+        let entry = Entry { id: origin.id, callback: origin.once(callback), referenced: true };
+        let mut immediates = self.immediates();
+        let position = immediates.front_position + immediates.list.len() as u64;
+        immediates.list.push_back(Some(entry));
+        immediates.referenced += 1;
+        Immediate { owner: self.0.id, position }
     }
 }
 

@@ -24,19 +24,18 @@ pub(crate) type Queue = RefCell<Vec<Pending>>;
 
 impl EventLoop {
     /// Runs one round. Work that its callbacks add waits for the next round.
-    #[inline]
     pub(crate) fn run_pending(&self) -> LoopResult {
-        self.in_phase("pending", || if self.has_pending() { self.serve_pending() } else { Ok(()) })
-    }
-
-    fn serve_pending(&self) -> LoopResult {
-        for handle in self.0.pending.take() {
-            match handle {
-                Pending::Stream(key) => self.serve_pending_stream(key)?,
-                Pending::Udp(key) => self.serve_pending_udp(key)?,
+        self.in_phase("pending", || {
+            if self.has_pending() {
+                for handle in self.0.pending.take() {
+                    match handle {
+                        Pending::Stream(key) => self.serve_pending_stream(key)?,
+                        Pending::Udp(key) => self.serve_pending_udp(key)?,
+                    }
+                }
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     pub(crate) fn run_pending_again(&self) -> LoopResult {

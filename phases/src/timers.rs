@@ -19,27 +19,21 @@ use crate::handle::Key;
 use crate::trace;
 
 impl EventLoop {
-    #[inline]
     pub(crate) fn run_timers(&self) -> LoopResult {
         self.in_phase("timers", || {
-            let next_pass = self.timers().next_pass();
-            next_pass.map_or(Ok(()), |next_pass| self.run_timers_if_due(next_pass))
+            let Some(next_pass) = self.timers().next_pass() else { return Ok(()) };
+            let now = self.read_clock(Reading::TimerPass { next_pass });
+            if now < next_pass {
+                return Ok(());
+            }
+            self.timers().begin_pass(now);
+            // After a throw the pass starts over, with the same reading and no checkpoint.
+            while let interrupted @ Err(_) = self.run_due_lists(now) {
+                ignore_handled_throw(interrupted)?;
+            }
+            self.timers().end_pass();
+            self.checkpoint_between_callbacks()
         })
-    }
-
-    #[inline(never)]
-    fn run_timers_if_due(&self, next_pass: Millis) -> LoopResult {
-        let now = self.read_clock(Reading::TimerPass { next_pass });
-        if now < next_pass {
-            return Ok(());
-        }
-        self.timers().begin_pass(now);
-        // After a throw the pass starts over, with the same reading and no checkpoint.
-        while let interrupted @ Err(_) = self.run_due_lists(now) {
-            ignore_handled_throw(interrupted)?;
-        }
-        self.timers().end_pass();
-        self.checkpoint_between_callbacks()
     }
 
     fn run_due_lists(&self, now: Millis) -> CallResult {
@@ -92,17 +86,12 @@ impl EventLoop {
         self.end_call()
     }
 
-    #[inline]
     fn trace_deadline(&self, timer: Key) {
-        if trace::is_on() {
-            self.report_deadline(timer);
+        if trace::is_on()
+            && let Some(deadline) = self.timers().deadline(timer)
+        {
+            trace::deadline(timer.id, self.since_start(Duration::from_millis(deadline)));
         }
-    }
-
-    #[cold]
-    fn report_deadline(&self, timer: Key) {
-        let Some(deadline) = self.timers().deadline(timer) else { return };
-        trace::deadline(timer.id, self.since_start(Duration::from_millis(deadline)));
     }
 
     #[inline]

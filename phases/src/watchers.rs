@@ -72,13 +72,7 @@ impl EventLoop {
         watcher
     }
 
-    #[inline]
     pub(crate) fn run_watchers(&self, phase: WatcherPhase) -> LoopResult {
-        if self.has_watchers(phase) { self.run_newest_first(phase) } else { Ok(()) }
-    }
-
-    #[inline(never)]
-    fn run_newest_first(&self, phase: WatcherPhase) -> LoopResult {
         let mut last_run = u64::MAX;
         while let Some((id, callback)) = self.take_watcher_older_than(phase, last_run) {
             let watcher = Watcher { owner: self.0.id, phase, id };

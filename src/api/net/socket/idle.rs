@@ -32,15 +32,7 @@ impl Connection {
         self.optional()?.idle_timer.if_present(action)
     }
 
-    #[inline]
     pub(super) fn note_activity(&self) {
-        if self.optional().is_some() {
-            self.restart_idle_timer();
-        }
-    }
-
-    #[inline(never)]
-    fn restart_idle_timer(&self) {
         self.with_idle_timer(|idle| {
             idle.timer.into_iter().for_each(Timer::refresh);
             idle.unsent = self.unsent();
