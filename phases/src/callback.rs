@@ -45,8 +45,6 @@ pub(crate) struct Calls {
     pub count: Rc<Cell<u64>>,
     /// The count at which a simulated run exits, or 0 for no limit.
     pub limit: Cell<u64>,
-    /// Whether a simulation reads the count.
-    pub are_counted: bool,
     /// One flag stands for both, so that a callback which returns normally costs a single test.
     pub threw_or_exited: Cell<bool>,
 }

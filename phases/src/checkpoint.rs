@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
-use crate::current::with_running;
 use crate::event_loop::EventLoop;
 use crate::rejections::Rejections;
 use crate::trace::{self, Callback};
@@ -176,18 +175,6 @@ impl EventLoop {
     pub fn queue_boxed_microtask(&self, microtask: Box<dyn Microtask>) {
         let microtask = self.origin("microtask").microtask(microtask);
         self.0.queues.microtasks.borrow_mut().push_back(microtask);
-    }
-
-    /// Whether a microtask that the running microtask queued now would be the next thing to run, with
-    /// no trace or simulation that has to count it. For `phaseloop`'s own use, and not a stable API.
-    #[doc(hidden)]
-    #[inline]
-    pub fn may_inline_next_microtask() -> bool {
-        let may_inline = |Self(state): &Self| {
-            state.queues.microtasks.borrow().is_empty()
-                && !(state.calls.threw_or_exited.get() || state.calls.are_counted || trace::is_on())
-        };
-        with_running(may_inline) == Some(true)
     }
 
     /// Makes every checkpoint drain `engine`'s jobs as part of the promise queue. Jobs from

@@ -96,6 +96,6 @@ impl WeakEventLoop {
 
 /// `read` must not call a user's code.
 #[inline]
-pub(crate) fn with_running<R>(read: impl FnOnce(&EventLoop) -> R) -> Option<R> {
+fn with_running<R>(read: impl FnOnce(&EventLoop) -> R) -> Option<R> {
     RUNNING.try_with(|running| running.borrow().as_ref().map(read)).ok()?
 }

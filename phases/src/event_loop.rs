@@ -213,7 +213,7 @@ impl EventLoop {
     pub(crate) fn on(driver: Box<dyn Driver>) -> Self {
         Self(Rc::new_cyclic(|state| State {
             id: current::register(state.clone()),
-            calls: Calls { are_counted: driver.world().is_some(), ..Calls::default() },
+            calls: Calls::default(),
             exceptions: Exceptions::default(),
             queues: Queues::default(),
             timers: RefCell::default(),

@@ -29,20 +29,6 @@ thread_local! {
     /// A waker must be `Send`, so it looks here to find out whether it is on its task's own thread.
     static SCHEDULERS: RefCell<Vec<Weak<Scheduler>>> = const { RefCell::new(Vec::new()) };
     static AWAIT_SITE: Cell<Option<Site>> = const { Cell::new(None) };
-    static RESUMED: Cell<Resumed> = const { Cell::new(Resumed::NONE) };
-}
-
-/// The task that the running microtask is polling. If it awaits something that is ready, and nothing
-/// else is in the promise queue, it is simply polled again. The order is the same, and far cheaper.
-#[derive(Clone, Copy, PartialEq)]
-struct Resumed {
-    /// The address of its [`WakeTarget`], which is also what its waker holds.
-    target: usize,
-    is_polled_again: bool,
-}
-
-impl Resumed {
-    const NONE: Self = Self { target: usize::MAX, is_polled_again: false };
 }
 
 /// The tasks of one loop. The loop owns the scheduler.
@@ -100,10 +86,6 @@ pub(super) struct TaskRef {
 /// Wakes a task, and makes traces show the `await` at `site` instead of the task's `spawn`.
 #[inline]
 pub(super) fn wake_at(waker: &Waker, site: Site) {
-    let target = waker.data().addr();
-    if RESUMED.get().target == target && EventLoop::may_inline_next_microtask() {
-        return RESUMED.set(Resumed { target, is_polled_again: true });
-    }
     AWAIT_SITE.set(Some(site));
     waker.wake_by_ref();
     AWAIT_SITE.set(None);
@@ -199,10 +181,6 @@ impl Scheduler {
 
     #[inline]
     fn schedule(&self, target: &Arc<WakeTarget>) {
-        if RESUMED.get() == (Resumed { target: Arc::as_ptr(target).addr(), is_polled_again: true })
-        {
-            return;
-        }
         let Some(task) = self.task_at(target) else { return };
         let Some(event_loop) = self.event_loop.upgrade() else { return };
         let is_foreign = self.running.get().is_some() && AWAIT_SITE.get().is_none();
@@ -227,19 +205,10 @@ impl Scheduler {
     fn resume_oldest(&self) {
         let task = self.ready.borrow_mut().pop_front().expect("each microtask has its task");
         task.is_queued.set(false);
-        let target = Arc::as_ptr(&task.target).addr();
-        loop {
-            RESUMED.set(Resumed { target, is_polled_again: false });
-            let polled = self.poll(&task);
-            let Resumed { is_polled_again, .. } = RESUMED.replace(Resumed::NONE);
-            polled.unwrap_or_else(|payload| panic::resume_unwind(payload));
-            if !is_polled_again || self.event_loop.upgrade().is_none_or(|it| it.has_exited()) {
-                return;
-            }
-        }
+        self.poll(&task).unwrap_or_else(|payload| panic::resume_unwind(payload));
     }
 
-    #[inline(always)]
+    #[inline]
     fn poll(&self, task: &Task) -> thread::Result<()> {
         let Some(mut future) = task.future.take() else { return Ok(()) };
         let mut context = Context::from_waker(&task.waker);
