@@ -170,7 +170,7 @@ impl EventLoop {
 
     /// Like [`queue_microtask`](Self::queue_microtask). For `phaseloop`'s own use, and not a stable API.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn queue_boxed_microtask(&self, microtask: Box<dyn Microtask>) {
         let microtask = self.origin("microtask").microtask(microtask);

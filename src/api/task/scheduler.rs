@@ -3,7 +3,6 @@
 mod waits;
 
 use std::cell::{Cell, RefCell};
-use std::collections::VecDeque;
 use std::panic::{self, AssertUnwindSafe, Location};
 use std::pin::Pin;
 use std::rc::{Rc, Weak};
@@ -12,7 +11,9 @@ use std::sync::{self, Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Wake, Waker};
 use std::thread;
 
-use phaseloop_phases::{EventLoop, Source, Wakeup, WakeupSender, WeakEventLoop, describe_next};
+use phaseloop_phases::{
+    EventLoop, Microtask, Source, Wakeup, WakeupSender, WeakEventLoop, describe_next,
+};
 use slab::Slab;
 
 pub(crate) use self::waits::{Wait, track_wait};
@@ -35,9 +36,6 @@ thread_local! {
 pub(super) struct Scheduler {
     event_loop: WeakEventLoop,
     tasks: RefCell<Slab<Rc<Task>>>,
-    /// One entry per queued microtask, so that the microtasks capture nothing and need no
-    /// allocation.
-    ready: RefCell<VecDeque<Rc<Task>>>,
     remote_queue: Arc<RemoteQueue>,
     /// Keeps the loop alive while any task is referenced.
     wakeup: Wakeup,
@@ -55,6 +53,8 @@ struct Task {
     waker: Waker,
     spawned_at: Site,
     is_queued: Cell<bool>,
+    /// The empty box of its last microtask, which spares the next one an allocation.
+    spare: Cell<Option<Box<Resume>>>,
     is_referenced: Cell<bool>,
     is_aborted: Cell<bool>,
     /// Whether an immediate is set to wake it.
@@ -64,6 +64,10 @@ struct Task {
     waits: RefCell<Vec<Rc<dyn Wait>>>,
     needs_recheck: Cell<bool>,
 }
+
+/// The microtask that polls a task.
+#[derive(Default)]
+struct Resume(Option<(Rc<Scheduler>, Rc<Task>)>);
 
 /// Identifies a task to its wakers, on any thread.
 struct WakeTarget {
@@ -108,14 +112,6 @@ impl Scheduler {
         scheduler
     }
 
-    /// A thread nearly always has one scheduler, and then the running loop need not be asked.
-    #[inline]
-    fn of_running_loop() -> Rc<Self> {
-        let only =
-            SCHEDULERS.with_borrow(|all| if let [only] = &all[..] { only.upgrade() } else { None });
-        only.unwrap_or_else(|| Self::of(&EventLoop::current()))
-    }
-
     #[cold]
     fn new(event_loop: &EventLoop) -> Self {
         describe_next(|| {
@@ -126,7 +122,6 @@ impl Scheduler {
         Self {
             event_loop: event_loop.downgrade(),
             tasks: RefCell::default(),
-            ready: RefCell::default(),
             remote_queue: Arc::new(RemoteQueue {
                 woken: Mutex::default(),
                 sender: wakeup.sender(),
@@ -150,6 +145,7 @@ impl Scheduler {
             waker: Arc::clone(&target).into(),
             spawned_at,
             is_queued: Cell::new(false),
+            spare: Cell::new(None),
             is_referenced: Cell::new(false),
             is_aborted: Cell::new(false),
             is_deferred: Cell::new(false),
@@ -180,7 +176,7 @@ impl Scheduler {
     }
 
     #[inline]
-    fn schedule(&self, target: &Arc<WakeTarget>) {
+    fn schedule(self: Rc<Self>, target: &Arc<WakeTarget>) {
         let Some(task) = self.task_at(target) else { return };
         let Some(event_loop) = self.event_loop.upgrade() else { return };
         let is_foreign = self.running.get().is_some() && AWAIT_SITE.get().is_none();
@@ -189,26 +185,20 @@ impl Scheduler {
         }
         task.is_queued.set(true);
         describe_next(|| Source::from(AWAIT_SITE.get().unwrap_or(task.spawned_at)).label("await"));
-        self.ready.borrow_mut().push_back(task);
-        event_loop.queue_microtask(|| Self::of_running_loop().resume_oldest());
+        let mut resume = task.spare.take().unwrap_or_default();
+        resume.0 = Some((self, task));
+        event_loop.queue_boxed_microtask(resume);
     }
 
-    fn drain_remote_queue(&self) {
+    fn drain_remote_queue(self: Rc<Self>) {
         let woken = std::mem::take(&mut *self.remote_queue.woken());
         for target in woken {
             target.is_in_remote_queue.swap(false, Ordering::AcqRel);
-            self.schedule(&target);
+            Rc::clone(&self).schedule(&target);
         }
     }
 
-    #[inline]
-    fn resume_oldest(&self) {
-        let task = self.ready.borrow_mut().pop_front().expect("each microtask has its task");
-        task.is_queued.set(false);
-        self.poll(&task).unwrap_or_else(|payload| panic::resume_unwind(payload));
-    }
-
-    #[inline]
+    #[inline(always)]
     fn poll(&self, task: &Task) -> thread::Result<()> {
         let Some(mut future) = task.future.take() else { return Ok(()) };
         let mut context = Context::from_waker(&task.waker);
@@ -241,6 +231,15 @@ impl Scheduler {
             self.referenced_tasks.update(|count| if referenced { count + 1 } else { count - 1 });
             self.wakeup.set_ref(self.referenced_tasks.get() > 0);
         }
+    }
+}
+
+impl Microtask for Resume {
+    fn run(mut self: Box<Self>) {
+        let (scheduler, task) = self.0.take().expect("it is queued with its task");
+        task.spare.set(Some(self));
+        task.is_queued.set(false);
+        scheduler.poll(&task).unwrap_or_else(|payload| panic::resume_unwind(payload));
     }
 }
 

@@ -45,7 +45,7 @@ impl Scheduler {
         describe_next(Source::hidden);
         let watcher = event_loop.on_prepare(|watcher| {
             watcher.stop();
-            let scheduler = Self::of_running_loop();
+            let scheduler = Self::of(&EventLoop::current());
             call_each(scheduler.to_recheck.take(), |task| {
                 let is_due_anyway = task.is_queued.get() || task.is_deferred.get();
                 let polled = if is_due_anyway { Ok(()) } else { scheduler.poll(&task) };
