@@ -24,6 +24,7 @@ pub(crate) type Queue = RefCell<Vec<Pending>>;
 
 impl EventLoop {
     /// Runs one round. Work that its callbacks add waits for the next round.
+    #[inline]
     pub(crate) fn run_pending(&self) -> LoopResult {
         self.in_phase("pending", || {
             if self.has_pending() {

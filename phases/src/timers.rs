@@ -19,6 +19,7 @@ use crate::handle::Key;
 use crate::trace;
 
 impl EventLoop {
+    #[inline]
     pub(crate) fn run_timers(&self) -> LoopResult {
         self.in_phase("timers", || {
             let Some(next_pass) = self.timers().next_pass() else { return Ok(()) };
@@ -86,6 +87,7 @@ impl EventLoop {
         self.end_call()
     }
 
+    #[inline(always)]
     fn trace_deadline(&self, timer: Key) {
         if trace::is_on()
             && let Some(deadline) = self.timers().deadline(timer)

@@ -25,7 +25,11 @@ pub(crate) type Callback = Box<dyn FnOnce()>;
 /// Whether a subscriber may be listening. If none is, this test is all that tracing costs.
 #[inline]
 pub(crate) fn is_on() -> bool {
-    Level::DEBUG <= STATIC_MAX_LEVEL && Level::DEBUG <= LevelFilter::current()
+    let is_on = Level::DEBUG <= STATIC_MAX_LEVEL && Level::DEBUG <= LevelFilter::current();
+    if is_on {
+        std::hint::cold_path();
+    }
+    is_on
 }
 
 /// Keeps the code that reports to a subscriber out of the paths that run when there is none.

@@ -72,6 +72,7 @@ impl EventLoop {
         watcher
     }
 
+    #[inline(always)]
     pub(crate) fn run_watchers(&self, phase: WatcherPhase) -> LoopResult {
         let mut last_run = u64::MAX;
         while let Some((id, callback)) = self.take_watcher_older_than(phase, last_run) {
