@@ -32,18 +32,12 @@ pub(crate) fn is_on() -> bool {
     is_on
 }
 
-/// Keeps the code that reports to a subscriber out of the paths that run when there is none.
-#[cold]
-#[inline(never)]
-fn out_of_line<R>(report: impl FnOnce() -> R) -> R {
-    report()
-}
-
-/// Like `trace!`, for the events that every callback has.
+/// Like `trace!`, for the events that every callback has. With no subscriber they cost one test, even
+/// if another crate has `tracing` forward its events to `log`.
 macro_rules! frequent_trace {
     ($($event:tt)*) => {
         if is_on() {
-            out_of_line(move || trace!($($event)*));
+            trace!($($event)*);
         }
     };
 }
@@ -168,7 +162,7 @@ impl Origin {
         if self.span_fields.is_none() {
             return Box::new(callback);
         }
-        out_of_line(|| Box::new(move || self.run(callback)))
+        Box::new(move || self.run(callback))
     }
 
     #[inline]
@@ -184,7 +178,7 @@ impl Origin {
         if self.span_fields.is_none() {
             return microtask;
         }
-        out_of_line(|| Box::new(move || self.run(|| microtask.run())))
+        Box::new(move || self.run(|| microtask.run()))
     }
 
     pub fn repeating(self, mut callback: impl FnMut() + 'static) -> Box<dyn FnMut()> {
@@ -261,18 +255,18 @@ impl EventLoop {
     pub(crate) fn in_iteration<R>(&self, iterate: impl FnOnce() -> R) -> R {
         let number = self.count_iteration();
         let enter = || debug_span!(target: TARGET, "iteration", number).entered();
-        let span = is_on().then(|| out_of_line(enter));
+        let span = is_on().then(enter);
         self.0.in_untraced_iteration.set(span.is_none());
         let result = iterate();
         self.0.in_untraced_iteration.set(false);
         result
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn in_phase<R>(&self, name: &'static str, phase: impl FnOnce() -> R) -> R {
         let time_us = || micros(self.observed_time());
         let enter = || debug_span!(target: TARGET, "phase", name, time_us = time_us()).entered();
-        let _span = self.reports_phases().then(|| out_of_line(enter));
+        let _span = self.reports_phases().then(enter);
         phase()
     }
 
