@@ -15,6 +15,9 @@ pub(crate) struct HostRules {
     pub checkpoints_after_main_throws: bool,
     /// How many connections a listener accepts in one poll.
     pub accepts_per_poll: usize,
+    /// Returns whether there was a timer to clear.
+    pub clear_timer: fn(&EventLoop, Key) -> bool,
+    pub refresh_timer: fn(&EventLoop, Key),
     pub after_timer_unref: fn(&EventLoop, Key),
     /// How a script reads the clock.
     pub script_reading: Reading,
@@ -31,6 +34,8 @@ pub(crate) const NODE: HostRules = HostRules {
     run_iterations: EventLoop::run_iterations,
     checkpoints_after_main_throws: true,
     accepts_per_poll: 1,
+    clear_timer: EventLoop::clear_timer,
+    refresh_timer: EventLoop::refresh_timer,
     after_timer_unref: |_, _| {},
     script_reading: Reading::Script,
     process_rejections: EventLoop::report_rejections,

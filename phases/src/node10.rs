@@ -12,6 +12,8 @@ static NODE_10: HostRules = HostRules {
     run_iterations: EventLoop::run_node10_iterations,
     checkpoints_after_main_throws: false,
     accepts_per_poll: usize::MAX,
+    clear_timer: EventLoop::clear_node10_timer,
+    refresh_timer: EventLoop::refresh_node10_timer,
     after_timer_unref: EventLoop::give_timer_own_list,
     process_rejections: EventLoop::report_rejections_one_by_one,
     ..NODE
@@ -31,17 +33,17 @@ impl EventLoop {
         self.run_idle()?;
         self.run_prepare()?;
         self.timers().wait_for_first_list();
-        let may_wait = may_wait && !*self.timers().closing_list();
+        let may_wait = may_wait && !self.list_handles().is_closing.get();
         self.poll(if may_wait { self.poll_timeout() } else { Wait::No })?;
         self.timers().note_reading(self.read_clock(Reading::Observer));
         self.run_node10_check()?;
-        *self.timers().closing_list() = false;
+        self.list_handles().is_closing.set(false);
         self.run_close()
     }
 
     fn run_node10_iterations(&self, mode: RunMode) -> LoopResult<bool> {
         self.note_first_run();
-        let is_alive = || self.is_alive() || *self.timers().closing_list();
+        let is_alive = || self.is_alive() || self.list_handles().is_closing.get();
         let mut goes_on = is_alive();
         while goes_on && !self.0.stop_requested.get() {
             self.in_iteration(|| self.iterate_as_node10(mode))?;

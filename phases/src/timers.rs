@@ -79,10 +79,11 @@ impl EventLoop {
         let next_start =
             (mode == Mode::Interval).then(|| self.read_clock(Reading::TimerStart { duration }));
         self.begin_call(|| callback.run_repeating());
-        let cleared = self.timers().end_run(timer, callback, next_start);
-        if next_start.is_some() {
+        if let Some(start) = next_start {
+            self.timers().restart(timer, duration, start);
             self.trace_deadline(timer);
         }
+        let cleared = self.timers().end_run(timer, callback);
         self.drop_in_call(cleared);
         self.end_call()
     }

@@ -96,13 +96,26 @@ impl EventLoop {
         self.trace_deadline(key);
         Timer(key)
     }
+
+    pub(crate) fn clear_timer(&self, timer: Key) -> bool {
+        let cleared = self.timers().clear(timer);
+        cleared.is_some()
+    }
+
+    pub(crate) fn refresh_timer(&self, timer: Key) {
+        let Some(duration) = self.timers().duration_to_refresh(timer) else { return };
+        let now = self.read_clock(Reading::TimerStart { duration });
+        self.timers().restart(timer, duration, now);
+        self.trace_deadline(timer);
+    }
 }
 
 impl Timer {
     /// Cancels the timer, even if it is due in the running pass.
     pub fn clear(self) {
-        let cleared = self.0.with_loop(|event_loop| event_loop.timers().clear(self.0));
-        if cleared.flatten().is_some() {
+        let clear =
+            |event_loop: &EventLoop| (event_loop.host_rules().clear_timer)(event_loop, self.0);
+        if self.0.with_loop(clear) == Some(true) {
             trace::cancelled(self.0.id);
         }
     }
@@ -110,12 +123,7 @@ impl Timer {
     /// Starts the delay again from now, behind the other timers of the same length. A plain
     /// timeout that has fired is stale; see [`EventLoop::set_reusable_timeout`].
     pub fn refresh(self) {
-        self.0.with_loop(|event_loop| {
-            let Some(duration) = event_loop.timers().duration_to_refresh(self.0) else { return };
-            let now = event_loop.read_clock(Reading::TimerStart { duration });
-            event_loop.timers().restart(self.0, now);
-            event_loop.trace_deadline(self.0);
-        });
+        self.0.with_loop(|event_loop| (event_loop.host_rules().refresh_timer)(event_loop, self.0));
     }
 
     /// Sets whether the timer keeps the loop alive, as it does at first. It fires either way.

@@ -2,7 +2,7 @@
 //!
 //! Timers of one duration fall due in the order they were set, so only lists need sorting.
 
-mod node10;
+pub(super) mod node10;
 
 use std::collections::BTreeMap;
 
@@ -34,23 +34,17 @@ enum Stage {
 pub(super) struct Entry {
     /// Taken while it runs.
     callback: Option<TimerCallback>,
-    start: Millis,
-    duration: u32,
+    deadline: Millis,
+    /// What its list is filed under. A timer starts out in the list of its duration.
+    list: u32,
     previous: u32,
     next: u32,
     mode: Mode,
     stage: Stage,
     referenced: bool,
-    /// Only under the rules of Node 10.
-    has_own_list: bool,
 }
 
 impl Entry {
-    /// What the timer's list is filed under: its duration, or else a number that no duration has.
-    fn list_key(&self, slot: u32) -> u32 {
-        if self.has_own_list { !slot } else { self.duration }
-    }
-
     fn keeps_alive(&self) -> bool {
         self.referenced && self.stage != Stage::Fired
     }
@@ -89,8 +83,6 @@ pub(crate) struct Lists {
     next_pass: Option<Millis>,
     /// The list expiry that `next_pass` was set for. Only a list that expires sooner moves it.
     next_pass_expiry: Option<Millis>,
-    /// Only the rules of Node 10 look at this.
-    has_dropped_a_list: bool,
 }
 
 impl Lists {
@@ -119,47 +111,49 @@ impl Lists {
     ) -> Key {
         let entry = Entry {
             callback: Some(callback),
-            start: now,
-            duration,
+            deadline: now,
+            list: duration,
             previous: END,
             next: END,
             mode,
             stage: Stage::Fired,
             referenced: true,
-            has_own_list: false,
         };
         let key = self.timers.insert(owner, id, entry);
-        self.append(key, now);
+        self.append(key, duration, now);
         key
     }
 
     /// `None` if the timer cannot run again.
     pub(super) fn duration_to_refresh(&mut self, key: Key) -> Option<u32> {
         let entry = self.timers.get(key)?;
-        (entry.mode != Mode::Once || entry.callback.is_some()).then_some(entry.duration)
+        (entry.mode != Mode::Once || entry.callback.is_some()).then_some(entry.list)
     }
 
-    pub(super) fn restart(&mut self, key: Key, start: Millis) {
-        trace::restarted(key.id);
-        self.append(key, start);
+    /// Moves a timer to the back of its list, to count from `start`, unless it has been cleared.
+    pub(super) fn restart(&mut self, key: Key, duration: u32, start: Millis) {
+        if self.timers.get(key).is_some() {
+            trace::restarted(key.id);
+            self.unlink(key.slot);
+            self.append(key, duration, start);
+        }
     }
 
     #[must_use]
     pub(super) fn clear(&mut self, key: Key) -> Option<Entry> {
         let entry = self.timers.get(key)?;
-        let (list_key, kept_alive) = (entry.list_key(key.slot), entry.keeps_alive());
-        // Node keeps the empty list of an unreferenced timer, expecting it to be used again.
-        let may_drop_list = kept_alive || entry.has_own_list;
+        let (list, kept_alive) = (entry.list, entry.keeps_alive());
         self.unlink(key.slot);
-        self.referenced -= usize::from(kept_alive);
-        if may_drop_list {
-            self.has_dropped_a_list |= self.drop_list_if_empty(list_key);
+        // Node keeps the empty list of an unreferenced timer, expecting it to be used again.
+        if kept_alive {
+            self.referenced -= 1;
+            self.drop_list_if_empty(list);
         }
         self.timers.remove(key)
     }
 
     pub(super) fn deadline(&mut self, key: Key) -> Option<Millis> {
-        self.timers.get(key).map(|entry| entry.start + Millis::from(entry.duration))
+        self.timers.get(key).map(|entry| entry.deadline)
     }
 
     pub(super) fn has_ref(&mut self, key: Key) -> bool {
@@ -188,39 +182,23 @@ impl Lists {
 
     /// Returns the list's first timer if that is due. Otherwise the list gets a new rank, or is
     /// dropped if it is empty.
-    pub(super) fn due_timer(&mut self, owner: LoopId, mut id: ListId, now: Millis) -> Option<Key> {
-        self.due_timer_or_wait(owner, &mut id, now, 0)
-    }
-
-    /// A list that gets a new rank expires at `not_before` at the earliest, and `id` follows it.
-    pub(super) fn due_timer_or_wait(
-        &mut self,
-        owner: LoopId,
-        id: &mut ListId,
-        now: Millis,
-        not_before: Millis,
-    ) -> Option<Key> {
-        let list = self.lists.get_mut(&id.key).filter(|list| list.rank == id.rank)?;
-        if list.first == END {
-            self.has_dropped_a_list |= self.drop_list_if_empty(id.key);
+    pub(super) fn due_timer(&mut self, owner: LoopId, id: ListId, now: Millis) -> Option<Key> {
+        let first = self.lists.get(&id.key).filter(|list| list.rank == id.rank)?.first;
+        if first == END {
+            self.drop_list_if_empty(id.key);
             return None;
         }
-        let first = self.timers.at(list.first);
-        let deadline = first.start + Millis::from(first.duration);
+        let deadline = self.timers.at(first).deadline;
         if deadline <= now {
-            return self.timers.key_at(owner, list.first);
+            return self.timers.key_at(owner, first);
         }
-        self.last_sequence += 1;
-        list.rank = Rank { expiry: deadline.max(not_before), sequence: self.last_sequence };
-        self.queue.remove(&id.rank);
-        self.queue.insert(list.rank, id.key);
-        id.rank = list.rank;
+        self.postpone_list(id.key, deadline);
         None
     }
 
     pub(super) fn begin_run(&mut self, key: Key) -> Option<(TimerCallback, Mode, u32)> {
         let entry = self.timers.get(key)?;
-        let taken = (entry.callback.take()?, entry.mode, entry.duration);
+        let taken = (entry.callback.take()?, entry.mode, entry.list);
         self.unlink(key.slot);
         Some(taken)
     }
@@ -232,19 +210,12 @@ impl Lists {
 
     /// Gives the callback back if the timer was cleared meanwhile.
     #[must_use]
-    pub(super) fn end_run(
-        &mut self,
-        key: Key,
-        callback: TimerCallback,
-        next_start: Option<Millis>,
-    ) -> Option<TimerCallback> {
+    pub(super) fn end_run(&mut self, key: Key, callback: TimerCallback) -> Option<TimerCallback> {
         let Some(entry) = self.timers.get(key) else {
             return Some(callback);
         };
         entry.callback = Some(callback);
-        if let Some(start) = next_start {
-            self.restart(key, start);
-        } else if entry.stage == Stage::Running {
+        if entry.stage == Stage::Running {
             self.update(key, |entry| entry.stage = Stage::Fired);
         }
         None
@@ -262,22 +233,10 @@ impl Lists {
         }
     }
 
-    /// Moves a timer to the back of its list, to count from `start`.
-    fn append(&mut self, key: Key, start: Millis) {
-        self.unlink(key.slot);
-        let entry = self.timers.at(key.slot);
-        let (list_key, duration, has_own_list) =
-            (entry.list_key(key.slot), entry.duration, entry.has_own_list);
-        // A timer with its own list starts that list again, and does not read the clock for it.
-        let start = if has_own_list { self.latest_reading } else { start };
-        if has_own_list {
-            self.drop_list_if_empty(list_key);
-        }
+    /// The timer must be in no list.
+    fn append(&mut self, key: Key, duration: u32, start: Millis) {
         self.latest_reading = self.latest_reading.max(start);
-        self.link(key, list_key, duration, start);
-    }
-
-    fn link(&mut self, key: Key, list_key: u32, duration: u32, start: Millis) {
+        let list_key = self.timers.at(key.slot).list;
         let list = match self.lists.get_mut(&list_key) {
             Some(list) => list,
             None => self.add_list(list_key, duration, start),
@@ -289,7 +248,7 @@ impl Lists {
             self.timers.at(previous).next = key.slot;
         }
         self.update(key, |entry| {
-            (entry.start, entry.stage) = (start, Stage::InList);
+            (entry.deadline, entry.stage) = (start + Millis::from(duration), Stage::InList);
             (entry.previous, entry.next) = (previous, END);
         });
     }
@@ -300,7 +259,7 @@ impl Lists {
             return;
         }
         entry.stage = Stage::Running;
-        let (previous, next, list_key) = (entry.previous, entry.next, entry.list_key(slot));
+        let (previous, next, list_key) = (entry.previous, entry.next, entry.list);
         let list = self.lists.get_mut(&list_key).expect("only empty lists are dropped");
         *(if previous == END { &mut list.first } else { &mut self.timers.at(previous).next }) =
             next;
@@ -319,12 +278,18 @@ impl Lists {
         self.lists.entry(key).or_insert(List { rank, first: END, last: END })
     }
 
-    /// Returns whether it did.
-    fn drop_list_if_empty(&mut self, key: u32) -> bool {
-        let Some(list) = self.lists.get(&key).filter(|list| list.first == END) else {
-            return false;
-        };
+    fn postpone_list(&mut self, key: u32, expiry: Millis) {
+        let Some(list) = self.lists.get_mut(&key) else { return };
+        self.last_sequence += 1;
         self.queue.remove(&list.rank);
-        self.lists.remove(&key).is_some()
+        list.rank = Rank { expiry, sequence: self.last_sequence };
+        self.queue.insert(list.rank, key);
+    }
+
+    fn drop_list_if_empty(&mut self, key: u32) {
+        if let Some(list) = self.lists.get(&key).filter(|list| list.first == END) {
+            self.queue.remove(&list.rank);
+            self.lists.remove(&key);
+        }
     }
 }

@@ -3,6 +3,9 @@
 //! The clock is read again for each list and each new timer, so a timer that falls due during the
 //! phase runs in it too.
 
+use std::rc::Rc;
+
+use super::lists::node10::ListHandles;
 use super::lists::{ListId, Mode};
 use crate::callback::{CallResult, LoopResult, ignore_handled_throw};
 use crate::driver::{Millis, Reading};
@@ -30,7 +33,7 @@ impl EventLoop {
                 return Ok(());
             }
             ignore_handled_throw(called)?;
-            if self.timers().end_if_own_list(list) {
+            if self.list_handles().end_if_own_list(&mut self.timers(), list) {
                 return Ok(());
             }
         }
@@ -45,10 +48,11 @@ impl EventLoop {
     }
 
     fn run_whole_list(&self, list: &mut ListId) -> CallResult {
-        let now = self.read_clock_for_timers();
+        let (now, handles) = (self.read_clock_for_timers(), self.list_handles());
         loop {
             let (later, rank) = (self.read_clock(Reading::Observer), *list);
-            let Some(timer) = self.timers().due_timer_or_wait(self.0.id, list, now, later + 1)
+            let Some(timer) =
+                handles.due_timer(&mut self.timers(), self.0.id, list, now, later + 1)
             else {
                 // A list that has to wait reads the clock, to see for how long.
                 if *list != rank {
@@ -64,9 +68,10 @@ impl EventLoop {
         if self.timers().mode(timer) != Some(Mode::Interval) {
             return self.fire(timer);
         }
-        let Some((mut callback, _, duration)) = self.timers().begin_run(timer) else {
+        let Some((mut callback, _, list_key)) = self.timers().begin_run(timer) else {
             return Ok(());
         };
+        let duration = self.list_handles().duration_of(list_key);
         let start = self.read_clock(Reading::TimerStart { duration });
         self.timers().note_reading(start);
         self.begin_call(|| callback.run_repeating());
@@ -78,10 +83,13 @@ impl EventLoop {
             }
             start.max((end + 1).saturating_sub(duration.into()))
         });
-        let cleared = self.timers().end_run(timer, callback, next_start);
-        match next_start {
-            Some(_) => self.trace_deadline(timer),
-            None => trace::cancelled(timer.id),
+        if let Some(start) = next_start {
+            self.timers().restart_in_node10(timer, duration, start);
+            self.trace_deadline(timer);
+        }
+        let cleared = self.timers().end_run(timer, callback);
+        if next_start.is_none() {
+            trace::cancelled(timer.id);
         }
         self.drop_in_call(cleared);
         self.end_call()
@@ -89,6 +97,24 @@ impl EventLoop {
 
     /// `unref` gave a timer a libuv timer of its own, and so a checkpoint of its own.
     pub(crate) fn give_timer_own_list(&self, timer: Key) {
-        self.timers().give_own_list(timer, self.read_clock(Reading::Observer));
+        let now = self.read_clock(Reading::Observer);
+        self.list_handles().give_own_list(&mut self.timers(), timer, now);
+    }
+
+    pub(crate) fn clear_node10_timer(&self, timer: Key) -> bool {
+        let cleared = self.list_handles().clear(&mut self.timers(), timer);
+        cleared.is_some()
+    }
+
+    pub(crate) fn refresh_node10_timer(&self, timer: Key) {
+        let Some(list_key) = self.timers().duration_to_refresh(timer) else { return };
+        let duration = self.list_handles().duration_of(list_key);
+        let now = self.read_clock(Reading::TimerStart { duration });
+        self.timers().restart_in_node10(timer, duration, now);
+        self.trace_deadline(timer);
+    }
+
+    pub(crate) fn list_handles(&self) -> Rc<ListHandles> {
+        self.local(ListHandles::default)
     }
 }
