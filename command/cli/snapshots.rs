@@ -25,8 +25,8 @@ use std::time::{Duration, Instant};
 
 use phaseloop::internals::explore::{Ending, Halt, Program, Run};
 use phaseloop::phases::simulation::{Delay, Journal, Plan};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use crate::js::SimulatedScript;
 use crate::js::outline::{self, Outline, Outlined};
@@ -34,7 +34,19 @@ use crate::js::outline::{self, Outline, Outlined};
 /// About what it takes to start the helpers. A shorter search does without them.
 const WORTH_HELPERS: Duration = Duration::from_millis(10);
 
-type Reply = (String, String, Ending, Journal, Option<Outline>);
+#[derive(Serialize, Deserialize)]
+struct Reply(String, String, #[serde(with = "EndingDef")] Ending, Journal, Option<Outline>);
+
+/// The library does not depend on serde. The compiler checks this copy against [`Ending`].
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Ending")]
+enum EndingDef {
+    Exit(i32),
+    WaitsForever,
+    Halted { place: Option<String> },
+    TooMuchOutput,
+    Unusable(String),
+}
 
 pub(super) struct Snapshots<'a> {
     script: &'a SimulatedScript,
@@ -70,7 +82,7 @@ impl<'a> Snapshots<'a> {
             idle.pop()?
         };
         send(&helper, plan).ok()?;
-        let (output, errors, ending, journal, outline): Reply = receive(&helper).ok()?;
+        let Reply(output, errors, ending, journal, outline) = receive(&helper).ok()?;
         self.idle_helpers().push((helper, first));
         Some(((Run::new(output, errors, ending), journal), outline))
     }

@@ -55,7 +55,6 @@ impl Run {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub enum Ending {
     Exit(i32),
     /// Something keeps the loop alive, and nothing can wake it.

@@ -15,7 +15,7 @@ use phaseloop::phases::simulation::{Delay, Part, Plan, Simulation};
 use rustix::net::{RecvFlags, recv};
 
 use super::memory::{self, SavedMemory};
-use super::{receive, send};
+use super::{Reply, receive, send};
 use crate::cli::watchdog;
 use crate::js::{self, Launch, SimulatedScript, outline};
 
@@ -77,7 +77,7 @@ fn serve(
         return Err(io::Error::other("the run never came to the plan's first delay"));
     }
     receive::<Plan>(&*socket)?;
-    send(&socket, &(run.output, run.errors, run.ending, journal, outline))?;
+    send(&socket, &Reply(run.output, run.errors, run.ending, journal, outline))?;
     memory.restore()
 }
 
