@@ -55,7 +55,7 @@ pub struct Outcome {
 pub enum Limit {
     Runs(u64),
     Time(Duration),
-    /// Time ran out, but every run with this many delays had been tried.
+    /// Time ran out, but every run with this many delays had been covered.
     TimeAfter(Duration, usize),
     Outcomes(usize),
     SecondOutcome,
@@ -111,7 +111,8 @@ impl Report {
         &self.0.outcomes
     }
 
-    /// Whether every run within the bounds was tried. If not, the displayed report says why.
+    /// Whether every run within the bounds was made, or shown to change nothing. If not, the
+    /// displayed report says why.
     pub fn is_complete(&self) -> bool {
         self.0.limit.is_none()
     }
