@@ -61,6 +61,7 @@ impl Immediates {
     #[inline]
     pub fn batch_has_more(&mut self) -> bool {
         while self.batch > 0 && self.list[0].is_none() {
+            std::hint::cold_path();
             self.pop_front();
         }
         self.batch > 0
@@ -101,10 +102,11 @@ impl EventLoop {
     pub fn set_immediate(&self, callback: impl FnOnce() + 'static) -> Immediate {
         let origin = self.origin("immediate");
         trace::hold(origin.id, true);
-        let entry = Entry { id: origin.id, callback: origin.once(callback), referenced: true };
+        let (id, callback) = (origin.id, origin.once(callback));
         let mut immediates = self.immediates();
         let position = immediates.front_position + immediates.list.len() as u64;
-        immediates.list.push_back(Some(entry));
+        // Writing the entry in place spares a copy through the stack, which stalls the processor.
+        *immediates.list.push_back_mut(None) = Some(Entry { id, callback, referenced: true });
         immediates.referenced += 1;
         Immediate { owner: self.0.id, position }
     }

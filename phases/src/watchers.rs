@@ -74,6 +74,9 @@ impl EventLoop {
 
     #[inline(always)]
     pub(crate) fn run_watchers(&self, phase: WatcherPhase) -> LoopResult {
+        if !self.has_watchers(phase) {
+            return Ok(());
+        }
         let mut last_run = u64::MAX;
         while let Some((id, callback)) = self.take_watcher_older_than(phase, last_run) {
             let watcher = Watcher { owner: self.0.id, phase, id };
