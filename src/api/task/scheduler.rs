@@ -175,7 +175,7 @@ impl Scheduler {
         tasks.get(target.key).filter(|task| Arc::ptr_eq(&task.target, target)).cloned()
     }
 
-    #[inline]
+    #[inline(always)]
     fn schedule(self: Rc<Self>, target: &Arc<WakeTarget>) {
         let Some(task) = self.task_at(target) else { return };
         let Some(event_loop) = self.event_loop.upgrade() else { return };
@@ -289,7 +289,7 @@ impl RemoteQueue {
 }
 
 impl WakeTarget {
-    #[inline]
+    #[inline(always)]
     fn scheduler_on_this_thread(&self) -> Option<Rc<Scheduler>> {
         let search = |schedulers: &RefCell<Vec<Weak<Scheduler>>>| {
             let is_mine = |other: &Rc<Scheduler>| {
