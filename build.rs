@@ -5,22 +5,7 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(can_hunt)");
     #[cfg(feature = "cli")]
-    link_for_a_quick_start();
-    #[cfg(feature = "cli")]
     builtins::compile_all().and_then(|()| preload::compile()).unwrap_or_else(|e| panic!("{e}"));
-}
-
-/// Relocating the command's tables and loading libgcc take a seventh of a short run. So the command
-/// has a fixed address, as Node has, and carries its own unwinder.
-#[cfg(feature = "cli")]
-fn link_for_a_quick_start() {
-    let setting = |name| std::env::var(name).unwrap_or_default();
-    if setting("TARGET") == "x86_64-unknown-linux-gnu"
-        && !setting("CARGO_CFG_TARGET_FEATURE").contains("crt-static")
-    {
-        println!("cargo::rustc-link-arg-bins=-no-pie");
-        println!("cargo::rustc-link-arg-bins=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive");
-    }
 }
 
 /// Cargo cannot make a binary depend on a shared library, so this calls the compiler itself.
