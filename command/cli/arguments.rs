@@ -18,8 +18,6 @@ struct Cli {
     command: Command,
 }
 
-const DEFAULT_MAX_HEAP: u64 = DEFAULT_HEAP_LIMIT as u64 >> 20;
-
 const EXAMPLES: &str = "\
 Examples:
   phaseloop app.js              Short for `phaseloop run app.js`
@@ -121,7 +119,7 @@ pub(super) struct Input {
 
     /// The most memory that the script may use
     #[arg(long, value_name = "MIB", value_parser = at_least(8))]
-    #[arg(default_value_t = DEFAULT_MAX_HEAP)]
+    #[arg(default_value_t = DEFAULT_HEAP_LIMIT as u64 >> 20)]
     pub max_heap: u64,
 
     /// The script, or - for standard input; then the script's own arguments
@@ -333,24 +331,7 @@ pub(super) fn parse() -> Command {
     if words.get(1).is_some_and(implies_run) {
         words.insert(1, "run".into());
     }
-    plain_run(&words).map_or_else(|| Cli::parse_from(words).command, Command::Run)
-}
-
-/// `run` with a file and no options. Building clap's parser takes a twentieth of a short run.
-fn plain_run(words: &[OsString]) -> Option<Run> {
-    let [_, command, file, ..] = words else { return None };
-    if command != "run" || file.as_encoded_bytes().starts_with(b"-") {
-        return None;
-    }
-    let input = Input {
-        host: None,
-        click: Vec::new(),
-        respond: Vec::new(),
-        eval: None,
-        max_heap: DEFAULT_MAX_HEAP,
-        words: words[2..].to_vec(),
-    };
-    Some(Run { trace: None, trace_file: None, diagnose: None, replay: None, input })
+    Cli::parse_from(words).command
 }
 
 pub(super) fn completions(shell: Shell) -> Vec<u8> {
