@@ -65,7 +65,6 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => print(&arguments::completions(shell)),
     };
     let outcome = if is_run {
-        map_first_pages_at_once();
         // A run is often short, so it does not wait for a thread to start.
         std::thread::Builder::new().spawn(watch).and_then(|_| crate::js::call_on_engine_stack(work))
     } else {
@@ -98,21 +97,5 @@ fn grow_heaps_in_large_steps() {
     // SAFETY: it only sets a number, and no other thread has been started yet.
     unsafe {
         libc::mallopt(libc::M_TOP_PAD, 4 << 20);
-    }
-}
-
-/// Every run uses its first 400 KiB of heap, and would take a page fault for each 4 KiB of them.
-#[allow(unsafe_code, reason = "one call into the C library")]
-fn map_first_pages_at_once() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        // A larger block would get a mapping of its own, and not a part of the heap.
-        const BLOCK: usize = 100 << 10;
-        const PAGE: usize = 4 << 10;
-        for block in &mut [(); 4].map(|()| Vec::<u8>::with_capacity(BLOCK)) {
-            let start = block.as_mut_ptr().map_addr(|address| address.next_multiple_of(PAGE));
-            // SAFETY: the range lies within the block, and this advice changes no byte of it.
-            unsafe { libc::madvise(start.cast(), BLOCK - PAGE, libc::MADV_POPULATE_WRITE) };
-        }
     }
 }
