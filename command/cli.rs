@@ -51,8 +51,7 @@ pub fn main() -> ExitCode {
     }
     grow_heaps_in_large_steps();
     let (watchdog, watch) = Watchdog::new();
-    let is_run = matches!(command, Command::Run(_));
-    let work = move || match command {
+    let thread = crate::js::spawn_engine_thread(move || match command {
         Command::Run(arguments) => run::run(arguments, &watchdog),
         Command::Explain(arguments) => explain::explain(arguments, &watchdog),
         Command::Explore(arguments) => explore::explore(arguments, &watchdog),
@@ -63,18 +62,12 @@ pub fn main() -> ExitCode {
             Err(Failure::new(USAGE_ERROR, "hunt needs Linux on x86-64, with glibc"))
         }
         Command::Completions { shell } => print(&arguments::completions(shell)),
+    });
+    watch();
+    let outcome = match thread {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => Err(Failure::new(1, format!("cannot start a thread: {error}"))),
     };
-    let outcome = if is_run {
-        // A run is often short, so it does not wait for a thread to start.
-        std::thread::Builder::new().spawn(watch).and_then(|_| crate::js::call_on_engine_stack(work))
-    } else {
-        crate::js::spawn_engine_thread(work).map(|thread| {
-            watch();
-            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
-    };
-    let outcome = outcome
-        .unwrap_or_else(|error| Err(Failure::new(1, format!("cannot start a thread: {error}"))));
     ExitCode::from(outcome.unwrap_or_else(|failure| {
         Inherited.print_error(&failure.message);
         failure.exit_code

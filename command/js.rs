@@ -26,7 +26,7 @@ pub(crate) mod watch;
 pub(crate) use builtins::read_ahead as read_builtins_ahead;
 pub(crate) use realm::{Host, Launch, Script, run};
 pub(crate) use simulated::{SimulatedScript, why_unusable};
-pub(crate) use stack::{call_on_engine_stack, spawn_engine_thread};
+pub(crate) use stack::spawn_engine_thread;
 
 // A thread has one realm, which outlives all of its values. See `realm::run`.
 type Ctx = rquickjs::Ctx<'static>;

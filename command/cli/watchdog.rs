@@ -1,4 +1,4 @@
-//! Enforces the limits that the engine cannot. It runs on a thread of its own.
+//! Enforces the limits that the engine cannot. It runs on the main thread, which is otherwise idle.
 //!
 //! The engine does not see the memory of timers, queued writes, messages and shared buffers, and
 //! some of its functions compute for minutes without asking whether to stop.

@@ -121,9 +121,8 @@ pub(crate) struct Realm {
     state: RefCell<Vec<Rc<dyn Any>>>,
 }
 
-/// Runs a script to its end and gives its exit code. It needs the stack of
-/// [`spawn_engine_thread`](super::spawn_engine_thread) or
-/// [`call_on_engine_stack`](super::call_on_engine_stack), and no clone of the loop may outlive it.
+/// Runs a script to its end and gives its exit code. The thread must come from
+/// [`spawn_engine_thread`](super::spawn_engine_thread), and no clone of the loop may outlive this.
 pub(crate) fn run(event_loop: EventLoop, launch: Launch) -> std::result::Result<i32, Error> {
     let engine_failed =
         |error: rquickjs::Error| Error::Io(std::io::Error::other(error.to_string()));

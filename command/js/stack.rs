@@ -1,8 +1,5 @@
 //! The engine's stack: how deep it may grow, and which line of the script is on top of it.
 
-#[cfg(all(target_os = "linux", target_env = "gnu", target_arch = "x86_64"))]
-mod switch;
-
 use std::cell::Cell;
 use std::io;
 use std::thread::{self, JoinHandle};
@@ -10,8 +7,6 @@ use std::thread::{self, JoinHandle};
 use rquickjs::convert::List;
 use rquickjs::{IntoJs, qjs};
 
-#[cfg(all(target_os = "linux", target_env = "gnu", target_arch = "x86_64"))]
-pub(crate) use self::switch::call_on_engine_stack;
 use super::modules::compile;
 use super::syntax::loops::line_of_loop;
 use super::{Ctx, realm, watch};
@@ -27,14 +22,6 @@ pub(crate) fn spawn_engine_thread<T: Send + 'static>(
     body: impl FnOnce() -> T + Send + 'static,
 ) -> io::Result<JoinHandle<T>> {
     thread::Builder::new().name("phaseloop-js".into()).stack_size(THREAD_STACK).spawn(body)
-}
-
-/// Where stacks cannot be switched, a thread stands in.
-#[cfg(not(all(target_os = "linux", target_env = "gnu", target_arch = "x86_64")))]
-pub(crate) fn call_on_engine_stack<T: Send + 'static>(
-    body: impl FnOnce() -> T + Send + 'static,
-) -> io::Result<T> {
-    Ok(spawn_engine_thread(body)?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
 }
 
 pub(super) fn set_limit(ctx: &Ctx) {
