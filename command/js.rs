@@ -20,7 +20,6 @@ pub(crate) mod source;
 mod stack;
 pub(crate) mod stdio;
 mod syntax;
-mod template;
 pub(crate) mod watch;
 
 pub(crate) use builtins::read_ahead as read_builtins_ahead;

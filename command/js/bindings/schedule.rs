@@ -1,14 +1,11 @@
 //! Ticks, microtasks, timers and immediates.
 
-mod timeouts;
-
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
 use slab::Slab;
 
-use self::timeouts::Waiting;
 use super::Exports;
 use crate::js::async_context::Callback;
 use crate::js::outline::{self, Action};
@@ -48,7 +45,6 @@ impl Handle {
     }
 }
 
-#[inline]
 fn call_back(number: u32, fire: &Function, owner: Value) {
     outline::call_back(number, || {
         call(fire, (owner,));
@@ -56,18 +52,11 @@ fn call_back(number: u32, fire: &Function, owner: Value) {
     });
 }
 
-struct Entry {
-    handle: Handle,
-    number: u32,
-    /// Only a timeout has this, until it fires.
-    waiting: Option<Waiting>,
-}
-
 /// JavaScript refers to a handle by its index, which is reused once the handle has run or been
 /// cleared.
 #[derive(Default)]
 struct Handles {
-    all: RefCell<Slab<Entry>>,
+    all: RefCell<Slab<(Handle, u32)>>,
     /// The timeout whose callback is running. Its index is freed when that returns.
     running: Cell<Option<usize>>,
 }
@@ -80,7 +69,9 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("queueMicrotask", |callback: Function| callback.defer(()))?;
     exports.value("isNode10", realm::current().script.host == Host::Node10)?;
 
-    exports.function("defineTimeouts", |parts| timeouts::define(handles(), parts))?;
+    exports.function("setTimeout", |Callback(fire), owner, ms, subject| {
+        handles().set_timeout(fire, owner, ms, subject)
+    })?;
     exports.function("setInterval", |Callback(fire), owner, ms, subject| {
         handles().set_interval(fire, owner, ms, subject)
     })?;
@@ -99,22 +90,32 @@ fn handles() -> Rc<Handles> {
 
 impl Handles {
     fn get(&self, index: usize) -> Option<(Handle, u32)> {
-        self.all.borrow().get(index).map(|entry| (entry.handle, entry.number))
+        self.all.borrow().get(index).copied()
     }
 
     fn next_index(&self) -> usize {
         self.all.borrow().vacant_key()
     }
 
-    #[inline]
-    fn insert(&self, handle: Handle, number: u32, waiting: Option<Waiting>) -> usize {
-        self.all.borrow_mut().insert(Entry { handle, number, waiting })
+    fn insert(&self, handle: Handle, number: u32) -> usize {
+        self.all.borrow_mut().insert((handle, number))
     }
 
-    #[inline]
     fn free(&self, index: usize) {
-        let removed = self.all.borrow_mut().try_remove(index);
-        drop(removed);
+        self.all.borrow_mut().try_remove(index);
+    }
+
+    fn set_timeout(self: Rc<Self>, fire: Function, owner: Value, ms: u32, subject: Value) -> usize {
+        describe(subject);
+        let (handles, index) = (Rc::clone(&self), self.next_index());
+        let number = outline::schedule(Action::Timeout(ms));
+        let timer = EventLoop::current().set_timeout(Duration::from_millis(ms.into()), move || {
+            handles.running.set(Some(index));
+            call_back(number, &fire, owner);
+            handles.running.set(None);
+            handles.free(index);
+        });
+        self.insert(Handle::Timer(timer), number)
     }
 
     fn set_interval(&self, fire: Function, owner: Value, ms: u32, subject: Value) -> usize {
@@ -123,18 +124,18 @@ impl Handles {
         let period = Duration::from_millis(ms.into());
         let timer = EventLoop::current()
             .set_interval(period, move |_| call_back(number, &fire, owner.clone()));
-        self.insert(Handle::Timer(timer), number, None)
+        self.insert(Handle::Timer(timer), number)
     }
 
-    fn set_immediate(self: &Rc<Self>, fire: Function, owner: Value, subject: Value) -> usize {
+    fn set_immediate(self: Rc<Self>, fire: Function, owner: Value, subject: Value) -> usize {
         describe(subject);
-        let (handles, index) = (Rc::clone(self), self.next_index());
+        let (handles, index) = (Rc::clone(&self), self.next_index());
         let number = outline::schedule(Action::Immediate);
         let immediate = EventLoop::current().set_immediate(move || {
             handles.free(index);
             call_back(number, &fire, owner);
         });
-        self.insert(Handle::Immediate(immediate), number, None)
+        self.insert(Handle::Immediate(immediate), number)
     }
 
     fn clear(&self, index: usize) {
@@ -159,7 +160,7 @@ impl Handles {
 
     fn count_referenced(&self) -> Vec<usize> {
         let (mut timers, mut immediates) = (0, 0);
-        for (_, Entry { handle, .. }) in &*self.all.borrow() {
+        for (_, (handle, _)) in &*self.all.borrow() {
             match handle {
                 Handle::Timer(timer) => timers += usize::from(timer.has_ref()),
                 Handle::Immediate(immediate) => immediates += usize::from(immediate.has_ref()),

@@ -1,5 +1,4 @@
 // Timeout and Immediate: a script's view of the loop's timers and immediates.
-// `setTimeout`, and the firing of a plain timeout, are native: see bindings/schedule/timeouts.rs.
 
 const schedule = require('native:schedule');
 
@@ -81,7 +80,7 @@ class Timeout {
     this._onTimeout = callback;
     if (args !== undefined) this._timerArgs = args;
     if (!repeats && referenced) {
-      this[HANDLE] = startTimeout(this, milliseconds | 0, callback);
+      this[HANDLE] = schedule.setTimeout(fireTimeout, this, milliseconds | 0, callback);
       return;
     }
     Object.assign(this, { _repeat: repeats ? milliseconds : null, [REPEATS]: repeats, [REFERENCED]: referenced });
@@ -141,21 +140,12 @@ Object.assign(Timeout.prototype, {
 });
 keepShapes(Timeout, ['_idleTimeout', '_onTimeout', '_timerArgs', HANDLE]);
 
-const { setTimeout, startTimeout } = schedule.defineTimeouts({
-  prototype: Timeout.prototype, HANDLE, throwNotCallable, toDelay, fire: fireTimeout, finish: finishTimeout,
-});
-// As in Node, it has what any other function has.
-Object.defineProperty(setTimeout, 'prototype', {
-  value: Object.defineProperty({}, 'constructor', { value: setTimeout, writable: true, configurable: true }),
-  writable: true,
-});
-
 /** @param {any} timer */
 function start(timer) {
   const milliseconds = timer._idleTimeout | 0;
   timer[HANDLE] = timer[REPEATS]
     ? schedule.setInterval(fireInterval, timer, milliseconds, timer._onTimeout)
-    : startTimeout(timer, milliseconds, timer._onTimeout);
+    : schedule.setTimeout(fireTimeout, timer, milliseconds, timer._onTimeout);
   if (!timer[REFERENCED]) schedule.setRef(timer[HANDLE], false);
   if (timer[ID] !== 0) timersById.set(String(timer[ID]), timer);
 }
@@ -167,21 +157,18 @@ function stop(timer) {
   timer[HANDLE] = NO_HANDLE;
 }
 
-/** @type {(timer: any, handle: number) => void} */
-function fireTimeout(timer, handle) {
+/** @param {any} timer */
+function fireTimeout(timer) {
+  const handle = timer[HANDLE];
   try {
     if (timer._timerArgs === undefined) timer._onTimeout?.();
     else timer._onTimeout?.(...timer._timerArgs);
   } finally {
-    finishTimeout(timer, handle);
+    // A callback that refreshes its timeout gives it another handle.
+    if (timer[HANDLE] === handle) timer[HANDLE] = NO_HANDLE;
+    if (timer[ID] !== 0 && timer[HANDLE] === NO_HANDLE) stop(timer);
+    if (timer._repeat) applyRepeatChange(timer);
   }
-}
-
-/** @type {(timer: any, handle: number) => void} A callback that refreshes its timeout gives it another handle. */
-function finishTimeout(timer, handle) {
-  if (timer[HANDLE] === handle) timer[HANDLE] = NO_HANDLE;
-  if (timer[ID] !== 0 && timer[HANDLE] === NO_HANDLE) stop(timer);
-  if (timer._repeat) applyRepeatChange(timer);
 }
 
 /** @param {any} timer */
@@ -253,6 +240,12 @@ function fireImmediate(immediate) {
     immediate._onImmediate = undefined;
     if (immediate._argv !== undefined) immediate._argv = undefined;
   }
+}
+
+/** @type {(callback: Callback, delay?: unknown, ...args: unknown[]) => Timeout} */
+function setTimeout(callback, delay, ...args) {
+  if (typeof callback !== 'function') throwNotCallable(callback);
+  return new Timeout(callback, delay, args.length > 0 ? args : undefined, false, true);
 }
 
 /** @type {(callback: Callback, delay?: unknown, ...args: unknown[]) => Timeout} */
