@@ -5,13 +5,13 @@
 mod async_context;
 mod bindings;
 mod builtins;
+mod class;
 pub(crate) mod diagnose;
 pub(crate) mod heap;
 mod jobs;
+mod mirrors;
 mod modules;
 pub(crate) mod outline;
-mod queued_jobs;
-mod reactions;
 pub(crate) mod realm;
 mod shared_memory;
 mod simulated;

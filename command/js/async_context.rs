@@ -13,8 +13,9 @@ use std::rc::{Rc, Weak};
 
 use rquickjs::{FromJs, qjs};
 
-use super::reactions::{self, Outcome, Reaction};
-use super::{Ctx, Function, Object, Result, Value, diagnose, queued_jobs, realm};
+use super::mirrors::queued_jobs;
+use super::mirrors::reactions::{self, Outcome, Reaction};
+use super::{Ctx, Function, Object, Result, Value, diagnose, realm};
 
 /// More noted promises than this are dealt with at once, so that they are not kept from being freed.
 const MAX_NOTED: usize = 1024;

@@ -7,9 +7,10 @@ use std::rc::Rc;
 
 use rquickjs::{Runtime, qjs};
 
+use super::mirrors::queued_jobs;
 use super::realm::{self, throw_if_failed};
 use super::watch::{self, Watch};
-use super::{Function, Host, Result, Value, async_context, queued_jobs};
+use super::{Function, Host, Result, Value, async_context};
 use phaseloop::phases::{Engine, EventLoop, Rejection, Uncaught};
 
 pub(super) fn connect(runtime: &Runtime, event_loop: &EventLoop) {

@@ -15,6 +15,7 @@ use rquickjs::function::Opt;
 
 use self::insertions::ColumnShifts;
 use self::instrument::Instrumented;
+use super::mirrors::queued_jobs;
 use super::modules::compile::page_named;
 use super::{Function, Object, Result, Value, realm, stack};
 
@@ -104,7 +105,7 @@ pub(crate) struct Watch {
     sites: RefCell<Vec<(Site, bool)>>,
     shifts: RefCell<HashMap<String, ColumnShifts>>,
     last_frame: Cell<FrameId>,
-    jobs: super::queued_jobs::Reader,
+    jobs: queued_jobs::Reader,
     /// For each queued job, whether it was reported to the observer.
     are_shown: RefCell<VecDeque<bool>>,
 }
@@ -116,7 +117,7 @@ impl Watch {
             sites: RefCell::default(),
             shifts: RefCell::default(),
             last_frame: Cell::new(0),
-            jobs: super::queued_jobs::Reader::default(),
+            jobs: queued_jobs::Reader::default(),
             are_shown: RefCell::default(),
         })
     }

@@ -8,7 +8,7 @@ use rquickjs::qjs;
 
 use super::frames::{self, Frame, StackReader};
 use crate::js::Value;
-use crate::js::reactions::{self, Outcome};
+use crate::js::mirrors::reactions::{self, Outcome};
 
 /// Ends the async functions that await `promise`, and returns where the script's own were waiting.
 pub(super) fn awaits_of(promise: &Value, stacks: &StackReader) -> Vec<Frame> {

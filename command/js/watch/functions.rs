@@ -1,45 +1,13 @@
 //! Identifies a function or a queued job without running any of the script.
 
 use rquickjs::convert::List;
-use rquickjs::qjs;
 
 use super::{Job, Site, Watch, insertions, instrument, names};
+use crate::js::mirrors::promise_functions::{PromiseFunction, as_promise_function};
 use crate::js::{Value, realm, stack};
 
 pub(super) const HELPER: &str = "shared/instrumentation";
 const BUILTIN_PREFIX: &str = "phaseloop:";
-
-/// The functions that the engine makes for promises.
-#[derive(Clone, Copy)]
-enum PromiseFunction {
-    Resolve,
-    Reject,
-    Continuation,
-}
-
-/// The class id of promises. The classes of those functions have no names, but their ids follow
-/// this one.
-struct PromiseClass(qjs::JSClassID);
-
-impl Default for PromiseClass {
-    fn default() -> Self {
-        Self(realm::current().ctx.promise().map_or(0, |(promise, ..)| class_of(&promise)))
-    }
-}
-
-fn class_of(value: &Value) -> qjs::JSClassID {
-    // SAFETY: the value is alive.
-    unsafe { qjs::JS_GetClassID(value.as_raw()) }
-}
-
-fn as_promise_function(function: &Value) -> Option<PromiseFunction> {
-    match class_of(function).checked_sub(realm::current().state::<PromiseClass>().0)? {
-        1 => Some(PromiseFunction::Resolve),
-        2 => Some(PromiseFunction::Reject),
-        4 | 5 => Some(PromiseFunction::Continuation),
-        _ => None,
-    }
-}
 
 /// The label is empty for a built-in function with no name.
 pub(super) fn identify(watch: &Watch, function: &Value) -> Site {

@@ -5,7 +5,7 @@ use std::ffi::{CStr, c_int};
 
 use rquickjs::qjs;
 
-use super::Value;
+use crate::js::Value;
 
 /// The version whose structs are mirrored. With any other, no promise seems to have reactions.
 const KNOWN_ENGINE: &CStr = c"0.18.0";
@@ -32,24 +32,24 @@ struct ReactionRecord {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Outcome {
+pub(in crate::js) enum Outcome {
     Fulfilment,
     Rejection,
 }
 
-pub(super) struct Reaction {
+pub(in crate::js) struct Reaction {
     /// Resolves the promise that `then` returned. It is undefined for an `await`.
     pub resolve: Value,
     pub handler: Value,
 }
 
-pub(super) fn is_known_engine() -> bool {
+pub(in crate::js) fn is_known_engine() -> bool {
     // SAFETY: the version is a static string.
     KNOWN_ENGINE == unsafe { CStr::from_ptr(qjs::JS_GetVersion()) }
 }
 
 /// Goes on while `visit` returns `true`. It must not settle `promise`.
-pub(super) fn visit_newest_first(
+pub(in crate::js) fn visit_newest_first(
     promise: &Value,
     outcome: Outcome,
     mut visit: impl FnMut(Reaction) -> bool,

@@ -9,7 +9,7 @@ use std::ptr::{null, null_mut};
 
 use rquickjs::{Exception, qjs};
 
-use super::{Ctx, Result, Value, realm};
+use crate::js::{Ctx, Result, Value, realm};
 
 /// From the runtime's `promise_hook_opaque` to its `job_list`.
 const WORDS_TO_QUEUE: usize = 4;
@@ -36,14 +36,14 @@ struct Entry {
 struct Head(Cell<*const Link>);
 
 /// Call this while the queue is empty and the engine has no promise hook.
-pub(super) fn locate(ctx: &Ctx) {
+pub(in crate::js) fn locate(ctx: &Ctx) {
     // SAFETY: the context is alive.
     let head = unsafe { find_head(ctx.as_raw().as_ptr()) };
     realm::current().state::<Head>().0.set(head.unwrap_or_default());
 }
 
 #[derive(Default)]
-pub(super) struct Reader {
+pub(in crate::js) struct Reader {
     head: Cell<*const Link>,
     /// How many jobs at the front have been handed out, and the last of them.
     seen: Cell<usize>,
