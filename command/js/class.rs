@@ -4,7 +4,8 @@ use rquickjs::qjs;
 
 use super::{Result, Value};
 
-pub(super) fn class_of(value: Value) -> Result<String> {
+/// Such as `Map` or `Proxy`. Empty for a primitive.
+pub(super) fn class_of(value: &Value) -> Result<String> {
     if !value.is_object() {
         return Ok(String::new());
     }

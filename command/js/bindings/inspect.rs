@@ -10,7 +10,7 @@ use crate::js::mirrors::iterators::iterator_state;
 use crate::js::{Result, Value};
 
 pub(super) fn define(exports: &Exports) -> Result {
-    exports.function("classOf", class_of)?;
+    exports.function("classOf", |value: Value| class_of(&value))?;
     exports.function("promiseState", promise_state)?;
     exports.function("markHandled", mark_handled)?;
     exports.function("proxyParts", proxy_parts)?;

@@ -7,10 +7,11 @@ use std::ptr;
 use rquickjs::convert::List;
 use rquickjs::qjs;
 
+use super::{Link, is_known_engine};
 use crate::js::class::class_of;
 use crate::js::{Result, Value};
 
-/// The engine's state for a Map or Set iterator. No public call reads it without advancing.
+/// `JSMapIteratorData`
 #[repr(C)]
 struct IteratorState {
     collection: qjs::JSValue,
@@ -18,7 +19,7 @@ struct IteratorState {
     last_record: *const Record,
 }
 
-/// The start of an entry. One that is deleted stays in the list while an iterator stands on it.
+/// The start of `JSMapRecord`. A deleted one stays in the list while an iterator stands on it.
 #[repr(C)]
 struct Record {
     /// The top bit says that it is deleted.
@@ -28,17 +29,11 @@ struct Record {
     link: Link,
 }
 
-/// The start of a Map or a Set.
+/// The start of `JSMapState`, which is a Map or a Set.
 #[repr(C)]
 struct Collection {
     _is_weak: bool,
     records: Link,
-}
-
-#[repr(C)]
-struct Link {
-    previous: *const Link,
-    _next: *const Link,
 }
 
 /// The nearest record that is not deleted, going back from `record`, or null if there is none. A
@@ -60,21 +55,19 @@ unsafe fn last_remaining(mut record: *const Record) -> *const Record {
     record
 }
 
-pub(in crate::js) fn iterator_state(iterator: Value) -> Result<Option<List<(Value, i32, f64)>>> {
-    if !matches!(class_of(iterator.clone())?.as_str(), "Map Iterator" | "Set Iterator") {
-        return Ok(None);
+/// `inspect.d.ts` describes the result. With an unknown engine, every iterator is at its end.
+pub(in crate::js) fn iterator_state(iterator: Value) -> Result<List<(Value, i32, f64)>> {
+    let (ctx, raw) = (iterator.ctx().clone(), iterator.as_raw());
+    let is_iterator = matches!(class_of(&iterator)?.as_str(), "Map Iterator" | "Set Iterator");
+    if !is_iterator || !is_known_engine() {
+        return Ok(List((Value::new_undefined(ctx), 0, 0.0)));
     }
-    let (ctx, raw) = (iterator.ctx(), iterator.as_raw());
-    // SAFETY: objects of these two classes hold a `IteratorState`, which lives as long as they do.
-    let state =
-        unsafe { qjs::JS_GetOpaque(raw, qjs::JS_GetClassID(raw)).cast::<IteratorState>().as_ref() };
-    Ok(state.map(|state| {
-        // SAFETY: the state keeps its collection alive, and we take a reference of our own.
-        let collection = unsafe {
-            Value::from_raw(ctx.clone(), qjs::JS_DupValue(ctx.as_raw().as_ptr(), state.collection))
-        };
-        // SAFETY: the state also keeps its record alive.
-        let position = unsafe { last_remaining(state.last_record) };
-        List((collection, state.yields, position.addr() as f64))
-    }))
+    // SAFETY: in this engine, objects of these two classes hold such a state for as long as they
+    // live. It keeps its collection and its record alive, and the copy gets its own count.
+    unsafe {
+        let state = &*qjs::JS_GetAnyOpaque(raw, &mut 0).cast::<IteratorState>();
+        let collection = qjs::JS_DupValue(ctx.as_raw().as_ptr(), state.collection);
+        let position = last_remaining(state.last_record).addr() as f64;
+        Ok(List((Value::from_raw(ctx, collection), state.yields, position)))
+    }
 }

@@ -1,25 +1,16 @@
 //! Reads the engine's job queue in place, to see each job and its arguments when it is queued.
-//!
-//! The engine has no API for this, so the two structs here mirror its private ones. They are
-//! checked against a probe job before they are trusted.
 
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
-use std::ptr::{null, null_mut};
+use std::ptr::null_mut;
 
 use rquickjs::{Exception, qjs};
 
+use super::{Link, is_known_engine};
 use crate::js::{Ctx, Result, Value, realm};
 
 /// From the runtime's `promise_hook_opaque` to its `job_list`.
 const WORDS_TO_QUEUE: usize = 4;
-
-/// `struct list_head`
-#[repr(C)]
-struct Link {
-    previous: *const Link,
-    next: *const Link,
-}
 
 /// `JSJobEntry`
 #[repr(C)]
@@ -37,9 +28,7 @@ struct Head(Cell<*const Link>);
 
 /// Call this while the queue is empty and the engine has no promise hook.
 pub(in crate::js) fn locate(ctx: &Ctx) {
-    // SAFETY: the context is alive.
-    let head = unsafe { find_head(ctx.as_raw().as_ptr()) };
-    realm::current().state::<Head>().0.set(head.unwrap_or_default());
+    realm::current().state::<Head>().0.set(find_head(ctx).unwrap_or_default());
 }
 
 #[derive(Default)]
@@ -87,22 +76,18 @@ impl Reader {
     }
 }
 
-extern "C" fn do_nothing(_: *mut qjs::JSContext, _: c_int, _: *mut qjs::JSValue) -> qjs::JSValue {
-    qjs::JS_UNDEFINED
-}
-
 /// Finds the job list inside the runtime. It stores a marker in a field that has a setter, searches
 /// for that marker, and moves a known distance on from it.
-///
-/// # Safety
-/// The context must be alive.
-unsafe fn find_head(ctx: *mut qjs::JSContext) -> Option<*const Link> {
+fn find_head(ctx: &Ctx) -> Option<*const Link> {
     static MARKER: u8 = 0;
+    if !is_known_engine() {
+        return None;
+    }
     let marker = (&raw const MARKER).cast_mut().cast::<c_void>();
-    // SAFETY: the marker is in the runtime, so the search ends inside it. With no hook, the engine
-    // never uses it. A link is followed only once it has behaved as an empty queue's would.
+    // SAFETY: the context is alive. The marker is in its runtime, so the search ends inside that,
+    // and in this engine the list follows. With no hook, the engine never uses the marker.
     unsafe {
-        let runtime = qjs::JS_GetRuntime(ctx);
+        let runtime = qjs::JS_GetRuntime(ctx.as_raw().as_ptr());
         qjs::JS_SetPromiseHook(runtime, None, marker);
         let mut word = runtime.cast::<*mut c_void>();
         while word.read_volatile() != marker {
@@ -111,16 +96,7 @@ unsafe fn find_head(ctx: *mut qjs::JSContext) -> Option<*const Link> {
         qjs::JS_SetPromiseHook(runtime, None, null_mut());
 
         let head = word.add(WORDS_TO_QUEUE).cast::<Link>().cast_const();
-        let is_empty = || (*head).next == head && (*head).previous == head;
-        let mut probe = [qjs::JS_TRUE];
-        if !is_empty() || qjs::JS_EnqueueJob(ctx, Some(do_nothing), 1, probe.as_mut_ptr()) < 0 {
-            return None;
-        }
-        let entry = if is_empty() { null() } else { (*head).next.cast::<Entry>() };
-        let is_probe = !entry.is_null()
-            && ((*entry).ctx, (*entry).count) == (ctx, 1)
-            && qjs::JS_IsBool((&raw const (*entry).arguments).cast::<qjs::JSValue>().read());
-        qjs::JS_ExecutePendingJob(runtime, &mut null_mut());
-        (is_probe && is_empty()).then_some(head)
+        let is_empty_list = (*head).next == head && (*head).previous == head;
+        is_empty_list.then_some(head)
     }
 }

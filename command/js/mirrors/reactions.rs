@@ -1,29 +1,20 @@
-//! Reads the reactions that wait for a promise. The engine has no API for this, so the structs here
-//! mirror its private ones.
+//! Reads the reactions that wait for a promise.
 
-use std::ffi::{CStr, c_int};
+use std::ffi::c_int;
 
 use rquickjs::qjs;
 
+use super::{Link, is_known_engine};
 use crate::js::Value;
 
-/// The version whose structs are mirrored. With any other, no promise seems to have reactions.
-const KNOWN_ENGINE: &CStr = c"0.18.0";
-
-#[repr(C)]
-struct Link {
-    previous: *const Link,
-    _next: *const Link,
-}
-
-/// The start of a promise's record.
+/// The start of `JSPromiseData`.
 #[repr(C)]
 struct PromiseRecord {
     _state: c_int,
     reactions: [Link; 2],
 }
 
-/// The start of a reaction's record.
+/// The start of `JSPromiseReactionData`.
 #[repr(C)]
 struct ReactionRecord {
     link: Link,
@@ -43,12 +34,8 @@ pub(in crate::js) struct Reaction {
     pub handler: Value,
 }
 
-pub(in crate::js) fn is_known_engine() -> bool {
-    // SAFETY: the version is a static string.
-    KNOWN_ENGINE == unsafe { CStr::from_ptr(qjs::JS_GetVersion()) }
-}
-
-/// Goes on while `visit` returns `true`. It must not settle `promise`.
+/// Goes on while `visit` returns `true`. It must not settle `promise`. With an unknown engine, no
+/// promise has reactions.
 pub(in crate::js) fn visit_newest_first(
     promise: &Value,
     outcome: Outcome,
