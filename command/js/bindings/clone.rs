@@ -7,27 +7,13 @@ use std::{ptr, slice};
 use rquickjs::qjs;
 
 use super::Exports;
+use crate::js::class::class_of;
 use crate::js::shared_memory::{self, Block};
 use crate::js::{Ctx, Result, Value};
 
 pub(super) fn define(exports: &Exports) -> Result {
-    exports.function("classOf", class_of)?;
+    exports.function("classOf", |object: Value| class_of(&object))?;
     exports.function("copy", |ctx: Ctx, value: Value| Packed::new(&value)?.unpack(&ctx))
-}
-
-fn class_of(ctx: Ctx, object: Value) -> Result<Value> {
-    if object.is_proxy() {
-        return Ok(rquickjs::String::from_str(ctx, "Proxy")?.into_value());
-    }
-    let raw = ctx.as_raw().as_ptr();
-    // SAFETY: the context and the object are alive. We free the atom, and own the string.
-    unsafe {
-        let atom =
-            qjs::JS_GetClassName(qjs::JS_GetRuntime(raw), qjs::JS_GetClassID(object.as_raw()));
-        let name = qjs::JS_AtomToString(raw, atom);
-        qjs::JS_FreeAtom(raw, atom);
-        unless_exception(Value::from_raw(ctx, name))
-    }
 }
 
 fn unless_exception(value: Value) -> Result<Value> {

@@ -8,6 +8,7 @@ use rquickjs::qjs;
 
 use super::frames::{self, Frame, StackReader};
 use crate::js::Value;
+use crate::js::class::class_of;
 use crate::js::mirrors::reactions::{self, Outcome};
 
 /// Ends the async functions that await `promise`, and returns where the script's own were waiting.
@@ -23,19 +24,7 @@ pub(super) fn awaits_of(promise: &Value, stacks: &StackReader) -> Vec<Frame> {
 }
 
 fn resumes_async_function(handler: &Value) -> bool {
-    if !handler.is_function() {
-        return false;
-    }
-    let ctx = handler.ctx().as_raw().as_ptr();
-    // SAFETY: the context and the handler are alive. We free the atom, and own the string.
-    let class = unsafe {
-        let class = qjs::JS_GetClassID(handler.as_raw());
-        let atom = qjs::JS_GetClassName(qjs::JS_GetRuntime(ctx), class);
-        let name = Value::from_raw(handler.ctx().clone(), qjs::JS_AtomToString(ctx, atom));
-        qjs::JS_FreeAtom(ctx, atom);
-        name
-    };
-    class.get::<String>().is_ok_and(|class| class == "AsyncFunctionReject")
+    class_of(handler).is_ok_and(|class| class == "AsyncFunctionReject")
 }
 
 /// Resumes the function with an uncatchable error, and returns that error. Its stack is captured at
