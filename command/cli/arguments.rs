@@ -188,8 +188,8 @@ pub(super) struct Explore {
     #[arg(long, value_name = "WHAT", default_value = "stdout")]
     pub compare: Comparison,
 
-    /// Makes even the runs that are equivalent to earlier ones, for tests to compare with.
-    #[arg(long, hide = true)]
+    /// Make every run, even those that can show no new order; slower, and a check on the search
+    #[arg(long)]
     pub every_run: bool,
 
     /// For tests: whether every run with a delay must start from a snapshot, or none may.

@@ -17,6 +17,11 @@ fn help_lists_every_command_and_each_has_its_own() {
 }
 
 #[test]
+fn help_tells_how_to_search_without_reductions() {
+    assert_contains(&Folder::new().phaseloop(&["explore", "--help"]).stdout, "--every-run");
+}
+
+#[test]
 fn completions_for_each_shell_know_the_commands_and_options() {
     for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
         let ran = Folder::new().phaseloop(&["completions", shell]);
