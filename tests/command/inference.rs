@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 
-use crate::support::phaseloop;
+use crate::support::Folder;
 
 const PRELUDE: &str = "
 const fs = require('fs'), { setTimeout: sleep, setImmediate: turn } = require('timers/promises');
@@ -78,12 +78,17 @@ const UNREDUCED: &[&str] = &["--every-run", "--snapshots=false"];
 /// Where there are snapshots, a helper that fails must fail the test.
 const REDUCED: &[&str] = if cfg!(can_hunt) { &["--snapshots=true"] } else { &[] };
 
+fn explore(options: &[&str], script: &str) -> Value {
+    let folder = Folder::new().with("app.js", script);
+    let command = ["explore", "--json", "--timeout=600", "--jitter=2"];
+    let ran = folder.phaseloop(&[&command, options, &["app.js"]].concat());
+    // Each search has a folder of its own, whose name is in the stack of an uncaught error.
+    let json = ran.stdout.replace(folder.path("app.js").to_str().unwrap(), "app.js");
+    serde_json::from_str(&json).expect(&ran.stderr)
+}
+
 fn search(options: &[&str], script: &str) -> Value {
-    let ran = phaseloop(
-        &[&["explore", "--json", "--timeout=600", "--jitter=2"], options].concat(),
-        script,
-    );
-    let report: Value = serde_json::from_str(&ran.stdout).expect(&ran.stderr);
+    let report = explore(options, script);
     assert_eq!(report["complete"], true, "{report}");
     report
 }
@@ -192,8 +197,13 @@ fn a_run_from_a_snapshot_finds_nothing_of_the_run_before() {
     assert_eq!(orders(&from_snapshots).len(), 3);
 }
 
+fn seeded(seed: u64, cases: u32) -> Config {
+    let rng_seed = RngSeed::Fixed(seed);
+    Config { cases, max_shrink_iters: 30, rng_seed, failure_persistence: None, ..Config::default() }
+}
+
 proptest! {
-    #![proptest_config(Config { cases: 12, max_shrink_iters: 30, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded(1, 12))]
 
     #[test]
     fn inferring_runs_loses_no_order(script in scripts(TIMERS, STEPS, 2)) {
@@ -202,6 +212,30 @@ proptest! {
 
     #[test]
     fn delaying_only_last_jobs_loses_no_order(script in scripts("", SEPARATE_STEPS, 3)) {
+        prop_assert_eq!(orders(&search(REDUCED, &script)), orders(&search(UNREDUCED, &script)));
+    }
+}
+
+/// Without reductions, a few programs take thousands of runs. The tests above have some of those.
+/// The tests below leave them out, to have time for many programs.
+fn takes_few_runs(script: &str) -> bool {
+    let report = explore(&["--every-run", "--max-runs=300"], script);
+    report["complete"] == true && report["margin"]["complete"] != false
+}
+
+proptest! {
+    // `.ci/run` gives each 100 programs, with `PROPTEST_CASES`.
+    #![proptest_config(seeded(2, 2))]
+
+    #[test]
+    fn inferring_runs_loses_no_order_of_many_programs(script in scripts(TIMERS, STEPS, 2)) {
+        prop_assume!(takes_few_runs(&script));
+        prop_assert_eq!(&search(REDUCED, &script)["outcomes"], &search(UNREDUCED, &script)["outcomes"]);
+    }
+
+    #[test]
+    fn delaying_only_last_jobs_loses_no_order_of_many_programs(script in scripts("", SEPARATE_STEPS, 3)) {
+        prop_assume!(takes_few_runs(&script));
         prop_assert_eq!(orders(&search(REDUCED, &script)), orders(&search(UNREDUCED, &script)));
     }
 }
