@@ -12,6 +12,11 @@ function chain(schedule) {
   schedule(link);
 }
 
+/** @param {number} index Each timer has a closure of its own, as in real code. */
+function startTimer(index) {
+  return setTimeout(() => void (index < count && left--), 1 + (index % 100));
+}
+
 /** @param {import('node:net').Socket} socket */
 function respond(socket) {
   let rest = '';
@@ -32,9 +37,11 @@ const works = {
     const fired = () => left--;
     for (let index = 0; index < count; index++) setTimeout(fired, 1 + (index % 100));
   },
+  closureTimers() {
+    for (let index = 0; index < count; index++) startTimer(index);
+  },
   keptTimers() {
-    const fired = () => left--;
-    for (let index = 0; index < count; index++) kept.push(setTimeout(fired, 1 + (index % 100)));
+    for (let index = 0; index < count; index++) kept.push(startTimer(index));
   },
   iterations: () => chain(setImmediate),
   ticks: () => chain(process.nextTick),
