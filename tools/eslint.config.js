@@ -70,6 +70,11 @@ export default [
     files: ['preload/**', 'tools/**', 'tests/**', 'examples/**', 'benches/**'],
     languageOptions: { globals: globals.node },
   },
+  { files: ['hunt/runners/**'], languageOptions: { globals: globals.node } },
+  {
+    files: ['tests/hunt/runners/fixtures/**'],
+    languageOptions: { globals: { ...globals.jest, ...globals.mocha, ...globals.vitest } },
+  },
   { files: ['tests/hunt/suite/**'], languageOptions: { globals: { ...globals.jest, ...globals.mocha } } },
   {
     files: ['command/explain/page/**', 'tools/check-page.mjs', 'tools/record-browser.mjs'],
