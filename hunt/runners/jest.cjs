@@ -21,9 +21,11 @@ function hookMain({ version }) {
   if (!tests.supports(runner, 29, 30)) return;
   /** @type {Foreign} */
   let config;
+  const reach = tests.expectSeam("jest's configuration");
   onLoad((path, module) => tests.guard(() => {
     if (path.endsWith('/jest-config/build/index.js')) {
       wrap(module.exports, 'readConfigs', async (read, ...args) => {
+        reach();
         const result = await read(...args);
         config = configure(result.globalConfig, result.configs);
         return { ...result, globalConfig: config };
@@ -60,7 +62,7 @@ function configure(given, projects) {
   if (given.watch || given.watchAll) tests.unsupported('jest is in watch mode');
   for (const { runner, testRunner } of projects) {
     if (!RUNNER.test(runner) && runner !== 'jest-runner') tests.unsupported('jest has a custom runner');
-    if (!CIRCUS.test(testRunner) || process.env.JEST_JASMINE === '1') tests.unsupported('jest does not use jest-circus');
+    if (!CIRCUS.test(testRunner) || process.env.JEST_JASMINE === '1') tests.unsupported('jest-circus is not used');
   }
   const config = { ...given, bail: 0 };
   if (!tests.isFirstRun()) config.maxWorkers = 1;
@@ -261,6 +263,10 @@ class Follower {
 /** @param {Foreign} entry An error, or a pair of it and one made where the test or hook was declared. */
 function faultOf(entry) {
   const [error, declaration] = Array.isArray(entry) ? entry : [entry];
+  // jest rewrites an error of node:assert as one text, with the stack at its end.
+  if (typeof error?.message === 'string' && !error.stack) {
+    return tests.faultOf({ message: error.message.split(/\n +at /)[0], stack: error.message });
+  }
   const isTimeout = typeof error === 'string' && error.startsWith('Exceeded timeout of ');
   return tests.faultOf(error ?? declaration, { stack: declaration?.stack, isTimeout });
 }

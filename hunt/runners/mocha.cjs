@@ -12,6 +12,8 @@ const tests = require('./tests.cjs');
 
 /** @type {WeakMap<object, Scope>} */
 const scopes = new WeakMap();
+/** @type {WeakMap<object, string>} mocha does not note which file added a hook to the root. */
+const hookFiles = new WeakMap();
 
 /** @param {import('./main.cjs').Package} runner */
 function hook(runner) {
@@ -44,8 +46,8 @@ function hookLoading(prototype, runner, isMain) {
     if (!isMain) return;
     if (!tests.isFirstRun() && mocha.options.parallel) mocha.options.jobs = 1;
     const setup = [mocha.options.file ?? []].flat().map((path) => resolve(path));
-    const selected = new Set(tests.selectFilesOrExit(mocha.files, String));
-    mocha.files = mocha.files.filter((/** @type {string} */ path) => selected.has(path) || setup.includes(resolve(path)));
+    const kept = new Set([...setup, ...tests.selectFilesOrExit(mocha.files, String).map((path) => resolve(path))]);
+    mocha.files = mocha.files.filter((/** @type {string} */ path) => kept.has(resolve(path)));
   }
 
   listen(prototype, 'run', function () {
@@ -55,10 +57,15 @@ function hookLoading(prototype, runner, isMain) {
     prepare(this);
     /** @type {Scope | undefined} */
     let file;
+    let loading = '';
     this.suite.prependListener('pre-require', (/** @type {unknown} */ _global, /** @type {string} */ path) => {
+      loading = path;
       file = tests.fileAt(path);
       tests.switchTo(file);
     });
+    for (const kind of ['beforeAll', 'afterAll']) {
+      this.suite.on(kind, (/** @type {object} */ hook) => hookFiles.set(hook, loading));
+    }
     return observe(load(...args), () => isMain && tests.switchTo(undefined), (error) => {
       tests.failure(file, tests.faultOf(error));
       tests.switchTo(undefined);
@@ -99,8 +106,9 @@ function hookRunning(Mocha, isMain) {
   /** @type {Scope | undefined} */
   let file;
   let willRetry = false;
+  const failed = new WeakSet();
 
-  /** @param {string | undefined} path None for the root's hooks. In a worker, even those are its one file's. */
+  /** @param {string | undefined} path None for the hooks of --require. In a worker, even those are its file's. */
   function moveTo(path) {
     if (!path && !isMain) return;
     file = path ? tests.fileAt(path) : undefined;
@@ -124,7 +132,7 @@ function hookRunning(Mocha, isMain) {
     this.prependListener('hook', (/** @type {Foreign} */ hook) => {
       if (/^"(before|after) each"/.test(hook.title)) return;
       endTest();
-      if (hook.parent.root) moveTo(undefined);
+      if (hook.parent.root) moveTo(hookFiles.get(hook));
     });
     this.prependListener('test', (/** @type {Foreign} */ next) => {
       // --fail-hook-affected-tests announces tests that never run.
@@ -137,6 +145,9 @@ function hookRunning(Mocha, isMain) {
     });
     this.prependListener('retry', () => (willRetry = true));
     this.prependListener('fail', (/** @type {Foreign} */ runnable, /** @type {Foreign} */ error) => {
+      // An uncaught error ends the hook or test that is running, which then ends again by itself.
+      if (error.code === 'ERR_MOCHA_MULTIPLE_DONE' && failed.has(runnable)) return;
+      failed.add(runnable);
       const scope = runnable.type === 'test' ? scopeOf(runnable) : test && scopeOf(test);
       if (scope?.hasBegun) scope.fail(faultOf(Mocha, error));
       else if (runnable.type !== 'test' || this.forbidPending) tests.failure(file, faultOf(Mocha, error));

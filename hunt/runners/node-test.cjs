@@ -261,7 +261,8 @@ function onFail(test, error) {
     if (type === 'testTimeoutFailure' && !ownFile) failIn(fileNamed(test.root, test.name), error);
   } else if (type === 'cancelledByParent') {
     // A test that did not await a subtest has no other fault.
-    if (scope?.isSelected && !scope.hasBegun && scope.parent?.parent && scope.parent.isOpen) failIn(scope.parent, error);
+    const parent = scope?.isSelected && !scope.hasBegun ? scope.parent : null;
+    if (parent?.parent && parent.isOpen) failIn(parent, error);
   } else if (test.parent && !scope?.isOpen && !ECHOES.includes(type) && !test.isTodo) {
     failIn(scopeAround(test), error);
   }

@@ -93,6 +93,23 @@ function onChange(object, name, listener) {
 }
 
 /**
+ * Calls back when one object's property is next read.
+ * @param {Foreign} object
+ * @param {string} name
+ * @param {() => void} listener
+ */
+function onFirstRead(object, name, listener) {
+  const value = object[name];
+  defineProperty(object, name, {
+    get() {
+      defineProperty(object, name, { value, writable: true });
+      listener();
+      return value;
+    },
+  });
+}
+
+/**
  * Calls back after each CommonJS module has run, before its exports are handed out.
  * @param {(file: string, module: Foreign) => void} listener
  */
@@ -127,4 +144,4 @@ function aroundProcessEvent(event, wrapper) {
   );
 }
 
-module.exports = { aroundProcessEvent, beforeMain, listen, observe, onAssign, onChange, onLoad, wrap };
+module.exports = { aroundProcessEvent, beforeMain, listen, observe, onAssign, onChange, onFirstRead, onLoad, wrap };

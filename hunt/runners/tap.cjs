@@ -16,6 +16,8 @@ const tests = require('./tests.cjs');
 const scopes = new WeakMap();
 /** @type {WeakSet<Scope>} */
 const overlapping = new WeakSet();
+/** @type {WeakMap<Scope, string[]>} The subtests that have ended badly. Each comes back as an assertion by its name. */
+const failedSubtests = new WeakMap();
 
 /** @param {(root: Foreign) => void} listener It is called while the root is being built. */
 function onRoot(listener) {
@@ -54,7 +56,9 @@ function hookMain({ name, version }) {
   tests.announce(runner, true);
   // @tapjs/run has version numbers of its own.
   if (name === 'tap' && !tests.supports(runner, 18, 21)) return;
+  const reach = tests.expectSeam("tap's root test");
   onRoot((root) => {
+    reach();
     let filesLeft = Infinity;
     listen(definerOf(root, 'plan'), 'plan', (count) => (filesLeft = count));
     listen(definerOf(root, 'sub'), 'sub', function (_Class, options) {
@@ -139,6 +143,7 @@ function follow(test, scope) {
     scope.begin(test.options.timeout);
     const run = () => runMain.call(test, () => {
       const { skip, todo, timeout } = test.options;
+      if (scope.parent && !test.passing()) failedSubtests.get(scope.parent)?.push(test.name);
       scope.end({ isSkipped: Boolean(todo || (skip && !scope.fault)), timeout });
       done();
     });
@@ -151,8 +156,13 @@ function follow(test, scope) {
  * @param {Scope} scope
  */
 function watchAssertions(test, scope) {
+  /** @type {string[]} */
+  const echoes = [];
+  failedSubtests.set(scope, echoes);
   test.parser.on('assert', (/** @type {Foreign} */ { ok, skip, todo, name, diag, closingTestPoint, tapError }) => {
-    if (ok || skip || todo || closingTestPoint) return;
+    if (ok || skip || todo) return;
+    if (echoes.includes(name)) return void echoes.splice(echoes.indexOf(name), 1);
+    if (closingTestPoint || (name === 'test unfinished' && scope.fault)) return;
     // What was thrown has been seen already, in the test that it names.
     if (diag?.test !== undefined && (diag.test !== test.name || !scope.parent)) return;
     const { at, stack, diff } = diag ?? {};

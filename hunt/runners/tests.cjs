@@ -132,7 +132,7 @@ class Scope {
   }
 
   /**
-   * Makes a test in this file or test. Call it for every test in order of declaration, also for those that will not run.
+   * Makes a test in this file or test. Call it in order of declaration, also for tests that will not run.
    * @param {string[]} names Of the describe blocks in between, then its own.
    */
   declare(names) {
@@ -385,6 +385,20 @@ function guard(patch) {
   }
 }
 
+/**
+ * For a patch that waits for the runner to do something. If the process exits first, that is reported.
+ * @param {string} what
+ * @returns {() => boolean} Call it on getting there. It returns whether this is the first time.
+ */
+function expectSeam(what) {
+  let visits = 0;
+  aroundProcessEvent('exit', (emit) => {
+    if (visits === 0) unsupported(`${what} was never seen`);
+    return emit();
+  });
+  return () => ++visits === 1;
+}
+
 /** @param {Foreign} error */
 function cannotHook(error) {
   unsupported(`the test runner could not be hooked: ${error?.message}`);
@@ -448,6 +462,7 @@ module.exports = {
   announce,
   cannotHook,
   connect,
+  expectSeam,
   failure,
   faultOf,
   fileAt,

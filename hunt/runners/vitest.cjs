@@ -2,7 +2,7 @@
 // is assigned to it. From there on, the hook uses what vitest offers to reporters, sequencers and custom runners.
 'use strict';
 
-const { listen, onAssign, onChange, wrap } = require('./patches.cjs');
+const { listen, onAssign, onChange, onFirstRead, wrap } = require('./patches.cjs');
 const tests = require('./tests.cjs');
 
 /**
@@ -20,21 +20,22 @@ function hookMain(runner) {
   tests.handOver(runner);
   tests.preloadInThreads();
 
-  let isHooked = false;
+  const reach = tests.expectSeam("vitest's configuration");
   const reporter = {
     onInit(/** @type {Foreign} */ vitest) {
       stop();
-      if (!isHooked) tests.guard(() => hookInstance(vitest));
-      isHooked = true;
+      if (reach()) tests.guard(() => hookInstance(vitest));
     },
   };
   const stop = onAssign(Object.prototype, 'snapshotOptions', (config) => {
-    // The rest of the configuration is resolved in the same tick.
-    queueMicrotask(() => {
+    const amend = () => {
       if (!Array.isArray(config.reporters) || !config.coverage) return;
       config.reporters = [...config.reporters, reporter];
       if (tests.isNarrowed()) config.coverage.enabled = false;
-    });
+    };
+    // The rest of the configuration is resolved in this tick. vitest 2 then reads this and makes its reporters at once.
+    if (runner.version.startsWith('2.')) onFirstRead(config, 'snapshotOptions', amend);
+    else queueMicrotask(amend);
   });
 }
 
