@@ -72,10 +72,8 @@ function hookWorker(runner, handover) {
       stop();
       const file = tests.fileAt(instance.file);
       tests.openUntilExit(file, handover.timeout);
-      tests.guard(() => {
-        hookRunner(prototype, file);
-        reportStrayErrors(file);
-      });
+      hookRunner(prototype, file);
+      reportStrayErrors(file);
     });
   });
 }

@@ -2,7 +2,7 @@
 'use strict';
 
 const { readFileSync } = require('node:fs');
-const { listen, observe, onLoad, wrap } = require('./patches.cjs');
+const { implement, observe, onLoad, wrap } = require('./patches.cjs');
 const tests = require('./tests.cjs');
 
 /**
@@ -22,7 +22,7 @@ function hookMain({ version }) {
   /** @type {Foreign} */
   let config;
   const reach = tests.expectSeam("jest's configuration");
-  onLoad((path, module) => tests.guard(() => {
+  onLoad((path, module) => {
     if (path.endsWith('/jest-config/build/index.js')) {
       wrap(module.exports, 'readConfigs', async (read, ...args) => {
         reach();
@@ -38,20 +38,20 @@ function hookMain({ version }) {
       hookCircus(module);
     }
     if (path === config?.testSequencer) selectAfterSorting((module.exports.default ?? module.exports).prototype);
-  }));
+  });
   tests.reportCrashes();
 }
 
 /** jest-worker has other users too, so this stays silent until tests come. */
 function hookWorker() {
-  onLoad((path, module) => tests.guard(() => {
+  onLoad((path, module) => {
     const root = CIRCUS.exec(path)?.[1];
     if (!root) return;
     const runner = { name: 'jest', version: JSON.parse(readFileSync(`${root}/package.json`, 'utf8')).version };
     tests.announce(runner, false);
     tests.numberWorker('JEST_WORKER_ID', 1);
     if (tests.supports(runner, 29, 30)) hookCircus(module);
-  }));
+  });
 }
 
 /**
@@ -123,7 +123,7 @@ function hookCircus(module) {
     const [, , environment, , path] = args;
     const file = tests.newFile(path);
     const follower = new Follower(file, environment.global);
-    listen(environment, 'handleTestEvent', (event, state) => follower.handle(event, state));
+    implement(environment, 'handleTestEvent', (event, state) => follower.handle(event, state));
     tests.switchTo(file);
     return observe(run(...args), () => tests.switchTo(undefined), (error) => {
       file.fault ??= tests.faultOf(error);

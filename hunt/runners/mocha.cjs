@@ -22,11 +22,9 @@ function hook(runner) {
   const stop = onLoad((path, { exports: Mocha }) => {
     if (path !== `${runner.root}/lib/mocha.js` && path !== `${runner.root}/lib/mocha.cjs`) return;
     stop();
-    tests.guard(() => {
-      hookLoading(Mocha.prototype, runner, isMain);
-      hookRunning(Mocha, isMain);
-      tests.reportCrashes();
-    });
+    hookLoading(Mocha.prototype, runner, isMain);
+    hookRunning(Mocha, isMain);
+    tests.reportCrashes();
   });
   if (!isMain) tests.numberWorker('MOCHA_WORKER_ID', 0);
 }

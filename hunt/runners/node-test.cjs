@@ -41,11 +41,12 @@ function hookFile(handover) {
 /** Any other process. It may turn out to be `node --test`, to call `run()`, or to declare tests itself. */
 function hookScript() {
   // Without isolation, Node runs the preloads inside the root test.
-  const current = /** @type {Foreign} */ (executionAsyncResource());
-  if (current.createSubtest) return hookRoot(current);
+  /** @type {Foreign} */
+  const current = process.execArgv.includes('--test') ? executionAsyncResource() : undefined;
+  if (current?.createSubtest) return hookRoot(current);
   const stop = onAssign(AsyncResource.prototype, 'runOnlySubtests', (root) => {
     stop();
-    tests.guard(() => hookRoot(root));
+    hookRoot(root);
   });
 }
 
@@ -254,8 +255,9 @@ function onFail(test, error) {
   const scope = scopes.get(test);
   if (test.hookType) {
     const isEach = test.hookType.endsWith('Each');
-    const isTestsOwn = test.hookType === 'after' && scopes.has(test.parentTest);
-    if (!isEach && !isTestsOwn) failIn(scopeAround(test.parentTest), error);
+    // In Node 20, the hooks of a test do not know their test.
+    const parent = test.parentTest ?? testsByContext.get(test.getRunArgs().ctx);
+    if (!isEach) failIn(scopeAround(parent), error);
   } else if (test.constructor.name === 'FileTest') {
     // The child is killed, and so cannot say this itself.
     if (type === 'testTimeoutFailure' && !ownFile) failIn(fileNamed(test.root, test.name), error);

@@ -12,6 +12,27 @@ const { then } = Promise.prototype;
  * @typedef {any} Foreign
  */
 
+/** @type {(error: unknown) => void} */
+let errorHandler = () => {};
+
+/** @param {(error: unknown) => void} handler Gets what a listener throws, which must not reach the runner. */
+function onListenerError(handler) {
+  errorHandler = handler;
+}
+
+/**
+ * @param {Function} listener
+ * @param {unknown[]} args
+ * @param {unknown} [self]
+ */
+function notify(listener, args, self) {
+  try {
+    apply(listener, self, args);
+  } catch (error) {
+    errorHandler(error);
+  }
+}
+
 /**
  * Replaces a method, and throws if there is none. The wrapper gets the original, bound, and then the arguments.
  * @param {Foreign} object
@@ -32,17 +53,25 @@ function wrap(object, name, wrapper) {
 }
 
 /**
- * As wrap, for a hook that the runner calls only if it is there.
+ * Calls back before each call of a method, and throws if there is none.
  * @param {Foreign} object
  * @param {string} name
- * @param {(this: Foreign, ...args: Foreign[]) => void} listener Runs before the hook.
+ * @param {(this: Foreign, ...args: Foreign[]) => void} listener
  */
 function listen(object, name, listener) {
-  object[name] ??= () => {};
   wrap(object, name, function (original, ...args) {
-    apply(listener, this, args);
+    notify(listener, args, this);
     return original(...args);
   });
+}
+
+/**
+ * As listen, for a method that the runner calls only if it is there.
+ * @type {typeof listen}
+ */
+function implement(object, name, listener) {
+  object[name] ??= () => {};
+  listen(object, name, listener);
 }
 
 /**
@@ -53,7 +82,7 @@ function listen(object, name, listener) {
  * @param {(error: unknown) => void} [onError]
  */
 function observe(promise, onValue, onError = () => {}) {
-  apply(then, promise, [onValue, onError]);
+  apply(then, promise, [(/** @type {T} */ value) => notify(onValue, [value]), onError]);
   return promise;
 }
 
@@ -70,7 +99,7 @@ function onAssign(prototype, name, listener) {
     configurable: true,
     set(value) {
       defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
-      listener(this);
+      notify(listener, [this]);
     },
   });
   return () => void Reflect.deleteProperty(prototype, name);
@@ -88,7 +117,7 @@ function onChange(object, name, listener) {
     configurable: true,
     enumerable: true,
     get: () => current,
-    set: (value) => listener((current = value)),
+    set: (value) => notify(listener, [(current = value)]),
   });
 }
 
@@ -103,7 +132,7 @@ function onFirstRead(object, name, listener) {
   defineProperty(object, name, {
     get() {
       defineProperty(object, name, { value, writable: true });
-      listener();
+      notify(listener, []);
       return value;
     },
   });
@@ -116,7 +145,7 @@ function onFirstRead(object, name, listener) {
 function onLoad(listener) {
   return wrap(Module.prototype, 'load', function (load, file, ...rest) {
     load(file, ...rest);
-    listener(file, this);
+    notify(listener, [file, this]);
   });
 }
 
@@ -144,4 +173,16 @@ function aroundProcessEvent(event, wrapper) {
   );
 }
 
-module.exports = { aroundProcessEvent, beforeMain, listen, observe, onAssign, onChange, onFirstRead, onLoad, wrap };
+module.exports = {
+  aroundProcessEvent,
+  beforeMain,
+  implement,
+  listen,
+  observe,
+  onAssign,
+  onChange,
+  onFirstRead,
+  onListenerError,
+  onLoad,
+  wrap,
+};

@@ -56,6 +56,7 @@ function hookMain({ name, version }) {
   tests.announce(runner, true);
   // @tapjs/run has version numbers of its own.
   if (name === 'tap' && !tests.supports(runner, 18, 21)) return;
+  if (tests.isNarrowed()) process.env.TAP_ALLOW_INCOMPLETE_COVERAGE = process.env.TAP_ALLOW_EMPTY_COVERAGE = '1';
   const reach = tests.expectSeam("tap's root test");
   onRoot((root) => {
     reach();
@@ -100,7 +101,8 @@ function hookFile(handover) {
     wrap(definerOf(root, 'sub'), 'sub', declare);
     listen(definerOf(root, 'threw'), 'threw', function (error, extra, isFromSubtest) {
       const scope = scopes.get(this.hook);
-      if (!isFromSubtest) scope?.fail(tests.faultOf(error?.error ?? error, { isTimeout: Boolean(extra?.expired) }));
+      const isTimeout = Boolean(extra?.expired);
+      if (scope && !isFromSubtest) fail(scope, tests.faultOf(error?.error ?? error, { isTimeout }));
     });
   });
 }
@@ -162,15 +164,24 @@ function watchAssertions(test, scope) {
   test.parser.on('assert', (/** @type {Foreign} */ { ok, skip, todo, name, diag, closingTestPoint, tapError }) => {
     if (ok || skip || todo) return;
     if (echoes.includes(name)) return void echoes.splice(echoes.indexOf(name), 1);
-    if (closingTestPoint || (name === 'test unfinished' && scope.fault)) return;
+    if (closingTestPoint) return;
     // What was thrown has been seen already, in the test that it names.
     if (diag?.test !== undefined && (diag.test !== test.name || !scope.parent)) return;
     const { at, stack, diff } = diag ?? {};
     // tap's frames lack the usual "at".
     const frames = [...String(stack ?? '').split('\n'), `${at?.fileName}:${at?.lineNumber}:0`];
     const error = { message: name || tapError, stack: frames.map((frame) => `at ${frame}`).join('\n') };
-    scope.fail(tests.faultOf(error, { details: diff, isTimeout: Boolean(diag?.expired) }));
+    fail(scope, tests.faultOf(error, { details: diff, isTimeout: Boolean(diag?.expired) }));
   });
+}
+
+/**
+ * @param {Scope} scope
+ * @param {import('./tests.cjs').Fault} fault
+ */
+function fail(scope, fault) {
+  // tap says this of whatever an earlier error cut short.
+  if (fault.message !== 'test unfinished' || !scope.fault) scope.fail(fault);
 }
 
 module.exports = { hookFile, hookMain };

@@ -2,7 +2,7 @@
 'use strict';
 
 const { isAbsolute, relative, resolve } = require('node:path');
-const { aroundProcessEvent } = require('./patches.cjs');
+const { aroundProcessEvent, onListenerError } = require('./patches.cjs');
 
 // Taken now, before a test can replace them.
 const { stringify } = JSON;
@@ -66,6 +66,7 @@ function connect(library, given, option) {
   selection = { whole: new Set(given.whole), partly: new Set(given.partly), skipped: new Set(given.skipped) };
   preloadOption = option.trim();
   startFolder = process.cwd();
+  onListenerError(cannotHook);
 }
 
 /** @param {object} event */
@@ -267,7 +268,8 @@ function openUntilExit(file, timeout, lastTimeout) {
   reportCrashes(() => file);
   aroundProcessEvent('exit', (emit, code) => {
     const result = emit();
-    if (openTests.size > 0) return result;
+    // Tests emit this event by hand, too.
+    if (openTests.size > 0 || !Reflect.get(process, '_exiting')) return result;
     const status = Number(process.exitCode ?? code);
     if (status !== 0 && !file.hasFailures) file.fail(faultOf(`the file's process exited with code ${status}`));
     file.end({ timeout: lastTimeout?.() });

@@ -2,7 +2,7 @@
 // is assigned to it. From there on, the hook uses what vitest offers to reporters, sequencers and custom runners.
 'use strict';
 
-const { listen, onAssign, onChange, onFirstRead, wrap } = require('./patches.cjs');
+const { implement, listen, onAssign, onChange, onFirstRead, wrap } = require('./patches.cjs');
 const tests = require('./tests.cjs');
 
 /**
@@ -73,6 +73,7 @@ function hookInstance(vitest) {
 function configure(config) {
   if (config.runner) tests.unsupported('vitest has a custom runner');
   config.bail = 0;
+  config.watch = false;
   if (tests.isFirstRun()) return;
   config.maxWorkers = config.minWorkers = 1;
   // Before vitest 4, these take precedence.
@@ -107,7 +108,7 @@ function hookWorker(handover) {
     stop();
     tests.announce(handover, false);
     // A worker that is not isolated makes another runner for each file.
-    tests.guard(() => hookRunner(Object.getPrototypeOf(runner)));
+    hookRunner(Object.getPrototypeOf(runner));
   });
 }
 
@@ -142,7 +143,7 @@ function hookRunner(prototype) {
     for (const task of suite.tasks) if (task.tasks) reportErrors(task);
   }
 
-  listen(prototype, 'onBeforeCollect', function (paths) {
+  implement(prototype, 'onBeforeCollect', function (paths) {
     if (paths.length !== 1) tests.unsupported('vitest loads several files at once');
     tests.numberWorker('VITEST_POOL_ID', 1);
     tests.numberWorker('VITEST_WORKER_ID', 1);
@@ -152,10 +153,10 @@ function hookRunner(prototype) {
     file = tests.newFile(paths[0]);
     tests.switchTo(file);
   });
-  listen(prototype, 'onCollected', (/** @type {Foreign[]} */ suites) => {
+  implement(prototype, 'onCollected', (/** @type {Foreign[]} */ suites) => {
     for (const suite of suites) if (!declare(suite, []) && !suite.result) suite.mode = 'skip';
   });
-  listen(prototype, 'onBeforeRunTask', function (test) {
+  implement(prototype, 'onBeforeRunTask', function (test) {
     const scope = scopes.get(test);
     if (!scope || (test.mode !== 'run' && test.mode !== 'queued')) return;
     // Such as a test with `.only` where that is not allowed.
@@ -165,12 +166,15 @@ function hookRunner(prototype) {
     // A test that calls skip() gets no onAfterRunTask.
     onChange(test, 'mode', (mode) => mode === 'skip' && scope.end({ isSkipped: true }));
   });
-  listen(prototype, 'onAfterRunTask', (test) => {
+  implement(prototype, 'onAfterRunTask', (test) => {
     const scope = scopes.get(test);
-    if (test.result.state === 'fail') scope?.fail(faultOf(test.result.errors?.[0]));
-    scope?.end({ isSkipped: test.result.state === 'skip' });
+    const { state, errors } = test.result;
+    if (state === 'fail') scope?.fail(faultOf(errors?.[0]));
+    // vitest 2 keeps a test's own timeout to itself until it is reached.
+    const reached = /^Test timed out in (\d+)ms/.exec(errors?.[0]?.message)?.[1];
+    scope?.end({ isSkipped: state === 'skip', timeout: reached ? Number(reached) : undefined });
   });
-  listen(prototype, 'onAfterRunFiles', (/** @type {Foreign[]} */ suites) => {
+  implement(prototype, 'onAfterRunFiles', (/** @type {Foreign[]} */ suites) => {
     suites.forEach(reportErrors);
     tests.switchTo(undefined);
   });
