@@ -1,54 +1,14 @@
 //! Builds what the command carries inside it: the built-in JavaScript modules as bytecode, so that
-//! no run has to parse them, and the library that `hunt` loads into Node.
+//! no run has to parse them.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(can_hunt)");
-    #[cfg(feature = "cli")]
-    builtins::compile_all().and_then(|()| preload::compile()).unwrap_or_else(|e| panic!("{e}"));
-}
-
-/// Cargo cannot make a binary depend on a shared library, so this calls the compiler itself.
-#[cfg(feature = "cli")]
-mod preload {
-    use std::error::Error;
-    use std::path::{Path, PathBuf};
-    use std::process::Command;
-    use std::{env, io};
-
-    const TARGET: &str = "x86_64-unknown-linux-gnu";
-    const OPTIONS: &str = "--edition=2024 --crate-type=cdylib --crate-name=phaseloop_preload \
-        -Copt-level=2 -Cpanic=abort -Clto -Cstrip=debuginfo --cap-lints=allow";
-
-    /// This script also runs for every change to the JavaScript, and compiling takes seconds.
-    fn is_up_to_date(library: &Path) -> io::Result<bool> {
-        let built = library.metadata()?.modified()?;
-        let mut unchecked = vec![PathBuf::from("build.rs"), PathBuf::from("preload")];
-        while let Some(path) = unchecked.pop() {
-            if path.metadata()?.modified()? >= built {
-                return Ok(false);
-            }
-            unchecked.extend(path.read_dir().into_iter().flatten().flatten().map(|it| it.path()));
-        }
-        Ok(true)
-    }
-
-    pub fn compile() -> Result<(), Box<dyn Error>> {
-        if env::var("TARGET")? != TARGET {
-            return Ok(());
-        }
-        println!("cargo::rerun-if-changed=preload");
+    if std::env::var_os("DEP_PHASELOOP_PRELOAD_IS_BUILT").is_some() {
         println!("cargo::rustc-cfg=can_hunt");
-        let library = PathBuf::from(env::var("OUT_DIR")?).join("preload.so");
-        if is_up_to_date(&library).unwrap_or(false) {
-            return Ok(());
-        }
-        let mut rustc = Command::new(env::var("RUSTC")?);
-        rustc.args(OPTIONS.split(' ')).args(["--target", TARGET, "preload/lib.rs", "-o"]);
-        rustc.arg(library);
-        rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
-        if rustc.status()?.success() { Ok(()) } else { Err("preload/ did not compile".into()) }
     }
+    #[cfg(feature = "cli")]
+    builtins::compile_all().unwrap_or_else(|e| panic!("{e}"));
 }
 
 #[cfg(feature = "cli")]

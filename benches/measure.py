@@ -21,7 +21,8 @@ def usage(command: Command) -> tuple[float, int]:
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, used = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
+    # A hunt of one run is inconclusive, and exits with 4.
+    if process.returncode not in (0, 4 if "hunt" in command else 0):
         raise RuntimeError(f"{command} exited with {process.returncode}")
     return used.ru_utime + used.ru_stime, used.ru_maxrss * 1024
 

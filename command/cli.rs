@@ -44,7 +44,7 @@ type CommandResult = Result<u8, Failure>;
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     #[cfg(can_hunt)]
-    crate::hunt::serve_as_reaper_if_asked();
+    phaseloop_hunt::control::reaper::serve_if_asked();
     let command = arguments::parse();
     if !matches!(command, Command::Hunt(_)) {
         inheritance::lift_restrictions();

@@ -4,8 +4,6 @@
 
 mod cli;
 mod explain;
-#[cfg(can_hunt)]
-mod hunt;
 #[allow(unsafe_code, reason = "the engine is a C library")]
 mod js;
 mod shell;

@@ -28,7 +28,6 @@ mod closure;
 pub(crate) mod margin;
 mod operations;
 #[doc(hidden)]
-pub(crate) mod overtaking;
 #[doc(hidden)]
 pub(crate) mod program;
 mod recorded_run;
@@ -36,7 +35,7 @@ pub(crate) mod report;
 mod runaway;
 #[doc(hidden)]
 pub(crate) mod search;
-mod side_by_side;
+pub(crate) mod side_by_side;
 #[doc(hidden)]
 pub(crate) mod simulated;
 mod steadiness;

@@ -14,8 +14,9 @@ pub mod disk {
 #[cfg(feature = "trace")]
 pub mod trace {
     pub use crate::trace::diagnostics::exit_report::ExitReport;
-    pub use crate::trace::phase_log::{phase_style, printable};
+    pub use crate::trace::phase_log::phase_style;
     pub use crate::trace::record::{Callback, DETAIL_TARGET, Deadline, Record, impl_layer};
+    pub use phaseloop_common::printable;
 }
 
 /// The search, for programs other than Rust closures.
@@ -23,15 +24,12 @@ pub mod trace {
 pub mod explore {
     pub use crate::explore::causes::explain as explain_causes;
     pub use crate::explore::margin::Margin;
-    pub use crate::explore::overtaking::{
-        Consequence, Moment, Operation, Overtaking, Place, in_milliseconds, shorten,
-    };
     pub use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
     pub use crate::explore::report::{Limit, SearchResult};
     pub use crate::explore::search::{
-        Bounds, Compare, MAX_OVERTIME, OutcomeKey, Progress, Search, Subject, Trial,
+        Bounds, Compare, MAX_OVERTIME, OutcomeKey, Progress, Search, Subject,
     };
+    pub use crate::explore::side_by_side::table as render_table;
     pub use crate::explore::simulated::Simulated;
-    pub use crate::explore::token::Format as TokenFormat;
     pub use crate::explore::token::{decode as decode_token, encode as encode_token};
 }

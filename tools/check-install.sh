@@ -51,7 +51,7 @@ try_command "$scratch/from-git"
 echo "-- From the packages"
 # Installing them verifies them.
 cargo package --quiet --locked --workspace --no-verify --target-dir "$scratch/packaged"
-for name in phaseloop phaseloop-phases; do
+for name in phaseloop phaseloop-{common,hunt,phases}; do
   unpacked=$scratch/unpacked/$name
   mkdir -p "$unpacked"
   # With the archive's old dates, cargo could take an earlier build for this one.
@@ -61,9 +61,11 @@ for name in phaseloop phaseloop-phases; do
     [ -s "$unpacked/$file" ] || { echo "the package $name lacks $file" >&2; exit 1; }
   done
 done
-# The other package stands in for its release, and the lock file changes in that alone.
+# The other packages stand in for their releases, and the lock file changes in that alone.
 mkdir "$scratch/.cargo"
-echo 'patch.crates-io.phaseloop-phases.path = "unpacked/phaseloop-phases"' >"$scratch/.cargo/config.toml"
+for name in phaseloop-{common,hunt,phases}; do
+  echo "patch.crates-io.$name.path = \"unpacked/$name\"" >>"$scratch/.cargo/config.toml"
+done
 cd "$scratch/unpacked/phaseloop"
 cargo update --quiet --workspace
 cargo install --quiet --debug --locked --root "$scratch/from-packages" --path .
@@ -102,6 +104,6 @@ echo '{ "scripts": { "test": "node test.js" } }' >package.json
 echo "process.exitCode = 1; require('fs').stat('.', () => process.exit(0)); setTimeout(process.exit, 50);" >test.js
 npm install --save-dev --offline --no-audit --no-fund --loglevel=error "$tarball" >/dev/null
 replay=$(npx phaseloop hunt -- npm test | sed -n 's/^Replayed 3 of 3: *//p' || true)
-expect "the replay's command" "npx phaseloop hunt --replay" "${replay%% h1-*}"
+expect "the replay's command" "npx phaseloop hunt --replay" "${replay%% h2-*}"
 expect "the replay" 1 "$($replay >/dev/null; echo $?)"
 echo "All installs work."

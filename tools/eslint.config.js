@@ -54,7 +54,7 @@ const forcedCycles = [
 ];
 
 export default [
-  { ignores: ['target', 'tests/conformance', 'tests/handles/node', 'tests/hunt/{packages,races}', '**/node_modules'] },
+  { ignores: ['target', 'tests/conformance', 'tests/handles/node', 'tests/hunt/{packages,races,planted.js}', '**/node_modules'] },
   js.configs.recommended,
   { rules: { 'max-len': ['error', { code: 120 }], 'no-unused-vars': ['error', { argsIgnorePattern: '^_' }] } },
   {
@@ -67,10 +67,10 @@ export default [
     },
   },
   {
-    files: ['preload/**', 'tools/**', 'tests/**', 'examples/**', 'benches/**'],
+    files: ['tools/**', 'tests/**', 'examples/**', 'benches/**'],
     languageOptions: { globals: globals.node },
   },
-  { files: ['hunt/runners/**'], languageOptions: { globals: globals.node } },
+  { files: ['hunt/**'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
   {
     files: ['tests/hunt/runners/fixtures/**'],
     languageOptions: { globals: { ...globals.jest, ...globals.mocha, ...globals.vitest } },

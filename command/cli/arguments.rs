@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 use clap_complete::Shell;
@@ -55,11 +56,12 @@ Exit codes:
 
 const HUNT_EXIT_CODES: &str = "\
 Exit codes:
-  0  No second outcome was found; the report says how much was tried
-  1  A second outcome was found
+  0  Every test was searched, and nothing was found
+  1  A finding
   2  A usage error, no Node came under control, or runs differ for other reasons than timing
-  3  The command fails in every run
-With --replay, the command's own, or 124 if it never ends";
+  3  No finding, and the command fails in every run
+  4  Inconclusive: a test was not searched, or a part of a run went unseen
+With --replay, the command's own, 124 if it never ends, or 2 if the token cannot apply";
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -239,13 +241,17 @@ pub(super) struct Hunt {
     #[arg(long, value_name = "WHAT", default_value = "exit")]
     pub compare: Comparison,
 
-    /// Go on after the second outcome
+    /// Go on after the first findings, and finish the suite
     #[arg(long)]
     pub all: bool,
 
-    /// The most that one thing is late
-    #[arg(long, value_name = "MS", default_value_t = 250)]
-    pub jitter: u32,
+    /// Search only the tests whose file or full name contains TEXT; repeatable
+    #[arg(long, value_name = "TEXT")]
+    pub test: Vec<String>,
+
+    /// The most that one thing is late, in milliseconds or with a unit
+    #[arg(long, value_name = "MS", default_value = "250", value_parser = parse_jitter)]
+    pub jitter: Duration,
 
     /// The most late things that a finding may have
     #[arg(long, value_name = "N", default_value_t = 4)]
@@ -256,20 +262,22 @@ pub(super) struct Hunt {
     #[arg(default_value_t = SearchBounds::ON_ONE_CORE.max_runs)]
     pub max_runs: u64,
 
-    /// Give up after this much real time [default: 60; none with --replay]
-    #[arg(long, value_name = "SECONDS", value_parser = at_least(1))]
-    pub timeout: Option<u64>,
+    /// Search for this long, such as 90, 30s or 5m [default: up to 60 s, or what it takes to search
+    /// each test once; none with --replay]
+    #[arg(long, value_name = "TIME", value_parser = parse_timeout)]
+    pub timeout: Option<Duration>,
 
-    /// Make this many runs at once, if they share no files or ports
-    #[arg(long, value_name = "N", value_parser = at_least(1), default_value_t = 1)]
-    pub jobs: u64,
+    /// Make this many runs at once [default: one for each core if the test runner runs files side
+    /// by side, or else 1]
+    #[arg(long, value_name = "N", value_parser = at_least(1))]
+    pub jobs: Option<u64>,
 
-    /// Make part I of N of the search, counting from 1
+    /// Search part I of N of the test files, counting from 1
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     pub shard: Option<(u64, u64)>,
 
     /// Run once, as the finding with this token did
-    #[arg(long, value_name = "TOKEN", conflicts_with_all = ["json", "all", "shard"])]
+    #[arg(long, value_name = "TOKEN", conflicts_with_all = ["json", "all", "shard", "test"])]
     pub replay: Option<String>,
 
     /// The command that runs the tests, such as `npm test`
@@ -293,6 +301,26 @@ impl From<Comparison> for Compare {
             Comparison::Stdout => Self::Stdout,
         }
     }
+}
+
+/// A bare number counts in `unit`.
+fn parse_duration(text: &str, unit: &str) -> Result<Duration, String> {
+    let with_unit = if text.parse::<f64>().is_ok() { format!("{text}{unit}") } else { text.into() };
+    humantime::parse_duration(&with_unit)
+        .map_err(|_| format!("expected a number of {unit}, or a time such as 500ms, 30s or 5m"))
+}
+
+fn parse_timeout(text: &str) -> Result<Duration, String> {
+    Some(parse_duration(text, "seconds")?)
+        .filter(|it| !it.is_zero())
+        .ok_or("it must be more than 0".into())
+}
+
+fn parse_jitter(text: &str) -> Result<Duration, String> {
+    let longest = Duration::from_millis(u32::MAX.into());
+    Some(parse_duration(text, "millis")?)
+        .filter(|it| *it <= longest)
+        .ok_or("it must be under 50 days".into())
 }
 
 fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {

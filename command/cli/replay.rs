@@ -15,6 +15,10 @@ use phaseloop::phases::simulation::{Journal, Plan, Simulation};
 const NOT_LOADED: u8 = 1;
 
 pub(super) fn plan(token: &str, script: &SimulatedScript) -> Result<Plan, Failure> {
+    if token.starts_with('h') && token.contains('-') {
+        let advice = "this token comes from `hunt`: give it to `phaseloop hunt --replay`";
+        return Err(Failure::new(USAGE_ERROR, advice));
+    }
     decode_token(token, script.fingerprint()).map_err(|error| Failure::new(USAGE_ERROR, error))
 }
 

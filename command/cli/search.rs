@@ -1,4 +1,4 @@
-//! What `explore` and `hunt` share on the command line: progress, Ctrl-C and the report as JSON.
+//! A search on the command line: progress, Ctrl-C and the report as JSON.
 
 use std::sync::{Arc, Once};
 use std::time::Duration;
@@ -13,10 +13,13 @@ const REPORT_VERSION: u32 = 1;
 /// A search that is over sooner shows no progress bar.
 const PROGRESS_AFTER: Duration = Duration::from_millis(400);
 
-/// Without this, Ctrl-C just ends the process, as a second one does anyway.
-pub(super) fn halt_on_interrupt(halt: &Halt) {
-    let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&halt.interrupted));
-    let _ = signal_hook::flag::register(SIGINT, Arc::clone(&halt.interrupted));
+/// Without this, a signal just ends the process, as a second one does anyway.
+pub(super) fn halt_on(signals: &[i32], halt: &Halt) {
+    for &signal in signals {
+        let _ =
+            signal_hook::flag::register_conditional_default(signal, Arc::clone(&halt.interrupted));
+        let _ = signal_hook::flag::register(signal, Arc::clone(&halt.interrupted));
+    }
 }
 
 /// Hidden at first.
@@ -31,7 +34,7 @@ pub(super) fn run(
     bar: &ProgressBar,
     outcomes: &str,
 ) -> SearchResult {
-    halt_on_interrupt(&search.halt);
+    halt_on(&[SIGINT], &search.halt);
     with_progress(bar, outcomes, |on_progress| search.run(on_progress))
 }
 

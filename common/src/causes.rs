@@ -81,7 +81,28 @@ impl Overtaking {
     }
 }
 
+impl Moment {
+    pub fn operation(&self) -> Option<&Operation> {
+        match self {
+            Self::Unknown | Self::Waking | Self::Message => None,
+            Self::Before(it)
+            | Self::BeforeTimerStarts(it)
+            | Self::After(it)
+            | Self::AfterTimerIsSet(it) => Some(it),
+        }
+    }
+}
+
 impl Consequence {
+    pub fn operations(&self) -> Vec<&Operation> {
+        match self {
+            Self::Unknown => Vec::new(),
+            Self::Overtaking(both) => [&both.late].into_iter().chain(&both.overtaker).collect(),
+            Self::LateTimers(timers) => timers.first().into_iter().chain(timers.last()).collect(),
+            Self::EarlyTimer(timer) => vec![timer],
+        }
+    }
+
     pub fn of(overtaking: Option<Overtaking>) -> Self {
         overtaking.map_or(Self::Unknown, |overtaking| Self::Overtaking(overtaking.into()))
     }

@@ -6,12 +6,13 @@ use std::ffi::{c_int, c_long, c_void};
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicI32, AtomicU32, AtomicUsize};
 
+use crate::descriptors;
 use crate::libc::{self, Timespec};
 use crate::loop_thread::{self, LoopThread};
+use crate::node::pool;
+use crate::node::v8::{Isolate, State};
 use crate::process::{self, Process};
 use crate::protocol::{NEVER, Nanos};
-use crate::v8::{Isolate, State};
-use crate::{descriptors, pool};
 
 const MAX_WAITERS: usize = 256;
 const EFD_CLOEXEC_AND_NONBLOCK: c_int = 0o2004000;

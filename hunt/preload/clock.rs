@@ -12,20 +12,11 @@ use crate::libc::{
     CLOCK_MONOTONIC, CLOCK_MONOTONIC_COARSE, CLOCK_REALTIME, CLOCK_THREAD_CPUTIME_ID, Timespec,
 };
 use crate::loop_thread::{self, LoopThread};
+use crate::node::v8::{Isolate, State};
 use crate::points::Series;
 use crate::process::{self, Process};
-use crate::protocol::{MICROSECOND, MILLISECOND, Nanos, Pace, SECOND};
+use crate::protocol::{MICROSECOND, MILLISECOND, Nanos, Pace, costs};
 use crate::spawn;
-use crate::v8::{Isolate, State};
-
-/// Every reading takes a little time, so that no two are equal.
-const READING_TIME: Nanos = 20;
-/// After this many readings with no poll between them, the script is probably waiting for the
-/// clock. Each reading then takes longer, so that the wait ends soon.
-const BUSY_WAIT_READINGS: u64 = 200;
-const BUSY_WAIT_READING_TIME: Nanos = MICROSECOND;
-/// Under [`Pace::CountsLongWork`], shorter stretches of computing still take no time.
-const LONG_WORK: Nanos = 10 * MILLISECOND;
 
 /// The instruction in libuv that `clock_gettime` returns to.
 static LIBUV_CALLER: AtomicUsize = AtomicUsize::new(0);
@@ -82,11 +73,11 @@ impl LoopThread {
     fn read_by_script(&mut self, series: Series) {
         self.readings.count += 1;
         self.count_work();
-        let is_busy_wait = self.readings.count > BUSY_WAIT_READINGS;
+        let is_busy_wait = self.readings.count > costs::BUSY_WAIT_READINGS;
         if !is_busy_wait {
             self.stall_before_reading(series);
         }
-        let takes = if is_busy_wait { BUSY_WAIT_READING_TIME } else { READING_TIME };
+        let takes = if is_busy_wait { costs::BUSY_WAIT_READING } else { costs::READING };
         self.process.memory.now.add(takes);
         self.readings.uncounted_work = self.readings.uncounted_work.saturating_sub(takes);
         self.yield_if_time_is_up();
@@ -111,12 +102,8 @@ impl LoopThread {
         let is_first = last_real == 0 || (readings.count == 1 && !counts_long_work);
         let work = if is_first { 0 } else { cpu_time - last_cpu_time };
         readings.uncounted_work += work;
-        let is_slow_busy_wait = match readings.count {
-            ..8 => false,
-            8..BUSY_WAIT_READINGS => readings.uncounted_work > 2 * SECOND,
-            _ => readings.uncounted_work > SECOND / 4,
-        };
-        if is_slow_busy_wait || (counts_long_work && work >= LONG_WORK) {
+        let is_slow_busy_wait = costs::is_slow_busy_wait(readings.count, readings.uncounted_work);
+        if is_slow_busy_wait || (counts_long_work && work >= costs::LONG_WORK) {
             self.process.memory.now.add(work.div_ceil(MILLISECOND) * MILLISECOND);
         }
     }
@@ -161,14 +148,12 @@ mod real_clock {
     original!(clock_gettime(clock: c_int, time: *mut Timespec) -> c_int);
 }
 
-/// Passes its own return address on as a third argument, which Rust has no other way to learn.
-#[unsafe(naked)]
-#[unsafe(no_mangle)]
-unsafe extern "C" fn clock_gettime(clock: c_int, time: *mut Timespec) -> c_int {
-    std::arch::naked_asm!("mov rdx, [rsp]", "jmp {}", sym clock_gettime_from)
-}
-
-unsafe extern "C" fn clock_gettime_from(clock: c_int, time: *mut Timespec, caller: usize) -> c_int {
+/// The hook on `clock_gettime`, which `arch.rs` calls with the address that it will return to.
+pub unsafe extern "C" fn clock_gettime_from(
+    clock: c_int,
+    time: *mut Timespec,
+    caller: usize,
+) -> c_int {
     let found = process::controlled().and_then(|process| virtual_time(process, clock, caller));
     // SAFETY: the caller passes a place for the time.
     unsafe {

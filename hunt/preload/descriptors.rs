@@ -7,7 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU32};
 
 use crate::libc::keeping_errno;
-use crate::{file_times, loop_thread, pool, process, sockets, syscall};
+use crate::node::pool;
+use crate::{file_times, loop_thread, process, sockets, syscall};
 
 const MAX_DESCRIPTORS: usize = 1 << 20;
 

@@ -10,24 +10,26 @@
 //! Every hook has the safety contract of the C function that it replaces. The comments on `unsafe`
 //! blocks say what they need beyond that.
 
-#![cfg(all(target_os = "linux", target_env = "gnu", target_arch = "x86_64"))]
+#![cfg(can_hunt)]
 
 #[macro_use]
 mod libc;
 
+mod arch;
 mod atomics;
 mod clock;
 mod descriptors;
 mod file_polling;
 mod file_times;
-mod libuv;
 mod loop_thread;
+mod node;
 mod notes;
 mod points;
 mod poll;
-mod pool;
 mod process;
+#[path = "../src/protocol.rs"]
 mod protocol;
+mod scopes;
 mod sites;
 mod sleeps;
 mod sockets;
@@ -35,4 +37,3 @@ mod spawn;
 mod stalls;
 mod syscall;
 mod turns;
-mod v8;

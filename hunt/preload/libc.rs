@@ -1,8 +1,9 @@
-//! The few parts of libc that are needed, for Linux on x86-64.
+//! The few parts of libc that are needed, for 64-bit Linux.
 
 use std::ffi::{CStr, c_char, c_int, c_long, c_void};
 use std::sync::atomic::{AtomicPtr, Ordering};
 
+use crate::arch::CONDITION_VERSION;
 use crate::protocol::{Nanos, SECOND};
 
 pub const CLOCK_REALTIME: c_int = 0;
@@ -10,7 +11,6 @@ pub const CLOCK_MONOTONIC: c_int = 1;
 pub const CLOCK_THREAD_CPUTIME_ID: c_int = 3;
 pub const CLOCK_MONOTONIC_COARSE: c_int = 6;
 
-pub const ENOENT: c_int = 2;
 pub const EINTR: c_int = 4;
 pub const EAGAIN: c_int = 11;
 pub const ENOSYS: c_int = 38;
@@ -84,12 +84,11 @@ impl Original {
         let mut address = self.address.load(Ordering::Relaxed);
         if address.is_null() {
             let name = self.name.as_ptr().cast();
-            // glibc has two sets of these, and an older glibc's `dlsym` finds the obsolete one.
             let is_versioned = self.name.starts_with("pthread_cond_");
             // SAFETY: both strings end with a zero byte.
             address = unsafe {
                 match is_versioned {
-                    true => dlvsym(RTLD_NEXT, name, c"GLIBC_2.3.2".as_ptr()),
+                    true => dlvsym(RTLD_NEXT, name, CONDITION_VERSION.as_ptr()),
                     false => dlsym(RTLD_NEXT, name),
                 }
             };

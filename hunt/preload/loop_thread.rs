@@ -8,14 +8,12 @@ use crate::notes::Notes;
 use crate::points::Names;
 use crate::poll::Polls;
 use crate::process::{self, Process};
-use crate::protocol::{Kind, MILLISECOND, Nanos, PROCESS_START};
+use crate::protocol::{COMMAND, Event, Kind, MILLISECOND, Nanos, PROCESS_START, costs};
+use crate::scopes::Scopes;
+use crate::sites::Origin;
 use crate::spawn::Started;
 use crate::stalls::Phase;
 use crate::turns::Turns;
-
-/// About how long these take on a fast machine. A test may rely on their not being instant.
-const PROCESS_START_TIME: Nanos = 25 * MILLISECOND;
-const WORKER_START_TIME: Nanos = 10 * MILLISECOND;
 
 pub struct LoopThread {
     pub process: &'static Process,
@@ -26,6 +24,7 @@ pub struct LoopThread {
     pub phase: Phase,
     pub polls: Polls,
     pub readings: Readings,
+    pub scopes: Scopes,
     pub turns: Turns,
 }
 
@@ -55,26 +54,36 @@ impl LoopThread {
     /// Makes this thread a loop thread, and waits for its first turn.
     pub fn start(process: &'static Process, started: Started) {
         let Some(turns) = Turns::connect(process.memory) else { return };
-        let (duration, operation, script, origin) = match started {
-            Started::Process(origin, script) => (PROCESS_START_TIME, PROCESS_START, script, origin),
-            Started::Worker(origin) => (WORKER_START_TIME, "worker thread", String::new(), origin),
+        let (duration, operation, parent, script, launch) = match started {
+            Started::Process { parent, script, launch } => {
+                (costs::PROCESS_START, PROCESS_START, parent, script, launch)
+            }
+            Started::Worker(parent) => {
+                (costs::WORKER_START, "worker thread", parent, String::new(), None)
+            }
         };
         let mut thread = Self {
             process,
             number: 0,
-            names: Names::new(process.scope, origin),
+            names: Names::new(process.script, parent.sites),
             notes: Notes::default(),
             phase: Phase::default(),
             polls: Polls::default(),
             readings: Readings::default(),
+            scopes: Scopes::new(parent),
             turns,
         };
         // Until its turn the thread runs beside its parent, so it may only use whole milliseconds,
         // and must take no number or name: those have to be the same in every run.
         thread.sleep_until(thread.now() / MILLISECOND * MILLISECOND + duration);
         thread.number = process.memory.thread_count.add(1) + 1;
-        let key = thread.name_by_origin(Kind::Start, operation, Default::default());
-        thread.names.anchor_at(key);
+        if process.memory.is_first_run.get() != 0 && parent.scope == COMMAND {
+            let (thread, parent) = (thread.number, parent.thread);
+            process.memory.record(&Event::Thread { thread, parent, launch });
+        }
+        let origin = Origin { logged: parent.sites, scope: parent.scope, ..Origin::default() };
+        let key = thread.name_by_origin(Kind::Start, operation, origin);
+        thread.names.anchor_at(key, origin.scope);
         let lateness = thread.reach(Kind::Start, key, (operation, script), origin);
         lateness.inspect(|lateness| thread.sleep_until(thread.now() + lateness.amount));
         NUMBER.set(thread.number);

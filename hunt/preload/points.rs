@@ -2,21 +2,24 @@
 //!
 //! A point that the script starts is named by its call site and its occurrence there. A point that
 //! has no call site, such as a timer pass, is counted from the last one that had. So unrelated
-//! activity, like a new log line, does not rename a point.
+//! activity, like a new log line, does not rename a point. Occurrences are counted for each test,
+//! so other tests do not either.
 
 use crate::loop_thread::LoopThread;
-use crate::protocol::{Event, Key, Kind, Lateness, Point, SiteIds, hash};
+use crate::protocol::{COMMAND, Event, Key, Kind, Lateness, Point, Scope, SiteIds, hash};
 use crate::sites::{Origin, Sites, Stack};
 
 pub struct Names {
     pub sites: Sites,
-    /// The script on the command line, and later the test file that was last seen on a stack.
-    scope: Key,
+    /// Stands in for a test where none is known: the script on the command line, and later the test
+    /// file that was last seen on a stack.
+    script: Key,
     /// Of the pool job or socket event whose callback is running.
     pub callback_origin: Origin,
     last_user_site: u64,
     /// The last point of the user's code, and how many points of each series have followed it.
     anchor: Key,
+    pub anchor_scope: Scope,
     since_anchor: [u64; 4],
 }
 
@@ -30,19 +33,20 @@ pub enum Series {
 }
 
 impl Names {
-    pub fn new(scope: Key, started_at: SiteIds) -> Self {
+    pub fn new(script: Key, started_at: SiteIds) -> Self {
         Self {
             sites: Sites::default(),
-            scope,
+            script,
             callback_origin: Origin::default(),
             last_user_site: started_at.user,
             anchor: Key::default(),
+            anchor_scope: COMMAND,
             since_anchor: Default::default(),
         }
     }
 
-    pub fn anchor_at(&mut self, key: Key) {
-        (self.anchor, self.since_anchor) = (key, Default::default());
+    pub fn anchor_at(&mut self, key: Key, scope: Scope) {
+        (self.anchor, self.anchor_scope, self.since_anchor) = (key, scope, Default::default());
     }
 
     pub fn count_since_anchor(&self, series: Series) -> u64 {
@@ -61,13 +65,14 @@ impl Names {
 
     pub fn origin_of(&mut self, stack: Stack) -> Origin {
         if let Some(file) = stack.test_file {
-            self.scope = Key::default().with(file);
+            self.script = Key::default().with(file);
         }
         let or = |own: Key, inherited: Key| if own.is_set() { own } else { inherited };
         let origin = Origin {
             site: or(stack.origin.site, self.callback_origin.site),
             user_site: or(stack.origin.user_site, self.callback_origin.user_site),
             logged: stack.origin.logged.or(self.callback_origin.logged),
+            ..stack.origin
         };
         if origin.logged.user != 0 {
             self.last_user_site = origin.logged.user;
@@ -77,15 +82,40 @@ impl Names {
 }
 
 impl LoopThread {
-    /// Who is calling Node right now. Only Node or an addon may be the caller, and not V8 itself.
+    /// Only Node or an addon may be the caller, and not V8 itself.
+    pub unsafe fn capture_stack(&mut self) -> Stack {
+        // SAFETY: the caller vouches for the place.
+        let mut stack = unsafe { self.names.sites.capture(self.process) };
+        // SAFETY: a stack could be walked, so a script has called Node or an addon.
+        let by_context = || stack.has_frames.then(|| unsafe { self.scopes.ask_hook() })?;
+        let likely = || by_context().unwrap_or(self.names.callback_origin.scope);
+        stack.origin.scope = self.scopes.owner(self.process.memory, likely);
+        stack
+    }
+
+    /// Who is calling Node right now. The same holds for the caller.
     pub unsafe fn capture_origin(&mut self) -> Origin {
         // SAFETY: the caller vouches for the place.
-        let stack = unsafe { self.names.sites.capture(self.process) };
+        let stack = unsafe { self.capture_stack() };
         self.names.origin_of(stack)
     }
 
+    /// For a point that has no call site, in work that `scope` has started.
+    pub fn origin_in(&self, scope: Scope) -> Origin {
+        Origin { scope: self.scopes.owner(self.process.memory, || scope), ..Origin::default() }
+    }
+
+    /// For a point that is counted from the anchor.
+    pub fn origin_of_anchor(&self) -> Origin {
+        self.origin_in(self.names.anchor_scope)
+    }
+
     pub fn next_occurrence(&self, kind: Kind, operation: &str, origin: Origin) -> Key {
-        let class = self.names.scope.with(kind as u64).with(hash(operation));
+        let start = match origin.scope {
+            COMMAND => self.names.script,
+            scope => Key::default().with(scope),
+        };
+        let class = start.with(kind as u64).with(hash(operation));
         self.process.memory.next_occurrence(class.join(origin.site).join(origin.user_site))
     }
 
@@ -93,7 +123,7 @@ impl LoopThread {
     pub fn name_by_origin(&mut self, kind: Kind, operation: &str, origin: Origin) -> Key {
         let key = self.next_occurrence(kind, operation, origin);
         if origin.user_site.is_set() {
-            self.names.anchor_at(key);
+            self.names.anchor_at(key, origin.scope);
         }
         key
     }
@@ -104,16 +134,18 @@ impl LoopThread {
         kind: Kind,
         key: Key,
         (operation, subject): (&str, String),
-        sites: SiteIds,
+        Origin { logged: sites, scope, is_network, .. }: Origin,
     ) -> Option<Lateness> {
-        let lateness = self.process.memory.planned(key);
+        let lateness = self.process.memory.take_delay(key, scope, self.now());
         self.process.memory.record(&Event::Point(Point {
             kind,
             key,
+            scope,
             thread: self.number,
             time: self.now(),
             sites: sites.or(SiteIds { caller: 0, user: self.names.last_user_site }),
             is_user_site_a_guess: sites.user == 0,
+            is_network,
             operation: operation.to_owned(),
             subject,
             lateness,
@@ -127,7 +159,7 @@ impl LoopThread {
         self.process.memory.record(&Event::Arrival { key: key.exact, thread, time });
         self.names.enter_callback(origin);
         if origin.user_site.is_set() {
-            self.names.anchor_at(key.with(hash("arrival")));
+            self.names.anchor_at(key.with(hash("arrival")), origin.scope);
         }
     }
 }

@@ -3,27 +3,18 @@
 
 use std::ffi::{c_int, c_void};
 
+use crate::arch::EpollEvent;
 use crate::descriptors::{self, Use, Wakeup};
 use crate::file_polling::Looks;
 use crate::libc::CLOCK_MONOTONIC;
 use crate::loop_thread::{self, LoopThread};
-use crate::protocol::{ITERATION_TIME, MILLISECOND, NEVER, Nanos};
+use crate::node::pool;
+use crate::protocol::{MILLISECOND, NEVER, Nanos, costs};
 use crate::stalls::Phase;
-use crate::{clock, pool, process, sockets};
+use crate::{clock, process, sockets};
 
 /// A loop that is only ever woken by incidental events still has to reach its timers.
 const MAX_INCIDENTAL_ITERATIONS: u32 = 100;
-/// A wait that would end later than this into a millisecond ends at the next whole one. So the
-/// small costs of a run never add up to a tick of the clock in the middle of a callback.
-const MAX_DRIFT: Nanos = MILLISECOND / 4;
-
-#[derive(Clone, Copy)]
-#[repr(C, packed)]
-pub struct EpollEvent {
-    pub events: u32,
-    /// libuv keeps the descriptor in the low half.
-    pub data: u64,
-}
 
 #[derive(Default)]
 pub struct Polls {
@@ -73,7 +64,7 @@ impl LoopThread {
     fn begin_iteration(&mut self) {
         self.count_work();
         if !self.polls.is_iteration_incidental() {
-            let next = (self.now() / ITERATION_TIME + 1) * ITERATION_TIME;
+            let next = (self.now() / costs::ITERATION + 1) * costs::ITERATION;
             self.process.memory.now.raise_to(next);
         }
         self.readings.reset();
@@ -92,7 +83,7 @@ impl LoopThread {
             // The clock ticked over before libuv worked out the timeout. That is how a timer comes
             // to fire early by the script's finer clock.
             true => due,
-            false if drift > MAX_DRIFT => due + MILLISECOND,
+            false if drift > costs::MAX_DRIFT => due + MILLISECOND,
             false => due + drift,
         }
     }

@@ -1,18 +1,17 @@
 //! Joins a run as the library is loaded, if this process is a Node.
 
-use std::ffi::{c_char, c_int};
+use std::ffi::{OsString, c_char, c_int};
 use std::fs::File;
 use std::os::fd::AsRawFd;
 use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use crate::libuv::Libuv;
 use crate::loop_thread::LoopThread;
-use crate::protocol::{Key, MEMORY_VARIABLE, RunMemory, hash, mix};
+use crate::node::libuv::Libuv;
+use crate::node::v8::V8;
+use crate::protocol::{Key, Launch, MEMORY_VARIABLE, RunMemory, hash, mix};
 use crate::sites::{self, Owner};
-use crate::spawn::Child;
-use crate::v8::V8;
 use crate::{clock, libc, notes, sleeps, sockets, spawn, turns};
 
 pub struct Process {
@@ -22,7 +21,9 @@ pub struct Process {
     pub v8: V8,
     pub libuv: Libuv,
     /// Stands for the user's scripts on the command line, so that each has its own points.
-    pub scope: Key,
+    pub script: Key,
+    /// Stands for its script, whoever's that is.
+    name: Key,
     /// Whether this run is to describe a finding, and so logs more.
     pub is_describing: bool,
 }
@@ -52,39 +53,50 @@ static ON_LOAD: unsafe extern "C" fn(c_int, *const *const c_char) = on_load;
 unsafe extern "C" fn on_load(count: c_int, arguments: *const *const c_char) {
     // SAFETY: glibc calls this with the arguments of `main`.
     let argument = |index| unsafe { libc::text_at(*arguments.add(index)) };
-    join_run((1..count as usize).map(argument));
+    join_run(&Vec::from_iter((1..count as usize).map(argument)));
 }
 
-fn join_run(arguments: impl Iterator<Item = String>) -> Option<()> {
+fn join_run(arguments: &[String]) -> Option<()> {
     let variable = std::env::var(MEMORY_VARIABLE).ok()?;
-    let (memory_path, Child { spawned_at, starts_at }) = spawn::parse_variable(&variable);
+    let (memory_path, parent) = spawn::parse_variable(&variable);
     let memory = map_memory(memory_path)?;
-    turns::wait_once(memory, starts_at);
+    turns::wait_once(memory, parent.starts_at);
     let Some((v8, libuv)) = V8::find().and_then(|v8| Some((v8, Libuv::find()?))) else {
         sleeps::keep_in_step_with(memory);
         return None;
     };
     let project_folder = memory.project_folder.get();
     let script = find_script(arguments).unwrap_or_default();
-    let scope = scope_of(&script, &project_folder);
-    let (memory_path, is_describing) =
-        (memory_path.to_owned(), !memory.script_path.get().is_empty());
     let process = PROCESS.get_or_init(|| Process {
         memory,
-        memory_path,
+        memory_path: memory_path.to_owned(),
+        script: key_of(&script, &project_folder),
+        name: Key::default().with(hash(sites::identify(&script, &project_folder).0)),
         project_folder,
         v8,
         libuv,
-        scope,
-        is_describing,
+        is_describing: memory.is_describing.get() != 0,
     });
     spawn::hide_from_environment(process);
-    notes::request_script(process);
+    let launch = (memory.is_first_run.get() != 0).then(own_launch).flatten();
+    notes::request_script(process, parent.scope, arguments);
     sockets::announce_process(process);
     IS_CONTROLLED.store(true, Ordering::Relaxed);
     clock::find_libuv(process);
-    LoopThread::start(process, spawn::Started::Process(spawned_at, script));
+    LoopThread::start(process, spawn::Started::Process { parent, script, launch });
     Some(())
+}
+
+fn own_launch() -> Option<Launch> {
+    let entry = |(name, value): (OsString, OsString)| {
+        [name.as_encoded_bytes(), b"=", value.as_encoded_bytes(), b"\0"].concat()
+    };
+    Some(Launch {
+        program: std::env::current_exe().ok()?.into_os_string().into_encoded_bytes(),
+        folder: std::env::current_dir().ok()?.into_os_string().into_encoded_bytes(),
+        arguments: std::fs::read("/proc/self/cmdline").ok()?,
+        environment: std::env::vars_os().flat_map(entry).collect(),
+    })
 }
 
 fn map_memory(path: &str) -> Option<&'static RunMemory> {
@@ -104,15 +116,15 @@ fn map_memory(path: &str) -> Option<&'static RunMemory> {
 }
 
 /// Node itself resolves the script's name later, so this takes the first file that looks like one.
-fn find_script(arguments: impl Iterator<Item = String>) -> Option<String> {
-    let mut paths = arguments.filter_map(|word| Path::new(&word).canonicalize().ok());
+fn find_script(arguments: &[String]) -> Option<String> {
+    let mut paths = arguments.iter().filter_map(|word| Path::new(word).canonicalize().ok());
     let script = paths.find(|path| {
         path.extension().is_some_and(|extension| extension.as_encoded_bytes().ends_with(b"s"))
     });
     Some(script?.to_string_lossy().into_owned())
 }
 
-fn scope_of(script: &str, project_folder: &str) -> Key {
+fn key_of(script: &str, project_folder: &str) -> Key {
     match sites::identify(script, project_folder) {
         (name, Owner::User) => Key::default().with(hash(name)),
         _ => Key::default(),
@@ -121,18 +133,25 @@ fn scope_of(script: &str, project_folder: &str) -> Key {
 
 /// Makes `Math.random` depend on the run's seed. Each isolate still gets its own sequence.
 pub fn seed_random_numbers(process: &Process, thread: u64) {
-    static MAIN_THREAD: AtomicU64 = AtomicU64::new(0);
+    static SOURCE: AtomicU64 = AtomicU64::new(0);
     static DRAWS: AtomicU64 = AtomicU64::new(0);
 
     unsafe extern "C" fn fill(buffer: *mut u8, length: usize) -> bool {
         let Some(process) = controlled_or_forked() else { return false };
-        let source = mix(process.memory.seed.get(), MAIN_THREAD.load(Ordering::Relaxed));
+        let source = mix(process.memory.seed.get(), SOURCE.load(Ordering::Relaxed));
         let seed = mix(source, DRAWS.fetch_add(1, Ordering::Relaxed));
         // SAFETY: V8 passes a buffer of this length.
         (0..length).for_each(|at| unsafe { buffer.add(at).write(mix(seed, at as u64) as u8) });
         true
     }
 
-    MAIN_THREAD.store(thread, Ordering::Relaxed);
+    // The number of the thread would change with the steps that run before a test runner.
+    let by_script = || process.memory.next_occurrence(process.name).portable;
+    if SOURCE.load(Ordering::Relaxed) == 0 {
+        SOURCE.store(
+            if process.memory.model.get() == 1 { thread } else { by_script() },
+            Ordering::Relaxed,
+        );
+    }
     process.v8.set_entropy_source(fill);
 }

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::ffi::c_int;
 use std::rc::Rc;
 
+use crate::node::v8::{Isolate, StackFrame};
 use crate::process::Process;
-use crate::protocol::{Event, Frame, Key, Site, SiteIds, hash};
-use crate::v8::{Isolate, StackFrame};
+use crate::protocol::{Event, Frame, Key, Scope, Site, SiteIds, hash};
 
 /// Modules of Node that only pass a call on, so that their name tells the user nothing.
 const WRAPPERS: [&str; 7] = [
@@ -22,6 +22,8 @@ const WRAPPERS: [&str; 7] = [
 const NODE_TOOLS: [&str; 2] = ["node:internal/test_runner/", "node:internal/modules/"];
 const PACKAGE_FOLDERS: [&str; 6] =
     ["/node_modules/", "/.yarn/", "/opt/yarn", "/corepack/", "/usr/share/nodejs/", "/usr/lib/"];
+/// Enough to tell the calls of a shared helper, such as `sleep`, apart.
+const MAX_USER_FRAMES: usize = 3;
 const TEST_FILE_MARKS: [&str; 5] = [".test.", ".spec.", "/test/", "/tests/", "/__tests__/"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,11 +52,15 @@ pub struct Origin {
     /// The same two sites, for the log. A run that describes a finding traces them further back,
     /// which must not change the names of its points.
     pub logged: SiteIds,
+    pub scope: Scope,
+    /// Whether it is that of a TCP or UDP socket.
+    pub is_network: bool,
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct Stack {
     pub origin: Origin,
+    pub has_frames: bool,
     /// Whether the innermost frame belongs to Node's timers.
     pub is_in_timers: bool,
     pub test_file: Option<u64>,
@@ -121,18 +127,17 @@ impl Sites {
             .position(|(_, script)| script.owner != Owner::Node || is_in(script, &NODE_TOOLS));
         let origin = caller.map_or(Origin::default(), |caller| {
             let api = frames[..caller].iter().rfind(|(_, script)| !is_in(script, &WRAPPERS));
-            let user = frames.iter().find(|(_, script)| script.owner == Owner::User);
-            let site = self.name(api, &frames[caller], user, process);
-            let user_site = user.map_or(Key::default(), |_| site);
-            Origin {
-                site,
-                user_site,
-                logged: SiteIds { caller: site.exact, user: user_site.exact },
-            }
+            let user = frames.iter().filter(|(_, script)| script.owner == Owner::User);
+            let user = Vec::from_iter(user.take(MAX_USER_FRAMES));
+            let site = self.name(api, &frames[caller], &user, process);
+            let user_site = if user.is_empty() { Key::default() } else { site };
+            let logged = SiteIds { caller: site.exact, user: user_site.exact };
+            Origin { site, user_site, logged, ..Origin::default() }
         });
         let test_file = frames.iter().rfind(|(_, script)| script.is_test_file);
         Stack {
             origin,
+            has_frames: !frames.is_empty(),
             is_in_timers: frames.first().is_some_and(|(_, script)| script.url.ends_with("timers")),
             test_file: test_file.map(|(_, script)| script.name),
         }
@@ -143,11 +148,11 @@ impl Sites {
         &mut self,
         api: Option<&(StackFrame, Rc<Script>)>,
         caller: &(StackFrame, Rc<Script>),
-        user: Option<&(StackFrame, Rc<Script>)>,
+        user: &[&(StackFrame, Rc<Script>)],
         process: &Process,
     ) -> Key {
         let function = api.map(|(frame, _)| frame.function_name()).unwrap_or_default();
-        let frames = || [Some(caller), user].into_iter().flatten();
+        let frames = || [caller].into_iter().chain(user.iter().copied());
         let start = Key::default().with(hash(&function));
         let with_position = |key: Key, (frame, script): &(StackFrame, Rc<Script>)| {
             let at = frame.location();
@@ -160,12 +165,13 @@ impl Sites {
                 Frame { file, line: at.line as u32, column: at.column as u32 }
             };
             let module = api.map(|(_, script)| script.url.clone()).unwrap_or_default();
-            let (api, caller, user) = ((module, function), to_frame(caller), user.map(to_frame));
+            let (api, caller) = ((module, function), to_frame(caller));
+            let user = user.iter().copied().map(to_frame).collect();
             process.memory.record(&Event::Site(Site { id: exact, api, caller, user }));
             let with_function = |key: Key, (frame, script): &(StackFrame, Rc<Script>)| {
                 key.with(script.name).with(hash(frame.function_name()))
             };
-            Key { exact, portable: frames().fold(start, with_function).portable }
+            Key { exact, portable: frames().take(2).fold(start, with_function).portable }
         })
     }
 }

@@ -15,10 +15,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use self::peers::announce_process;
 use self::peers::{Address, Peer};
+use crate::arch::EpollEvent;
 use crate::descriptors::{self, Use};
 use crate::libc::{self, MessageHeader, keeping_errno};
 use crate::loop_thread::{self, LoopThread};
-use crate::poll::{self, EpollEvent};
+use crate::poll;
 use crate::process::{self, Process};
 use crate::protocol::{Key, Kind, NEVER, Nanos};
 use crate::sites::Origin;
@@ -109,6 +110,30 @@ impl Stream {
         }
     }
 
+    /// Its origin, with the test that its next event belongs to.
+    fn present_origin(&self, thread: &LoopThread) -> Origin {
+        let scope = thread.origin_in(self.origin.scope).scope;
+        Origin { scope, is_network: self.medium == Medium::Network, ..self.origin }
+    }
+
+    /// The events of a stream that serves several tests are counted anew in each of them.
+    fn name_event(&mut self, thread: &LoopThread, origin: Origin) -> Key {
+        if origin.scope != self.origin.scope {
+            return thread.next_occurrence(Kind::Socket, "shared", origin);
+        }
+        self.event_count += 1;
+        self.key.with(self.event_count)
+    }
+
+    fn name_client(&mut self, thread: Option<&LoopThread>) -> (Key, Origin) {
+        let origin = thread.map_or(self.origin, |thread| self.present_origin(thread));
+        if let Some(thread) = thread.filter(|_| origin.scope != self.origin.scope) {
+            return (thread.next_occurrence(Kind::Socket, "accept", origin), origin);
+        }
+        self.accept_count += 1;
+        (self.key.with(0).with(self.accept_count), origin)
+    }
+
     fn next_operation(&self, events: u32) -> &'static str {
         match self.role {
             Role::Listener => "connection",
@@ -170,11 +195,12 @@ pub fn register(thread: &mut LoopThread, epoll: c_int, fd: c_int, wanted: Option
         Use::Stream => {}
         // It came from the parent process, or from a named pipe.
         Use::Unknown if wanted.is_some() && is_stream() => {
-            let key = thread.name_by_origin(Kind::Socket, "inherited", Origin::default());
+            let origin = thread.origin_of_anchor();
+            let key = thread.name_by_origin(Kind::Socket, "inherited", origin);
             let description =
                 if fd == 0 { "standard input".into() } else { format!("descriptor {fd}") };
             lock().change(fd, |stream| {
-                (stream.key, stream.description) = (key, description);
+                (stream.key, stream.origin, stream.description) = (key, origin, description);
                 if let Address::Ip(_) = Address::local(fd) {
                     stream.medium = Medium::Network;
                 }
@@ -245,13 +271,12 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
         if stream.medium == Medium::Network && stream.peer == Peer::Own {
             thread.process.memory.has_own_traffic.set(1);
         }
-        let mut late_by = None;
+        let (mut late_by, origin) = (None, stream.present_origin(thread));
         if !is_held && stream.late_event.is_none() {
             let what = (stream.next_operation(event.events), stream.description.clone());
-            stream.event_count += 1;
-            let key = stream.key.with(stream.event_count);
+            let key = stream.name_event(thread, origin);
             if stream.can_be_late(event.events) {
-                late_by = thread.reach(Kind::Socket, key, what, stream.origin.logged);
+                late_by = thread.reach(Kind::Socket, key, what, origin);
             }
             (stream.late_event, is_held) = (Some(key), late_by.is_some());
         }
@@ -263,7 +288,7 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
             }
         }
         if let Some(key) = stream.late_event.take_if(|_| !is_held) {
-            thread.arrive(key, stream.origin);
+            thread.arrive(key, origin);
         }
         let was_muted = std::mem::replace(&mut stream.is_muted, is_held);
         (late_by, stream.registration.filter(|_| is_held && !was_muted))
@@ -277,7 +302,8 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
 }
 
 pub fn enter_callback(thread: &mut LoopThread, fd: c_int) {
-    lock().all.get(&fd).inspect(|stream| thread.names.enter_callback(stream.origin));
+    let origin = lock().all.get(&fd).map(|stream| stream.present_origin(thread));
+    origin.inspect(|&origin| thread.names.enter_callback(origin));
 }
 
 /// Runs `action` after a call that has succeeded in a controlled process.
@@ -358,10 +384,10 @@ hooks! {
             let (remote, mut streams) = (Address::remote(fd), lock());
             let (peer, medium) = (remote.peer(process, fd), Medium::of(fd, &remote));
             let accepted = streams.change(listener, |listener| {
-                listener.accept_count += 1;
-                let key = listener.key.with(0).with(listener.accept_count);
+                let named = loop_thread::with_current(|thread| listener.name_client(Some(thread)));
+                let (key, origin) = named.unwrap_or_else(|| listener.name_client(None));
                 let description = format!("a client of {}", listener.description);
-                Stream { key, origin: listener.origin, medium, peer, description, ..Stream::default() }
+                Stream { key, origin, medium, peer, description, ..Stream::default() }
             });
             streams.change(fd, |stream| *stream = accepted);
         });

@@ -7,50 +7,67 @@ use std::cell::Cell;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::sync::{Mutex, PoisonError};
 
+use crate::libc;
+use crate::loop_thread::{self, LoopThread};
+use crate::node::pool;
 use crate::process::{self, Process};
-use crate::protocol::{CHILD_START, Kind, MEMORY_VARIABLE, MILLISECOND, Nanos, SiteIds};
-use crate::{libc, loop_thread, pool};
+use crate::protocol::{CHILD_START, Kind, Launch, MEMORY_VARIABLE, Nanos, Scope, SiteIds, costs};
+use crate::sites::Origin;
 
 const PRELOAD_VARIABLE: &str = "LD_PRELOAD";
-/// About how long a fork holds up the parent, on a fast machine.
-const FORK_TIME: Nanos = MILLISECOND;
 
 type Strings = *const *const c_char;
 
-/// What has started, and the call that started it.
 pub enum Started {
-    /// With the path of its script.
-    Process(SiteIds, String),
-    Worker(SiteIds),
+    Process { parent: Parent, script: String, launch: Option<Launch> },
+    Worker(Parent),
 }
 
-/// Of the latest call that made a thread.
-static THREAD_ORIGIN: Mutex<Option<SiteIds>> = Mutex::new(None);
-
-thread_local! {
-    /// Of the latest call that forked. The child finds it here.
-    static LATEST_CHILD: Cell<Child> = Cell::default();
-}
-
-/// What a parent tells its child.
+/// What a process or a worker knows of the call that started it.
 #[derive(Clone, Copy, Default)]
-pub struct Child {
-    pub spawned_at: SiteIds,
-    /// Zero unless it is to start late.
+pub struct Parent {
+    pub sites: SiteIds,
+    pub thread: u64,
+    pub scope: Scope,
+    /// The thread on which that scope is open, which may be an earlier ancestor.
+    pub scope_thread: u64,
+    /// Zero unless the child is to start late.
     pub starts_at: Nanos,
 }
 
-/// The variable holds the path of the run's memory. A parent adds the numbers of a [`Child`].
-pub fn parse_variable(variable: &str) -> (&str, Child) {
+/// Of the latest call that made a thread.
+static THREAD_PARENT: Mutex<Option<Parent>> = Mutex::new(None);
+
+thread_local! {
+    /// Of the latest call that forked. The child finds it here.
+    static FORK_PARENT: Cell<Parent> = Cell::default();
+}
+
+impl Parent {
+    fn new(thread: &LoopThread, origin: Origin) -> Self {
+        let scope_thread = thread.scopes.inherited_thread().unwrap_or(thread.number);
+        let Origin { logged: sites, scope, .. } = origin;
+        Self { sites, thread: thread.number, scope, scope_thread, starts_at: 0 }
+    }
+}
+
+/// The variable holds the path of the run's memory. A parent adds the numbers of a [`Parent`].
+pub fn parse_variable(variable: &str) -> (&str, Parent) {
     let mut parts = variable.split(' ');
     let path = parts.next().unwrap_or_default();
-    let mut number = || parts.next().and_then(|number| number.parse().ok()).unwrap_or(0);
-    (path, Child { spawned_at: SiteIds { caller: number(), user: number() }, starts_at: number() })
+    let [caller, user, thread, scope, scope_thread, starts_at] =
+        [(); 6].map(|()| parts.next().and_then(|number| number.parse().ok()).unwrap_or(0));
+    (path, Parent { sites: SiteIds { caller, user }, thread, scope, scope_thread, starts_at })
+}
+
+fn write_variable(path: &str, parent: Parent) -> String {
+    let Parent { sites: SiteIds { caller, user }, thread, scope, scope_thread, starts_at } = parent;
+    format!("{path} {caller} {user} {thread} {scope} {scope_thread} {starts_at}")
 }
 
 pub fn take_worker_start() -> Started {
-    let origin = *THREAD_ORIGIN.lock().unwrap_or_else(PoisonError::into_inner);
-    Started::Worker(origin.unwrap_or_default())
+    let parent = *THREAD_PARENT.lock().unwrap_or_else(PoisonError::into_inner);
+    Started::Worker(parent.unwrap_or_default())
 }
 
 fn without_library(list: &str, library: &str) -> String {
@@ -88,10 +105,9 @@ unsafe fn with_library<T>(environment: Strings, spawn: impl FnOnce(Strings) -> T
             _ => entries.push(entry.as_ptr()),
         }
     }
-    let Child { spawned_at: SiteIds { caller, user }, starts_at } = LATEST_CHILD.get();
     let added = [
         format!("{PRELOAD_VARIABLE}={preload}"),
-        format!("{MEMORY_VARIABLE}={} {caller} {user} {starts_at}", process.memory_path),
+        format!("{MEMORY_VARIABLE}={}", write_variable(&process.memory_path, FORK_PARENT.get())),
     ];
     let added = added.map(|entry| CString::new(entry).unwrap_or_default());
     entries.extend(added.iter().map(|entry| entry.as_ptr()).chain([std::ptr::null()]));
@@ -102,11 +118,11 @@ fn before_child() {
     loop_thread::with_current(|thread| {
         // SAFETY: only a function of Node or of an addon starts a process.
         let origin = unsafe { thread.capture_origin() };
-        thread.process.memory.now.add(FORK_TIME);
+        thread.process.memory.now.add(costs::FORK);
         let key = thread.name_by_origin(Kind::Start, CHILD_START, origin);
-        let lateness = thread.reach(Kind::Start, key, (CHILD_START, String::new()), origin.logged);
+        let lateness = thread.reach(Kind::Start, key, (CHILD_START, String::new()), origin);
         let starts_at = lateness.map_or(0, |lateness| thread.now() + lateness.amount);
-        LATEST_CHILD.set(Child { spawned_at: origin.logged, starts_at });
+        FORK_PARENT.set(Parent { starts_at, ..Parent::new(thread, origin) });
         thread.turns.expect_child();
     });
 }
@@ -147,13 +163,12 @@ hooks! {
         argument: *mut c_void,
     ) -> c_int {
         if !pool::is_starting() {
-            // SAFETY: a thread is made by Node or an addon, or by V8 outside any script.
-            let stack = loop_thread::with_current(|thread| unsafe {
-                thread.names.sites.capture(thread.process)
+            loop_thread::with_current(|thread| {
+                // SAFETY: a thread is made by Node or an addon, or by V8 outside any script.
+                let parent = Some(unsafe { thread.capture_stack() }.origin);
+                *THREAD_PARENT.lock().unwrap_or_else(PoisonError::into_inner) =
+                    parent.map(|origin| Parent::new(thread, origin));
             });
-            if let Some(stack) = stack {
-                *THREAD_ORIGIN.lock().unwrap_or_else(PoisonError::into_inner) = Some(stack.origin.logged);
-            }
         }
         // SAFETY: the arguments are the caller's.
         unsafe { original::pthread_create(thread, attributes, start, argument) }

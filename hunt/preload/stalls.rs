@@ -8,7 +8,7 @@ use std::ffi::{c_char, c_void};
 
 use crate::loop_thread::{self, LoopThread};
 use crate::points::Series;
-use crate::protocol::{ALMOST_A_TICK, Event, Key, Kind, MILLISECOND, SiteIds};
+use crate::protocol::{ALMOST_A_TICK, Event, Key, Kind, MILLISECOND};
 use crate::sites::Origin;
 use crate::{libc, process};
 
@@ -45,7 +45,7 @@ impl LoopThread {
             self.phase = Phase::Callbacks;
             if std::mem::take(&mut self.polls.has_message) {
                 let key = self.names.next_in(Series::Message);
-                self.stall_at(Kind::Message, key, "message", SiteIds::default());
+                self.stall_at(Kind::Message, key, "message", self.origin_of_anchor());
             }
         } else if isolate.state().is_in_script() {
             self.read_by_timers();
@@ -58,7 +58,7 @@ impl LoopThread {
             self.names.enter_callback(Origin::default());
             if !self.polls.is_iteration_incidental() {
                 let key = self.names.next_in(Series::TimerPass);
-                self.stall_at(Kind::TimerPass, key, "", SiteIds::default());
+                self.stall_at(Kind::TimerPass, key, "", self.origin_of_anchor());
             }
         }
     }
@@ -73,14 +73,14 @@ impl LoopThread {
             return;
         }
         // SAFETY: only functions of Node ask libuv to update the loop's time.
-        let stack = unsafe { self.names.sites.capture(self.process) };
+        let stack = unsafe { self.capture_stack() };
         if stack.is_in_timers && stack.origin.site.is_set() {
             let origin = self.names.origin_of(stack);
             let key = self.name_by_origin(Kind::TimerStart, "", origin);
-            self.stall_at(Kind::TimerStart, key, "", origin.logged);
+            self.stall_at(Kind::TimerStart, key, "", origin);
         } else if stack.is_in_timers {
             let key = self.names.next_in(Series::TimerPass);
-            self.stall_at(Kind::TimerPass, key, "between timers", SiteIds::default());
+            self.stall_at(Kind::TimerPass, key, "between timers", self.origin_of_anchor());
         }
     }
 
@@ -89,11 +89,13 @@ impl LoopThread {
             return;
         }
         let (key, memory) = (self.names.next_in(series), self.process.memory);
-        if memory.locates_readings.get() == 0 && memory.planned(key).is_none() {
+        let is_located = self.scopes.located_readings < memory.readings_to_locate.get();
+        if !is_located && !memory.is_planned(key) {
             return;
         }
+        self.scopes.located_readings += 1;
         let operation = if matches!(series, Series::Date) { "date" } else { "monotonic" };
-        self.stall_at(Kind::Reading, key, operation, SiteIds::default());
+        self.stall_at(Kind::Reading, key, operation, self.origin_of_anchor());
         // V8 cannot walk its stack inside `Date.now`, so it is asked to at its next chance.
         if let Some(isolate) = self.process.v8.isolate()
             && !memory.is_log_full()
@@ -109,17 +111,16 @@ impl LoopThread {
             return;
         }
         // SAFETY: the caller vouches for the place and the path.
-        let (origin, path) =
-            unsafe { (self.names.sites.capture(self.process).origin, libc::text_at(path)) };
+        let (origin, path) = unsafe { (self.capture_stack().origin, libc::text_at(path)) };
         if origin.site.is_set() {
             let key = self.next_occurrence(Kind::FileChange, operation, origin);
-            let lateness = self.reach(Kind::FileChange, key, (operation, path), origin.logged);
+            let lateness = self.reach(Kind::FileChange, key, (operation, path), origin);
             lateness.inspect(|lateness| self.sleep_until(self.now() + lateness.amount));
         }
     }
 
-    pub fn stall_at(&mut self, kind: Kind, key: Key, operation: &str, sites: SiteIds) {
-        let Some(lateness) = self.reach(kind, key, (operation, String::new()), sites) else {
+    pub fn stall_at(&mut self, kind: Kind, key: Key, operation: &str, origin: Origin) {
+        let Some(lateness) = self.reach(kind, key, (operation, String::new()), origin) else {
             return;
         };
         let millisecond = self.now() / MILLISECOND;

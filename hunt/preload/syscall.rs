@@ -3,13 +3,8 @@
 use std::ffi::{c_int, c_long};
 use std::ptr::{with_exposed_provenance, with_exposed_provenance_mut};
 
+use crate::arch::{SYS_CLOSE, SYS_FUTEX, SYS_GETTID, SYS_IO_URING_SETUP, SYS_STATX};
 use crate::{atomics, descriptors, file_polling, file_times, libc, notes, process};
-
-const SYS_CLOSE: c_long = 3;
-const SYS_GETTID: c_long = 186;
-const SYS_FUTEX: c_long = 202;
-const SYS_STATX: c_long = 332;
-const SYS_IO_URING_SETUP: c_long = 425;
 
 pub fn thread_id() -> u32 {
     // SAFETY: the call has no arguments.
@@ -17,7 +12,6 @@ pub fn thread_id() -> u32 {
 }
 
 hooks! {
-    /// On x86-64, a variadic call passes integers just as this signature takes them.
     fn syscall(number: c_long, a: usize, b: usize, c: usize, d: usize, e: usize, f: usize) -> c_long {
         // SAFETY: the arguments are the caller's.
         let call = |c| unsafe { original::syscall(number, a, b, c, d, e, f) };

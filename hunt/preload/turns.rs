@@ -8,8 +8,9 @@ use std::os::unix::net::{SocketAddr, UnixStream};
 
 use crate::libc::{self, MessageHeader};
 use crate::loop_thread::LoopThread;
+use crate::node::pool;
 use crate::protocol::{MILLISECOND, Message, Nanos, RunMemory, Turn, Wait};
-use crate::{descriptors, pool, sockets, syscall};
+use crate::{descriptors, sockets, syscall};
 
 /// A thread that always has work lets the others run after this many iterations.
 const ITERATIONS_PER_TURN: u32 = 64;

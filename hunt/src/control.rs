@@ -1,4 +1,5 @@
-//! One run of the user's command, with the preloaded library in each of its Node processes.
+//! Makes runs of the user's command, with the preloaded library in each of its Node processes. This
+//! is the only [`Executor`] that touches the system.
 
 mod clock;
 mod connections;
@@ -7,81 +8,38 @@ mod processes;
 mod real_time;
 pub mod reaper;
 mod scheduler;
+mod script;
 mod shared_files;
 mod threads;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io;
-use std::sync::{Mutex, PoisonError};
+use std::os::unix::ffi::OsStrExt;
 use std::time::{Duration, Instant};
 
-use phaseloop::internals::explore::{Ending, Halt, Run};
+use phaseloop_common::Halt;
 
 use self::output::Output;
 use self::processes::ProcessTree;
-use self::reaper::Reaper;
+use self::reaper::{Reaper, Start};
 use self::scheduler::Scheduler;
 use self::shared_files::{SealedFile, SharedMemory};
 use self::threads::LoopThreads;
-use super::protocol::{Lateness, MEMORY_VARIABLE, Nanos, Pace};
-use super::run_log::RunLog;
+use crate::protocol::{Launch, MEMORY_VARIABLE, RunMemory};
+use crate::run::{Detail, Executor, Run, Setup};
 
 const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/preload.so"));
-const DESCRIBE_SCRIPT: &[u8] = include_bytes!("../../preload/describe.js");
+/// Finding the line of a reading of the clock is slow, so only this many in each test are points.
+const READINGS_PER_TEST: u64 = 1000;
 
 pub struct Command {
     words: Vec<OsString>,
     library: SealedFile,
-    describe_script: SealedFile,
+    script: SealedFile,
     pub folder: String,
-    /// Kept for the report on a command that differs from run to run.
-    latest_failure: Mutex<Option<Run>>,
-}
-
-/// How much a run logs. Each level costs more than the one before.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Detail {
-    #[default]
-    Points,
-    /// Also the script's readings of the clock.
-    Readings,
-    /// Also which timers and immediates run, paths of open files, and source maps.
-    Everything,
-}
-
-/// When a run counts as never ending.
-#[derive(Clone, Copy, Debug)]
-pub struct Patience {
-    /// In virtual time. A lone long timer may still run after it.
-    pub horizon: Nanos,
-    /// How long the command may compute. Time in which it waits for a core does not count.
-    pub max_work: Duration,
-    /// How long, in real time, something from outside may take to wake a command that is idle.
-    pub grace_period: Duration,
-}
-
-#[derive(Clone)]
-pub struct Setup {
-    /// By either half of a point's key.
-    pub delays: Vec<(u64, Lateness)>,
-    /// `None` leaves Node alone.
-    pub pace: Option<Pace>,
-    pub seed: u64,
-    /// How far into a second the date is as the run starts.
-    pub date_offset: Nanos,
-    pub detail: Detail,
-    pub patience: Patience,
-    /// Passes the command's output on, and keeps none of it.
-    pub relays_output: bool,
-}
-
-pub struct Recording {
-    pub run: Run,
-    pub log: RunLog,
-    pub virtual_time: Nanos,
-    pub real_time: Duration,
-    /// The programs that it ran and that did not come under control.
-    pub other_programs: Vec<String>,
+    start: Instant,
+    /// It has no deadline, and tells only of an interrupt.
+    pub halt: Halt,
 }
 
 pub fn random_number() -> u64 {
@@ -89,46 +47,77 @@ pub fn random_number() -> u64 {
     RandomState::new().hash_one(())
 }
 
-impl Command {
-    pub fn new(words: Vec<OsString>) -> io::Result<Self> {
-        processes::allow_many_open_files();
-        Ok(Self {
-            words,
-            library: SealedFile::new("phaseloop-preload", LIBRARY)?,
-            describe_script: SealedFile::new("phaseloop-describe", DESCRIBE_SCRIPT)?,
-            folder: std::env::current_dir()?.to_string_lossy().into_owned(),
-            latest_failure: Mutex::default(),
+fn entries(list: &[u8]) -> impl Iterator<Item = &[u8]> {
+    list.strip_suffix(&[0]).into_iter().flat_map(|list| list.split(|&byte| byte == 0))
+}
+
+impl Executor for Command {
+    fn run(&self, setups: &[Setup], time: Duration) -> Result<Vec<Run>, String> {
+        std::thread::scope(|scope| {
+            let start = |(lane, setup): (usize, _)| {
+                let setup: &Setup = setup;
+                let halt = self.halt.renewed(time.min(setup.patience.max_real_time));
+                scope.spawn(move || self.run_one(setup, lane, &halt))
+            };
+            let threads = Vec::from_iter(setups.iter().enumerate().map(start));
+            let runs = threads
+                .into_iter()
+                .map(|it| it.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            runs.map(|run| {
+                run.map_err(|error| match error.kind() {
+                    io::ErrorKind::Other => error.to_string(),
+                    _ => format!("cannot control a run: {error}"),
+                })
+            })
+            .collect()
         })
     }
 
-    pub fn program(&self) -> String {
+    fn program(&self) -> String {
         self.words[0].to_string_lossy().into_owned()
     }
 
-    pub fn latest_failure(&self) -> Option<Run> {
-        self.latest_failure.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    fn elapsed(&self) -> Duration {
+        self.start.elapsed()
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.halt.is_interrupted()
+    }
+}
+
+impl Command {
+    pub fn new(words: Vec<OsString>) -> io::Result<Self> {
+        processes::allow_many_open_files();
+        let library = SealedFile::new("phaseloop-preload", LIBRARY)?;
+        Ok(Self {
+            words,
+            script: SealedFile::new(
+                "phaseloop-script",
+                script::bundle(&library.path()).as_bytes(),
+            )?,
+            library,
+            folder: std::env::current_dir()?.to_string_lossy().into_owned(),
+            start: Instant::now(),
+            halt: Halt::after(Duration::MAX),
+        })
     }
 
     /// When it returns, no process of the command is left.
-    pub fn run(&self, setup: &Setup, halt: &Halt) -> io::Result<Recording> {
+    fn run_one(&self, setup: &Setup, lane: usize, halt: &Halt) -> io::Result<Run> {
         let (start, shared) = (Instant::now(), SharedMemory::new()?);
         let socket_name = format!("phaseloop-{:x}{:x}", random_number(), random_number());
         let (memory, threads) = (shared.memory(), LoopThreads::listen(&socket_name)?);
         memory.socket_name.set(&socket_name);
-        memory.library_path.set(&self.library.path());
-        memory.project_folder.set(&self.folder);
-        memory.seed.set(setup.seed);
-        memory.pace.set(setup.pace.unwrap_or_default() as u64);
-        memory.locates_readings.set((setup.detail >= Detail::Readings).into());
-        if setup.detail == Detail::Everything {
-            memory.script_path.set(&self.describe_script.path());
-        }
-        setup.delays.iter().for_each(|&(key, lateness)| memory.plan(key, lateness));
+        self.prepare(memory, setup, lane);
 
-        let variables = setup.pace.map(|_| self.variables(&shared)).unwrap_or_default();
+        let mut command = setup.launch.as_deref().map_or_else(|| self.own_start(), start_of);
+        if setup.pace.is_some() {
+            self.add_library(&mut command, &shared);
+        }
         let (clock, strangers) =
             (clock::Clock::start(memory, setup.date_offset)?, processes::list());
-        let (reaper, pipes) = Reaper::start(&self.words, variables)?;
+        let (reaper, pipes) = Reaper::start(&command)?;
         let mut output = Output::new(pipes, setup.relays_output)?;
         let mut tree = ProcessTree::new(reaper.id(), strangers);
         let mut scheduler = Scheduler::new(memory, clock, threads, &mut tree, setup.patience);
@@ -136,31 +125,75 @@ impl Command {
         // The threads' sockets stay open until the processes are gone, so that none of them runs on.
         drop(reaper);
         let [output, errors] = output.finish();
-        let run = Run::new(output, errors, ending);
-        if matches!(run.ending, Ending::Exit(1..) | Ending::WaitsForever) {
-            *self.latest_failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(run.clone());
-        }
-        Ok(Recording {
-            run,
-            log: RunLog::new(memory.events().collect(), memory.is_log_full()),
+        Ok(Run {
+            output,
+            errors,
             virtual_time: memory.now.get(),
             real_time: start.elapsed(),
             other_programs: tree.other_programs(),
+            is_cut: memory.is_log_full() || memory.is_table_full(),
+            ..Run::new(memory.events().collect(), ending)
         })
     }
 
-    fn variables(&self, shared: &SharedMemory) -> Vec<(&'static str, OsString)> {
-        const UPDATE_CHECK: &str = "npm_config_update_notifier";
-        let mut preload = OsString::from(self.library.path());
-        if let Some(others) = std::env::var_os("LD_PRELOAD").filter(|list| !list.is_empty()) {
-            preload.extend([":".into(), others]);
+    fn prepare(&self, memory: &RunMemory, setup: &Setup, lane: usize) {
+        memory.library_path.set(&self.library.path());
+        memory.project_folder.set(&self.folder);
+        memory.model.set(setup.model.into());
+        memory.seed.set(setup.seed);
+        memory.pace.set(setup.pace.unwrap_or_default() as u64);
+        memory.readings_to_locate.set(if setup.detail >= Detail::Readings {
+            READINGS_PER_TEST
+        } else {
+            0
+        });
+        memory.is_describing.set((setup.detail == Detail::Everything).into());
+        memory.is_first_run.set(setup.is_first_run.into());
+        if setup.model > 1 {
+            memory.script_path.set(&self.script.path());
+            memory.script_settings.set(&script::settings(setup, &self.folder, lane));
         }
+        setup
+            .delays
+            .iter()
+            .for_each(|delay| memory.plan(delay.key, delay.lateness, delay.may_overlap));
+    }
+
+    fn own_start(&self) -> Start {
+        let (program, folder) = (self.words[0].clone(), ".".into());
+        Start {
+            program,
+            folder,
+            arguments: self.words.clone(),
+            environment: std::env::vars_os().collect(),
+        }
+    }
+
+    fn add_library(&self, Start { environment, .. }: &mut Start, shared: &SharedMemory) {
+        let preload = environment.entry("LD_PRELOAD".into()).or_default();
+        let separator = if preload.is_empty() { "" } else { ":" };
+        *preload = OsString::from_iter([
+            self.library.path().as_ref(),
+            separator.as_ref(),
+            preload.as_os_str(),
+        ]);
+        environment.insert(MEMORY_VARIABLE.into(), shared.path().into());
         // Now and then npm asks its registry for a newer version, which would make runs differ.
-        let update_check = std::env::var_os(UPDATE_CHECK).unwrap_or("false".into());
-        vec![
-            ("LD_PRELOAD", preload),
-            (MEMORY_VARIABLE, shared.path().into()),
-            (UPDATE_CHECK, update_check),
-        ]
+        environment.entry("npm_config_update_notifier".into()).or_insert("false".into());
+    }
+}
+
+fn start_of(launch: &Launch) -> Start {
+    let text = |bytes: &[u8]| OsStr::from_bytes(bytes).to_owned();
+    let variables = entries(&launch.environment).filter_map(|entry| {
+        let (name, value) = entry.split_at(entry.iter().position(|&byte| byte == b'=')?);
+        // The tool that would have read and removed each run's coverage is left out.
+        (name != b"NODE_V8_COVERAGE").then(|| (text(name), text(&value[1..])))
+    });
+    Start {
+        program: text(&launch.program),
+        folder: text(&launch.folder),
+        arguments: entries(&launch.arguments).map(text).collect(),
+        environment: variables.collect(),
     }
 }

@@ -5,12 +5,14 @@
 
 #![allow(dead_code, unused_imports, reason = "each side uses only its own half")]
 
+#[path = "protocol/costs.rs"]
+pub mod costs;
 #[path = "protocol/events.rs"]
 mod events;
 #[path = "protocol/memory.rs"]
 mod memory;
 
-pub use events::{Event, Frame, Kind, Point, Site, SiteIds};
+pub use events::{Event, Frame, Kind, Launch, Point, Site, SiteIds};
 pub use memory::{Pace, RunMemory};
 
 /// Virtual time since the run began, or a length of virtual time.
@@ -23,8 +25,6 @@ pub const NEVER: Nanos = Nanos::MAX;
 
 /// A stall of this length stands for "until just before the clock ticks over".
 pub const ALMOST_A_TICK: Nanos = 900 * MICROSECOND;
-/// How long an iteration of a loop takes, so that "one poll later" is an amount of time.
-pub const ITERATION_TIME: Nanos = 2 * MICROSECOND;
 
 /// The environment variable that tells a process where the run's memory is.
 pub const MEMORY_VARIABLE: &str = "PHASELOOP_HUNT";
@@ -33,6 +33,14 @@ pub const MEMORY_VARIABLE: &str = "PHASELOOP_HUNT";
 pub const PROCESS_START: &str = "Node process";
 /// The operation of the point at which a Node starts any other process.
 pub const CHILD_START: &str = "child process";
+
+/// The operation of the point at which a test starts.
+pub const TEST_START: &str = "test";
+
+/// Names a test or a test file. The runners' hooks work it out, from paths and names alone.
+pub type Scope = u64;
+/// The scope of all that is outside any test file.
+pub const COMMAND: Scope = 0;
 
 /// How many bits of a [`Key::portable`] go into a replay token.
 const PORTABLE_BITS: u32 = 40;

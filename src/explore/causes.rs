@@ -4,11 +4,11 @@ use std::cell::LazyCell;
 use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::time::Duration;
 
-use super::overtaking::{Consequence, Moment, Operation, Overtaking, in_milliseconds};
 use super::program::{Halt, Program};
 use super::recorded_run::{RecordedRun, callbacks, scheduled};
 use crate::phases::simulation::{Cause, Delay, Part, Plan, Taken};
 use crate::trace::record::{Callback, Record};
+use phaseloop_common::causes::{Consequence, Moment, Operation, Overtaking, in_milliseconds};
 
 pub(super) const NOTHING_LATE: &str = "nothing was late: the clock ticked only when it had to, and all I/O was ready for the next poll";
 

@@ -2,9 +2,9 @@
 
 use percent_encoding::percent_decode_str;
 
-use super::overtaking::{Operation, Place};
 use super::recorded_run::{RecordedRun, callbacks};
 use crate::trace::record::{Callback, Record};
+use phaseloop_common::causes::{Operation, Place};
 
 /// An ES module is named by its URL.
 fn place(file: &str, line: u64) -> Place {

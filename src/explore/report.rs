@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use super::margin::Margin;
-use super::program::{Ending, Run};
+use super::program::{Ending, Halt, Run};
 use super::runaway::Runaway;
 use super::search::Bounds;
 use super::side_by_side;
@@ -58,7 +58,6 @@ pub enum Limit {
     /// Time ran out, but every run with this many delays had been covered.
     TimeAfter(Duration, usize),
     Outcomes(usize),
-    SecondOutcome,
     Interrupted,
     Runaway(Runaway),
     Nondeterministic,
@@ -69,6 +68,13 @@ pub enum Limit {
     Lacked(String, Option<Box<Limit>>),
     /// Why the process has to end in the middle of a run.
     Fatal(String),
+}
+
+impl Limit {
+    /// Why `halt` is due.
+    pub(super) fn of(halt: &Halt) -> Self {
+        if halt.is_interrupted() { Self::Interrupted } else { Self::Time(halt.timeout()) }
+    }
 }
 
 impl fmt::Display for Limit {
@@ -84,7 +90,6 @@ impl fmt::Display for Limit {
                 write!(f, "{limit}, but is complete for delays in at most {delays} place{plural}")
             }
             Self::Outcomes(count) => write!(f, "there are more than {count} orders"),
-            Self::SecondOutcome => f.write_str("the search stopped at the second outcome"),
             Self::Interrupted => f.write_str("the search was interrupted"),
             Self::Runaway(runaway) => runaway.fmt(f),
             Self::Nondeterministic => {
@@ -170,22 +175,12 @@ impl SearchResult {
     pub fn render_margin(&self, margin: &Margin, replay: &dyn Fn(&str) -> String) -> String {
         side_by_side::render_margin(self, margin, replay)
     }
-
-    /// Only the outputs, side by side.
-    pub fn render_table(&self, width: usize) -> String {
-        side_by_side::table(&self.outcomes, width)
-    }
 }
 
 impl Outcome {
     #[doc(hidden)]
     pub fn new(run: Run, token: String, because: Vec<String>) -> Self {
         Self { run, token, because, stray_tasks: Vec::new(), delay: Duration::ZERO }
-    }
-
-    #[doc(hidden)]
-    pub fn as_run(&self) -> &Run {
-        &self.run
     }
 
     /// What was printed.

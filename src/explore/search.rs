@@ -1,4 +1,4 @@
-//! The search that `explore` and `hunt` share. It starts with the run in which nothing is late.
+//! The search. It starts with the run in which nothing is late.
 //! Each run suggests further plans with a rank, and the plans of the lowest rank are tried next.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -33,7 +33,6 @@ pub struct Bounds {
     pub compare: Compare,
     /// How many runs may go on at once.
     pub jobs: usize,
-    pub stops_at_second_outcome: bool,
 }
 
 impl Bounds {
@@ -46,7 +45,6 @@ impl Bounds {
         timeout: Duration::from_secs(15),
         compare: Compare::Stdout,
         jobs: 1,
-        stops_at_second_outcome: false,
     };
 }
 
@@ -220,16 +218,14 @@ impl<'a, S: Subject> Search<'a, S> {
     }
 
     fn reserve_run(&self) -> bool {
-        let State { limit, simplest, .. } = &mut *self.state();
+        let limit = &mut self.state().limit;
         if limit.is_some() {
             return false;
         }
-        if self.bounds.stops_at_second_outcome && simplest.len() > 1 {
-            *limit = Some(Limit::SecondOutcome);
-        } else if self.runs_made() >= self.bounds.max_runs {
+        if self.runs_made() >= self.bounds.max_runs {
             *limit = Some(Limit::Runs(self.bounds.max_runs));
         } else if self.halt.is_due() {
-            *limit = Some(self.halt.limit());
+            *limit = Some(Limit::of(&self.halt));
         }
         self.runs.fetch_add(u64::from(limit.is_none()), Relaxed);
         limit.is_none()

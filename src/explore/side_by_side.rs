@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::margin::Margin;
 use super::report::{Limit, Outcome, SearchResult};
-use crate::trace::phase_log::printable;
+use phaseloop_common::printable;
 
 const MAX_ORDERS: usize = 12;
 const LINES_BEFORE: usize = 3;
@@ -110,7 +110,8 @@ fn lines_of(outcome: &Outcome) -> Vec<String> {
     outcome.output().lines().map(printable).chain([ending]).collect()
 }
 
-pub(super) fn table(outcomes: &[Outcome], width: usize) -> String {
+/// Only the outputs, side by side.
+pub fn table(outcomes: &[Outcome], width: usize) -> String {
     let columns = Vec::from_iter(outcomes.iter().take(MAX_ORDERS).map(lines_of));
     let longest = columns.iter().map(Vec::len).max().unwrap_or(0);
     let differs_at = |row: usize, column: &Vec<String>| column.get(row) != columns[0].get(row);

@@ -260,7 +260,7 @@ impl<'a> Simulated<'a> {
             (_, Ending::Halted { .. }) if is_endless() && !halt.is_interrupted() => {
                 runaway(format!("{:?}", self.bounds.timeout), place)
             }
-            (_, Ending::Halted { .. }) => halt.limit(),
+            (_, Ending::Halted { .. }) => Limit::of(halt),
             _ if journal.taken.len() < delays.len() => Limit::Nondeterministic,
             _ => return None,
         })

@@ -17,10 +17,10 @@ pub(super) fn check(program: &dyn Program, result: &SearchResult, halt: &Halt) -
         let most = if index < OUTCOMES_REPEATED_IN_FULL { usize::MAX } else { 1 };
         for _ in (0..program.repeats().min(most)).take_while(|_| !halt.is_due()) {
             let again = program.run(&Simulation::new(Plan { max_callbacks, ..plan.clone() }), halt);
-            if compare.key(&again) != compare.key(outcome.as_run())
+            if compare.key(&again) != compare.key(&outcome.run)
                 && !matches!(again.ending, Ending::Halted { .. })
             {
-                return Some(Limit::Unsteady(difference(outcome.as_run(), &again)));
+                return Some(Limit::Unsteady(difference(&outcome.run, &again)));
             }
         }
     }

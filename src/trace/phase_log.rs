@@ -10,6 +10,8 @@ use std::time::Duration;
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
+use phaseloop_common::printable;
+
 use super::record::{Callback, Record, impl_layer};
 
 const PHASE_WIDTH: usize = "beforeExit".len();
@@ -203,22 +205,6 @@ pub fn phase_style(phase: &str) -> Style {
         "close" => AnsiColor::Red.on_default(),
         _ => Style::new().bold(),
     }
-}
-
-/// Escapes control characters. Labels and messages come from the program, and must not break the
-/// line or send commands to the terminal.
-pub fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for character in text.chars() {
-        let changes_direction =
-            matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() || changes_direction {
-            shown.extend(character.escape_default());
-        } else {
-            shown.push(character);
-        }
-    }
-    shown
 }
 
 impl_layer!(PhaseLog);

@@ -6,6 +6,7 @@ mod fidelity;
 mod findings;
 mod replays;
 mod samples;
+mod suites;
 mod verdicts;
 
 use std::path::{Path, PathBuf};
@@ -83,6 +84,14 @@ impl Ran {
     fn exits_with(self, exit: i32) -> Self {
         assert_eq!(self.exit, exit, "{}{}", self.stdout, self.stderr);
         self
+    }
+
+    /// What the first run has printed, for a hunt that was given no further run.
+    #[track_caller]
+    fn first_output(&self) -> Value {
+        let first = &self.json()["outcomes"][0];
+        assert!([0, 4].contains(&self.exit) && first["exit"] == 0, "{self:?}");
+        first["stdout"].clone()
     }
 
     #[track_caller]

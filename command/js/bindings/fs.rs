@@ -17,7 +17,7 @@ use crate::js::outline::Reach;
 use crate::js::{Ctx, Function, Object, Result, Value, outline, realm, simulated, stack};
 use phaseloop::internals::disk::Plan;
 use phaseloop::internals::disk::{self, OFlags};
-use phaseloop::internals::explore::shorten;
+use phaseloop_common::causes::shorten;
 use phaseloop::phases::{Source, describe_next};
 
 const OPEN_FLAGS: &[(&str, OFlags)] = &[

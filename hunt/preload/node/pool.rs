@@ -13,8 +13,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use self::jobs::{is_delivering, run_due_jobs};
-use crate::libuv::{FileRequest, Link, LookupRequest, Run, Sample, Work};
 use crate::loop_thread::{self, LoopThread};
+use crate::node::libuv::{FileRequest, Link, LookupRequest, Run, Sample, Work};
 use crate::process::{self, Process};
 use crate::protocol::{Kind, Part};
 
@@ -146,7 +146,7 @@ unsafe fn adopt(
         };
         let origin = thread.capture_origin();
         let key = thread.name_by_origin(Kind::Job, operation, origin);
-        let lateness = thread.reach(Kind::Job, key, (operation, subject), origin.logged);
+        let lateness = thread.reach(Kind::Job, key, (operation, subject), origin);
         let computes = run as usize != layout.run_file_request && !is_slow;
         let job = jobs::Submission { key, origin, lateness, is_slow, computes };
         jobs::add(&mut *work, run, job, thread.now(), layout.size);

@@ -9,10 +9,7 @@ use rustix::fs::{Timespec, Timestamps, UTIME_NOW};
 use rustix::time::ClockId;
 
 use super::shared_files;
-use crate::hunt::protocol::{MICROSECOND, MILLISECOND, Nanos, Pace, RunMemory, SECOND};
-
-/// The date and the loop's clock tick over at different moments, as they nearly always do.
-const TICK_OFFSET: Nanos = 200 * MICROSECOND;
+use crate::protocol::{MILLISECOND, Nanos, Pace, RunMemory, SECOND, costs};
 
 pub struct Clock<'a> {
     memory: &'a RunMemory,
@@ -35,7 +32,9 @@ impl<'a> Clock<'a> {
         let rounded = |time: Nanos| if is_real { time } else { time.next_multiple_of(SECOND) };
         memory.real_start.set(monotonic);
         memory.monotonic_base.set(rounded(monotonic) / MILLISECOND * MILLISECOND);
-        memory.date_base.set(rounded(date) + TICK_OFFSET + if is_real { 0 } else { date_offset });
+        memory
+            .date_base
+            .set(rounded(date) + costs::TICK_OFFSET + if is_real { 0 } else { date_offset });
         let probe = shared_files::create("phaseloop-probe")?;
         let mut clock = Self { memory, probe, last_mark: 0, marked_millisecond: 0 };
         clock.mark(true);

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rustix::net::{AddressFamily, RecvFlags, SendFlags, SocketFlags, SocketType, netlink};
 
-use crate::hunt::protocol::{RunMemory, port_member};
+use crate::protocol::{RunMemory, port_member};
 
 /// The newer kind of request would have the kernel walk its table twice, for IPv4 and for IPv6.
 const TCPDIAG_GETSOCK: u16 = 18;

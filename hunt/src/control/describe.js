@@ -1,11 +1,7 @@
-// Tells `hunt` when each callback is scheduled and when it runs. See notes.rs.
+// Tells `hunt` when each callback is scheduled and when it runs. See preload/notes.rs.
 'use strict';
 
 const { createHook } = require('node:async_hooks');
-const { existsSync } = require('node:fs');
-
-/** @param {string} text */
-const note = (text) => existsSync(`/proc/phaseloop-note/${text}`);
 
 /**
  * The callbacks that libc cannot tell apart, by the type of their async resource.
@@ -36,17 +32,19 @@ let promiseCount = 0;
  */
 const reported = new Map();
 
-createHook({
-  /** @param {number} id @param {string} type @param {number} _trigger @param {object} resource */
-  init(id, type, _trigger, resource) {
-    if (type === 'PROMISE' && ++promiseCount > MAX_PROMISES_PER_CALLBACK) return;
-    reported.set(id, type === 'PROMISE');
-    const name = nameOf(type, resource);
-    note(name ? `set ${id} ${name}` : `set ${id}`);
-  },
-  /** @param {number} id */
-  before(id) {
-    if (reported.get(id) === false) promiseCount = 0;
-    if (reported.has(id)) note(`run ${id}`);
-  },
-}).enable();
+/** @param {{resource(id: number, name: string): void, callback(id: number): void}} native */
+module.exports = function describe(native) {
+  createHook({
+    /** @param {number} id @param {string} type @param {number} _trigger @param {object} resource */
+    init(id, type, _trigger, resource) {
+      if (type === 'PROMISE' && ++promiseCount > MAX_PROMISES_PER_CALLBACK) return;
+      reported.set(id, type === 'PROMISE');
+      native.resource(id, nameOf(type, resource) ?? '');
+    },
+    /** @param {number} id */
+    before(id) {
+      if (reported.get(id) === false) promiseCount = 0;
+      if (reported.has(id)) native.callback(id);
+    },
+  }).enable();
+};

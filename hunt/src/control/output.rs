@@ -6,7 +6,8 @@ use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, Read};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
-use crate::js::stdio::{Inherited, Stdio, Stream};
+use rustix::event::{PollFd, PollFlags};
+use rustix::io::Errno;
 
 const KEPT_AT_EACH_END: usize = 512 << 10;
 const PIPE_SIZE: usize = 64 << 10;
@@ -42,7 +43,9 @@ impl Output {
     /// Reads once from each pipe, and returns whether there was anything.
     pub fn read(&mut self) -> bool {
         let mut has_read = false;
-        for (capture, stream) in self.captures.iter_mut().zip([Stream::Out, Stream::Err]) {
+        for (capture, stream) in
+            self.captures.iter_mut().zip([io::stdout().as_fd(), io::stderr().as_fd()])
+        {
             let Some(Ok(length)) = capture.pipe.as_mut().map(|pipe| pipe.read(&mut self.buffer))
             else {
                 continue;
@@ -52,9 +55,7 @@ impl Output {
                 capture.keep(&self.buffer[..length]);
             }
             // If our own reader has gone, the command finds that its reader has.
-            if length == 0
-                || (self.relays && Inherited.write(stream, &self.buffer[..length]).is_err())
-            {
+            if length == 0 || (self.relays && relay(stream, &self.buffer[..length]).is_err()) {
                 capture.pipe = None;
             }
         }
@@ -67,6 +68,20 @@ impl Output {
         (0..MAX_LAST_READS).take_while(|_| self.read()).count();
         self.captures.map(Capture::into_text)
     }
+}
+
+/// Whoever shares the descriptor may have made it non-blocking.
+fn relay(to: BorrowedFd, mut bytes: &[u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        match rustix::io::write(to, bytes) {
+            Ok(written) => bytes = &bytes[written..],
+            Err(Errno::AGAIN | Errno::INTR) => {
+                _ = rustix::event::poll(&mut [PollFd::new(&to, PollFlags::OUT)], None)
+            }
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(())
 }
 
 impl Capture {

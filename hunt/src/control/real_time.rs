@@ -6,7 +6,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::hunt::protocol::{MILLISECOND, Nanos};
+use crate::protocol::{MILLISECOND, Nanos};
 
 /// A shorter gap between two waits is our own overhead, and counts as part of them.
 const OVERHEAD: Duration = Duration::from_millis(4);

@@ -2,9 +2,9 @@
 //!
 //! It is this same program, started with a special first argument. It adopts the command's orphans
 //! and reports the command's exit code on a socket. When that socket closes, it kills all that are
-//! left. So it cleans up even if `hunt` itself is killed.
+//! left. So it cleans up even if `hunt` itself is killed, though not if it is killed too.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
 use std::net::Shutdown;
@@ -14,15 +14,24 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use phaseloop::internals::explore::Ending;
 use rustix::io::Errno;
 use rustix::process::{Pid, Signal, WaitOptions};
 
 use super::processes::{INHERITED_OPEN_FILES, ProcessTree, limit_open_files};
+use crate::run::Ending;
 
 const ARGUMENT: &str = "--reaper-for-hunt";
 /// As in a shell, a command that a signal ends exits with this plus the signal's number.
 const SIGNAL_EXIT: i32 = 128;
+
+/// How to start a command.
+pub struct Start {
+    pub program: OsString,
+    pub folder: OsString,
+    /// The first is the name that the program sees itself under.
+    pub arguments: Vec<OsString>,
+    pub environment: BTreeMap<OsString, OsString>,
+}
 
 pub struct Reaper {
     process: Child,
@@ -31,14 +40,16 @@ pub struct Reaper {
 
 impl Reaper {
     /// Also returns the command's standard output and standard error.
-    pub fn start(
-        command: &[OsString],
-        variables: Vec<(&str, OsString)>,
-    ) -> io::Result<(Self, [OwnedFd; 2])> {
+    pub fn start(command: &Start) -> io::Result<(Self, [OwnedFd; 2])> {
         let ((socket, theirs), out, errors) = (UnixStream::pair()?, io::pipe()?, io::pipe()?);
         let mut reaper = Command::new("/proc/self/exe");
         let open_files = INHERITED_OPEN_FILES.map_or(String::new(), |limit| limit.to_string());
-        reaper.arg0("phaseloop").args([ARGUMENT, &open_files]).args(command).envs(variables);
+        reaper
+            .arg0("phaseloop")
+            .args([ARGUMENT, &open_files])
+            .arg(&command.program)
+            .args(&command.arguments);
+        reaper.current_dir(&command.folder).env_clear().envs(&command.environment);
         let process = reaper.stdin(OwnedFd::from(theirs)).stdout(out.1).stderr(errors.1).spawn()?;
         Ok((Self { process, socket }, [out.0.into(), errors.0.into()]))
     }
@@ -51,13 +62,13 @@ impl Reaper {
     pub fn read_ending(&self) -> io::Result<Ending> {
         let mut report = String::new();
         (&self.socket).read_to_string(&mut report)?;
-        Ok(match report.parse() {
-            Ok(code) => Ending::Exit(code),
+        match report.parse() {
+            Ok(code) => Ok(Ending::Exit(code)),
             _ if report.is_empty() => {
-                Ending::Unusable("something killed the command's parent".into())
+                Err(io::Error::other("something killed the command's parent"))
             }
-            _ => Ending::Unusable(report),
-        })
+            _ => Err(io::Error::other(report)),
+        }
     }
 }
 
@@ -78,11 +89,11 @@ impl Drop for Reaper {
 pub fn serve_if_asked() {
     let mut words = std::env::args_os().skip(1);
     if words.next().is_some_and(|first| first == ARGUMENT)
-        && let (Some(open_files), Some(program), Ok(socket)) =
-            (words.next(), words.next(), io::stdin().as_fd().try_clone_to_owned())
+        && let (Some(open_files), Some(program), Some(name), Ok(socket)) =
+            (words.next(), words.next(), words.next(), io::stdin().as_fd().try_clone_to_owned())
     {
         limit_open_files(open_files.to_str().and_then(|limit| limit.parse().ok()));
-        serve(Command::new(program).args(words), &socket.into());
+        serve(Command::new(program).arg0(name).args(words), &socket.into());
         std::process::exit(0);
     }
 }
@@ -95,8 +106,17 @@ fn serve(command: &mut Command, mut socket: &UnixStream) {
     let child = match command.stdin(Stdio::null()).process_group(0).spawn() {
         Ok(child) => Pid::from_child(&child),
         Err(error) => {
-            let program = command.get_program().display();
-            let _ = write!(socket, "cannot run `{program}`: {error}");
+            let program = command.get_program().to_string_lossy();
+            let hint = match program.split(' ').next().is_some_and(|first| first.contains('=')) {
+                true => {
+                    ". To set a variable, put it before `phaseloop`, or start the command with `env`"
+                }
+                false if program.contains(' ') => {
+                    ". Leave out the quotes, or start the command with `sh -c`"
+                }
+                false => "",
+            };
+            let _ = write!(socket, "cannot run `{program}`: {error}{hint}");
             return;
         }
     };

@@ -7,19 +7,20 @@ use std::io;
 use std::os::fd::AsFd;
 use std::time::{Duration, Instant};
 
-use phaseloop::internals::explore::{Ending, Halt};
+use phaseloop_common::Halt;
 use rustix::event::{PollFd, PollFlags};
 use rustix::io::Errno;
 use rustix::time::ClockId;
 
 use super::clock::Clock;
+use super::connections;
 use super::output::Output;
 use super::processes::{Control, ProcessTree};
 use super::real_time::RealTime;
 use super::reaper::Reaper;
 use super::threads::{LoopThread, LoopThreads};
-use super::{Patience, connections};
-use crate::hunt::protocol::{MILLISECOND, NEVER, Nanos, RunMemory, Turn};
+use crate::protocol::{NEVER, Nanos, RunMemory, Turn, costs};
+use crate::run::{Ending, Patience};
 
 /// The pauses between scans of a command that is awake start at the first and grow to the second.
 const SHORTEST_PAUSE: Duration = Duration::from_micros(30);
@@ -34,8 +35,6 @@ const SPIN_TIME: Duration = Duration::from_secs(1);
 const ENDLESS_SPIN_TIME: Duration = Duration::from_secs(5);
 /// How often the clock may move on after the horizon.
 const STEPS_AFTER_HORIZON: u32 = 2000;
-/// About how long a Node takes to end, on a fast machine.
-const PROCESS_END_TIME: Nanos = 2 * MILLISECOND;
 
 pub struct Scheduler<'a> {
     memory: &'a RunMemory,
@@ -134,11 +133,11 @@ impl<'a> Scheduler<'a> {
             if found.has_ended {
                 return reaper.read_ending();
             } else if halt.is_due() {
-                return Ok(Ending::Halted { place: None });
+                return Ok(Ending::Stopped);
             } else if (is_idle && self.last_activity.elapsed() > self.patience.grace_period)
                 || self.work_done() > self.patience.max_work
             {
-                return Ok(Ending::WaitsForever);
+                return Ok(Ending::NeverEnds);
             }
             next = self.decide(reaper, output, found.has_activity)?;
         }
@@ -217,7 +216,7 @@ impl<'a> Scheduler<'a> {
         let Some(asleep) = asleep else { return Ok(self.decide_beside_spin(&found.watched)) };
         self.cpu_time_at_rest = self.tree.known_cpu_time();
         if std::mem::take(&mut self.has_process_ended) {
-            self.clock.advance_to(self.clock.now() + PROCESS_END_TIME);
+            self.clock.advance_to(self.clock.now() + costs::PROCESS_END);
         }
         if asleep.has_other_programs {
             self.clock.assume_changed_files();

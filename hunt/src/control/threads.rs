@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use rustix::net::{RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendFlags};
 
-use crate::hunt::protocol::{Message, Turn, Wait};
+use crate::protocol::{Message, Turn, Wait};
 
 pub struct LoopThreads {
     listener: UnixListener,

@@ -1,6 +1,6 @@
 //! The entries of a run's log, and their form in memory: a list of 64-bit words.
 
-use super::{Key, Lateness, Nanos};
+use super::{Key, Lateness, Nanos, Scope};
 
 /// What can be late. Stored tokens hold these numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,7 +30,7 @@ impl Kind {
 }
 
 /// The [`Site`] that caused something, and the nearest one in the user's code. Zero stands for none.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SiteIds {
     pub caller: u64,
     pub user: u64,
@@ -44,15 +44,19 @@ impl SiteIds {
 }
 
 /// A moment at which something could be late.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Point {
     pub kind: Kind,
     pub key: Key,
+    /// The test that it belongs to.
+    pub scope: Scope,
     pub thread: u64,
     pub time: Nanos,
     pub sites: SiteIds,
     /// Whether the user's site is merely the last of the user's code that ran on this thread.
     pub is_user_site_a_guess: bool,
+    /// Whether it is an event of a TCP or UDP socket.
+    pub is_network: bool,
     /// Such as `open`.
     pub operation: String,
     /// A path or an address, where there is one.
@@ -70,18 +74,28 @@ pub struct Frame {
 }
 
 /// What matters of a JavaScript stack.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Site {
     pub id: u64,
     /// The module and the function through which the script called Node, such as `node:fs` and `open`.
     pub api: (String, String),
     /// The frame that called Node. If only Node's own code is on the stack, the outermost frame.
     pub caller: Frame,
-    /// The innermost frame outside `node_modules`.
-    pub user: Option<Frame>,
+    /// The first few frames outside `node_modules`, from the innermost.
+    pub user: Vec<Frame>,
 }
 
-#[derive(Clone, Debug)]
+/// How a process was started, in full, so that it can be started again.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Launch {
+    pub program: Vec<u8>,
+    pub folder: Vec<u8>,
+    /// As in `/proc`, each entry of these two ends with a zero byte.
+    pub arguments: Vec<u8>,
+    pub environment: Vec<u8>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
     Point(Point),
     /// The callback of the pool job or socket event with this exact key runs.
@@ -116,6 +130,19 @@ pub enum Event {
         file: String,
         url: String,
     },
+    /// A loop thread starts. Only a first run has these, and a worker has no launch.
+    Thread {
+        thread: u64,
+        parent: u64,
+        launch: Option<Launch>,
+    },
+    /// What a runner's hook reports, as JSON.
+    Report {
+        thread: u64,
+        time: Nanos,
+        real_time: Nanos,
+        json: String,
+    },
 }
 
 #[derive(Default)]
@@ -127,9 +154,9 @@ impl Writer {
         self
     }
 
-    fn text(mut self, text: &str) -> Self {
-        self.0.push(text.len() as u64);
-        self.0.extend(text.as_bytes().chunks(8).map(|chunk| {
+    fn text(mut self, text: impl AsRef<[u8]>) -> Self {
+        self.0.push(text.as_ref().len() as u64);
+        self.0.extend(text.as_ref().chunks(8).map(|chunk| {
             let mut word = [0; 8];
             word[..chunk.len()].copy_from_slice(chunk);
             u64::from_ne_bytes(word)
@@ -142,12 +169,25 @@ impl Writer {
     }
 }
 
-fn read_text(words: &mut impl Iterator<Item = u64>) -> Option<String> {
+fn read_bytes(words: &mut impl Iterator<Item = u64>) -> Option<Vec<u8>> {
     let length = words.next()? as usize;
     let bytes = words.take(length.div_ceil(8)).flat_map(u64::to_ne_bytes);
     let mut bytes = Vec::from_iter(bytes);
     bytes.truncate(length);
-    String::from_utf8(bytes).ok()
+    Some(bytes)
+}
+
+fn read_text(words: &mut impl Iterator<Item = u64>) -> Option<String> {
+    String::from_utf8(read_bytes(words)?).ok()
+}
+
+fn read_launch(words: &mut impl Iterator<Item = u64>) -> Option<Launch> {
+    Some(Launch {
+        program: read_bytes(words)?,
+        folder: read_bytes(words)?,
+        arguments: read_bytes(words)?,
+        environment: read_bytes(words)?,
+    })
 }
 
 fn read_frame(words: &mut impl Iterator<Item = u64>) -> Option<Frame> {
@@ -159,13 +199,13 @@ fn read_frame(words: &mut impl Iterator<Item = u64>) -> Option<Frame> {
 }
 
 impl Event {
-    pub(super) fn encode(&self) -> Vec<u64> {
+    pub fn encode(&self) -> Vec<u64> {
         let writer = Writer(Vec::with_capacity(24));
         let writer = match self {
             Self::Point(point) => writer
-                .numbers([1, point.kind as u64, point.key.exact, point.key.portable])
+                .numbers([1, point.kind as u64, point.key.exact, point.key.portable, point.scope])
                 .numbers([point.thread, point.time, point.sites.caller, point.sites.user])
-                .numbers([point.is_user_site_a_guess.into()])
+                .numbers([point.is_user_site_a_guess.into(), point.is_network.into()])
                 .text(&point.operation)
                 .text(&point.subject)
                 .numbers([point.lateness.map_or(0, Lateness::to_number)]),
@@ -181,20 +221,31 @@ impl Event {
             }
             Self::CallbackRuns { thread, id, time } => writer.numbers([8, *thread, *id, *time]),
             Self::SourceMap { file, url } => writer.numbers([7]).text(file).text(url),
+            Self::Thread { thread, parent, launch } => {
+                let texts = launch.iter().flat_map(|launch| {
+                    [&launch.program, &launch.folder, &launch.arguments, &launch.environment]
+                });
+                texts.fold(writer.numbers([9, *thread, *parent]), Writer::text)
+            }
+            Self::Report { thread, time, real_time, json } => {
+                writer.numbers([10, *thread, *time, *real_time]).text(json)
+            }
         };
         writer.0
     }
 
     /// `None` for an entry whose writer was killed half-way.
-    pub(super) fn decode(words: &mut impl Iterator<Item = u64>) -> Option<Self> {
+    pub fn decode(words: &mut impl Iterator<Item = u64>) -> Option<Self> {
         Some(match words.next()? {
             1 => Self::Point(Point {
                 kind: Kind::from_number(words.next()?)?,
                 key: Key { exact: words.next()?, portable: words.next()? },
+                scope: words.next()?,
                 thread: words.next()?,
                 time: words.next()?,
                 sites: SiteIds { caller: words.next()?, user: words.next()? },
                 is_user_site_a_guess: words.next()? != 0,
+                is_network: words.next()? != 0,
                 operation: read_text(words)?,
                 subject: read_text(words)?,
                 lateness: Lateness::from_number(words.next()?),
@@ -205,7 +256,7 @@ impl Event {
                 id: words.next()?,
                 api: (read_text(words)?, read_text(words)?),
                 caller: read_frame(words)?,
-                user: read_frame(words),
+                user: std::iter::from_fn(|| read_frame(words)).collect(),
             }),
             5 => Self::ReadingsLocated { thread: words.next()?, site: words.next()? },
             6 => Self::CallbackSet {
@@ -218,6 +269,17 @@ impl Event {
             8 => {
                 Self::CallbackRuns { thread: words.next()?, id: words.next()?, time: words.next()? }
             }
+            9 => Self::Thread {
+                thread: words.next()?,
+                parent: words.next()?,
+                launch: read_launch(words),
+            },
+            10 => Self::Report {
+                thread: words.next()?,
+                time: words.next()?,
+                real_time: words.next()?,
+                json: read_text(words)?,
+            },
             _ => return None,
         })
     }

@@ -6,17 +6,17 @@
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicU8, AtomicU64};
 
-use super::{Event, Key, Lateness, Nanos, mix};
+use super::{Event, Key, Lateness, Nanos, Scope, mix};
 
-const TABLE_SLOTS: usize = 1 << 16;
+const TABLE_SLOTS: usize = 1 << 19;
 const MAX_PROBES: usize = 64;
 const MAX_FILE_TIME_MARKS: usize = 1 << 20;
-const LOG_WORDS: usize = 4 << 20;
-/// The end of the log is kept for the delays that were taken, which a replay must know about.
-const RESERVED_LOG_WORDS: usize = 1 << 17;
+const LOG_WORDS: usize = 32 << 20;
+/// The end of the log is kept for the tests' verdicts and for the delays that were taken.
+const RESERVED_LOG_WORDS: usize = 2 << 20;
 
 /// How the virtual clock relates to the real one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Pace {
     /// Computing takes no time, and a wait is skipped.
     #[default]
@@ -82,12 +82,17 @@ pub struct RunMemory {
     pub date_base: Number,
     /// The real monotonic clock as the run began.
     pub real_start: Number,
+    /// The version of the model, which an old token sets back.
+    pub model: Number,
     pub pace: Number,
     /// For `Math.random`.
     pub seed: Number,
     pub has_plan: Number,
-    /// Whether to find out which line made each reading of the clock, which is slow.
-    pub locates_readings: Number,
+    /// For how many readings of the clock in each test to find out the line, which is slow.
+    pub readings_to_locate: Number,
+    /// Whether the run is to describe a finding, and so logs more.
+    pub is_describing: Number,
+    pub is_first_run: Number,
     pub thread_count: Number,
     /// Whether a file may have changed since the last mark of file times.
     pub has_changed_files: Number,
@@ -99,10 +104,13 @@ pub struct RunMemory {
     pub added_sleep: Number,
     pub socket_name: Text<64>,
     pub library_path: Text<64>,
-    /// The script that reports timers, in the runs that describe a finding. Otherwise empty.
+    /// The script that each Node is to load first, if any.
     pub script_path: Text<64>,
     /// The folder in which the command was started.
     pub project_folder: Text<2048>,
+    /// For that script, as JSON.
+    pub script_settings: Text<{ 4 << 20 }>,
+    is_table_full: Number,
     file_time_count: Number,
     log_length: Number,
     table: [[Number; 2]; TABLE_SLOTS],
@@ -116,6 +124,8 @@ enum Map {
     Plan,
     Occurrences,
     Members,
+    LateUntil,
+    OpenScopes,
 }
 
 impl RunMemory {
@@ -136,21 +146,47 @@ impl RunMemory {
                 return Some(value);
             }
         }
+        self.is_table_full.raise_to(may_insert.into());
         None
     }
 
-    /// `key` is either half of a [`Key`].
-    pub fn plan(&self, key: u64, lateness: Lateness) {
+    /// `key` is either half of a [`Key`]. Unless it `may_overlap`, the delay is left out if another
+    /// one in the same test has not ended yet.
+    pub fn plan(&self, key: u64, lateness: Lateness, may_overlap: bool) {
         self.has_plan.set(1);
-        self.slot(Map::Plan, key, true).inspect(|slot| slot.set(lateness.to_number()));
+        let entry = lateness.to_number() << 1 | u64::from(may_overlap);
+        self.slot(Map::Plan, key, true).inspect(|slot| slot.set(entry));
     }
 
-    pub fn planned(&self, key: Key) -> Option<Lateness> {
-        if self.has_plan.get() == 0 {
-            return None;
-        }
+    fn plan_entry(&self, key: Key) -> Option<u64> {
         let find = |key| self.slot(Map::Plan, key, false);
-        Lateness::from_number(find(key.exact).or_else(|| find(key.portable))?.get())
+        (self.has_plan.get() != 0)
+            .then(|| find(key.exact).or_else(|| find(key.portable)))?
+            .map(Number::get)
+    }
+
+    pub fn is_planned(&self, key: Key) -> bool {
+        self.plan_entry(key).is_some()
+    }
+
+    /// What the plan does at a point that `scope` has just reached.
+    pub fn take_delay(&self, key: Key, scope: Scope, now: Nanos) -> Option<Lateness> {
+        let entry = self.plan_entry(key)?;
+        let (lateness, may_overlap) = (Lateness::from_number(entry >> 1)?, entry & 1 != 0);
+        let late_until = self.slot(Map::LateUntil, scope, true)?;
+        (may_overlap || late_until.get() <= now).then(|| {
+            late_until.raise_to(now + lateness.amount);
+            lateness
+        })
+    }
+
+    /// Tells the children of `thread` which of its tests is running, or zero if several are.
+    pub fn set_open_scope(&self, thread: u64, scope: Scope) {
+        self.slot(Map::OpenScopes, thread, true).inspect(|slot| slot.set(scope));
+    }
+
+    pub fn open_scope(&self, thread: u64) -> Option<Scope> {
+        self.slot(Map::OpenScopes, thread, false).map(Number::get).filter(|&scope| scope != 0)
     }
 
     /// Names the next occurrence of `class`, counting over all processes.
@@ -186,7 +222,10 @@ impl RunMemory {
     }
 
     pub fn record(&self, event: &Event) {
-        let is_vital = matches!(event, Event::Point(point) if point.lateness.is_some());
+        let is_vital = match event {
+            Event::Point(point) => point.lateness.is_some(),
+            other => matches!(other, Event::Report { .. } | Event::Thread { .. }),
+        };
         if self.is_log_full() && !is_vital {
             return;
         }
@@ -199,6 +238,10 @@ impl RunMemory {
 
     pub fn is_log_full(&self) -> bool {
         self.log_length.get() as usize > LOG_WORDS - RESERVED_LOG_WORDS
+    }
+
+    pub fn is_table_full(&self) -> bool {
+        self.is_table_full.get() != 0
     }
 
     pub fn events(&self) -> impl Iterator<Item = Event> {

@@ -1,42 +1,63 @@
 //! The cause of a finding, in a sentence for each delay: what was late, and what overtook it.
 
+use std::cell::RefCell;
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 use std::time::Duration;
 
-use phaseloop::internals::explore::{Consequence, Moment, Operation, Overtaking, in_milliseconds};
+use phaseloop_common::causes::{
+    Consequence, Moment, Operation, Overtaking, Place, in_milliseconds,
+};
 
+use super::Finding;
 use super::operations::{Callback, Operations};
-use super::protocol::{ALMOST_A_TICK, Event, Kind, MILLISECOND, Nanos, Part, Point};
-use super::run_log::{Delay, RunLog};
+use crate::protocol::{ALMOST_A_TICK, Event, Kind, MILLISECOND, Part, Point, TEST_START};
+use crate::run::{Delay, RunLog};
+use crate::search::MARGIN;
 
-/// A delay is as short as it can be, so what matters is what happens this close to its end.
-pub const MARGIN: Nanos = 2 * MILLISECOND;
+/// What the logs of a finding tell.
+pub struct Explanation {
+    pub because: Vec<String>,
+    /// The user's lines on both sides of the race.
+    pub places: Vec<Place>,
+}
 
-/// Makes the run in which this delay is too short to change the outcome.
-pub type RunWithShorter<'a> = &'a dyn Fn(Delay) -> Option<RunLog>;
-
-pub fn explain(log: &RunLog, run_with_shorter: RunWithShorter, folder: &str) -> Vec<String> {
-    let (run, delays) = (&Operations::new(log, folder), log.delays());
-    let sentence = |&delay: &Delay| {
-        let (index, point) = log.find(delay.key.exact)?;
-        let scene = Scene { run, run_with_shorter, folder, delay, index, point };
-        Some(if delay.kind.is_stall() { scene.stall() } else { scene.late_event(delays.len() > 1) })
-    };
-    let mut said = HashSet::new();
-    let mark_repeat =
-        |text: String| if said.insert(text.clone()) { text } else { format!("once more, {text}") };
-    delays.iter().filter_map(sentence).map(mark_repeat).collect()
+impl Explanation {
+    /// `folder` is where the command was started.
+    pub fn new(finding: &Finding, folder: &str) -> Self {
+        let log = &finding.failing.log;
+        let (run, delays, named) =
+            (&Operations::new(log, folder), log.delays(), &RefCell::default());
+        let sentence = |&delay: &Delay| {
+            let (index, point) = log.find(delay.key.exact)?;
+            let shorter =
+                finding.shorter.iter().find(|(key, _)| *key == delay.key).map(|(_, run)| &run.log);
+            let scene = Scene { run, shorter, folder, delay, index, point, named };
+            Some(if delay.kind.is_stall() {
+                scene.stall()
+            } else {
+                scene.late_event(delays.len() > 1)
+            })
+        };
+        let mut said = HashSet::new();
+        let mark_repeat = |text: String| {
+            if said.insert(text.clone()) { text } else { format!("once more, {text}") }
+        };
+        let because = delays.iter().filter_map(sentence).map(mark_repeat).collect();
+        Self { because, places: named.take() }
+    }
 }
 
 /// A delay, and the point of the run at which it began.
 struct Scene<'a> {
     run: &'a Operations<'a>,
-    run_with_shorter: RunWithShorter<'a>,
+    /// The run in which the delay is just too short to change the outcome.
+    shorter: Option<&'a RunLog>,
     folder: &'a str,
     delay: Delay,
     index: usize,
     point: &'a Point,
+    named: &'a RefCell<Vec<Place>>,
 }
 
 /// The user's own callbacks if there are any, or else all but the runner's, or else all.
@@ -56,8 +77,20 @@ impl Scene<'_> {
         Duration::from_nanos(self.delay.lateness.amount)
     }
 
+    fn name<'b>(&self, operations: impl IntoIterator<Item = &'b Operation>) {
+        let mut named = self.named.borrow_mut();
+        for place in
+            operations.into_iter().filter_map(|it| it.user_place.as_ref().or(it.place.as_ref()))
+        {
+            if !named.contains(place) {
+                named.push(place.clone());
+            }
+        }
+    }
+
     fn late_event(&self, says_amount: bool) -> String {
         let mut late = self.run.describe(self.index);
+        self.name([&late]);
         match self.delay.lateness.part {
             Part::Whole => {}
             Part::Callback => late.name = format!("the callback of {}", late.name),
@@ -75,7 +108,9 @@ impl Scene<'_> {
             overtaker = direct.overtaker;
         }
         let amount = Some(self.amount()).filter(|_| says_amount || overtaker.is_none());
-        format!("{}{}", Overtaking::new(late, amount, overtaker), Consequence::of(consequence))
+        let so = Consequence::of(consequence);
+        self.name(overtaker.iter().chain(so.operations()));
+        format!("{}{so}", Overtaking::new(late, amount, overtaker))
     }
 
     /// The last thing that the delay lets pass, if that comes close to its end.
@@ -121,12 +156,14 @@ impl Scene<'_> {
             let so = next_timer.map_or(Consequence::Unknown, |timer| {
                 Consequence::EarlyTimer(self.run.describe(timer.origin).into())
             });
+            self.name(so.operations());
             return format!("the loop stalls until the end of a millisecond{moment}{so}");
         }
         let so = match self.inversion() {
             Some(overtaking) => Consequence::Overtaking(overtaking.into()),
             None => Consequence::LateTimers(self.held_up_timers()),
         };
+        self.name(moment.operation().into_iter().chain(so.operations()));
         format!("the loop stalls for {}{moment}{so}", in_milliseconds(self.amount()))
     }
 
@@ -160,6 +197,7 @@ impl Scene<'_> {
                 Moment::BeforeTimerStarts(self.run.describe(timer.unwrap_or(self.index)))
             }
             Kind::Message => Moment::Message,
+            _ if self.point.operation == TEST_START => Moment::Unknown,
             _ if self.has_waited() => Moment::Waking,
             _ => match (timer.filter(|&timer| !self.run.is_runners(timer)), callback) {
                 (Some(timer), callback)
@@ -185,8 +223,7 @@ impl Scene<'_> {
 
     /// The first callback after the point that comes before one which it follows if the delay is shorter.
     fn inversion(&self) -> Option<Overtaking> {
-        let log = (self.run_with_shorter)(self.delay)?;
-        let usual = Operations::new(&log, self.folder);
+        let usual = Operations::new(self.shorter?, self.folder);
         let in_thread = |thread: u64| {
             let own = self.run.callbacks.iter().filter(|callback| {
                 callback.thread == thread && !self.run.is_runners(callback.origin)

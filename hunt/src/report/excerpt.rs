@@ -1,15 +1,18 @@
-//! Picks the failing test's output out of a whole log, for any test runner.
+//! The lines that show a failure: the runner's own error, or else what stands out in the output.
 //!
 //! What the run with nothing late printed as well cannot be about the failure.
 
 use std::collections::{HashMap, HashSet};
 
 use anstream::adapter::strip_str;
-use phaseloop::internals::explore::Run;
-use phaseloop::internals::trace::printable;
+use phaseloop_common::printable;
+
+use super::{Finding, TestReport};
+use crate::run::{Failure, Run};
 
 const MAX_LINES: usize = 30;
 const MAX_LINE_LENGTH: usize = 300;
+const LINES_IN_A_LIST: usize = 6;
 const LAST_LINES: usize = 12;
 const PASSING_MARKS: [&str; 6] = ["✔", "✓", "ok ", "PASS", "ℹ", "# Subtest"];
 const FAILING_MARKS: [&str; 8] = ["✖", "✕", "×", "●", "not ok", "FAIL", "Error", " failing"];
@@ -50,23 +53,23 @@ fn is_failure(line: &str) -> bool {
 }
 
 /// Indented, with control characters made visible, and with a line break before each line.
-fn show<'a>(lines: impl Iterator<Item = &'a String>) -> String {
+pub fn indented(lines: &[String]) -> String {
     let show_line = |line: &String| {
         let cut =
             line.char_indices().nth(MAX_LINE_LENGTH).map(|(at, _)| format!("{}…", &line[..at]));
         format!("\n  {}", printable(cut.as_ref().unwrap_or(line))).trim_end_matches(' ').to_owned()
     };
-    lines.map(show_line).collect()
+    lines.iter().map(show_line).collect()
 }
 
-pub fn last_lines(run: &Run) -> String {
+pub fn last_lines(run: &Run) -> Vec<String> {
     let mut lines = lines_of(run);
     lines.retain(|line| !line.is_empty());
-    show(lines[lines.len().saturating_sub(LAST_LINES)..].iter())
+    lines.split_off(lines.len().saturating_sub(LAST_LINES))
 }
 
 /// What `run` has printed and `usual`, if there is one, has not.
-pub fn of_failure(run: &Run, usual: Option<&Run>) -> String {
+pub fn of_failure(run: &Run, usual: Option<&Run>) -> Vec<String> {
     let usual_lines = usual.map(lines_of).unwrap_or_default();
     let shapes = HashSet::<String>::from_iter(usual_lines.iter().map(|line| shape_of(line)));
     let (exact, lines) = (HashSet::<&String>::from_iter(&usual_lines), lines_of(run));
@@ -92,6 +95,44 @@ pub fn of_failure(run: &Run, usual: Option<&Run>) -> String {
         let first_failure = new.iter().position(|line| is_failure(line));
         new.drain(..first_failure.unwrap_or(usize::MAX).min(new.len() - MAX_LINES));
     }
-    let more = if new.len() > MAX_LINES { "\n  …" } else { "" };
-    show(new.into_iter().take(MAX_LINES)) + more
+    at_most(MAX_LINES, new.into_iter().cloned().collect())
+}
+
+fn at_most(count: usize, mut lines: Vec<String>) -> Vec<String> {
+    if lines.len() > count {
+        lines.splice(count.., ["…".into()]);
+    }
+    lines
+}
+
+pub fn without_colours(text: &str) -> String {
+    strip_str(text).to_string()
+}
+
+fn of_error(error: &Failure, max_lines: usize) -> Vec<String> {
+    let text = without_colours(&error.message).replace('\t', "    ");
+    let lines = text.lines().map(|line| line.trim_end().to_owned()).filter(|line| !line.is_empty());
+    let mut lines = at_most(max_lines, lines.collect());
+    lines.extend(error.place.iter().map(|place| format!("  at {place}")));
+    lines
+}
+
+pub fn of_finding(finding: &Finding) -> Vec<String> {
+    let Finding { failing, control, .. } = finding;
+    match &finding.error {
+        Some(error) => of_error(error, MAX_LINES),
+        None if finding.outcome.ends_like(&finding.usual) => Vec::new(),
+        None if finding.outcome.is_pass() => of_failure(control, Some(failing)),
+        None => of_failure(failing, Some(control)),
+    }
+}
+
+pub fn of_test(test: &TestReport) -> Vec<String> {
+    match (&test.error, &test.run) {
+        (Some(error), _) => of_error(error, LINES_IN_A_LIST),
+        (None, Some(run)) if test.outcome.as_ref().is_some_and(|it| !it.is_pass()) => {
+            last_lines(run)
+        }
+        _ => Vec::new(),
+    }
 }

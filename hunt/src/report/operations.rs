@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use phaseloop::internals::explore::Operation;
+use phaseloop_common::causes::Operation;
 
-use super::owners::is_runners;
 use super::places::Places;
-use super::protocol::{Event, Kind, Nanos, PROCESS_START, Point, Site, hash, mix};
-use super::run_log::RunLog;
+use crate::protocol::{Event, Kind, Nanos, PROCESS_START, Point, Site, hash, mix};
+use crate::run::RunLog;
+use crate::search::owners::is_runners;
 
 fn is_timer(name: &str) -> bool {
     name.ends_with(" ms")
@@ -103,7 +103,7 @@ impl<'a> Operations<'a> {
     }
 
     pub fn is_users(&self, index: usize) -> bool {
-        !self.is_runners(index) && self.sites(index).any(|site| site.user.is_some())
+        !self.is_runners(index) && self.sites(index).any(|site| !site.user.is_empty())
     }
 
     /// The event at which `thread` has last set a timer, before the event at `index`.
@@ -129,7 +129,7 @@ impl<'a> Operations<'a> {
             name,
             api: api.filter(|api| !api.starts_with("timers")),
             place: site.and_then(|site| self.places.find(&site.caller)),
-            user_place: self.sites(index).find_map(|site| self.places.find(site.user.as_ref()?)),
+            user_place: self.sites(index).find_map(|site| self.places.find(site.user.first()?)),
         };
         match (&self.log.events[index], &operation.place) {
             // V8 tells where a script is only at its next call or turn of a loop.

@@ -1,15 +1,14 @@
 //! Turns a place in the code that ran into a line of the file that the user wrote.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use oxc_sourcemap::SourceMap;
 use percent_encoding::percent_decode_str;
-use phaseloop::internals::explore::{Place, shorten};
+use phaseloop_common::causes::{Place, shorten};
 use url::Url;
 
-use super::protocol::{Event, Frame};
-use super::run_log::RunLog;
+use crate::protocol::{Event, Frame};
+use crate::run::RunLog;
 
 pub struct Places<'a> {
     folder: &'a str,
@@ -73,12 +72,9 @@ impl<'a> Places<'a> {
         let script = url_of(&frame.file)?;
         let map_url = script.join(self.maps.get(frame.file.as_str())?).ok()?;
         let text = load(&map_url)?;
-        let map = SourceMap::from_json_string(&text).ok()?;
-        let token =
-            map.lookup_token_approx(&map.generate_lookup_table(), frame.line, frame.column)?;
-        let source = map.get_source(token.get_source_id()?)?;
-        let source = Path::new(map.get_source_root().unwrap_or_default()).join(source);
+        let map = sourcemap::decode_slice(text.as_bytes()).ok()?;
+        let token = map.lookup_token(frame.line, frame.column)?;
         let base = if map_url.scheme() == "data" { &script } else { &map_url };
-        Some((path_of(&base.join(source.to_str()?).ok()?), token.get_src_line()))
+        Some((path_of(&base.join(token.get_source()?).ok()?), token.get_src_line()))
     }
 }

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::protocol::{CHILD_START, Kind, PROCESS_START, Point, Site};
-use super::run_log::RunLog;
+use crate::protocol::{CHILD_START, COMMAND, Kind, PROCESS_START, Point, Site};
+use crate::run::RunLog;
 
 /// They only start other programs.
 const LAUNCHERS: &str =
-    "npm npx yarn pnpm corepack cross-env npm-run-all npm-run-all2 concurrently";
+    "npm npx yarn pnpm corepack cross-env npm-run-all npm-run-all2 concurrently c8";
 /// Test runners, and the compilers and coverage tools that run inside them. `*` stands for any ending.
 const RUNNERS: &str = "ava @ava borp c8 esbuild jasmine jasmine-core jest jest-* @jest libtap mocha nyc \
     rolldown rollup tap @tapjs tape tinypool ts-jest ts-node tsx uvu vite vite-node vitest @vitest";
@@ -45,7 +45,7 @@ fn is_runner(file: &str) -> bool {
 }
 
 pub fn is_runners(site: &Site) -> bool {
-    site.user.as_ref() != Some(&site.caller) && is_runner(&site.caller.file)
+    site.user.first() != Some(&site.caller) && is_runner(&site.caller.file)
 }
 
 #[derive(Default)]
@@ -76,7 +76,7 @@ pub fn classify(log: &RunLog) -> Vec<(usize, &Point, Owner)> {
                 true => Owner::Unclear,
                 false => Owner::Runner,
             },
-            Some(site) if site.user.is_some() || has_run_user_code => Owner::User,
+            Some(site) if !site.user.is_empty() || has_run_user_code => Owner::User,
             Some(_) if thread.is_started_by_runner => Owner::Runner,
             Some(_) => Owner::Unclear,
             None => owner_without_site(point, thread, has_run_user_code),
@@ -91,11 +91,15 @@ pub fn classify(log: &RunLog) -> Vec<(usize, &Point, Owner)> {
 
 fn owner_without_site(point: &Point, thread: &Thread, has_run_user_code: bool) -> Owner {
     let code = if has_run_user_code { Some(Owner::User) } else { thread.code };
+    let is_in_test = point.scope != COMMAND;
     match point.kind {
         Kind::TimerPass => code.unwrap_or(Owner::Runner),
         Kind::Reading => Owner::Runner,
-        // A file stream opens its file on the next tick, when the user's call is off the stack.
-        Kind::Job if !thread.is_started_by_runner => Owner::User,
+        // A file stream opens its file, and a socket connects, on the next tick, when the user's
+        // call is off the stack.
+        Kind::Job if is_in_test || !thread.is_started_by_runner => Owner::User,
+        Kind::Socket if is_in_test && point.is_network => Owner::User,
+        Kind::Socket if point.is_network => code.unwrap_or(Owner::Unclear),
         Kind::Job => code.unwrap_or(Owner::Unclear),
         // The channels between a runner and its workers.
         _ if thread.is_started_by_runner => Owner::Runner,

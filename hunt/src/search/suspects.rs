@@ -3,10 +3,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::check::Observation;
 use super::owners::is_runners;
-use super::protocol::{Event, Kind, Point, hash, mix};
-use super::run::Recording;
-use super::run_log::{Delay, RunLog};
+use crate::protocol::{Event, Kind, Point, Scope, hash, mix};
+use crate::run::{Delay, RunLog};
 
 /// Only this many events are looked at for each delay, so that a long run stays quick.
 const MAX_EVENTS: usize = 500;
@@ -22,10 +22,12 @@ struct Suspect {
 
 /// First the delays during which something else of the user's happened. Among those, first the ones
 /// that are least like the others and nearest to the failure.
-pub fn in_order(found: &Recording) -> Vec<Delay> {
-    let named = places_named_in([&found.run.output, &found.run.errors]);
-    let suspect = |delay| Suspect::new(delay, &found.log, &named);
-    let mut suspects = Vec::from_iter(found.log.delays().into_iter().filter_map(suspect));
+pub fn in_order(found: &Observation, subject: Scope) -> Vec<Delay> {
+    let run = &found.run;
+    let place = run.results.failure_of(subject).and_then(|failure| failure.place.as_deref());
+    let named = places_named_in(place.map_or([&run.output, &run.errors], |place| [place, ""]));
+    let suspect = |delay| Suspect::new(delay, &run.log, &named);
+    let mut suspects = Vec::from_iter(found.delays.iter().copied().filter_map(suspect));
     let mut alike = HashMap::<u64, usize>::new();
     suspects.iter().for_each(|suspect| *alike.entry(suspect.pattern).or_default() += 1);
     let mut distances = Vec::from_iter(suspects.iter().map(|suspect| suspect.distance));
@@ -66,7 +68,7 @@ impl Suspect {
         meanwhile.retain(|point| !log.site(point.sites.caller).is_some_and(is_runners));
         let class = |point: &Point| mix(hash(&point.operation), point.sites.caller);
         let distance = |point: &Point| {
-            let frame = log.site(point.sites.user)?.user.as_ref()?;
+            let frame = log.site(point.sites.user)?.user.last()?;
             let lines = named.get(frame.file.rsplit('/').next()?)?;
             lines.iter().map(|line| line.abs_diff(frame.line)).min()
         };

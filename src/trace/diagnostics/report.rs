@@ -6,8 +6,8 @@ use std::fmt::{self, Display, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use crate::trace::phase_log::printable;
 use crate::trace::record::Callback;
+use phaseloop_common::printable;
 
 const MAX_LIST_LENGTH: usize = 20;
 

@@ -15,9 +15,8 @@ fn with_nothing_late_each_node_prints_what_it_does_on_its_own() {
             println!("{node} {script}");
             let plain = Ran::of(Command::new(node).arg(&script).current_dir(&folder)).exits_with(0);
             let report = hunt_in(&folder, "--json --max-runs=1", &format!("{node} {script}"));
-            let report = report.exits_with(0).json();
-            assert_eq!(report["outcomes"][0]["stdout"], plain.stdout);
-            assert_eq!(report["extra_runs"], 0, "it needed the real clock");
+            assert_eq!(report.first_output(), plain.stdout);
+            assert_eq!(report.json()["extra_runs"], 0, "it needed the real clock");
         }
         let folder = Folder::with_script(RACE);
         let report = hunt_in(&folder.path(""), "", &format!("{node} app.js")).exits_with(1);
@@ -44,8 +43,8 @@ fn a_wait_of_half_an_hour_is_skipped() {
     for script in ["long-timers.js", "file-times.js", "cluster.js"] {
         let mut hunt =
             hunt_command(&samples("sound"), "--json --max-runs=1", &format!("node {script}"));
-        let report = Ran::of(hunt.env("LONG_WAIT", "1800000")).exits_with(0);
-        assert!(!report.stdout.contains(": false"), "{report:?}");
+        let report = Ran::of(hunt.env("LONG_WAIT", "1800000"));
+        assert!(!report.first_output().to_string().contains(": false"), "{report:?}");
     }
 }
 

@@ -16,8 +16,10 @@ fn causes_of(source: &str) -> String {
 #[ignore = "needs Node"]
 fn the_report_names_both_sides_the_output_and_the_replay() {
     let report = Folder::with_script(RACE).hunt("").exits_with(1).stdout;
-    let (start, token_and_command) = report.split_once("--replay h1-").unwrap();
+    let (start, token_and_command) = report.split_once("--replay h2-").unwrap();
     let expected = "\
+Searched 1 of 1 test: 1 finding. The command counts as one test, as no known test runner ran a test.
+
 Usually passes, but fails if one thing is 41 ms late (2 runs):
   stat '.', from fs.stat (app.js:3), is overtaken by
   setTimeout 40 ms (app.js:6)
@@ -103,7 +105,14 @@ fn a_finding_stays_within_the_bounds() {
     assert_eq!(found["outcomes"][1]["late_things"], 2);
     let one_job = Folder::with_script(RACE);
     one_job.hunt("--jitter=10 --delays=1").exits_with(0);
-    assert_contains(&one_job.hunt("--jitter=0").exits_with(0).stdout, "Not tried: ");
+    assert_contains(&one_job.hunt("--jitter=0").exits_with(4).stdout, "Not tried: ");
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn a_long_jitter_is_shrunk_like_any_other() {
+    let report = Folder::with_script(RACE).hunt("--jitter=4000000000").exits_with(1).stdout;
+    assert_contains(&report, "one thing is 41 ms late");
 }
 
 #[test]

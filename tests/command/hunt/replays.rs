@@ -56,6 +56,12 @@ const server = net.createServer((socket) => {
 }
 
 #[test]
+fn run_sends_a_token_of_hunt_back_to_hunt() {
+    let ran = crate::support::phaseloop(&["run", "--replay=h1-029u5ku51s03us8"], "");
+    assert_contains(&ran.exits_with(2).stderr, "this token comes from `hunt`");
+}
+
+#[test]
 fn a_wrong_token_is_a_usage_error() {
     for (token, why) in [
         ("v1-acfh478ngs", "phaseloop run --replay"),

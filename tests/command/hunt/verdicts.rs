@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use super::{hunt_command, hunt_in, wait_until};
-use crate::support::{Folder, assert_contains};
+use super::{RACE, hunt_command, hunt_in, wait_until};
+use crate::support::{Folder, Ran, assert_contains};
 
 #[test]
 fn a_command_with_no_node_is_an_error_that_names_the_cause() {
@@ -15,6 +15,7 @@ fn a_command_with_no_node_is_an_error_that_names_the_cause() {
         ("true", "no Node process came under control while `true` ran"),
         ("ls absent", "The command exited with 2."),
         ("nodee app.js", "cannot run `nodee`"),
+        ("A=1 node app.js", "start the command with `env`"),
     ] {
         for options in ["", "--json"] {
             assert_contains(&hunt_in(&folder.path(""), options, command).exits_with(2).stderr, why);
@@ -29,6 +30,9 @@ fn bad_options_are_usage_errors() {
         "--shard=3/2",
         "--shard=1",
         "--jobs=0",
+        "--timeout=0",
+        "--timeout=soon",
+        "--jitter=-1",
         "--compare=stderr",
         "--all --replay=x",
     ] {
@@ -55,6 +59,34 @@ fn a_pass_says_what_was_tried_and_what_was_not() {
     {
         assert_contains(&report, part);
     }
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn nothing_tried_is_no_pass() {
+    let folder = Folder::with_script(RACE);
+    assert_contains(&folder.hunt("--max-runs=1").exits_with(4).stdout, "Searched 0 of 1 test: inconclusive");
+    let slow = Folder::with_script("require('child_process').execSync('sleep 600')");
+    assert_contains(&slow.hunt("--timeout=0.5").exits_with(4).stdout, "The first run did not end");
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn a_run_that_overflows_its_log_is_inconclusive() {
+    let folder = Folder::with_script(
+        "const path = '/'.repeat(1e6);
+        for (let count = 0; count < 300; count++) require('fs').access(path, () => {});",
+    );
+    assert_contains(&folder.hunt("--max-runs=2").exits_with(4).stdout, "whose log or table was full");
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn a_report_that_cannot_be_written_is_an_error() {
+    let folder = Folder::with_script("");
+    let mut hunt = hunt_command(&folder.path(""), "--json --max-runs=1", "node app.js");
+    let ran = Ran::of(hunt.stdout(std::fs::File::create("/dev/full").unwrap())).exits_with(2);
+    assert_contains(&ran.stderr, "cannot write the report");
 }
 
 #[test]
@@ -119,7 +151,7 @@ fn a_run_that_gets_no_core_for_a_while_is_not_taken_for_endless() {
     wait_until(|| folder.path("stopped").exists());
     std::thread::sleep(Duration::from_secs(11));
     kill_process(Pid::from_child(&hunt), Signal::CONT).unwrap();
-    assert!(hunt.wait().unwrap().success());
+    assert!(matches!(hunt.wait().unwrap().code(), Some(0 | 4)));
     let runs = std::fs::read_to_string(folder.path("runs")).unwrap();
     assert!(runs.starts_with("()()"), "the second run was cut off: {runs}");
 }

@@ -12,9 +12,9 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::libc::CLOCK_THREAD_CPUTIME_ID;
-use crate::libuv::{Done, Run, Work};
+use crate::node::libuv::{Done, Run, Work};
 use crate::process::{self, Process};
-use crate::protocol::{Key, Lateness, MILLISECOND, NEVER, Nanos, Pace, Part};
+use crate::protocol::{Key, Lateness, NEVER, Nanos, Pace, Part, costs};
 use crate::sites::Origin;
 use crate::{clock, loop_thread, syscall};
 
@@ -25,8 +25,6 @@ const CHECK_INTERVAL: Duration = Duration::from_millis(2);
 const GATE_TIMEOUT: Duration = Duration::from_secs(1);
 /// The same, at a pace where computing takes time, so that the pool gets on meanwhile.
 const SHORT_GATE_TIMEOUT: Duration = Duration::from_millis(5);
-/// A job that computes for less than this takes no virtual time.
-const LONG_JOB: Nanos = 8 * MILLISECOND;
 
 pub struct Submission {
     pub key: Key,
@@ -271,15 +269,6 @@ fn wait_at_gate(mut pool: Guard, number: u64, stage: Stage, process: &Process) -
     pool
 }
 
-/// A long job takes 16, 64, 256… ms. The steps are wide so that it takes the same in every run.
-fn virtual_duration(cpu_time: Nanos, pace: Pace) -> Nanos {
-    match cpu_time / LONG_JOB {
-        0 => 0,
-        _ if pace != Pace::Instant => cpu_time / MILLISECOND * MILLISECOND,
-        multiple => 2 * LONG_JOB * 4_u64.pow(multiple.ilog(4)),
-    }
-}
-
 /// Runs on a pool thread, in place of the job's own function.
 unsafe extern "C" fn run_job(work: *mut Work) {
     let Some(process) = process::controlled_or_forked() else { return };
@@ -297,7 +286,8 @@ unsafe extern "C" fn run_job(work: *mut Work) {
     let (started_at, cpu_time_before) = (clock::now(process), cpu_time());
     // SAFETY: this is the call that libuv would have made.
     unsafe { run(work) };
-    let duration = virtual_duration(cpu_time() - cpu_time_before, process.memory.pace());
+    let counts_work = process.memory.pace() != Pace::Instant;
+    let duration = costs::pool_job(cpu_time() - cpu_time_before, counts_work);
 
     let mut pool = lock();
     let job = pool.job(number);

@@ -2,21 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::protocol::{Event, Key, Kind, Lateness, Nanos, Point, Site};
-
-/// One thing that is late.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Delay {
-    pub key: Key,
-    pub kind: Kind,
-    pub lateness: Lateness,
-}
-
-impl Delay {
-    pub fn lasting(self, amount: Nanos) -> Self {
-        Self { lateness: Lateness { amount, ..self.lateness }, ..self }
-    }
-}
+use super::Delay;
+use crate::protocol::{Event, Kind, Nanos, Point, Scope, Site};
 
 pub struct RunLog {
     pub events: Vec<Event>,
@@ -25,20 +12,13 @@ pub struct RunLog {
     indices: HashMap<u64, usize>,
     /// For each thread, the index and the time of each pass in which its timers fire.
     timer_passes: HashMap<u64, Vec<(usize, Nanos)>>,
-    /// Whether the log was full before the run ended.
-    pub is_cut: bool,
-}
-
-impl Kind {
-    /// Whether a delay holds up the whole loop, and not just one event.
-    pub fn is_stall(self) -> bool {
-        !matches!(self, Self::Job | Self::Socket | Self::Start)
-    }
+    /// For each scope, the indices of its first and its last point.
+    spans: HashMap<Scope, (usize, usize)>,
 }
 
 impl RunLog {
-    pub fn new(mut events: Vec<Event>, is_cut: bool) -> Self {
-        let (mut sites, mut indices) = (HashMap::new(), HashMap::new());
+    pub fn new(mut events: Vec<Event>) -> Self {
+        let (mut sites, mut indices, mut spans) = (HashMap::new(), HashMap::new(), HashMap::new());
         // A reading of the clock is located only afterwards, so the log is read backwards.
         let (mut located, mut timer_passes) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
         for (index, event) in events.iter_mut().enumerate().rev() {
@@ -50,6 +30,7 @@ impl RunLog {
                 }
                 Event::Point(point) => {
                     indices.insert(point.key.exact, index);
+                    spans.entry(point.scope).or_insert((index, index)).0 = index;
                     if point.kind == Kind::Reading {
                         point.sites.caller = located.get(&point.thread).copied().unwrap_or(0);
                     }
@@ -58,7 +39,7 @@ impl RunLog {
             }
         }
         timer_passes.values_mut().for_each(|passes| passes.reverse());
-        Self { events, sites, indices, timer_passes, is_cut }
+        Self { events, sites, indices, timer_passes, spans }
     }
 
     pub fn site(&self, id: u64) -> Option<&Site> {
@@ -78,12 +59,22 @@ impl RunLog {
         if let Event::Point(point) = &self.events[index] { Some((index, point)) } else { None }
     }
 
+    /// The events from the first point of `scope` to its last.
+    pub fn span_of(&self, scope: Scope) -> &[Event] {
+        self.spans.get(&scope).map_or(&[], |&(first, last)| &self.events[first..=last])
+    }
+
     /// The delays that took place.
     pub fn delays(&self) -> Vec<Delay> {
-        let delay = |point: &Point| {
-            Some(Delay { key: point.key, kind: point.kind, lateness: point.lateness? })
-        };
-        self.points().filter_map(|(_, point)| delay(point)).collect()
+        self.points().filter_map(|(_, point)| delay_at(point)).collect()
+    }
+
+    /// Those of `planned` that took place, in the order they did.
+    pub fn taken(&self, planned: &[Delay]) -> Vec<Delay> {
+        let mut points =
+            Vec::from_iter(planned.iter().filter_map(|delay| self.find(delay.key.exact)));
+        points.sort_by_key(|&(index, _)| index);
+        points.into_iter().filter_map(|(_, point)| delay_at(point)).collect()
     }
 
     /// The events that took place while `delay` was holding something back, each with its index
@@ -106,6 +97,10 @@ impl RunLog {
         let passes = self.timer_passes.get(&thread).map_or(&[][..], Vec::as_slice);
         passes[passes.partition_point(|&(at, _)| at < index)..].iter().map(|&(_, time)| time)
     }
+}
+
+fn delay_at(&Point { key, kind, scope, lateness, .. }: &Point) -> Option<Delay> {
+    Some(Delay { key, kind, scope, lateness: lateness? })
 }
 
 fn time_of(event: &Event) -> Option<Nanos> {

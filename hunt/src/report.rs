@@ -1,0 +1,193 @@
+//! What a search has found, as plain data. Text and JSON are views of it, and neither makes a run.
+
+mod causes;
+mod excerpt;
+mod json;
+mod operations;
+mod places;
+mod text;
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::rc::Rc;
+
+pub use self::json::to_json;
+pub use self::text::Text;
+use crate::protocol::{Key, Pace};
+use crate::run::{Failure, Run, TestRun};
+use crate::search::{Coverage, Limit, Options, Outcome};
+use crate::token::Token;
+
+pub struct Report {
+    pub options: Options,
+    /// The run with nothing late.
+    pub usual: Option<(Rc<Run>, Token)>,
+    /// False if the command is one test. Then `unsupported` may say why a runner did not count.
+    pub has_tests: bool,
+    pub unsupported: Option<String>,
+    /// Their files and the command are among them.
+    pub tests: Vec<TestReport>,
+    pub findings: Vec<Finding>,
+    pub runs: u64,
+    /// The runs that were made to check, shrink and describe.
+    pub extra_runs: u64,
+    pub coverage: Coverage,
+    /// How many runs had another outcome, but only with more delays than a finding may have.
+    pub beyond_bounds: u64,
+    pub gaps: BTreeSet<Gap>,
+    pub limit: Option<Limit>,
+}
+
+/// Both parts are absent for the command, and the name is for a file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct TestName {
+    pub file: Option<String>,
+    pub name: Option<String>,
+}
+
+pub struct TestReport {
+    pub name: TestName,
+    pub is_test: bool,
+    pub status: Status,
+    /// The run that shows the status, and how the test went in it.
+    pub run: Option<Rc<Run>>,
+    pub outcome: Option<Outcome>,
+    pub error: Option<Failure>,
+    /// The clock on which it passes.
+    pub pace: Pace,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// Each of its call sites has been late.
+    Searched,
+    NotSearched,
+    Flaky,
+    AlwaysFails,
+    /// The same, but it has passed once on plain Node.
+    FailsOnlyUnderHunt,
+    /// It differs from run to run for other reasons than the delays.
+    Unsteady,
+    /// It has failed, and the hunt ended before that was checked.
+    Unconfirmed,
+}
+
+/// A part of the command that went unseen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Gap {
+    FirstRunDidNotEnd,
+    /// Too many tests take their process down, and so hide the tests after them.
+    HiddenTests,
+    FullLog,
+    EscapedNode,
+}
+
+pub struct Finding {
+    /// The test that fails, or that has started the work if the failure is outside any test.
+    pub test: TestName,
+    pub is_outside_test: bool,
+    /// The tests without which it does not fail.
+    pub other_tests: Vec<TestName>,
+    pub usual: Outcome,
+    pub outcome: Outcome,
+    pub error: Option<Failure>,
+    pub token: Token,
+    /// Which run of the search first had it.
+    pub run_number: u64,
+    /// A run that has the outcome, and one with nothing late.
+    pub failing: Rc<Run>,
+    pub control: Rc<Run>,
+    /// For each delay, a run in which it is just too short. Empty if there was no time for these.
+    pub shorter: Vec<(Key, Rc<Run>)>,
+}
+
+/// What a hunt comes to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Summary {
+    NothingFound,
+    Found,
+    /// The search could not be made.
+    Unusable,
+    Unsteady,
+    AlwaysFails,
+    Inconclusive,
+    Interrupted,
+}
+
+impl Status {
+    pub fn is_searched(self) -> bool {
+        matches!(self, Self::Searched | Self::Flaky)
+    }
+
+    pub fn is_red(self) -> bool {
+        matches!(self, Self::AlwaysFails | Self::FailsOnlyUnderHunt)
+    }
+}
+
+impl TestName {
+    pub fn of(test: &TestRun) -> Self {
+        Self {
+            file: Some(test.file.clone()).filter(|file| !file.is_empty()),
+            name: test.name.clone(),
+        }
+    }
+}
+
+impl fmt::Display for TestName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, &self.name) {
+            (Some(file), Some(name)) => write!(f, "{file} > {name}"),
+            (Some(only), None) | (None, Some(only)) => f.write_str(only),
+            (None, None) => f.write_str("the command"),
+        }
+    }
+}
+
+impl Report {
+    pub fn new(options: Options) -> Self {
+        Self {
+            options,
+            usual: None,
+            has_tests: false,
+            unsupported: None,
+            tests: Vec::new(),
+            findings: Vec::new(),
+            runs: 0,
+            extra_runs: 0,
+            coverage: Coverage::default(),
+            beyond_bounds: 0,
+            gaps: BTreeSet::new(),
+            limit: None,
+        }
+    }
+
+    pub fn note_gaps(&mut self, run: &Run) {
+        self.gaps.extend(run.is_cut.then_some(Gap::FullLog));
+        self.gaps.extend(
+            run.other_programs.iter().any(|name| name == "node").then_some(Gap::EscapedNode),
+        );
+    }
+
+    /// How many tests have a status that `applies`.
+    pub fn count(&self, applies: impl Fn(Status) -> bool) -> usize {
+        self.tests.iter().filter(|test| test.is_test && applies(test.status)).count()
+    }
+
+    pub fn summary(&self) -> Summary {
+        let has =
+            |applies: &dyn Fn(Status) -> bool| self.tests.iter().any(|test| applies(test.status));
+        match self.limit {
+            _ if !self.findings.is_empty() => Summary::Found,
+            Some(Limit::Unusable(_) | Limit::NoNode { .. } | Limit::NoSuchTest) => {
+                Summary::Unusable
+            }
+            Some(Limit::Interrupted) => Summary::Interrupted,
+            _ if has(&|status| status == Status::Unsteady) => Summary::Unsteady,
+            _ if has(&Status::is_red) => Summary::AlwaysFails,
+            _ if has(&|status| !status.is_searched()) || !self.gaps.is_empty() => {
+                Summary::Inconclusive
+            }
+            _ => Summary::NothingFound,
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! How long each part of a hunt may take.
+
+use std::time::Duration;
+
+const USUAL_TIME: Duration = Duration::from_secs(60);
+/// With no `--timeout`, searching every test once may take this many times the first run.
+const FIRST_RUNS_TO_SEARCH_ALL: u32 = 20;
+const LONGEST_FIRST_RUN: Duration = Duration::from_secs(600);
+/// A hunt ends at most a quarter, or this long, after its `--timeout`.
+const LEAST_OVERTIME: Duration = Duration::from_secs(15);
+const TIME_TO_REPORT: Duration = Duration::from_secs(2);
+
+/// With no `--timeout`, a suite whose tests are all searched gets this many first runs in all. But
+/// a small one gets this many experiments, however long they take within the usual time.
+const FIRST_RUNS_IN_ALL: u32 = 6;
+const FEWEST_EXPERIMENTS: u64 = 1000;
+
+#[derive(Clone, Copy)]
+pub struct Budget {
+    pub timeout: Option<Duration>,
+    /// How long that took, once it has ended.
+    pub first_run: Option<Duration>,
+}
+
+impl Budget {
+    /// After this no new experiment is begun. `is_basic` while some test has not been searched once.
+    pub fn end_of_search(self, is_basic: bool) -> Duration {
+        let needed =
+            self.first_run.filter(|_| is_basic).unwrap_or_default() * FIRST_RUNS_TO_SEARCH_ALL;
+        self.timeout.unwrap_or(USUAL_TIME.max(needed))
+    }
+
+    /// Until this, runs may end and failures may be confirmed.
+    pub fn end_of_hunt(self) -> Duration {
+        match (self.timeout, self.first_run) {
+            (Some(timeout), _) => {
+                timeout.saturating_add(LEAST_OVERTIME.max(timeout / 4) - TIME_TO_REPORT)
+            }
+            (None, None) => LONGEST_FIRST_RUN,
+            (None, Some(_)) => 2 * self.end_of_search(true),
+        }
+    }
+
+    /// Whether a suite has had its share, after runs that have taken `spent` together.
+    pub fn has_searched_enough(self, spent: Duration, experiments: u64) -> bool {
+        let share = self.first_run.unwrap_or_default() * FIRST_RUNS_IN_ALL;
+        self.timeout.is_none() && experiments >= FEWEST_EXPERIMENTS && spent >= share
+    }
+}

@@ -1,0 +1,114 @@
+//! The points of a run that may be made late, test by test.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::owners::{self, Owner};
+use crate::protocol::{
+    CHILD_START, Event, Key, Kind, Lateness, Nanos, PROCESS_START, Part, Point, Scope, TEST_START,
+    hash, mix,
+};
+use crate::run::{Delay, RunLog};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Candidate {
+    /// Of its event in the run's log.
+    pub index: usize,
+    pub key: Key,
+    pub kind: Kind,
+    pub scope: Scope,
+    pub owner: Owner,
+    /// The same for all points that one line starts in one way.
+    pub call_site: u64,
+    /// Other jobs have no effect that could be seen before their callback.
+    pub is_file_job: bool,
+    /// Whether its test starts here, or wakes up here for a timer.
+    pub is_waking: bool,
+}
+
+#[derive(Default)]
+pub struct Candidates {
+    pub by_scope: BTreeMap<Scope, Vec<Candidate>>,
+    /// How many points are the runner's own.
+    pub skipped: usize,
+}
+
+impl Candidate {
+    pub fn late_by(&self, amount: Nanos, part: Part) -> Delay {
+        let Self { key, kind, scope, .. } = *self;
+        Delay { key, kind, scope, lateness: Lateness { amount, part } }
+    }
+}
+
+/// The two ends of a connection may have no site, and then only their descriptions differ.
+fn call_site(point: &Point) -> u64 {
+    let end = if point.is_network { &point.subject } else { "" };
+    let without_port = end.trim_end_matches(|character: char| character.is_ascii_digit());
+    [point.kind as u64, hash(&point.operation), hash(without_port)].into_iter().fold(point.sites.caller, mix)
+}
+
+/// Tells the points that another point stands for, or whose delay nobody could see.
+fn needless_points(log: &RunLog) -> impl Fn(&Point) -> bool {
+    fn file_name(point: &Point) -> &str {
+        point.subject.rsplit('/').next().unwrap_or_default()
+    }
+    let (mut starts_node, mut users) = (HashSet::new(), HashMap::<_, HashSet<u64>>::new());
+    for (_, point) in log.points() {
+        match point.kind {
+            Kind::Start if point.operation == PROCESS_START => {
+                _ = starts_node.insert(point.sites.caller)
+            }
+            Kind::Job | Kind::FileChange => {
+                _ = users.entry(file_name(point)).or_default().insert(point.thread)
+            }
+            _ => {}
+        }
+    }
+    move |point| match point.kind {
+        Kind::Start => point.operation == CHILD_START && starts_node.contains(&point.sites.caller),
+        Kind::FileChange => users[file_name(point)].len() < 2,
+        _ => false,
+    }
+}
+
+impl Candidates {
+    pub fn new(log: &RunLog) -> Self {
+        let (is_needless, mut found, mut has_new_timer) =
+            (needless_points(log), Self::default(), HashSet::new());
+        for (index, point, mut owner) in owners::classify(log) {
+            let fires_timers = matches!(log.events.get(index + 1), Some(Event::TimersFire { .. }));
+            let starts_test = point.operation == TEST_START;
+            match point.kind {
+                _ if is_needless(point) => continue,
+                Kind::TimerStart if owner != Owner::Runner => {
+                    _ = has_new_timer.insert(point.thread)
+                }
+                Kind::TimerPass if starts_test => owner = Owner::Unclear,
+                // Every iteration has a timer pass. Those next to a timer's start or end matter most.
+                Kind::TimerPass if !has_new_timer.remove(&point.thread) && !fires_timers => {
+                    owner = owner.max(Owner::Unclear);
+                }
+                _ => {}
+            }
+            if owner == Owner::Runner {
+                found.skipped += 1;
+                continue;
+            }
+            found.by_scope.entry(point.scope).or_default().push(Candidate {
+                index,
+                key: point.key,
+                kind: point.kind,
+                scope: point.scope,
+                owner,
+                call_site: call_site(point),
+                is_file_job: point.kind == Kind::Job
+                    && !["pool job", "lookup"].contains(&&*point.operation),
+                is_waking: starts_test || fires_timers,
+            });
+        }
+        found
+    }
+
+    pub fn of(&self, scope: Scope) -> &[Candidate] {
+        self.by_scope.get(&scope).map_or(&[], Vec::as_slice)
+    }
+}

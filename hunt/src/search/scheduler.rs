@@ -1,0 +1,183 @@
+//! Turns experiments into runs.
+//!
+//! Checking a failure takes a series of runs, each chosen by the last. Checks are `async`, so that
+//! each reads as a plain sequence while the experiments of many share a run.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
+use std::future::poll_fn;
+use std::rc::Rc;
+use std::task::Poll;
+use std::time::Duration;
+
+use super::Limit;
+use super::budget::Budget;
+use super::experiment::{self, Batch, Experiment, Seed, Sharing};
+use super::suite::Suite;
+use crate::protocol::{COMMAND, MILLISECOND, Nanos, SECOND, mix};
+use crate::run::{Ending, Executor, MODEL, Patience, Run, Setup, Shard};
+
+/// A run may go on for this much longer than twice the first, in virtual time.
+const EXTRA_TIME: Nanos = 60 * SECOND;
+const SHORT_GRACE_PERIOD: Duration = Duration::from_millis(300);
+/// A run may compute for this many times as long as the first, and at least for this long.
+const MAX_SLOWDOWN: u32 = 10;
+const LEAST_WORK: Duration = Duration::from_secs(10);
+/// A trial may take this much longer than twice the first run.
+const TIME_FOR_A_TRIAL: Duration = Duration::from_secs(10);
+
+type Answer = Rc<Cell<Option<Rc<Run>>>>;
+
+pub struct Scheduler<'a> {
+    pub executor: &'a dyn Executor,
+    pub suite: &'a Suite,
+    pub budget: Budget,
+    pub seed: u32,
+    pub shard: Shard,
+    /// How many runs may be made side by side.
+    pub lanes: Cell<usize>,
+    pub totals: Cell<Totals>,
+    /// The experiments that checks are waiting for.
+    pub requests: RefCell<Vec<(Experiment, Answer)>>,
+}
+
+/// Of all runs so far.
+#[derive(Clone, Copy, Default)]
+pub struct Totals {
+    pub runs: u64,
+    pub real_time: Duration,
+    pub latest_real_time: Duration,
+    /// The virtual time of the longest that has ended.
+    pub longest: Nanos,
+}
+
+impl Totals {
+    pub fn with(self, run: &Run) -> Self {
+        let length = if run.ending == Ending::NeverEnds { 0 } else { run.virtual_time };
+        Self {
+            runs: self.runs + 1,
+            real_time: self.real_time + run.real_time,
+            latest_real_time: run.real_time,
+            longest: self.longest.max(length),
+        }
+    }
+}
+
+impl Scheduler<'_> {
+    pub fn time_left(&self) -> Duration {
+        self.budget.end_of_hunt().saturating_sub(self.executor.elapsed())
+    }
+
+    /// Whether there is time for this many runs like the latest.
+    pub fn has_time_for(&self, runs: u32) -> bool {
+        self.totals.get().latest_real_time * runs < self.time_left()
+    }
+
+    /// Resolves once [`serve_requests`](Self::serve_requests) has made the run.
+    pub async fn request(&self, experiment: Experiment) -> Rc<Run> {
+        let answer = Answer::default();
+        self.requests.borrow_mut().push((experiment, Rc::clone(&answer)));
+        poll_fn(|_| answer.take().map_or(Poll::Pending, Poll::Ready)).await
+    }
+
+    /// Of the requests that need a run to themselves, only the first few are served. So one check
+    /// ends before the next, and a hunt that runs out of time has something to report.
+    pub fn serve_requests(&self) -> Result<(), Limit> {
+        let (mut requests, mut room) = (self.requests.take(), self.lanes.get());
+        requests.sort_by_key(|(experiment, _)| experiment.subject);
+        let is_served = |(experiment, _): &(Experiment, _)| {
+            experiment.sharing != Sharing::Nothing
+                || room.checked_sub(1).map(|left| room = left).is_some()
+        };
+        let (served, waiting): (Vec<_>, _) = requests.into_iter().partition(is_served);
+        self.requests.replace(waiting);
+        let (experiments, answers): (Vec<_>, Vec<_>) = served.into_iter().unzip();
+        for wave in self.pack(&experiments) {
+            if !self.has_time_for(1) {
+                return Err(self.limit());
+            }
+            for (batch, run) in wave.iter().zip(self.run(&wave, &experiments)?) {
+                if run.ending == Ending::Stopped
+                    && (self.executor.is_interrupted() || self.time_left().is_zero())
+                {
+                    return Err(self.limit());
+                }
+                batch.members.iter().for_each(|&member| answers[member].set(Some(Rc::clone(&run))));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn pack(&self, experiments: &[Experiment]) -> Vec<Vec<Batch>> {
+        experiment::pack(experiments, self.suite, self.lanes.get())
+    }
+
+    pub fn run(&self, wave: &[Batch], experiments: &[Experiment]) -> Result<Vec<Rc<Run>>, Limit> {
+        let setup = |(lane, batch): (u64, &Batch)| {
+            let members = Vec::from_iter(batch.members.iter().map(|&member| &experiments[member]));
+            Setup {
+                launch: batch.launch.clone(),
+                ..self.setup(&members, self.totals.get().runs + lane)
+            }
+        };
+        let setups = Vec::from_iter((0..).zip(wave).map(setup));
+        let runs = self.executor.run(&setups, self.time_left()).map_err(Limit::Unusable)?;
+        self.totals.set(runs.iter().fold(self.totals.get(), Totals::with));
+        Ok(runs.into_iter().map(Rc::new).collect())
+    }
+
+    /// Why no more runs can be made.
+    pub fn limit(&self) -> Limit {
+        match self.executor.is_interrupted() {
+            true => Limit::Interrupted,
+            false => Limit::Time(self.budget.end_of_search(true)),
+        }
+    }
+
+    /// When a run with delays that add up to `lateness` counts as never ending.
+    pub fn horizon(&self, lateness: Nanos) -> Nanos {
+        let first = &self.suite.subjects[&COMMAND].first_run;
+        let usual = if first.ending == Ending::NeverEnds { 0 } else { first.virtual_time };
+        2 * usual.max(self.totals.get().longest) + lateness + EXTRA_TIME
+    }
+
+    fn setup(&self, members: &[&Experiment], number: u64) -> Setup {
+        let (conditions, first_run) =
+            (members[0].conditions, self.budget.first_run.unwrap_or_default());
+        let delays =
+            Vec::from_iter(members.iter().flat_map(|member| member.delays.iter().copied()));
+        let mut patience = Patience {
+            horizon: self.horizon(delays.iter().map(|delay| delay.lateness.amount).sum()),
+            max_work: LEAST_WORK.max(MAX_SLOWDOWN * first_run),
+            grace_period: SHORT_GRACE_PERIOD,
+            max_real_time: Duration::MAX,
+        };
+        if conditions.is_patient || conditions.is_trial {
+            patience.horizon += Patience::default().horizon;
+            patience.grace_period = Patience::default().grace_period;
+        }
+        if conditions.is_trial {
+            patience.max_real_time = TIME_FOR_A_TRIAL + 2 * first_run;
+        }
+        let selected =
+            BTreeSet::from_iter(members.iter().flat_map(|member| member.selected.iter().copied()));
+        let mut selection = self.suite.select(&selected);
+        selection.iter_mut().for_each(|selection| selection.shard = self.shard);
+        let new = mix(self.seed.into(), number);
+        Setup {
+            model: MODEL,
+            selection,
+            delays,
+            pace: (!conditions.is_plain).then_some(conditions.pace),
+            seed: if conditions.seed == Seed::Usual { self.seed.into() } else { new },
+            date_offset: if conditions.seed == Seed::NewWithOtherDate {
+                new % 1000 * MILLISECOND
+            } else {
+                0
+            },
+            detail: members.iter().map(|member| member.detail).max().unwrap_or_default(),
+            patience,
+            ..Setup::default()
+        }
+    }
+}

@@ -1,0 +1,339 @@
+//! How far the search of each test has come, and what it has made of the test.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::rc::Rc;
+
+use super::candidates::Candidates;
+use super::check::{Check, Conclusion, Evidence, is_new};
+use super::context::{Context, Extent};
+use super::experiment::Seed;
+use super::outcome::Outcome;
+use super::planner::{Coverage, Planner};
+use super::scheduler::Scheduler;
+use super::strategies::{Bounds, Plan};
+use super::suite::Suite;
+use super::{Case, Options};
+use crate::protocol::{COMMAND, Scope};
+use crate::report::{Finding, Report, Status, TestName, TestReport};
+use crate::run::{Ending, Run, TestRun};
+
+/// A test is given up after this many outcomes that did not come back, or runs that did not get to it.
+const MAX_UNREPEATED: u32 = 3;
+const MAX_MISSED_RUNS: u32 = 8;
+/// The plans that all tests together, and each test at least, may keep waiting.
+const QUEUED_PLANS: usize = 200_000;
+const QUEUED_PLANS_OF_A_TEST: usize = 500;
+
+pub struct Subjects<'a> {
+    suite: &'a Suite,
+    options: &'a Options,
+    /// The tests that the user has asked for, their files, and the command.
+    pub states: BTreeMap<Scope, State>,
+    skipped_points: usize,
+}
+
+pub struct State {
+    pub planner: Planner,
+    pub context: Context,
+    /// The run of the search after which the context last changed.
+    context_since: u64,
+    /// `None` if it cannot be searched.
+    usual: Option<Outcome>,
+    known: Vec<Outcome>,
+    /// What a check has made of it, and the run that shows that.
+    status: Option<Status>,
+    witness: Option<Rc<Run>>,
+    unrepeated: u32,
+    missed_runs: u32,
+    beyond_bounds: u64,
+    pub is_given_up: bool,
+}
+
+/// Runners print the parts of a name with different things between them.
+fn matches(test: &TestRun, text: &str) -> bool {
+    let plain = |text: &str| {
+        Vec::from_iter(text.split_whitespace().filter(|word| !["›", ">"].contains(word))).join(" ")
+    };
+    plain(&format!("{} {}", test.file, test.name.as_deref().unwrap_or_default()))
+        .contains(&plain(text.trim_start_matches("./")))
+}
+
+impl<'a> Subjects<'a> {
+    pub fn new(suite: &'a Suite, options: &'a Options) -> Self {
+        let is_wanted = |&&id: &&Scope| {
+            options.texts.is_empty()
+                || (id != COMMAND && options.texts.iter().any(|text| matches(suite.test(id), text)))
+        };
+        let wanted = suite
+            .subjects
+            .keys()
+            .filter(is_wanted)
+            .flat_map(|&id| [id, suite.file_of(id), COMMAND]);
+        let wanted = BTreeSet::from_iter(wanted);
+        let (mut by_run, mut states) = (HashMap::new(), BTreeMap::new());
+        for &id in &wanted {
+            let subject = &suite.subjects[&id];
+            let seen = by_run.entry(Rc::as_ptr(&subject.first_run));
+            let seen = seen.or_insert_with(|| Candidates::new(&subject.first_run.log));
+            let mut state = State {
+                planner: Self::planner(
+                    suite,
+                    options,
+                    id,
+                    (&subject.first_run, seen),
+                    wanted.len(),
+                ),
+                context: Context::default(),
+                context_since: 0,
+                usual: subject.usual.clone(),
+                known: Vec::new(),
+                status: None,
+                witness: None,
+                unrepeated: 0,
+                missed_runs: 0,
+                beyond_bounds: 0,
+                is_given_up: subject.usual.is_none(),
+            };
+            // A part of a suite may well fall short of what the command asks of the whole, such as coverage.
+            let is_partial = options.shard.count > 1 || !options.texts.is_empty();
+            if id == COMMAND
+                && suite.has_tests
+                && !is_partial
+                && subject.usual != Some(Outcome::Passed)
+            {
+                (state.status, state.witness) =
+                    (Some(Status::AlwaysFails), Some(Rc::clone(&subject.first_run)));
+            }
+            states.insert(id, state);
+        }
+        Self {
+            suite,
+            options,
+            states,
+            skipped_points: by_run.values().map(|seen| seen.skipped).sum(),
+        }
+    }
+
+    fn planner(
+        suite: &Suite,
+        options: &Options,
+        id: Scope,
+        (run, seen): (&Rc<Run>, &Candidates),
+        subject_count: usize,
+    ) -> Planner {
+        let mut candidates = seen.of(id).to_vec();
+        if id == COMMAND {
+            candidates.retain(|it| !suite.has_tests && options.shard.contains(it.key.portable));
+        }
+        let total = suite.allowance(id).max(1000) / 1000 * 1000;
+        let bounds =
+            Bounds { longest: options.jitter.min(total), total, max_delays: options.max_delays };
+        let duration = suite.test(id).name.as_ref().map(|_| suite.test(id).duration);
+        let max_queued = QUEUED_PLANS_OF_A_TEST.max(QUEUED_PLANS / subject_count);
+        Planner::new((id, Rc::clone(run)), candidates, bounds, duration, max_queued)
+    }
+
+    /// Those that have failed in the first run.
+    pub fn failing(&self) -> impl Iterator<Item = Scope> {
+        let is_failing = |state: &State| state.usual.as_ref().is_some_and(|usual| !usual.is_pass());
+        let states = self.states.iter().filter(|(id, _)| **id != COMMAND || !self.suite.has_tests);
+        states.filter(move |(_, state)| is_failing(state)).map(|(&id, _)| id)
+    }
+
+    /// How many tests are searched, and how many there are.
+    pub fn count(&self) -> (usize, usize) {
+        let tests = self.states.iter().filter(|&(&id, _)| self.suite.is_test(id));
+        tests.fold((0, 0), |(searched, all), (_, state)| {
+            (searched + usize::from(state.status().is_searched()), all + 1)
+        })
+    }
+
+    pub fn is_truncated(&self) -> bool {
+        self.states.values().any(|state| state.planner.is_truncated)
+    }
+
+    pub fn check<'b>(&self, subject: Scope, scheduler: &'b Scheduler<'b>) -> Check<'b> {
+        let State { context, usual, known, .. } = &self.states[&subject];
+        let (usual, known) = (usual.clone().unwrap_or(Outcome::Crashed), known.clone());
+        Check {
+            scheduler,
+            subject,
+            context: *context,
+            usual,
+            known,
+            max_delays: self.options.max_delays,
+        }
+    }
+
+    /// Whether nothing that has been learnt since explains the outcome in `evidence`.
+    pub fn is_still_open(&self, subject: Scope, evidence: &Evidence) -> bool {
+        let state = &self.states[&subject];
+        let outcome = self.suite.outcome(subject, &evidence.run);
+        evidence.run_number > state.context_since
+            && outcome.is_some_and(|outcome| state.is_new(&outcome))
+    }
+
+    /// Tells the planners how their plans went. Returns the subjects that have a new outcome, whose
+    /// planners are told once that has been checked.
+    pub fn record(
+        &mut self,
+        run: &Run,
+        seen: &Candidates,
+        plans: &BTreeMap<Scope, &Plan>,
+    ) -> Vec<Scope> {
+        let (suite, delays, mut new) = (self.suite, run.log.delays(), Vec::new());
+        let has_ended_well =
+            matches!(run.ending, Ending::Exit(_)) && run.results.unfinished_in(COMMAND).is_empty();
+        let ids = run.results.tests.keys().chain(plans.keys()).chain([&COMMAND]);
+        for &id in BTreeSet::from_iter(ids) {
+            let Some(state) = self.states.get_mut(&id) else { continue };
+            match (suite.outcome(id, run), plans.get(&id)) {
+                (Some(outcome), plan) if suite.is_timeout_from(id, &outcome, &delays) => {
+                    plan.inspect(|plan| state.planner.split(plan));
+                }
+                (Some(outcome), _) if state.is_new(&outcome) => new.push(id),
+                (Some(_), Some(plan)) => state.planner.record(plan, &run.log, seen.of(id), false),
+                (None, Some(_)) => state.note_missed_run(has_ended_well, suite),
+                (_, None) => {}
+            }
+        }
+        new
+    }
+
+    pub fn set_status(&mut self, subject: Scope, status: Status, witness: Option<Rc<Run>>) {
+        let witness =
+            witness.unwrap_or_else(|| Rc::clone(&self.suite.subjects[&subject].first_run));
+        if let Some(state) =
+            self.states.get_mut(&subject).filter(|it| it.status != Some(Status::Flaky))
+        {
+            (state.status, state.witness) = (Some(status), Some(witness));
+        }
+    }
+
+    /// `runs` is how many runs the search has made.
+    pub fn conclude(&mut self, case: Case, conclusion: Conclusion, runs: u64) -> Option<Finding> {
+        let (suite, subject, count) = (self.suite, case.subject, self.states.len());
+        let witness = case.evidence.as_ref().map(|(evidence, _)| Rc::clone(&evidence.run));
+        let state = self.states.get_mut(&subject)?;
+        let mut record = |has_new_outcome| {
+            if let (Some(plan), Some((evidence, seen))) = (&case.plan, &case.evidence) {
+                state.planner.record(plan, &evidence.run.log, seen.of(subject), has_new_outcome);
+            }
+        };
+        match conclusion {
+            Conclusion::Confirmed(finding, starters) => {
+                record(true);
+                state.known.push(finding.outcome.clone());
+                self.set_status(subject, Status::Flaky, None);
+                // Further runs of a test that takes its process down would keep others from theirs.
+                let is_disruptive =
+                    suite.has_tests && (finding.is_outside_test || finding.outcome.is_fatal());
+                for starter in starters.into_iter().filter(|_| is_disruptive) {
+                    self.set_status(starter, Status::Flaky, None);
+                    self.states.entry(starter).and_modify(|state| state.is_given_up = true);
+                }
+                return Some(*finding);
+            }
+            Conclusion::WasOnlySlow => record(false),
+            Conclusion::NeedsTooManyDelays => {
+                state.beyond_bounds += 1;
+                case.plan.inspect(|plan| state.planner.split(plan));
+            }
+            Conclusion::DidNotRepeat | Conclusion::Unsteady => {
+                record(false);
+                state.unrepeated += 1;
+                state.is_given_up |= state.unrepeated >= MAX_UNREPEATED
+                    || matches!(conclusion, Conclusion::Unsteady);
+                self.set_status(subject, Status::Unsteady, witness);
+            }
+            Conclusion::ComesFromSelection => {
+                state.known.extend(witness.and_then(|run| suite.outcome(subject, &run)))
+            }
+            Conclusion::NeedsContext(context) => self.share_context(subject, context, runs),
+            Conclusion::PassesIn(context, run) => {
+                state.planner = Self::planner(
+                    suite,
+                    self.options,
+                    subject,
+                    (&run, &Candidates::new(&run.log)),
+                    count,
+                );
+                (state.context, state.usual) = (context, suite.outcome(subject, &run));
+                state.witness = Some(run);
+            }
+            Conclusion::AlwaysFails { context, passes_on_plain_node } => {
+                state.context = context;
+                state.is_given_up |=
+                    suite.skipped.contains(&subject) || context.extent > Extent::File;
+                let status = if passes_on_plain_node {
+                    Status::FailsOnlyUnderHunt
+                } else {
+                    Status::AlwaysFails
+                };
+                self.set_status(subject, status, None);
+            }
+            Conclusion::IsUnusualIn(_) => {}
+        }
+        None
+    }
+
+    fn share_context(&mut self, subject: Scope, Context { extent, seed, .. }: Context, runs: u64) {
+        let file = self.suite.file_of(subject);
+        for (_, state) in self.states.iter_mut().filter(|&(&id, _)| self.suite.file_of(id) == file)
+        {
+            state.context =
+                Context { extent: extent.max(state.context.extent), seed, ..state.context };
+            state.context_since = runs;
+        }
+    }
+
+    pub fn finish(self, mut report: Report) -> Report {
+        let (suite, mut states) = (self.suite, Vec::from_iter(&self.states));
+        states.sort_by_key(|&(&id, _)| (&suite.test(id).file, suite.test(id).position));
+        report.coverage.skipped = self.skipped_points;
+        for (&id, state) in states {
+            let Coverage { points, delayed, delayed_alone, .. } = state.planner.coverage();
+            report.coverage.points += points;
+            report.coverage.delayed += delayed;
+            report.coverage.delayed_alone += delayed_alone;
+            report.beyond_bounds += state.beyond_bounds;
+            let (status, witness) = (state.status(), state.witness.clone());
+            report.tests.push(TestReport {
+                name: TestName::of(suite.test(id)),
+                is_test: suite.is_test(id),
+                status,
+                outcome: witness.as_ref().and_then(|run| suite.outcome(id, run)),
+                error: witness.as_ref().and_then(|run| run.results.failure_of(id).cloned()),
+                pace: state.context.pace,
+                run: witness,
+            });
+        }
+        if let (Some((run, token)), Some(state)) = (&mut report.usual, self.states.get(&COMMAND)) {
+            token.pace = state.context.pace;
+            token.seed = token.seed.filter(|_| state.context.seed == Seed::Usual);
+            *run = Rc::clone(state.planner.first_run());
+        }
+        report
+    }
+}
+
+impl State {
+    fn is_new(&self, outcome: &Outcome) -> bool {
+        let is_open = !(self.is_given_up && self.status == Some(Status::Unsteady));
+        is_open && self.usual.as_ref().is_some_and(|usual| is_new(outcome, usual, &self.known))
+    }
+
+    fn status(&self) -> Status {
+        let is_searched = self.usual.is_some() && self.planner.is_searched();
+        self.status.unwrap_or(if is_searched { Status::Searched } else { Status::NotSearched })
+    }
+
+    /// If nothing has gone wrong in the run, the test only runs along with something that was left out.
+    fn note_missed_run(&mut self, has_ended_well: bool, suite: &Suite) {
+        self.missed_runs += 1;
+        match self.context.wider(suite).first() {
+            Some(&wider) if has_ended_well => self.context = wider,
+            _ => self.is_given_up |= has_ended_well || self.missed_runs >= MAX_MISSED_RUNS,
+        }
+    }
+}
