@@ -1,5 +1,5 @@
 //! The functions that Node exports from libuv, and the layouts in libuv's public headers.
-//! They are the same in every libuv 1.x.
+//! They are the same in every libuv 1.x, and `tools/check-layouts.sh` compares them with Node's.
 
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null;
@@ -7,10 +7,15 @@ use std::ptr::null;
 use crate::libc::{exported, text_at};
 
 /// In the order of `uv_fs_type`, from 1.
-const FILE_OPERATIONS: &str = "open close read write sendfile stat lstat fstat ftruncate utime \
+pub const FILE_OPERATIONS: &str = "open close read write sendfile stat lstat fstat ftruncate utime \
     futime access chmod fchmod fsync fdatasync unlink rmdir mkdir mkdtemp rename scandir link \
     symlink readlink chown fchown realpath copyfile lchown opendir readdir closedir statfs \
     mkstemp lutime";
+
+/// Larger than each of the three requests.
+pub const REQUEST_WORDS: usize = 128;
+/// `AI_NUMERICHOST`, so that looking up a name fails at once, without asking anyone.
+pub const HINTS: [c_int; 12] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 
 pub type Run = unsafe extern "C" fn(*mut Work);
 pub type Done = unsafe extern "C" fn(*mut Work, c_int);
@@ -35,12 +40,12 @@ pub struct Work {
 #[repr(C)]
 pub struct FileRequest {
     common: [usize; 8],
-    operation: c_int,
+    pub operation: c_int,
     before_path: [usize; 4],
-    path: *const c_char,
+    pub path: *const c_char,
     status: [u64; 20],
     new_path: *const c_char,
-    fd: c_int,
+    pub fd: c_int,
     rest: [c_int; 13],
     pub work: Work,
 }
@@ -51,7 +56,7 @@ pub struct LookupRequest {
     common: [usize; 9],
     pub work: Work,
     before_host: [usize; 2],
-    host: *const c_char,
+    pub host: *const c_char,
     service: *const c_char,
     addresses: *mut c_void,
 }
@@ -148,10 +153,6 @@ impl Libuv {
 
     /// Runs a request of each kind on a loop of its own, none of which does any real work.
     pub fn run_samples(&self, mut before_submitting: impl FnMut(Sample)) {
-        /// Larger than any request.
-        const REQUEST_WORDS: usize = 128;
-        /// `AI_NUMERICHOST`, so that looking up a name fails at once, without asking anyone.
-        const HINTS: [c_int; 12] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
         unsafe extern "C" fn nothing(_: *mut c_void) {}
 
         let [mut work, mut file, mut lookup] = [[0_usize; REQUEST_WORDS]; 3];

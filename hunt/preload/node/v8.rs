@@ -1,7 +1,7 @@
 //! The parts of V8's public C++ API that are needed, found by their mangled names.
 //!
 //! The names and layouts are the same in Node 20 to 26. A process that lacks any of the names is
-//! left alone, and `hunt` says so.
+//! left alone, and `hunt` says so. `tools/check-layouts.sh` compares the layouts with the headers.
 
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::{NonNull, null_mut};
@@ -11,7 +11,14 @@ use crate::libc::{exported, text_at};
 /// Deep enough to find the user's code under a few packages.
 const MAX_FRAMES: c_int = 32;
 /// Test runners run the user's code in contexts of their own.
-const FRAMES_OF_ALL_CONTEXTS: c_int = 1 << 8;
+pub const FRAMES_OF_ALL_CONTEXTS: c_int = 1 << 8;
+
+// From `v8::StateTag`.
+pub const TAG_JS: u16 = 0;
+pub const TAG_EXTERNAL: u16 = 6;
+pub const TAG_ATOMICS_WAIT: u16 = 7;
+pub const TAG_IDLE: u16 = 8;
+pub const TAG_IDLE_EXTERNAL: u16 = 10;
 
 /// A `v8::Local`, or a pointer to an isolate. Null is the empty handle.
 type Handle = *mut c_void;
@@ -27,15 +34,26 @@ pub struct Location {
 
 #[derive(Default)]
 #[repr(C)]
-struct SampleInfo {
-    before_state: [usize; 4],
-    state: u16,
+pub struct RegisterState {
+    program_counter: usize,
+    pub stack_pointer: usize,
+    rest: [usize; 6],
+}
+
+#[derive(Default)]
+#[repr(C)]
+pub struct SampleInfo {
+    frame_count: usize,
+    pub external_callback: usize,
+    contexts: [usize; 2],
+    /// In Node 20, the low half of an `int`.
+    pub state: u16,
     after_state: [usize; 4],
 }
 
 #[repr(C)]
-struct Utf8Value {
-    text: *const c_char,
+pub struct Utf8Value {
+    pub text: *const c_char,
     length: usize,
 }
 
@@ -63,7 +81,7 @@ impl State {
 
 pub struct V8 {
     current_isolate: unsafe extern "C" fn() -> Handle,
-    stack_sample: unsafe extern "C" fn(Handle, &[usize; 8], *mut c_void, usize, &mut SampleInfo),
+    stack_sample: unsafe extern "C" fn(Handle, &RegisterState, *mut c_void, usize, &mut SampleInfo),
     request_interrupt: unsafe extern "C" fn(Handle, Interrupt, *mut c_void),
     set_entropy_source: unsafe extern "C" fn(EntropySource),
     tracing_controller: unsafe extern "C" fn() -> *mut c_void,
@@ -138,18 +156,18 @@ pub struct Isolate {
 
 impl Isolate {
     pub fn state(self) -> State {
-        /// With the second register, the stack pointer, above every frame, V8 walks none of them.
-        const REGISTERS: [usize; 8] = [0, usize::MAX, 0, 0, 0, 0, 0, 0];
+        // With the stack pointer above every frame, V8 walks none of them.
+        let registers = RegisterState { stack_pointer: usize::MAX, ..RegisterState::default() };
         let mut info = SampleInfo::default();
         // SAFETY: profilers call this from signal handlers, so it is sound at any moment.
         unsafe {
-            (self.v8.stack_sample)(self.handle.as_ptr(), &REGISTERS, null_mut(), 0, &mut info)
+            (self.v8.stack_sample)(self.handle.as_ptr(), &registers, null_mut(), 0, &mut info)
         };
         match info.state {
-            0 => State::Script,
-            6 => State::External { is_called_by_script: info.before_state[1] != 0 },
-            7 => State::AtomicsWait,
-            8 | 10 => State::Idle,
+            TAG_JS => State::Script,
+            TAG_EXTERNAL => State::External { is_called_by_script: info.external_callback != 0 },
+            TAG_ATOMICS_WAIT => State::AtomicsWait,
+            TAG_IDLE | TAG_IDLE_EXTERNAL => State::Idle,
             _ => State::Engine,
         }
     }
