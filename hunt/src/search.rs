@@ -330,10 +330,15 @@ impl<'a> Search<'a> {
             Conclusion::IsUnusualIn(experiment) => {
                 self.waiting.push_back(Case { unusual_in: Some(experiment), ..case });
             }
-            // Runs side by side may have been in each other's way, so the test gets another chance.
+            // Runs side by side may have been in each other's way, so the plan gets another chance.
             Conclusion::DidNotRepeat | Conclusion::Unsteady if may_have_collided => {
                 self.scheduler.lanes.set(1);
-                self.waiting.extend(case.evidence.is_none().then_some(case));
+                match case.evidence {
+                    Some((it, _)) => {
+                        self.subjects.set_status(case.subject, Status::Unsteady, Some(it.run))
+                    }
+                    None => self.waiting.push_back(case),
+                }
             }
             conclusion => {
                 if let Some(finding) = self.subjects.conclude(case, conclusion, self.report.runs) {

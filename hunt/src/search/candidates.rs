@@ -43,7 +43,9 @@ impl Candidate {
 fn call_site(point: &Point) -> u64 {
     let end = if point.is_network { &point.subject } else { "" };
     let without_port = end.trim_end_matches(|character: char| character.is_ascii_digit());
-    [point.kind as u64, hash(&point.operation), hash(without_port)].into_iter().fold(point.sites.caller, mix)
+    [point.kind as u64, hash(&point.operation), hash(without_port)]
+        .into_iter()
+        .fold(point.sites.caller, mix)
 }
 
 /// Tells the points that another point stands for, or whose delay nobody could see.

@@ -16,7 +16,7 @@ pub mod shorter;
 pub mod sweeps;
 
 use crate::protocol::Nanos;
-use crate::run::Delay;
+use crate::run::{Delay, RunLog};
 
 /// The plans up to this rank are made even if that takes longer than the usual time.
 pub const LAST_BASIC_RANK: u32 = 1;
@@ -65,6 +65,10 @@ pub struct Proposal {
 impl Plan {
     pub fn total(&self) -> Nanos {
         self.delays.iter().map(|delay| delay.lateness.amount).sum()
+    }
+
+    pub fn has_point_in(&self, log: &RunLog) -> bool {
+        self.delays.iter().any(|delay| log.find(delay.key.exact).is_some())
     }
 }
 

@@ -192,6 +192,15 @@ impl<'a> Subjects<'a> {
                     plan.inspect(|plan| state.planner.split(plan));
                 }
                 (Some(outcome), _) if state.is_new(&outcome) => new.push(id),
+                // On its own the test takes another path, so it needs the tests before it.
+                (Some(_), Some(plan))
+                    if state.context.extent == Extent::Test
+                        && suite.test(id).name.is_some()
+                        && plan.rank == 0
+                        && !plan.has_point_in(&run.log) =>
+                {
+                    state.context.extent = Extent::File;
+                }
                 (Some(_), Some(plan)) => state.planner.record(plan, &run.log, seen.of(id), false),
                 (None, Some(_)) => state.note_missed_run(has_ended_well, suite),
                 (_, None) => {}

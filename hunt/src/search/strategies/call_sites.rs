@@ -73,11 +73,10 @@ impl CallSites {
         let is_taken = |it: &&Candidate| taken.iter().any(|delay| delay.key == it.key);
         let late = HashSet::<u64>::from_iter(seen.iter().filter(is_taken).map(|it| it.call_site));
         self.left.retain(|site| !late.contains(&site.call_site) && !is_taken(&site));
-        if !taken.is_empty() || plan.delays.iter().any(|delay| log.find(delay.key.exact).is_some())
-        {
+        if plan.has_point_in(log) {
             return;
         }
-        // None of the points came, so the test runs differently on its own. This run is the better guide.
+        // None of the points came, so the test runs differently now. This run is the better guide.
         self.misses += 1;
         let left = std::mem::take(&mut self.left);
         left.iter().for_each(|site| _ = self.known.remove(&site.call_site));
