@@ -1,0 +1,48 @@
+//! Failures that do not come from a delay.
+
+use phaseloop_hunt::report::Summary;
+use proptest::prelude::*;
+
+use crate::fake::FakeNode;
+use crate::project::{Fault, Step, When, places, projects};
+use crate::{cases, found, options};
+
+fn by_chance() -> impl Strategy<Value = When> {
+    (2..80_u64, any::<u64>()).prop_map(|(percent, seed)| When::ByChance { percent, seed })
+}
+
+fn by_turns() -> impl Strategy<Value = When> {
+    (2..8_u64, 0..8_u64).prop_map(|(period, offset)| When::ByTurns { period, offset })
+}
+
+proptest! {
+    #![proptest_config(cases(48))]
+
+    #[test]
+    fn a_failure_by_chance_or_by_turns_is_neither_a_finding_nor_a_pass(
+        mut project in projects(), place in places(), when in prop_oneof![by_chance(), by_turns()],
+    ) {
+        project.plant(place, Step::GoWrong(when, Fault::Assertion));
+        let node = FakeNode::new(&project);
+        let report = node.hunt(&options());
+
+        prop_assert_eq!(found(&report), [""; 0]);
+        if node.history.borrow().faults > 0 {
+            prop_assert_ne!(report.summary(), Summary::NothingFound);
+        }
+    }
+
+    #[test]
+    fn a_failure_that_came_only_once_is_not_a_pass(
+        mut project in projects(), place in places(), turn in 0..4_u64,
+    ) {
+        let when = When::ByTurns { period: 1_000_000, offset: 1_000_000 - turn };
+        project.plant(place, Step::GoWrong(when, Fault::Assertion));
+        let node = FakeNode::new(&project);
+        let report = node.hunt(&options());
+
+        if node.history.borrow().faults > 0 {
+            prop_assert_eq!(report.summary(), Summary::Unsteady);
+        }
+    }
+}
