@@ -17,8 +17,8 @@ use crate::js::outline::Reach;
 use crate::js::{Ctx, Function, Object, Result, Value, outline, realm, simulated, stack};
 use phaseloop::internals::disk::Plan;
 use phaseloop::internals::disk::{self, OFlags};
-use phaseloop_common::causes::shorten;
 use phaseloop::phases::{Source, describe_next};
+use phaseloop_common::causes::shorten;
 
 const OPEN_FLAGS: &[(&str, OFlags)] = &[
     ("O_RDONLY", OFlags::RDONLY),

@@ -26,7 +26,11 @@ async function race(ms) {
 
 impl Folder {
     fn with_runners(self) -> Self {
-        std::os::unix::fs::symlink(samples("runners/latest/node_modules"), self.path("node_modules")).unwrap();
+        std::os::unix::fs::symlink(
+            samples("runners/latest/node_modules"),
+            self.path("node_modules"),
+        )
+        .unwrap();
         self
     }
 
@@ -61,8 +65,11 @@ fn all_planted_tests_are_found_by_name_under_each_runner() {
     for set_up in SET_UPS {
         println!("{set_up}");
         let folder = Folder::with_suite(set_up, &["--red"]);
-        let report = hunt_in(&folder.path(""), "--all --json --max-runs=14", "npm test").exits_with(1).json();
-        let planted = serde_json::from_slice(&std::fs::read(folder.path("planted.json")).unwrap()).unwrap();
+        let report = hunt_in(&folder.path(""), "--all --json --max-runs=14", "npm test")
+            .exits_with(1)
+            .json();
+        let planted =
+            serde_json::from_slice(&std::fs::read(folder.path("planted.json")).unwrap()).unwrap();
         assert_eq!(names(&report["findings"]), names(&planted));
         assert_eq!(report["tests"], json!({"total": 31, "searched": 30, "always_failing": 1}));
         assert_eq!(std::fs::read(folder.path("linted")).unwrap(), b"x", "the lint step ran again");
@@ -78,10 +85,15 @@ fn a_sound_suite_passes_only_once_every_test_is_searched() {
     let folder = Folder::with_suite("mocha", &["--sound"]);
     let hunt = |options| hunt_in(&folder.path(""), options, "npm test");
     assert!(hunt("--max-runs=8").exits_with(0).stdout.starts_with("Searched 24 of 24 tests"));
-    assert_contains(&hunt("--max-runs=1").exits_with(4).stdout, "To search every test, raise --max-runs");
+    assert_contains(
+        &hunt("--max-runs=1").exits_with(4).stdout,
+        "To search every test, raise --max-runs",
+    );
     let totals = [1, 2, 3].map(|shard| {
         let options = format!("--json --max-runs=8 --shard={shard}/3");
-        hunt_in(&folder.path(""), &options, "npm test").exits_with(0).json()["tests"]["searched"].as_u64().unwrap()
+        hunt_in(&folder.path(""), &options, "npm test").exits_with(0).json()["tests"]["searched"]
+            .as_u64()
+            .unwrap()
     });
     assert_eq!(totals.iter().sum::<u64>(), 24);
 }
@@ -91,18 +103,26 @@ fn a_sound_suite_passes_only_once_every_test_is_searched() {
 fn a_token_runs_only_its_test_and_survives_other_tests_and_filters() {
     let flaky = "test('flaky', () => race(50));";
     let sound = "test('sound', (t, done) => { console.log('sound ran'); load(done); });";
-    let report = Folder::with_tests(&format!("{sound}{flaky}")).hunt_tests("--json").exits_with(1).json();
+    let report =
+        Folder::with_tests(&format!("{sound}{flaky}")).hunt_tests("--json").exits_with(1).json();
     let finding = &report["findings"][0];
     assert_eq!((&finding["file"], &finding["test"]), (&json!("app.test.js"), &json!("flaky")));
-    assert_eq!((&finding["kind"], &finding["error"]), (&json!("io"), &json!("not loaded\n  at app.test.js:9")));
+    assert_eq!(
+        (&finding["kind"], &finding["error"]),
+        (&json!("io"), &json!("not loaded\n  at app.test.js:9"))
+    );
 
     let grown = Folder::with_tests(&format!("{sound}{sound}{flaky}"));
     for command in ["node --test", "node --test --test-name-pattern=flaky"] {
         let replay = hunt_in(&grown.path(""), &replay_of(finding), command).exits_with(1);
         assert!(!replay.stdout.contains("sound ran"), "{replay:?}");
     }
-    let renamed = Folder::with_tests(&flaky.replace("flaky", "other")).hunt_tests(&replay_of(finding));
-    assert_contains(&renamed.exits_with(2).stderr, "the token's test did not run: it has been renamed");
+    let renamed =
+        Folder::with_tests(&flaky.replace("flaky", "other")).hunt_tests(&replay_of(finding));
+    assert_contains(
+        &renamed.exits_with(2).stderr,
+        "the token's test did not run: it has been renamed",
+    );
 }
 
 #[test]
@@ -115,15 +135,32 @@ fn a_token_from_another_version_of_node_fails_or_says_so() {
     let option = folder.hunt("--json").exits_with(1).replay_option();
     for node in std::env::var("NODES").unwrap_or("node".into()).split(':') {
         let replay = hunt_in(&folder.path(""), &option, &format!("{node} app.js"));
-        assert!(replay.exit == 1 || (replay.exit == 2 && replay.stderr.contains("made on Node")), "{replay:?}");
+        assert!(
+            replay.exit == 1 || (replay.exit == 2 && replay.stderr.contains("made on Node")),
+            "{replay:?}"
+        );
     }
 }
 
 #[test]
 #[ignore = "needs Node"]
 fn test_aims_at_a_name_as_a_log_prints_it() {
-    let folder = Folder::with_tests("test('cart', async (t) => { await t.test('saves', () => race(20)); await t.test('loads', () => race(30)); });");
-    let aimed = |text: &str| Ran::of(&mut folder.command(&["hunt", "--json", "--all", "--max-runs=5", "--test", text, "--", "node", "--test"]));
+    let folder = Folder::with_tests(
+        "test('cart', async (t) => { await t.test('saves', () => race(20)); await t.test('loads', () => race(30)); });",
+    );
+    let aimed = |text: &str| {
+        Ran::of(&mut folder.command(&[
+            "hunt",
+            "--json",
+            "--all",
+            "--max-runs=5",
+            "--test",
+            text,
+            "--",
+            "node",
+            "--test",
+        ]))
+    };
     let report = aimed("cart › loads").exits_with(1).json();
     assert_eq!(names(&report["findings"]), [r#""app.test.js" "cart > loads""#.into()].into());
     assert_contains(&aimed("absent").exits_with(2).stderr, "no test has the text of --test");
@@ -154,9 +191,13 @@ fn tests_that_depend_on_their_order_or_on_earlier_steps_are_still_searched() {
         test('measures', () => { size = 1; });
         test('uses it', async () => { await fs.promises.stat('.'); assert.equal(size, 1); });",
     );
-    let other = "test('uses up', async () => { await fs.promises.stat('.'); fs.rmSync('fixture'); });";
-    let folder = folder.with("other.test.js", format!("{PREAMBLE}{other}")).with("test.sh", "touch fixture && node --test");
-    let report = hunt_in(&folder.path(""), "--json --max-runs=8", "sh test.sh").exits_with(0).json();
+    let other =
+        "test('uses up', async () => { await fs.promises.stat('.'); fs.rmSync('fixture'); });";
+    let folder = folder
+        .with("other.test.js", format!("{PREAMBLE}{other}"))
+        .with("test.sh", "touch fixture && node --test");
+    let report =
+        hunt_in(&folder.path(""), "--json --max-runs=8", "sh test.sh").exits_with(0).json();
     assert_eq!(report["tests"]["searched"], 3);
 }
 
@@ -170,14 +211,18 @@ fn a_failure_outside_any_test_names_the_test_that_started_the_work() {
         after(async () => { await sleep(20); assert.ok(isSaved, 'still saving'); });",
     );
     let report = folder.hunt_tests("").exits_with(1).stdout;
-    assert_contains(&report, "app.test.js > saves\nUsually passes, but its file fails outside any test");
+    assert_contains(
+        &report,
+        "app.test.js > saves\nUsually passes, but its file fails outside any test",
+    );
     assert_contains(&report, "still saving");
 }
 
 #[test]
 #[ignore = "needs Node"]
 fn a_test_that_always_ends_its_process_hides_no_other() {
-    let folder = Folder::with_tests("test('exits', () => process.exit(7)); test('flaky', () => race(20));");
+    let folder =
+        Folder::with_tests("test('exits', () => process.exit(7)); test('flaky', () => race(20));");
     let report = folder.hunt_tests("").exits_with(1).stdout;
     assert_contains(&report, "app.test.js > flaky\nUsually passes");
     assert_contains(&report, "  app.test.js > exits (ends its process)");
@@ -186,7 +231,9 @@ fn a_test_that_always_ends_its_process_hides_no_other() {
 #[test]
 #[ignore = "needs Node"]
 fn a_red_test_is_shown_with_its_own_error() {
-    let folder = Folder::with_tests("test('Error handling', () => {}); test('broken', () => assert.equal(431, 400));");
+    let folder = Folder::with_tests(
+        "test('Error handling', () => {}); test('broken', () => assert.equal(431, 400));",
+    );
     let report = folder.hunt_tests("--max-runs=3").exits_with(3).stdout;
     assert_contains(&report, "app.test.js > broken\n    431 == 400");
 }

@@ -65,7 +65,10 @@ fn a_pass_says_what_was_tried_and_what_was_not() {
 #[ignore = "needs Node"]
 fn nothing_tried_is_no_pass() {
     let folder = Folder::with_script(RACE);
-    assert_contains(&folder.hunt("--max-runs=1").exits_with(4).stdout, "Searched 0 of 1 test: inconclusive");
+    assert_contains(
+        &folder.hunt("--max-runs=1").exits_with(4).stdout,
+        "Searched 0 of 1 test: inconclusive",
+    );
     let slow = Folder::with_script("require('child_process').execSync('sleep 600')");
     assert_contains(&slow.hunt("--timeout=0.5").exits_with(4).stdout, "The first run did not end");
 }
@@ -77,7 +80,10 @@ fn a_run_that_overflows_its_log_is_inconclusive() {
         "const path = '/'.repeat(1e6);
         for (let count = 0; count < 300; count++) require('fs').access(path, () => {});",
     );
-    assert_contains(&folder.hunt("--max-runs=2").exits_with(4).stdout, "whose log or table was full");
+    assert_contains(
+        &folder.hunt("--max-runs=2").exits_with(4).stdout,
+        "whose log or table was full",
+    );
 }
 
 #[test]
