@@ -1,0 +1,81 @@
+//! What the report says of each finding.
+
+use std::fmt::Write;
+use std::time::Duration;
+
+use phaseloop_common::causes::in_milliseconds;
+use phaseloop_common::printable;
+
+use super::{BOLD, Text, count, fault};
+use crate::protocol::COMMAND;
+use crate::report::causes::Explanation;
+use crate::report::{Finding, excerpt};
+use crate::search::{Outcome, REPLAYS};
+use crate::token::Token;
+
+impl Text<'_> {
+    /// For the moment that it is confirmed.
+    pub fn notice(&self, finding: &Finding) -> String {
+        let subject = if finding.is_outside_test { "" } else { "it " };
+        let (test, replay) = (printable(&finding.test.to_string()), self.replay(&finding.token));
+        format!(
+            "Found in {test}: {subject}{} if {}.\n  {replay}\n",
+            what_changes(finding),
+            condition(&finding.token)
+        )
+    }
+
+    pub(super) fn finding(&self, finding: &Finding) -> String {
+        let mut text = String::new();
+        if finding.test.file.is_some() {
+            let _ = writeln!(text, "{BOLD}{}{BOLD:#}", printable(&finding.test.to_string()));
+        }
+        let usually = match &finding.usual {
+            usual if usual.is_pass() => "Usually passes",
+            Outcome::NeverEnds => "Never ends with nothing late",
+            _ => "Fails with nothing late",
+        };
+        let (instead, condition) = (what_changes(finding), condition(&finding.token));
+        let runs = count(finding.run_number, "run");
+        let _ = writeln!(text, "{BOLD}{usually}, but {instead} if {condition}{BOLD:#} ({runs}):");
+        for cause in Explanation::new(finding, self.folder).because {
+            let lines = printable(&cause)
+                .replace(" overtaken by ", " overtaken by\n  ")
+                .replace(", so ", ",\n  so ");
+            let _ = writeln!(text, "  {lines}");
+        }
+        for other in &finding.other_tests {
+            let _ = writeln!(text, "  and only along with {}", printable(&other.to_string()));
+        }
+        let output = excerpt::indented(&excerpt::of_finding(finding));
+        if !output.is_empty() {
+            let _ = writeln!(text, "{output}");
+        }
+        text + &format!("\nReplayed {REPLAYS} of {REPLAYS}:  {}\n", self.replay(&finding.token))
+    }
+}
+
+fn what_changes(finding: &Finding) -> String {
+    match (&finding.usual, &finding.outcome) {
+        (Outcome::Exit { code: usual, .. }, Outcome::Exit { code, .. }) if code == usual => {
+            "prints something else".into()
+        }
+        (Outcome::Exit { code: 1.., .. }, Outcome::Exit { code: code @ 1.., .. }) => {
+            format!("exits with {code}")
+        }
+        (_, outcome) if finding.is_outside_test => {
+            let whole =
+                if finding.token.subject == COMMAND { "the test runner" } else { "its file" };
+            format!("{whole} {} outside any test", fault(outcome))
+        }
+        (_, outcome) => fault(outcome).into(),
+    }
+}
+
+fn condition(token: &Token) -> String {
+    let amount = in_milliseconds(Duration::from_nanos(token.longest_delay()));
+    match token.delays.len() {
+        1 => format!("one thing is {amount} late"),
+        several => format!("{several} things are late, the latest by {amount}"),
+    }
+}
