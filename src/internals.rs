@@ -26,9 +26,7 @@ pub mod explore {
     pub use crate::explore::margin::Margin;
     pub use crate::explore::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
     pub use crate::explore::report::{Limit, SearchResult};
-    pub use crate::explore::search::{
-        Bounds, Compare, MAX_OVERTIME, OutcomeKey, Progress, Search, Subject,
-    };
+    pub use crate::explore::search::{Bounds, Compare, MAX_OVERTIME, OutcomeKey, Progress, Search};
     pub use crate::explore::side_by_side::table as render_table;
     pub use crate::explore::simulated::Simulated;
     pub use crate::explore::token::{decode as decode_token, encode as encode_token};

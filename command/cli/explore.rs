@@ -3,7 +3,6 @@
 use std::io::Write;
 use std::time::Duration;
 
-use indicatif::ProgressBar;
 use phaseloop::internals::explore::{
     Bounds, Halt, Limit, MAX_OVERTIME, Margin, Program, Run, Search, SearchResult, Simulated,
 };
@@ -45,8 +44,8 @@ pub(super) fn explore(arguments: Explore, watchdog: &Watchdog) -> CommandResult 
     watchdog.limit_memory(script.heap_limit, bounds.jobs);
     let time = bounds.timeout.saturating_add(GRACE_PERIOD);
     let (report, margin) = watchdog.within(time, &script.script, || {
-        let report = search::run(search, &progress_bar(), "orders");
-        let margin = search::with_progress(&progress_bar(), "orders", |on_progress| {
+        let report = search::run(search);
+        let margin = search::with_progress(|on_progress| {
             Margin::after(&report, program, &search.halt, on_progress)
         });
         (report, margin)
@@ -122,10 +121,6 @@ impl Explore {
     }
 }
 
-fn progress_bar() -> ProgressBar {
-    search::progress_bar("{wide_bar} {pos}/{len} runs, {msg}")
-}
-
 fn print_json(report: &SearchResult, margin: Option<&Margin>) {
     let mut json = search::to_json(report);
     json["margin"] = margin.map_or(Value::Null, |margin| {
@@ -148,7 +143,7 @@ pub(super) fn search(
 ) -> Result<SearchResult, Failure> {
     watchdog.limit_memory(script.heap_limit, bounds.jobs);
     let subject = Simulated::new(bounds, script);
-    let report = search::run(&Search::new(bounds, &subject), &progress_bar(), "orders");
+    let report = search::run(&Search::new(bounds, &subject));
     check_usable(&report, script).map(|()| report)
 }
 

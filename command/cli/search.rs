@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use phaseloop::explore::Outcome;
-use phaseloop::internals::explore::{Halt, Limit, Progress, Search, SearchResult, Subject};
+use phaseloop::internals::explore::{Halt, Limit, Progress, Search, SearchResult};
 use serde_json::json;
 use signal_hook::consts::SIGINT;
 
@@ -28,28 +28,20 @@ pub(super) fn progress_bar(template: &str) -> ProgressBar {
         .with_style(ProgressStyle::with_template(template).expect("a valid template"))
 }
 
-/// `outcomes` is what the bar calls them.
-pub(super) fn run(
-    search: &Search<impl Subject>,
-    bar: &ProgressBar,
-    outcomes: &str,
-) -> SearchResult {
+pub(super) fn run(search: &Search) -> SearchResult {
     halt_on(&[SIGINT], &search.halt);
-    with_progress(bar, outcomes, |on_progress| search.run(on_progress))
+    with_progress(|on_progress| search.run(on_progress))
 }
 
-pub(super) fn with_progress<R>(
-    bar: &ProgressBar,
-    outcomes: &str,
-    search: impl FnOnce(&(dyn Fn(Progress) + Sync)) -> R,
-) -> R {
+pub(super) fn with_progress<R>(search: impl FnOnce(&(dyn Fn(Progress) + Sync)) -> R) -> R {
+    let bar = progress_bar("{wide_bar} {pos}/{len} runs, {msg}");
     let shown = Once::new();
     let report = search(&|progress: Progress| {
         if bar.elapsed() > PROGRESS_AFTER {
             shown.call_once(|| bar.set_draw_target(ProgressDrawTarget::stderr()));
             bar.set_length(progress.known_runs);
             bar.set_position(progress.runs);
-            bar.set_message(format!("{outcomes} so far: {}", progress.outcomes));
+            bar.set_message(format!("orders so far: {}", progress.outcomes));
         }
     });
     bar.finish_and_clear();

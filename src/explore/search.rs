@@ -2,14 +2,15 @@
 //! Each run suggests further plans with a rank, and the plans of the lowest rank are tried next.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
+use super::amounts::Candidate;
 use super::program::{Ending, Halt, MAX_OUTPUT, Run};
-use super::report::{Limit, Outcome, SearchResult};
+use super::report::{Limit, SearchResult};
+use super::simulated::{LONGER, Simulated, Witness};
 
 /// A script that prints the time has a new order in almost every run, so the list needs a limit.
 const MAX_OUTCOMES: usize = 1000;
@@ -72,41 +73,12 @@ impl Compare {
     }
 }
 
-/// What is searched: a program on the simulated driver, or a command on a real Node.
-pub trait Subject: Sync {
-    /// What is late in one run. In the default plan, nothing is.
-    type Plan: Clone + Default + Hash + Ord + Send + Sync;
-    /// How an outcome came about. The report shows the least, which should be the simplest.
-    type Witness: Clone + Ord + Send;
-
-    /// The rank of plans that differ only a little from the one that suggests them. If that one has
-    /// this rank too, they are tried right after it. With `None`, plans are tried strictly in order.
-    const RANK_OF_VARIANTS: Option<u32> = None;
-
-    fn try_plan(&self, plan: &Self::Plan, halt: &Halt) -> Result<Trial<Self>, Limit>;
-
-    /// Adds the replay token and the causes.
-    fn describe(&self, run: Run, witness: Self::Witness, halt: &Halt) -> Outcome;
-
-    /// How many of the plans so far have needed no run.
-    fn inferred_runs(&self) -> u64 {
-        0
-    }
-
-    /// Checks the outcomes, and finds out more about the limit that ended the search.
-    fn review(&self, _: &mut SearchResult, _: &Halt) {}
-
-    /// The stack size of the threads that run it.
-    fn stack_size(&self) -> usize;
-}
-
 /// What came of one plan.
-#[expect(missing_debug_implementations, reason = "a plan cannot be printed")]
-pub struct Trial<S: Subject + ?Sized> {
+pub(super) struct Trial {
     /// `None` if the run does not count.
-    pub outcome: Option<(Run, S::Witness)>,
+    pub outcome: Option<(Run, Witness)>,
     /// Further plans, each with its rank.
-    pub next: Vec<(u32, S::Plan)>,
+    pub next: Vec<(u32, Candidate)>,
     /// Whether some plans within the bounds were left out of `next`.
     pub is_truncated: bool,
 }
@@ -120,23 +92,23 @@ pub struct Progress {
 }
 
 #[expect(missing_debug_implementations, reason = "a subject cannot be printed")]
-pub struct Search<'a, S: Subject> {
+pub struct Search<'a> {
     bounds: &'a Bounds,
-    subject: &'a S,
+    subject: &'a Simulated<'a>,
     pub halt: Halt,
     /// The report leaves out any further outcomes.
     pub max_described: usize,
     runs: AtomicU64,
-    state: Mutex<State<S>>,
+    state: Mutex<State>,
 }
 
-struct State<S: Subject> {
-    simplest: HashMap<OutcomeKey, (Run, S::Witness)>,
+struct State {
+    simplest: HashMap<OutcomeKey, (Run, Witness)>,
     /// The plans to try, by rank.
-    queue: BTreeMap<u32, Vec<S::Plan>>,
+    queue: BTreeMap<u32, Vec<Candidate>>,
     queued_count: u64,
     /// Every plan ever queued, since two different runs can suggest the same one.
-    planned: HashSet<S::Plan>,
+    planned: HashSet<Candidate>,
     output_kept: usize,
     /// Once set, the search ends.
     limit: Option<Limit>,
@@ -144,8 +116,8 @@ struct State<S: Subject> {
     is_truncated: bool,
 }
 
-impl<'a, S: Subject> Search<'a, S> {
-    pub fn new(bounds: &'a Bounds, subject: &'a S) -> Self {
+impl<'a> Search<'a> {
+    pub fn new(bounds: &'a Bounds, subject: &'a Simulated<'a>) -> Self {
         let state = Mutex::new(State {
             simplest: HashMap::new(),
             queue: BTreeMap::new(),
@@ -160,7 +132,7 @@ impl<'a, S: Subject> Search<'a, S> {
     }
 
     pub fn run(&self, on_progress: &(dyn Fn(Progress) + Sync)) -> SearchResult {
-        let (mut rank, mut batch) = (0, vec![S::Plan::default()]);
+        let (mut rank, mut batch) = (0, vec![Candidate::default()]);
         while !batch.is_empty() && self.state().limit.is_none() {
             batch.sort();
             self.run_batch(rank, &batch, on_progress);
@@ -175,7 +147,7 @@ impl<'a, S: Subject> Search<'a, S> {
         self.runs.load(Relaxed).saturating_sub(self.subject.inferred_runs())
     }
 
-    fn state(&self) -> MutexGuard<'_, State<S>> {
+    fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -184,7 +156,7 @@ impl<'a, S: Subject> Search<'a, S> {
         thread::scope(|scope| {
             let spawn = |_| {
                 thread::Builder::new()
-                    .stack_size(self.subject.stack_size())
+                    .stack_size(self.subject.program.stack_size())
                     .spawn_scoped(scope, &work)
             };
             let threads: Vec<_> = (0..count).map(spawn).map_while(Result::ok).collect();
@@ -199,8 +171,8 @@ impl<'a, S: Subject> Search<'a, S> {
 
     /// Plans that are alike are quicker one after another, and side by side would often do the same
     /// work twice. So a thread takes a share of a large batch at a time.
-    fn run_batch(&self, rank: u32, batch: &[S::Plan], on_progress: &(dyn Fn(Progress) + Sync)) {
-        let share = S::RANK_OF_VARIANTS.map_or(1, |_| batch.len().div_ceil(SHARES_OF_A_BATCH));
+    fn run_batch(&self, rank: u32, batch: &[Candidate], on_progress: &(dyn Fn(Progress) + Sync)) {
+        let share = batch.len().div_ceil(SHARES_OF_A_BATCH);
         let next = AtomicUsize::new(0);
         self.on_threads(self.bounds.jobs.min(batch.len()), || {
             while let Some(plans) = batch.chunks(share).nth(next.fetch_add(1, Relaxed)) {
@@ -232,7 +204,7 @@ impl<'a, S: Subject> Search<'a, S> {
     }
 
     /// Also returns the plans to try at once.
-    fn try_plan(&self, plan: &S::Plan, rank: u32) -> (Progress, Vec<S::Plan>) {
+    fn try_plan(&self, plan: &Candidate, rank: u32) -> (Progress, Vec<Candidate>) {
         let trial = self.subject.try_plan(plan, &self.halt);
         let state = &mut *self.state();
         let mut variants = Vec::new();
@@ -241,7 +213,8 @@ impl<'a, S: Subject> Search<'a, S> {
                 if let Some((run, witness)) = outcome {
                     state.add_outcome(self.bounds.compare.key(&run), run, witness);
                 }
-                if S::RANK_OF_VARIANTS == Some(rank) {
+                // These differ little from the plan that suggests them, so they come right after it.
+                if rank == LONGER {
                     let found = next.extract_if(.., |(its, _)| *its == rank).map(|(_, plan)| plan);
                     variants.extend(found.filter(|plan| state.planned.insert(plan.clone())));
                 }
@@ -288,8 +261,8 @@ impl<'a, S: Subject> Search<'a, S> {
     }
 }
 
-impl<S: Subject> State<S> {
-    fn add_outcome(&mut self, key: OutcomeKey, run: Run, witness: S::Witness) {
+impl State {
+    fn add_outcome(&mut self, key: OutcomeKey, run: Run, witness: Witness) {
         let is_full =
             self.simplest.len() == MAX_OUTCOMES || self.output_kept > MAX_OUTPUT_OF_ALL_OUTCOMES;
         match self.simplest.get_mut(&key) {
@@ -304,7 +277,7 @@ impl<S: Subject> State<S> {
     }
 
     /// A full queue still takes a plan that ranks before its last ones.
-    fn add_plans(&mut self, plans: Vec<(u32, S::Plan)>, max_queued: u64) {
+    fn add_plans(&mut self, plans: Vec<(u32, Candidate)>, max_queued: u64) {
         for (rank, plan) in plans {
             let is_last = self.queue.last_key_value().is_none_or(|(last, _)| rank >= *last);
             if is_last && self.queued_count >= max_queued {

@@ -11,20 +11,20 @@ use super::amounts::Candidate;
 use super::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
 use super::report::{Limit, Outcome, SearchResult};
 use super::runaway::Runaway;
-use super::search::{Bounds, OutcomeKey, Subject, Trial};
+use super::search::{Bounds, OutcomeKey, Trial};
 use super::stray_task::{StrayTask, TaskEnd};
 use super::{causes, steadiness, token};
 use crate::phases::simulation::{Cause, Delay, Journal, Plan, Taken};
 
 /// The rank of a plan that repeats an earlier one with one of its delays made longer. A plan that
 /// adds a delay to an earlier one ranks by how many it has.
-const LONGER: u32 = 0;
+pub(super) const LONGER: u32 = 0;
 const MAX_SET_ASIDE: usize = 1 << 19;
 
 #[expect(missing_debug_implementations, reason = "a program cannot be printed")]
 pub struct Simulated<'a> {
     bounds: &'a Bounds,
-    program: &'a dyn Program,
+    pub(super) program: &'a dyn Program,
     /// Lists first the outcome that takes the least delay, and not the one that is easiest to explain.
     pub(super) prefers_least_delay: bool,
     inferred_runs: AtomicU64,
@@ -53,13 +53,8 @@ pub struct Witness {
     taken: Vec<Taken>,
 }
 
-impl Subject for Simulated<'_> {
-    type Plan = Candidate;
-    type Witness = Witness;
-
-    const RANK_OF_VARIANTS: Option<u32> = Some(LONGER);
-
-    fn try_plan(&self, candidate: &Candidate, halt: &Halt) -> Result<Trial<Self>, Limit> {
+impl Simulated<'_> {
+    pub(super) fn try_plan(&self, candidate: &Candidate, halt: &Halt) -> Result<Trial, Limit> {
         let (delays, started) = (&candidate.delays, Instant::now());
         let plan = Plan {
             delays: delays.clone(),
@@ -97,7 +92,8 @@ impl Subject for Simulated<'_> {
         Ok(Trial { outcome, next, is_truncated })
     }
 
-    fn describe(&self, run: Run, witness: Witness, halt: &Halt) -> Outcome {
+    /// Adds the replay token and the causes.
+    pub(super) fn describe(&self, run: Run, witness: Witness, halt: &Halt) -> Outcome {
         let because = match witness.delays.as_slice() {
             [] => vec![causes::NOTHING_LATE.to_owned()],
             _ => causes::explain(self.program, &witness.plan(), Some(&witness.taken), halt),
@@ -111,11 +107,13 @@ impl Subject for Simulated<'_> {
         Outcome { stray_tasks: tasks.collect(), delay: witness.cost, ..outcome }
     }
 
-    fn inferred_runs(&self) -> u64 {
+    /// How many of the plans so far have needed no run.
+    pub(super) fn inferred_runs(&self) -> u64 {
         self.inferred_runs.load(Relaxed)
     }
 
-    fn review(&self, result: &mut SearchResult, halt: &Halt) {
+    /// Checks the outcomes, and finds out more about the limit that ended the search.
+    pub(super) fn review(&self, result: &mut SearchResult, halt: &Halt) {
         if let Some(Limit::Runaway(runaway)) = &mut result.limit {
             runaway.diagnose(self.program, halt);
         }
@@ -138,10 +136,6 @@ impl Subject for Simulated<'_> {
         {
             result.limit = Some(Limit::Lacked(what.clone(), result.limit.take().map(Box::new)));
         }
-    }
-
-    fn stack_size(&self) -> usize {
-        self.program.stack_size()
     }
 }
 

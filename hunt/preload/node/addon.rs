@@ -107,8 +107,8 @@ impl Call {
     }
 
     fn text(self, index: usize) -> Option<String> {
-        // SAFETY: the handles are valid, and the buffer is null or has the room that is passed.
         let get = |buffer, room| {
+            // SAFETY: the handles are valid, and the buffer is null or has the room that is passed.
             result_of(|out| unsafe {
                 (self.api.get_value_string_utf8)(self.env, self.arguments[index], buffer, room, out)
             })
