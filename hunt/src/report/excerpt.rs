@@ -52,14 +52,16 @@ fn is_failure(line: &str) -> bool {
     matches!(number, Some(Ok(_))) || FAILING_MARKS.iter().any(|mark| line.contains(mark))
 }
 
+pub fn shortened(line: &str) -> String {
+    let cut = line.char_indices().nth(MAX_LINE_LENGTH);
+    cut.map_or(line.into(), |(at, _)| format!("{}…", &line[..at]))
+}
+
 /// Indented, with control characters made visible, and with a line break before each line.
 pub fn indented(lines: &[String]) -> String {
-    let show_line = |line: &String| {
-        let cut =
-            line.char_indices().nth(MAX_LINE_LENGTH).map(|(at, _)| format!("{}…", &line[..at]));
-        format!("\n  {}", printable(cut.as_ref().unwrap_or(line))).trim_end_matches(' ').to_owned()
-    };
-    lines.iter().map(show_line).collect()
+    let show =
+        |line| format!("\n  {}", printable(&shortened(line))).trim_end_matches(' ').to_owned();
+    lines.iter().map(String::as_str).map(show).collect()
 }
 
 pub fn last_lines(run: &Run) -> Vec<String> {

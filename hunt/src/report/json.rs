@@ -88,7 +88,7 @@ fn finding(finding: &Finding, explanation: &Explanation) -> Value {
         "file": finding.test.file,
         "test": finding.test.name,
         "kind": kind(finding),
-        "error": excerpt::of_finding(finding).join("\n"),
+        "error": Vec::from_iter(excerpt::of_finding(finding).iter().map(|it| excerpt::shortened(it))).join("\n"),
         "because": explanation.because,
         "places": Vec::from_iter(places),
         "replay": finding.token.encode(),
