@@ -79,7 +79,7 @@ pub fn before_read(fd: c_int) {
 
 pub fn before_write(fd: c_int) {
     match use_of(fd) {
-        Use::WritableFile => file_times::note_change(),
+        Use::WritableFile => file_times::before_write(fd),
         Use::Waker | Use::WakerWithJob if is_from_another_loop(fd) => {
             set_use(fd, Use::WakerWithMessage);
         }
@@ -123,6 +123,12 @@ hooks! {
         before_read(fd);
         // SAFETY: the arguments are the caller's.
         unsafe { original::read(fd, buffer, length) }
+    }
+
+    fn writev(fd: c_int, buffers: *const c_void, count: c_int) -> isize {
+        before_write(fd);
+        // SAFETY: the arguments are the caller's.
+        unsafe { original::writev(fd, buffers, count) }
     }
 
     fn write(fd: c_int, buffer: *const c_void, length: usize) -> isize {

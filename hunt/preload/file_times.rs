@@ -35,7 +35,7 @@ pub fn translate(process: &Process, status: &mut Statx) {
     let (memory, real_date) = (process.memory, clock::real(CLOCK_REALTIME));
     for time in &mut status.times {
         let date = Timespec { seconds: time.seconds, nanos: time.nanos.into() }.as_nanos();
-        if let Some(changed_at) = memory.virtual_file_time(date)
+        if let Some(changed_at) = memory.file_times.virtual_time(date)
             && date <= real_date
             && !memory.is_member(explicit(date))
         {
@@ -47,7 +47,11 @@ pub fn translate(process: &Process, status: &mut Statx) {
 }
 
 pub fn note_change() {
-    process::controlled().inspect(|process| process.memory.has_changed_files.set(1));
+    process::controlled().inspect(|process| process.memory.file_times.has_changed_files.set(1));
+}
+
+pub fn before_write(_fd: c_int) {
+    note_change();
 }
 
 /// `times` is null or valid.
@@ -112,12 +116,6 @@ hooks_with_changes! {
             descriptors::set_use(fd, Use::WritableFile);
         }
         fd
-    }
-
-    fn writev(fd: c_int, buffers: *const c_void, count: c_int) -> isize {
-        descriptors::before_write(fd);
-        // SAFETY: the arguments are the caller's.
-        unsafe { original::writev(fd, buffers, count) }
     }
 
     fn utimensat(folder: c_int, path: *const c_char, times: *const [Timespec; 2], flags: c_int) -> c_int {

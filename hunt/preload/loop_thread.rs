@@ -2,7 +2,6 @@
 
 use std::cell::{Cell, RefCell};
 
-use crate::clock::Readings;
 use crate::libc::keeping_errno;
 use crate::notes::Notes;
 use crate::points::Names;
@@ -14,6 +13,7 @@ use crate::sites::Origin;
 use crate::spawn::Started;
 use crate::stalls::Phase;
 use crate::turns::Turns;
+use crate::work::Readings;
 
 pub struct LoopThread {
     pub process: &'static Process,

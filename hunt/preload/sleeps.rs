@@ -32,11 +32,14 @@ fn sleep_for<T: From<u8> + PartialEq>(length: Nanos, call: impl FnOnce() -> T) -
     let end = memory.now.get().saturating_add(length);
     let result = call();
     let mut is_interrupted = result != T::from(0);
-    while !is_interrupted && memory.now.get() < end && memory.added_sleep.get() < MAX_ADDED_SLEEP {
+    while !is_interrupted
+        && memory.now.get() < end
+        && memory.peers.added_sleep.get() < MAX_ADDED_SLEEP
+    {
         let (start, step) = (clock::real(CLOCK_MONOTONIC), (MILLISECOND / MICROSECOND) as c_uint);
         // SAFETY: the call takes only a number.
         is_interrupted = keeping_errno(|| unsafe { original::usleep(step) }) != 0;
-        memory.added_sleep.add(clock::real(CLOCK_MONOTONIC) - start);
+        memory.peers.added_sleep.add(clock::real(CLOCK_MONOTONIC) - start);
     }
     result
 }

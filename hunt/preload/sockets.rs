@@ -269,7 +269,7 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
     let mut is_held = streams.held_until.contains_key(&fd);
     let (late_by, mute_in) = streams.change(fd, |stream| {
         if stream.medium == Medium::Network && stream.peer == Peer::Own {
-            thread.process.memory.has_own_traffic.set(1);
+            thread.process.memory.peers.has_own_traffic.set(1);
         }
         let (mut late_by, origin) = (None, stream.present_origin(thread));
         if !is_held && stream.late_event.is_none() {

@@ -1,16 +1,16 @@
-//! The points at which a loop can stall: just before it, or the script, reads the clock, and before
-//! the script changes a file that another thread could be using.
+//! The points at which a loop can stall: just before it, or the script, reads the clock.
 //!
-//! A stall anywhere else would come to the same, because nothing can tell until the next of those.
+//! A stall anywhere else would come to the same for its own thread, which cannot tell until the next
+//! of those.
 
 use std::cell::Cell;
-use std::ffi::{c_char, c_void};
+use std::ffi::c_void;
 
 use crate::loop_thread::{self, LoopThread};
 use crate::points::Series;
+use crate::process;
 use crate::protocol::{ALMOST_A_TICK, Event, Key, Kind, MILLISECOND};
 use crate::sites::Origin;
-use crate::{libc, process};
 
 /// Further ones are not points, so that a script that sets a million timers stays fast.
 const MAX_TIMER_STARTS_PER_ITERATION: u32 = 64;
@@ -102,20 +102,6 @@ impl LoopThread {
             && !IS_INTERRUPT_PENDING.replace(true)
         {
             isolate.interrupt(locate_readings);
-        }
-    }
-
-    /// Only Node or an addon may be the caller, and `path` is a C string.
-    pub unsafe fn stall_before_change(&mut self, operation: &str, path: *const c_char) {
-        if self.turns.is_only_thread() {
-            return;
-        }
-        // SAFETY: the caller vouches for the place and the path.
-        let (origin, path) = unsafe { (self.capture_stack().origin, libc::text_at(path)) };
-        if origin.site.is_set() {
-            let key = self.next_occurrence(Kind::FileChange, operation, origin);
-            let lateness = self.reach(Kind::FileChange, key, (operation, path), origin);
-            lateness.inspect(|lateness| self.sleep_until(self.now() + lateness.amount));
         }
     }
 

@@ -9,6 +9,7 @@ mod real_time;
 pub mod reaper;
 mod scheduler;
 mod script;
+mod setup;
 mod shared_files;
 mod threads;
 
@@ -25,12 +26,10 @@ use self::reaper::{Reaper, Start};
 use self::scheduler::Scheduler;
 use self::shared_files::{SealedFile, SharedMemory};
 use self::threads::LoopThreads;
-use crate::protocol::{Launch, MEMORY_VARIABLE, RunMemory};
-use crate::run::{Detail, Executor, Run, Setup};
+use crate::protocol::{Launch, MEMORY_VARIABLE};
+use crate::run::{Executor, Run, Setup};
 
 const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/preload.so"));
-/// Finding the line of a reading of the clock is slow, so only this many in each test are points.
-const READINGS_PER_TEST: u64 = 1000;
 
 pub struct Command {
     words: Vec<OsString>,
@@ -109,6 +108,7 @@ impl Command {
         let socket_name = format!("phaseloop-{:x}{:x}", random_number(), random_number());
         let (memory, threads) = (shared.memory(), LoopThreads::listen(&socket_name)?);
         memory.socket_name.set(&socket_name);
+        memory.library_path.set(&self.library.path());
         self.prepare(memory, setup, lane);
 
         let mut command = setup.launch.as_deref().map_or_else(|| self.own_start(), start_of);
@@ -134,29 +134,6 @@ impl Command {
             is_cut: memory.is_log_full() || memory.is_table_full(),
             ..Run::new(memory.events().collect(), ending)
         })
-    }
-
-    fn prepare(&self, memory: &RunMemory, setup: &Setup, lane: usize) {
-        memory.library_path.set(&self.library.path());
-        memory.project_folder.set(&self.folder);
-        memory.model.set(setup.model.into());
-        memory.seed.set(setup.seed);
-        memory.pace.set(setup.pace.unwrap_or_default() as u64);
-        memory.readings_to_locate.set(if setup.detail >= Detail::Readings {
-            READINGS_PER_TEST
-        } else {
-            0
-        });
-        memory.is_describing.set((setup.detail == Detail::Everything).into());
-        memory.is_first_run.set(setup.is_first_run.into());
-        if setup.model > 1 {
-            memory.script_path.set(&self.script.path());
-            memory.script_settings.set(&script::settings(setup, &self.folder, lane));
-        }
-        setup
-            .delays
-            .iter()
-            .for_each(|delay| memory.plan(delay.key, delay.lateness, delay.may_overlap));
     }
 
     fn own_start(&self) -> Start {

@@ -9,8 +9,12 @@
 pub mod costs;
 #[path = "protocol/events.rs"]
 mod events;
+#[path = "protocol/file_times.rs"]
+mod file_times;
 #[path = "protocol/memory.rs"]
 mod memory;
+#[path = "protocol/peers.rs"]
+mod peers;
 
 pub use events::{Event, Frame, Kind, Launch, Point, Site, SiteIds};
 pub use memory::{Pace, RunMemory};

@@ -83,7 +83,7 @@ pub fn announce_process(process: &Process) {
 }
 
 pub fn note_outside_contact(process: &Process) {
-    let [virtual_time, real_time] = &process.memory.last_outside_contact;
+    let [virtual_time, real_time] = &process.memory.peers.last_outside_contact;
     virtual_time.set(clock::now(process));
     real_time.set(clock::real(CLOCK_MONOTONIC));
 }
@@ -92,7 +92,7 @@ pub fn note_outside_contact(process: &Process) {
 /// peer sees all the time pass that the script thinks has, and a later wait still costs nothing.
 pub fn before_connect(process: &Process, fd: c_int, to: &Address) {
     send_without_delay(fd);
-    let [virtual_time, real_time] = &process.memory.last_outside_contact;
+    let [virtual_time, real_time] = &process.memory.peers.last_outside_contact;
     if real_time.get() != 0 && to.is_outside_before_connecting(process) {
         let passed = clock::real(CLOCK_MONOTONIC) - real_time.get();
         let skipped = (clock::now(process) - virtual_time.get()).saturating_sub(passed);

@@ -58,13 +58,13 @@ impl<'a> Clock<'a> {
 
     /// Programs other than Node do not tell when they change a file.
     pub fn assume_changed_files(&self) {
-        self.memory.has_changed_files.set(1);
+        self.memory.file_times.has_changed_files.set(1);
     }
 
     /// Files that are changed from now on get the present virtual time.
     pub fn keep_file_times_in_step(&mut self) {
         if self.now() / MILLISECOND != self.marked_millisecond {
-            self.mark(self.memory.has_changed_files.take() != 0);
+            self.mark(self.memory.file_times.has_changed_files.take() != 0);
         }
     }
 
@@ -75,7 +75,7 @@ impl<'a> Clock<'a> {
         };
         (self.last_mark, self.marked_millisecond) =
             (stamp.max(self.last_mark), self.now() / MILLISECOND);
-        self.memory.mark_file_time(self.last_mark, self.now());
+        self.memory.file_times.mark(self.last_mark, self.now());
     }
 
     /// Later than any file's time so far. Before Linux 6.13 that takes a tick of the kernel's clock.

@@ -231,12 +231,12 @@ impl<'a> Scheduler<'a> {
             || (due != NEVER && self.clock.is_real())
             // A thread is blocked in a synchronous call, for who knows what.
             || (due == NEVER && (is_in_turn || self.tree.has_alarm()));
-        if !needs_real_time && self.memory.has_own_traffic.get() != 0 {
+        if !needs_real_time && self.memory.peers.has_own_traffic.get() != 0 {
             if connections::has_data_in_transit(self.memory) {
                 return Ok(Next::FollowRealTime(LONGEST_WAIT));
             }
             // The last of it may have arrived since the poll above.
-            self.memory.has_own_traffic.set(0);
+            self.memory.peers.has_own_traffic.set(0);
             return Ok(Next::Pause(Duration::ZERO));
         }
         self.steps_after_horizon += u32::from(self.clock.now() > self.patience.horizon);

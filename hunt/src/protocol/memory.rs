@@ -6,11 +6,12 @@
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicU8, AtomicU64};
 
+use super::file_times::FileTimes;
+use super::peers::Peers;
 use super::{Event, Key, Lateness, Nanos, Scope, mix};
 
 const TABLE_SLOTS: usize = 1 << 19;
 const MAX_PROBES: usize = 64;
-const MAX_FILE_TIME_MARKS: usize = 1 << 20;
 const LOG_WORDS: usize = 32 << 20;
 /// The end of the log is kept for the tests' verdicts and for the delays that were taken.
 const RESERVED_LOG_WORDS: usize = 2 << 20;
@@ -94,14 +95,8 @@ pub struct RunMemory {
     pub is_describing: Number,
     pub is_first_run: Number,
     pub thread_count: Number,
-    /// Whether a file may have changed since the last mark of file times.
-    pub has_changed_files: Number,
-    /// Whether the command's sockets have talked to each other since no data was last seen in transit.
-    pub has_own_traffic: Number,
-    /// The virtual and the real time when a connection to an outside peer was last closed.
-    pub last_outside_contact: [Number; 2],
-    /// How much longer than they asked the programs other than Node have slept, in real time.
-    pub added_sleep: Number,
+    pub peers: Peers,
+    pub file_times: FileTimes,
     pub socket_name: Text<64>,
     pub library_path: Text<64>,
     /// The script that each Node is to load first, if any.
@@ -111,10 +106,8 @@ pub struct RunMemory {
     /// For that script, as JSON.
     pub script_settings: Text<{ 4 << 20 }>,
     is_table_full: Number,
-    file_time_count: Number,
     log_length: Number,
     table: [[Number; 2]; TABLE_SLOTS],
-    file_time_marks: [[Number; 2]; MAX_FILE_TIME_MARKS],
     log: [Number; LOG_WORDS],
 }
 
@@ -202,23 +195,6 @@ impl RunMemory {
 
     pub fn is_member(&self, member: u64) -> bool {
         self.slot(Map::Members, member, false).is_some_and(|slot| slot.get() != 0)
-    }
-
-    /// Files stamped by the kernel at `real_date` or later were changed at the virtual time `now`.
-    pub fn mark_file_time(&self, real_date: u64, now: Nanos) {
-        let count = self.file_time_count.get() as usize;
-        let is_new = count == 0 || self.file_time_marks[count - 1][0].get() < real_date;
-        let index = if is_new && count < MAX_FILE_TIME_MARKS { count } else { count - 1 };
-        self.file_time_marks[index][0].set(real_date);
-        self.file_time_marks[index][1].set(now);
-        self.file_time_count.set(index as u64 + 1);
-    }
-
-    /// `None` for a file that was changed before the run.
-    pub fn virtual_file_time(&self, real_date: u64) -> Option<Nanos> {
-        let marks = self.file_time_marks.get(..self.file_time_count.get() as usize)?;
-        let after = marks.partition_point(|[real, _]| real.get() <= real_date);
-        Some(marks[after.checked_sub(1)?][1].get())
     }
 
     pub fn record(&self, event: &Event) {
