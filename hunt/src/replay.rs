@@ -122,6 +122,7 @@ fn in_words(delay: &Delay) -> String {
         Kind::TimerPass => "a timer pass",
         Kind::TimerStart => "the start of a timer",
         Kind::FileChange => "a synchronous change of a file",
+        Kind::Send => "a write or a message",
         Kind::Reading => "a reading of the clock",
     };
     format!("{thing}, {amount} late")

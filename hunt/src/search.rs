@@ -293,7 +293,9 @@ impl<'a> Search<'a> {
                 }
             }
             for (subject, conclusion) in ended {
-                self.checks.remove(&subject).map(|(case, _)| self.conclude(case, conclusion));
+                if let Some((case, _)) = self.checks.remove(&subject) {
+                    self.conclude(case, conclusion);
+                }
             }
             self.tell_progress();
             self.scheduler.serve_requests()?;

@@ -9,7 +9,8 @@ use crate::protocol::{COMMAND, Key, Kind, Lateness, Nanos, Pace, SECOND, Scope};
 use crate::run::{Delay, MODEL, Selection};
 
 const LATEST: Format = Format { letter: 'h', version: MODEL };
-const KIND_BITS: u32 = 3;
+const KIND_BITS: u32 = 4;
+const KIND_BITS_IN_VERSION_1: u32 = 3;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Token {
@@ -67,12 +68,13 @@ impl Token {
         if model > 1 {
             token.take_tests(&mut rest)?;
         }
+        let kind_bits = if model == 1 { KIND_BITS_IN_VERSION_1 } else { KIND_BITS };
         let delay = |&[portable, number]: &[u64; 2]| {
             Some(Delay {
                 key: Key { exact: 0, portable },
-                kind: Kind::from_number(number % (1 << KIND_BITS))?,
+                kind: Kind::from_number(number % (1 << kind_bits))?,
                 scope: COMMAND,
-                lateness: Lateness::from_number(number >> KIND_BITS)?,
+                lateness: Lateness::from_number(number >> kind_bits)?,
             })
         };
         let (delays, []) = rest.as_chunks() else { return None };

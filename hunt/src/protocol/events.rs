@@ -19,12 +19,14 @@ pub enum Kind {
     Reading = 6,
     /// The script is about to change a file with a synchronous call.
     FileChange = 7,
+    /// The script has written to a socket or posted a message, and the receiver could get ahead.
+    Send = 8,
 }
 
 impl Kind {
     pub fn from_number(number: u64) -> Option<Self> {
-        use Kind::{FileChange, Job, Message, Reading, Socket, Start, TimerPass, TimerStart};
-        let kinds = [Job, Socket, Start, Message, TimerPass, TimerStart, Reading, FileChange];
+        use Kind::*;
+        let kinds = [Job, Socket, Start, Message, TimerPass, TimerStart, Reading, FileChange, Send];
         kinds.get(number as usize).copied()
     }
 }

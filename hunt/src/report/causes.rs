@@ -197,6 +197,7 @@ impl Scene<'_> {
                 Moment::BeforeTimerStarts(self.run.describe(timer.unwrap_or(self.index)))
             }
             Kind::Message => Moment::Message,
+            Kind::Send => Moment::After(self.run.describe(self.index)),
             _ if self.point.operation == TEST_START => Moment::Unknown,
             _ if self.has_waited() => Moment::Waking,
             _ => match (timer.filter(|&timer| !self.run.is_runners(timer)), callback) {

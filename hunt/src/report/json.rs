@@ -100,7 +100,10 @@ fn finding(finding: &Finding, explanation: &Explanation) -> Value {
 fn kind(finding: &Finding) -> &'static str {
     let points = finding.failing.log.points().filter(|(_, point)| point.lateness.is_some());
     let points = Vec::from_iter(points.map(|(_, point)| point));
-    if points.iter().any(|point| point.kind == Kind::Socket && point.is_network) {
+    if points
+        .iter()
+        .any(|point| point.is_network && matches!(point.kind, Kind::Socket | Kind::Send))
+    {
         "network"
     } else if points.iter().any(|point| point.kind.is_stall()) {
         "stall"

@@ -23,6 +23,7 @@ pub struct Candidate {
     pub is_file_job: bool,
     /// Whether its test starts here, or wakes up here for a timer.
     pub is_waking: bool,
+    pub is_network: bool,
 }
 
 #[derive(Default)]
@@ -104,6 +105,7 @@ impl Candidates {
                 call_site: call_site(point),
                 is_file_job: point.kind == Kind::Job
                     && !["pool job", "lookup"].contains(&&*point.operation),
+                is_network: point.is_network && matches!(point.kind, Kind::Socket | Kind::Send),
                 is_waking: starts_test || fires_timers,
             });
         }
