@@ -257,6 +257,15 @@ pub(super) struct Hunt {
     #[arg(long, value_name = "N", default_value_t = 4)]
     pub delays: usize,
 
+    /// The slowest machine to try: N times as slow as this one
+    #[arg(long, value_name = "N", default_value = "4", value_parser = parse_slowdown)]
+    pub slowdown: f64,
+
+    /// Leave a kind of disturbance out; repeatable
+    #[arg(long, value_name = "KIND", value_delimiter = ',')]
+    #[arg(value_parser = ["plain", "io", "stall", "slow-machine", "fast-machine", "random", "date", "network"])]
+    pub skip: Vec<String>,
+
     /// Give up after this many runs
     #[arg(long, value_name = "N", value_parser = at_least(1))]
     #[arg(default_value_t = SearchBounds::ON_ONE_CORE.max_runs)]
@@ -321,6 +330,11 @@ fn parse_jitter(text: &str) -> Result<Duration, String> {
     Some(parse_duration(text, "millis")?)
         .filter(|it| *it <= longest)
         .ok_or("it must be under 50 days".into())
+}
+
+fn parse_slowdown(text: &str) -> Result<f64, &'static str> {
+    let factor = text.parse().ok().filter(|factor| (1.0..=1000.0).contains(factor));
+    factor.ok_or("expected a number from 1 to 1000, such as 2.5")
 }
 
 fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use phaseloop::explore::Outcome;
 use phaseloop::internals::explore::{self, render_table};
-use phaseloop_hunt::control::{Command, random_number};
-use phaseloop_hunt::report::{self, Report, Summary, Text};
+use phaseloop_hunt::control::{Command, calendar, random_number};
+use phaseloop_hunt::report::{self, Disturbance, Report, Summary, Text};
 use phaseloop_hunt::run::{Ending, Executor, Run, Shard};
 use phaseloop_hunt::search::{Options, search};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -79,6 +79,14 @@ fn options(arguments: &Arguments) -> Options {
         jobs: arguments.jobs.map(|jobs| jobs as usize),
         cores: std::thread::available_parallelism().map_or(1, usize::from),
         seed: random_number() as u32,
+        skipped: Vec::from_iter(
+            Disturbance::ALL
+                .into_iter()
+                .filter(|kind| arguments.skip.iter().any(|name| name == kind.name())),
+        ),
+        slowdown: arguments.slowdown,
+        date: calendar::date(),
+        zone: calendar::zone(),
     }
 }
 

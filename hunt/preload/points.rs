@@ -6,7 +6,7 @@
 //! so other tests do not either.
 
 use crate::loop_thread::LoopThread;
-use crate::protocol::{COMMAND, Event, Key, Kind, Lateness, Point, Scope, SiteIds, hash};
+use crate::protocol::{COMMAND, Event, Key, Kind, Lateness, Point, Scope, SiteIds, costs, hash};
 use crate::sites::{Origin, Sites, Stack};
 
 pub struct Names {
@@ -85,7 +85,8 @@ impl LoopThread {
     /// Only Node or an addon may be the caller, and not V8 itself.
     pub unsafe fn capture_stack(&mut self) -> Stack {
         // SAFETY: the caller vouches for the place.
-        let mut stack = unsafe { self.names.sites.capture(self.process) };
+        let mut stack =
+            self.unmeasured(|thread| unsafe { thread.names.sites.capture(thread.process) });
         // SAFETY: a stack could be walked, so a script has called Node or an addon.
         let by_context = || stack.has_frames.then(|| unsafe { self.scopes.ask_hook() })?;
         let likely = || by_context().unwrap_or(self.names.callback_origin.scope);
@@ -158,6 +159,7 @@ impl LoopThread {
         let (thread, time) = (self.number, self.now());
         self.process.memory.record(&Event::Arrival { key: key.exact, thread, time });
         self.names.enter_callback(origin);
+        self.readings.stretch.add(costs::IO_LATENCY);
         if origin.user_site.is_set() {
             self.names.anchor_at(key.with(hash("arrival")), origin.scope);
         }

@@ -2,9 +2,10 @@
 
 use crate::loop_thread::LoopThread;
 use crate::node::addon::OwnerSource;
-use crate::protocol::{COMMAND, Kind, MILLISECOND, RunMemory, Scope, TEST_START};
+use crate::protocol::{COMMAND, Key, Kind, MILLISECOND, RunMemory, Scope, TEST_START, costs};
 use crate::sites::Origin;
 use crate::spawn::Parent;
+use crate::work;
 
 pub struct Scopes {
     parent: Parent,
@@ -15,11 +16,20 @@ pub struct Scopes {
     pub owner_source: Option<OwnerSource>,
     /// Since the latest test began.
     pub located_readings: u64,
+    /// The value of `TZ` that was last reported.
+    zone: Option<String>,
 }
 
 impl Scopes {
     pub fn new(parent: Parent) -> Self {
-        Self { parent, open: Vec::new(), only: None, owner_source: None, located_readings: 0 }
+        Self {
+            parent,
+            open: Vec::new(),
+            only: None,
+            owner_source: None,
+            located_readings: 0,
+            zone: None,
+        }
     }
 
     /// The file or test that has started this thread.
@@ -70,6 +80,37 @@ impl LoopThread {
         let key = self.next_occurrence(Kind::TimerPass, TEST_START, origin);
         self.names.anchor_at(key, scope);
         self.stall_at(Kind::TimerPass, key, TEST_START, origin);
+        self.set_planned_date(scope);
+    }
+
+    /// mocha enters a file twice, and only the first time counts.
+    fn set_planned_date(&self, scope: Scope) {
+        let (memory, key) = (self.process.memory, Key::of_date(scope));
+        if let Some(date) = work::planned(memory, key).filter(|_| !memory.is_member(key.exact)) {
+            memory.set_member(key.exact, true);
+            memory
+                .date_base
+                .set(date + costs::TICK_OFFSET - self.now() / MILLISECOND * MILLISECOND);
+        }
+    }
+
+    /// A script may set its own time zone, so this is looked up as it reads the date.
+    pub fn report_zone(&mut self) {
+        let zone = std::env::var("TZ").ok();
+        if let Some(name) = zone.filter(|name| Some(name) != self.scopes.zone.as_ref()) {
+            let json =
+                format!(r#"{{"type":"zone","name":{:?}}}"#, name.escape_default().to_string());
+            work::report(self.process.memory, self.number, json);
+            self.scopes.zone = Some(name);
+        }
+    }
+
+    /// A script has called the addon, to say that it draws a random number.
+    pub unsafe fn report_draw(&mut self) {
+        // SAFETY: the caller vouches for the place.
+        let Origin { scope, logged, .. } = unsafe { self.capture_stack() }.origin;
+        let json = format!(r#"{{"type":"draw","id":{scope},"site":{}}}"#, logged.caller);
+        work::report(self.process.memory, self.number, json);
     }
 
     pub fn leave_scope(&mut self, scope: Scope) {

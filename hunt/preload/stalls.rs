@@ -9,7 +9,7 @@ use std::ffi::c_void;
 use crate::loop_thread::{self, LoopThread};
 use crate::points::Series;
 use crate::process;
-use crate::protocol::{ALMOST_A_TICK, Event, Key, Kind, MILLISECOND};
+use crate::protocol::{ALMOST_A_TICK, COMMAND, Event, Key, Kind, MILLISECOND, TEST_START, costs};
 use crate::sites::Origin;
 
 /// Further ones are not points, so that a script that sets a million timers stays fast.
@@ -53,6 +53,7 @@ impl LoopThread {
             self.phase = Phase::Timers;
             let (thread, time) = (self.number, self.now());
             self.process.memory.record(&Event::TimersFire { thread, time });
+            self.readings.stretch.add(costs::TIMER_LATENCY);
         } else {
             self.phase = Phase::TimerPass;
             self.names.enter_callback(Origin::default());
@@ -91,7 +92,10 @@ impl LoopThread {
         let (key, memory) = (self.names.next_in(series), self.process.memory);
         let is_located = self.scopes.located_readings < memory.readings_to_locate.get();
         if !is_located && !memory.is_planned(key) {
-            return;
+            return self.end_stretch(key, self.origin_of_anchor().scope);
+        }
+        if matches!(series, Series::Date) {
+            self.report_zone();
         }
         self.scopes.located_readings += 1;
         let operation = if matches!(series, Series::Date) { "date" } else { "monotonic" };
@@ -106,6 +110,8 @@ impl LoopThread {
     }
 
     pub fn stall_at(&mut self, kind: Kind, key: Key, operation: &str, origin: Origin) {
+        // What comes before a test is its file's work, or another test's.
+        self.end_stretch(key, if operation == TEST_START { COMMAND } else { origin.scope });
         let Some(lateness) = self.reach(kind, key, (operation, String::new()), origin) else {
             return;
         };
@@ -122,9 +128,10 @@ impl LoopThread {
 unsafe extern "C" fn locate_readings(_isolate: *mut c_void, _data: *mut c_void) {
     IS_INTERRUPT_PENDING.set(false);
     loop_thread::with_current(|thread| {
+        let isolate = thread.process.v8.isolate();
         // SAFETY: this is an interrupt.
-        let walk = |isolate| unsafe { thread.names.sites.walk(isolate, thread.process) };
-        let site = thread.process.v8.isolate().map(walk).unwrap_or_default().origin.site.exact;
+        let walk = |it: &mut LoopThread| Some(unsafe { it.names.sites.walk(isolate?, it.process) });
+        let site = thread.unmeasured(walk).unwrap_or_default().origin.site.exact;
         thread.process.memory.record(&Event::ReadingsLocated { thread: thread.number, site });
     });
 }

@@ -3,6 +3,7 @@
 
 const { readFileSync } = require('node:fs');
 const { implement, observe, onLoad, wrap } = require('./patches.cjs');
+const random = require('./random.cjs');
 const tests = require('./tests.cjs');
 
 /**
@@ -124,6 +125,7 @@ function hookCircus(module) {
     const file = tests.newFile(path);
     const follower = new Follower(file, environment.global);
     implement(environment, 'handleTestEvent', (event, state) => follower.handle(event, state));
+    random.seed(environment.global.Math);
     tests.switchTo(file);
     return observe(run(...args), () => tests.switchTo(undefined), (error) => {
       file.fault ??= tests.faultOf(error);

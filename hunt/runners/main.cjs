@@ -7,6 +7,7 @@ const Module = require('node:module');
 const { dirname } = require('node:path');
 const { isMainThread } = require('node:worker_threads');
 const { wrap } = require('./patches.cjs');
+const random = require('./random.cjs');
 const tests = require('./tests.cjs');
 
 /**
@@ -19,12 +20,14 @@ const tests = require('./tests.cjs');
  * @param {string} option The text at the front of NODE_OPTIONS that loaded this script.
  */
 function start(native, option) {
-  hideOption(option);
+  if (!native.isPlain) hideOption(option);
   const handover = tests.takeHandover();
   if (native.scope() !== 0) return;
   const settings = JSON.parse(native.settings());
-  if (!settings.findsTests) return;
   tests.connect(native, settings, option);
+  if (settings.zone && isMainThread) process.env.TZ = settings.zone;
+  random.seed(Math);
+  if (!settings.findsTests) return;
 
   if (isMainThread) {
     tests.guard(() => hookProcess(handover));
@@ -125,4 +128,4 @@ function realPath(path) {
   }
 }
 
-module.exports = { start };
+module.exports = { hideOption, start };

@@ -16,6 +16,8 @@ const { imul } = Math;
  * @property {(id: number) => void} leave
  * @property {(source: () => number) => void} setOwnerSource
  * @property {(json: string) => void} report
+ * @property {() => void} draw Logs who is drawing a random number.
+ * @property {boolean} [isPlain] Whether this only stands in for the library.
  *
  * @typedef {object} Settings
  * @property {string} folder Paths are reported relative to this.
@@ -24,6 +26,9 @@ const { imul } = Math;
  * @property {number[]} skipped These never run.
  * @property {[index: number, count: number]} shard
  * @property {boolean} isFirstRun
+ * @property {string} [seed]
+ * @property {boolean} [reportsDraws]
+ * @property {string} [zone] The time zone to change to.
  * @property {number} lane Which of the invocations that run side by side this is.
  *
  * @typedef {{ message: string, place: string | null, isTimeout: boolean }} Fault
@@ -54,6 +59,8 @@ let hasGivenUp = false;
 const files = new Map();
 /** @type {Set<Scope>} */
 const openTests = new Set();
+/** @type {Scope[]} Files too, in the order they began. */
+let openScopes = [];
 
 /**
  * @param {Native} library
@@ -67,6 +74,10 @@ function connect(library, given, option) {
   preloadOption = option.trim();
   startFolder = process.cwd();
   onListenerError(cannotHook);
+}
+
+function connection() {
+  return { native, settings };
 }
 
 /** @param {object} event */
@@ -152,6 +163,7 @@ class Scope {
     this.fault = undefined;
     this.#timeout = limitOf(timeout);
     if (this.parent) openTests.add(this);
+    openScopes.push(this);
     report({ type: 'start', id: this.id, parent, file: this.path, name: this.name, timeout: this.#timeout });
     native.enter(this.id, parent);
   }
@@ -171,6 +183,7 @@ class Scope {
     for (const test of openTests) if (test.parent === this) test.end({ isSkipped: !test.fault });
     this.isOpen = false;
     openTests.delete(this);
+    openScopes = openScopes.filter((scope) => scope !== this);
     const error = isSkipped ? undefined : this.fault;
     if (error) this.hasFailures = this.file.hasFailures = true;
     const verdict = isSkipped ? 'skip' : error ? 'fail' : 'pass';
@@ -211,6 +224,11 @@ function ownerStorage() {
 /** The test whose work is running, where tests overlap. */
 function owner() {
   return owners?.getStore();
+}
+
+/** The test or file that is running. */
+function current() {
+  return owner() ?? openScopes.at(-1);
 }
 
 // Files
@@ -464,14 +482,18 @@ module.exports = {
   announce,
   cannotHook,
   connect,
+  connection,
+  current,
   expectSeam,
   failure,
   faultOf,
   fileAt,
   guard,
   handOver,
+  hash,
   isFirstRun,
   isNarrowed,
+  mix,
   newFile,
   numberWorker,
   openUntilExit,

@@ -1,9 +1,11 @@
 //! Makes runs of the user's command, with the preloaded library in each of its Node processes. This
 //! is the only [`Executor`] that touches the system.
 
+pub mod calendar;
 mod clock;
 mod connections;
 mod output;
+mod plain;
 mod processes;
 mod real_time;
 pub mod reaper;
@@ -21,6 +23,7 @@ use std::time::{Duration, Instant};
 use phaseloop_common::Halt;
 
 use self::output::Output;
+use self::plain::PlainHooks;
 use self::processes::ProcessTree;
 use self::reaper::{Reaper, Start};
 use self::scheduler::Scheduler;
@@ -115,8 +118,13 @@ impl Command {
         if setup.pace.is_some() {
             self.add_library(&mut command, &shared);
         }
+        let has_plain_hooks = setup.pace.is_none() && setup.selection.is_some();
+        let hooks =
+            has_plain_hooks.then(|| PlainHooks::add(&mut command, setup, &self.folder, lane));
+        let hooks = hooks.transpose()?;
         let (clock, strangers) =
             (clock::Clock::start(memory, setup.date_offset)?, processes::list());
+        setup::set_first_date(memory, setup);
         let (reaper, pipes) = Reaper::start(&command)?;
         let mut output = Output::new(pipes, setup.relays_output)?;
         let mut tree = ProcessTree::new(reaper.id(), strangers);
@@ -132,7 +140,7 @@ impl Command {
             real_time: start.elapsed(),
             other_programs: tree.other_programs(),
             is_cut: memory.is_log_full() || memory.is_table_full(),
-            ..Run::new(memory.events().collect(), ending)
+            ..Run::new(hooks.map_or_else(|| memory.events().collect(), |it| it.events()), ending)
         })
     }
 

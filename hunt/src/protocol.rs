@@ -67,6 +67,21 @@ impl Key {
         self.join(Self { exact: value, portable: value })
     }
 
+    /// Under this key a plan holds how long the thread computes before the point.
+    pub fn of_work(self) -> Self {
+        self.with(hash("work"))
+    }
+
+    /// Under this key a plan holds what the date is as `scope` starts.
+    pub fn of_date(scope: Scope) -> Self {
+        Self::default().with(scope).with(hash("date"))
+    }
+
+    /// A plan has this key if it holds the time of every long pool job.
+    pub fn of_all_jobs() -> Self {
+        Self::default().with(hash("all jobs"))
+    }
+
     pub fn join(self, other: Self) -> Self {
         let portable = mix(self.portable, other.portable) >> (u64::BITS - PORTABLE_BITS);
         Self { exact: mix(self.exact, other.exact), portable }

@@ -33,7 +33,10 @@ pub fn replay(
         model: token.model,
         selection: token.selection.clone(),
         delays: token.delays.iter().map(Delay::by_portable_key).collect(),
-        pace: Some(token.pace),
+        work: token.work.clone(),
+        has_all_jobs: token.has_all_jobs,
+        dates: Vec::from_iter(token.date),
+        pace: token.pace,
         seed: token.seed.unwrap_or(seed).into(),
         patience: Patience { horizon: token.horizon.unwrap_or(usual.horizon), ..usual },
         relays_output: true,
@@ -43,7 +46,9 @@ pub fn replay(
     if run.ending == Ending::Stopped {
         return Ok(Replay { ending: run.ending, warning: None });
     }
-    require_control(&run, executor).map_err(|limit| Text::limit(&limit))?;
+    if token.pace.is_some() {
+        require_control(&run, executor).map_err(|limit| Text::limit(&limit))?;
+    }
     require_test(&token, &run)?;
     Ok(Replay { ending: run.ending, warning: warning(&token, &run)? })
 }

@@ -3,15 +3,18 @@
 mod causes;
 mod excerpt;
 mod json;
+mod kinds;
 mod operations;
 mod places;
 mod text;
+mod variations;
 
 use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 
 pub use self::json::to_json;
+pub use self::kinds::{Cause, Disturbance};
 pub use self::text::Text;
 use crate::protocol::{Key, Pace};
 use crate::run::{Failure, Run, TestRun};
@@ -34,6 +37,8 @@ pub struct Report {
     pub coverage: Coverage,
     /// How many runs had another outcome, but only with more delays than a finding may have.
     pub beyond_bounds: u64,
+    /// The kinds of variation that apply to some test, and were not tried in full.
+    pub unfinished: BTreeSet<Disturbance>,
     pub gaps: BTreeSet<Gap>,
     pub limit: Option<Limit>,
 }
@@ -55,6 +60,10 @@ pub struct TestReport {
     pub error: Option<Failure>,
     /// The clock on which it passes.
     pub pace: Pace,
+    /// Whether it has failed on a special day, and on an ordinary one near it as well.
+    pub fails_on_other_days: bool,
+    /// For a test that fails with nothing late.
+    pub token: Option<Token>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +73,7 @@ pub enum Status {
     NotSearched,
     Flaky,
     AlwaysFails,
-    /// The same, but it has passed once on plain Node.
+    /// It passes on plain Node, and fails on each clock of `hunt`.
     FailsOnlyUnderHunt,
     /// It differs from run to run for other reasons than the delays.
     Unsteady,
@@ -88,6 +97,7 @@ pub struct Finding {
     pub is_outside_test: bool,
     /// The tests without which it does not fail.
     pub other_tests: Vec<TestName>,
+    pub cause: Cause,
     pub usual: Outcome,
     pub outcome: Outcome,
     pub error: Option<Failure>,
@@ -120,7 +130,7 @@ impl Status {
     }
 
     pub fn is_red(self) -> bool {
-        matches!(self, Self::AlwaysFails | Self::FailsOnlyUnderHunt)
+        self == Self::AlwaysFails
     }
 }
 
@@ -156,9 +166,19 @@ impl Report {
             extra_runs: 0,
             coverage: Coverage::default(),
             beyond_bounds: 0,
+            unfinished: BTreeSet::new(),
             gaps: BTreeSet::new(),
             limit: None,
         }
+    }
+
+    /// A finding with a cause takes the place of a failure on plain Node that it explains.
+    pub fn add(&mut self, finding: Finding) {
+        self.findings.retain(|other| {
+            other.kind() != Disturbance::Plain
+                || (&other.test, &other.outcome) != (&finding.test, &finding.outcome)
+        });
+        self.findings.push(finding);
     }
 
     pub fn note_gaps(&mut self, run: &Run) {

@@ -8,11 +8,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use self::log::RunLog;
-pub use self::results::{Failure, Results, Runner, TestRun, Verdict};
+pub use self::results::{Activity, Failure, Results, Runner, TestRun, Verdict};
 use crate::protocol::{COMMAND, Event, Key, Kind, Lateness, Launch, Nanos, Pace, SECOND, Scope};
 
 /// The version of the model of time and of the names of points. A token keeps the one that made it.
 pub const MODEL: u32 = 2;
+
+/// The time zone for trying a change of daylight saving time, where the tests' own has none.
+pub const OTHER_ZONE: &str = "America/New_York";
 
 /// Makes runs. The search reaches the outside through nothing else.
 pub trait Executor {
@@ -45,6 +48,10 @@ pub struct Setup {
     /// `None` leaves test runners alone.
     pub selection: Option<Selection>,
     pub delays: Vec<PlannedDelay>,
+    pub work: Vec<Work>,
+    /// Whether a pool job that is not in `work` takes no time, however long it computes.
+    pub has_all_jobs: bool,
+    pub dates: Vec<DateSetting>,
     /// `None` leaves Node alone.
     pub pace: Option<Pace>,
     pub seed: u64,
@@ -64,6 +71,24 @@ pub struct PlannedDelay {
     pub lateness: Lateness,
     /// If not, it is left out while something else in its test is late.
     pub may_overlap: bool,
+}
+
+/// How long a pool job computes, or a thread before some point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Work {
+    /// The portable half of [`Key::of_work`].
+    pub key: u64,
+    pub length: Nanos,
+}
+
+/// What the date is as a test, a file or the command starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DateSetting {
+    pub at: Scope,
+    /// Since 1970, in whole milliseconds.
+    pub date: Nanos,
+    /// Whether the run is in [`OTHER_ZONE`].
+    pub has_other_zone: bool,
 }
 
 /// Which files and tests run.

@@ -2,7 +2,8 @@
 //!
 //! After the first run it goes in rounds. Each test's `planner` says what is to be late next, and
 //! few runs try that in all tests at once. A test that ends in a new way goes through `check` and
-//! `shrink` before the next round.
+//! `shrink` before the next round. Once each test is searched, rounds of `variations` take turns
+//! with those.
 
 mod amounts;
 mod budget;
@@ -10,7 +11,10 @@ mod candidates;
 mod check;
 mod context;
 mod experiment;
+mod findings;
+mod first_failure;
 mod first_run;
+mod options;
 mod outcome;
 pub(crate) mod owners;
 mod planner;
@@ -21,6 +25,7 @@ mod strategies;
 mod subjects;
 mod suite;
 mod suspects;
+mod variations;
 
 use std::cell::Cell;
 use std::collections::{BTreeMap, VecDeque};
@@ -36,6 +41,7 @@ use self::check::{Check, Conclusion, Evidence};
 use self::experiment::Experiment;
 use self::first_run::FirstRun;
 pub use self::first_run::require_control;
+pub use self::options::Options;
 pub use self::outcome::Outcome;
 pub use self::planner::Coverage;
 use self::round::Round;
@@ -43,48 +49,12 @@ use self::scheduler::{Scheduler, Totals};
 pub use self::shrink::MARGIN;
 use self::strategies::Plan;
 use self::subjects::Subjects;
-use crate::protocol::{COMMAND, MILLISECOND, Nanos, Scope};
-use crate::report::{Finding, Gap, Report, Status};
-use crate::run::{Ending, Executor, MODEL, Run, Shard};
+pub use self::variations::dates::Occasion;
+use self::variations::{Variation, Variations};
+use crate::protocol::{COMMAND, Pace, Scope};
+use crate::report::{Disturbance, Finding, Gap, Report, Status};
+use crate::run::{Ending, Executor, MODEL, Run};
 use crate::token::Token;
-
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// The most that one thing is late.
-    pub jitter: Nanos,
-    /// The most delays in a finding.
-    pub max_delays: usize,
-    pub max_runs: u64,
-    pub timeout: Option<Duration>,
-    pub compares_stdout: bool,
-    /// Whether to go on after the first finding.
-    pub finds_all: bool,
-    /// Only tests whose file or name has one of these are searched, unless there is none.
-    pub texts: Vec<String>,
-    pub shard: Shard,
-    /// How many runs may go on at once. Without it, that is `cores` if the runner is parallel.
-    pub jobs: Option<usize>,
-    pub cores: usize,
-    pub seed: u32,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            jitter: 250 * MILLISECOND,
-            max_delays: 4,
-            max_runs: 100_000,
-            timeout: None,
-            compares_stdout: false,
-            finds_all: false,
-            texts: Vec::new(),
-            shard: Shard::default(),
-            jobs: None,
-            cores: 1,
-            seed: 0,
-        }
-    }
-}
 
 /// Why a search has ended with plans left.
 pub enum Limit {
@@ -116,8 +86,15 @@ struct Case {
     /// These are absent for a failure of the first run. A bystander has had no plan.
     evidence: Option<(Evidence, Rc<Candidates>)>,
     plan: Option<Plan>,
+    variation: Option<Variation>,
     /// Set once the subject has ended unusually in this experiment, with nothing late.
     unusual_in: Option<Experiment>,
+}
+
+impl Case {
+    fn new(subject: Scope) -> Self {
+        Self { subject, evidence: None, plan: None, variation: None, unusual_in: None }
+    }
 }
 
 type Checking<'a> = Pin<Box<dyn Future<Output = Conclusion> + 'a>>;
@@ -127,6 +104,7 @@ struct Search<'a> {
     scheduler: &'a Scheduler<'a>,
     tell: &'a dyn Fn(News),
     subjects: Subjects<'a>,
+    variations: Variations<'a>,
     waiting: VecDeque<Case>,
     checks: BTreeMap<Scope, (Case, Checking<'a>)>,
     report: Report,
@@ -153,7 +131,12 @@ pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -
     (report.has_tests, report.unsupported) = (suite.has_tests, unsupported);
     report.usual = Some((
         Rc::clone(&run),
-        Token { model: MODEL, seed: Some(options.seed), ..Token::default() },
+        Token {
+            model: MODEL,
+            pace: Some(Pace::Instant),
+            seed: Some(options.seed),
+            ..Token::default()
+        },
     ));
     if run.ending == Ending::Stopped {
         let limit = Limit::Time(options.timeout.unwrap_or(budget.end_of_hunt()));
@@ -183,6 +166,7 @@ pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -
         scheduler: &scheduler,
         tell,
         subjects,
+        variations: Variations::new(&suite, options),
         waiting,
         checks,
         report,
@@ -193,13 +177,12 @@ pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -
 
 impl<'a> Search<'a> {
     fn run(mut self) -> Report {
-        let case = |subject| Case { subject, evidence: None, plan: None, unusual_in: None };
-        self.waiting.extend(self.subjects.failing().map(case));
+        self.waiting.extend(self.subjects.failing().map(Case::new));
         let limit = self.go_in_rounds().err();
         if matches!(limit, None | Some(Limit::Runs(2..) | Limit::Time(_)))
             && self.report.findings.is_empty()
         {
-            self.try_other_seeds();
+            self.try_other_milliseconds();
         }
         for case in self.checks.into_values().map(|(case, _)| case).chain(self.waiting) {
             let run = case.evidence.map(|(evidence, _)| evidence.run);
@@ -207,76 +190,132 @@ impl<'a> Search<'a> {
         }
         let truncated = self.subjects.is_truncated().then_some(Limit::Runs(self.options.max_runs));
         let extra_runs = self.scheduler.totals.get().runs - self.report.runs;
-        self.subjects.finish(Report { limit: limit.or(truncated), extra_runs, ..self.report })
+        let (limit, unfinished) = (limit.or(truncated), self.variations.unfinished(&self.subjects));
+        self.subjects
+            .finish(Report { limit, extra_runs, unfinished, ..self.report }, self.scheduler)
     }
 
     fn go_in_rounds(&mut self) -> Result<(), Limit> {
         if self.subjects.count().1 == 0 && !self.options.texts.is_empty() {
             return Err(Limit::NoSuchTest);
         }
+        let mut is_turn_of_variations = true;
         loop {
             self.check_cases()?;
             let round = Round::next(&self.subjects, self.scheduler, self.report.runs);
-            if round.experiments.is_empty() {
-                return Ok(());
+            let end = match round.experiments.is_empty() {
+                true => Some(Ok(())),
+                false => self.has_searched_enough(&round).then_some(Err(Limit::SearchedEnough)),
+            };
+            self.stop_at_findings(round.is_sweep && end.is_none())?;
+            let has_varied = !round.is_basic
+                && (is_turn_of_variations || end.is_some())
+                && self.try_variations()?;
+            is_turn_of_variations = !has_varied;
+            match end {
+                _ if has_varied => {}
+                Some(end) => return end,
+                None => self.try_delays(&round)?,
             }
-            for wave in self.scheduler.pack(&round.experiments) {
-                let room = self.room_for_runs(round.is_basic)?;
-                let wave = &wave[..wave.len().min(room)];
-                for (batch, run) in wave.iter().zip(self.scheduler.run(wave, &round.experiments)?) {
-                    let members =
-                        batch.members.iter().map(|&at| (&round.experiments[at], &round.plans[at]));
-                    self.learn_from(run, members.collect());
-                }
-                self.tell_progress();
-                if !self.waiting.is_empty() {
-                    break;
+        }
+    }
+
+    fn try_delays(&mut self, round: &Round) -> Result<(), Limit> {
+        for wave in self.scheduler.pack(&round.experiments) {
+            let wave = &wave[..wave.len().min(self.room_for_runs(round.is_basic)?)];
+            for (batch, run) in wave.iter().zip(self.scheduler.run(wave, &round.experiments)?) {
+                let members =
+                    batch.members.iter().map(|&at| (&round.experiments[at], &round.plans[at]));
+                self.learn_from(run, members.collect());
+            }
+            self.tell_progress();
+            if !self.waiting.is_empty() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether there was a round left.
+    fn try_variations(&mut self) -> Result<bool, Limit> {
+        let round = self.variations.next_round(&self.subjects, self.scheduler);
+        let (experiments, variations): (Vec<_>, Vec<_>) = round.into_iter().unzip();
+        let before = self.scheduler.totals.get().real_time;
+        for wave in self.scheduler.pack(&experiments) {
+            let wave = &wave[..wave.len().min(self.room_for_runs(true)?)];
+            for (batch, run) in wave.iter().zip(self.scheduler.run(wave, &experiments)?) {
+                let members = || batch.members.iter().map(|&at| (&experiments[at], variations[at]));
+                let evidence = self.count_run(run, members().map(|(experiment, _)| experiment));
+                let members = members().map(|(it, variation)| (it.subject, variation)).collect();
+                for (subject, variation) in self.subjects.failing_in(&evidence.run, &members) {
+                    let evidence = Some((evidence.clone(), Rc::default()));
+                    let case = Case { evidence, variation: Some(variation), ..Case::new(subject) };
+                    self.waiting.push_back(case);
                 }
             }
+            self.tell_progress();
+        }
+        self.variations.end_round(self.scheduler.totals.get().real_time - before);
+        Ok(!experiments.is_empty())
+    }
+
+    fn has_searched_enough(&self, round: &Round) -> bool {
+        let Scheduler { budget, suite, totals, .. } = self.scheduler;
+        let spent = totals.get().real_time;
+        suite.has_tests && !round.is_basic && budget.has_searched_enough(spent, self.experiments)
+    }
+
+    /// While sweeps are left, they may yet show the cause of a vague finding.
+    fn stop_at_findings(&self, has_sweeps_left: bool) -> Result<(), Limit> {
+        let is_enough = |finding: &Finding| !(finding.is_vague() && has_sweeps_left);
+        match !self.options.finds_all && self.report.findings.iter().any(is_enough) {
+            true if !self.scheduler.executor.is_interrupted() => Err(Limit::FirstFinding),
+            _ => Ok(()),
         }
     }
 
     /// How many more runs the search may make.
     fn room_for_runs(&self, is_basic: bool) -> Result<usize, Limit> {
         let Scheduler { executor, budget, suite, .. } = self.scheduler;
-        let spent = self.scheduler.totals.get().real_time;
         if executor.is_interrupted() {
             Err(Limit::Interrupted)
-        } else if !self.report.findings.is_empty() && !self.options.finds_all {
-            Err(Limit::FirstFinding)
         } else if self.report.runs >= self.options.max_runs {
             Err(Limit::Runs(self.options.max_runs))
         } else if executor.elapsed() >= budget.end_of_search(is_basic) {
             Err(Limit::Time(budget.end_of_search(is_basic)))
         } else if !suite.has_tests && !self.scheduler.has_time_for(1) {
             Err(self.scheduler.limit())
-        } else if suite.has_tests
-            && !is_basic
-            && budget.has_searched_enough(spent, self.experiments)
-        {
-            Err(Limit::SearchedEnough)
         } else {
             Ok((self.options.max_runs - self.report.runs) as usize)
         }
     }
 
-    fn learn_from(&mut self, run: Rc<Run>, members: Vec<(&Experiment, &Plan)>) {
+    fn count_run<'b>(
+        &mut self,
+        run: Rc<Run>,
+        members: impl Iterator<Item = &'b Experiment>,
+    ) -> Evidence {
+        let members = Vec::from_iter(members);
         self.report.runs += 1;
-        self.report.note_gaps(&run);
+        if !members[0].conditions.is_plain {
+            self.report.note_gaps(&run);
+        }
+        let selected = members.iter().flat_map(|experiment| experiment.selected.iter().copied());
+        Evidence { run, run_number: self.report.runs, selected: selected.collect() }
+    }
+
+    fn learn_from(&mut self, run: Rc<Run>, members: Vec<(&Experiment, &Plan)>) {
         self.experiments += members.len() as u64;
-        let selected =
-            members.iter().flat_map(|(experiment, _)| experiment.selected.iter().copied());
         let seen = Rc::new(Candidates::new(&run.log));
-        let evidence = Evidence { run, run_number: self.report.runs, selected: selected.collect() };
+        let evidence = self.count_run(run, members.iter().map(|&(experiment, _)| experiment));
         let plans = BTreeMap::from_iter(members.into_iter().map(|(it, plan)| (it.subject, plan)));
         for subject in self.subjects.record(&evidence.run, &seen, &plans) {
             let (evidence, plan) =
                 (Some((evidence.clone(), Rc::clone(&seen))), plans.get(&subject));
             self.waiting.push_back(Case {
-                subject,
                 evidence,
                 plan: plan.copied().cloned(),
-                unusual_in: None,
+                ..Case::new(subject)
             });
         }
     }
@@ -317,11 +356,18 @@ impl<'a> Search<'a> {
             return self.waiting.push_back(case);
         }
         let check = self.check_of(subject);
-        let checking: Checking = match (&case.unusual_in, &case.evidence) {
-            (_, Some((evidence, _))) if !self.subjects.is_still_open(subject, evidence) => return,
-            (Some(wrong), _) => Box::pin(check.find_context(wrong.clone())),
-            (None, Some((evidence, _))) => Box::pin(check.judge(evidence.clone())),
-            (None, None) => Box::pin(check.check_first_failure()),
+        let evidence = case.evidence.as_ref().map(|(evidence, _)| evidence.clone());
+        let is_stale =
+            evidence.as_ref().is_some_and(|it| !self.subjects.is_still_open(subject, it));
+        let checking: Checking = match (&case.unusual_in, evidence, case.variation) {
+            (_, _, None) if is_stale => return,
+            (Some(wrong), ..) if !is_stale => Box::pin(check.find_context(wrong.clone())),
+            // What the test was missing in that run may have been all that it failed by.
+            (_, Some(evidence), Some(variation)) => {
+                Box::pin(check.judge_variation(variation, evidence, is_stale))
+            }
+            (_, Some(evidence), None) => Box::pin(check.judge(evidence)),
+            (_, None, _) => Box::pin(check.check_first_failure()),
         };
         self.checks.insert(subject, (case, checking));
     }
@@ -343,20 +389,26 @@ impl<'a> Search<'a> {
                 }
             }
             conclusion => {
+                if matches!(conclusion, Conclusion::NeedsContext(_)) && case.variation.is_some() {
+                    let (evidence, variation) = (case.evidence.clone(), case.variation);
+                    self.waiting.push_back(Case { evidence, variation, ..Case::new(case.subject) });
+                }
                 if let Some(finding) = self.subjects.conclude(case, conclusion, self.report.runs) {
                     (self.tell)(News::Finding(&finding));
-                    self.report.findings.push(finding);
+                    self.report.add(finding);
                 }
             }
         }
     }
 
-    /// A script whose exit code depends on its random numbers must not look like a pass.
-    fn try_other_seeds(&mut self) {
+    /// A script whose exit code depends on the date's milliseconds must not look like a pass.
+    fn try_other_milliseconds(&mut self) {
         const RUNS: usize = 12;
         const TIME: Duration = Duration::from_secs(1);
         let Scheduler { executor, suite, budget, .. } = self.scheduler;
-        if suite.has_tests || budget.first_run > Some(TIME) || !self.checks.is_empty() {
+        let is_wanted = [Disturbance::Date, Disturbance::Random].map(|it| self.options.tries(it));
+        let applies = self.variations.has_dates() && is_wanted == [true; 2];
+        if !applies || suite.has_tests || budget.first_run > Some(TIME) || !self.checks.is_empty() {
             return;
         }
         let (check, end) = (self.check_of(COMMAND), executor.elapsed() + TIME);

@@ -5,17 +5,21 @@ use std::collections::BTreeSet;
 
 use phaseloop_common::token::{Format, Unreadable};
 
-use crate::protocol::{COMMAND, Key, Kind, Lateness, Nanos, Pace, SECOND, Scope};
-use crate::run::{Delay, MODEL, Selection};
+use crate::protocol::{
+    COMMAND, Key, Kind, Lateness, MICROSECOND, MILLISECOND, Nanos, Pace, SECOND, Scope,
+};
+use crate::run::{DateSetting, Delay, MODEL, Selection, Work};
 
 const LATEST: Format = Format { letter: 'h', version: MODEL };
+const PLAIN: u8 = 3;
 const KIND_BITS: u32 = 4;
 const KIND_BITS_IN_VERSION_1: u32 = 3;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Token {
     pub model: u32,
-    pub pace: Pace,
+    /// `None` for a plain run.
+    pub pace: Option<Pace>,
     /// `None` stands for a new seed in each run.
     pub seed: Option<u32>,
     /// For a run that never ends, the virtual time at which to give up.
@@ -26,6 +30,10 @@ pub struct Token {
     pub subject: Scope,
     /// `None` if the command is one test.
     pub selection: Option<Selection>,
+    pub work: Vec<Work>,
+    /// Whether `work` has every long pool job.
+    pub has_all_jobs: bool,
+    pub date: Option<DateSetting>,
     /// A token keeps only the portable half of each key.
     pub delays: Vec<Delay>,
 }
@@ -47,8 +55,15 @@ impl Token {
         let delays = self.delays.iter().flat_map(|delay| {
             [delay.key.portable, delay.lateness.to_number() << KIND_BITS | delay.kind as u64]
         });
+        let work = self.work.iter().flat_map(|work| [work.key, work.length / MICROSECOND]);
+        let work =
+            [(self.work.len() as u64) << 1 | u64::from(self.has_all_jobs)].into_iter().chain(work);
+        let date = self.date.map_or(vec![0], |DateSetting { at, date, has_other_zone }| {
+            vec![(date / MILLISECOND) << 1 | u64::from(has_other_zone), at]
+        });
         let start = [seed, horizon, self.node.unwrap_or(0).into(), subject];
-        LATEST.encode(&[self.pace as u8], start.into_iter().chain(lists).chain(delays))
+        let numbers = start.into_iter().chain(lists).chain(work).chain(date).chain(delays);
+        LATEST.encode(&[self.pace.map_or(PLAIN, |pace| pace as u8)], numbers)
     }
 
     pub fn decode(text: &str) -> Result<Self, Unreadable> {
@@ -60,13 +75,15 @@ impl Token {
         let (&[seed, horizon], mut rest) = numbers.split_first_chunk()?;
         let mut token = Self {
             model,
-            pace: Pace::from_number(pace.into())?,
+            pace: if pace == PLAIN { None } else { Some(Pace::from_number(pace.into())?) },
             seed: seed.checked_sub(1).map(|seed| seed as u32),
             horizon: horizon.checked_mul(SECOND).filter(|&horizon| horizon > 0),
             ..Self::default()
         };
         if model > 1 {
             token.take_tests(&mut rest)?;
+            token.take_work(&mut rest)?;
+            token.take_date(&mut rest)?;
         }
         let kind_bits = if model == 1 { KIND_BITS_IN_VERSION_1 } else { KIND_BITS };
         let delay = |&[portable, number]: &[u64; 2]| {
@@ -94,6 +111,25 @@ impl Token {
         }
         self.node = (node > 0).then_some(node as u32);
         self.selection = Some(selection).filter(|selection| *selection != Selection::default());
+        Some(())
+    }
+
+    fn take_work(&mut self, numbers: &mut &[u64]) -> Option<()> {
+        let first = *numbers.split_off_first()?;
+        let (pairs, _) = numbers.split_off(..(first & !1) as usize)?.as_chunks();
+        let work = |&[key, length]: &[u64; 2]| {
+            Some(Work { key, length: length.checked_mul(MICROSECOND)? })
+        };
+        (self.work, self.has_all_jobs) =
+            (pairs.iter().map(work).collect::<Option<_>>()?, first & 1 != 0);
+        Some(())
+    }
+
+    fn take_date(&mut self, numbers: &mut &[u64]) -> Option<()> {
+        if let first @ 1.. = *numbers.split_off_first()? {
+            let (date, at) = ((first >> 1).checked_mul(MILLISECOND)?, *numbers.split_off_first()?);
+            self.date = Some(DateSetting { at, date, has_other_zone: first & 1 != 0 });
+        }
         Some(())
     }
 }

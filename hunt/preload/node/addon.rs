@@ -5,10 +5,10 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null_mut;
 use std::sync::OnceLock;
 
-use crate::libc::{CLOCK_MONOTONIC, exported};
+use crate::libc::exported;
 use crate::loop_thread::{self, LoopThread};
-use crate::protocol::{Event, Scope};
-use crate::{clock, process};
+use crate::protocol::Scope;
+use crate::{process, work};
 
 type Env = *mut c_void;
 /// Any other of Node-API's handles. Null is `undefined` as a result.
@@ -18,13 +18,14 @@ type Callback = unsafe extern "C" fn(Env, Handle) -> Handle;
 type Status = c_int;
 
 /// What the script can call. `bootstrap.js` has their types.
-const FUNCTIONS: [&CStr; 8] = [
+const FUNCTIONS: [&CStr; 9] = [
     c"scope",
     c"settings",
     c"enter",
     c"leave",
     c"setOwnerSource",
     c"report",
+    c"draw",
     c"resource",
     c"callback",
 ];
@@ -38,12 +39,9 @@ unsafe fn answer(function: &CStr, call: Call, thread: &mut LoopThread) -> Option
         b"enter" => thread.enter_scope(call.number(0)?, call.number(1)?),
         b"leave" => thread.leave_scope(call.number(0)?),
         b"setOwnerSource" => thread.scopes.owner_source = call.keep(0),
-        b"report" => memory.record(&Event::Report {
-            thread: thread.number,
-            time: thread.now(),
-            real_time: clock::real(CLOCK_MONOTONIC),
-            json: call.text(0)?,
-        }),
+        b"report" => work::report(memory, thread.number, call.text(0)?),
+        // SAFETY: the caller vouches for the place.
+        b"draw" => unsafe { thread.report_draw() },
         // SAFETY: the caller vouches for the place.
         b"resource" => unsafe { thread.note_resource(call.number(0)?, call.text(1)?) },
         b"callback" => thread.note_callback(call.number(0)?),

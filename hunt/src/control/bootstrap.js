@@ -3,23 +3,18 @@
 
 /**
  * The preloaded library, as an addon. See preload/node/addon.rs.
- * @typedef {object} Native
- * @property {() => number} scope The file or test that has started this process or worker, or 0.
- * @property {() => string} settings
- * @property {(id: number, parent: number) => void} enter
- * @property {(id: number) => void} leave
- * @property {(source: () => number) => void} setOwnerSource
- * @property {(json: string) => void} report
- * @property {(asyncId: number, name: string) => void} resource
- * @property {(asyncId: number) => void} callback
+ * @typedef {import('../../runners/tests.cjs').Native & {
+ *   resource(asyncId: number, name: string): void,
+ *   callback(asyncId: number): void,
+ * }} Addon
  */
 
 /**
- * @param {string} library
+ * @param {{ library: string } | { settings: string, log: string }} source The latter is for a plain run.
  * @param {Record<string, (module: {exports: any}, exports: any, require: (name: string) => any) => void>} sources
  */
 // eslint-disable-next-line no-unused-vars -- script.rs adds the call.
-function bootstrap(library, sources) {
+function bootstrap(source, sources) {
   /** @type {Map<string, {exports: any}>} */
   const loaded = new Map();
 
@@ -36,9 +31,14 @@ function bootstrap(library, sources) {
 
   // It stays in the cache, as `node --test` has its children require it twice.
   Object.defineProperty(require.cache, __filename, { enumerable: false });
-  const addon = { exports: /** @type {Native} */ ({}) };
+  if ('log' in source) {
+    const option = `--require "${__filename}"`;
+    const { start, hideOption } = load('./main.cjs');
+    return start(load('./plain.js')(source.settings, source.log, () => hideOption(option)), option);
+  }
+  const addon = { exports: /** @type {Addon} */ ({}) };
   try {
-    process.dlopen(addon, library);
+    process.dlopen(addon, source.library);
   } catch {
     return; // Addons are turned off, so the command counts as one test.
   }

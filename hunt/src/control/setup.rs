@@ -1,7 +1,7 @@
 //! Tells the processes of a run what is asked of it, through their shared memory.
 
 use super::{Command, script};
-use crate::protocol::RunMemory;
+use crate::protocol::{COMMAND, Key, Lateness, Part, RunMemory, costs};
 use crate::run::{Detail, Setup};
 
 /// Finding the line of a reading of the clock is slow, so only this many in each test are points.
@@ -24,9 +24,21 @@ impl Command {
             memory.script_path.set(&self.script.path());
             memory.script_settings.set(&script::settings(setup, &self.folder, lane));
         }
-        setup
-            .delays
-            .iter()
-            .for_each(|delay| memory.plan(delay.key, delay.lateness, delay.may_overlap));
+        for delay in &setup.delays {
+            memory.plan(delay.key, delay.lateness, delay.may_overlap);
+        }
+        let work = setup.work.iter().map(|work| (work.key, work.length));
+        let dates = setup.dates.iter().map(|it| (Key::of_date(it.at).exact, it.date));
+        let all_jobs = setup.has_all_jobs.then_some((Key::of_all_jobs().exact, 0));
+        for (key, amount) in work.chain(dates).chain(all_jobs) {
+            memory.plan(key, Lateness { amount, part: Part::Whole }, true);
+        }
+    }
+}
+
+/// For a clock that has just been started.
+pub(super) fn set_first_date(memory: &RunMemory, setup: &Setup) {
+    if let Some(first) = setup.dates.iter().find(|it| it.at == COMMAND) {
+        memory.date_base.set(first.date + costs::TICK_OFFSET);
     }
 }

@@ -1,4 +1,4 @@
-//! The time model: what takes virtual time, and how much. All else takes none.
+//! The time model: what takes virtual time, and how much. Computing takes what the run's plan says.
 //!
 //! Stored tokens depend on every figure here. To change one, add a version of the model.
 
@@ -29,6 +29,13 @@ pub const BUSY_WAIT_READING: Nanos = MICROSECOND;
 /// The same for a script that waits for a file, by looking at one path again and again.
 pub const BUSY_WAIT_LOOKS: u32 = 100;
 pub const BUSY_WAIT_LOOK: Nanos = 10 * MICROSECOND;
+
+/// Where a test's work is measured, a timer and an I/O event each count as this much of it. That is
+/// about how late they are on an idle machine, and a slower machine multiplies it.
+pub const TIMER_LATENCY: Nanos = 500 * MICROSECOND;
+pub const IO_LATENCY: Nanos = 50 * MICROSECOND;
+/// Less work than this is added to the thread's next stretch, which keeps the log small.
+pub const SHORTEST_STRETCH: Nanos = 250 * MICROSECOND;
 
 /// Under [`Pace::CountsLongWork`](super::Pace), shorter stretches of computing still take no time.
 pub const LONG_WORK: Nanos = 10 * MILLISECOND;

@@ -25,6 +25,9 @@ pub struct Explanation {
 impl Explanation {
     /// `folder` is where the command was started.
     pub fn new(finding: &Finding, folder: &str) -> Self {
+        if let Some(sentence) = finding.cause.sentence() {
+            return Self { because: vec![sentence], places: Vec::new() };
+        }
         let log = &finding.failing.log;
         let (run, delays, named) =
             (&Operations::new(log, folder), log.delays(), &RefCell::default());

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::causes::Explanation;
 use super::{Finding, Report, Status, Summary, Text, excerpt};
-use crate::protocol::{Kind, MICROSECOND, MILLISECOND, Nanos};
+use crate::protocol::{MICROSECOND, MILLISECOND, Nanos};
 use crate::run::{Ending, Run};
 use crate::token::Token;
 
@@ -25,7 +25,8 @@ pub fn to_json(report: &Report, folder: &str) -> Value {
     };
     let others = report.tests.iter().filter(|test| !test.status.is_searched()).map(|test| {
         let error = test.error.as_ref().map(|error| excerpt::without_colours(&error.message));
-        json!({ "file": test.name.file, "test": test.name.name, "status": name_of(test.status), "error": error })
+        let (status, replay) = (name_of(test.status), test.token.as_ref().map(Token::encode));
+        json!({ "file": test.name.file, "test": test.name.name, "status": status, "error": error, "replay": replay })
     });
     json!({
         "version": VERSION,
@@ -55,7 +56,8 @@ pub fn to_json(report: &Report, folder: &str) -> Value {
 
 fn name_of(status: Status) -> &'static str {
     match status {
-        Status::AlwaysFails | Status::FailsOnlyUnderHunt => "always-failing",
+        Status::AlwaysFails => "always-failing",
+        Status::FailsOnlyUnderHunt => "fails-only-under-hunt",
         Status::Unsteady => "unsteady",
         Status::Unconfirmed => "unconfirmed",
         _ => "unfinished",
@@ -87,27 +89,11 @@ fn finding(finding: &Finding, explanation: &Explanation) -> Value {
     json!({
         "file": finding.test.file,
         "test": finding.test.name,
-        "kind": kind(finding),
+        "kind": finding.kind().name(),
         "error": Vec::from_iter(excerpt::of_finding(finding).iter().map(|it| excerpt::shortened(it))).join("\n"),
         "because": explanation.because,
         "places": Vec::from_iter(places),
-        "replay": finding.token.encode(),
+        "replay": finding.token.pace.map(|_| finding.token.encode()),
         "other_tests": Vec::from_iter(others),
     })
-}
-
-/// That of its least likely delay.
-fn kind(finding: &Finding) -> &'static str {
-    let points = finding.failing.log.points().filter(|(_, point)| point.lateness.is_some());
-    let points = Vec::from_iter(points.map(|(_, point)| point));
-    if points
-        .iter()
-        .any(|point| point.is_network && matches!(point.kind, Kind::Socket | Kind::Send))
-    {
-        "network"
-    } else if points.iter().any(|point| point.kind.is_stall()) {
-        "stall"
-    } else {
-        "io"
-    }
 }

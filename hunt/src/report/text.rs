@@ -56,7 +56,7 @@ impl Text<'_> {
         }
         parts.extend(table);
         match report.has_tests {
-            true => parts.extend(listed_tests(report)),
+            true => parts.extend(listed_tests(report, self)),
             false => {
                 parts.extend(report.tests.iter().filter_map(|only| self.only_test(report, only)))
             }

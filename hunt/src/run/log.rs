@@ -64,6 +64,13 @@ impl RunLog {
         self.spans.get(&scope).map_or(&[], |&(first, last)| &self.events[first..=last])
     }
 
+    pub fn points_of(&self, scope: Scope) -> impl Iterator<Item = &Point> {
+        self.span_of(scope).iter().filter_map(move |event| match event {
+            Event::Point(point) if point.scope == scope => Some(point),
+            _ => None,
+        })
+    }
+
     /// The delays that took place.
     pub fn delays(&self) -> Vec<Delay> {
         self.points().filter_map(|(_, point)| delay_at(point)).collect()

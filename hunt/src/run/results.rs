@@ -1,10 +1,12 @@
-//! The tests of a run and their verdicts, from what the hooks in `runners/` have reported.
+//! The tests of a run and their verdicts, from what the hooks in `runners/` have reported, and
+//! what the preloaded library has seen each of them do.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Deserialize;
 
+use super::Work;
 use crate::protocol::{COMMAND, Event, MILLISECOND, Nanos, Scope};
 
 #[derive(Default)]
@@ -18,6 +20,20 @@ pub struct Results {
     node_versions: BTreeMap<u64, u32>,
     /// Why a runner's tests cannot be told apart.
     pub unsupported: Option<String>,
+    pub activities: BTreeMap<Scope, Activity>,
+    /// By thread, the last value of `TZ` under which it has read the date.
+    pub zones: BTreeMap<u64, String>,
+}
+
+/// Only `jobs` is filled in by a run with the least detail.
+#[derive(Default)]
+pub struct Activity {
+    /// The CPU time of each stretch of work, in order.
+    pub stretches: Vec<Work>,
+    /// The virtual time of each long pool job, and its CPU time.
+    pub jobs: Vec<(Work, Nanos)>,
+    /// The sites of its first few calls of `Math.random`.
+    pub draws: Vec<u64>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -39,6 +55,8 @@ pub struct TestRun {
     pub thread: u64,
     /// The index of the event at which it first started.
     pub position: usize,
+    /// The same, at which it last ended.
+    pub end_position: usize,
     pub duration: Nanos,
     pub real_time: Duration,
     /// Whether it was open beside another with the same parent.
@@ -68,7 +86,7 @@ pub struct Failure {
 }
 
 #[derive(Deserialize)]
-#[serde(tag = "type", rename_all = "lowercase")]
+#[serde(tag = "type", rename_all = "lowercase", rename_all_fields = "camelCase")]
 enum Report {
     Node { major: u32 },
     Runner(Runner),
@@ -76,6 +94,10 @@ enum Report {
     Start { id: Scope, parent: Scope, file: String, name: Option<String>, timeout: Option<f64> },
     End { id: Scope, verdict: Reported, error: Option<Failure>, timeout: Option<f64> },
     Failure { id: Scope, file: Option<String>, error: Failure },
+    Work { id: Scope, key: u64, length: Nanos },
+    Job { id: Scope, key: u64, length: Nanos, cpu_time: Nanos },
+    Draw { id: Scope, site: u64 },
+    Zone { name: String },
 }
 
 #[derive(Deserialize)]
@@ -133,6 +155,7 @@ impl Results {
                     open.retain(|&other| other != id);
                     let Some(test) = results.tests.get_mut(&id) else { continue };
                     let started = test.started.take().unwrap_or((time, real_time));
+                    test.end_position = position;
                     test.duration += time - started.0;
                     test.real_time += Duration::from_nanos(real_time - started.1);
                     test.timeout = timeout.map_or(test.timeout, |_| from_milliseconds(timeout));
@@ -155,12 +178,29 @@ impl Results {
                     };
                     results.tests.entry(id).or_insert_with(new).set_verdict(Verdict::Failed(error));
                 }
+                Ok(Report::Work { id, key, length }) => {
+                    results.activity(id).stretches.push(Work { key, length })
+                }
+                Ok(Report::Job { id, key, length, cpu_time }) => {
+                    results.activity(id).jobs.push((Work { key, length }, cpu_time))
+                }
+                Ok(Report::Draw { id, site }) => results.activity(id).draws.push(site),
+                Ok(Report::Zone { name }) => _ = results.zones.insert(thread, name),
                 Err(error) => {
                     results.unsupported = Some(format!("a hook's report is unreadable: {error}"))
                 }
             }
         }
         results
+    }
+
+    fn activity(&mut self, id: Scope) -> &mut Activity {
+        self.activities.entry(id).or_default()
+    }
+
+    /// The virtual time that the long pool jobs of `id` have taken.
+    pub fn job_time(&self, id: Scope) -> Nanos {
+        self.activities.get(&id).map_or(0, |it| it.jobs.iter().map(|(job, _)| job.length).sum())
     }
 
     fn mark_concurrent(&mut self, open: &[Scope], parent: Scope) {

@@ -15,6 +15,9 @@ const TIME_TO_REPORT: Duration = Duration::from_secs(2);
 const FIRST_RUNS_IN_ALL: u32 = 6;
 const FEWEST_EXPERIMENTS: u64 = 1000;
 
+const FIRST_RUNS_FOR_A_VARIATION: u32 = 3;
+const LEAST_FOR_A_VARIATION: Duration = Duration::from_secs(15);
+
 #[derive(Clone, Copy)]
 pub struct Budget {
     pub timeout: Option<Duration>,
@@ -39,6 +42,12 @@ impl Budget {
             (None, None) => LONGEST_FIRST_RUN,
             (None, Some(_)) => 2 * self.end_of_search(true),
         }
+    }
+
+    /// How long a large suite may spend on other dates, and again on other seeds.
+    pub fn share_of_a_variation(self, finds_all: bool) -> Option<Duration> {
+        let share = LEAST_FOR_A_VARIATION.max(self.first_run? * FIRST_RUNS_FOR_A_VARIATION);
+        self.timeout.is_none().then_some(if finds_all { 2 * share } else { share })
     }
 
     /// Whether a suite has had its share, after runs that have taken `spent` together.

@@ -6,15 +6,16 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::time::Duration;
 
+use super::Options;
 use super::context::Context;
 use super::experiment::{Experiment, Seed, Sharing};
 use super::outcome::Outcome;
 use super::scheduler::Scheduler;
-use super::shrink::{A_FEW_ITERATIONS, MARGIN, Shrinker};
+use super::shrink::{A_FEW_ITERATIONS, Shrinker};
 use super::suite::Suite;
 use crate::protocol::{COMMAND, Scope};
-use crate::report::{Finding, TestName};
-use crate::run::{Delay, Detail, MODEL, Run};
+use crate::report::Finding;
+use crate::run::{Delay, Run};
 use crate::token::Token;
 
 pub const REPLAYS: usize = 3;
@@ -34,7 +35,7 @@ pub struct Check<'a> {
     pub usual: Outcome,
     /// The outcomes of its findings so far.
     pub known: Vec<Outcome>,
-    pub max_delays: usize,
+    pub options: &'a Options,
 }
 
 /// A run of the search in which a test has had a new outcome.
@@ -67,11 +68,16 @@ pub enum Conclusion {
     NeedsContext(Context),
     /// The runner ends so because only some tests ran, as when their coverage is too low.
     ComesFromSelection,
+    /// A variation has made it fail, but not once that was made more exact.
+    Dismissed,
+    /// It fails on a special day, and on an ordinary one near it as well.
+    FailsOnOtherDays,
     /// These two are for a test that has failed in the first run.
-    PassesIn(Context, Rc<Run>),
+    PassesIn(Context, Rc<Run>, Option<Box<Finding>>),
     AlwaysFails {
         context: Context,
-        passes_on_plain_node: bool,
+        on_plain_node: Option<Outcome>,
+        token: Box<Token>,
     },
 }
 
@@ -111,6 +117,17 @@ impl Check<'_> {
         seen.outcome.as_ref() == Some(&self.usual)
     }
 
+    /// A run with nothing late, in which the test has to end as usual.
+    pub async fn control(&self, experiment: &Experiment) -> Result<Observation, Conclusion> {
+        match self.observe(experiment.clone(), &[]).await {
+            seen if self.is_usual(&seen) => Ok(seen),
+            _ if self.subject == COMMAND && self.suite().has_tests => {
+                Err(Conclusion::ComesFromSelection)
+            }
+            _ => Err(Conclusion::IsUnusualIn(experiment.clone())),
+        }
+    }
+
     pub async fn judge(self, evidence: Evidence) -> Conclusion {
         // Another check in the same run may have had a hand in what did not come back on its own.
         match self.try_to_confirm(&evidence, Sharing::OtherTests).await {
@@ -130,7 +147,7 @@ impl Check<'_> {
         let mut shrinker = self.repeat(evidence, sharing).await?;
         let has_finished = shrinker.remove_delays().await?;
         let fewest = shrinker.best.delays.clone();
-        if !has_finished || fewest.len() > self.max_delays {
+        if !has_finished || fewest.len() > self.options.max_delays {
             let repeats = shrinker.still_differs(&fewest).await?;
             return Err(if repeats {
                 Conclusion::NeedsTooManyDelays
@@ -147,9 +164,17 @@ impl Check<'_> {
             vec![best.delays.iter().map(lengthen).collect(), best.delays.clone(), fewest];
         versions.dedup();
         for (failures, delays) in versions.into_iter().enumerate() {
-            if let Some(replay) = self.replay(&experiment, &delays, &best).await? {
+            if let Some(replay) =
+                self.replay_beside(&experiment, &experiment, &delays, &best).await?
+            {
+                // A delay may do no more than move the sequence of random numbers on, or the date.
+                let has_own_seed = matches!(self.context.seed, Seed::Fixed(_));
                 self.rule_out_chance(
-                    &experiment,
+                    &if has_own_seed {
+                        experiment.clone()
+                    } else {
+                        experiment.clone().with_other_seed()
+                    },
                     &best,
                     failures > 0 || sharing == Sharing::Nothing,
                 )
@@ -195,13 +220,8 @@ impl Check<'_> {
             }
             tried.push(attempt);
 
-            let control = self.observe(experiment.clone(), &[]).await;
-            if !self.is_usual(&control) {
-                return Err(match self.subject == COMMAND && suite.has_tests {
-                    true => Conclusion::ComesFromSelection,
-                    false => Conclusion::IsUnusualIn(experiment),
-                });
-            } else if delays.is_empty() {
+            let control = self.control(&experiment).await?;
+            if delays.is_empty() {
                 continue;
             }
             let outcome = suite.outcome(self.subject, &evidence.run);
@@ -222,9 +242,10 @@ impl Check<'_> {
     }
 
     /// Returns the last replay, which has a run to itself as the user's will.
-    async fn replay(
+    pub async fn replay_beside(
         &self,
         experiment: &Experiment,
+        control: &Experiment,
         delays: &[Delay],
         found: &Observation,
     ) -> Result<Option<Observation>, Conclusion> {
@@ -236,112 +257,34 @@ impl Check<'_> {
             }
         }
         // Two replays, a control and a replay: a failure that comes by turns cannot fit that.
-        if !self.is_usual(&self.observe(experiment.clone(), &[]).await) {
+        if !self.is_control_right(&self.observe(control.clone(), &[]).await, found) {
             return Err(Conclusion::Unsteady);
         }
         let last = self.observe(Experiment { sharing: Sharing::Nothing, ..replay }, delays).await;
         Ok((last.outcome == found.outcome).then(|| Observation { delays: delays.into(), ..last }))
     }
 
+    /// Whether a control has passed or ended as usual, and so unlike the run in `found`.
+    fn is_control_right(&self, control: &Observation, found: &Observation) -> bool {
+        let is_right = |it: &Outcome| it.ends_like(&self.usual) || it.is_pass();
+        control.outcome != found.outcome && control.outcome.as_ref().is_some_and(is_right)
+    }
+
     /// `is_in_doubt` if the outcome has failed to come back at some point.
-    async fn rule_out_chance(
+    pub async fn rule_out_chance(
         &self,
-        experiment: &Experiment,
+        control: &Experiment,
         found: &Observation,
         is_in_doubt: bool,
     ) -> Result<(), Conclusion> {
         let affordable = TIME_FOR_CONTROLS.div_duration_f64(found.run.real_time) as u32;
         let wanted = if self.known.is_empty() { affordable.min(MOST_CONTROLS) } else { 0 };
         let least = if is_in_doubt { CONTROLS_IN_DOUBT } else { LEAST_CONTROLS };
-        // A delay may do no more than move the sequence of random numbers on, or the date.
-        let control = experiment.clone().with_other_seed();
         for _ in 0..wanted.max(least) {
-            let outcome = self.observe(control.clone(), &[]).await.outcome;
-            let is_usual =
-                outcome != found.outcome && outcome.is_some_and(|it| it.ends_like(&self.usual));
-            if !is_usual {
+            if !self.is_control_right(&self.observe(control.clone(), &[]).await, found) {
                 return Err(Conclusion::Unsteady);
             }
         }
         Ok(())
-    }
-
-    /// Makes the runs whose logs tell the cause: the failing one, and one just short of each delay.
-    async fn describe(
-        &self,
-        experiment: &Experiment,
-        shortest: &[Delay],
-        replay: Observation,
-        (control, evidence): (Rc<Run>, &Evidence),
-    ) -> Finding {
-        let detailed = Experiment {
-            detail: Detail::Everything,
-            sharing: Sharing::Nothing,
-            ..experiment.clone()
-        };
-        let (mut failing, mut shorter) = (Rc::clone(&replay.run), Vec::new());
-        if self.scheduler.has_time_for(2 * (shortest.len() as u32 + 1)) {
-            let seen = self.observe(detailed.clone(), shortest).await;
-            // The script that reports timers can change a run. Then the plain log has to do.
-            if seen.outcome == replay.outcome && seen.delays == shortest {
-                for delay in shortest {
-                    let others = shortest.iter().copied().filter(|other| other != delay);
-                    let less = delay.lateness.amount.checked_sub(MARGIN).filter(|&less| less > 0);
-                    let delays = Vec::from_iter(others.chain(less.map(|less| delay.lasting(less))));
-                    shorter.push((delay.key, self.observe(detailed.clone(), &delays).await.run));
-                }
-                failing = seen.run;
-            }
-        }
-
-        let suite = self.suite();
-        let outcome = replay.outcome.clone().unwrap_or(Outcome::Crashed);
-        let starter = replay.delays.iter().map(|delay| delay.scope).next_back().unwrap_or(COMMAND);
-        let named =
-            if suite.is_test(self.subject) || starter == COMMAND { self.subject } else { starter };
-        let others = experiment
-            .selected
-            .iter()
-            .filter(|&&id| id != named && id != COMMAND && suite.is_test(id));
-        Finding {
-            test: TestName::of(suite.test(named)),
-            is_outside_test: !suite.is_test(self.subject),
-            other_tests: others.map(|&id| TestName::of(suite.test(id))).collect(),
-            error: replay
-                .run
-                .results
-                .failure_of(self.subject)
-                .or(control.results.failure_of(self.subject))
-                .cloned(),
-            usual: self.usual.clone(),
-            token: self.token(experiment, &replay),
-            outcome,
-            run_number: evidence.run_number,
-            failing,
-            control,
-            shorter,
-        }
-    }
-
-    fn token(&self, experiment: &Experiment, replay: &Observation) -> Token {
-        let (Run { log, results, .. }, delays) = (&*replay.run, replay.delays.clone());
-        let thread = delays.first().and_then(|delay| Some(log.find(delay.key.exact)?.1.thread));
-        let lateness = delays.iter().map(|delay| delay.lateness.amount).sum();
-        let mut selection = self.suite().select(&experiment.selected);
-        // A token points to its subject in the selection, even if a whole file around it runs.
-        if let Some(selection) = selection.as_mut().filter(|it| !it.whole.contains(&self.subject)) {
-            selection.partly.extend((self.subject != COMMAND).then_some(self.subject));
-        }
-        Token {
-            model: MODEL,
-            pace: self.context.pace,
-            seed: (self.context.seed == Seed::Usual).then_some(self.scheduler.seed),
-            horizon: (replay.outcome == Some(Outcome::NeverEnds))
-                .then(|| self.scheduler.horizon(lateness)),
-            node: results.node_version(thread),
-            subject: self.subject,
-            selection,
-            delays,
-        }
     }
 }

@@ -1,22 +1,25 @@
 //! What a test needs in order to end as usual when nothing is late.
 //!
-//! A test is first run on its own. If it then ends differently, or fails from the start, this finds
-//! out whether it needs its neighbours, the steps before its runner, or time to really pass.
+//! A test is first run on its own. If it then ends differently, this finds out whether it needs its
+//! neighbours, the steps before its runner, or a new seed in each run.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use super::check::{Check, Conclusion};
 use super::experiment::{Conditions, Experiment, Seed, Sharing};
 use super::outcome::Outcome;
 use super::suite::Suite;
 use crate::protocol::{COMMAND, Pace, Scope};
-use crate::run::Detail;
+use crate::run::Work;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Context {
     pub extent: Extent,
     pub pace: Pace,
     pub seed: Seed,
+    /// For a test that passes only if its work takes time.
+    pub work: Rc<[Work]>,
 }
 
 /// How much runs along with a test.
@@ -40,7 +43,12 @@ enum Trial {
 }
 
 impl Context {
-    pub fn experiment(self, subject: Scope, suite: &Suite) -> Experiment {
+    /// Whether the test fails in a run that is made for another test.
+    pub fn is_special(&self) -> bool {
+        self.pace != Pace::Instant || !self.work.is_empty() || matches!(self.seed, Seed::Fixed(_))
+    }
+
+    pub fn experiment(&self, subject: Scope, suite: &Suite) -> Experiment {
         let selected = match self.extent {
             Extent::Test => subject,
             Extent::File => suite.file_of(subject),
@@ -55,24 +63,25 @@ impl Context {
         Experiment {
             subject,
             selected: BTreeSet::from([selected]),
+            work: Rc::clone(&self.work),
             conditions,
             ..Experiment::default()
         }
     }
 
     /// Those in which more runs, the narrowest first.
-    pub fn wider(self, suite: &Suite) -> Vec<Self> {
+    pub fn wider(&self, suite: &Suite) -> Vec<Self> {
         let extents = [Extent::File, Extent::AllFiles, Extent::Command].into_iter();
         let wider = extents.filter(|&extent| extent > self.extent && suite.has_tests);
-        wider.map(|extent| Self { extent, ..self }).collect()
+        wider.map(|extent| Self { extent, ..self.clone() }).collect()
     }
 }
 
 impl Check<'_> {
-    fn in_context(&self, context: Context) -> Experiment {
+    pub fn in_context(&self, context: &Context) -> Experiment {
         let sharing = match context.extent {
             _ if self.usual.is_fatal() => Sharing::Nothing,
-            Extent::Test => Sharing::OtherTests,
+            Extent::Test if self.suite().is_test(self.subject) => Sharing::OtherTests,
             _ => Sharing::OtherFiles,
         };
         Experiment { sharing, ..context.experiment(self.subject, self.suite()) }
@@ -80,7 +89,7 @@ impl Check<'_> {
 
     /// Whether the test ends as `is_right` wants in each run of `new`, and in none of `old`. `None`
     /// if not even the first run of `new` does.
-    async fn is_right_only_in(
+    pub async fn is_right_only_in(
         &self,
         new: &Experiment,
         old: &Experiment,
@@ -99,11 +108,11 @@ impl Check<'_> {
     /// For a test that has just ended differently than usual in `wrong`, with nothing late.
     pub async fn find_context(self, mut wrong: Experiment) -> Conclusion {
         wrong.sharing = wrong.sharing.max(Sharing::OtherFiles);
-        let new_seeds = Context { seed: Seed::New, ..self.context };
+        let new_seeds = Context { seed: Seed::New, ..self.context.clone() };
         let new_seeds = (new_seeds != self.context).then_some(new_seeds);
         for context in self.context.wider(self.suite()).into_iter().chain(new_seeds) {
             match self
-                .is_right_only_in(&self.in_context(context), &wrong, |it| *it == self.usual)
+                .is_right_only_in(&self.in_context(&context), &wrong, |it| *it == self.usual)
                 .await
             {
                 Some(true) => return Conclusion::NeedsContext(context),
@@ -112,50 +121,5 @@ impl Check<'_> {
             }
         }
         Conclusion::Unsteady
-    }
-
-    /// For a test that has failed in the first run. It may rely on things taking time, or compare
-    /// its clock with a peer's.
-    pub async fn check_first_failure(self) -> Conclusion {
-        let mut contexts = [self.context].into_iter().chain(self.context.wider(self.suite()));
-        let failing = loop {
-            let Some(context) = contexts.next() else { return Conclusion::Unsteady };
-            if self
-                .observe(self.in_context(context), &[])
-                .await
-                .outcome
-                .is_some_and(|it| !it.is_pass())
-            {
-                break context;
-            }
-        };
-        let trial = |context| {
-            let mut experiment = self.in_context(context);
-            experiment.conditions.is_trial = true;
-            experiment
-        };
-        for pace in [Pace::CountsLongWork, Pace::Real] {
-            let context = Context { pace, ..failing };
-            match self
-                .is_right_only_in(&trial(context), &self.in_context(failing), Outcome::is_pass)
-                .await
-            {
-                Some(true) => {
-                    let detailed = Experiment { detail: Detail::Readings, ..trial(context) };
-                    let seen = self.observe(detailed, &[]).await;
-                    return match seen.outcome.is_some_and(|it| it.is_pass()) {
-                        true => Conclusion::PassesIn(context, seen.run),
-                        false => Conclusion::Unsteady,
-                    };
-                }
-                Some(false) => return Conclusion::Unsteady,
-                None => {}
-            }
-        }
-        let mut plain = trial(failing);
-        plain.conditions.is_plain = true;
-        let passes_on_plain_node = !self.suite().has_tests
-            && self.observe(plain, &[]).await.outcome.is_some_and(|it| it.is_pass());
-        Conclusion::AlwaysFails { context: failing, passes_on_plain_node }
     }
 }

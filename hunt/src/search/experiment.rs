@@ -1,11 +1,12 @@
 //! An experiment asks how one test ends with some delays. This packs many of them into few runs.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::suite::Suite;
 use crate::protocol::{COMMAND, Launch, Pace, Scope};
-use crate::run::{Detail, PlannedDelay};
+use crate::run::{DateSetting, Detail, PlannedDelay, Work};
 
 #[derive(Clone, Debug, Default)]
 pub struct Experiment {
@@ -13,6 +14,8 @@ pub struct Experiment {
     /// What runs, with all that is in it. [`COMMAND`] stands for every file.
     pub selected: BTreeSet<Scope>,
     pub delays: Vec<PlannedDelay>,
+    pub work: Rc<[Work]>,
+    pub date: Option<DateSetting>,
     pub conditions: Conditions,
     pub detail: Detail,
     pub sharing: Sharing,
@@ -36,6 +39,7 @@ pub struct Conditions {
 pub enum Seed {
     #[default]
     Usual,
+    Fixed(u32),
     /// A test that names its files with `Math.random` can trip over those of the run before.
     New,
     NewWithOtherDate,
@@ -64,6 +68,19 @@ impl Experiment {
         self
     }
 
+    pub fn on_plain_node(mut self) -> Self {
+        (self.conditions.is_plain, self.conditions.is_trial) = (true, true);
+        // The library is not there to apply these, and they would keep tests from sharing the run.
+        (self.conditions.pace, self.conditions.seed) = Default::default();
+        Self { work: Rc::default(), ..self }
+    }
+
+    /// What the experiments of a run must agree on about the date. A date that is set for one test
+    /// stays for the tests after it.
+    fn date_of_run(&self) -> Option<Option<DateSetting>> {
+        self.date.map(|date| (date.at == COMMAND).then_some(date))
+    }
+
     fn files(&self, suite: &Suite) -> BTreeSet<Scope> {
         self.selected.iter().map(|&id| suite.file_of(id)).collect()
     }
@@ -79,7 +96,8 @@ impl Experiment {
 
     /// Given that the two touch the same file.
     fn can_share_file(&self, other: &Self) -> bool {
-        let is_same = self.selected == other.selected && self.delays == other.delays;
+        let is_same = (&self.selected, &self.delays, &self.work, self.date)
+            == (&other.selected, &other.delays, &other.work, other.date);
         self.subject != other.subject
             && (self.sharing.max(other.sharing) == Sharing::OtherTests || is_same)
     }
@@ -103,6 +121,7 @@ pub fn pack(experiments: &[Experiment], suite: &Suite, lanes: usize) -> Vec<Vec<
                     || !overlap(&files[index], &files[other])
             };
             first.conditions == experiment.conditions
+                && first.date_of_run() == experiment.date_of_run()
                 && first.sharing.max(experiment.sharing) != Sharing::Nothing
                 && batch.launch.as_ref().map(Arc::as_ptr) == launch.as_ref().map(Arc::as_ptr)
                 && (!overlap(&batch.files, &files[index]) || batch.members.iter().all(fits_beside))

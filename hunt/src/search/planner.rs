@@ -45,7 +45,7 @@ pub struct Planner {
 }
 
 impl Planner {
-    /// `duration` is how long the test usually takes, if it is one test and not a whole command.
+    /// `duration` is how long the test usually takes, if a delay need only outlast that.
     pub fn new(
         (scope, first_run): (Scope, Rc<Run>),
         candidates: Vec<Candidate>,

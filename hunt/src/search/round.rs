@@ -21,6 +21,8 @@ pub struct Round {
     pub plans: Vec<Plan>,
     /// Whether it is needed to search each test once.
     pub is_basic: bool,
+    /// Whether its plans make many points late at once, so that few rounds try them all.
+    pub is_sweep: bool,
 }
 
 /// Keeps the delays of one test from spoiling the experiment in another.
@@ -82,8 +84,10 @@ impl Round {
         let last = [LAST_BASIC_RANK, COST_OF_A_DELAY - 1].into_iter().find(|&last| last >= least);
         upcoming.retain(|(_, plan)| last.is_none_or(|last| plan.rank <= last));
 
+        let (is_basic, is_sweep) =
+            (least <= LAST_BASIC_RANK && !upcoming.is_empty(), last.is_some());
         let (mut round, mut room) =
-            (Self { is_basic: least <= LAST_BASIC_RANK, ..Self::default() }, Room::default());
+            (Self { is_basic, is_sweep, ..Self::default() }, Room::default());
         // A run that is stopped half-way can leave files behind, so a round is cut to the time left.
         let mut time = scheduler.time_left() * scheduler.lanes.get() as u32;
         let mut files = HashMap::new();

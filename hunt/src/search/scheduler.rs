@@ -4,7 +4,7 @@
 //! each reads as a plain sequence while the experiments of many share a run.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::future::poll_fn;
 use std::rc::Rc;
 use std::task::Poll;
@@ -12,10 +12,11 @@ use std::time::Duration;
 
 use super::Limit;
 use super::budget::Budget;
+use super::check::RUNS_TO_CONFIRM;
 use super::experiment::{self, Batch, Experiment, Seed, Sharing};
 use super::suite::Suite;
 use crate::protocol::{COMMAND, MILLISECOND, Nanos, SECOND, mix};
-use crate::run::{Ending, Executor, MODEL, Patience, Run, Setup, Shard};
+use crate::run::{Ending, Executor, MODEL, Patience, Run, Setup, Shard, Work};
 
 /// A run may go on for this much longer than twice the first, in virtual time.
 const EXTRA_TIME: Nanos = 60 * SECOND;
@@ -23,8 +24,9 @@ const SHORT_GRACE_PERIOD: Duration = Duration::from_millis(300);
 /// A run may compute for this many times as long as the first, and at least for this long.
 const MAX_SLOWDOWN: u32 = 10;
 const LEAST_WORK: Duration = Duration::from_secs(10);
-/// A trial may take this much longer than twice the first run.
+/// A trial may take this much longer than twice the first run, and its tests' waits up to a limit.
 const TIME_FOR_A_TRIAL: Duration = Duration::from_secs(10);
+const LONGEST_WAITS: Duration = Duration::from_secs(30);
 
 type Answer = Rc<Cell<Option<Rc<Run>>>>;
 
@@ -71,6 +73,11 @@ impl Scheduler<'_> {
     /// Whether there is time for this many runs like the latest.
     pub fn has_time_for(&self, runs: u32) -> bool {
         self.totals.get().latest_real_time * runs < self.time_left()
+    }
+
+    /// Shrinking stops when there is only time for the runs that a finding cannot do without.
+    pub fn has_time_to_shrink(&self) -> bool {
+        self.has_time_for(RUNS_TO_CONFIRM + 2)
     }
 
     /// Resolves once [`serve_requests`](Self::serve_requests) has made the run.
@@ -141,13 +148,25 @@ impl Scheduler<'_> {
         2 * usual.max(self.totals.get().longest) + lateness + EXTRA_TIME
     }
 
+    /// `None` for a new one in each run.
+    pub fn fixed_seed(&self, seed: Seed) -> Option<u32> {
+        match seed {
+            Seed::Usual => Some(self.seed),
+            Seed::Fixed(seed) => Some(seed),
+            Seed::New | Seed::NewWithOtherDate => None,
+        }
+    }
+
     fn setup(&self, members: &[&Experiment], number: u64) -> Setup {
         let (conditions, first_run) =
             (members[0].conditions, self.budget.first_run.unwrap_or_default());
         let delays =
             Vec::from_iter(members.iter().flat_map(|member| member.delays.iter().copied()));
+        let lateness = delays.iter().map(|delay| delay.lateness.amount).sum::<Nanos>();
+        let work = members.iter().flat_map(|member| member.work.iter());
+        let work = BTreeMap::from_iter(work.map(|work| (work.key, work.length)));
         let mut patience = Patience {
-            horizon: self.horizon(delays.iter().map(|delay| delay.lateness.amount).sum()),
+            horizon: self.horizon(lateness + work.values().sum::<Nanos>()),
             max_work: LEAST_WORK.max(MAX_SLOWDOWN * first_run),
             grace_period: SHORT_GRACE_PERIOD,
             max_real_time: Duration::MAX,
@@ -157,19 +176,25 @@ impl Scheduler<'_> {
             patience.grace_period = Patience::default().grace_period;
         }
         if conditions.is_trial {
-            patience.max_real_time = TIME_FOR_A_TRIAL + 2 * first_run;
+            let waits = members.iter().map(|member| self.suite.test(member.subject).duration);
+            let waits = Duration::from_nanos(waits.sum::<Nanos>() + lateness).min(LONGEST_WAITS);
+            patience.max_real_time = TIME_FOR_A_TRIAL + 2 * first_run + waits;
         }
         let selected =
             BTreeSet::from_iter(members.iter().flat_map(|member| member.selected.iter().copied()));
-        let mut selection = self.suite.select(&selected);
+        // The hooks keep a narrowed run from judging coverage, which may be what the command fails by.
+        let is_left_alone = conditions.is_plain && members[0].subject == COMMAND;
+        let mut selection = self.suite.select(&selected).filter(|_| !is_left_alone);
         selection.iter_mut().for_each(|selection| selection.shard = self.shard);
         let new = mix(self.seed.into(), number);
         Setup {
             model: MODEL,
             selection,
             delays,
+            work: work.into_iter().map(|(key, length)| Work { key, length }).collect(),
+            dates: members.iter().filter_map(|member| member.date).collect(),
             pace: (!conditions.is_plain).then_some(conditions.pace),
-            seed: if conditions.seed == Seed::Usual { self.seed.into() } else { new },
+            seed: self.fixed_seed(conditions.seed).map_or(new, u64::from),
             date_offset: if conditions.seed == Seed::NewWithOtherDate {
                 new % 1000 * MILLISECOND
             } else {

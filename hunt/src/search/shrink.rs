@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::check::{Check, Conclusion, Observation, RUNS_TO_CONFIRM};
+use super::check::{Check, Conclusion, Observation};
 use super::experiment::Experiment;
 use super::{amounts, suspects};
 use crate::protocol::{ALMOST_A_TICK, Event, MICROSECOND, MILLISECOND, Nanos, Part, Scope};
@@ -58,7 +58,7 @@ async fn fewest<T: Clone, E>(
 
 impl Shrinker<'_> {
     fn has_time(&self) -> bool {
-        self.check.scheduler.has_time_for(RUNS_TO_CONFIRM + 2)
+        self.check.scheduler.has_time_to_shrink()
     }
 
     pub async fn still_differs(&mut self, delays: &[Delay]) -> Result<bool, Conclusion> {
@@ -76,7 +76,7 @@ impl Shrinker<'_> {
     /// it finished.
     pub async fn remove_delays(&mut self) -> Result<bool, Conclusion> {
         let (suspects, most) =
-            (suspects::in_order(&self.best, self.check.subject), self.check.max_delays);
+            (suspects::in_order(&self.best, self.check.subject), self.check.options.max_delays);
         Ok(fewest(suspects, most, async |delays| self.still_differs(delays).await).await?.is_some())
     }
 

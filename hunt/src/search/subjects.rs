@@ -12,10 +12,12 @@ use super::planner::{Coverage, Planner};
 use super::scheduler::Scheduler;
 use super::strategies::{Bounds, Plan};
 use super::suite::Suite;
+use super::variations::Variation;
 use super::{Case, Options};
-use crate::protocol::{COMMAND, Scope};
+use crate::protocol::{COMMAND, Event, Kind, Scope};
 use crate::report::{Finding, Report, Status, TestName, TestReport};
 use crate::run::{Ending, Run, TestRun};
+use crate::token::Token;
 
 /// A test is given up after this many outcomes that did not come back, or runs that did not get to it.
 const MAX_UNREPEATED: u32 = 3;
@@ -23,6 +25,9 @@ const MAX_MISSED_RUNS: u32 = 8;
 /// The plans that all tests together, and each test at least, may keep waiting.
 const QUEUED_PLANS: usize = 200_000;
 const QUEUED_PLANS_OF_A_TEST: usize = 500;
+const EVENTS_AFTER_A_TEST: usize = 200;
+/// A suite with this many tests gets only a share of time for each variation.
+const LARGE_SUITE: usize = 100;
 
 pub struct Subjects<'a> {
     suite: &'a Suite,
@@ -43,6 +48,8 @@ pub struct State {
     /// What a check has made of it, and the run that shows that.
     status: Option<Status>,
     witness: Option<Rc<Run>>,
+    token: Option<Token>,
+    fails_on_other_days: bool,
     unrepeated: u32,
     missed_runs: u32,
     beyond_bounds: u64,
@@ -75,7 +82,7 @@ impl<'a> Subjects<'a> {
             let subject = &suite.subjects[&id];
             let seen = by_run.entry(Rc::as_ptr(&subject.first_run));
             let seen = seen.or_insert_with(|| Candidates::new(&subject.first_run.log));
-            let mut state = State {
+            let state = State {
                 planner: Self::planner(
                     suite,
                     options,
@@ -89,21 +96,13 @@ impl<'a> Subjects<'a> {
                 known: Vec::new(),
                 status: None,
                 witness: None,
+                token: None,
+                fails_on_other_days: false,
                 unrepeated: 0,
                 missed_runs: 0,
                 beyond_bounds: 0,
                 is_given_up: subject.usual.is_none(),
             };
-            // A part of a suite may well fall short of what the command asks of the whole, such as coverage.
-            let is_partial = options.shard.count > 1 || !options.texts.is_empty();
-            if id == COMMAND
-                && suite.has_tests
-                && !is_partial
-                && subject.usual != Some(Outcome::Passed)
-            {
-                (state.status, state.witness) =
-                    (Some(Status::AlwaysFails), Some(Rc::clone(&subject.first_run)));
-            }
             states.insert(id, state);
         }
         Self {
@@ -122,13 +121,27 @@ impl<'a> Subjects<'a> {
         subject_count: usize,
     ) -> Planner {
         let mut candidates = seen.of(id).to_vec();
+        let test = suite.test(id);
+        let has_deadline =
+            candidates.iter().any(|it| matches!(it.kind, Kind::TimerStart | Kind::Reading));
+        // Work that the test leaves behind can meet any later test.
+        let outlives_test = || {
+            let later = run.log.events.iter().skip(test.end_position);
+            let mut arrivals = later.take(EVENTS_AFTER_A_TEST).filter_map(|event| match event {
+                Event::Arrival { key, .. } => Some(*key),
+                _ => None,
+            });
+            arrivals.any(|key| candidates.iter().any(|it| it.key.exact == key))
+        };
+        let duration =
+            (test.name.is_some() && !has_deadline && !outlives_test()).then_some(test.duration);
+        candidates.retain(|it| options.allows(it));
         if id == COMMAND {
             candidates.retain(|it| !suite.has_tests && options.shard.contains(it.key.portable));
         }
         let total = suite.allowance(id).max(1000) / 1000 * 1000;
         let bounds =
             Bounds { longest: options.jitter.min(total), total, max_delays: options.max_delays };
-        let duration = suite.test(id).name.as_ref().map(|_| suite.test(id).duration);
         let max_queued = QUEUED_PLANS_OF_A_TEST.max(QUEUED_PLANS / subject_count);
         Planner::new((id, Rc::clone(run)), candidates, bounds, duration, max_queued)
     }
@@ -136,8 +149,39 @@ impl<'a> Subjects<'a> {
     /// Those that have failed in the first run.
     pub fn failing(&self) -> impl Iterator<Item = Scope> {
         let is_failing = |state: &State| state.usual.as_ref().is_some_and(|usual| !usual.is_pass());
-        let states = self.states.iter().filter(|(id, _)| **id != COMMAND || !self.suite.has_tests);
+        // A part of a suite may well fall short of what the command asks of the whole, such as coverage.
+        let is_partial = self.suite.has_tests && self.options.is_partial();
+        let states = self.states.iter().filter(move |(id, _)| **id != COMMAND || !is_partial);
         states.filter(move |(_, state)| is_failing(state)).map(|(&id, _)| id)
+    }
+
+    /// The tests that usually pass, and of which nothing else is known yet.
+    pub fn passing(&self) -> impl Iterator<Item = Scope> {
+        let is_open = |(id, state): &(&Scope, &State)| {
+            self.suite.is_test(**id) && state.is_open_to_variations()
+        };
+        self.states.iter().filter(is_open).map(|(&id, _)| id)
+    }
+
+    pub fn is_large_suite(&self) -> bool {
+        self.states.len() >= LARGE_SUITE
+    }
+
+    /// Those that have failed in a run with a variation. `members` are those that it was made for.
+    pub fn failing_in(
+        &self,
+        run: &Run,
+        members: &BTreeMap<Scope, Variation>,
+    ) -> Vec<(Scope, Variation)> {
+        let shared = members.values().next().filter(|variation| variation.is_run_wide());
+        let ids = BTreeSet::from_iter(run.results.tests.keys().chain([&COMMAND]));
+        let failing = |&id: &Scope| {
+            let (state, outcome) = (self.states.get(&id)?, self.suite.outcome(id, run)?);
+            let variation = members.get(&id).or(shared.filter(|_| !state.context.is_special()))?;
+            let has_failed = state.is_open_to_variations() && state.is_new(&outcome);
+            (has_failed && !outcome.is_pass()).then_some((id, *variation))
+        };
+        ids.into_iter().filter_map(failing).collect()
     }
 
     /// How many tests are searched, and how many there are.
@@ -152,17 +196,10 @@ impl<'a> Subjects<'a> {
         self.states.values().any(|state| state.planner.is_truncated)
     }
 
-    pub fn check<'b>(&self, subject: Scope, scheduler: &'b Scheduler<'b>) -> Check<'b> {
+    pub fn check(&self, subject: Scope, scheduler: &'a Scheduler<'a>) -> Check<'a> {
         let State { context, usual, known, .. } = &self.states[&subject];
         let (usual, known) = (usual.clone().unwrap_or(Outcome::Crashed), known.clone());
-        Check {
-            scheduler,
-            subject,
-            context: *context,
-            usual,
-            known,
-            max_delays: self.options.max_delays,
-        }
+        Check { scheduler, subject, context: context.clone(), usual, known, options: self.options }
     }
 
     /// Whether nothing that has been learnt since explains the outcome in `evidence`.
@@ -188,6 +225,7 @@ impl<'a> Subjects<'a> {
         for &id in BTreeSet::from_iter(ids) {
             let Some(state) = self.states.get_mut(&id) else { continue };
             match (suite.outcome(id, run), plans.get(&id)) {
+                (_, None) if state.context.is_special() => {}
                 (Some(outcome), plan) if suite.is_timeout_from(id, &outcome, &delays) => {
                     plan.inspect(|plan| state.planner.split(plan));
                 }
@@ -201,7 +239,9 @@ impl<'a> Subjects<'a> {
                 {
                     state.context.extent = Extent::File;
                 }
-                (Some(_), Some(plan)) => state.planner.record(plan, &run.log, seen.of(id), false),
+                (Some(_), Some(plan)) => {
+                    state.planner.record(plan, &run.log, &self.options.allowed(seen.of(id)), false)
+                }
                 (None, Some(_)) => state.note_missed_run(has_ended_well, suite),
                 (_, None) => {}
             }
@@ -226,13 +266,16 @@ impl<'a> Subjects<'a> {
         let state = self.states.get_mut(&subject)?;
         let mut record = |has_new_outcome| {
             if let (Some(plan), Some((evidence, seen))) = (&case.plan, &case.evidence) {
-                state.planner.record(plan, &evidence.run.log, seen.of(subject), has_new_outcome);
+                let seen = self.options.allowed(seen.of(subject));
+                state.planner.record(plan, &evidence.run.log, &seen, has_new_outcome);
             }
         };
         match conclusion {
             Conclusion::Confirmed(finding, starters) => {
                 record(true);
-                state.known.push(finding.outcome.clone());
+                state.known.extend((!finding.is_vague()).then(|| finding.outcome.clone()));
+                state.is_given_up |=
+                    !state.usual.as_ref().is_some_and(Outcome::is_pass) && finding.is_vague();
                 self.set_status(subject, Status::Flaky, None);
                 // Further runs of a test that takes its process down would keep others from theirs.
                 let is_disruptive =
@@ -259,7 +302,9 @@ impl<'a> Subjects<'a> {
                 state.known.extend(witness.and_then(|run| suite.outcome(subject, &run)))
             }
             Conclusion::NeedsContext(context) => self.share_context(subject, context, runs),
-            Conclusion::PassesIn(context, run) => {
+            Conclusion::Dismissed => {}
+            Conclusion::FailsOnOtherDays => state.fails_on_other_days = true,
+            Conclusion::PassesIn(context, run, finding) => {
                 state.planner = Self::planner(
                     suite,
                     self.options,
@@ -269,15 +314,17 @@ impl<'a> Subjects<'a> {
                 );
                 (state.context, state.usual) = (context, suite.outcome(subject, &run));
                 state.witness = Some(run);
+                state.status = finding.is_some().then_some(Status::Flaky);
+                return finding.map(|finding| *finding);
             }
-            Conclusion::AlwaysFails { context, passes_on_plain_node } => {
-                state.context = context;
+            Conclusion::AlwaysFails { context, on_plain_node, token } => {
                 state.is_given_up |=
                     suite.skipped.contains(&subject) || context.extent > Extent::File;
-                let status = if passes_on_plain_node {
-                    Status::FailsOnlyUnderHunt
-                } else {
-                    Status::AlwaysFails
+                (state.context, state.token) = (context, Some(*token));
+                let status = match on_plain_node {
+                    Some(outcome) if outcome.is_pass() => Status::FailsOnlyUnderHunt,
+                    Some(_) => Status::AlwaysFails,
+                    None => Status::Unconfirmed,
                 };
                 self.set_status(subject, status, None);
             }
@@ -290,13 +337,15 @@ impl<'a> Subjects<'a> {
         let file = self.suite.file_of(subject);
         for (_, state) in self.states.iter_mut().filter(|&(&id, _)| self.suite.file_of(id) == file)
         {
-            state.context =
-                Context { extent: extent.max(state.context.extent), seed, ..state.context };
+            state.context.extent = extent.max(state.context.extent);
+            if state.context.seed == Seed::Usual && seed == Seed::New {
+                state.context.seed = seed;
+            }
             state.context_since = runs;
         }
     }
 
-    pub fn finish(self, mut report: Report) -> Report {
+    pub fn finish(self, mut report: Report, scheduler: &Scheduler) -> Report {
         let (suite, mut states) = (self.suite, Vec::from_iter(&self.states));
         states.sort_by_key(|&(&id, _)| (&suite.test(id).file, suite.test(id).position));
         report.coverage.skipped = self.skipped_points;
@@ -314,12 +363,14 @@ impl<'a> Subjects<'a> {
                 outcome: witness.as_ref().and_then(|run| suite.outcome(id, run)),
                 error: witness.as_ref().and_then(|run| run.results.failure_of(id).cloned()),
                 pace: state.context.pace,
+                fails_on_other_days: state.fails_on_other_days,
+                token: state.token.clone(),
                 run: witness,
             });
         }
         if let (Some((run, token)), Some(state)) = (&mut report.usual, self.states.get(&COMMAND)) {
-            token.pace = state.context.pace;
-            token.seed = token.seed.filter(|_| state.context.seed == Seed::Usual);
+            (token.pace, token.work) = (Some(state.context.pace), state.context.work.to_vec());
+            token.seed = scheduler.fixed_seed(state.context.seed);
             *run = Rc::clone(state.planner.first_run());
         }
         report
@@ -332,6 +383,11 @@ impl State {
         is_open && self.usual.as_ref().is_some_and(|usual| is_new(outcome, usual, &self.known))
     }
 
+    fn is_open_to_variations(&self) -> bool {
+        let is_settled = self.status.is_some() && self.known.is_empty();
+        !self.is_given_up && !is_settled && self.usual.as_ref().is_some_and(Outcome::is_pass)
+    }
+
     fn status(&self) -> Status {
         let is_searched = self.usual.is_some() && self.planner.is_searched();
         self.status.unwrap_or(if is_searched { Status::Searched } else { Status::NotSearched })
@@ -341,7 +397,7 @@ impl State {
     fn note_missed_run(&mut self, has_ended_well: bool, suite: &Suite) {
         self.missed_runs += 1;
         match self.context.wider(suite).first() {
-            Some(&wider) if has_ended_well => self.context = wider,
+            Some(wider) if has_ended_well => self.context = wider.clone(),
             _ => self.is_given_up |= has_ended_well || self.missed_runs >= MAX_MISSED_RUNS,
         }
     }

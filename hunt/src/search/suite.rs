@@ -7,8 +7,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::outcome::Outcome;
-use super::owners::is_launcher;
-use crate::protocol::{COMMAND, Event, Launch, Nanos, PROCESS_START, Scope};
+use super::owners::{is_launcher, is_runners};
+use crate::protocol::{CHILD_START, COMMAND, Event, Launch, Nanos, PROCESS_START, Point, Scope};
 use crate::run::{Run, Selection, TestRun, Verdict};
 
 /// Delays may use this many quarters of the time that a test has left before its timeout.
@@ -24,6 +24,9 @@ pub struct Suite {
     pub skipped: BTreeSet<Scope>,
     /// Files that have no test, and set things up for the other files of their process.
     set_up_files: Vec<Scope>,
+    children: BTreeMap<Scope, Vec<Scope>>,
+    /// The files that use a peer or another program, which keeps the real time and date.
+    with_outside_clock: BTreeSet<Scope>,
 }
 
 pub struct Subject {
@@ -59,6 +62,17 @@ fn launches(run: &Run) -> impl FnMut(u64) -> Option<Arc<Launch>> {
     }
 }
 
+/// The scopes of `run` that have started a program other than Node.
+fn uses_of_outside(run: &Run) -> impl Iterator<Item = Scope> {
+    let starts = |operation: &'static str| {
+        run.log.points().map(|(_, point)| point).filter(move |point| point.operation == operation)
+    };
+    let starts_node = BTreeSet::from_iter(starts(PROCESS_START).map(|point| point.sites.caller));
+    let others = starts(CHILD_START).filter(move |it| !starts_node.contains(&it.sites.caller));
+    let is_users = |point: &&Point| !run.log.site(point.sites.caller).is_some_and(is_runners);
+    others.filter(is_users).map(|point| point.scope)
+}
+
 impl Suite {
     pub fn new(has_tests: bool, compares_stdout: bool) -> Self {
         Self { has_tests, compares_stdout, ..Self::default() }
@@ -76,12 +90,14 @@ impl Suite {
                 let subject =
                     Subject { test: test.clone(), first_run: Rc::clone(run), usual, launch };
                 self.subjects.insert(id, subject);
+                self.children.entry(test.parent).or_default().extend((id != COMMAND).then_some(id));
             }
         }
-        let parents =
-            BTreeSet::from_iter(self.subjects.values().map(|subject| subject.test.parent));
+        let outside = Vec::from_iter(uses_of_outside(run).map(|id| self.file_of(id)));
+        self.with_outside_clock.extend(outside);
         let files = self.subjects.iter().filter(|&(&id, _)| id != COMMAND && !self.is_test(id));
-        self.set_up_files = files.map(|(&id, _)| id).filter(|id| !parents.contains(id)).collect();
+        self.set_up_files =
+            files.map(|(&id, _)| id).filter(|id| !self.children.contains_key(id)).collect();
     }
 
     pub fn test(&self, id: Scope) -> &TestRun {
@@ -105,6 +121,20 @@ impl Suite {
 
     pub fn is_inside(&self, id: Scope, outer: Scope) -> bool {
         outer == COMMAND || self.lineage(id).any(|ancestor| ancestor == outer)
+    }
+
+    /// `outer` and all that is in it.
+    pub fn inside(&self, outer: Scope) -> impl Iterator<Item = Scope> {
+        let mut left = vec![outer];
+        std::iter::from_fn(move || {
+            let id = left.pop()?;
+            left.extend(self.children.get(&id).into_iter().flatten());
+            Some(id)
+        })
+    }
+
+    pub fn has_outside_clock(&self, id: Scope) -> bool {
+        self.with_outside_clock.contains(&self.file_of(id))
     }
 
     /// Whether it shares its loop with other tests that are running.

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use phaseloop_hunt::protocol::{
     COMMAND, Event, Frame, Key, Kind, Lateness, Launch, MILLISECOND, Nanos, PROCESS_START, Part,
-    Point, Scope, Site, SiteIds, TEST_START, costs, hash, mix,
+    Point, SECOND, Scope, Site, SiteIds, TEST_START, costs, hash, mix,
 };
 use phaseloop_hunt::replay::replay;
 use phaseloop_hunt::report::Report;
@@ -122,6 +122,7 @@ struct Player<'a> {
     plan: HashMap<u64, PlannedDelay>,
     events: Vec<Event>,
     now: Nanos,
+    date_base: Nanos,
     real_time: Duration,
     max_real_time: Duration,
     thread: u64,
@@ -142,6 +143,7 @@ impl<'a> Player<'a> {
             plan: setup.delays.iter().map(|delay| (delay.key, *delay)).collect(),
             events: Vec::new(),
             now: 0,
+            date_base: Options::default().date,
             real_time: Duration::ZERO,
             max_real_time: time.min(setup.patience.max_real_time),
             thread: MAIN_THREAD,
@@ -168,6 +170,7 @@ impl<'a> Player<'a> {
             let launch = Some(Launch::default());
             self.events.push(Event::Thread { thread: MAIN_THREAD, parent: 0, launch });
         }
+        self.set_date(COMMAND);
         self.compute(TIME_TO_START)?;
         self.report(json!({ "type": "node", "major": 24 }));
         self.report(json!({ "type": "runner", "name": "fake", "isMain": true }));
@@ -203,6 +206,7 @@ impl<'a> Player<'a> {
 
     fn run_file(&mut self, tests: &[Test]) -> Result<(), Ending> {
         self.compute(TIME_TO_LOAD_A_FILE)?;
+        self.enter(scope_of(&tests[0].file));
         for test in tests {
             if self.is_selected(&test.file, Some(test)) {
                 self.run_test(test)?;
@@ -221,10 +225,7 @@ impl<'a> Player<'a> {
             "type": "start", "id": id, "parent": file, "file": test.file, "name": test.name,
             "timeout": test.timeout / MILLISECOND,
         }));
-        if self.has_hooks() {
-            (self.scope, self.site) = (id, 0);
-            self.stall(Kind::TimerPass, TEST_START);
-        }
+        self.enter(id);
         self.compute(self.node.project.work)?;
 
         let fault = (1..).zip(&test.steps).find_map(|(line, step)| {
@@ -251,6 +252,14 @@ impl<'a> Player<'a> {
         Ok(())
     }
 
+    fn enter(&mut self, scope: Scope) {
+        if self.has_hooks() {
+            (self.scope, self.site) = (scope, 0);
+            self.stall(Kind::TimerPass, TEST_START);
+            self.set_date(scope);
+        }
+    }
+
     fn run_step(&mut self, step: &Step) -> Option<Fault> {
         match *step {
             Step::Read => {
@@ -274,6 +283,24 @@ impl<'a> Player<'a> {
             Step::GoWrong(when, fault) => {
                 return self.node.is_due(when, self.site).then_some(fault);
             }
+            Step::Draw { one_in } => {
+                self.log(json!({ "type": "draw", "id": self.scope, "site": self.site }));
+                let turn = || self.node.history.borrow().runs;
+                let seed = if self.setup.pace.is_some() { self.setup.seed } else { !turn() };
+                return mix(seed, self.site).is_multiple_of(one_in).then_some(Fault::Assertion);
+            }
+            Step::Compute(length) => self.work(length),
+            Step::ExpectTick(length) => {
+                let start = self.now / MILLISECOND;
+                self.work(length);
+                return (self.now / MILLISECOND == start).then_some(Fault::Assertion);
+            }
+            Step::CompareDays(sleep) => {
+                let first = self.read_day();
+                self.run_step(&Step::Sleep(sleep));
+                return (self.read_day() != first).then_some(Fault::Assertion);
+            }
+            Step::FailOnPlainNode => return self.setup.pace.is_none().then_some(Fault::Assertion),
             Step::SetGlobal => self.is_global_set = true,
             Step::IfGlobal { is_set, ref then } if is_set == self.is_global_set => {
                 return self.run_step(then);
@@ -281,6 +308,25 @@ impl<'a> Player<'a> {
             Step::IfGlobal { .. } => {}
         }
         None
+    }
+
+    fn work(&mut self, length: Nanos) {
+        let key = Key::default().with(self.site).portable;
+        self.log(json!({ "type": "work", "id": self.scope, "key": key, "length": length }));
+        let planned = self.setup.work.iter().find(|work| work.key == key);
+        self.now += self.setup.pace.map_or(length, |_| planned.map_or(0, |work| work.length));
+    }
+
+    fn read_day(&mut self) -> u64 {
+        self.stall(Kind::Reading, "date");
+        self.events.push(Event::ReadingsLocated { thread: self.thread, site: self.site });
+        (self.date_base + self.now) / (24 * 3600 * SECOND)
+    }
+
+    fn set_date(&mut self, scope: Scope) {
+        let setting = self.setup.dates.iter().find(|setting| setting.at == scope);
+        self.date_base =
+            setting.map_or(self.date_base, |it| it.date - self.now / MILLISECOND * MILLISECOND);
     }
 
     /// Returns the job's exact key, and when its callback is due.
@@ -372,12 +418,16 @@ impl<'a> Player<'a> {
 
     fn report(&mut self, report: Value) {
         if self.has_hooks() {
-            self.events.push(Event::Report {
-                thread: self.thread,
-                time: self.now,
-                real_time: self.real_time.as_nanos() as Nanos,
-                json: report.to_string(),
-            });
+            self.log(report);
         }
+    }
+
+    fn log(&mut self, report: Value) {
+        self.events.push(Event::Report {
+            thread: self.thread,
+            time: self.now,
+            real_time: self.real_time.as_nanos() as Nanos,
+            json: report.to_string(),
+        });
     }
 }

@@ -8,6 +8,7 @@ mod project;
 mod races;
 mod round_trips;
 mod unsteady;
+mod variations;
 
 use phaseloop_hunt::report::{Report, Status};
 use phaseloop_hunt::search::Options;

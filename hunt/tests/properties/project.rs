@@ -48,6 +48,17 @@ pub enum Step {
     },
     /// Goes wrong whatever is late.
     GoWrong(When, Fault),
+    /// Goes wrong for one seed in so many.
+    Draw {
+        one_in: u64,
+    },
+    /// Computes for this long on the machine that measures it.
+    Compute(Nanos),
+    /// Computes, and goes wrong if the clock has not ticked meanwhile.
+    ExpectTick(Nanos),
+    /// Reads the date before and after a sleep, and goes wrong if the day has changed.
+    CompareDays(Nanos),
+    FailOnPlainNode,
     /// Leaves something behind in its process, for the tests after it.
     SetGlobal,
     IfGlobal {

@@ -1,10 +1,10 @@
 //! What is written can be read back.
 
 use phaseloop_hunt::protocol::{
-    COMMAND, Event, Frame, Key, Kind, Lateness, Launch, MICROSECOND, Pace, Part, Point, SECOND,
-    Site, SiteIds,
+    COMMAND, Event, Frame, Key, Kind, Lateness, Launch, MICROSECOND, MILLISECOND, Pace, Part,
+    Point, SECOND, Site, SiteIds,
 };
-use phaseloop_hunt::run::{Delay, MODEL, Selection};
+use phaseloop_hunt::run::{DateSetting, Delay, MODEL, Selection, Work};
 use phaseloop_hunt::token::Token;
 use proptest::collection::{btree_set, vec};
 use proptest::option;
@@ -96,16 +96,19 @@ prop_compose! {
 }
 
 prop_compose! {
-    #[allow(clippy::needless_update, reason = "a new field then needs no change here")]
     fn tokens()(
-        pace in select(Vec::from_iter((0..).map_while(Pace::from_number))), seed: Option<u32>,
+        pace in option::of(select(Vec::from_iter((0..).map_while(Pace::from_number)))), seed: Option<u32>,
         horizon in option::of(1..100_000_u64), node in option::of(1..100_u32),
         selection in option::of(selections()), subject: Index, delays in vec(delays(), 0..5),
+        work in vec((0..1_u64 << 40, 0..1_u64 << 32), 0..4), has_all_jobs: bool,
+        date in option::of((0..1_u64 << 48, 1..1_u64 << 42, any::<bool>())),
     ) -> Token {
         let selected = selection.iter().flat_map(|it| it.whole.iter().chain(&it.partly));
         let subject = **subject.get(&Vec::from_iter(selected.chain([&COMMAND])));
         let horizon = horizon.map(|seconds| seconds * SECOND);
-        Token { model: MODEL, pace, seed, horizon, node, subject, selection, delays, ..Token::default() }
+        let work = work.into_iter().map(|(key, length)| Work { key, length: length * MICROSECOND }).collect();
+        let date = date.map(|(at, date, has_other_zone)| DateSetting { at, date: date * MILLISECOND, has_other_zone });
+        Token { model: MODEL, pace, seed, horizon, node, subject, selection, work, has_all_jobs, date, delays }
     }
 }
 

@@ -1,11 +1,11 @@
 //! Failures that do not come from a delay.
 
-use phaseloop_hunt::report::Summary;
+use phaseloop_hunt::report::{Disturbance, Summary};
 use proptest::prelude::*;
 
 use crate::fake::FakeNode;
 use crate::project::{Fault, Step, When, places, projects};
-use crate::{cases, found, options};
+use crate::{cases, options};
 
 fn by_chance() -> impl Strategy<Value = When> {
     (2..80_u64, any::<u64>()).prop_map(|(percent, seed)| When::ByChance { percent, seed })
@@ -19,14 +19,14 @@ proptest! {
     #![proptest_config(cases(48))]
 
     #[test]
-    fn a_failure_by_chance_or_by_turns_is_neither_a_finding_nor_a_pass(
+    fn a_failure_by_chance_or_by_turns_is_no_pass_and_is_blamed_on_nothing(
         mut project in projects(), place in places(), when in prop_oneof![by_chance(), by_turns()],
     ) {
         project.plant(place, Step::GoWrong(when, Fault::Assertion));
         let node = FakeNode::new(&project);
         let report = node.hunt(&options());
 
-        prop_assert_eq!(found(&report), [""; 0]);
+        prop_assert!(report.findings.iter().all(|it| it.kind() == Disturbance::Plain));
         if node.history.borrow().faults > 0 {
             prop_assert_ne!(report.summary(), Summary::NothingFound);
         }
@@ -42,7 +42,8 @@ proptest! {
         let report = node.hunt(&options());
 
         if node.history.borrow().faults > 0 {
-            prop_assert_eq!(report.summary(), Summary::Unsteady);
+            let is_plain = report.findings.iter().map(|it| it.kind()).eq([Disturbance::Plain]);
+            prop_assert!(report.summary() == Summary::Unsteady || is_plain);
         }
     }
 }

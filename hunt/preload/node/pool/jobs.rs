@@ -14,9 +14,9 @@ use std::time::Duration;
 use crate::libc::CLOCK_THREAD_CPUTIME_ID;
 use crate::node::libuv::{Done, Run, Work};
 use crate::process::{self, Process};
-use crate::protocol::{Key, Lateness, NEVER, Nanos, Pace, Part, costs};
+use crate::protocol::{Key, Lateness, NEVER, Nanos, Pace, Part, Scope, costs};
 use crate::sites::Origin;
-use crate::{clock, loop_thread, syscall};
+use crate::{clock, loop_thread, syscall, work};
 
 /// How often a loop thread checks whether the job that it waits for is blocked.
 const CHECK_INTERVAL: Duration = Duration::from_millis(2);
@@ -280,14 +280,15 @@ unsafe extern "C" fn run_job(work: *mut Work) {
     let job = pool.job(number);
     job.stage = Stage::Running;
     let (run, computes) = (job.run, job.submission.computes);
+    let (key, scope) = (job.submission.key.of_work(), job.submission.origin.scope);
     drop(pool);
 
     let cpu_time = || if computes { clock::real(CLOCK_THREAD_CPUTIME_ID) } else { 0 };
     let (started_at, cpu_time_before) = (clock::now(process), cpu_time());
     // SAFETY: this is the call that libuv would have made.
     unsafe { run(work) };
-    let counts_work = process.memory.pace() != Pace::Instant;
-    let duration = costs::pool_job(cpu_time() - cpu_time_before, counts_work);
+    let duration =
+        if computes { duration_of(key, scope, cpu_time() - cpu_time_before, process) } else { 0 };
 
     let mut pool = lock();
     let job = pool.job(number);
@@ -300,6 +301,22 @@ unsafe extern "C" fn run_job(work: *mut Work) {
     pool.job(number).stage = Stage::Delivering;
     DELIVERING.set(Some(number));
     DELIVERY_COUNT.fetch_add(1, Ordering::Relaxed);
+}
+
+/// The virtual time of a job that has computed for `cpu_time`. A token holds it, so that a replay
+/// does not depend on the machine.
+fn duration_of(key: Key, scope: Scope, cpu_time: Nanos, process: &Process) -> Nanos {
+    let memory = process.memory;
+    let measured = || match memory.is_planned(Key::of_all_jobs()) {
+        true => 0,
+        false => costs::pool_job(cpu_time, memory.pace() != Pace::Instant),
+    };
+    let length = work::planned(memory, key).unwrap_or_else(measured);
+    if length > 0 {
+        let (key, fields) = (key.portable, format!(r#""length":{length},"cpuTime":{cpu_time}"#));
+        work::report(memory, 0, format!(r#"{{"type":"job","id":{scope},"key":{key},{fields}}}"#));
+    }
+    length
 }
 
 pub fn is_delivering() -> bool {

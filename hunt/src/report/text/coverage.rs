@@ -7,7 +7,7 @@ use phaseloop_common::printable;
 
 use super::{BOLD, Text, count};
 use crate::protocol::{COMMAND, MILLISECOND, Pace};
-use crate::report::{Gap, Report, Status, Summary, TestName, excerpt};
+use crate::report::{Disturbance, Gap, Report, Status, Summary, TestName, TestReport, excerpt};
 use crate::run::Ending;
 use crate::search::{Coverage, Limit};
 
@@ -101,19 +101,18 @@ pub(super) fn first_run_that_did_not_end(report: &Report) -> Option<String> {
 pub(super) fn coverage(report: &Report) -> String {
     let (options, summary) = (&report.options, report.summary());
     let mut text = String::new();
-    for (pace, note) in [
-        (
-            Pace::CountsLongWork,
-            "only if computing takes time, so long stretches of it took real time",
-        ),
-        (Pace::Real, "only on the real clock, so no wait was skipped"),
-    ] {
-        let _ = match report.tests.iter().filter(|test| test.pace == pace).count() {
+    let mut note = |applies: &dyn Fn(&TestReport) -> bool, what: &str| {
+        let _ = match report.tests.iter().filter(|test| applies(test)).count() {
             0 => Ok(()),
-            _ if !report.has_tests => writeln!(text, "The command passes {note}."),
-            tests => writeln!(text, "{} passed {note} there.", count(tests, "test")),
+            _ if !report.has_tests => writeln!(text, "The command {what}."),
+            tests => writeln!(text, "{} {what}.", count(tests, "test")),
         };
-    }
+    };
+    note(&|test| test.pace == Pace::Real, "passed only on the real clock, so no wait was skipped");
+    note(
+        &|test| test.fails_on_other_days,
+        "failed on ordinary days in another month or time zone, as with a certificate that expires. That is no flake",
+    );
     if summary == Summary::Found && !options.finds_all {
         return text
             + if report.has_tests {
@@ -154,6 +153,15 @@ pub(super) fn coverage(report: &Report) -> String {
         (skipped > 0)
             .then(|| format!("{} of start-up and of the test runner", count(skipped, "point"))),
     );
+    let kinds =
+        |kinds: Vec<&Disturbance>| Vec::from_iter(kinds.iter().map(|it| it.name())).join(", ");
+    if !report.unfinished.is_empty() {
+        not_tried
+            .push(format!("some runs of the kinds {}", kinds(report.unfinished.iter().collect())));
+    }
+    if !options.skipped.is_empty() {
+        not_tried.push(format!("{} (--skip)", kinds(options.skipped.iter().collect())));
+    }
     let _ = writeln!(text, "Not tried: {}.", not_tried.join("; "));
     report.gaps.iter().for_each(|&gap| _ = writeln!(text, "Not seen: {}.", Text::gap(gap)));
     if let beyond @ 1.. = report.beyond_bounds {

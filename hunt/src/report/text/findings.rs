@@ -9,9 +9,8 @@ use phaseloop_common::printable;
 use super::{BOLD, Text, count, fault};
 use crate::protocol::COMMAND;
 use crate::report::causes::Explanation;
-use crate::report::{Finding, excerpt};
+use crate::report::{Cause, Finding, excerpt};
 use crate::search::{Outcome, REPLAYS};
-use crate::token::Token;
 
 impl Text<'_> {
     /// For the moment that it is confirmed.
@@ -19,9 +18,9 @@ impl Text<'_> {
         let subject = if finding.is_outside_test { "" } else { "it " };
         let (test, replay) = (printable(&finding.test.to_string()), self.replay(&finding.token));
         format!(
-            "Found in {test}: {subject}{} if {}.\n  {replay}\n",
+            "Found in {test}: {subject}{} {}.\n  {replay}\n",
             what_changes(finding),
-            condition(&finding.token)
+            condition(finding)
         )
     }
 
@@ -35,9 +34,9 @@ impl Text<'_> {
             Outcome::NeverEnds => "Never ends with nothing late",
             _ => "Fails with nothing late",
         };
-        let (instead, condition) = (what_changes(finding), condition(&finding.token));
+        let (instead, condition) = (what_changes(finding), condition(finding));
         let runs = count(finding.run_number, "run");
-        let _ = writeln!(text, "{BOLD}{usually}, but {instead} if {condition}{BOLD:#} ({runs}):");
+        let _ = writeln!(text, "{BOLD}{usually}, but {instead} {condition}{BOLD:#} ({runs}):");
         for cause in Explanation::new(finding, self.folder).because {
             let lines = printable(&cause)
                 .replace(" overtaken by ", " overtaken by\n  ")
@@ -51,7 +50,11 @@ impl Text<'_> {
         if !output.is_empty() {
             let _ = writeln!(text, "{output}");
         }
-        text + &format!("\nReplayed {REPLAYS} of {REPLAYS}:  {}\n", self.replay(&finding.token))
+        let replayed = match finding.cause {
+            Cause::Plain { .. } => "To run it on plain Node again".into(),
+            _ => format!("Replayed {REPLAYS} of {REPLAYS}"),
+        };
+        text + &format!("\n{replayed}:  {}\n", self.replay(&finding.token))
     }
 }
 
@@ -72,10 +75,10 @@ fn what_changes(finding: &Finding) -> String {
     }
 }
 
-fn condition(token: &Token) -> String {
+fn condition(Finding { cause, token, .. }: &Finding) -> String {
     let amount = in_milliseconds(Duration::from_nanos(token.longest_delay()));
-    match token.delays.len() {
-        1 => format!("one thing is {amount} late"),
-        several => format!("{several} things are late, the latest by {amount}"),
-    }
+    cause.condition().unwrap_or_else(|| match token.delays.len() {
+        1 => format!("if one thing is {amount} late"),
+        several => format!("if {several} things are late, the latest by {amount}"),
+    })
 }

@@ -23,7 +23,7 @@ impl Text<'_> {
                 Self::latest_failure(report)
             )),
             Status::Unconfirmed => Some(format!(
-                "A run failed, but the hunt ended before that could be checked.{}\n",
+                "A run failed, but there was no time to check that. Raise --timeout.{}\n",
                 excerpt::indented(&excerpt::of_failure(run, None))
             )),
             Status::AlwaysFails | Status::FailsOnlyUnderHunt => {
@@ -34,13 +34,18 @@ impl Text<'_> {
                 };
                 let (runs, output) =
                     (count(report.runs, "run"), excerpt::indented(&excerpt::of_failure(run, None)));
-                let mut text = format!(
-                    "{BOLD}The command fails in every run{BOLD:#}, also with nothing late ({how}; {runs}).\n{output}\n"
-                );
-                if only.status == Status::FailsOnlyUnderHunt {
-                    text += "\nIt passed once on plain Node, so it may depend on what hunt changes: the clock, or the seed of Math.random.\n";
-                }
-                Some(text + &format!("\nTo see it:  {}\n", self.replay(token)))
+                let verdict = match only.status {
+                    Status::AlwaysFails => format!(
+                        "{BOLD}The command fails in every run{BOLD:#}, also with nothing late and on plain Node"
+                    ),
+                    _ => format!(
+                        "{BOLD}The command passes on plain Node, and fails under hunt{BOLD:#} with nothing late"
+                    ),
+                };
+                Some(format!(
+                    "{verdict} ({how}; {runs}).\n{output}\n\nTo see it:  {}\n",
+                    self.replay(token)
+                ))
             }
             _ => None,
         }
@@ -73,7 +78,7 @@ fn advice_on_unsteady(report: &Report) -> String {
 }
 
 /// A list for each status.
-pub(super) fn listed_tests(report: &Report) -> Vec<String> {
+pub(super) fn listed_tests(report: &Report, words: &Text) -> Vec<String> {
     let list = |title: &str, applies: &dyn Fn(Status) -> bool| {
         let tests = Vec::from_iter(report.tests.iter().filter(|test| applies(test.status)));
         let mut text = if tests.is_empty() { String::new() } else { format!("{title}\n") };
@@ -85,6 +90,8 @@ pub(super) fn listed_tests(report: &Report) -> Vec<String> {
                 .map(|it| format!(" ({})", fault(it)));
             let mut lines = excerpt::of_test(test);
             lines.iter_mut().for_each(|line| line.insert_str(0, "  "));
+            let token = test.token.iter().filter(|_| test.status == Status::FailsOnlyUnderHunt);
+            lines.extend(token.map(|token| format!("  To see it:  {}", words.replay(token))));
             let name = printable(&test.name.to_string());
             let _ =
                 writeln!(text, "  {name}{}{}", how.unwrap_or_default(), excerpt::indented(&lines));
@@ -100,8 +107,12 @@ pub(super) fn listed_tests(report: &Report) -> Vec<String> {
     );
     let mut lists = vec![
         list(
-            &format!("{BOLD}Fails in every run{BOLD:#}, also with nothing late:"),
+            &format!("{BOLD}Fails in every run{BOLD:#}, also with nothing late and on plain Node:"),
             &Status::is_red,
+        ),
+        list(
+            &format!("{BOLD}Passes on plain Node, and fails under hunt{BOLD:#} with nothing late:"),
+            &|status| status == Status::FailsOnlyUnderHunt,
         ),
         list(&unsteady, &|status| status == Status::Unsteady),
         list(

@@ -31,13 +31,11 @@ pub fn has_call_site(candidate: &Candidate) -> bool {
 }
 
 impl CallSites {
-    /// `duration` is how long the test usually takes, if it is one test and not a whole command.
+    /// `duration` is how long the test usually takes, if a delay need only outlast that.
     pub fn new(candidates: &[Candidate], bounds: Bounds, duration: Option<Nanos>) -> Self {
         let mut sites = Self::default();
         sites.add_new(candidates.iter());
-        let has_deadline =
-            candidates.iter().any(|it| matches!(it.kind, Kind::TimerStart | Kind::Reading));
-        let enough = duration.filter(|_| !has_deadline).map(|usual| usual + AFTER_THE_TEST);
+        let enough = duration.map(|usual| usual + AFTER_THE_TEST);
         sites.amount = enough.map_or(bounds.longest, |enough| {
             enough.next_multiple_of(MILLISECOND).min(bounds.longest)
         });
