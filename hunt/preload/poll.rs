@@ -83,7 +83,9 @@ impl LoopThread {
             // The clock ticked over before libuv worked out the timeout. That is how a timer comes
             // to fire early by the script's finer clock.
             true => due,
-            false if drift > costs::MAX_DRIFT => due + MILLISECOND,
+            false if drift > costs::MAX_DRIFT && !self.readings.has_planned_work => {
+                due + MILLISECOND
+            }
             false => due + drift,
         }
     }

@@ -76,6 +76,7 @@ impl LoopThread {
             self.process.memory.now.raise_to((self.now() / MILLISECOND + 1) * MILLISECOND);
             self.yield_if_time_is_up();
             self.names.enter_callback(origin);
+            self.readings.has_planned_work = false;
         }
         let key = self.next_occurrence(Kind::TimerPass, TEST_START, origin);
         self.names.anchor_at(key, scope);

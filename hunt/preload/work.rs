@@ -56,6 +56,8 @@ pub struct Readings {
     /// A busy-wait takes as long on any machine, so its stretch is not work.
     is_in_busy_wait: bool,
     pub stretch: Stretch,
+    /// Whether the work of the current test takes time, so that its clock may tick anywhere.
+    pub has_planned_work: bool,
 }
 
 impl Readings {
@@ -77,6 +79,7 @@ impl LoopThread {
             }
         }
         if let Some(length) = planned(memory, key) {
+            self.readings.has_planned_work = true;
             self.sleep_until(self.now() + length);
         }
     }

@@ -7,6 +7,7 @@ mod findings;
 mod replays;
 mod samples;
 mod suites;
+mod variations;
 mod verdicts;
 
 use std::path::{Path, PathBuf};

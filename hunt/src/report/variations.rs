@@ -48,7 +48,7 @@ impl Cause {
             Self::Plain { failures, runs } => format!(
                 "it failed in {failures} of {runs} runs on plain Node, by something that hunt does not control"
             ),
-            Self::Random => format!("it draws numbers from Math.random, and fails {condition}"),
+            Self::Random => "it draws numbers from Math.random, and some of them make it fail".into(),
             Self::SlowMachine { work, waits, timeout: Some(timeout), factor }
                 if waits + (work as f64 * factor) as Nanos >= timeout =>
             {
@@ -59,11 +59,9 @@ impl Cause {
                 "it works for {} while a timer or a deadline runs, and fails {condition}",
                 length(work)
             ),
-            Self::FastMachine { .. } => format!(
-                "it relies on time passing while it works, as when two timestamps must differ or a timer must end late, and fails {condition}"
-            ),
+            Self::FastMachine { .. } => "it relies on time passing while it works, as when two timestamps must differ, or a timer must end late".into(),
             Self::Date { ref date, .. } => {
-                format!("it reads the date, and fails {condition}, as when it starts at {date}")
+                format!("it reads the date, and fails {condition}, as in a run from {date}")
             }
             Self::Delays => return None,
         })

@@ -11,7 +11,7 @@ use super::experiment::{Experiment, Seed};
 use super::outcome::Outcome;
 use super::variations::machine::{self, Profile};
 use super::variations::seeds;
-use crate::protocol::{COMMAND, Pace};
+use crate::protocol::{COMMAND, MILLISECOND, Pace};
 use crate::report::{Cause, Disturbance, Finding};
 use crate::run::Detail;
 
@@ -19,8 +19,10 @@ const OTHER_SEEDS: u32 = 4;
 const PLAIN_RUNS: u32 = 2;
 /// A run measures work only up to its failure, so the next one may get further.
 const MEASURES: usize = 4;
-/// A test that passes even on the last of these faster machines has no fault.
-const SPEED_UPS: [f64; 3] = [2.0, 4.0, 8.0];
+/// How many times as fast each machine to try is, and how many quarters of a millisecond later the
+/// test starts on it. A test that passes on all of them has no fault.
+const FASTER_MACHINES: [(f64, u64); 6] =
+    [(2.0, 0), (4.0, 0), (8.0, 0), (8.0, 1), (8.0, 2), (8.0, 3)];
 
 /// A context in which the test fails, and a run that shows it.
 struct Failing {
@@ -125,9 +127,11 @@ impl Check<'_> {
         }
         let context = with(profile.times(1.0));
         let passing = self.passes_only_in(&context, failing).await?.ok_or(Conclusion::Unsteady)?;
-        for factor in SPEED_UPS.into_iter().filter(|_| self.options.tries(Disturbance::FastMachine))
-        {
-            let faster = with(profile.times(1.0 / factor));
+        let is_wanted = self.options.tries(Disturbance::FastMachine);
+        for (factor, quarters) in FASTER_MACHINES.into_iter().filter(|_| is_wanted) {
+            let mut work = profile.times(1.0 / factor).to_vec();
+            work.iter_mut().take(1).for_each(|first| first.length += quarters * MILLISECOND / 4);
+            let faster = with(work.into());
             let experiment = self.in_context(&faster);
             let seen = self.observe(experiment.clone(), &[]).await;
             if has_passed(&seen) {

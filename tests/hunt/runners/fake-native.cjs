@@ -58,6 +58,7 @@ const native = {
     log({ type: 'leave', id });
   },
   setOwnerSource: (source) => void (ownerSource = source),
+  draw() {},
   report: (json) => void log(JSON.parse(json)),
 };
 require('../../../hunt/runners/main.cjs').start(native, option);

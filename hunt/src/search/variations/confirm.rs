@@ -52,25 +52,30 @@ impl Check<'_> {
         let usual = self.in_context(&self.context);
         let varied = variation.apply(usual.clone(), suite, self.options.slowdown);
         let usual = Experiment { selected: varied.selected.clone(), ..usual };
-        let control =
-            self.control(&Experiment { detail: Detail::Readings, ..usual.clone() }).await?;
+        // Its log has to show when the test starts in its file, with no other test before it.
+        let sharing = if variation.is_run_wide() { usual.sharing } else { Sharing::Nothing };
+        let control = self
+            .control(&Experiment { detail: Detail::Readings, sharing, ..usual.clone() })
+            .await?;
         if variation == Variation::Plain {
             return self.confirm_plain(varied, &usual, control, evidence).await;
         }
-        let (varied, usual, cause) = match (variation, self.fails_in(&varied).await) {
+        let again = self.fails_in(&varied).await;
+        let (varied, usual, cause, found) = match (variation, again) {
             // The date jumps from test to test in that run, which no real clock does.
             (_, None) if !variation.is_run_wide() => return Err(Conclusion::Dismissed),
             (_, None) => return Err(Conclusion::DidNotRepeat),
             (Variation::Slower, _) => {
-                let (varied, cause) = self.least_slowdown(varied, &control).await?;
-                (varied, usual, cause)
+                let (varied, cause, found) = self.least_slowdown(varied, &control).await?;
+                (varied, usual, cause, found)
             }
-            (Variation::Date(occasion, setting), _) => {
-                self.least_occasion(occasion, setting, varied, &control).await?
+            (Variation::Date(occasion, setting), Some(found)) => {
+                let (varied, usual, cause) =
+                    self.least_occasion(occasion, setting, varied, &control).await?;
+                (varied, usual, cause, found)
             }
-            _ => (varied, usual, Cause::Random),
+            (_, Some(found)) => (varied, usual, Cause::Random, found),
         };
-        let found = self.fails_in(&varied).await.ok_or(Conclusion::DidNotRepeat)?;
         let replay = self.replay_beside(&varied, &usual, &[], &found).await?;
         let replay = replay.ok_or(Conclusion::DidNotRepeat)?;
         self.rule_out_chance(&usual, &found, false).await?;
@@ -105,7 +110,7 @@ impl Check<'_> {
         &self,
         varied: Experiment,
         control: &Observation,
-    ) -> Result<(Experiment, Cause), Conclusion> {
+    ) -> Result<(Experiment, Cause, Observation), Conclusion> {
         let (suite, most) = (self.suite(), self.options.slowdown);
         let profiles = [&suite.subjects[&self.subject].first_run, &control.run]
             .map(|run| machine::profile(run, self.subject, suite));
@@ -114,17 +119,19 @@ impl Check<'_> {
             work: profile.times(factor),
             ..varied.clone()
         };
-        if self.fails_in(&at(&profile.for_short_token(), most)).await.is_some() {
-            profile = profile.for_short_token();
-        } else if self.fails_in(&at(&profile, most)).await.is_none() {
-            return Err(Conclusion::Dismissed);
-        }
+        let mut found = match self.fails_in(&at(&profile.for_short_token(), most)).await {
+            Some(found) => {
+                profile = profile.for_short_token();
+                found
+            }
+            None => self.fails_in(&at(&profile, most)).await.ok_or(Conclusion::Dismissed)?,
+        };
         let (mut too_fast, mut factor) = (1.0 - STEP, most);
         while factor - too_fast > STEP && self.scheduler.has_time_to_shrink() {
             let middle =
                 ((too_fast + factor) / 2.0 / STEP).floor().max(too_fast / STEP + 1.0) * STEP;
             match self.fails_in(&at(&profile, middle)).await {
-                Some(_) => factor = middle,
+                Some(seen) => (factor, found) = (middle, seen),
                 None => too_fast = middle,
             }
         }
@@ -135,7 +142,7 @@ impl Check<'_> {
             waits: test.duration.saturating_sub(control.run.results.job_time(self.subject)),
             timeout: test.timeout,
         };
-        Ok((at(&profile, factor), cause))
+        Ok((at(&profile, factor), cause, found))
     }
 
     /// Returns an experiment that fails, and one on an ordinary date that does not.
