@@ -35,6 +35,8 @@ pub struct Operation {
     pub place: Option<Place>,
     /// The nearest line of the user's own code, if `place` is in a package.
     pub user_place: Option<Place>,
+    /// The line of the test that has led there, if that is another one.
+    pub test_place: Option<Place>,
 }
 
 #[derive(Clone, Debug)]
@@ -75,7 +77,8 @@ impl Overtaking {
         mut overtaker: Option<Operation>,
     ) -> Self {
         if let Some(twin) = overtaker.as_mut().filter(|other| **other == late) {
-            twin.name = format!("another {}", twin.name);
+            twin.name =
+                format!("another {}", twin.name.trim_start_matches("a ").trim_start_matches("an "));
         }
         Self { late, amount, overtaker }
     }
@@ -163,11 +166,10 @@ impl fmt::Display for Operation {
         if let Some(api) = &self.api {
             write!(f, ", from {api}")?;
         }
-        match (&self.place, &self.user_place) {
-            (Some(place), Some(user)) if place != user => write!(f, " ({place}, via {user})"),
-            (Some(place), _) | (_, Some(place)) => write!(f, " ({place})"),
-            _ => Ok(()),
-        }
+        let places = [&self.place, &self.user_place, &self.test_place].into_iter().flatten();
+        let mut places = Vec::from_iter(places.map(Place::to_string));
+        places.dedup();
+        if places.is_empty() { Ok(()) } else { write!(f, " ({})", places.join(", via ")) }
     }
 }
 

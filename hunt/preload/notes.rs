@@ -9,7 +9,7 @@ use std::ffi::c_char;
 use crate::libc;
 use crate::loop_thread::LoopThread;
 use crate::process::Process;
-use crate::protocol::{COMMAND, Event, Scope, SiteIds};
+use crate::protocol::{COMMAND, Event, FIRST_MESSAGE_ID, Scope, SiteIds};
 
 const AT_SYMLINK_NOFOLLOW: usize = 0x100;
 
@@ -29,7 +29,9 @@ impl LoopThread {
     }
 
     pub fn note_callback(&mut self, id: u64) {
-        let Some(&(sites, is_named)) = self.notes.get(&id) else { return };
+        // Another thread has posted a message, so this one has no note of it.
+        let message = (id >= FIRST_MESSAGE_ID).then_some((self.names.callback_origin.logged, true));
+        let Some((sites, is_named)) = message.or(self.notes.get(&id).copied()) else { return };
         self.names.callback_origin.logged = sites;
         if is_named {
             let (thread, time) = (self.number, self.now());

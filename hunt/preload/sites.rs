@@ -24,6 +24,7 @@ const PACKAGE_FOLDERS: [&str; 6] =
     ["/node_modules/", "/.yarn/", "/opt/yarn", "/corepack/", "/usr/share/nodejs/", "/usr/lib/"];
 /// Enough to tell the calls of a shared helper, such as `sleep`, apart.
 const MAX_USER_FRAMES: usize = 3;
+const NODE_TEST_RUNNER: &str = NODE_TOOLS[0];
 const TEST_FILE_MARKS: [&str; 5] = [".test.", ".spec.", "/test/", "/tests/", "/__tests__/"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,6 +42,8 @@ struct Script {
     name: u64,
     owner: Owner,
     is_test_file: bool,
+    /// A wider guess, which names no point and so is free to change.
+    may_hold_tests: bool,
 }
 
 /// What a stack says about a point. The keys are unset where the stack has nothing to say.
@@ -89,6 +92,7 @@ pub struct Sites {
     scripts: HashMap<c_int, Rc<Script>>,
     /// From the exact key, which is cheap to work out, to the whole key.
     known: HashMap<u64, Key>,
+    has_seen_tests: bool,
 }
 
 impl Sites {
@@ -102,7 +106,9 @@ impl Sites {
             }
             let is_test_file =
                 owner == Owner::User && TEST_FILE_MARKS.iter().any(|mark| name.contains(mark));
-            Rc::new(Script { url, name: hash(name), owner, is_test_file })
+            let may_hold_tests =
+                owner == Owner::User && ["test", "spec"].iter().any(|it| name.contains(it));
+            Rc::new(Script { url, name: hash(name), owner, is_test_file, may_hold_tests })
         };
         Rc::clone(self.scripts.entry(frame.script_id()).or_insert_with(describe))
     }
@@ -131,7 +137,18 @@ impl Sites {
             let user = Vec::from_iter(user.take(MAX_USER_FRAMES));
             let site = self.name(api, &frames[caller], &user, process);
             let user_site = if user.is_empty() { Key::default() } else { site };
-            let logged = SiteIds { caller: site.exact, user: user_site.exact };
+            let mut logged = SiteIds { caller: site.exact, user: user_site.exact };
+            if process.is_describing && !user.is_empty() {
+                let in_test =
+                    frames[caller..].iter().skip_while(|(_, script)| script.owner != Owner::User);
+                let in_test = in_test.take_while(|(_, script)| !is_in(script, &[NODE_TEST_RUNNER]));
+                let all = Vec::from_iter(in_test.filter(|(_, script)| script.owner == Owner::User));
+                let has_test = all.iter().any(|(_, script)| script.may_hold_tests);
+                self.has_seen_tests |= has_test;
+                logged.caller = self.name(api, &frames[caller], &all, process).exact;
+                // After an `await` the test is off the stack, so its line is inherited.
+                logged.user = if has_test || !self.has_seen_tests { logged.caller } else { 0 };
+            }
             Origin { site, user_site, logged, ..Origin::default() }
         });
         let test_file = frames.iter().rfind(|(_, script)| script.is_test_file);

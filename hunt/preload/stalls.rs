@@ -8,9 +8,11 @@ use std::ffi::c_void;
 
 use crate::loop_thread::{self, LoopThread};
 use crate::points::Series;
-use crate::process;
-use crate::protocol::{ALMOST_A_TICK, COMMAND, Event, Key, Kind, MILLISECOND, TEST_START, costs};
+use crate::protocol::{
+    ALMOST_A_TICK, COMMAND, Event, Key, Kind, MILLISECOND, Pace, TEST_START, costs,
+};
 use crate::sites::Origin;
+use crate::{clock, process};
 
 /// Further ones are not points, so that a script that sets a million timers stays fast.
 const MAX_TIMER_STARTS_PER_ITERATION: u32 = 64;
@@ -116,7 +118,16 @@ impl LoopThread {
             return;
         };
         let millisecond = self.now() / MILLISECOND;
-        if lateness.amount == ALMOST_A_TICK {
+        if lateness.amount == ALMOST_A_TICK
+            && self.process.memory.pace() == Pace::Real
+            && self.process.memory.model.get() > 1
+        {
+            // A real sleep is not exact enough, and the script needs time to set its timer.
+            let is_late_in_tick =
+                |time| (MILLISECOND / 2..MILLISECOND * 2 / 3).contains(&(time % MILLISECOND));
+            while !is_late_in_tick(clock::now(self.process)) {}
+            self.polls.ticks_over_after = Some(self.now() / MILLISECOND);
+        } else if lateness.amount == ALMOST_A_TICK {
             self.sleep_until(millisecond * MILLISECOND + ALMOST_A_TICK);
             self.polls.ticks_over_after = Some(millisecond);
         } else {

@@ -41,6 +41,9 @@ pub const CHILD_START: &str = "child process";
 /// The operation of the point at which a test starts.
 pub const TEST_START: &str = "test";
 
+/// `describe.js` names a message between threads by its content, with an id from this one up.
+pub const FIRST_MESSAGE_ID: u64 = 1 << 40;
+
 /// Names a test or a test file. The runners' hooks work it out, from paths and names alone.
 pub type Scope = u64;
 /// The scope of all that is outside any test file.

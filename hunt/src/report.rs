@@ -14,7 +14,7 @@ use std::fmt;
 use std::rc::Rc;
 
 pub use self::json::to_json;
-pub use self::kinds::{Cause, Disturbance};
+pub use self::kinds::{Cause, Disturbance, Margin};
 pub use self::text::Text;
 use crate::protocol::{Key, Pace};
 use crate::run::{Failure, Run, TestRun};
@@ -30,6 +30,7 @@ pub struct Report {
     pub unsupported: Option<String>,
     /// Their files and the command are among them.
     pub tests: Vec<TestReport>,
+    /// The likeliest first.
     pub findings: Vec<Finding>,
     pub runs: u64,
     /// The runs that were made to check, shrink and describe.
@@ -107,8 +108,10 @@ pub struct Finding {
     /// A run that has the outcome, and one with nothing late.
     pub failing: Rc<Run>,
     pub control: Rc<Run>,
-    /// For each delay, a run in which it is just too short. Empty if there was no time for these.
-    pub shorter: Vec<(Key, Rc<Run>)>,
+    /// For each delay, a run in which it is just too short, and that so has another outcome. Empty
+    /// if there was no time for these.
+    pub passing: Vec<(Key, Rc<Run>)>,
+    pub margin: Margin,
 }
 
 /// What a hunt comes to.
@@ -178,7 +181,8 @@ impl Report {
             other.kind() != Disturbance::Plain
                 || (&other.test, &other.outcome) != (&finding.test, &finding.outcome)
         });
-        self.findings.push(finding);
+        let place = self.findings.partition_point(|other| other.rarity() <= finding.rarity());
+        self.findings.insert(place, finding);
     }
 
     pub fn note_gaps(&mut self, run: &Run) {

@@ -14,6 +14,7 @@ mod experiment;
 mod findings;
 mod first_failure;
 mod first_run;
+mod margin;
 mod options;
 mod outcome;
 pub(crate) mod owners;

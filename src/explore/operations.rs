@@ -60,6 +60,7 @@ impl RecordedRun {
             api: Some(details.api).filter(|api| !api.is_empty()),
             place: own,
             user_place: user.map(|(file, line)| place(file, line)),
+            test_place: None,
         }
     }
 

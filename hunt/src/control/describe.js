@@ -2,6 +2,11 @@
 'use strict';
 
 const { createHook } = require('node:async_hooks');
+const { inspect } = require('node:util');
+const { MessagePort } = require('node:worker_threads');
+const { hash } = require('./tests.cjs');
+
+/** @typedef {{resource(id: number, name: string): void, callback(id: number): void}} Native */
 
 /**
  * The callbacks that libc cannot tell apart, by the type of their async resource.
@@ -9,7 +14,6 @@ const { createHook } = require('node:async_hooks');
  */
 const NAMES = {
   Immediate: 'setImmediate',
-  MESSAGEPORT: 'a message',
   PROCESSWRAP: 'the exit of a child process',
   SIGNALWRAP: 'a signal',
   FSEVENTWRAP: 'an event of a file watcher',
@@ -32,8 +36,40 @@ let promiseCount = 0;
  */
 const reported = new Map();
 
-/** @param {{resource(id: number, name: string): void, callback(id: number): void}} native */
+/** As in protocol.rs. */
+const FIRST_MESSAGE_ID = 2 ** 40;
+
+/**
+ * The two threads share nothing but the message, so both name it by its content.
+ * @param {unknown} message
+ */
+function idOf(message) {
+  const text = inspect(message, { customInspect: false, maxArrayLength: 8, maxStringLength: 100, breakLength: Infinity });
+  // A copy has lost its classes.
+  return FIRST_MESSAGE_ID + hash(text.replace(/[A-Z]\w*(\(\d+\))? (?=[[{])/g, ''));
+}
+
+/** @param {Native} native */
+function describeMessages(native) {
+  /** @type {any} */
+  const port = MessagePort.prototype;
+  const dispatch = Symbol.for('nodejs.internal.kHybridDispatch');
+  const { postMessage, [dispatch]: deliver } = port;
+  /** @param {unknown[]} args */
+  port.postMessage = function (...args) {
+    native.resource(idOf(args[0]), 'a message');
+    return postMessage.apply(this, args);
+  };
+  /** @param {unknown[]} args */
+  port[dispatch] = function (...args) {
+    if (args[1] === 'message') native.callback(idOf(args[0]));
+    return deliver.apply(this, args);
+  };
+}
+
+/** @param {Native} native */
 module.exports = function describe(native) {
+  describeMessages(native);
   createHook({
     /** @param {number} id @param {string} type @param {number} _trigger @param {object} resource */
     init(id, type, _trigger, resource) {

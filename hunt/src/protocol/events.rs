@@ -83,7 +83,7 @@ pub struct Site {
     pub api: (String, String),
     /// The frame that called Node. If only Node's own code is on the stack, the outermost frame.
     pub caller: Frame,
-    /// The first few frames outside `node_modules`, from the innermost.
+    /// The first few frames outside `node_modules`, from the innermost. A run that describes has all.
     pub user: Vec<Frame>,
 }
 
@@ -201,6 +201,16 @@ fn read_frame(words: &mut impl Iterator<Item = u64>) -> Option<Frame> {
 }
 
 impl Event {
+    pub fn time(&self) -> Option<Nanos> {
+        match *self {
+            Self::Point(Point { time, .. })
+            | Self::Arrival { time, .. }
+            | Self::TimersFire { time, .. }
+            | Self::CallbackRuns { time, .. } => Some(time),
+            _ => None,
+        }
+    }
+
     pub fn encode(&self) -> Vec<u64> {
         let writer = Writer(Vec::with_capacity(24));
         let writer = match self {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::causes::Explanation;
-use super::{Finding, Report, Status, Summary, Text, excerpt};
+use super::{Finding, Margin, Report, Status, Summary, Text, excerpt};
 use crate::protocol::{MICROSECOND, MILLISECOND, Nanos};
 use crate::run::{Ending, Run};
 use crate::token::Token;
@@ -93,6 +93,7 @@ fn finding(finding: &Finding, explanation: &Explanation) -> Value {
         "error": Vec::from_iter(excerpt::of_finding(finding).iter().map(|it| excerpt::shortened(it))).join("\n"),
         "because": explanation.because,
         "places": Vec::from_iter(places),
+        "margin_ms": if let Margin::Needs(margin) = finding.margin { Some(margin / MILLISECOND) } else { None },
         "replay": finding.token.pace.map(|_| finding.token.encode()),
         "other_tests": Vec::from_iter(others),
     })

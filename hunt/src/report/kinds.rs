@@ -6,7 +6,7 @@ use super::Finding;
 use crate::protocol::{Kind, Nanos};
 pub use crate::search::Occasion;
 
-/// What a test can fail by. Users rely on the names.
+/// What a test can fail by, the likeliest first. Users rely on the names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Disturbance {
     Plain,
@@ -44,6 +44,16 @@ pub enum Cause {
         occasion: Occasion,
         date: String,
     },
+}
+
+/// The delay that a finding needs on the real clock, where work takes its real time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Margin {
+    /// Nothing is late in it, or there was no time.
+    NotTried,
+    /// With delays of up to this long.
+    NotShown(Nanos),
+    Needs(Nanos),
 }
 
 impl Disturbance {
@@ -96,6 +106,19 @@ impl Finding {
             Cause::FastMachine { .. } => Disturbance::FastMachine,
             Cause::Date { .. } => Disturbance::Date,
         }
+    }
+
+    /// The less this is, the more often the test is expected to fail so.
+    pub fn rarity(&self) -> impl Ord + use<> {
+        let (kind, is_shown) = (self.kind(), !matches!(self.margin, Margin::NotShown(_)));
+        let need = match (&self.cause, self.margin) {
+            (Cause::SlowMachine { factor, .. }, _) => (factor * 10.0) as u64,
+            (_, Margin::Needs(margin)) => margin,
+            _ => self.token.longest_delay(),
+        };
+        // A late job is no likelier than a stall of the same length.
+        let class = if kind == Disturbance::Stall { Disturbance::Io } else { kind };
+        (kind == Disturbance::Network, !is_shown, class, need)
     }
 
     /// Whether it names no cause that one could mend, so that a further search may find a better one.

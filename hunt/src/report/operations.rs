@@ -1,21 +1,37 @@
 //! Names the jobs, socket events and timers of a run as the user knows them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 
-use phaseloop_common::causes::Operation;
+use phaseloop_common::causes::{Operation, Place};
 
 use super::places::Places;
-use crate::protocol::{Event, Kind, Nanos, PROCESS_START, Point, Site, hash, mix};
+use crate::protocol::{
+    Event, FIRST_MESSAGE_ID, Kind, MILLISECOND, Nanos, PROCESS_START, Point, Site, hash, mix,
+};
 use crate::run::RunLog;
 use crate::search::owners::is_runners;
 
-fn is_timer(name: &str) -> bool {
-    name.ends_with(" ms")
+/// Splits what `describe.js` calls a timer, such as `setTimeout 20 ms`, into a name and a length.
+fn as_timer(name: &str) -> Option<(&str, Nanos)> {
+    let (name, length) = name.strip_suffix(" ms")?.split_once(' ')?;
+    Some((name, length.parse::<u64>().ok()? * MILLISECOND))
+}
+
+/// How likely an operation is to be a side of the user's race, from the most likely.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Relevance {
+    Users,
+    /// A timer that Node has set for itself in the user's call, such as that for the Date header.
+    NodesTimer,
+    Unknown,
+    Runners,
 }
 
 pub struct Operations<'a> {
     pub log: &'a RunLog,
     places: Places<'a>,
+    /// The file of the test that fails, if a runner has told it.
+    test_file: Option<&'a str>,
     /// In order.
     pub callbacks: Vec<Callback>,
 }
@@ -31,6 +47,8 @@ pub struct Callback {
     /// The same in another run.
     pub identity: u64,
     pub is_timer: bool,
+    /// For a timer, how long after it was due it has fired.
+    pub lateness: Nanos,
 }
 
 /// Such as `fs.promises.appendFile`, from Node's own names for a module and a function.
@@ -52,11 +70,13 @@ fn api_name(site: &Site) -> Option<String> {
 }
 
 impl<'a> Operations<'a> {
-    pub fn new(log: &'a RunLog, folder: &'a str) -> Self {
+    pub fn new(log: &'a RunLog, folder: &'a str, test_file: Option<&'a str>) -> Self {
+        let (mut messages, mut now) = (HashMap::<_, VecDeque<_>>::new(), 0);
         let (mut timers, mut counts, mut callbacks) = (HashMap::new(), HashMap::new(), Vec::new());
         let mut next_of =
             |class| mix(class, *counts.entry(class).and_modify(|count| *count += 1).or_insert(0));
         for (index, event) in log.events.iter().enumerate() {
+            now = event.time().unwrap_or(now);
             match *event {
                 Event::Arrival { key: identity, thread, time } => {
                     let Some((origin, _)) = log.find(identity) else { continue };
@@ -67,23 +87,48 @@ impl<'a> Operations<'a> {
                         time,
                         identity,
                         is_timer: false,
+                        lateness: 0,
                     });
                 }
                 Event::CallbackSet { thread, id, sites, ref name } => {
-                    let class = next_of(mix(sites.caller, hash(name)));
-                    timers.insert((thread, id), (index, class, is_timer(name)));
+                    // A timer is the same one in another run, even if its length was worked out.
+                    let timer = as_timer(name);
+                    let class = next_of(mix(sites.caller, hash(timer.map_or(&**name, |it| it.0))));
+                    let set = (index, class, timer.map(|(_, length)| (now, length)));
+                    match id {
+                        FIRST_MESSAGE_ID.. => messages.entry(id).or_default().push_back(set),
+                        _ => _ = timers.insert((thread, id), set),
+                    }
                 }
                 Event::CallbackRuns { thread, id, time } => {
-                    let Some(&(origin, class, is_timer)) = timers.get(&(thread, id)) else {
+                    let message = messages.get_mut(&id).and_then(VecDeque::pop_front);
+                    let Some((origin, class, timer)) =
+                        message.or(timers.get(&(thread, id)).copied())
+                    else {
                         continue;
                     };
-                    let identity = next_of(class);
-                    callbacks.push(Callback { index, origin, thread, time, identity, is_timer });
+                    let due = timer
+                        .map_or(time, |(start, length)| start / MILLISECOND * MILLISECOND + length);
+                    // An interval counts from its last call.
+                    timers
+                        .entry((thread, id))
+                        .and_modify(|it| it.2 = timer.map(|(_, length)| (time, length)));
+                    let (identity, is_timer, lateness) =
+                        (next_of(class), timer.is_some(), time.saturating_sub(due));
+                    callbacks.push(Callback {
+                        index,
+                        origin,
+                        thread,
+                        time,
+                        identity,
+                        is_timer,
+                        lateness,
+                    });
                 }
                 _ => {}
             }
         }
-        Self { log, places: Places::new(log, folder), callbacks }
+        Self { log, places: Places::new(log, folder), test_file, callbacks }
     }
 
     /// The site that caused the event at `index`, and then the nearest one of the user's.
@@ -98,18 +143,39 @@ impl<'a> Operations<'a> {
         ids.into_iter().filter_map(|id| self.log.site(id))
     }
 
-    pub fn is_runners(&self, index: usize) -> bool {
-        self.sites(index).next().is_some_and(is_runners)
+    pub fn is_message(&self, index: usize) -> bool {
+        matches!(self.log.events[index], Event::CallbackSet { id: FIRST_MESSAGE_ID.., .. })
     }
 
-    pub fn is_users(&self, index: usize) -> bool {
-        !self.is_runners(index) && self.sites(index).any(|site| !site.user.is_empty())
+    pub fn relevance(&self, index: usize) -> Relevance {
+        let is_timer = matches!(&self.log.events[index], Event::CallbackSet { name, .. } if as_timer(name).is_some());
+        match self.sites(index).next() {
+            Some(site) if is_runners(site) => Relevance::Runners,
+            _ if self.sites(index).all(|site| site.user.is_empty()) => Relevance::Unknown,
+            Some(site) if is_timer && !site.api.0.contains("timers") => Relevance::NodesTimer,
+            _ => Relevance::Users,
+        }
+    }
+
+    /// The outermost line of the test's file. With no runner, the line that has called the nearest one.
+    fn test_place(&self, index: usize) -> Option<Place> {
+        let lines = |site: &'a Site| site.user.iter().filter_map(|frame| self.places.find(frame));
+        let Some(file) = self.test_file else {
+            let mut lines = self
+                .sites(index)
+                .map(lines)
+                .map(Iterator::peekable)
+                .find_map(|mut it| it.peek().is_some().then_some(it))?;
+            let nearest = lines.next()?;
+            return lines.find(|place| *place != nearest);
+        };
+        self.sites(index).find_map(|site| lines(site).rfind(|place| place.file == file))
     }
 
     /// The event at which `thread` has last set a timer, before the event at `index`.
     pub fn timer_before(&self, index: usize, thread: u64) -> Option<usize> {
         self.log.events[..index].iter().rposition(|event| {
-            matches!(event, Event::CallbackSet { thread: own, name, .. } if *own == thread && is_timer(name))
+            matches!(event, Event::CallbackSet { thread: own, name, .. } if *own == thread && as_timer(name).is_some())
         })
     }
 
@@ -126,22 +192,16 @@ impl<'a> Operations<'a> {
             _ => String::new(),
         };
         let operation = Operation {
+            api: api.filter(|api| !api.starts_with("timers") && !self.is_message(index)),
             name,
-            api: api.filter(|api| !api.starts_with("timers")),
             place: site.and_then(|site| self.places.find(&site.caller)),
             user_place: self.sites(index).find_map(|site| self.places.find(site.user.first()?)),
+            test_place: self.test_place(index),
         };
-        match (&self.log.events[index], &operation.place) {
-            // V8 tells where a script is only at its next call or turn of a loop.
-            (Event::Point(Point { kind: Kind::Reading, .. }), place) => {
-                let after = place
-                    .as_ref()
-                    .map(|place| format!(", shortly before {place}"))
-                    .unwrap_or_default();
-                Operation { name: operation.name + &after, ..Operation::default() }
-            }
-            _ => operation,
-        }
+        // V8 tells where a script is only at its next call, which need not be the reading.
+        let is_reading =
+            matches!(self.log.events[index], Event::Point(Point { kind: Kind::Reading, .. }));
+        Operation { api: operation.api.filter(|_| !is_reading), ..operation }
     }
 
     fn name_of(&self, point: &Point) -> String {

@@ -91,7 +91,7 @@ impl RunLog {
         let (index, start) =
             found.map_or((self.events.len(), 0), |(index, point)| (index + 1, point.time));
         let timed = self.events.iter().enumerate().skip(index).filter_map(move |(index, event)| {
-            Some((index, event, time_of(event)?.saturating_sub(start)))
+            Some((index, event, event.time()?.saturating_sub(start)))
         });
         timed.take_while(move |&(_, event, after)| {
             let is_arrival = matches!(event, Event::Arrival { key, .. } if *key == delay.key.exact);
@@ -108,14 +108,4 @@ impl RunLog {
 
 fn delay_at(&Point { key, kind, scope, lateness, .. }: &Point) -> Option<Delay> {
     Some(Delay { key, kind, scope, lateness: lateness? })
-}
-
-fn time_of(event: &Event) -> Option<Nanos> {
-    match *event {
-        Event::Point(Point { time, .. })
-        | Event::Arrival { time, .. }
-        | Event::TimersFire { time, .. }
-        | Event::CallbackRuns { time, .. } => Some(time),
-        _ => None,
-    }
 }

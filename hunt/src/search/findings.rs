@@ -7,7 +7,7 @@ use super::experiment::{Experiment, Sharing};
 use super::outcome::Outcome;
 use super::shrink::MARGIN;
 use crate::protocol::{COMMAND, Nanos, Pace};
-use crate::report::{Cause, Finding, TestName};
+use crate::report::{Cause, Finding, Margin, TestName};
 use crate::run::{Delay, Detail, MODEL, Run};
 use crate::token::Token;
 
@@ -28,7 +28,7 @@ impl Check<'_> {
             sharing: Sharing::Nothing,
             ..experiment.clone()
         };
-        let (mut failing, mut shorter) = (Rc::clone(&replay.run), Vec::new());
+        let (mut failing, mut passing) = (Rc::clone(&replay.run), Vec::new());
         if self.scheduler.has_time_for(2 * (shortest.len() as u32 + 1)) {
             let seen = self.observe(detailed.clone(), shortest).await;
             // The script that reports timers can change a run. Then the plain log has to do.
@@ -37,7 +37,13 @@ impl Check<'_> {
                     let others = shortest.iter().copied().filter(|other| other != delay);
                     let less = delay.lateness.amount.checked_sub(MARGIN).filter(|&less| less > 0);
                     let delays = Vec::from_iter(others.chain(less.map(|less| delay.lasting(less))));
-                    shorter.push((delay.key, self.observe(detailed.clone(), &delays).await.run));
+                    let mut seen = self.observe(detailed.clone(), &delays).await;
+                    // Shrinking may have been cut short.
+                    if seen.outcome == replay.outcome && less.is_some() {
+                        seen = self.observe(detailed.clone(), &delays[..delays.len() - 1]).await;
+                    }
+                    passing
+                        .extend((seen.outcome != replay.outcome).then_some((delay.key, seen.run)));
                 }
                 failing = seen.run;
             }
@@ -45,7 +51,8 @@ impl Check<'_> {
 
         let finding =
             self.finding(Cause::Delays, experiment, &replay, (control, evidence.run_number));
-        Finding { failing, shorter, ..finding }
+        let margin = self.margin(experiment, shortest, &replay).await;
+        Finding { failing, passing, margin, ..finding }
     }
 
     pub fn finding(
@@ -80,7 +87,8 @@ impl Check<'_> {
             run_number,
             failing: Rc::clone(&replay.run),
             control,
-            shorter: Vec::new(),
+            passing: Vec::new(),
+            margin: Margin::NotTried,
         }
     }
 

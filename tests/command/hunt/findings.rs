@@ -21,13 +21,15 @@ fn the_report_names_both_sides_the_output_and_the_replay() {
 Searched 1 of 1 test: 1 finding. The command counts as one test, as no known test runner ran a test.
 
 Usually passes, but fails if one thing is 41 ms late (2 runs):
-  stat '.', from fs.stat (app.js:3), is overtaken by
+  stat '.', from fs.stat (app.js:3, via app.js:5), is overtaken by
   setTimeout 40 ms (app.js:6)
 
   too early
 
 Replayed 3 of 3:  phaseloop hunt ";
-    assert_eq!(start, expected);
+    let (start, margin_and_rest) =
+        start.split_once("On the real clock it needs a delay of ").unwrap();
+    assert_eq!(format!("{start}{}", margin_and_rest.split_once(" ms.\n").unwrap().1), expected);
     assert!(token_and_command.ends_with(" -- node app.js\n"), "{report}");
 }
 

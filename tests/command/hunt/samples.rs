@@ -44,9 +44,17 @@ fn the_flaky_test_is_found_under_each_runner_among_200_sound_ones() {
     for (runner, suffix) in RUNNERS {
         let command = format!("{runner} hidden.{suffix}");
         let report = hunt_in(&samples("suite"), "--max-runs=5", &command).exits_with(1).stdout;
-        assert_contains(&report, "fails if one thing is 101 ms late");
-        assert_contains(&report, "orders.txt', from fs.promises.appendFile (orders.js:15)");
-        assert_contains(&report, "is overtaken by\n  setTimeout 100 ms (orders.js:21)");
+        assert!(
+            ["100", "101"]
+                .iter()
+                .any(|it| report.contains(&format!("fails if one thing is {it} ms late"))),
+            "{report}"
+        );
+        assert_contains(
+            &report,
+            "orders.txt', from fs.promises.appendFile (orders.js:15, via hidden.",
+        );
+        assert_contains(&report, "is overtaken by\n  setTimeout 100 ms (orders.js:21");
         assert_contains(&report, "saves order 137");
         assert!(!report.contains("saves order 136"), "{report}");
     }

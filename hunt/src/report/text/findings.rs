@@ -9,7 +9,7 @@ use phaseloop_common::printable;
 use super::{BOLD, Text, count, fault};
 use crate::protocol::COMMAND;
 use crate::report::causes::Explanation;
-use crate::report::{Cause, Finding, excerpt};
+use crate::report::{Cause, Disturbance, Finding, Margin, excerpt};
 use crate::search::{Outcome, REPLAYS};
 
 impl Text<'_> {
@@ -46,6 +46,7 @@ impl Text<'_> {
         for other in &finding.other_tests {
             let _ = writeln!(text, "  and only along with {}", printable(&other.to_string()));
         }
+        text.extend(likelihood(finding).map(|line| format!("{line}\n")));
         let output = excerpt::indented(&excerpt::of_finding(finding));
         if !output.is_empty() {
             let _ = writeln!(text, "{output}");
@@ -56,6 +57,27 @@ impl Text<'_> {
         };
         text + &format!("\n{replayed}:  {}\n", self.replay(&finding.token))
     }
+}
+
+pub fn likelihood(finding: &Finding) -> Option<String> {
+    let length = |amount| in_milliseconds(Duration::from_nanos(amount));
+    let real = match finding.margin {
+        Margin::Needs(margin) => {
+            format!("On the real clock it needs a delay of {}.", length(margin))
+        }
+        Margin::NotShown(most) => {
+            format!(
+                "It could not be shown on the real clock with up to {}, so it is unlikely.",
+                length(most)
+            )
+        }
+        Margin::NotTried if finding.cause == Cause::Delays => {
+            "It was not tried on the real clock, where that would have taken too long.".into()
+        }
+        Margin::NotTried => return None,
+    };
+    let is_network = finding.kind() == Disturbance::Network;
+    Some(real + if is_network { " It takes a network: on loopback it is unlikely." } else { "" })
 }
 
 fn what_changes(finding: &Finding) -> String {
