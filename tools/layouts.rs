@@ -150,6 +150,7 @@ fn check_linux() {
         arch::SYS_CLOSE: "SYS_close",
         arch::SYS_GETTID: "SYS_gettid",
         arch::SYS_FUTEX: "SYS_futex",
+        arch::SYS_COPY_FILE_RANGE: "SYS_copy_file_range",
         arch::SYS_STATX: "SYS_statx",
         arch::SYS_IO_URING_SETUP: "SYS_io_uring_setup",
     }

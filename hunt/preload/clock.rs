@@ -96,6 +96,7 @@ pub unsafe extern "C" fn clock_gettime_from(
     time: *mut Timespec,
     caller: usize,
 ) -> c_int {
+    process::join_early_if_node_is_loading(caller);
     let found = process::controlled().and_then(|process| virtual_time(process, clock, caller));
     // SAFETY: the caller passes a place for the time.
     unsafe {
@@ -117,6 +118,21 @@ hooks! {
             }
             result
         }
+    }
+
+    /// OpenSSL checks certificates by it. Whole seconds are too coarse to be a point.
+    fn time(copy: *mut i64) -> i64 {
+        let is_virtual = loop_thread::current_number() != 0;
+        let Some(process) = process::controlled_in_later_model().filter(|_| is_virtual) else {
+            // SAFETY: the argument is the caller's.
+            return unsafe { original::time(copy) };
+        };
+        let seconds = Timespec::new(process.memory.date_base.get() + now(process)).seconds;
+        if !copy.is_null() {
+            // SAFETY: the caller passes a place for the seconds.
+            unsafe { copy.write(seconds) };
+        }
+        seconds
     }
 
     fn gettimeofday(time: *mut [i64; 2], zone: *mut c_void) -> c_int {

@@ -2,8 +2,8 @@
 //!
 //! libuv reaches the clock, the thread pool and the poll through libc. This library defines the
 //! same functions, and so puts them on a virtual clock and makes the planned things late. In a
-//! process that is not a Node, every function but the sleeps just calls libc's. `docs/hunt.md`
-//! states the model.
+//! process that is not a Node, only the sleeps and the starts of programs differ from libc's.
+//! `docs/hunt.md` states the model.
 //!
 //! `build.rs` compiles it with the standard library alone, and the command carries the result.
 //!
@@ -15,12 +15,16 @@
 #[macro_use]
 mod libc;
 
+#[macro_use]
 mod arch;
 mod atomics;
 mod clock;
 mod descriptors;
+mod environment;
+mod exec;
 mod file_changes;
-mod file_polling;
+mod file_points;
+mod file_reads;
 mod file_times;
 mod loop_thread;
 mod node;

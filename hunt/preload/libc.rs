@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_char, c_int, c_long, c_void};
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-use crate::arch::CONDITION_VERSION;
+use crate::arch::version_of;
 use crate::protocol::{Nanos, SECOND};
 
 pub const CLOCK_REALTIME: c_int = 0;
@@ -17,6 +17,7 @@ pub const ENOSYS: c_int = 38;
 pub const ETIMEDOUT: c_int = 110;
 pub const EINPROGRESS: c_int = 115;
 
+pub const AT_FDCWD: c_int = -100;
 pub const SOL_SOCKET: c_int = 1;
 const F_DUPFD_CLOEXEC: c_int = 1030;
 const RTLD_DEFAULT: *mut c_void = std::ptr::null_mut();
@@ -53,10 +54,12 @@ pub struct MessageHeader {
 unsafe extern "C" {
     pub static mut environ: *const *const c_char;
 
+    fn dladdr(address: usize, found: &mut [*const c_char; 4]) -> c_int;
     fn dlsym(handle: *mut c_void, name: *const c_char) -> *mut c_void;
     fn dlvsym(handle: *mut c_void, name: *const c_char, version: *const c_char) -> *mut c_void;
     safe fn __errno_location() -> *mut c_int;
     pub safe fn _exit(code: c_int) -> !;
+    pub fn faccessat(folder: c_int, path: *const c_char, mode: c_int, flags: c_int) -> c_int;
     fn fcntl(fd: c_int, command: c_int, ...) -> c_int;
     pub fn mmap(
         address: *mut c_void,
@@ -84,12 +87,11 @@ impl Original {
         let mut address = self.address.load(Ordering::Relaxed);
         if address.is_null() {
             let name = self.name.as_ptr().cast();
-            let is_versioned = self.name.starts_with("pthread_cond_");
             // SAFETY: both strings end with a zero byte.
             address = unsafe {
-                match is_versioned {
-                    true => dlvsym(RTLD_NEXT, name, CONDITION_VERSION.as_ptr()),
-                    false => dlsym(RTLD_NEXT, name),
+                match version_of(self.name) {
+                    Some(version) => dlvsym(RTLD_NEXT, name, version.as_ptr()),
+                    None => dlsym(RTLD_NEXT, name),
                 }
             };
             self.address.store(address, Ordering::Relaxed);
@@ -135,6 +137,18 @@ pub unsafe fn exported<F: Copy>(name: &CStr) -> Option<F> {
     unsafe {
         let address = dlsym(RTLD_DEFAULT, name.as_ptr());
         (!address.is_null()).then(|| std::mem::transmute_copy(&address))
+    }
+}
+
+/// Whether the path of the library that holds the code at `address` passes `test`. It does not
+/// allocate, so an allocator may be the caller.
+pub fn is_in_library(address: usize, test: impl FnOnce(&[u8]) -> bool) -> bool {
+    let mut found = [std::ptr::null(); 4];
+    // SAFETY: a `Dl_info` is four pointers, of which the first is the path or null.
+    unsafe {
+        dladdr(address, &mut found) != 0
+            && !found[0].is_null()
+            && test(CStr::from_ptr(found[0]).to_bytes())
     }
 }
 

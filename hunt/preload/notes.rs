@@ -4,14 +4,18 @@
 //! which, and what led to each callback.
 
 use std::collections::HashMap;
-use std::ffi::c_char;
+use std::ffi::{CStr, CString, c_char};
+use std::fs::File;
+use std::os::fd::IntoRawFd;
+use std::sync::OnceLock;
 
 use crate::libc;
 use crate::loop_thread::LoopThread;
 use crate::process::Process;
 use crate::protocol::{COMMAND, Event, Scope, SiteIds};
 
-const AT_SYMLINK_NOFOLLOW: usize = 0x100;
+/// The path of the script, and that of this process's own descriptor for it.
+static SCRIPT_PATHS: OnceLock<[CString; 2]> = OnceLock::new();
 
 /// For each async id: what led to it, and whether it has a name.
 pub type Notes = HashMap<u64, (SiteIds, bool)>;
@@ -47,20 +51,23 @@ pub fn request_script(process: &Process, scope: Scope, arguments: &[String]) {
     let mut words = arguments.iter().map(String::as_str).chain(options.split(' '));
     let is_restricted = words.any(|word| word.starts_with("--") && word.ends_with("-permission"));
     let is_needed = !path.is_empty() && (scope == COMMAND || process.is_describing);
+    keep_script_open(&path);
     if is_needed && !is_restricted && !options.contains(&option) {
         // SAFETY: the process is still being loaded, so it has no other thread.
         unsafe { std::env::set_var("NODE_OPTIONS", format!("{option} {options}").trim_end()) };
     }
 }
 
-/// The script's path is a link to a file that has no name. Node would try to resolve the link, so
-/// it is shown as the file itself. `path` is null or a C string.
-pub unsafe fn adjust_stat_flags(process: &Process, path: *const c_char, flags: usize) -> usize {
+/// Each worker loads the script anew, and after `process.setuid` only our own descriptors are in reach.
+fn keep_script_open(path: &str) -> Option<()> {
+    let fd = libc::move_out_of_the_way(File::open(path).ok()?.into_raw_fd());
+    let own = CString::new(format!("/proc/self/fd/{fd}")).ok()?;
+    SCRIPT_PATHS.set([CString::new(path).ok()?, own]).ok()
+}
+
+/// The path to use in place of `path`, if that is the script's. `path` is null or a C string.
+pub unsafe fn script_stand_in(path: *const c_char) -> Option<*const c_char> {
+    let [script, own] = SCRIPT_PATHS.get().filter(|_| !path.is_null())?;
     // SAFETY: the caller vouches for the path.
-    let is_script = || unsafe { libc::text_at(path) } == process.memory.script_path.get();
-    if flags & AT_SYMLINK_NOFOLLOW != 0 && is_script() {
-        flags ^ AT_SYMLINK_NOFOLLOW
-    } else {
-        flags
-    }
+    (unsafe { CStr::from_ptr(path) } == script.as_c_str()).then_some(own.as_ptr())
 }

@@ -5,7 +5,7 @@ use std::ffi::{c_int, c_void};
 
 use crate::arch::EpollEvent;
 use crate::descriptors::{self, Use, Wakeup};
-use crate::file_polling::Looks;
+use crate::file_reads::Looks;
 use crate::libc::CLOCK_MONOTONIC;
 use crate::loop_thread::{self, LoopThread};
 use crate::node::pool;

@@ -12,11 +12,10 @@ use crate::node::libuv::Libuv;
 use crate::node::v8::V8;
 use crate::protocol::{Key, Launch, MEMORY_VARIABLE, RunMemory, hash, mix};
 use crate::sites::{self, Owner};
-use crate::{clock, libc, notes, sleeps, sockets, spawn, turns};
+use crate::{clock, environment, file_changes, libc, notes, sleeps, sockets, spawn, turns};
 
 pub struct Process {
     pub memory: &'static RunMemory,
-    pub memory_path: String,
     pub project_folder: String,
     pub v8: V8,
     pub libuv: Libuv,
@@ -31,13 +30,19 @@ pub struct Process {
 static PROCESS: OnceLock<Process> = OnceLock::new();
 /// False again in the child of a `fork`, which is about to become another program.
 static IS_CONTROLLED: AtomicBool = AtomicBool::new(false);
+static HAS_TRIED_TO_JOIN: AtomicBool = AtomicBool::new(false);
 
 /// This process, if it is a Node under control.
 pub fn controlled() -> Option<&'static Process> {
     if IS_CONTROLLED.load(Ordering::Relaxed) { PROCESS.get() } else { None }
 }
 
-/// The same, but also in the child of a `fork`.
+/// The same, unless the run replays an `h1-` token.
+pub fn controlled_in_later_model() -> Option<&'static Process> {
+    controlled().filter(|process| !process.memory.is_first_model())
+}
+
+/// This process, if it is a Node under control or the child of its `fork`.
 pub fn controlled_or_forked() -> Option<&'static Process> {
     PROCESS.get()
 }
@@ -53,23 +58,48 @@ static ON_LOAD: unsafe extern "C" fn(c_int, *const *const c_char) = on_load;
 unsafe extern "C" fn on_load(count: c_int, arguments: *const *const c_char) {
     // SAFETY: glibc calls this with the arguments of `main`.
     let argument = |index| unsafe { libc::text_at(*arguments.add(index)) };
-    join_run(&Vec::from_iter((1..count as usize).map(argument)));
+    if !HAS_TRIED_TO_JOIN.swap(true, Ordering::Relaxed) {
+        join_run(&Vec::from_iter((1..count as usize).map(argument)), |_| true);
+    }
 }
 
-fn join_run(arguments: &[String]) -> Option<()> {
+/// A shared `libnode` is set up before this library is, and reads the origin of its clocks right
+/// then. `caller` is the code that reads the clock.
+pub fn join_early_if_node_is_loading(caller: usize) {
+    let is_node = |path: &[u8]| {
+        let name = path.rsplit(|&byte| byte == b'/').next().unwrap_or_default();
+        name.starts_with(b"libuv.") || name.starts_with(b"libnode.")
+    };
+    if HAS_TRIED_TO_JOIN.load(Ordering::Relaxed) || !libc::is_in_library(caller, is_node) {
+        return;
+    }
+    HAS_TRIED_TO_JOIN.store(true, Ordering::Relaxed);
+    let line = std::fs::read("/proc/self/cmdline").unwrap_or_default();
+    let words = String::from_utf8_lossy(&line);
+    let arguments = Vec::from_iter(words.split_terminator('\0').skip(1).map(str::to_owned));
+    join_run(&arguments, |memory| {
+        // Under the first model it joins later, as it always has.
+        HAS_TRIED_TO_JOIN.store(!memory.is_first_model(), Ordering::Relaxed);
+        !memory.is_first_model()
+    });
+}
+
+fn join_run(arguments: &[String], is_wanted: impl FnOnce(&RunMemory) -> bool) -> Option<()> {
     let variable = std::env::var(MEMORY_VARIABLE).ok()?;
     let (memory_path, parent) = spawn::parse_variable(&variable);
-    let memory = map_memory(memory_path)?;
+    let memory = map_memory(memory_path).filter(|memory| is_wanted(memory))?;
     turns::wait_once(memory, parent.starts_at);
     let Some((v8, libuv)) = V8::find().and_then(|v8| Some((v8, Libuv::find()?))) else {
         sleeps::keep_in_step_with(memory);
+        if !memory.is_first_model() {
+            environment::hide(memory, &variable);
+        }
         return None;
     };
     let project_folder = memory.project_folder.get();
     let script = find_script(arguments).unwrap_or_default();
     let process = PROCESS.get_or_init(|| Process {
         memory,
-        memory_path: memory_path.to_owned(),
         script: key_of(&script, &project_folder),
         name: Key::default().with(hash(sites::identify(&script, &project_folder).0)),
         project_folder,
@@ -77,11 +107,14 @@ fn join_run(arguments: &[String]) -> Option<()> {
         libuv,
         is_describing: memory.is_describing.get() != 0,
     });
-    spawn::hide_from_environment(process);
+    environment::hide(memory, &variable);
     let launch = (memory.is_first_run.get() != 0).then(own_launch).flatten();
     notes::request_script(process, parent.scope, arguments);
     sockets::announce_process(process);
     IS_CONTROLLED.store(true, Ordering::Relaxed);
+    if !memory.is_first_model() {
+        file_changes::note_inherited_files();
+    }
     clock::find_libuv(process);
     LoopThread::start(process, spawn::Started::Process { parent, script, launch });
     Some(())
@@ -149,7 +182,7 @@ pub fn seed_random_numbers(process: &Process, thread: u64) {
     let by_script = || process.memory.next_occurrence(process.name).portable;
     if SOURCE.load(Ordering::Relaxed) == 0 {
         SOURCE.store(
-            if process.memory.model.get() == 1 { thread } else { by_script() },
+            if process.memory.is_first_model() { thread } else { by_script() },
             Ordering::Relaxed,
         );
     }

@@ -1,22 +1,18 @@
 //! Carries control over to child processes and worker threads.
-//!
-//! A Node process takes this library out of its own environment, so that the script sees the
-//! user's. It puts the library back for each child, even one that is given an empty environment.
 
 use std::cell::Cell;
-use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::sync::{Mutex, PoisonError};
 
-use crate::libc;
+use crate::environment::{self, Strings};
+use crate::libc::{self, AT_FDCWD, keeping_errno};
 use crate::loop_thread::{self, LoopThread};
 use crate::node::pool;
-use crate::process::{self, Process};
-use crate::protocol::{CHILD_START, Kind, Launch, MEMORY_VARIABLE, Nanos, Scope, SiteIds, costs};
+use crate::process;
+use crate::protocol::{CHILD_START, Kind, Launch, Nanos, Scope, SiteIds, costs};
 use crate::sites::Origin;
 
-const PRELOAD_VARIABLE: &str = "LD_PRELOAD";
-
-type Strings = *const *const c_char;
+const X_OK: c_int = 1;
 
 pub enum Started {
     Process { parent: Parent, script: String, launch: Option<Launch> },
@@ -60,58 +56,21 @@ pub fn parse_variable(variable: &str) -> (&str, Parent) {
     (path, Parent { sites: SiteIds { caller, user }, thread, scope, scope_thread, starts_at })
 }
 
-fn write_variable(path: &str, parent: Parent) -> String {
-    let Parent { sites: SiteIds { caller, user }, thread, scope, scope_thread, starts_at } = parent;
+/// The variable for the next child, from this process's own. Other programs than Node pass on
+/// what they know of the Node that started them.
+pub fn variable_for_child(own: &str) -> String {
+    if process::controlled_or_forked().is_none() {
+        return own.to_owned();
+    }
+    let Parent { sites: SiteIds { caller, user }, thread, scope, scope_thread, starts_at } =
+        FORK_PARENT.get();
+    let path = parse_variable(own).0;
     format!("{path} {caller} {user} {thread} {scope} {scope_thread} {starts_at}")
 }
 
 pub fn take_worker_start() -> Started {
     let parent = *THREAD_PARENT.lock().unwrap_or_else(PoisonError::into_inner);
     Started::Worker(parent.unwrap_or_default())
-}
-
-fn without_library(list: &str, library: &str) -> String {
-    Vec::from_iter(list.split(':').filter(|entry| *entry != library)).join(":")
-}
-
-pub fn hide_from_environment(process: &Process) {
-    let list = std::env::var(PRELOAD_VARIABLE).unwrap_or_default();
-    let others = without_library(&list, &process.memory.library_path.get());
-    // SAFETY: the process is still being loaded, so it has no other thread.
-    unsafe {
-        std::env::remove_var(MEMORY_VARIABLE);
-        match others.is_empty() {
-            true => std::env::remove_var(PRELOAD_VARIABLE),
-            false => std::env::set_var(PRELOAD_VARIABLE, others),
-        }
-    }
-}
-
-/// Calls `spawn` with a copy of `environment` that loads this library. `environment` is null or a
-/// list of C strings that ends with null.
-unsafe fn with_library<T>(environment: Strings, spawn: impl FnOnce(Strings) -> T) -> T {
-    let Some(process) = process::controlled_or_forked() else { return spawn(environment) };
-    let (mut entries, mut preload) = (Vec::new(), process.memory.library_path.get());
-    // SAFETY: the caller vouches for the list, which is read up to its end.
-    let entry_at = |index| unsafe {
-        let entry = if environment.is_null() { std::ptr::null() } else { *environment.add(index) };
-        (!entry.is_null()).then(|| CStr::from_ptr(entry))
-    };
-    for entry in (0..).map_while(entry_at) {
-        match entry.to_str().ok().and_then(|entry| entry.split_once('=')) {
-            Some((PRELOAD_VARIABLE, others)) => preload = format!("{preload}:{others}"),
-            // The command is itself a `hunt`, and this child is for that one to control.
-            Some((MEMORY_VARIABLE, _)) => return spawn(environment),
-            _ => entries.push(entry.as_ptr()),
-        }
-    }
-    let added = [
-        format!("{PRELOAD_VARIABLE}={preload}"),
-        format!("{MEMORY_VARIABLE}={}", write_variable(&process.memory_path, FORK_PARENT.get())),
-    ];
-    let added = added.map(|entry| CString::new(entry).unwrap_or_default());
-    entries.extend(added.iter().map(|entry| entry.as_ptr()).chain([std::ptr::null()]));
-    spawn(entries.as_ptr())
 }
 
 fn before_child() {
@@ -127,6 +86,27 @@ fn before_child() {
     });
 }
 
+/// Starts the program at `path`, a C string, through `call`. `given` is its environment.
+unsafe fn spawn_with(
+    path: *const c_char,
+    given: Strings,
+    call: impl FnOnce(Strings) -> c_int,
+) -> c_int {
+    if process::controlled_in_later_model().is_some() {
+        // libuv tries each folder of `PATH` in turn, and only the attempt that works is a start.
+        // SAFETY: the caller vouches for the path.
+        let is_missing = keeping_errno(|| unsafe {
+            CStr::from_ptr(path).to_bytes().starts_with(b"/")
+                && libc::faccessat(AT_FDCWD, path, X_OK, 0) != 0
+        });
+        if !is_missing {
+            before_child();
+        }
+    }
+    // SAFETY: the caller vouches for the environment.
+    unsafe { environment::with_library(given, call) }
+}
+
 hooks! {
     fn fork() -> c_int {
         before_child();
@@ -138,22 +118,32 @@ hooks! {
         child
     }
 
-    fn execvp(file: *const c_char, arguments: Strings) -> c_int {
-        // SAFETY: `execvp` takes the environment from `environ`, which is put back if it fails.
+    fn posix_spawn(
+        child: *mut c_int,
+        path: *const c_char,
+        actions: *const c_void,
+        attributes: *const c_void,
+        arguments: Strings,
+        given: Strings,
+    ) -> c_int {
+        // SAFETY: the arguments are the caller's.
         unsafe {
-            let before = libc::environ;
-            with_library(before, |environment| {
-                libc::environ = environment;
-                let result = original::execvp(file, arguments);
-                libc::environ = before;
-                result
-            })
+            spawn_with(path, given, |with| original::posix_spawn(child, path, actions, attributes, arguments, with))
         }
     }
 
-    fn execve(path: *const c_char, arguments: Strings, environment: Strings) -> c_int {
+    fn posix_spawnp(
+        child: *mut c_int,
+        path: *const c_char,
+        actions: *const c_void,
+        attributes: *const c_void,
+        arguments: Strings,
+        given: Strings,
+    ) -> c_int {
         // SAFETY: the arguments are the caller's.
-        unsafe { with_library(environment, |with| original::execve(path, arguments, with)) }
+        unsafe {
+            spawn_with(path, given, |with| original::posix_spawnp(child, path, actions, attributes, arguments, with))
+        }
     }
 
     fn pthread_create(

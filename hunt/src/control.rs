@@ -12,6 +12,7 @@ mod script;
 mod setup;
 mod shared_files;
 mod threads;
+mod timeouts;
 
 use std::ffi::{OsStr, OsString};
 use std::io;
@@ -120,6 +121,7 @@ impl Command {
         let (reaper, pipes) = Reaper::start(&command)?;
         let mut output = Output::new(pipes, setup.relays_output)?;
         let mut tree = ProcessTree::new(reaper.id(), strangers);
+        tree.is_first_model = memory.is_first_model();
         let mut scheduler = Scheduler::new(memory, clock, threads, &mut tree, setup.patience);
         let ending = scheduler.run(&reaper, &mut output, halt)?;
         // The threads' sockets stay open until the processes are gone, so that none of them runs on.

@@ -9,12 +9,16 @@
 pub mod costs;
 #[path = "protocol/events.rs"]
 mod events;
+#[path = "protocol/file_changers.rs"]
+pub mod file_changers;
 #[path = "protocol/file_times.rs"]
 mod file_times;
 #[path = "protocol/memory.rs"]
 mod memory;
 #[path = "protocol/peers.rs"]
 mod peers;
+#[path = "protocol/table.rs"]
+mod table;
 
 pub use events::{Event, Frame, Kind, Launch, Point, Site, SiteIds};
 pub use memory::{Pace, RunMemory};

@@ -11,13 +11,22 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Resource, Rlimit};
 
+use super::timeouts;
+
 /// A process disappears just before its parent is told, so a scan is repeated after this long.
 const TIME_TO_SETTLE: Duration = Duration::from_micros(300);
 
 /// A thread of an addon that sleeps for longer than this is taken to be doing housekeeping.
 const LONGEST_HELPER_SLEEP: Duration = Duration::from_millis(200);
 
+/// The name of any Node that is not under control.
+const NODE: &str = "node";
+/// Less than a Node needs to start, so that none comes and goes unseen.
+const TIME_BETWEEN_ROLL_CALLS: Duration = Duration::from_millis(6);
+
 pub struct ProcessTree {
+    /// Under that model, a thread that waits on a pipe hides the timers of the others.
+    pub is_first_model: bool,
     root: u32,
     members: BTreeMap<u32, Process>,
     /// The machine's other processes.
@@ -30,6 +39,8 @@ pub struct ProcessTree {
     cpu_time: Duration,
     /// The name of each process that was never a Node under control.
     names: BTreeMap<u32, Option<String>>,
+    /// When the names were last checked for a Node, and the newest id at that time.
+    last_roll_call: (Instant, Option<u32>),
 }
 
 #[derive(Default)]
@@ -55,10 +66,12 @@ struct Thread {
 enum Sleep {
     #[default]
     Unknown,
-    /// A length of real time.
-    Timed,
     /// Another process of the command, at the other end of a pipe.
     Pipe,
+    /// Anything, but only for a short while.
+    WithTimeout,
+    /// A length of real time.
+    Timed,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -100,7 +113,7 @@ pub fn list() -> BTreeSet<u32> {
 }
 
 fn read_start(file: &File) -> Option<String> {
-    let mut bytes = [0; 128];
+    let mut bytes = [0; 160];
     let length = file.read_at(&mut bytes, 0).ok()?;
     Some(String::from_utf8_lossy(&bytes[..length]).into_owned())
 }
@@ -110,6 +123,21 @@ fn read_status(file: &File) -> Option<(String, char, u32)> {
     let text = read_start(file)?;
     let (name, rest) = text.split_once('(')?.1.rsplit_once(") ")?;
     Some((name.to_owned(), rest.chars().next()?, rest.split(' ').nth(1)?.parse().ok()?))
+}
+
+/// By its file, since a script can set the name. The child of a Node's fork has only one thread.
+fn is_running_node(pid: u32) -> bool {
+    let file = fs::read_link(format!("/proc/{pid}/exe")).unwrap_or_default();
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let without_version =
+        name.trim_end_matches(|it: char| it.is_ascii_digit() || "-.".contains(it));
+    [NODE, "nodejs"].contains(&without_version)
+        && numbers_in(&format!("/proc/{pid}/task")).len() > 1
+}
+
+/// A process that has been seen to be a Node stays one, whether under control or not.
+fn may_rename(names: &BTreeMap<u32, Option<String>>, pid: u32) -> bool {
+    names.get(&pid).is_none_or(|name| name.as_ref().is_some_and(|name| name != NODE))
 }
 
 fn parent_of(pid: u32) -> Option<u32> {
@@ -137,19 +165,23 @@ impl Thread {
     fn sleep(&self, pid: u32, control: Control) -> Option<Sleep> {
         let text = self.system_call.as_ref().and_then(read_start).unwrap_or_default();
         let mut words = text.split(' ');
-        let is_pipe = |word: &str| {
-            let fd = u32::from_str_radix(word.trim_start_matches("0x"), 16).unwrap_or(u32::MAX);
+        let number = words.next().and_then(|number| number.parse().ok());
+        let from_hex = |word: &str| u64::from_str_radix(word.strip_prefix("0x")?, 16).ok();
+        let arguments = Vec::from_iter(words.map_while(from_hex));
+        let is_pipe = |&fd: &u64| {
             let target = || fs::read_link(format!("/proc/{pid}/fd/{fd}")).unwrap_or_default();
             fd <= 2 || target().to_string_lossy().starts_with("pipe:")
         };
-        let sleep = match words.next().and_then(|number| number.parse().ok()) {
+        let sleep = match number {
             None if text.starts_with("running") => return None,
             Some(libc::SYS_nanosleep | libc::SYS_clock_nanosleep) => Sleep::Timed,
+            _ if control != Control::None => Sleep::Unknown,
             Some(libc::SYS_read | libc::SYS_write | libc::SYS_readv | libc::SYS_writev)
-                if control == Control::None && words.next().is_some_and(is_pipe) =>
+                if arguments.first().is_some_and(is_pipe) =>
             {
                 Sleep::Pipe
             }
+            Some(number) if timeouts::is_soon(pid, number, &arguments) => Sleep::WithTimeout,
             _ => Sleep::Unknown,
         };
         // A thread that has been woken still shows its system call until a core takes it up. In a
@@ -167,7 +199,12 @@ impl Process {
     }
 
     /// Fails with the id of a thread that is awake.
-    fn check_asleep(&mut self, pid: u32, control: Control) -> Result<(), u32> {
+    fn check_asleep(
+        &mut self,
+        pid: u32,
+        control: Control,
+        is_first_model: bool,
+    ) -> Result<(), u32> {
         // Only a signal can wake a Node that waits for its turn, and its main thread shows that.
         if !self.has_run && control == Control::AllThreadsWait {
             return self
@@ -177,10 +214,13 @@ impl Process {
                 .map(drop)
                 .ok_or(pid);
         }
-        self.sleep = Sleep::Unknown;
+        let (mut greatest, mut waits_on_pipe) = (Sleep::Unknown, false);
         for (&id, thread) in &self.threads {
-            self.sleep = self.sleep.max(thread.sleep(pid, control).ok_or(id)?);
+            let sleep = thread.sleep(pid, control).ok_or(id)?;
+            (greatest, waits_on_pipe) =
+                (greatest.max(sleep), waits_on_pipe || sleep == Sleep::Pipe);
         }
+        self.sleep = if is_first_model && waits_on_pipe { Sleep::Pipe } else { greatest };
         let is_timed = self.sleep == Sleep::Timed;
         self.timed_since = is_timed.then(|| self.timed_since.unwrap_or_else(Instant::now));
         Ok(())
@@ -190,7 +230,7 @@ impl Process {
     fn name(&self, pid: u32) -> Option<String> {
         let name = self.status(pid)?.0;
         Some(match (name.ends_with("MainThread") || name == "node", self.threads.len()) {
-            (true, 2..) => "node".into(),
+            (true, 2..) => NODE.into(),
             (true, _) => String::new(),
             (false, _) => name,
         })
@@ -204,6 +244,7 @@ impl Process {
 impl ProcessTree {
     pub fn new(root: u32, strangers: BTreeSet<u32>) -> Self {
         Self {
+            is_first_model: false,
             root,
             members: BTreeMap::from([(root, Process::default())]),
             strangers,
@@ -212,6 +253,7 @@ impl ProcessTree {
             last_awake: None,
             cpu_time: Duration::ZERO,
             names: BTreeMap::new(),
+            last_roll_call: (Instant::now(), None),
         }
     }
 
@@ -294,6 +336,27 @@ impl ProcessTree {
         text.split_whitespace().next_back()?.parse().ok().filter(|&id| id != 0)
     }
 
+    /// A scan stops at the first thread that is awake, so it could miss a Node that is not under
+    /// control. Such a Node starts threads, which takes new ids. One under control joins before that.
+    fn call_roll(&mut self, control: impl Fn(u32) -> Control) {
+        if self.last_roll_call.0.elapsed() < TIME_BETWEEN_ROLL_CALLS {
+            return;
+        }
+        let newest_id = self.read_newest_id();
+        let before = std::mem::replace(&mut self.last_roll_call, (Instant::now(), newest_id)).1;
+        if newest_id.is_some() && newest_id == before {
+            return;
+        }
+        self.find_members();
+        for &pid in self.members.keys().filter(|&&pid| pid != self.root) {
+            if control(pid) != Control::None {
+                self.names.insert(pid, None);
+            } else if may_rename(&self.names, pid) && is_running_node(pid) {
+                self.names.insert(pid, Some(NODE.into()));
+            }
+        }
+    }
+
     fn is_still_awake(&self) -> Option<bool> {
         let (pid, id) = self.last_awake?;
         Some(read_status(&self.members.get(&pid)?.threads.get(&id)?.status)?.1 == 'R')
@@ -301,6 +364,7 @@ impl ProcessTree {
 
     /// `None` if some thread is awake.
     pub fn scan(&mut self, control: impl Fn(u32) -> Control) -> Option<Asleep> {
+        self.call_roll(&control);
         if self.is_still_awake() == Some(true) {
             return None;
         }
@@ -329,10 +393,10 @@ impl ProcessTree {
             let control = control(pid);
             if control != Control::None || pid == self.root {
                 self.names.insert(pid, None);
-            } else if process.has_run && self.names.get(&pid).is_none_or(Option::is_some) {
+            } else if process.has_run && may_rename(&self.names, pid) {
                 self.names.insert(pid, process.name(pid));
             }
-            if let Err(id) = process.check_asleep(pid, control) {
+            if let Err(id) = process.check_asleep(pid, control, self.is_first_model) {
                 self.last_awake = Some((pid, id));
                 process
                     .threads
@@ -365,7 +429,9 @@ impl ProcessTree {
             }
             Sleep::Timed => true,
             Sleep::Pipe => false,
-            Sleep::Unknown => is_other(pid) && !process.is_zombie && !parents.contains(&pid),
+            Sleep::Unknown | Sleep::WithTimeout => {
+                is_other(pid) && !process.is_zombie && !parents.contains(&pid)
+            }
         });
         Asleep { needs_real_time, has_other_programs }
     }

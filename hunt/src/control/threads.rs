@@ -57,7 +57,9 @@ impl LoopThreads {
         let (socket, _) = self.listener.accept().ok()?;
         let peer = rustix::net::sockopt::socket_peercred(&socket).ok()?;
         let process_id = peer.pid.as_raw_pid() as u32;
-        (peer.uid == rustix::process::geteuid()).then(|| {
+        // A process that has joined as our user may have become another since.
+        let is_known = self.all.iter().any(|thread| thread.process_id == process_id);
+        (is_known || peer.uid == rustix::process::geteuid()).then(|| {
             let thread =
                 LoopThread { socket, process_id, wait: None, watched: None, last_turn: None };
             self.all.push(thread);

@@ -1,7 +1,8 @@
 //! The part of a run's memory that tells at which virtual time a file was changed.
 
-use super::Nanos;
 use super::memory::Number;
+use super::table::Table;
+use super::{Nanos, mix};
 
 const MAX_MARKS: usize = 1 << 20;
 
@@ -11,6 +12,8 @@ pub struct FileTimes {
     pub has_changed_files: Number,
     count: Number,
     marks: [[Number; 2]; MAX_MARKS],
+    /// The dates that a script has put on files itself.
+    explicit_dates: Table<{ 1 << 19 }>,
 }
 
 impl FileTimes {
@@ -22,6 +25,21 @@ impl FileTimes {
         self.marks[index][0].set(real_date);
         self.marks[index][1].set(now);
         self.count.set(index as u64 + 1);
+    }
+
+    /// Such a date is a virtual one already. One from before the run is never taken for a real one.
+    pub fn note_explicit(&self, date: u64) {
+        if self.virtual_time(date).is_some() {
+            self.explicit_dates.slot(mix(0, date), true);
+        }
+    }
+
+    pub fn is_explicit(&self, date: u64) -> bool {
+        self.explicit_dates.slot(mix(0, date), false).is_some()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.explicit_dates.is_full()
     }
 
     /// `None` for a file that was changed before the run.

@@ -6,12 +6,13 @@
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicU8, AtomicU64};
 
+use super::file_changers::FileChangers;
 use super::file_times::FileTimes;
 use super::peers::Peers;
+use super::table::Table;
 use super::{Event, Key, Lateness, Nanos, Scope, mix};
 
 const TABLE_SLOTS: usize = 1 << 19;
-const MAX_PROBES: usize = 64;
 const LOG_WORDS: usize = 32 << 20;
 /// The end of the log is kept for the tests' verdicts and for the delays that were taken.
 const RESERVED_LOG_WORDS: usize = 2 << 20;
@@ -53,6 +54,11 @@ impl Number {
 
     pub fn raise_to(&self, value: u64) {
         self.0.fetch_max(value, SeqCst);
+    }
+
+    /// Returns the value after.
+    pub fn set_if_zero(&self, value: u64) -> u64 {
+        self.0.compare_exchange(0, value, SeqCst, SeqCst).err().unwrap_or(value)
     }
 
     pub fn take(&self) -> u64 {
@@ -97,6 +103,7 @@ pub struct RunMemory {
     pub thread_count: Number,
     pub peers: Peers,
     pub file_times: FileTimes,
+    pub file_changers: FileChangers,
     pub socket_name: Text<64>,
     pub library_path: Text<64>,
     /// The script that each Node is to load first, if any.
@@ -105,9 +112,8 @@ pub struct RunMemory {
     pub project_folder: Text<2048>,
     /// For that script, as JSON.
     pub script_settings: Text<{ 4 << 20 }>,
-    is_table_full: Number,
     log_length: Number,
-    table: [[Number; 2]; TABLE_SLOTS],
+    table: Table<TABLE_SLOTS>,
     log: [Number; LOG_WORDS],
 }
 
@@ -126,21 +132,13 @@ impl RunMemory {
         Pace::from_number(self.pace.get()).unwrap_or_default()
     }
 
+    /// Whether the run replays an `h1-` token, which knows fewer hooks and points.
+    pub fn is_first_model(&self) -> bool {
+        self.model.get() == 1
+    }
+
     fn slot(&self, map: Map, key: u64, may_insert: bool) -> Option<&Number> {
-        let key = mix(map as u64, key).max(1);
-        for probe in 0..MAX_PROBES {
-            let [slot_key, value] = &self.table[(key as usize).wrapping_add(probe) % TABLE_SLOTS];
-            let found = match slot_key.get() {
-                0 if may_insert => slot_key.0.compare_exchange(0, key, SeqCst, SeqCst).err(),
-                0 => return None,
-                found => Some(found),
-            };
-            if found.is_none_or(|found| found == key) {
-                return Some(value);
-            }
-        }
-        self.is_table_full.raise_to(may_insert.into());
-        None
+        self.table.slot(mix(map as u64, key), may_insert)
     }
 
     /// `key` is either half of a [`Key`]. Unless it `may_overlap`, the delay is left out if another
@@ -217,7 +215,7 @@ impl RunMemory {
     }
 
     pub fn is_table_full(&self) -> bool {
-        self.is_table_full.get() != 0
+        self.table.is_full() || self.file_times.is_full()
     }
 
     pub fn events(&self) -> impl Iterator<Item = Event> {

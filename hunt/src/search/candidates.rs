@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::owners::{self, Owner};
+use crate::protocol::file_changers::{FilePart, only_reads};
 use crate::protocol::{
     CHILD_START, Event, Key, Kind, Lateness, Nanos, PROCESS_START, Part, Point, Scope, TEST_START,
     hash, mix,
@@ -50,26 +51,54 @@ fn call_site(point: &Point) -> u64 {
 }
 
 /// Tells the points that another point stands for, or whose delay nobody could see.
-fn needless_points(log: &RunLog) -> impl Fn(&Point) -> bool {
-    fn file_name(point: &Point) -> &str {
-        point.subject.rsplit('/').next().unwrap_or_default()
-    }
-    let (mut starts_node, mut users) = (HashSet::new(), HashMap::<_, HashSet<u64>>::new());
-    for (_, point) in log.points() {
+fn needless_points(log: &RunLog) -> impl Fn(usize, &Point) -> bool {
+    let (mut starts_node, mut files) = (HashSet::new(), FileUsers::default());
+    for (index, point) in log.points() {
         match point.kind {
             Kind::Start if point.operation == PROCESS_START => {
                 _ = starts_node.insert(point.sites.caller)
             }
-            Kind::Job | Kind::FileChange => {
-                _ = users.entry(file_name(point)).or_default().insert(point.thread)
-            }
+            Kind::Job | Kind::FileChange => files.add(index, point),
             _ => {}
         }
     }
-    move |point| match point.kind {
+    move |index, point| match point.kind {
         Kind::Start => point.operation == CHILD_START && starts_node.contains(&point.sites.caller),
-        Kind::FileChange => users[file_name(point)].len() < 2,
+        Kind::FileChange => !files.could_race(index, point),
         _ => false,
+    }
+}
+
+/// For each file and each folder's list, the threads that use it and the index of their last use.
+#[derive(Default)]
+struct FileUsers {
+    all: HashMap<FilePart, HashMap<u64, usize>>,
+    changers: HashMap<FilePart, HashMap<u64, usize>>,
+}
+
+impl FileUsers {
+    fn add(&mut self, index: usize, Point { operation, subject, thread, .. }: &Point) {
+        let part = FilePart::used_by(operation, subject);
+        self.all.entry(part).or_default().insert(*thread, index);
+        if !only_reads(operation) {
+            for part in [part, FilePart::list_with(subject)] {
+                self.changers.entry(part).or_default().insert(*thread, index);
+            }
+        }
+    }
+
+    /// A late change matters to any other user, and a late read only if a change can overtake it.
+    fn could_race(&self, index: usize, Point { operation, subject, thread, .. }: &Point) -> bool {
+        let has_other = |users: Option<&HashMap<u64, usize>>, from: usize| {
+            users.into_iter().flatten().any(|(user, &last)| user != thread && last >= from)
+        };
+        let part = FilePart::used_by(operation, subject);
+        match only_reads(operation) {
+            true => has_other(self.changers.get(&part), index),
+            false => [part, FilePart::list_with(subject)]
+                .iter()
+                .any(|part| has_other(self.all.get(part), 0)),
+        }
     }
 }
 
@@ -81,7 +110,7 @@ impl Candidates {
             let fires_timers = matches!(log.events.get(index + 1), Some(Event::TimersFire { .. }));
             let starts_test = point.operation == TEST_START;
             match point.kind {
-                _ if is_needless(point) => continue,
+                _ if is_needless(index, point) => continue,
                 Kind::TimerStart if owner != Owner::Runner => {
                     _ = has_new_timer.insert(point.thread)
                 }
