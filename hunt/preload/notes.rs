@@ -14,8 +14,8 @@ use crate::loop_thread::LoopThread;
 use crate::process::Process;
 use crate::protocol::{COMMAND, Event, Scope, SiteIds};
 
-/// The path of the script, and that of this process's own descriptor for it.
-static SCRIPT_PATHS: OnceLock<[CString; 2]> = OnceLock::new();
+/// The paths through which Node loads the script, each with one among this process's own descriptors.
+static STAND_INS: OnceLock<Vec<(CString, CString)>> = OnceLock::new();
 
 /// For each async id: what led to it, and whether it has a name.
 pub type Notes = HashMap<u64, (SiteIds, bool)>;
@@ -61,13 +61,19 @@ pub fn request_script(process: &Process, scope: Scope, arguments: &[String]) {
 /// Each worker loads the script anew, and after `process.setuid` only our own descriptors are in reach.
 fn keep_script_open(path: &str) -> Option<()> {
     let fd = libc::move_out_of_the_way(File::open(path).ok()?.into_raw_fd());
-    let own = CString::new(format!("/proc/self/fd/{fd}")).ok()?;
-    SCRIPT_PATHS.set([CString::new(path).ok()?, own]).ok()
+    let folder = path.rsplit_once('/')?.0;
+    let pair = |path: &str, name: &str| {
+        Some((CString::new(path).ok()?, CString::new(format!("/proc/self/fd/{name}")).ok()?))
+    };
+    // Node looks for this beside the script. It may be missing, but not forbidden.
+    let package = pair(&format!("{folder}/package.json"), "package.json")?;
+    STAND_INS.set(vec![pair(path, &fd.to_string())?, package]).ok()
 }
 
 /// The path to use in place of `path`, if that is the script's. `path` is null or a C string.
 pub unsafe fn script_stand_in(path: *const c_char) -> Option<*const c_char> {
-    let [script, own] = SCRIPT_PATHS.get().filter(|_| !path.is_null())?;
+    let stand_ins = STAND_INS.get().filter(|_| !path.is_null())?;
     // SAFETY: the caller vouches for the path.
-    (unsafe { CStr::from_ptr(path) } == script.as_c_str()).then_some(own.as_ptr())
+    let path = unsafe { CStr::from_ptr(path) };
+    stand_ins.iter().find(|(given, _)| given.as_c_str() == path).map(|(_, own)| own.as_ptr())
 }
