@@ -1,5 +1,7 @@
 //! A command does under `hunt` what it does on plain Node, and no delay changes what Node promises.
 
+mod libc;
+
 use std::net::TcpListener;
 use std::process::{Child, Command, Stdio};
 
