@@ -182,6 +182,8 @@ impl Report {
                 Summary::Unusable
             }
             Some(Limit::Interrupted) => Summary::Interrupted,
+            // A Node on the real clock may be why a test fails, or differs from run to run.
+            _ if self.gaps.contains(&Gap::EscapedNode) => Summary::Inconclusive,
             _ if has(&|status| status == Status::Unsteady) => Summary::Unsteady,
             _ if has(&Status::is_red) => Summary::AlwaysFails,
             _ if has(&|status| !status.is_searched()) || !self.gaps.is_empty() => {

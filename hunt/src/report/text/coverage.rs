@@ -52,7 +52,7 @@ impl Text<'_> {
                     message += &format!(" (it ran {})", others.join(", "));
                 }
                 message += ".\nhunt needs Node 20 or later, linked to glibc. It cannot control Bun, Deno, a \
-                    static or musl build of Node, or a Node that starts in a container or with a cleared environment.";
+                    static or musl build of Node, or a Node that starts in a container or as another user.";
                 if let Ending::Exit(code @ 1..) = run.ending {
                     let last_words = excerpt::indented(&excerpt::last_lines(run));
                     message += &format!("\nThe command exited with {code}.{last_words}");
@@ -74,7 +74,8 @@ impl Text<'_> {
                 "the rest of a run whose log or table was full. Hunt fewer tests at once, as with --shard"
             }
             Gap::EscapedNode => {
-                "a Node process that did not come under control, perhaps as its environment was cleared"
+                "a Node process that did not come under control. It may run as another user, be too old, \
+                or be started by a static program that clears the environment"
             }
         }
     }
