@@ -11,5 +11,5 @@ if (way === 'child') {
     Object.assign(process.env, { WAY: way, NODE: process.execPath, SCRIPT: __filename, DATE: String(Date.now()) });
     if (place === 'addon') process.dlopen({ exports: {} }, resolve('start.node'));
     else execFileSync('./start', { stdio: 'inherit' });
-  }, 1_800_000);
+  }, Number(process.env.LONG_WAIT ?? 1));
 }

@@ -7,6 +7,7 @@ use crate::hunt::{hunt_command, hunt_in, samples, scripts_in};
 use crate::support::{Folder, Ran, assert_contains};
 
 const FIRST_RUN: &str = "--json --max-runs=1";
+const HALF_AN_HOUR: &str = "1800000";
 
 /// A Node that links libnode and libuv dynamically. `.ci/run` installs it.
 fn shared_node() -> String {
@@ -59,7 +60,7 @@ fn after_a_skipped_wait_each_build_of_node_prints_what_it_does_on_its_own() {
         assert!(!plain.stdout.contains("false"), "{plain:?}");
         for node in every_node() {
             let mut hunt = hunt_command(&folder, FIRST_RUN, &format!("{node} {script}"));
-            let output = controlled_output(hunt.env("LONG_WAIT", "1800000"));
+            let output = controlled_output(hunt.env("LONG_WAIT", HALF_AN_HOUR));
             assert_eq!(output, plain.stdout, "{node} {script}");
         }
     }
@@ -85,6 +86,17 @@ fn reading_a_file_or_listing_its_folder_counts_as_using_it() {
 
 #[test]
 #[ignore = "needs Node"]
+fn a_point_in_a_file_call_crashes_no_node() {
+    for node in every_node() {
+        let command = format!("{node} hot-file-calls.js");
+        let report = hunt_in(&samples("libc"), FIRST_RUN, &command).json();
+        assert_eq!(report["outcomes"][0]["exit"], 0, "{node}: {report}");
+        assert_eq!(report["tests"]["total"], 3, "{node}: {report}");
+    }
+}
+
+#[test]
+#[ignore = "needs Node"]
 fn a_node_is_under_control_however_it_is_started() {
     let folder = folder_with_starter();
     let returning = ["posix_spawn", "posix_spawnp", "system", "popen"];
@@ -93,7 +105,7 @@ fn a_node_is_under_control_however_it_is_started() {
     let by_program = returning.iter().chain(&replacing).map(|way| format!("{way} program"));
     for way in by_addon.chain(by_program) {
         let mut hunt = hunt_command(&folder.path(""), FIRST_RUN, &format!("node app.js {way}"));
-        assert_eq!(controlled_output(&mut hunt), "one clock\n", "{way}");
+        assert_eq!(controlled_output(hunt.env("LONG_WAIT", HALF_AN_HOUR)), "one clock\n", "{way}");
     }
 }
 
@@ -106,6 +118,10 @@ fn a_node_that_escapes_makes_the_hunt_inconclusive() {
     hunt("execv").exits_with(0);
     let report = hunt("unhooked").exits_with(4);
     assert_contains(&report.stdout, "a Node process that did not come under control");
+    let failing = std::fs::read_to_string(folder.path("app.js")).unwrap();
+    std::fs::write(folder.path("app.js"), failing + "if (way !== 'child') process.exitCode = 1;")
+        .unwrap();
+    assert_contains(&hunt("unhooked").exits_with(4).stdout, "did not come under control");
 }
 
 #[test]
