@@ -126,8 +126,9 @@ hooks_with_changes! {
         pwritev64(fd: c_int, buffers: *const c_void, count: c_int, offset: i64) -> isize => before_write("write", fd);
         sendfile(to: c_int, from: c_int, offset: *mut i64, length: usize) -> isize => before_write("write", to);
         sendfile64(to: c_int, from: c_int, offset: *mut i64, length: usize) -> isize => before_write("write", to);
-        copy_file_range(from: c_int, from_offset: *mut i64, to: c_int, offset: *mut i64, length: usize, flags: c_uint) -> isize
-            => before_write("write", to);
+        copy_file_range(
+            from: c_int, from_offset: *mut i64, to: c_int, offset: *mut i64, length: usize, flags: c_uint
+        ) -> isize => before_write("write", to);
     ]
 
     fn open64(path: Path, flags: c_int, mode: c_uint) -> c_int {
