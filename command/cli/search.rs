@@ -1,24 +1,38 @@
 //! A search on the command line: progress, Ctrl-C and the report as JSON.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Once};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use phaseloop::explore::Outcome;
 use phaseloop::internals::explore::{Halt, Limit, Progress, Search, SearchResult};
 use serde_json::json;
 use signal_hook::consts::SIGINT;
+use signal_hook::low_level;
 
 const REPORT_VERSION: u32 = 1;
 /// A search that is over sooner shows no progress bar.
 const PROGRESS_AFTER: Duration = Duration::from_millis(400);
+/// Under npx, one Ctrl-C can come twice: from the terminal, and passed on by npm.
+const SAME_SIGNAL_WITHIN_MS: u64 = 250;
 
 /// Without this, a signal just ends the process, as a second one does anyway.
+#[allow(unsafe_code, reason = "a signal handler")]
 pub(super) fn halt_on(signals: &[i32], halt: &Halt) {
+    let (start, first_at) = (Instant::now(), Arc::new(AtomicU64::new(u64::MAX)));
     for &signal in signals {
-        let _ =
-            signal_hook::flag::register_conditional_default(signal, Arc::clone(&halt.interrupted));
-        let _ = signal_hook::flag::register(signal, Arc::clone(&halt.interrupted));
+        let (interrupted, first_at) = (Arc::clone(&halt.interrupted), Arc::clone(&first_at));
+        let handler = move || {
+            let now = start.elapsed().as_millis() as u64;
+            if now.saturating_sub(first_at.fetch_min(now, SeqCst)) > SAME_SIGNAL_WITHIN_MS {
+                let _ = low_level::emulate_default_handler(signal);
+            }
+            interrupted.store(true, SeqCst);
+        };
+        // SAFETY: the handler only reads the clock, uses atomics and raises a signal.
+        let _ = unsafe { low_level::register(signal, handler) };
     }
 }
 
