@@ -70,7 +70,7 @@ export default [
     files: ['tools/**', 'tests/**', 'examples/**', 'benches/**'],
     languageOptions: { globals: globals.node },
   },
-  { files: ['hunt/**'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
+  { files: ['hunt/**', 'npm/**'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
   {
     files: ['tests/hunt/runners/fixtures/**'],
     languageOptions: { globals: { ...globals.jest, ...globals.mocha, ...globals.vitest } },
