@@ -241,6 +241,15 @@ pub(super) struct Hunt {
     #[arg(long, value_name = "WHAT", default_value = "exit")]
     pub compare: Comparison,
 
+    /// Also write the report as JUnit XML
+    #[arg(long, value_name = "FILE", conflicts_with = "replay")]
+    pub junit: Option<PathBuf>,
+
+    /// Known flakes, which do not fail the hunt: one a line, as `FILE` or `FILE > FULL NAME`
+    /// [default: .phaseloop-ignore]
+    #[arg(long, value_name = "FILE", conflicts_with = "replay")]
+    pub ignore_file: Option<PathBuf>,
+
     /// Go on after the first findings, and finish the suite
     #[arg(long)]
     pub all: bool,

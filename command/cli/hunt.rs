@@ -1,8 +1,10 @@
 //! `phaseloop hunt`.
 
+mod actions;
+mod files;
 mod progress;
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 use std::time::Duration;
 
 use phaseloop::explore::Outcome;
@@ -13,6 +15,7 @@ use phaseloop_hunt::run::{Ending, Executor, Run, Shard};
 use phaseloop_hunt::search::{Options, search};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use self::files::{ReportFile, read_ignore_file};
 use self::progress::Progress;
 use super::arguments::{Comparison, Hunt as Arguments};
 use super::search::halt_on;
@@ -25,7 +28,7 @@ const NEVER_ENDED: u8 = 124;
 const INTERRUPTED: u8 = 130;
 
 fn usage_error(message: impl ToString) -> Failure {
-    Failure::new(USAGE_ERROR, message)
+    Failure::new(USAGE_ERROR, actions::for_the_log(&message.to_string()))
 }
 
 pub(super) fn hunt(arguments: Arguments) -> CommandResult {
@@ -41,14 +44,27 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
         std::env::current_exe().is_ok_and(|path| path.iter().any(|part| part == "node_modules"));
     let program = if is_from_npm { "npx phaseloop" } else { "phaseloop" };
     let text = Text { folder: &command.folder, program, command: &words.join(" ") };
-    let report = Progress::show(&text, |tell| search(&command, &options(&arguments), tell));
+    let ignore_file = read_ignore_file(arguments.ignore_file.as_deref())?;
+    let junit = arguments.junit.as_deref().map(ReportFile::new).transpose()?;
+    let job_summary = actions::summary_file()?;
+    let options = Options { ignore_file, ..options(&arguments) };
+    let report = Progress::show(&text, |tell| search(&command, &options, tell));
 
     let summary = report.summary();
     print(&match (arguments.json, summary) {
-        (true, _) => format!("{}\n", report::to_json(&report, &command.folder)),
+        // Written so, the start of a command for GitHub's runner is the same to a reader of JSON.
+        (true, _) => {
+            format!("{}\n", report::to_json(&report, &command.folder)).replace("##[", r"#\u0023[")
+        }
         (false, Summary::Unusable) => String::new(),
-        (false, _) => text.report(&report, table_of_outputs(&report)),
+        (false, _) => actions::for_the_log(&text.report(&report, table_of_outputs(&report))),
     })?;
+    match actions::annotations(&report, &text) {
+        annotations if arguments.json => _ = std::io::stderr().write_all(annotations.as_bytes()),
+        annotations => print(&annotations)?,
+    }
+    junit.map(|file| file.write(&report::to_junit(&report, &text))).transpose()?;
+    job_summary.map(|file| file.append(&report::github::summary(&report, &text))).transpose()?;
     match summary {
         Summary::NothingFound => Ok(0),
         Summary::Found => Ok(1),
@@ -87,12 +103,12 @@ fn options(arguments: &Arguments) -> Options {
         slowdown: arguments.slowdown,
         date: calendar::date(),
         zone: calendar::zone(),
+        ..Options::default()
     }
 }
 
 /// If the reader has closed the pipe, the exit code still applies.
 fn print(report: &str) -> Result<(), Failure> {
-    use std::io::Write;
     let mut stdout = anstream::stdout();
     match stdout.write_all(report.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {

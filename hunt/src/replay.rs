@@ -126,7 +126,7 @@ fn in_words(delay: &Delay) -> String {
         Kind::Message => "a message from another thread",
         Kind::TimerPass => "a timer pass",
         Kind::TimerStart => "the start of a timer",
-        Kind::FileChange => "a synchronous change of a file",
+        Kind::FileChange => "a synchronous call on a file",
         Kind::Send => "a write or a message",
         Kind::Reading => "a reading of the clock",
     };

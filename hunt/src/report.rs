@@ -1,8 +1,10 @@
-//! What a search has found, as plain data. Text and JSON are views of it, and neither makes a run.
+//! What a search has found, as plain data. Each format is a view of it, and none makes a run.
 
 mod causes;
 mod excerpt;
+pub mod github;
 mod json;
+mod junit;
 mod kinds;
 mod operations;
 mod places;
@@ -12,8 +14,10 @@ mod variations;
 use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
+use std::time::Duration;
 
 pub use self::json::to_json;
+pub use self::junit::to_junit;
 pub use self::kinds::{Cause, Disturbance, Margin};
 pub use self::text::Text;
 use crate::protocol::{Key, Pace};
@@ -32,6 +36,8 @@ pub struct Report {
     pub tests: Vec<TestReport>,
     /// The likeliest first.
     pub findings: Vec<Finding>,
+    /// The entries of the ignore file that match no test.
+    pub unmatched_entries: Vec<String>,
     pub runs: u64,
     /// The runs that were made to check, shrink and describe.
     pub extra_runs: u64,
@@ -54,6 +60,9 @@ pub struct TestName {
 pub struct TestReport {
     pub name: TestName,
     pub is_test: bool,
+    pub is_ignored: bool,
+    /// In the first run.
+    pub real_time: Duration,
     pub status: Status,
     /// The run that shows the status, and how the test went in it.
     pub run: Option<Rc<Run>>,
@@ -98,6 +107,8 @@ pub struct Finding {
     pub is_outside_test: bool,
     /// The tests without which it does not fail.
     pub other_tests: Vec<TestName>,
+    /// Whether the ignore file has it, so that it does not fail the hunt.
+    pub is_ignored: bool,
     pub cause: Cause,
     pub usual: Outcome,
     pub outcome: Outcome,
@@ -165,6 +176,7 @@ impl Report {
             unsupported: None,
             tests: Vec::new(),
             findings: Vec::new(),
+            unmatched_entries: Vec::new(),
             runs: 0,
             extra_runs: 0,
             coverage: Coverage::default(),
@@ -198,10 +210,11 @@ impl Report {
     }
 
     pub fn summary(&self) -> Summary {
-        let has =
-            |applies: &dyn Fn(Status) -> bool| self.tests.iter().any(|test| applies(test.status));
+        let has = |applies: &dyn Fn(Status) -> bool| {
+            self.tests.iter().any(|test| !test.is_ignored && applies(test.status))
+        };
         match self.limit {
-            _ if !self.findings.is_empty() => Summary::Found,
+            _ if self.findings.iter().any(|finding| !finding.is_ignored) => Summary::Found,
             Some(Limit::Unusable(_) | Limit::NoNode { .. } | Limit::NoSuchTest) => {
                 Summary::Unusable
             }

@@ -14,6 +14,7 @@ mod experiment;
 mod findings;
 mod first_failure;
 mod first_run;
+mod ignored;
 mod margin;
 mod options;
 mod outcome;
@@ -42,6 +43,7 @@ use self::check::{Check, Conclusion, Evidence};
 use self::experiment::Experiment;
 use self::first_run::FirstRun;
 pub use self::first_run::require_control;
+use self::ignored::Ignored;
 pub use self::options::Options;
 pub use self::outcome::Outcome;
 pub use self::planner::Coverage;
@@ -123,10 +125,12 @@ pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -
         Ok(Rc::new(run))
     });
     report.runs = totals.runs;
-    let FirstRun { run, suite, unsupported, may_hide_tests } = match first {
+    let FirstRun { run, mut suite, unsupported, may_hide_tests } = match first {
         Ok(first) => first,
         Err(limit) => return Report { limit: Some(limit), ..report },
     };
+    let Ignored { scopes, unmatched } = Ignored::new(options, &suite);
+    (suite.ignored, report.unmatched_entries) = (scopes, unmatched);
     report.note_gaps(&run);
     report.gaps.extend(may_hide_tests.then_some(Gap::HiddenTests));
     (report.has_tests, report.unsupported) = (suite.has_tests, unsupported);
@@ -268,7 +272,8 @@ impl<'a> Search<'a> {
 
     /// While sweeps are left, they may yet show the cause of a vague finding.
     fn stop_at_findings(&self, has_sweeps_left: bool) -> Result<(), Limit> {
-        let is_enough = |finding: &Finding| !(finding.is_vague() && has_sweeps_left);
+        let is_enough =
+            |finding: &Finding| !(finding.is_ignored || finding.is_vague() && has_sweeps_left);
         match !self.options.finds_all && self.report.findings.iter().any(is_enough) {
             true if !self.scheduler.executor.is_interrupted() => Err(Limit::FirstFinding),
             _ => Ok(()),

@@ -1,6 +1,7 @@
 //! `phaseloop hunt`. The tests that need Node are ignored by default, and `tools/check-hunt.sh` runs
 //! them. Their scripts are in `tests/hunt`.
 
+mod ci;
 mod cleanup;
 mod fidelity;
 mod findings;
@@ -51,6 +52,7 @@ fn scripts_in(folder: &Path) -> Vec<String> {
 fn hunt_command(folder: &Path, options: &str, command: &str) -> Command {
     let mut hunt = Command::new(env!("CARGO_BIN_EXE_phaseloop"));
     hunt.arg("hunt").args(options.split_whitespace()).current_dir(folder).env("NO_COLOR", "1");
+    hunt.env_remove("GITHUB_ACTIONS");
     hunt.args((!options.contains("--timeout")).then_some(NO_HURRY));
     hunt.arg("--").args(command.split(' '));
     hunt

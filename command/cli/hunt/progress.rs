@@ -49,7 +49,9 @@ impl Progress {
 
     fn tell(&self, news: News, text: &Text) {
         match news {
-            News::Finding(finding) => self.print(&text.notice(finding)),
+            News::Finding(finding) => {
+                self.print(&super::actions::for_the_log(&text.notice(finding)))
+            }
             News::Progress { runs, searched, tests, checks } => {
                 let checks = if checks > 0 {
                     format!(", checking failures: {checks}")

@@ -26,7 +26,7 @@ pub fn to_json(report: &Report, folder: &str) -> Value {
     let others = report.tests.iter().filter(|test| !test.status.is_searched()).map(|test| {
         let error = test.error.as_ref().map(|error| excerpt::without_colours(&error.message));
         let (status, replay) = (name_of(test.status), test.token.as_ref().map(Token::encode));
-        json!({ "file": test.name.file, "test": test.name.name, "status": status, "error": error, "replay": replay })
+        json!({ "file": test.name.file, "test": test.name.name, "status": status, "error": error, "replay": replay, "ignored": test.is_ignored })
     });
     json!({
         "version": VERSION,
@@ -50,11 +50,12 @@ pub fn to_json(report: &Report, folder: &str) -> Value {
         },
         "findings": Vec::from_iter(explained.iter().map(|(it, why)| finding(it, why))),
         "not_searched": Vec::from_iter(others),
+        "unmatched_ignore_entries": report.unmatched_entries,
         "unseen": Vec::from_iter(report.gaps.iter().map(|&gap| Text::gap(gap))),
     })
 }
 
-fn name_of(status: Status) -> &'static str {
+pub(super) fn name_of(status: Status) -> &'static str {
     match status {
         Status::AlwaysFails => "always-failing",
         Status::FailsOnlyUnderHunt => "fails-only-under-hunt",
@@ -95,6 +96,7 @@ fn finding(finding: &Finding, explanation: &Explanation) -> Value {
         "places": Vec::from_iter(places),
         "margin_ms": if let Margin::Needs(margin) = finding.margin { Some(margin / MILLISECOND) } else { None },
         "replay": finding.token.pace.map(|_| finding.token.encode()),
+        "ignored": finding.is_ignored,
         "other_tests": Vec::from_iter(others),
     })
 }

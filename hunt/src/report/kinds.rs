@@ -118,7 +118,7 @@ impl Finding {
         };
         // A late job is no likelier than a stall of the same length.
         let class = if kind == Disturbance::Stall { Disturbance::Io } else { kind };
-        (kind == Disturbance::Network, !is_shown, class, need)
+        (self.is_ignored, kind == Disturbance::Network, !is_shown, class, need)
     }
 
     /// Whether it names no cause that one could mend, so that a further search may find a better one.

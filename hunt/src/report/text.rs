@@ -55,28 +55,45 @@ impl Text<'_> {
             parts.push(format!("… and {}.\n", count(more, "more outcome")));
         }
         parts.extend(table);
+        parts.extend(self.rest(report));
+        parts.join("\n")
+    }
+
+    /// The paragraphs after the findings.
+    pub(super) fn rest(&self, report: &Report) -> Vec<String> {
+        let mut parts = Vec::new();
         match report.has_tests {
             true => parts.extend(listed_tests(report, self)),
             false => {
                 parts.extend(report.tests.iter().filter_map(|only| self.only_test(report, only)))
             }
         }
+        let unmatched =
+            report.unmatched_entries.iter().map(|entry| format!("  {}\n", printable(entry)));
+        if let entries @ [_, ..] = &Vec::from_iter(unmatched)[..] {
+            parts.push(format!(
+                "These entries of the ignore file match no test:\n{}",
+                entries.concat()
+            ));
+        }
         parts.push(first_run_that_did_not_end(report).unwrap_or_else(|| coverage(report)));
         parts.retain(|part| !part.is_empty());
-        parts.join("\n")
+        parts
     }
 
-    fn headline(&self, report: &Report) -> String {
+    pub(super) fn headline(&self, report: &Report) -> String {
         if report.gaps.contains(&Gap::FirstRunDidNotEnd) {
             return format!("{BOLD}No test was searched.{BOLD:#}\n");
         }
         let (searched, total) = (report.count(Status::is_searched), report.count(|_| true));
-        let result = match (report.summary(), report.has_tests) {
-            (Summary::Found, _) => count(report.findings.len(), "finding"),
-            (Summary::Interrupted, _) => "interrupted".into(),
-            (Summary::Inconclusive, _) => "inconclusive".into(),
+        let ignored = report.findings.iter().filter(|finding| finding.is_ignored).count();
+        let mut result = match report.summary() {
+            Summary::Found => count(report.findings.len() - ignored, "finding"),
+            Summary::Interrupted => "interrupted".into(),
+            Summary::Inconclusive => "inconclusive".into(),
             _ => "no finding".into(),
         };
+        result.extend((ignored > 0).then(|| format!(", and {ignored} ignored")));
         let shard = report.options.shard;
         let shard =
             (shard.count > 1).then(|| format!(" in shard {} of {}", shard.index + 1, shard.count));
@@ -95,7 +112,7 @@ impl Text<'_> {
         text + "\n"
     }
 
-    fn replay(&self, token: &Token) -> String {
+    pub(super) fn replay(&self, token: &Token) -> String {
         format!("{} hunt --replay {} -- {}", self.program, token.encode(), printable(self.command))
     }
 }

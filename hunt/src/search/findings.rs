@@ -79,6 +79,7 @@ impl Check<'_> {
             test: TestName::of(suite.test(named)),
             is_outside_test: !suite.is_test(self.subject),
             other_tests: others.map(|id| TestName::of(suite.test(id))).collect(),
+            is_ignored: [named, self.subject].iter().any(|id| suite.ignored.contains(id)),
             cause,
             error: error.into_iter().flatten().next(),
             usual: self.usual.clone(),

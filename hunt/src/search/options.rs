@@ -21,6 +21,8 @@ pub struct Options {
     /// Only tests whose file or name has one of these are searched, unless there is none.
     pub texts: Vec<String>,
     pub shard: Shard,
+    /// Its text.
+    pub ignore_file: String,
     /// How many runs may go on at once. Without it, that is `cores` if the runner is parallel.
     pub jobs: Option<usize>,
     pub cores: usize,
@@ -44,6 +46,7 @@ impl Default for Options {
             finds_all: false,
             texts: Vec::new(),
             shard: Shard::default(),
+            ignore_file: String::new(),
             jobs: None,
             cores: 1,
             seed: 0,

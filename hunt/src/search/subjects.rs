@@ -7,6 +7,7 @@ use super::candidates::Candidates;
 use super::check::{Check, Conclusion, Evidence, is_new};
 use super::context::{Context, Extent};
 use super::experiment::Seed;
+use super::ignored::plain_name;
 use super::outcome::Outcome;
 use super::planner::{Coverage, Planner};
 use super::scheduler::Scheduler;
@@ -56,13 +57,9 @@ pub struct State {
     pub is_given_up: bool,
 }
 
-/// Runners print the parts of a name with different things between them.
 fn matches(test: &TestRun, text: &str) -> bool {
-    let plain = |text: &str| {
-        Vec::from_iter(text.split_whitespace().filter(|word| !["›", ">"].contains(word))).join(" ")
-    };
-    plain(&format!("{} {}", test.file, test.name.as_deref().unwrap_or_default()))
-        .contains(&plain(text.trim_start_matches("./")))
+    plain_name(&format!("{} {}", test.file, test.name.as_deref().unwrap_or_default()))
+        .contains(&plain_name(text.trim_start_matches("./")))
 }
 
 impl<'a> Subjects<'a> {
@@ -359,6 +356,8 @@ impl<'a> Subjects<'a> {
             report.tests.push(TestReport {
                 name: TestName::of(suite.test(id)),
                 is_test: suite.is_test(id),
+                is_ignored: suite.ignored.contains(&id),
+                real_time: suite.test(id).real_time,
                 status,
                 outcome: witness.as_ref().and_then(|run| suite.outcome(id, run)),
                 error: witness.as_ref().and_then(|run| run.results.failure_of(id).cloned()),

@@ -22,6 +22,8 @@ pub struct Suite {
     pub compares_stdout: bool,
     /// The tests that take their process down with nothing late, and so run only on their own.
     pub skipped: BTreeSet<Scope>,
+    /// The files and tests that are known to be flaky.
+    pub ignored: BTreeSet<Scope>,
     /// Files that have no test, and set things up for the other files of their process.
     set_up_files: Vec<Scope>,
     children: BTreeMap<Scope, Vec<Scope>>,

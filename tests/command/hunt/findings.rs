@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::RACE;
+use super::{RACE, hunt_in, samples};
 use crate::support::{Folder, assert_contains};
 
 #[track_caller]
@@ -165,4 +165,80 @@ fn output_is_capped_and_shown_as_text() {
         "{report:?}"
     );
     assert!(folder.hunt("--json").stdout.len() < 2 << 20);
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn a_cause_names_no_bystander_and_has_the_lines_that_lead_to_each_side() {
+    for (script, parts, bystander) in [
+        (
+            "late-timer",
+            &["setTimeout 120 ms (late-timer.js:3, via late-timer.js:13) fires 41 ms late"][..],
+            "overtaken",
+        ),
+        ("early-timer", &["setTimeout 1000 ms (early-timer.js:18) fires up to 1 ms early"], "http"),
+        (
+            "two-messages",
+            &["a message (two-messages.js:14)", "a message (two-messages.js:15)"],
+            "another",
+        ),
+    ] {
+        let found = hunt_in(
+            &samples("causes"),
+            "--json --skip=plain --max-runs=300",
+            &format!("node {script}.js"),
+        );
+        let because = found.exits_with(1).json()["findings"][0]["because"].to_string();
+        parts.iter().for_each(|part| assert_contains(&because, part));
+        assert!(!because.contains(bystander), "{because}");
+    }
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn a_side_has_the_line_of_its_test_even_after_an_await_in_a_library() {
+    let library = "\
+const fs = require('node:fs/promises');
+exports.save = async (state) => {
+  await new Promise(setImmediate);
+  await fs.stat('.');
+  state.isSaved = true;
+};";
+    let test = "test('saves', async () => {
+      const state = {};
+      require('./store.js').save(state);
+      await sleep(20);
+      assert.ok(state.isSaved);
+    });";
+    let found =
+        Folder::with_tests(test).with("store.js", library).hunt_tests("--json --skip=plain");
+    let because = found.exits_with(1).json()["findings"][0]["because"].to_string();
+    assert_contains(&because, "(store.js:4, via app.test.js:13)");
+    assert_contains(&because, "(app.test.js:3, via app.test.js:14)");
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn the_margin_is_what_the_real_clock_needs_and_sorts_the_findings() {
+    let folder = Folder::with_tests(
+        "test('long', () => race(200));
+        test('short', () => race(10));
+        test('work', async () => {
+          let isLoaded = false;
+          load(() => (isLoaded = true));
+          for (const start = process.cpuUsage(); Object.values(process.cpuUsage(start)).reduce((a, b) => a + b) < 60e3; );
+          for (let polls = 0; polls < 3; polls++) await new Promise(setImmediate);
+          assert.ok(isLoaded);
+        });",
+    );
+    let report = folder.hunt_tests("--json --skip=plain --jitter=2s").exits_with(1).json();
+    let findings = report["findings"].as_array().unwrap();
+    let margins =
+        Vec::from_iter(findings.iter().map(|it| it["margin_ms"].as_u64().unwrap_or(u64::MAX)));
+    assert!(margins.is_sorted(), "{report}");
+    for (test, least) in [("long", 199), ("short", 9), ("work", 50)] {
+        let index = findings.iter().position(|it| it["test"] == test).unwrap();
+        assert!(margins[index] >= least, "{test}: {margins:?}");
+    }
+    assert!(margins[0] < u64::MAX, "{report}");
 }

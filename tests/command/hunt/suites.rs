@@ -42,11 +42,11 @@ impl Folder {
         folder.with("lint.js", "require('fs').appendFileSync('linted', 'x')")
     }
 
-    fn with_tests(tests: &str) -> Self {
+    pub(super) fn with_tests(tests: &str) -> Self {
         Self::new().with("app.test.js", format!("{PREAMBLE}{tests}"))
     }
 
-    fn hunt_tests(&self, options: &str) -> Ran {
+    pub(super) fn hunt_tests(&self, options: &str) -> Ran {
         hunt_in(&self.path(""), options, "node --test")
     }
 }

@@ -127,7 +127,9 @@ pub(super) fn coverage(report: &Report) -> String {
     let Coverage { points, delayed, delayed_alone, skipped } = report.coverage;
     let runs = count(report.runs, "run");
     let _ = match summary {
-        Summary::NothingFound => writeln!(text, "No second outcome found in {runs}."),
+        Summary::NothingFound if report.findings.is_empty() => {
+            writeln!(text, "No second outcome found in {runs}.")
+        }
         _ => writeln!(text, "The search made {runs}."),
     };
     let _ = writeln!(

@@ -13,30 +13,40 @@ use crate::report::{Cause, Disturbance, Finding, Margin, excerpt};
 use crate::search::{Outcome, REPLAYS};
 
 impl Text<'_> {
-    /// For the moment that it is confirmed.
-    pub fn notice(&self, finding: &Finding) -> String {
-        let subject = if finding.is_outside_test { "" } else { "it " };
-        let (test, replay) = (printable(&finding.test.to_string()), self.replay(&finding.token));
-        format!(
-            "Found in {test}: {subject}{} {}.\n  {replay}\n",
-            what_changes(finding),
-            condition(finding)
-        )
-    }
-
-    pub(super) fn finding(&self, finding: &Finding) -> String {
-        let mut text = String::new();
-        if finding.test.file.is_some() {
-            let _ = writeln!(text, "{BOLD}{}{BOLD:#}", printable(&finding.test.to_string()));
-        }
+    /// Such as `Usually passes, but fails if one thing is 41 ms late`.
+    pub fn verdict(finding: &Finding) -> String {
         let usually = match &finding.usual {
             usual if usual.is_pass() => "Usually passes",
             Outcome::NeverEnds => "Never ends with nothing late",
             _ => "Fails with nothing late",
         };
-        let (instead, condition) = (what_changes(finding), condition(finding));
+        format!("{usually}, but {} {}", what_changes(finding), condition(finding))
+    }
+
+    /// For the moment that it is confirmed.
+    pub fn notice(&self, finding: &Finding) -> String {
+        let subject = if finding.is_outside_test { "" } else { "it " };
+        let (test, replay) = (printable(&finding.test.to_string()), self.replay(&finding.token));
+        format!(
+            "Found in {test}{}: {subject}{} {}.\n  {replay}\n",
+            mark(finding),
+            what_changes(finding),
+            condition(finding)
+        )
+    }
+
+    pub(in crate::report) fn finding(&self, finding: &Finding) -> String {
+        let mut text = String::new();
+        if finding.test.file.is_some() {
+            let _ = writeln!(
+                text,
+                "{BOLD}{}{BOLD:#}{}",
+                printable(&finding.test.to_string()),
+                mark(finding)
+            );
+        }
         let runs = count(finding.run_number, "run");
-        let _ = writeln!(text, "{BOLD}{usually}, but {instead} {condition}{BOLD:#} ({runs}):");
+        let _ = writeln!(text, "{BOLD}{}{BOLD:#} ({runs}):", Self::verdict(finding));
         for cause in Explanation::new(finding, self.folder).because {
             let lines = printable(&cause)
                 .replace(" overtaken by ", " overtaken by\n  ")
@@ -57,6 +67,10 @@ impl Text<'_> {
         };
         text + &format!("\n{replayed}:  {}\n", self.replay(&finding.token))
     }
+}
+
+fn mark(finding: &Finding) -> &'static str {
+    if finding.is_ignored { " (ignored)" } else { "" }
 }
 
 pub fn likelihood(finding: &Finding) -> Option<String> {

@@ -92,7 +92,8 @@ pub(super) fn listed_tests(report: &Report, words: &Text) -> Vec<String> {
             lines.iter_mut().for_each(|line| line.insert_str(0, "  "));
             let token = test.token.iter().filter(|_| test.status == Status::FailsOnlyUnderHunt);
             lines.extend(token.map(|token| format!("  To see it:  {}", words.replay(token))));
-            let name = printable(&test.name.to_string());
+            let name =
+                printable(&test.name.to_string()) + if test.is_ignored { " (ignored)" } else { "" };
             let _ =
                 writeln!(text, "  {name}{}{}", how.unwrap_or_default(), excerpt::indented(&lines));
         }
