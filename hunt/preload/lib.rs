@@ -3,7 +3,7 @@
 //! libuv reaches the clock, the thread pool and the poll through libc. This library defines the
 //! same functions, and so puts them on a virtual clock and makes the planned things late. In a
 //! process that is not a Node, only the sleeps and the starts of programs differ from libc's.
-//! `docs/hunt.md` states the model.
+//! `docs/hunt-model.md` states the model.
 //!
 //! `build.rs` compiles it with the standard library alone, and the command carries the result.
 //!

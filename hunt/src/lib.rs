@@ -1,4 +1,4 @@
-//! Finds flaky tests on the user's own Node. `docs/hunt.md` states the model.
+//! Finds flaky tests on the user's own Node. `docs/hunt-model.md` states the model.
 //!
 //! [`search`] decides which runs to make, and an [`Executor`](run::Executor) makes them. The real
 //! one is in [`control`], and runs Node under the library in `preload/`. What the search finds is
