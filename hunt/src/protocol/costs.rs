@@ -30,6 +30,15 @@ pub const BUSY_WAIT_READING: Nanos = MICROSECOND;
 pub const BUSY_WAIT_LOOKS: u32 = 100;
 pub const BUSY_WAIT_LOOK: Nanos = 10 * MICROSECOND;
 
+/// While an outside peer is connected, this much computing in each test takes no time.
+pub const FREE_WORK_BESIDE_PEER: Nanos = 100 * MILLISECOND;
+/// An outside peer that takes this long to answer never seems faster than it is.
+pub const SLOW_ANSWER: Nanos = 10 * MILLISECOND;
+/// If the date is further ahead than this at the first contact with such a peer, it stays ahead.
+pub const LONGEST_WAIT_FOR_DATE: Nanos = 120 * SECOND;
+/// After the tests, a connection that has been silent for this long no longer needs real time.
+pub const SILENCE_AFTER_TESTS: Nanos = 2 * SECOND;
+
 /// Under [`Pace::CountsLongWork`](super::Pace), shorter stretches of computing still take no time.
 pub const LONG_WORK: Nanos = 10 * MILLISECOND;
 /// A pool job that computes for less than this takes no time.

@@ -145,6 +145,10 @@ pub enum Event {
         real_time: Nanos,
         json: String,
     },
+    /// This test or file has run while its process was connected to a peer that keeps the real date.
+    OutsideContact {
+        scope: Scope,
+    },
 }
 
 #[derive(Default)]
@@ -232,6 +236,7 @@ impl Event {
             Self::Report { thread, time, real_time, json } => {
                 writer.numbers([10, *thread, *time, *real_time]).text(json)
             }
+            Self::OutsideContact { scope } => writer.numbers([20, *scope]),
         };
         writer.0
     }
@@ -282,6 +287,7 @@ impl Event {
                 real_time: words.next()?,
                 json: read_text(words)?,
             },
+            20 => Self::OutsideContact { scope: words.next()? },
             _ => return None,
         })
     }

@@ -75,6 +75,7 @@ prop_compose! {
             Event::SourceMap { file: text.clone(), url: more },
             Event::Thread { thread, parent: other, launch },
             Event::Report { thread, time, real_time: other, json: text },
+            Event::OutsideContact { scope: id },
         ]
     }
 }
