@@ -31,6 +31,8 @@ pub fn now(process: &Process) -> Nanos {
     let memory = process.memory;
     if memory.pace() == Pace::Real {
         memory.now.raise_to(real(CLOCK_MONOTONIC) - memory.real_start.get());
+    } else if memory.peers.real_date.is_kept() {
+        memory.keep_up_with(real(CLOCK_REALTIME));
     }
     memory.now.get()
 }
@@ -128,7 +130,8 @@ hooks! {
         if process.v8.isolate().map(Isolate::state) == Some(State::Script) {
             loop_thread::with_current(|thread| thread.read_by_script(Series::Date));
         }
-        let date = Timespec::new(process.memory.date_base.get() + now(process));
+        // `now` can move the base, so it comes first.
+        let date = Timespec::new(now(process) + process.memory.date_base.get());
         // SAFETY: the caller passes a place for the seconds and microseconds.
         unsafe { time.write([date.seconds, date.nanos / MICROSECOND as i64]) };
         0

@@ -40,7 +40,7 @@ pub fn translate(process: &Process, status: &mut Statx) {
             && !memory.is_member(explicit(date))
         {
             // Whole milliseconds, so that a new file is never newer than `Date.now()`.
-            let date = (memory.date_base.get() + changed_at) / MILLISECOND * MILLISECOND;
+            let date = memory.date_of_change(date, changed_at) / MILLISECOND * MILLISECOND;
             *time = StatxTime { seconds: (date / SECOND) as i64, nanos: (date % SECOND) as u32 };
         }
     }

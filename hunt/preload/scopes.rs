@@ -27,6 +27,11 @@ impl Scopes {
         self.parent.scope
     }
 
+    /// Whether no more than a file is open.
+    pub fn is_outside_tests(&self) -> bool {
+        self.open.len() <= 1
+    }
+
     pub fn inherited_thread(&self) -> Option<u64> {
         (self.parent.scope != COMMAND).then_some(self.parent.scope_thread)
     }

@@ -200,7 +200,10 @@ impl RunMemory {
     pub fn record(&self, event: &Event) {
         let is_vital = match event {
             Event::Point(point) => point.lateness.is_some(),
-            other => matches!(other, Event::Report { .. } | Event::Thread { .. }),
+            other => matches!(
+                other,
+                Event::Report { .. } | Event::Thread { .. } | Event::OutsideContact { .. }
+            ),
         };
         if self.is_log_full() && !is_vital {
             return;
