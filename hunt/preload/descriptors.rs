@@ -73,12 +73,13 @@ pub fn before_close(fd: c_int) {
 
 pub fn before_read(fd: c_int) {
     if use_of(fd) == Use::Stream {
-        loop_thread::with_current(|thread| sockets::enter_callback(thread, fd));
+        keeping_errno(|| sockets::before_read(fd));
     }
 }
 
 pub fn before_write(fd: c_int) {
     match use_of(fd) {
+        Use::Stream => keeping_errno(|| sockets::before_write(fd)),
         Use::WritableFile => file_times::before_write(fd),
         Use::Waker | Use::WakerWithJob if is_from_another_loop(fd) => {
             set_use(fd, Use::WakerWithMessage);

@@ -10,6 +10,7 @@ use crate::process::{self, Process};
 use crate::protocol::{COMMAND, Event, Kind, MILLISECOND, Nanos, PROCESS_START, costs};
 use crate::scopes::Scopes;
 use crate::sites::Origin;
+use crate::sockets::Contacts;
 use crate::spawn::Started;
 use crate::stalls::Phase;
 use crate::turns::Turns;
@@ -19,6 +20,7 @@ pub struct LoopThread {
     pub process: &'static Process,
     /// Counts the loop threads of the whole run, from 1.
     pub number: u64,
+    pub contacts: Contacts,
     pub names: Names,
     pub notes: Notes,
     pub phase: Phase,
@@ -65,6 +67,7 @@ impl LoopThread {
         let mut thread = Self {
             process,
             number: 0,
+            contacts: Contacts::default(),
             names: Names::new(process.script, parent.sites),
             notes: Notes::default(),
             phase: Phase::default(),

@@ -6,13 +6,16 @@
 //! A network can hold a packet back, but what is written to a pipe or a Unix socket is there at once.
 //! Such an event can only be late because its writer is.
 
+mod outside;
 mod peers;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{c_int, c_uint, c_void};
 use std::os::unix::fs::FileTypeExt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use self::outside::Contacts;
+use self::outside::Exchange;
 pub use self::peers::announce_process;
 use self::peers::{Address, Peer};
 use crate::arch::EpollEvent;
@@ -68,17 +71,24 @@ struct Stream {
     late_event: Option<Key>,
     /// Whether epoll has been told to keep quiet about it, since libuv last registered it.
     is_muted: bool,
+    /// Whether it has been read since it was last written.
+    has_answered: bool,
 }
 
 struct Streams {
     all: BTreeMap<c_int, Stream>,
     held_until: BTreeMap<c_int, Nanos>,
-    /// How many are connecting, or have an outside peer.
-    real_time_count: usize,
+    /// Those that are connecting, or whose peer is not the command's own.
+    in_real_time: BTreeSet<c_int>,
+    latest_exchange: Exchange,
 }
 
-static STREAMS: Mutex<Streams> =
-    Mutex::new(Streams { all: BTreeMap::new(), held_until: BTreeMap::new(), real_time_count: 0 });
+static STREAMS: Mutex<Streams> = Mutex::new(Streams {
+    all: BTreeMap::new(),
+    held_until: BTreeMap::new(),
+    in_real_time: BTreeSet::new(),
+    latest_exchange: Exchange::NONE,
+});
 
 fn lock() -> MutexGuard<'static, Streams> {
     STREAMS.lock().unwrap_or_else(PoisonError::into_inner)
@@ -98,13 +108,17 @@ impl Medium {
 impl Stream {
     /// The kernel retries a connection on the real clock, if the listener's backlog is full.
     fn needs_real_time(&self) -> bool {
-        self.peer == Peer::Outside || self.role == Role::Connecting
+        self.peer != Peer::Own || self.role == Role::Connecting
+    }
+
+    fn is_in_contact(&self) -> bool {
+        self.peer == Peer::Outside && self.role == Role::Connected
     }
 
     fn can_be_late(&self, events: u32) -> bool {
         match self.medium {
             // A client is connected before its server can accept, so it cannot be late alone.
-            Medium::Network => self.role != Role::Connecting || self.peer == Peer::Outside,
+            Medium::Network => self.role != Role::Connecting || self.peer != Peer::Own,
             Medium::Pipe => events & EPOLLIN != 0,
             Medium::OwnPipe => false,
         }
@@ -148,15 +162,30 @@ impl Streams {
     fn change<T>(&mut self, fd: c_int, change: impl FnOnce(&mut Stream) -> T) -> T {
         descriptors::set_use(fd, Use::Stream);
         let stream = self.all.entry(fd).or_default();
-        self.real_time_count -= usize::from(stream.needs_real_time());
         let result = change(stream);
-        self.real_time_count += usize::from(stream.needs_real_time());
+        match stream.needs_real_time() {
+            true => self.in_real_time.insert(fd),
+            false => self.in_real_time.remove(&fd),
+        };
         result
+    }
+
+    fn in_real_time(&self) -> impl Iterator<Item = &Stream> {
+        self.in_real_time.iter().filter_map(|fd| self.all.get(fd))
     }
 }
 
-pub fn waits_in_real_time() -> bool {
-    lock().real_time_count > 0
+/// The virtual time until which the clock must not jump while `thread` waits.
+pub fn needs_real_time_until(thread: &mut LoopThread) -> Nanos {
+    let streams = lock();
+    if streams.in_real_time().any(Stream::is_in_contact) {
+        thread.note_contact();
+    }
+    let until = |stream: &Stream| match stream.is_in_contact() && stream.has_answered {
+        true => thread.end_of_interest(streams.latest_exchange),
+        false => NEVER,
+    };
+    streams.in_real_time().map(until).max().unwrap_or(0)
 }
 
 /// Notes that the script, or an addon, has made `fd` into a stream by this operation.
@@ -178,10 +207,13 @@ pub fn forget(fd: c_int) {
     let (Some(stream), Some(process)) = (streams.all.remove(&fd), process::controlled()) else {
         return;
     };
-    streams.real_time_count -= usize::from(stream.needs_real_time());
+    streams.in_real_time.remove(&fd);
     stream.announced.inspect(|address| address.set_own(process, false));
-    if stream.peer == Peer::Outside && stream.role == Role::Connected {
+    if stream.peer != Peer::Own && stream.role == Role::Connected {
         peers::note_outside_contact(process);
+        if !streams.in_real_time().any(Stream::is_in_contact) {
+            process.memory.peers.real_date.free_computing();
+        }
     }
 }
 
@@ -267,18 +299,24 @@ fn release_overtaken_pipes(delivered: &[EpollEvent], now: Nanos) {
 fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
     let (fd, mut streams) = (event.data as c_int, lock());
     let mut is_held = streams.held_until.contains_key(&fd);
-    let (late_by, mute_in) = streams.change(fd, |stream| {
+    let (latest_exchange, mut is_in_contact) = (streams.latest_exchange, false);
+    let (held_until, mute_in) = streams.change(fd, |stream| {
         if stream.medium == Medium::Network && stream.peer == Peer::Own {
             thread.process.memory.peers.has_own_traffic.set(1);
         }
-        let (mut late_by, origin) = (None, stream.present_origin(thread));
+        let (mut held_until, origin) = (None, stream.present_origin(thread));
         if !is_held && stream.late_event.is_none() {
             let what = (stream.next_operation(event.events), stream.description.clone());
             let key = stream.name_event(thread, origin);
-            if stream.can_be_late(event.events) {
-                late_by = thread.reach(Kind::Socket, key, what, origin);
+            let due =
+                if stream.is_in_contact() { latest_exchange.answer_due(thread.process) } else { 0 };
+            held_until = Some(due).filter(|&due| due > thread.now());
+            if stream.can_be_late(event.events)
+                && let Some(lateness) = thread.reach(Kind::Socket, key, what, origin)
+            {
+                held_until = Some(due.max(thread.now()) + lateness.amount);
             }
-            (stream.late_event, is_held) = (Some(key), late_by.is_some());
+            (stream.late_event, is_held) = (Some(key), held_until.is_some());
         }
         if stream.role == Role::Connecting {
             stream.role = Role::Connected;
@@ -287,13 +325,19 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
                 stream.peer = Peer::Own;
             }
         }
+        is_in_contact = stream.is_in_contact() && event.events & EPOLLERR == 0;
         if let Some(key) = stream.late_event.take_if(|_| !is_held) {
             thread.arrive(key, origin);
         }
         let was_muted = std::mem::replace(&mut stream.is_muted, is_held);
-        (late_by, stream.registration.filter(|_| is_held && !was_muted))
+        (held_until, stream.registration.filter(|_| is_held && !was_muted))
     });
-    late_by.map(|late_by| streams.held_until.insert(fd, thread.now() + late_by.amount));
+    held_until.map(|until| streams.held_until.insert(fd, until));
+    drop(streams);
+    if is_in_contact {
+        outside::meet(thread.process);
+        thread.note_contact();
+    }
     if let Some((epoll, _)) = mute_in {
         // With no events asked for, an error or a hang-up is still reported, but only once.
         watch(epoll, fd, EpollEvent { events: EPOLLONESHOT, data: event.data });
@@ -301,9 +345,39 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
     !is_held
 }
 
-pub fn enter_callback(thread: &mut LoopThread, fd: c_int) {
-    let origin = lock().all.get(&fd).map(|stream| stream.present_origin(thread));
-    origin.inspect(|&origin| thread.names.enter_callback(origin));
+pub fn before_read(fd: c_int) {
+    loop_thread::with_current(|thread| {
+        let origin = lock().all.get(&fd).map(|stream| stream.present_origin(thread));
+        origin.inspect(|&origin| thread.names.enter_callback(origin));
+    });
+    note_exchange(fd, true);
+}
+
+pub fn before_write(fd: c_int) {
+    note_exchange(fd, false);
+}
+
+fn note_exchange(fd: c_int, is_answer: bool) {
+    let Some(process) = process::controlled().filter(|it| it.memory.peers.real_date.is_kept())
+    else {
+        return;
+    };
+    if lock().all.get(&fd).is_some_and(Stream::is_in_contact) {
+        if !is_answer {
+            outside::wait_for_real_date(process);
+        }
+        let mut streams = lock();
+        streams.latest_exchange = Exchange::now(process);
+        streams.all.entry(fd).and_modify(|stream| stream.has_answered = is_answer);
+    }
+}
+
+/// For a connection that is there at once, and so has no event of its own.
+fn meet_if_outside(process: &Process, fd: c_int) {
+    if lock().all.get(&fd).is_some_and(Stream::is_in_contact) {
+        outside::meet(process);
+        loop_thread::with_current(LoopThread::note_contact);
+    }
 }
 
 /// Runs `action` after a call that has succeeded in a controlled process.
@@ -328,9 +402,15 @@ unsafe fn before_datagram(fd: c_int, header: *const MessageHeader) {
     on_success(true, |process| {
         // SAFETY: the caller vouches for the header, whose address is null or has this length.
         let to = unsafe { Address::read((*header).address, (*header).address_length) };
+        let is_outside = || lock().all.get(&fd).is_some_and(Stream::is_in_contact);
         if matches!(to, Address::Ip(_)) && to.peer(process, fd) == Peer::Outside {
             lock().change(fd, |stream| stream.peer = Peer::Outside);
+        } else if matches!(to, Address::Other) && is_outside() && peers::is_udp(fd) {
+            // The command may have opened the port since this socket was connected to it.
+            let peer = Address::remote(fd).peer(process, fd);
+            lock().change(fd, |stream| stream.peer = peer);
         }
+        note_exchange(fd, false);
     });
 }
 
@@ -363,8 +443,11 @@ hooks! {
         let result = unsafe { original::connect(fd, address, length) };
         let is_pending = result != 0 && libc::errno() == libc::EINPROGRESS;
         on_success(is_followed && (result == 0 || is_pending), |process| {
-            // The DNS resolver connects its UDP sockets, and times its queries by the real clock.
-            let peer = if peers::is_udp(fd) { Peer::Outside } else { to.peer(process, fd) };
+            // libuv binds a UDP socket before it connects it, and the DNS resolver does not.
+            let is_udp = peers::is_udp(fd);
+            let is_bound = || lock().all.get(&fd).is_some_and(|stream| stream.announced.is_some());
+            let is_resolver = is_udp && !(outside::is_in_model(process) && is_bound());
+            let peer = if is_resolver { Peer::NameServer } else { to.peer(process, fd) };
             Address::local(fd).set_own(process, true);
             track(fd, "connect", |stream| {
                 let is_polled = is_pending && loop_thread::current_number() != 0;
@@ -372,6 +455,10 @@ hooks! {
                 (stream.peer, stream.description) = (peer, to.to_string());
                 stream.medium = Medium::of(fd, &to);
             });
+            // Nobody may be listening for a datagram, so only an answer counts.
+            if !is_udp {
+                meet_if_outside(process, fd);
+            }
         });
         result
     }
@@ -390,6 +477,8 @@ hooks! {
                 Stream { key, origin, medium, peer, description, ..Stream::default() }
             });
             streams.change(fd, |stream| *stream = accepted);
+            drop(streams);
+            meet_if_outside(process, fd);
         });
         fd
     }

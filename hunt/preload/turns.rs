@@ -9,7 +9,7 @@ use std::os::unix::net::{SocketAddr, UnixStream};
 use crate::libc::{self, MessageHeader};
 use crate::loop_thread::LoopThread;
 use crate::node::pool;
-use crate::protocol::{MILLISECOND, Message, Nanos, RunMemory, Turn, Wait};
+use crate::protocol::{MILLISECOND, Message, NEVER, Nanos, RunMemory, Turn, Wait};
 use crate::{descriptors, sockets, syscall};
 
 /// A thread that always has work lets the others run after this many iterations.
@@ -102,13 +102,19 @@ pub fn wait_once(memory: &RunMemory, until: Nanos) {
 
 impl LoopThread {
     /// Gives up the turn until the time `until`, or until `watched` is readable. It returns
-    /// earlier if a late pool job becomes due.
+    /// earlier if a late pool job becomes due, or a silent connection stops needing real time.
     pub fn wait(&mut self, until: Nanos, watched: Option<c_int>) {
         let jobs = pool::run_due_jobs(self.process);
+        let real_time_until = sockets::needs_real_time_until(self);
+        let needs_real_time = real_time_until > self.now();
         let wait = Wait {
-            until: until.min(jobs.next_due),
+            until: until.min(jobs.next_due).min(if needs_real_time {
+                real_time_until
+            } else {
+                NEVER
+            }),
             thread_id: self.turns.thread_id,
-            needs_real_time: jobs.is_any_blocked || sockets::waits_in_real_time(),
+            needs_real_time: jobs.is_any_blocked || needs_real_time,
         };
         let Some(reply) = self.turns.exchange(wait.to_message(), watched) else {
             libc::_exit(KILLED)

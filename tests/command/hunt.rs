@@ -2,6 +2,7 @@
 //! them. Their scripts are in `tests/hunt`.
 
 mod cleanup;
+mod databases;
 mod fidelity;
 mod findings;
 mod replays;

@@ -7,6 +7,7 @@ use std::fmt;
 use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
+use super::outside;
 use crate::clock;
 use crate::libc::{CLOCK_MONOTONIC, SOL_SOCKET};
 use crate::process::Process;
@@ -37,6 +38,8 @@ pub enum Peer {
     #[default]
     Own,
     Outside,
+    /// Whoever the DNS resolver asks. Its queries time out by the real clock.
+    NameServer,
 }
 
 pub enum Address {
@@ -93,7 +96,12 @@ pub fn note_outside_contact(process: &Process) {
 pub fn before_connect(process: &Process, fd: c_int, to: &Address) {
     send_without_delay(fd);
     let [virtual_time, real_time] = &process.memory.peers.last_outside_contact;
-    if real_time.get() != 0 && to.is_outside_before_connecting(process) {
+    if !to.is_outside_before_connecting(process) {
+        return;
+    }
+    if outside::is_in_model(process) {
+        outside::wait_for_real_date(process);
+    } else if real_time.get() != 0 {
         let passed = clock::real(CLOCK_MONOTONIC) - real_time.get();
         let skipped = (clock::now(process) - virtual_time.get()).saturating_sub(passed);
         std::thread::sleep(Duration::from_nanos(skipped));

@@ -56,6 +56,34 @@ impl<'a> Clock<'a> {
         self.memory.now.raise_to(time);
     }
 
+    /// Whether an outside peer has tied the clock to the real date.
+    pub fn keeps_real_date(&self) -> bool {
+        self.memory.peers.real_date.is_kept()
+    }
+
+    /// For such a clock: how long it is until the real date reaches the virtual `time`.
+    pub fn real_time_until(&self, time: Nanos) -> Duration {
+        Duration::from_nanos(self.memory.real_date_of(time).saturating_sub(real(ClockId::Realtime)))
+    }
+
+    /// Moves such a clock on after a wait, but not past `due`, and returns by how much. It moves in
+    /// whole milliseconds, so that a peer that answers at once leaves no trace.
+    pub fn follow_real_date(&mut self, due: Nanos) -> Duration {
+        let (date, now) = (real(ClockId::Realtime), self.now());
+        self.memory.peers.real_date.waited_until.set(date);
+        let (passed, until_due) =
+            (date.saturating_sub(self.memory.real_date_of(now)), due.saturating_sub(now));
+        let step = if passed >= until_due { until_due } else { passed / MILLISECOND * MILLISECOND };
+        self.advance_to(now + step);
+        Duration::from_nanos(step)
+    }
+
+    /// Nothing keeps the real time, so no wait is needed.
+    pub fn jump_to(&mut self, time: Nanos) {
+        self.memory.peers.real_date.free_computing();
+        self.advance_to(time);
+    }
+
     /// Programs other than Node do not tell when they change a file.
     pub fn assume_changed_files(&self) {
         self.memory.file_times.has_changed_files.set(1);
@@ -75,7 +103,9 @@ impl<'a> Clock<'a> {
         };
         (self.last_mark, self.marked_millisecond) =
             (stamp.max(self.last_mark), self.now() / MILLISECOND);
-        self.memory.file_times.mark(self.last_mark, self.now());
+        self.memory
+            .file_times
+            .mark(self.last_mark, self.now() + self.memory.peers.real_date.shift());
     }
 
     /// Later than any file's time so far. Before Linux 6.13 that takes a tick of the kernel's clock.

@@ -3,6 +3,8 @@
 //! It moves in whole milliseconds and leaves computing out, so that a peer that answers at once
 //! leaves no trace. But a slow peer must never seem faster than it is. So in a longer wait, the
 //! computing that ran beside its start counts after all.
+//!
+//! This holds until the command meets an outside peer. `protocol::peers::RealDate` then takes over.
 
 use std::time::{Duration, Instant};
 

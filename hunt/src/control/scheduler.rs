@@ -119,6 +119,9 @@ impl<'a> Scheduler<'a> {
         loop {
             let (timeout, is_watching) = match next {
                 Next::Pause(pause) => (pause, false),
+                Next::FollowRealTime(most) if self.clock.keeps_real_date() => {
+                    (self.clock.real_time_until(self.next_due()).min(most), true)
+                }
                 Next::FollowRealTime(most) => {
                     self.real_time.begin_wait(self.last_activity);
                     (self.real_time.time_left(self.time_until_due()).min(most), true)
@@ -239,8 +242,12 @@ impl<'a> Scheduler<'a> {
             self.memory.peers.has_own_traffic.set(0);
             return Ok(Next::Pause(Duration::ZERO));
         }
-        self.steps_after_horizon += u32::from(self.clock.now() > self.patience.horizon);
-        if self.steps_after_horizon > STEPS_AFTER_HORIZON || (due == NEVER && !needs_real_time) {
+        let is_after_horizon = self.clock.now() > self.patience.horizon;
+        self.steps_after_horizon += u32::from(is_after_horizon);
+        // Beside an outside peer, the further steps would take minutes.
+        let is_given_up = self.steps_after_horizon > STEPS_AFTER_HORIZON
+            || (is_after_horizon && needs_real_time && self.clock.keeps_real_date());
+        if is_given_up || (due == NEVER && !needs_real_time) {
             return Ok(Next::Idle);
         } else if needs_real_time {
             // Only a thread that waits for its turn tells us when it wakes up.
@@ -252,7 +259,7 @@ impl<'a> Scheduler<'a> {
             }));
         }
         self.real_time.stop();
-        self.clock.advance_to(due);
+        self.clock.jump_to(due);
         self.grant_turn(&found.watched);
         Ok(Next::Pause(PAUSE_DURING_TURN))
     }
@@ -330,9 +337,13 @@ impl<'a> Scheduler<'a> {
     }
 
     fn follow_real_time(&mut self, is_woken: bool) {
-        let step = self.real_time.step(self.time_until_due(), is_woken);
-        if !self.clock.is_real() {
-            self.clock.advance_to(self.clock.now() + step);
+        if self.clock.keeps_real_date() {
+            self.real_time.followed += self.clock.follow_real_date(self.next_due());
+        } else {
+            let step = self.real_time.step(self.time_until_due(), is_woken);
+            if !self.clock.is_real() {
+                self.clock.advance_to(self.clock.now() + step);
+            }
         }
         self.clock.keep_file_times_in_step();
     }
