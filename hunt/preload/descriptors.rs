@@ -6,9 +6,9 @@ use std::ffi::{c_int, c_uint, c_void};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU32};
 
-use crate::libc::keeping_errno;
+use crate::libc::{self, keeping_errno};
 use crate::node::pool;
-use crate::{file_times, loop_thread, process, sockets, syscall};
+use crate::{file_times, loop_thread, process, sockets, syscall, turns};
 
 const MAX_DESCRIPTORS: usize = 1 << 20;
 
@@ -81,12 +81,20 @@ pub fn before_write(fd: c_int) {
     match use_of(fd) {
         Use::Stream => keeping_errno(|| sockets::before_write(fd)),
         Use::WritableFile => file_times::before_write(fd),
-        Use::Waker | Use::WakerWithJob if is_from_another_loop(fd) => {
+        Use::Waker | Use::WakerWithJob | Use::WakerWithMessage if is_from_another_loop(fd) => {
             set_use(fd, Use::WakerWithMessage);
+            turns::note_message();
         }
         Use::Waker if pool::is_delivering() => set_use(fd, Use::WakerWithJob),
         _ => {}
     }
+}
+
+fn after_write(fd: c_int, result: isize) -> isize {
+    if use_of(fd) == Use::Stream {
+        sockets::after_write(fd, result);
+    }
+    result
 }
 
 fn is_from_another_loop(waker: c_int) -> bool {
@@ -122,19 +130,23 @@ hooks! {
 
     fn read(fd: c_int, buffer: *mut c_void, length: usize) -> isize {
         before_read(fd);
-        // SAFETY: the arguments are the caller's.
+        let readable = || keeping_errno(|| sockets::readable_length(fd, length));
+        let Some(length) = (if use_of(fd) == Use::Stream { readable() } else { Some(length) }) else {
+            return libc::fail(libc::EAGAIN);
+        };
+        // SAFETY: the arguments are the caller's, and the length is no greater.
         unsafe { original::read(fd, buffer, length) }
     }
 
     fn writev(fd: c_int, buffers: *const c_void, count: c_int) -> isize {
         before_write(fd);
         // SAFETY: the arguments are the caller's.
-        unsafe { original::writev(fd, buffers, count) }
+        after_write(fd, unsafe { original::writev(fd, buffers, count) })
     }
 
     fn write(fd: c_int, buffer: *const c_void, length: usize) -> isize {
         before_write(fd);
         // SAFETY: the arguments are the caller's.
-        unsafe { original::write(fd, buffer, length) }
+        after_write(fd, unsafe { original::write(fd, buffer, length) })
     }
 }

@@ -8,6 +8,8 @@
 
 mod outside;
 mod peers;
+mod pipes;
+mod writes;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{c_int, c_uint, c_void};
@@ -18,14 +20,15 @@ pub use self::outside::Contacts;
 use self::outside::Exchange;
 pub use self::peers::announce_process;
 use self::peers::{Address, Peer};
+use self::writes::Burst;
 use crate::arch::EpollEvent;
 use crate::descriptors::{self, Use};
 use crate::libc::{self, MessageHeader, keeping_errno};
 use crate::loop_thread::{self, LoopThread};
-use crate::poll;
 use crate::process::{self, Process};
 use crate::protocol::{Key, Kind, NEVER, Nanos};
 use crate::sites::Origin;
+use crate::{clock, poll};
 
 pub const EPOLL_CTL_DEL: c_int = 2;
 const EPOLL_CTL_MOD: c_int = 3;
@@ -69,10 +72,11 @@ struct Stream {
     accept_count: u64,
     /// An event that has been held back and not been delivered since.
     late_event: Option<Key>,
-    /// Whether epoll has been told to keep quiet about it, since libuv last registered it.
+    /// Whether epoll has been told to keep quiet about it.
     is_muted: bool,
     /// Whether it has been read since it was last written.
     has_answered: bool,
+    burst: Burst,
 }
 
 struct Streams {
@@ -254,11 +258,12 @@ pub fn release_due(epoll: c_int, now: Nanos) -> Nanos {
     let Streams { all, held_until, .. } = &mut *lock();
     let mut next = NEVER;
     held_until.retain(|fd, &mut until| {
-        let registration = all.get(fd).and_then(|stream| stream.registration);
-        let Some((_, wanted)) = registration.filter(|&(owner, _)| owner == epoll) else {
+        let Some(stream) = all.get_mut(fd) else { return true };
+        let Some((_, wanted)) = stream.registration.filter(|&(owner, _)| owner == epoll) else {
             return true;
         };
         if until <= now {
+            stream.is_muted = false;
             watch(epoll, *fd, wanted);
         } else {
             next = next.min(until);
@@ -278,22 +283,8 @@ pub fn hold_late_events(thread: &mut LoopThread, events: &mut [EpollEvent]) -> u
             kept += 1;
         }
     }
-    release_overtaken_pipes(&events[..kept], thread.now());
+    pipes::release_if_overtaken(thread.process, &events[..kept], thread.now());
     kept
-}
-
-/// A signal, or an event of another pipe, may show that the writer of a held pipe is not late after
-/// all. So the held event follows in the next poll.
-fn release_overtaken_pipes(delivered: &[EpollEvent], now: Nanos) {
-    let Streams { all, held_until, .. } = &mut *lock();
-    let is_pipe = |fd: c_int| all.get(&fd).is_some_and(|stream| stream.medium == Medium::Pipe);
-    let is_news = |event: &EpollEvent| {
-        let fd = event.data as c_int;
-        descriptors::use_of(fd) == Use::SignalPipe || (is_pipe(fd) && event.events & EPOLLIN != 0)
-    };
-    if !held_until.is_empty() && delivered.iter().any(is_news) {
-        held_until.iter_mut().filter(|(fd, _)| is_pipe(**fd)).for_each(|(_, until)| *until = now);
-    }
 }
 
 fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
@@ -305,6 +296,10 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
             thread.process.memory.peers.has_own_traffic.set(1);
         }
         let (mut held_until, origin) = (None, stream.present_origin(thread));
+        if !is_held && event.events & EPOLLIN != 0 {
+            let arrived = writes::arrived(thread.process, fd).filter(|arrived| arrived.length == 0);
+            (is_held, held_until) = (arrived.is_some(), arrived.map(|arrived| arrived.next));
+        }
         if !is_held && stream.late_event.is_none() {
             let what = (stream.next_operation(event.events), stream.description.clone());
             let key = stream.name_event(thread, origin);
@@ -347,14 +342,31 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
 
 pub fn before_read(fd: c_int) {
     loop_thread::with_current(|thread| {
-        let origin = lock().all.get(&fd).map(|stream| stream.present_origin(thread));
-        origin.inspect(|&origin| thread.names.enter_callback(origin));
+        if let Some(stream) = lock().all.get_mut(&fd) {
+            stream.burst = Burst::default();
+            let origin = stream.present_origin(thread);
+            thread.names.enter_callback(origin);
+        }
     });
     note_exchange(fd, true);
 }
 
+/// How much of `length` a read may take. `None` if all that is there is late.
+pub fn readable_length(fd: c_int, length: usize) -> Option<usize> {
+    match process::controlled().and_then(|process| writes::arrived(process, fd)) {
+        Some(arrived) => (arrived.length > 0).then_some(arrived.length.min(length)),
+        None => Some(length),
+    }
+}
+
 pub fn before_write(fd: c_int) {
+    // SAFETY: V8 itself writes to no TCP socket.
+    loop_thread::with_current(|thread| unsafe { writes::reach_point(thread, fd) });
     note_exchange(fd, false);
+}
+
+pub fn after_write(fd: c_int, result: isize) {
+    on_success(result > 0, |process| writes::count_written(process, fd, result as usize));
 }
 
 fn note_exchange(fd: c_int, is_answer: bool) {
@@ -478,6 +490,7 @@ hooks! {
             });
             streams.change(fd, |stream| *stream = accepted);
             drop(streams);
+            pipes::release_if_client_is_news(process, fd, clock::now(process));
             meet_if_outside(process, fd);
         });
         fd

@@ -1,11 +1,14 @@
 //! Loop threads take turns. One that has nothing to do asks `hunt` for its next turn, and `hunt`
 //! moves the clock on only when no thread of any process can run.
 
+mod messages;
+
 use std::ffi::c_int;
 use std::os::fd::{FromRawFd, IntoRawFd, OwnedFd};
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::net::{SocketAddr, UnixStream};
 
+pub use self::messages::note_message;
 use crate::libc::{self, MessageHeader};
 use crate::loop_thread::LoopThread;
 use crate::node::pool;

@@ -152,6 +152,10 @@ impl Address {
         Self::get(fd, getpeername)
     }
 
+    pub fn port(&self) -> Option<u16> {
+        if let Self::Ip(address) = self { Some(address.port()) } else { None }
+    }
+
     /// Whether it is `hunt`'s own socket, or of a family that is not followed.
     pub fn is_ignored(&self, process: &Process) -> bool {
         match self {

@@ -19,7 +19,7 @@ pub enum Kind {
     Reading = 6,
     /// The script is about to change a file with a synchronous call.
     FileChange = 7,
-    /// The script has written to a socket or posted a message, and the receiver could get ahead.
+    /// The script has posted a message to another thread, and the receiver could get ahead.
     Send = 8,
 }
 
@@ -65,6 +65,11 @@ pub struct Point {
     pub subject: String,
     /// What the plan did here.
     pub lateness: Option<Lateness>,
+}
+
+impl Point {
+    /// The operation of the point at which a write to a TCP socket can arrive after the one before.
+    pub const NEXT_WRITE: &str = "next write";
 }
 
 /// A place in a script. Lines and columns count from zero.

@@ -3,6 +3,9 @@
 use super::memory::{Number, RunMemory};
 use super::{NEVER, Nanos, costs};
 
+/// At one time, in all tests together.
+const MAX_LATE_WRITES: usize = 1024;
+
 #[repr(C)]
 pub struct Peers {
     /// Whether the command's sockets have talked to each other since no data was last seen in transit.
@@ -13,6 +16,44 @@ pub struct Peers {
     /// How much longer than they asked the programs other than Node have slept, in real time.
     pub added_sleep: Number,
     pub real_date: RealDate,
+    pub late_writes: LateWrites,
+}
+
+/// The TCP connections whose latest data is in the kernel, but is not to be read yet.
+#[repr(C)]
+pub struct LateWrites {
+    /// When the last of them arrives.
+    end: Number,
+    entries: [LateWrite; MAX_LATE_WRITES],
+}
+
+#[repr(C)]
+pub struct LateWrite {
+    connection: Number,
+    /// How many bytes have been written from the late write on.
+    pub length: Number,
+    pub until: Number,
+}
+
+impl LateWrites {
+    pub fn is_any_pending(&self, now: Nanos) -> bool {
+        now < self.end.get()
+    }
+
+    pub fn add(&self, connection: u64, now: Nanos, until: Nanos) {
+        if let Some(free) = self.entries.iter().find(|entry| entry.until.get() <= now) {
+            free.connection.set(connection);
+            free.length.set(0);
+            free.until.set(until);
+            self.end.raise_to(until);
+        }
+    }
+
+    pub fn pending_on(&self, connection: u64, now: Nanos) -> impl Iterator<Item = &LateWrite> {
+        self.entries
+            .iter()
+            .filter(move |it| it.connection.get() == connection && now < it.until.get())
+    }
 }
 
 /// Ties the virtual clock to the real date, from the first contact with an outside peer on.

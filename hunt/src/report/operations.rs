@@ -150,6 +150,7 @@ impl<'a> Operations<'a> {
             (Kind::Socket, "connection") => format!("a connection to {subject}"),
             (Kind::Socket, "connect") => format!("connect to {subject}"),
             (Kind::Socket, "input") => format!("input from {subject}"),
+            (Kind::Socket, Point::NEXT_WRITE) => format!("the next write to {subject}"),
             (Kind::Socket, _) => format!("a write to {subject}"),
             (Kind::Start, PROCESS_START) if !subject.is_empty() => {
                 format!("the start of the process '{subject}'")

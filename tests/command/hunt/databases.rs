@@ -7,6 +7,9 @@ use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 
+use phaseloop_hunt::run::Selection;
+use phaseloop_hunt::token::Token;
+
 use super::{hunt_command, samples, wait_until};
 use crate::support::{Folder, Ran, assert_contains};
 
@@ -126,8 +129,8 @@ fn a_race_with_an_answer_of_redis_is_found() {
 #[test]
 #[ignore = "needs Node and Redis"]
 fn a_run_ends_although_a_failed_test_has_left_its_connection_open() {
-    // The token has nothing late.
-    let options = "--replay=h2-0359fvcc1c000000000ajg8";
+    let nothing_late = Token { selection: Some(Selection::everything()), ..Token::default() };
+    let options = &format!("--timeout=120 --replay={}", nothing_late.encode());
     let replay = Server::redis().hunt(options, "node --test left-open.test.js").exits_with(124);
     assert_contains(&replay.stdout, "expects the wrong answer");
     assert_contains(&replay.stderr, "never ends");
