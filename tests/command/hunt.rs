@@ -7,6 +7,7 @@ mod fidelity;
 mod findings;
 mod replays;
 mod samples;
+mod sending;
 mod suites;
 mod verdicts;
 

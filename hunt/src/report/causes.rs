@@ -92,6 +92,12 @@ impl Scene<'_> {
         let mut late = self.run.describe(self.index);
         self.name([&late]);
         match self.delay.lateness.part {
+            Part::Whole if self.point.operation == Point::NEXT_WRITE => {
+                let amount = in_milliseconds(self.amount());
+                return format!(
+                    "two writes arrive apart, so {late} is read {amount} after the one before"
+                );
+            }
             Part::Whole => {}
             Part::Callback => late.name = format!("the callback of {}", late.name),
             Part::Submitter => {
@@ -164,6 +170,13 @@ impl Scene<'_> {
             None => Consequence::LateTimers(self.held_up_timers()),
         };
         self.name(moment.operation().into_iter().chain(so.operations()));
+        let so = match (so.to_string(), self.delay.kind) {
+            (so, Kind::Message) if so.is_empty() => {
+                ", so the thread that sent it runs ahead".into()
+            }
+            (_, Kind::Send) => ", so the thread that receives it runs ahead".into(),
+            (so, _) => so,
+        };
         format!("the loop stalls for {}{moment}{so}", in_milliseconds(self.amount()))
     }
 
