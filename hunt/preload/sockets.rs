@@ -303,8 +303,11 @@ fn is_on_time(thread: &mut LoopThread, event: EpollEvent) -> bool {
         if !is_held && stream.late_event.is_none() {
             let what = (stream.next_operation(event.events), stream.description.clone());
             let key = stream.name_event(thread, origin);
-            let due =
-                if stream.is_in_contact() { latest_exchange.answer_due(thread.process) } else { 0 };
+            let due = if stream.is_in_contact() {
+                latest_exchange.answer_due(thread.process, fd)
+            } else {
+                0
+            };
             held_until = Some(due).filter(|&due| due > thread.now());
             if stream.can_be_late(event.events)
                 && let Some(lateness) = thread.reach(Kind::Socket, key, what, origin)

@@ -4,13 +4,17 @@
 //! waits are skipped while no peer is connected. That lead is waited out before the peer is told
 //! anything, so neither side ever sees the other's clock in the future.
 
+use std::ffi::c_int;
 use std::time::Duration;
 
+use super::peers;
 use crate::clock;
 use crate::libc::CLOCK_REALTIME;
 use crate::loop_thread::LoopThread;
 use crate::process::Process;
-use crate::protocol::{Event, NEVER, Nanos, Scope, costs, hash, mix};
+use crate::protocol::{Event, MILLISECOND, NEVER, Nanos, Scope, costs, hash, mix};
+
+const LONGEST_KERNEL_TICK: Nanos = 10 * MILLISECOND;
 
 /// The latest traffic between this process and any outside peer.
 #[derive(Clone, Copy)]
@@ -34,10 +38,18 @@ impl Exchange {
         Self { time: clock::now(process), real_date: clock::real(CLOCK_REALTIME) }
     }
 
-    /// The virtual time at which an answer that has just been seen is due. The peer was at work
-    /// while the command was still computing, which may have taken no time.
-    pub fn answer_due(self, process: &Process) -> Nanos {
-        match process.memory.peers.real_date.waited_until.get().saturating_sub(self.real_date) {
+    /// The virtual time at which an answer that has just been seen on `fd` is due. The peer was at
+    /// work while the command was still computing, which may have taken no time.
+    pub fn answer_due(self, process: &Process, fd: c_int) -> Nanos {
+        let taken_until = |date: Nanos| date.saturating_sub(self.real_date);
+        let waited = taken_until(process.memory.peers.real_date.waited_until.get());
+        let at_most = taken_until(clock::real(CLOCK_REALTIME));
+        // The answer may have come before the command had anything to wait for.
+        let by_kernel = match peers::age_of_input(fd).map(|age| at_most.saturating_sub(age)) {
+            Some(taken @ costs::SLOW_ANSWER..) => at_most.min(taken + LONGEST_KERNEL_TICK),
+            _ => 0,
+        };
+        match waited.max(by_kernel) {
             ..costs::SLOW_ANSWER => 0,
             taken => self.time + taken,
         }

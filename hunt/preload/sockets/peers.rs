@@ -11,7 +11,7 @@ use super::outside;
 use crate::clock;
 use crate::libc::{CLOCK_MONOTONIC, SOL_SOCKET};
 use crate::process::Process;
-use crate::protocol::{hash, mix, port_member};
+use crate::protocol::{MILLISECOND, Nanos, hash, mix, port_member};
 
 const AF_UNIX: u16 = 1;
 const AF_INET: u16 = 2;
@@ -21,6 +21,7 @@ const SO_PROTOCOL: c_int = 38;
 const IPPROTO_TCP: c_int = 6;
 const IPPROTO_UDP: c_int = 17;
 const TCP_NODELAY: c_int = 1;
+const TCP_INFO: c_int = 11;
 const TCP_CONGESTION: c_int = 13;
 
 type GetAddress = unsafe extern "C" fn(c_int, *mut c_void, *mut u32) -> c_int;
@@ -58,6 +59,17 @@ fn option(fd: c_int, name: c_int) -> c_int {
 
 pub fn is_udp(fd: c_int) -> bool {
     option(fd, SO_PROTOCOL) == IPPROTO_UDP
+}
+
+/// How long ago a TCP socket last received data, to within a tick of the kernel's clock.
+pub fn age_of_input(fd: c_int) -> Option<Nanos> {
+    // `tcp_info`, up to `tcpi_last_data_recv`.
+    let mut info: [c_int; 14] = [0; 14];
+    let mut size = size_of_val(&info) as u32;
+    // SAFETY: the buffer has the size that is passed.
+    let result = unsafe { getsockopt(fd, IPPROTO_TCP, TCP_INFO, info.as_mut_ptr(), &mut size) };
+    let [.., milliseconds] = info;
+    (result == 0).then_some(Nanos::from(milliseconds as u32) * MILLISECOND)
 }
 
 /// For a Unix socket. One that listens counts as its own peer.

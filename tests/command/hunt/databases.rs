@@ -113,8 +113,9 @@ fn a_sound_suite_passes_beside_postgres_over_tcp_and_a_unix_socket() {
     assert_all_pass_and_are_searched(server.hunt("--json --max-runs=8", command));
     let mut hunt = server.hunt_command("--json --max-runs=1", "node postgres.test.js");
     let report = Ran::of(hunt.env("HOST", server.folder.path(""))).json();
-    assert_eq!(report["tests"]["total"], 3, "{report}");
-    assert_eq!((&report["tests"]["always_failing"], &report["extra_runs"]), (&0.into(), &0.into()));
+    assert_eq!(report["tests"]["total"], 2, "{report}");
+    assert_eq!(report["outcomes"][0]["exit"], 0, "{report}");
+    assert_eq!(report["extra_runs"], 0, "{report}");
 }
 
 #[test]

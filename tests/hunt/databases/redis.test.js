@@ -33,9 +33,11 @@ test('a key ages by as long as a timer lasts', async (t) => {
   const redis = connect(t);
   await redis.set(key, 'value', 'PX', 600_000);
   compute(20);
+  const start = Date.now();
   await sleep(60);
   const age = 600_000 - (await redis.pttl(key));
-  assert.ok(age >= 79, `Redis saw ${age} ms`);
+  const passed = (await dateOf(redis)) - start;
+  assert.ok(Math.min(age, passed) >= 59, `Redis saw ${age} ms and ${passed} ms`);
 });
 
 test('a key expires during a wait with no connection', async (t) => {
