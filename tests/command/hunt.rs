@@ -3,10 +3,12 @@
 
 mod ci;
 mod cleanup;
+mod databases;
 mod fidelity;
 mod findings;
 mod replays;
 mod samples;
+mod sending;
 mod suites;
 mod variations;
 mod verdicts;

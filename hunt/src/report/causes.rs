@@ -121,6 +121,13 @@ impl Scene<'_> {
         let (mut late, mut race) =
             (self.run.describe(self.index), Race { late: self.index, overtaker: None });
         match self.delay.lateness.part {
+            Part::Whole if self.point.operation == Point::NEXT_WRITE => {
+                let amount = in_milliseconds(self.amount());
+                let sentence = format!(
+                    "two writes arrive apart, so {late} is read {amount} after the one before"
+                );
+                return self.account(sentence, race, Vec::new());
+            }
             Part::Whole => {}
             Part::Callback => late.name = format!("the callback of {}", late.name),
             Part::Submitter => {
@@ -217,6 +224,13 @@ impl Scene<'_> {
             let timers = held_up.iter().map(|it| self.run.describe(it.origin)).collect();
             let so = if race.overtaker.is_some() { so } else { Consequence::LateTimers(timers) };
             let named = moment.operation().into_iter().chain(so.operations()).collect();
+            let so = match (so.to_string(), self.delay.kind) {
+                (so, Kind::Message) if so.is_empty() => {
+                    ", so the thread that sent it runs ahead".into()
+                }
+                (_, Kind::Send) => ", so the thread that receives it runs ahead".into(),
+                (so, _) => so,
+            };
             return self.account(format!("{stall}{moment}{so}"), race, named);
         };
         let due_too = held_up.last().filter(|it| it.origin != timer && race.overtaker.is_none());

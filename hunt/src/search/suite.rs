@@ -64,7 +64,7 @@ fn launches(run: &Run) -> impl FnMut(u64) -> Option<Arc<Launch>> {
     }
 }
 
-/// The scopes of `run` that have started a program other than Node.
+/// The scopes of `run` that have used an outside peer, or started a program other than Node.
 fn uses_of_outside(run: &Run) -> impl Iterator<Item = Scope> {
     let starts = |operation: &'static str| {
         run.log.points().map(|(_, point)| point).filter(move |point| point.operation == operation)
@@ -72,7 +72,11 @@ fn uses_of_outside(run: &Run) -> impl Iterator<Item = Scope> {
     let starts_node = BTreeSet::from_iter(starts(PROCESS_START).map(|point| point.sites.caller));
     let others = starts(CHILD_START).filter(move |it| !starts_node.contains(&it.sites.caller));
     let is_users = |point: &&Point| !run.log.site(point.sites.caller).is_some_and(is_runners);
-    others.filter(is_users).map(|point| point.scope)
+    let with_peers = run.log.events.iter().filter_map(|event| match event {
+        Event::OutsideContact { scope } => Some(*scope),
+        _ => None,
+    });
+    others.filter(is_users).map(|point| point.scope).chain(with_peers)
 }
 
 impl Suite {
