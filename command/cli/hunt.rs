@@ -36,7 +36,10 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
     let command = command.map_err(|error| usage_error(format!("cannot start: {error}")))?;
     halt_on(&[SIGINT, SIGTERM], &command.halt);
     if let Some(token) = &arguments.replay {
-        return replay(&command, token, arguments.timeout.unwrap_or(Duration::MAX));
+        let words = arguments.command.iter().cloned().chain(std::env::var_os("NODE_OPTIONS"));
+        let has_debugger =
+            words.into_iter().any(|word| word.to_string_lossy().contains("--inspect"));
+        return replay(&command, token, arguments.timeout.unwrap_or(Duration::MAX), has_debugger);
     }
     let words =
         Vec::from_iter(arguments.command.iter().map(|word| quoted(&word.to_string_lossy())));
@@ -139,8 +142,14 @@ fn table_of_outputs(report: &Report) -> Option<String> {
     Some(table.trim_start_matches('\n').into())
 }
 
-fn replay(command: &Command, token: &str, timeout: Duration) -> CommandResult {
-    let replay = phaseloop_hunt::replay::replay(command, token, random_number() as u32, timeout);
+fn replay(command: &Command, token: &str, timeout: Duration, has_debugger: bool) -> CommandResult {
+    let replay = phaseloop_hunt::replay::replay(
+        command,
+        token,
+        random_number() as u32,
+        timeout,
+        has_debugger,
+    );
     let replay = replay.map_err(usage_error)?;
     replay.warning.inspect(|warning| Inherited.print_error(warning));
     match replay.ending {

@@ -482,7 +482,8 @@ hooks! {
         descriptors::before_read(listener);
         // SAFETY: the arguments are the caller's.
         let fd = unsafe { original::accept4(listener, address, length, flags) };
-        on_success(fd >= 0, |process| {
+        // Only the inspector accepts on a thread of its own, and a debugger is no peer of the test's.
+        on_success(fd >= 0 && loop_thread::current_number() != 0, |process| {
             let (remote, mut streams) = (Address::remote(fd), lock());
             let (peer, medium) = (remote.peer(process, fd), Medium::of(fd, &remote));
             let accepted = streams.change(listener, |listener| {

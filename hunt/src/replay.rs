@@ -23,6 +23,7 @@ pub fn replay(
     token: &str,
     seed: u32,
     time: Duration,
+    has_debugger: bool,
 ) -> Result<Replay, String> {
     if token.starts_with('v') {
         return Err("this token comes from `explore`: give it to `phaseloop run --replay`".into());
@@ -38,7 +39,11 @@ pub fn replay(
         dates: Vec::from_iter(token.date),
         pace: token.pace,
         seed: token.seed.unwrap_or(seed).into(),
-        patience: Patience { horizon: token.horizon.unwrap_or(usual.horizon), ..usual },
+        patience: Patience {
+            horizon: token.horizon.unwrap_or(usual.horizon),
+            may_be_paused: has_debugger,
+            ..usual
+        },
         relays_output: true,
         ..Setup::default()
     };

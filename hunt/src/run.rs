@@ -131,6 +131,8 @@ pub struct Patience {
     pub grace_period: Duration,
     /// After this much real time the run is stopped, with no verdict.
     pub max_real_time: Duration,
+    /// Whether a debugger may stop a thread, for which time then has to stand still.
+    pub may_be_paused: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -219,6 +221,7 @@ impl Default for Patience {
             max_work: Duration::MAX,
             grace_period: Duration::from_secs(2),
             max_real_time: Duration::MAX,
+            may_be_paused: false,
         }
     }
 }

@@ -30,7 +30,7 @@ mod suspects;
 mod variations;
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{self, Poll, Waker};
@@ -329,7 +329,13 @@ impl<'a> Search<'a> {
     fn check_cases(&mut self) -> Result<(), Limit> {
         while !self.waiting.is_empty() || !self.checks.is_empty() {
             for case in std::mem::take(&mut self.waiting) {
-                self.begin_check(case);
+                match self.has_room_to_check(&case) {
+                    true => self.begin_check(case),
+                    false => self.waiting.push_back(case),
+                }
+            }
+            if self.checks.is_empty() {
+                self.stop_at_findings(true)?;
             }
             let (mut context, mut ended) = (task::Context::from_waker(Waker::noop()), Vec::new());
             for (&subject, (_, checking)) in &mut self.checks {
@@ -346,6 +352,21 @@ impl<'a> Search<'a> {
             self.scheduler.serve_requests()?;
         }
         Ok(())
+    }
+
+    /// Checks share their runs, so with many slow files none of them would end for a long time.
+    fn has_room_to_check(&self, case: &Case) -> bool {
+        let Scheduler { suite, lanes, .. } = self.scheduler;
+        let files = BTreeSet::from_iter(self.checks.keys().map(|&id| suite.file_of(id)));
+        if case.evidence.is_none() || case.unusual_in.is_some() {
+            return true;
+        } else if self.stop_at_findings(true).is_err() {
+            return false;
+        }
+        let time = files.iter().map(|&file| suite.time_to_load(file)).sum::<Duration>();
+        files.contains(&suite.file_of(case.subject))
+            || files.len() < lanes.get()
+            || time < Budget::for_a_run_of_checks(self.options.finds_all) * lanes.get() as u32
     }
 
     fn check_of(&self, subject: Scope) -> Check<'a> {

@@ -33,6 +33,9 @@ const LONGEST_WAIT: Duration = Duration::from_millis(50);
 const SPIN_TIME: Duration = Duration::from_secs(1);
 /// After this long it may never stop unless a timer ends it, so time goes on.
 const ENDLESS_SPIN_TIME: Duration = Duration::from_secs(5);
+/// A scan looks at one thread after another, so it can miss a helper of V8 that wakes the loop's
+/// thread and goes to sleep. It takes this many to tell that a thread is blocked in its turn.
+const SCANS_TO_BE_BLOCKED: u32 = 3;
 /// How often the clock may move on after the horizon.
 const STEPS_AFTER_HORIZON: u32 = 2000;
 
@@ -53,6 +56,8 @@ pub struct Scheduler<'a> {
     real_time: RealTime,
     steps_after_horizon: u32,
     has_process_ended: bool,
+    /// How many scans in a row have found the command asleep.
+    scans_asleep: u32,
 }
 
 /// What to do until the next decision.
@@ -111,6 +116,7 @@ impl<'a> Scheduler<'a> {
             real_time: RealTime::new(),
             steps_after_horizon: 0,
             has_process_ended: false,
+            scans_asleep: 0,
         }
     }
 
@@ -207,6 +213,8 @@ impl<'a> Scheduler<'a> {
             return Ok(Next::Pause(PAUSE_DURING_TURN));
         }
         let asleep = self.tree.scan(control_of(&self.threads.all));
+        self.scans_asleep =
+            if asleep.is_some() && !has_activity { self.scans_asleep + 1 } else { 0 };
         if asleep.is_none() && !self.is_spinning() {
             self.last_activity = Instant::now();
             return Ok(self.next_pause());
@@ -217,6 +225,12 @@ impl<'a> Scheduler<'a> {
             return Ok(Next::Pause(Duration::ZERO));
         }
         let Some(asleep) = asleep else { return Ok(self.decide_beside_spin(&found.watched)) };
+        if is_in_turn && self.patience.may_be_paused && !asleep.has_other_programs {
+            self.last_activity = Instant::now();
+            return Ok(Next::Pause(LONGEST_PAUSE));
+        } else if is_in_turn && self.scans_asleep < SCANS_TO_BE_BLOCKED {
+            return Ok(self.next_pause());
+        }
         self.cpu_time_at_rest = self.tree.known_cpu_time();
         if std::mem::take(&mut self.has_process_ended) {
             self.clock.advance_to(self.clock.now() + costs::PROCESS_END);

@@ -44,6 +44,11 @@ impl Budget {
         }
     }
 
+    /// How long the files of the failures that are checked together may take to load.
+    pub fn for_a_run_of_checks(finds_all: bool) -> Duration {
+        Duration::from_secs(if finds_all { 5 } else { 1 })
+    }
+
     /// How long a large suite may spend on other dates, and again on other seeds.
     pub fn share_of_a_variation(self, finds_all: bool) -> Option<Duration> {
         let share = LEAST_FOR_A_VARIATION.max(self.first_run? * FIRST_RUNS_FOR_A_VARIATION);

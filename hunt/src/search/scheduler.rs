@@ -169,7 +169,7 @@ impl Scheduler<'_> {
             horizon: self.horizon(lateness + work.values().sum::<Nanos>()),
             max_work: LEAST_WORK.max(MAX_SLOWDOWN * first_run),
             grace_period: SHORT_GRACE_PERIOD,
-            max_real_time: Duration::MAX,
+            ..Patience::default()
         };
         if conditions.is_patient || conditions.is_trial {
             patience.horizon += Patience::default().horizon;

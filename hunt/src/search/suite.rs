@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::iter::successors;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::outcome::Outcome;
 use super::owners::{is_launcher, is_runners};
@@ -137,6 +138,12 @@ impl Suite {
             left.extend(self.children.get(&id).into_iter().flatten());
             Some(id)
         })
+    }
+
+    /// The real time that `file` has taken outside its tests.
+    pub fn time_to_load(&self, file: Scope) -> Duration {
+        let tests = self.children.get(&file).into_iter().flatten();
+        self.test(file).real_time.saturating_sub(tests.map(|&id| self.test(id).real_time).sum())
     }
 
     pub fn has_outside_clock(&self, id: Scope) -> bool {

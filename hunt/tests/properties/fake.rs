@@ -54,7 +54,7 @@ impl FakeNode {
 
     /// How the command ends with `token`, which has to apply.
     pub fn replay(&self, token: &str) -> Ending {
-        replay(self, token, 0, Duration::MAX).unwrap().ending
+        replay(self, token, 0, Duration::MAX, false).unwrap().ending
     }
 
     pub fn started_tests(&self) -> Vec<String> {
