@@ -14,6 +14,7 @@ mod experiment;
 mod findings;
 mod first_failure;
 mod first_run;
+mod ignored;
 mod margin;
 mod options;
 mod outcome;
@@ -29,7 +30,7 @@ mod suspects;
 mod variations;
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{self, Poll, Waker};
@@ -42,6 +43,7 @@ use self::check::{Check, Conclusion, Evidence};
 use self::experiment::Experiment;
 use self::first_run::FirstRun;
 pub use self::first_run::require_control;
+use self::ignored::Ignored;
 pub use self::options::Options;
 pub use self::outcome::Outcome;
 pub use self::planner::Coverage;
@@ -123,10 +125,12 @@ pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -
         Ok(Rc::new(run))
     });
     report.runs = totals.runs;
-    let FirstRun { run, suite, unsupported, may_hide_tests } = match first {
+    let FirstRun { run, mut suite, unsupported, may_hide_tests } = match first {
         Ok(first) => first,
         Err(limit) => return Report { limit: Some(limit), ..report },
     };
+    let Ignored { scopes, unmatched } = Ignored::new(options, &suite);
+    (suite.ignored, report.unmatched_entries) = (scopes, unmatched);
     report.note_gaps(&run);
     report.gaps.extend(may_hide_tests.then_some(Gap::HiddenTests));
     (report.has_tests, report.unsupported) = (suite.has_tests, unsupported);
@@ -268,7 +272,8 @@ impl<'a> Search<'a> {
 
     /// While sweeps are left, they may yet show the cause of a vague finding.
     fn stop_at_findings(&self, has_sweeps_left: bool) -> Result<(), Limit> {
-        let is_enough = |finding: &Finding| !(finding.is_vague() && has_sweeps_left);
+        let is_enough =
+            |finding: &Finding| !(finding.is_ignored || finding.is_vague() && has_sweeps_left);
         match !self.options.finds_all && self.report.findings.iter().any(is_enough) {
             true if !self.scheduler.executor.is_interrupted() => Err(Limit::FirstFinding),
             _ => Ok(()),
@@ -324,7 +329,13 @@ impl<'a> Search<'a> {
     fn check_cases(&mut self) -> Result<(), Limit> {
         while !self.waiting.is_empty() || !self.checks.is_empty() {
             for case in std::mem::take(&mut self.waiting) {
-                self.begin_check(case);
+                match self.has_room_to_check(&case) {
+                    true => self.begin_check(case),
+                    false => self.waiting.push_back(case),
+                }
+            }
+            if self.checks.is_empty() {
+                self.stop_at_findings(true)?;
             }
             let (mut context, mut ended) = (task::Context::from_waker(Waker::noop()), Vec::new());
             for (&subject, (_, checking)) in &mut self.checks {
@@ -341,6 +352,21 @@ impl<'a> Search<'a> {
             self.scheduler.serve_requests()?;
         }
         Ok(())
+    }
+
+    /// Checks share their runs, so with many slow files none of them would end for a long time.
+    fn has_room_to_check(&self, case: &Case) -> bool {
+        let Scheduler { suite, lanes, .. } = self.scheduler;
+        let files = BTreeSet::from_iter(self.checks.keys().map(|&id| suite.file_of(id)));
+        if case.evidence.is_none() || case.unusual_in.is_some() {
+            return true;
+        } else if self.stop_at_findings(true).is_err() {
+            return false;
+        }
+        let time = files.iter().map(|&file| suite.time_to_load(file)).sum::<Duration>();
+        files.contains(&suite.file_of(case.subject))
+            || files.len() < lanes.get()
+            || time < Budget::for_a_run_of_checks(self.options.finds_all) * lanes.get() as u32
     }
 
     fn check_of(&self, subject: Scope) -> Check<'a> {

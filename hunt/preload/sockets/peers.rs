@@ -7,10 +7,11 @@ use std::fmt;
 use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
+use super::outside;
 use crate::clock;
 use crate::libc::{CLOCK_MONOTONIC, SOL_SOCKET};
 use crate::process::Process;
-use crate::protocol::{hash, mix, port_member};
+use crate::protocol::{MILLISECOND, Nanos, hash, mix, port_member};
 
 const AF_UNIX: u16 = 1;
 const AF_INET: u16 = 2;
@@ -20,6 +21,7 @@ const SO_PROTOCOL: c_int = 38;
 const IPPROTO_TCP: c_int = 6;
 const IPPROTO_UDP: c_int = 17;
 const TCP_NODELAY: c_int = 1;
+const TCP_INFO: c_int = 11;
 const TCP_CONGESTION: c_int = 13;
 
 type GetAddress = unsafe extern "C" fn(c_int, *mut c_void, *mut u32) -> c_int;
@@ -37,6 +39,8 @@ pub enum Peer {
     #[default]
     Own,
     Outside,
+    /// Whoever the DNS resolver asks. Its queries time out by the real clock.
+    NameServer,
 }
 
 pub enum Address {
@@ -55,6 +59,17 @@ fn option(fd: c_int, name: c_int) -> c_int {
 
 pub fn is_udp(fd: c_int) -> bool {
     option(fd, SO_PROTOCOL) == IPPROTO_UDP
+}
+
+/// How long ago a TCP socket last received data, to within a tick of the kernel's clock.
+pub fn age_of_input(fd: c_int) -> Option<Nanos> {
+    // `tcp_info`, up to `tcpi_last_data_recv`.
+    let mut info: [c_int; 14] = [0; 14];
+    let mut size = size_of_val(&info) as u32;
+    // SAFETY: the buffer has the size that is passed.
+    let result = unsafe { getsockopt(fd, IPPROTO_TCP, TCP_INFO, info.as_mut_ptr(), &mut size) };
+    let [.., milliseconds] = info;
+    (result == 0).then_some(Nanos::from(milliseconds as u32) * MILLISECOND)
 }
 
 /// For a Unix socket. One that listens counts as its own peer.
@@ -93,7 +108,12 @@ pub fn note_outside_contact(process: &Process) {
 pub fn before_connect(process: &Process, fd: c_int, to: &Address) {
     send_without_delay(fd);
     let [virtual_time, real_time] = &process.memory.peers.last_outside_contact;
-    if real_time.get() != 0 && to.is_outside_before_connecting(process) {
+    if !to.is_outside_before_connecting(process) {
+        return;
+    }
+    if outside::is_in_model(process) {
+        outside::wait_for_real_date(process);
+    } else if real_time.get() != 0 {
         let passed = clock::real(CLOCK_MONOTONIC) - real_time.get();
         let skipped = (clock::now(process) - virtual_time.get()).saturating_sub(passed);
         std::thread::sleep(Duration::from_nanos(skipped));
@@ -142,6 +162,10 @@ impl Address {
 
     pub fn remote(fd: c_int) -> Self {
         Self::get(fd, getpeername)
+    }
+
+    pub fn port(&self) -> Option<u16> {
+        if let Self::Ip(address) = self { Some(address.port()) } else { None }
     }
 
     /// Whether it is `hunt`'s own socket, or of a family that is not followed.

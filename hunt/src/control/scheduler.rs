@@ -33,6 +33,9 @@ const LONGEST_WAIT: Duration = Duration::from_millis(50);
 const SPIN_TIME: Duration = Duration::from_secs(1);
 /// After this long it may never stop unless a timer ends it, so time goes on.
 const ENDLESS_SPIN_TIME: Duration = Duration::from_secs(5);
+/// A scan looks at one thread after another, so it can miss a helper of V8 that wakes the loop's
+/// thread and goes to sleep. It takes this many to tell that a thread is blocked in its turn.
+const SCANS_TO_BE_BLOCKED: u32 = 3;
 /// How often the clock may move on after the horizon.
 const STEPS_AFTER_HORIZON: u32 = 2000;
 
@@ -53,6 +56,8 @@ pub struct Scheduler<'a> {
     real_time: RealTime,
     steps_after_horizon: u32,
     has_process_ended: bool,
+    /// How many scans in a row have found the command asleep.
+    scans_asleep: u32,
 }
 
 /// What to do until the next decision.
@@ -111,6 +116,7 @@ impl<'a> Scheduler<'a> {
             real_time: RealTime::new(),
             steps_after_horizon: 0,
             has_process_ended: false,
+            scans_asleep: 0,
         }
     }
 
@@ -119,6 +125,9 @@ impl<'a> Scheduler<'a> {
         loop {
             let (timeout, is_watching) = match next {
                 Next::Pause(pause) => (pause, false),
+                Next::FollowRealTime(most) if self.clock.keeps_real_date() => {
+                    (self.clock.real_time_until(self.next_due()).min(most), true)
+                }
                 Next::FollowRealTime(most) => {
                     self.real_time.begin_wait(self.last_activity);
                     (self.real_time.time_left(self.time_until_due()).min(most), true)
@@ -204,6 +213,8 @@ impl<'a> Scheduler<'a> {
             return Ok(Next::Pause(PAUSE_DURING_TURN));
         }
         let asleep = self.tree.scan(control_of(&self.threads.all));
+        self.scans_asleep =
+            if asleep.is_some() && !has_activity { self.scans_asleep + 1 } else { 0 };
         if asleep.is_none() && !self.is_spinning() {
             self.last_activity = Instant::now();
             return Ok(self.next_pause());
@@ -214,6 +225,12 @@ impl<'a> Scheduler<'a> {
             return Ok(Next::Pause(Duration::ZERO));
         }
         let Some(asleep) = asleep else { return Ok(self.decide_beside_spin(&found.watched)) };
+        if is_in_turn && self.patience.may_be_paused && !asleep.has_other_programs {
+            self.last_activity = Instant::now();
+            return Ok(Next::Pause(LONGEST_PAUSE));
+        } else if is_in_turn && self.scans_asleep < SCANS_TO_BE_BLOCKED {
+            return Ok(self.next_pause());
+        }
         self.cpu_time_at_rest = self.tree.known_cpu_time();
         if std::mem::take(&mut self.has_process_ended) {
             self.clock.advance_to(self.clock.now() + costs::PROCESS_END);
@@ -239,8 +256,12 @@ impl<'a> Scheduler<'a> {
             self.memory.peers.has_own_traffic.set(0);
             return Ok(Next::Pause(Duration::ZERO));
         }
-        self.steps_after_horizon += u32::from(self.clock.now() > self.patience.horizon);
-        if self.steps_after_horizon > STEPS_AFTER_HORIZON || (due == NEVER && !needs_real_time) {
+        let is_after_horizon = self.clock.now() > self.patience.horizon;
+        self.steps_after_horizon += u32::from(is_after_horizon);
+        // Beside an outside peer, the further steps would take minutes.
+        let is_given_up = self.steps_after_horizon > STEPS_AFTER_HORIZON
+            || (is_after_horizon && needs_real_time && self.clock.keeps_real_date());
+        if is_given_up || (due == NEVER && !needs_real_time) {
             return Ok(Next::Idle);
         } else if needs_real_time {
             // Only a thread that waits for its turn tells us when it wakes up.
@@ -252,7 +273,7 @@ impl<'a> Scheduler<'a> {
             }));
         }
         self.real_time.stop();
-        self.clock.advance_to(due);
+        self.clock.jump_to(due);
         self.grant_turn(&found.watched);
         Ok(Next::Pause(PAUSE_DURING_TURN))
     }
@@ -330,9 +351,13 @@ impl<'a> Scheduler<'a> {
     }
 
     fn follow_real_time(&mut self, is_woken: bool) {
-        let step = self.real_time.step(self.time_until_due(), is_woken);
-        if !self.clock.is_real() {
-            self.clock.advance_to(self.clock.now() + step);
+        if self.clock.keeps_real_date() {
+            self.real_time.followed += self.clock.follow_real_date(self.next_due());
+        } else {
+            let step = self.real_time.step(self.time_until_due(), is_woken);
+            if !self.clock.is_real() {
+                self.clock.advance_to(self.clock.now() + step);
+            }
         }
         self.clock.keep_file_times_in_step();
     }

@@ -19,7 +19,7 @@ pub enum Kind {
     Reading = 6,
     /// The script is about to change a file with a synchronous call.
     FileChange = 7,
-    /// The script has written to a socket or posted a message, and the receiver could get ahead.
+    /// The script has posted a message to another thread, and the receiver could get ahead.
     Send = 8,
 }
 
@@ -65,6 +65,11 @@ pub struct Point {
     pub subject: String,
     /// What the plan did here.
     pub lateness: Option<Lateness>,
+}
+
+impl Point {
+    /// The operation of the point at which a write to a TCP socket can arrive after the one before.
+    pub const NEXT_WRITE: &str = "next write";
 }
 
 /// A place in a script. Lines and columns count from zero.
@@ -144,6 +149,10 @@ pub enum Event {
         time: Nanos,
         real_time: Nanos,
         json: String,
+    },
+    /// This test or file has run while its process was connected to a peer that keeps the real date.
+    OutsideContact {
+        scope: Scope,
     },
 }
 
@@ -242,6 +251,7 @@ impl Event {
             Self::Report { thread, time, real_time, json } => {
                 writer.numbers([10, *thread, *time, *real_time]).text(json)
             }
+            Self::OutsideContact { scope } => writer.numbers([20, *scope]),
         };
         writer.0
     }
@@ -292,6 +302,7 @@ impl Event {
                 real_time: words.next()?,
                 json: read_text(words)?,
             },
+            20 => Self::OutsideContact { scope: words.next()? },
             _ => return None,
         })
     }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::iter::successors;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::outcome::Outcome;
 use super::owners::{is_launcher, is_runners};
@@ -22,6 +23,8 @@ pub struct Suite {
     pub compares_stdout: bool,
     /// The tests that take their process down with nothing late, and so run only on their own.
     pub skipped: BTreeSet<Scope>,
+    /// The files and tests that are known to be flaky.
+    pub ignored: BTreeSet<Scope>,
     /// Files that have no test, and set things up for the other files of their process.
     set_up_files: Vec<Scope>,
     children: BTreeMap<Scope, Vec<Scope>>,
@@ -62,7 +65,7 @@ fn launches(run: &Run) -> impl FnMut(u64) -> Option<Arc<Launch>> {
     }
 }
 
-/// The scopes of `run` that have started a program other than Node.
+/// The scopes of `run` that have used an outside peer, or started a program other than Node.
 fn uses_of_outside(run: &Run) -> impl Iterator<Item = Scope> {
     let starts = |operation: &'static str| {
         run.log.points().map(|(_, point)| point).filter(move |point| point.operation == operation)
@@ -70,7 +73,11 @@ fn uses_of_outside(run: &Run) -> impl Iterator<Item = Scope> {
     let starts_node = BTreeSet::from_iter(starts(PROCESS_START).map(|point| point.sites.caller));
     let others = starts(CHILD_START).filter(move |it| !starts_node.contains(&it.sites.caller));
     let is_users = |point: &&Point| !run.log.site(point.sites.caller).is_some_and(is_runners);
-    others.filter(is_users).map(|point| point.scope)
+    let with_peers = run.log.events.iter().filter_map(|event| match event {
+        Event::OutsideContact { scope } => Some(*scope),
+        _ => None,
+    });
+    others.filter(is_users).map(|point| point.scope).chain(with_peers)
 }
 
 impl Suite {
@@ -131,6 +138,12 @@ impl Suite {
             left.extend(self.children.get(&id).into_iter().flatten());
             Some(id)
         })
+    }
+
+    /// The real time that `file` has taken outside its tests.
+    pub fn time_to_load(&self, file: Scope) -> Duration {
+        let tests = self.children.get(&file).into_iter().flatten();
+        self.test(file).real_time.saturating_sub(tests.map(|&id| self.test(id).real_time).sum())
     }
 
     pub fn has_outside_clock(&self, id: Scope) -> bool {
