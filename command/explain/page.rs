@@ -2,6 +2,8 @@
 
 mod packing;
 mod table;
+#[cfg(can_hunt)]
+pub(crate) mod timeline;
 
 use data_encoding::BASE64;
 use sha2::{Digest, Sha256};
@@ -17,8 +19,9 @@ const STYLES: [&str; 3] = [
 ];
 
 /// Each module is listed after those that it imports.
-const MODULES: [&str; 11] = [
+const MODULES: [&str; 12] = [
     include_str!("page/dom.js"),
+    include_str!("page/theme.js"),
     include_str!("page/recording.js"),
     include_str!("page/rows.js"),
     include_str!("page/highlight.js"),
@@ -34,9 +37,14 @@ const MODULES: [&str; 11] = [
 /// Renders the page. `orders` has one recording for each order that the script can run in, and the
 /// page opens on `orders[first_shown]`.
 pub(crate) fn render(orders: Vec<Recording>, first_shown: usize) -> String {
-    let data = escape_for_html(&packing::pack(orders, first_shown));
-    let style = STYLES.concat();
-    let script = script();
+    assemble(BODY, &STYLES, &MODULES, &packing::pack(orders, first_shown))
+}
+
+/// Makes one file of a page's parts and its data, which is JSON.
+fn assemble(body: &str, styles: &[&str], modules: &[&str], data: &str) -> String {
+    let data = escape_for_html(data);
+    let style = styles.concat();
+    let script = script(modules);
     let policy = format!(
         "default-src 'none'; script-src '{}'; style-src '{}'; img-src data:; base-uri 'none'; form-action 'none'; \
          require-trusted-types-for 'script'",
@@ -55,7 +63,7 @@ pub(crate) fn render(orders: Vec<Recording>, first_shown: usize) -> String {
 <style>{style}</style>
 </head>
 <body>
-{BODY}<script type="application/json" id="recordings">{data}</script>
+{body}<script type="application/json" id="recordings">{data}</script>
 <script type="module">{script}</script>
 </body>
 </html>
@@ -65,8 +73,8 @@ pub(crate) fn render(orders: Vec<Recording>, first_shown: usize) -> String {
 
 /// Joins the modules into one. They then share a scope, so their imports, which take one line each,
 /// are dropped.
-fn script() -> String {
-    MODULES
+fn script(modules: &[&str]) -> String {
+    modules
         .iter()
         .flat_map(|module| module.split_inclusive('\n'))
         .filter(|line| !line.starts_with("import "))
@@ -139,7 +147,7 @@ mod tests {
 
     #[test]
     fn the_pages_own_code_neither_ends_its_element_nor_imports() {
-        let code = script() + &STYLES.concat();
+        let code = script(&MODULES) + &STYLES.concat();
         for forbidden in ["</script", "</style", "<!--", "\nimport "] {
             assert!(!code.contains(forbidden), "{forbidden}");
         }

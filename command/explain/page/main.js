@@ -6,6 +6,7 @@ import { QueuesView } from './queues.js';
 import { servedQueues, unpack } from './recording.js';
 import { RingView } from './ring.js';
 import { SourceView } from './source.js';
+import { offerThemes } from './theme.js';
 
 const { orders, first_shown: firstShown } = unpack(byId('recordings').textContent ?? '');
 
@@ -100,20 +101,6 @@ async function copyLink() {
   } catch {
     setText(byId('copied'), 'See the address bar');
   }
-}
-
-/** The theme follows the system's until the button is pressed. */
-function offerThemes() {
-  const system = matchMedia('(prefers-color-scheme: dark)');
-  const { dataset } = document.documentElement;
-  const isDark = () => (dataset.theme ? dataset.theme === 'dark' : system.matches);
-  const showTheme = () => (byId('dark').ariaPressed = String(isDark()));
-  system.addEventListener('change', showTheme);
-  byId('dark').addEventListener('click', () => {
-    dataset.theme = isDark() ? 'light' : 'dark';
-    showTheme();
-  });
-  showTheme();
 }
 
 byId('link').addEventListener('click', copyLink);

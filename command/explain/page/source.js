@@ -59,7 +59,7 @@ export class SourceView {
  * @param {number} number
  * @param {Token[]} tokens
  */
-function sourceRow(number, tokens) {
+export function sourceRow(number, tokens) {
   const code = element('span', 'code');
   let length = 0;
   for (const { kind, text } of tokens) {
