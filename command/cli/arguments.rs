@@ -237,6 +237,10 @@ pub(super) struct Hunt {
     #[arg(long)]
     pub json: bool,
 
+    /// Also write the report as a page, with a timeline of each finding
+    #[arg(long, value_name = "FILE", conflicts_with = "replay")]
+    pub html: Option<PathBuf>,
+
     /// What makes two runs' outcomes differ
     #[arg(long, value_name = "WHAT", default_value = "exit")]
     pub compare: Comparison,

@@ -1,6 +1,7 @@
 //! `phaseloop hunt`.
 
 mod progress;
+mod report_file;
 
 use std::io::ErrorKind;
 use std::time::Duration;
@@ -14,9 +15,11 @@ use phaseloop_hunt::search::{Options, search};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use self::progress::Progress;
+use self::report_file::ReportFile;
 use super::arguments::{Comparison, Hunt as Arguments};
 use super::search::halt_on;
 use super::{CommandResult, Failure, USAGE_ERROR, terminal};
+use crate::explain::page;
 use crate::js::stdio::{Inherited, Stdio};
 use crate::shell::quoted;
 
@@ -35,6 +38,8 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
     if let Some(token) = &arguments.replay {
         return replay(&command, token, arguments.timeout.unwrap_or(Duration::MAX));
     }
+    let html = arguments.html.as_ref().map(|path| ReportFile::check(path, &arguments.command));
+    let html = html.transpose()?;
     let words =
         Vec::from_iter(arguments.command.iter().map(|word| quoted(&word.to_string_lossy())));
     let is_from_npm =
@@ -49,6 +54,9 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
         (false, Summary::Unusable) => String::new(),
         (false, _) => text.report(&report, table_of_outputs(&report)),
     })?;
+    if let Some(file) = html {
+        file.write(&report, &page::timeline::render(&report::to_timeline(&report, &text)))?;
+    }
     match summary {
         Summary::NothingFound => Ok(0),
         Summary::Found => Ok(1),

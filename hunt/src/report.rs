@@ -7,6 +7,7 @@ mod kinds;
 mod operations;
 mod places;
 mod text;
+mod timeline;
 mod variations;
 
 use std::collections::BTreeSet;
@@ -16,6 +17,7 @@ use std::rc::Rc;
 pub use self::json::to_json;
 pub use self::kinds::{Cause, Disturbance, Margin};
 pub use self::text::Text;
+pub use self::timeline::to_timeline;
 use crate::protocol::{Key, Pace};
 use crate::run::{Failure, Run, TestRun};
 use crate::search::{Coverage, Limit, Options, Outcome};

@@ -1,10 +1,12 @@
 //! Turns a place in the code that ran into a line of the file that the user wrote.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
 use percent_encoding::percent_decode_str;
 use phaseloop_common::causes::{Place, shorten};
+use sourcemap::DecodedMap;
 use url::Url;
 
 use crate::protocol::{Event, Frame};
@@ -12,8 +14,8 @@ use crate::run::RunLog;
 
 pub struct Places<'a> {
     folder: &'a str,
-    /// From a script to the URL of its source map.
-    maps: HashMap<&'a str, &'a str>,
+    /// From a script to the URL of its source map, and the map once it has been needed.
+    maps: HashMap<&'a str, (&'a str, OnceCell<Option<DecodedMap>>)>,
 }
 
 /// A script is named by a path or by a URL.
@@ -44,7 +46,7 @@ impl<'a> Places<'a> {
     pub fn new(log: &'a RunLog, folder: &'a str) -> Self {
         let maps = log.events.iter().filter_map(|event| match event {
             Event::SourceMap { file, url } if !url.is_empty() => {
-                Some((file.as_str(), url.as_str()))
+                Some((file.as_str(), (url.as_str(), OnceCell::new())))
             }
             _ => None,
         });
@@ -70,9 +72,10 @@ impl<'a> Places<'a> {
 
     fn original(&self, frame: &Frame) -> Option<(PathBuf, u32)> {
         let script = url_of(&frame.file)?;
-        let map_url = script.join(self.maps.get(frame.file.as_str())?).ok()?;
-        let text = load(&map_url)?;
-        let map = sourcemap::decode_slice(text.as_bytes()).ok()?;
+        let (map_url, map) = self.maps.get(frame.file.as_str())?;
+        let map_url = script.join(map_url).ok()?;
+        let decode = || sourcemap::decode_slice(load(&map_url)?.as_bytes()).ok();
+        let map = map.get_or_init(decode).as_ref()?;
         let token = map.lookup_token(frame.line, frame.column)?;
         let base = if map_url.scheme() == "data" { &script } else { &map_url };
         Some((path_of(&base.join(token.get_source()?).ok()?), token.get_src_line()))

@@ -10,6 +10,7 @@ use anstyle::Style;
 use phaseloop_common::printable;
 
 use self::coverage::{coverage, first_run_that_did_not_end};
+pub(super) use self::findings::likelihood;
 use self::other_tests::listed_tests;
 use super::{Gap, Report, Status, Summary};
 use crate::search::Outcome;
@@ -95,7 +96,7 @@ impl Text<'_> {
         text + "\n"
     }
 
-    fn replay(&self, token: &Token) -> String {
+    pub(super) fn replay(&self, token: &Token) -> String {
         format!("{} hunt --replay {} -- {}", self.program, token.encode(), printable(self.command))
     }
 }

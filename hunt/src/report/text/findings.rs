@@ -13,6 +13,16 @@ use crate::report::{Cause, Disturbance, Finding, Margin, excerpt};
 use crate::search::{Outcome, REPLAYS};
 
 impl Text<'_> {
+    /// Such as `Usually passes, but fails if one thing is 41 ms late`.
+    pub fn verdict(finding: &Finding) -> String {
+        let usually = match &finding.usual {
+            usual if usual.is_pass() => "Usually passes",
+            Outcome::NeverEnds => "Never ends with nothing late",
+            _ => "Fails with nothing late",
+        };
+        format!("{usually}, but {} {}", what_changes(finding), condition(finding))
+    }
+
     /// For the moment that it is confirmed.
     pub fn notice(&self, finding: &Finding) -> String {
         let subject = if finding.is_outside_test { "" } else { "it " };
@@ -29,14 +39,8 @@ impl Text<'_> {
         if finding.test.file.is_some() {
             let _ = writeln!(text, "{BOLD}{}{BOLD:#}", printable(&finding.test.to_string()));
         }
-        let usually = match &finding.usual {
-            usual if usual.is_pass() => "Usually passes",
-            Outcome::NeverEnds => "Never ends with nothing late",
-            _ => "Fails with nothing late",
-        };
-        let (instead, condition) = (what_changes(finding), condition(finding));
         let runs = count(finding.run_number, "run");
-        let _ = writeln!(text, "{BOLD}{usually}, but {instead} {condition}{BOLD:#} ({runs}):");
+        let _ = writeln!(text, "{BOLD}{}{BOLD:#} ({runs}):", Self::verdict(finding));
         for cause in Explanation::new(finding, self.folder).because {
             let lines = printable(&cause)
                 .replace(" overtaken by ", " overtaken by\n  ")
