@@ -68,9 +68,8 @@ fn comparison(
     let runs: [&Run; 2] = [just_short.map_or(&finding.control, |(_, run)| run), &finding.failing];
     let [passing, failing] =
         runs.map(|run| Operations::new(&run.log, folder, finding.test.file.as_deref()));
-    let sides = race.map(|(delay, race)| Side::both(&failing, delay, race)).unwrap_or_default();
-    let counterparts = sides.iter().filter_map(|side| side.counterpart(&failing, &passing));
-    let counterparts = Vec::from_iter(counterparts);
+    let [counterparts, sides] =
+        race.map(|(delay, race)| Side::all(&passing, &failing, delay, race)).unwrap_or_default();
     let mut view = |run: &Run, operations: &Operations, sides: &[Side]| {
         let delayed = key.and_then(|key| run.log.find(key.exact)).map(|(index, _)| index);
         Rows::new(run, operations, sides, delayed).to_json(&finding.test, snippets)

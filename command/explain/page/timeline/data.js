@@ -3,8 +3,9 @@
 /**
  * @typedef {'start' | 'callback' | 'stall' | 'resume' | 'begin' | 'pass' | 'fail'} Happening
  * @typedef {[microseconds: number, thread: number, step: Happening, phase: string | null, subject: number]} Row
+ * @typedef {'late' | 'early' | 'overtaken' | 'overtaker'} Role
  * @typedef {{ name: string, api: string | null, snippets: number[], is_users: boolean }} Subject
- * @typedef {{ role: 'late' | 'overtaker', start: number, end: number | null }} Side Its first and its last row.
+ * @typedef {{ role: Role, start: number, end: number | null }} Side Its first and its last row.
  * @typedef {{ file: string, line: number, first_line: number, lines: string[] }} Snippet
  *
  * @typedef {object} Run
@@ -32,8 +33,6 @@
  *
  * @typedef {{ command: string, text: string, findings: Finding[], snippets: Snippet[] }} Timeline
  */
-
-export const ROLE_NAMES = { late: 'late', overtaker: 'overtakes' };
 
 /**
  * The rows that the race turns on, in order. With no race, those of the test.

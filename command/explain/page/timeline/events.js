@@ -2,7 +2,7 @@
 
 import { element, setCurrent, setText } from '../dom.js';
 import { Rows } from '../rows.js';
-import { ROLE_NAMES, inMilliseconds, keyRows, sideAt, subjectAt, zeroOf } from './data.js';
+import { inMilliseconds, keyRows, sideAt, subjectAt, zeroOf } from './data.js';
 
 /** @import { Run } from './data.js' */
 /** @typedef {{ row: number, folded: number }} Line It stands for `folded` rows from `row` on, or else shows `row`. */
@@ -139,5 +139,5 @@ function eventRow(run, row, zero) {
   return element('div', `row ${step} ${side?.role ?? (is_users ? '' : 'aside')}`,
     element('span', 'time', inMilliseconds(time - zero)), lane, element('span', `phase ${phase ?? ''}`, phase ?? ''),
     element('span', 'verb', VERBS[step]), element('span', 'name', name),
-    side ? element('b', 'role', ROLE_NAMES[side.role]) : '');
+    side ? element('b', 'role', side.role) : '');
 }

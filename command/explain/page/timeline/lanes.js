@@ -1,7 +1,7 @@
 // A run to scale: a lane for each process and thread, with a bar for each side of the race.
 
 import { element } from '../dom.js';
-import { ROLE_NAMES, inMilliseconds, keyRows, subjectAt, zeroOf } from './data.js';
+import { inMilliseconds, keyRows, subjectAt, zeroOf } from './data.js';
 
 /** @import { Run, Side } from './data.js' */
 /** @typedef {{ from: number, to: number }} Span In microseconds from a run's zero. */
@@ -55,13 +55,14 @@ export function drawLanes(run, span) {
   for (const side of run.sides) {
     const [start, end] = [run.rows[side.start], side.end === null ? undefined : run.rows[side.end]];
     const bar = placed(element('div', end ? 'bar' : 'bar open'), start[0], end?.[0] ?? Infinity);
-    const label = element('p', '', element('b', 'role', ROLE_NAMES[side.role]),
+    const label = element('p', '', element('b', 'role', side.role),
       element('span', 'name', subjectAt(run, side.start).name), element('b', 'finish', finishOf(run, side)));
     laneOf((end ?? start)[1]).lane.append(element('div', `side ${side.role}`, label, element('div', 'track', bar)));
   }
   if (run.delayed !== null && run.resumed !== null && run.rows[run.delayed][2] === 'stall') {
     const [[from, thread], [to]] = [run.rows[run.delayed], run.rows[run.resumed]];
-    laneOf(thread).ticks.append(placed(element('span', 'stalled', 'the loop stalls'), from, to));
+    const label = share(to) - share(from) > 0.3 ? 'the loop stalls' : '';
+    laneOf(thread).ticks.append(placed(element('span', 'stalled', label), from, to));
   }
   const drawn = new Set();
   for (const [time, thread, step, phase] of run.rows) {
@@ -75,8 +76,14 @@ export function drawLanes(run, span) {
 
   const all = element('div', 'lanes', ...[...lanes.values()].map(({ lane }) => lane));
   Object.assign(all, { tabIndex: 0, role: 'group', ariaLabel: 'Processes and threads' });
-  const marks = axisTimes(span).map((time) => placed(element('span', '', `${time / 1000} ms`), zero + time, zero + time));
+  const marks = axisTimes(span).map((time) =>
+    placed(element('span', '', `${time / 1000} ms`), zero + time, zero + time));
   return [all, element('div', 'axis', ...marks)];
+}
+
+/** Names the colours of the ticks. */
+export function legend() {
+  return element('span', 'legend', ...['timers', 'poll', 'check'].map((phase) => element('span', phase, phase)));
 }
 
 /**
@@ -86,9 +93,10 @@ export function drawLanes(run, span) {
  */
 function finishOf(run, side) {
   if (side.end === null) return 'never runs';
-  const other = run.sides.find((it) => it !== side);
-  const place = other ? `${side.end < (other.end ?? Infinity) ? '1st' : '2nd'} ` : '';
-  return `${place}at ${inMilliseconds(run.rows[side.end][0] - zeroOf(run))}`;
+const { start, end } = side;
+  if (run.sides.length === 1) return `after ${inMilliseconds(run.rows[end][0] - run.rows[start][0])}`;
+  const ahead = run.sides.filter((other) => other.end !== null && other.end < end).length;
+  return `${['1st', '2nd', '3rd'][ahead]} at ${inMilliseconds(run.rows[end][0] - zeroOf(run))}`;
 }
 
 /**

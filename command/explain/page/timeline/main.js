@@ -1,8 +1,8 @@
 import { byId, element, setCurrent, setText, visible } from '../dom.js';
 import { offerThemes } from '../theme.js';
-import { inMilliseconds } from './data.js';
+import { inMilliseconds, subjectAt } from './data.js';
 import { EventList } from './events.js';
-import { drawLanes, spanOf } from './lanes.js';
+import { drawLanes, legend, spanOf } from './lanes.js';
 import { sourcePanel } from './snippets.js';
 
 /** @import { Finding, Run, Timeline } from './data.js' */
@@ -28,7 +28,20 @@ function capitalised(text) {
 
 /** @param {Run} run */
 function delayOf({ delay_us }) {
-  return delay_us === 0 ? 'without the delay' : `with a delay of ${inMilliseconds(delay_us)}`;
+  if (delay_us === 0) return 'without the delay';
+  return `with a delay of ${delay_us < 1000 ? 'under 1 ms' : inMilliseconds(delay_us)}`;
+}
+
+/**
+ * The rows whose source tells the race. A stall may be at another line than either side.
+ * @param {Run} run
+ */
+function startsOf(run) {
+  const starts = run.sides.map(({ start }) => start);
+  if (run.delayed === null) return starts;
+  const known = starts.flatMap((row) => subjectAt(run, row).snippets);
+  const isElsewhere = subjectAt(run, run.delayed).snippets.some((snippet) => !known.includes(snippet));
+  return isElsewhere ? [run.delayed, ...starts] : starts;
 }
 
 /** @param {number} delay */
@@ -40,11 +53,12 @@ function showComparison(delay) {
   const titles = usually_passes ? ['passing run', 'failing run'] : ['usual run', 'other run'];
   [passing, failing].forEach((run, index) => {
     const note = failing.sides.length > 0 ? delayOf(run) : '';
-    const head = element('div', 'head', element('h2', '', capitalised(titles[index])), note);
+    const head = element('div', 'head', element('h2', '', capitalised(titles[index])), note, legend());
     byId(`${RUNS[index]}-lanes`).replaceChildren(head, ...drawLanes(run, span));
     lists[index].load(run, `Events of the ${titles[index]}`);
   });
-  byId('sources').replaceChildren(...failing.sides.map(({ start }) => sourcePanel(failing, start, timeline.snippets)));
+  byId('sources').replaceChildren(...startsOf(failing).map((row) => sourcePanel(failing, row, timeline.snippets)));
+  byId('finding').classList.toggle('no-race', failing.sides.length === 0);
   byId('because').querySelectorAll('button').forEach((button, index) => setCurrent(button, index === delay));
 }
 

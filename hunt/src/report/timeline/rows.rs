@@ -59,8 +59,14 @@ fn phase_of(callback: &Callback, origin: &Event) -> Option<&'static str> {
     match origin {
         Event::Point(_) => Some("poll"),
         _ if callback.is_timer => Some("timers"),
-        Event::CallbackSet { name, .. } if name == "setImmediate" => Some("check"),
-        // Such as a message, which Node also delivers while it stops a worker.
+        Event::CallbackSet { name, .. } => match name.as_str() {
+            "setImmediate" => Some("check"),
+            "the exit of a child process" | "a signal" | "an event of a file watcher" => {
+                Some("poll")
+            }
+            // Such as a message, which Node also delivers while it stops a worker.
+            _ => None,
+        },
         _ => None,
     }
 }
