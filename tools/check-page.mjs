@@ -3,15 +3,13 @@
 // Makes pages with `explain --html`, uses them in the `chromium` on PATH, and holds them to `explain --json`.
 
 import assert from 'node:assert/strict';
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
+import { checkPage, finish, texts } from './page-checks.mjs';
 
-const QUIET_BROWSER = ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking',
-  '--disable-component-update', '--disable-sync'];
 const MARKUP = '</script><!--<script><img src=x onerror=alert(1)>&lt;';
 
 const SCRIPTS = {
@@ -41,7 +39,6 @@ if (process.argv.length !== 3) {
   process.exit(2);
 }
 const phaseloop = resolve(process.argv[2]);
-const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
 const folder = mkdtempSync(join(tmpdir(), 'phaseloop-page-'));
 for (const [name, text] of Object.entries(SCRIPTS)) writeFileSync(join(folder, name), `${text}\n`);
 
@@ -57,32 +54,8 @@ function pageOf(script) {
   return path;
 }
 
-const browser = await chromium.launch({ executablePath, args: QUIET_BROWSER });
-const results = { passed: 0, failed: 0 };
+const check = (name, script, body, options) => checkPage(name, () => pageOf(script), body, options);
 
-/** Every check also fails on a request, a dialog or a message in the browser's console. */
-async function check(name, script, body, options = {}) {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, ...options });
-  try {
-    const url = pathToFileURL(pageOf(script)).href;
-    const noise = [];
-    page.on('request', (request) => request.url().split('#')[0] === url || noise.push(request.url()));
-    page.on('console', (message) => noise.push(message.text()));
-    page.on('pageerror', (error) => noise.push(error.stack));
-    page.on('dialog', (dialog) => noise.push(dialog.message()) && dialog.dismiss());
-    await page.goto(url);
-    await body(page);
-    assert.deepEqual(noise, []);
-    results.passed++;
-    console.log(`ok      ${name}`);
-  } catch (error) {
-    results.failed++;
-    console.log(`FAILED  ${name}\n${error.stack}`);
-  }
-  await page.close();
-}
-
-const texts = (page, selector) => page.locator(selector).allTextContents();
 const indexShown = async (page) => Number(await page.inputValue('#scrubber')) - 1;
 const scrubTo = (page, index) => page.fill('#scrubber', String(index + 1));
 const press = (page, key) => page.keyboard.press(key).then(() => indexShown(page));
@@ -288,7 +261,5 @@ await check("another host's phases and queues are drawn as they come", 'classic.
   assert.equal(await page.locator('.checkpoint').count(), 1);
 });
 
-await browser.close();
 rmSync(folder, { recursive: true });
-console.log(`${results.passed} passed, ${results.failed} failed`);
-process.exitCode = results.failed > 0 ? 1 : 0;
+await finish();

@@ -77,7 +77,7 @@ export default [
   },
   { files: ['tests/hunt/suite/**'], languageOptions: { globals: { ...globals.jest, ...globals.mocha } } },
   {
-    files: ['command/explain/page/**', 'tools/check-page.mjs', 'tools/record-browser.mjs'],
+    files: ['command/explain/page/**', 'tools/check-{page,timeline}.mjs', 'tools/record-browser.mjs'],
     languageOptions: { globals: globals.browser },
   },
 ];
