@@ -3,7 +3,7 @@
 //! Only a callback has a phase, which follows from its kind. The log does not say in which phase
 //! something was started, so that row has none.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -198,13 +198,18 @@ impl<'a> Rows<'a> {
             self.rows.iter().map(|it| (it.thread, format!("thread {}", it.thread))),
         );
         for (_, Point { kind, thread, operation, subject, .. }) in self.operations.log.points() {
-            let script = subject.rsplit('/').next().unwrap_or_default();
-            let name = match (kind, operation.as_str()) {
-                (Kind::Start, PROCESS_START) => format!("process {thread} {script}"),
-                (Kind::Start, started) if started != CHILD_START => format!("worker {thread}"),
+            let sort = match (kind, operation.as_str()) {
+                (Kind::Start, PROCESS_START) => "process",
+                (Kind::Start, started) if started != CHILD_START => "worker",
                 _ => continue,
             };
-            lanes.insert(*thread, name.trim_end().into());
+            // A test file says more than the script with which a runner starts its workers.
+            let tests =
+                self.rows.iter().filter_map(|row| row.test.filter(|_| row.thread == *thread));
+            let files = BTreeSet::from_iter(tests.map(|test| &test.file));
+            let script = files.first().filter(|_| files.len() == 1).unwrap_or(&subject);
+            let script = script.rsplit('/').next().unwrap_or_default();
+            lanes.insert(*thread, format!("{sort} {thread} {script}").trim_end().into());
         }
         lanes
     }
