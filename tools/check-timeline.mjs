@@ -72,7 +72,11 @@ for (const [name, text] of Object.entries(SCRIPTS)) writeFileSync(join(folder, n
 
 /** The other kinds would only cost time, and could add a finding on a busy machine. */
 const SKIPPED = 'plain,slow-machine,fast-machine,date';
-const OPTIONS = { 'suite.js': ['--all'], 'worker.js': ['--skip', 'stall'], 'two-late.js': ['--skip', 'stall'] };
+const OPTIONS = {
+  'suite.js': ['--all', '--max-runs', '10'],
+  'worker.js': ['--skip', 'stall'],
+  'two-late.js': ['--skip', 'stall'],
+};
 
 /** @param {string} file @param {string} script */
 const hunt = (file, script) => spawnSync(phaseloop,
