@@ -1,8 +1,9 @@
 //! `phaseloop hunt`.
 
 mod actions;
-mod files;
+mod ignore_file;
 mod progress;
+mod report_file;
 
 use std::io::{ErrorKind, Write};
 use std::time::Duration;
@@ -15,11 +16,13 @@ use phaseloop_hunt::run::{Ending, Executor, Run, Shard};
 use phaseloop_hunt::search::{Options, search};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use self::files::{ReportFile, read_ignore_file};
+use self::ignore_file::read_ignore_file;
 use self::progress::Progress;
+use self::report_file::ReportFile;
 use super::arguments::{Comparison, Hunt as Arguments};
 use super::search::halt_on;
 use super::{CommandResult, Failure, USAGE_ERROR, terminal};
+use crate::explain::page;
 use crate::js::stdio::{Inherited, Stdio};
 use crate::shell::quoted;
 
@@ -48,7 +51,9 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
     let program = if is_from_npm { "npx phaseloop" } else { "phaseloop" };
     let text = Text { folder: &command.folder, program, command: &words.join(" ") };
     let ignore_file = read_ignore_file(arguments.ignore_file.as_deref())?;
-    let junit = arguments.junit.as_deref().map(ReportFile::new).transpose()?;
+    let check = |path| ReportFile::check(path, &arguments.command);
+    let junit = arguments.junit.as_deref().map(check).transpose()?;
+    let html = arguments.html.as_deref().map(check).transpose()?;
     let job_summary = actions::summary_file()?;
     let options = Options { ignore_file, ..options(&arguments) };
     let report = Progress::show(&text, |tell| search(&command, &options, tell));
@@ -66,8 +71,11 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
         annotations if arguments.json => _ = std::io::stderr().write_all(annotations.as_bytes()),
         annotations => print(&annotations)?,
     }
-    junit.map(|file| file.write(&report::to_junit(&report, &text))).transpose()?;
+    junit.map(|file| file.write(&report, &report::to_junit(&report, &text))).transpose()?;
     job_summary.map(|file| file.append(&report::github::summary(&report, &text))).transpose()?;
+    if let Some(file) = html {
+        file.write(&report, &page::timeline::render(&report::to_timeline(&report, &text)))?;
+    }
     match summary {
         Summary::NothingFound => Ok(0),
         Summary::Found => Ok(1),

@@ -9,6 +9,7 @@ mod kinds;
 mod operations;
 mod places;
 mod text;
+mod timeline;
 mod variations;
 
 use std::collections::BTreeSet;
@@ -16,10 +17,13 @@ use std::fmt;
 use std::rc::Rc;
 use std::time::Duration;
 
+use phaseloop_common::causes::Place;
+
 pub use self::json::to_json;
 pub use self::junit::to_junit;
 pub use self::kinds::{Cause, Disturbance, Margin};
 pub use self::text::Text;
+pub use self::timeline::to_timeline;
 use crate::protocol::{Key, Pace};
 use crate::run::{Failure, Run, TestRun};
 use crate::search::{Coverage, Limit, Options, Outcome};
@@ -164,6 +168,13 @@ impl fmt::Display for TestName {
             (Some(only), None) | (None, Some(only)) => f.write_str(only),
             (None, None) => f.write_str("the command"),
         }
+    }
+}
+
+impl Finding {
+    pub fn failure_place(&self) -> Option<Place> {
+        let (file, line) = self.error.as_ref()?.place.as_ref()?.rsplit_once(':')?;
+        Some(Place { file: file.into(), line: line.parse().ok()? })
     }
 }
 

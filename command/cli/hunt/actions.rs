@@ -5,7 +5,7 @@ use std::path::Path;
 
 use phaseloop_hunt::report::{Report, Text, github};
 
-use super::files::ReportFile;
+use super::report_file::ReportFile;
 use crate::cli::Failure;
 
 fn is_running() -> bool {
@@ -29,5 +29,5 @@ pub(super) fn annotations(report: &Report, text: &Text) -> String {
 
 pub(super) fn summary_file() -> Result<Option<ReportFile>, Failure> {
     let path = var_os("GITHUB_STEP_SUMMARY").filter(|path| is_running() && !path.is_empty());
-    path.map(|path| ReportFile::new(path.as_ref())).transpose()
+    path.map(|path| ReportFile::check(path.as_ref(), &[])).transpose()
 }

@@ -21,7 +21,7 @@ use crate::search::MARGIN;
 #[derive(Default)]
 pub struct Explanation {
     pub because: Vec<String>,
-    /// The user's lines on both sides of the race.
+    /// The user's lines on both sides of the race, or with nothing late the line that fails.
     pub places: Vec<Place>,
     /// One for each delay.
     pub races: Vec<Race>,
@@ -53,15 +53,16 @@ impl Explanation {
     /// `folder` is where the command was started.
     pub fn new(finding: &Finding, folder: &str) -> Self {
         if let Some(sentence) = finding.cause.sentence() {
-            return Self { because: vec![sentence], ..Self::default() };
+            let places = Vec::from_iter(finding.failure_place());
+            return Self { because: vec![sentence], places, ..Self::default() };
         }
-        let (log, file) = (&finding.failing.log, finding.test.file.as_deref());
-        let (run, delays) = (&Operations::new(log, folder, file), log.delays());
+        let log = &finding.failing.log;
+        let (run, delays) = (&Operations::new(log, folder, finding), log.delays());
         let (mut explanation, mut said) = (Self::default(), HashSet::new());
         for &delay in &delays {
             let Some((index, point)) = log.find(delay.key.exact) else { continue };
             let passing = finding.passing.iter().find(|(key, _)| *key == delay.key);
-            let passing = passing.map(|(_, run)| Operations::new(&run.log, folder, file));
+            let passing = passing.map(|(_, run)| Operations::new(&run.log, folder, finding));
             let scene = Scene { run, passing, delay, index, point };
             let Account { sentence, race, operations } = match delay.kind.is_stall() {
                 true => scene.stall(),

@@ -30,15 +30,11 @@ fn as_property(text: &str) -> String {
     as_message(text).replace(':', "%3A").replace(',', "%2C")
 }
 
-/// The racing lines, or with nothing late the line that fails.
+/// With no line to point at, it is the first of the test's file.
 fn places(finding: &Finding, folder: &str) -> Vec<Place> {
-    let failure = || {
-        let (file, line) = finding.error.as_ref()?.place.as_ref()?.rsplit_once(':')?;
-        Some(Place { file: file.into(), line: line.parse().ok()? })
-    };
-    let file = || Some(Place { file: finding.test.file.clone()?, line: 1 });
+    let start = finding.test.file.clone().map(|file| Place { file, line: 1 });
     let places = Explanation::new(finding, folder).places;
-    if places.is_empty() { Vec::from_iter(failure().or_else(file)) } else { places }
+    if places.is_empty() { Vec::from_iter(start) } else { places }
 }
 
 /// `prefix` leads from the root of the repository to the folder that `hunt` was started in.
@@ -70,7 +66,7 @@ fn fenced(text: &str) -> String {
 pub fn summary(report: &Report, text: &Text) -> String {
     let mut page = format!("## phaseloop hunt\n\n{}", fenced(&text.headline(report)));
     for (number, finding) in (1..).zip(&report.findings).take(MAX_FINDINGS_IN_A_SUMMARY) {
-        let ignored = if finding.is_ignored { " (ignored)" } else { "" };
+        let ignored = Text::mark(finding);
         let _ = write!(
             page,
             "### {number}. {}{ignored}\n\n{}",

@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 
 use phaseloop_common::causes::{Operation, Place};
 
+use super::Finding;
 use super::places::Places;
 use crate::protocol::{
     Event, FIRST_MESSAGE_ID, Kind, MILLISECOND, Nanos, PROCESS_START, Point, Site, hash, mix,
@@ -30,8 +31,7 @@ pub enum Relevance {
 pub struct Operations<'a> {
     pub log: &'a RunLog,
     places: Places<'a>,
-    /// The file of the test that fails, if a runner has told it.
-    test_file: Option<&'a str>,
+    finding: &'a Finding,
     /// In order.
     pub callbacks: Vec<Callback>,
 }
@@ -70,7 +70,7 @@ fn api_name(site: &Site) -> Option<String> {
 }
 
 impl<'a> Operations<'a> {
-    pub fn new(log: &'a RunLog, folder: &'a str, test_file: Option<&'a str>) -> Self {
+    pub fn new(log: &'a RunLog, folder: &'a str, finding: &'a Finding) -> Self {
         let (mut messages, mut now) = (HashMap::<_, VecDeque<_>>::new(), 0);
         let (mut timers, mut counts, mut callbacks) = (HashMap::new(), HashMap::new(), Vec::new());
         let mut next_of =
@@ -128,7 +128,7 @@ impl<'a> Operations<'a> {
                 _ => {}
             }
         }
-        Self { log, places: Places::new(log, folder), test_file, callbacks }
+        Self { log, places: Places::new(log, folder), finding, callbacks }
     }
 
     /// The site that caused the event at `index`, and then the nearest one of the user's.
@@ -157,19 +157,22 @@ impl<'a> Operations<'a> {
         }
     }
 
-    /// The outermost line of the test's file. With no runner, the line that has called the nearest one.
+    /// The line of the test that has led to the user's nearest line. With no runner, it is the caller.
     fn test_place(&self, index: usize) -> Option<Place> {
-        let lines = |site: &'a Site| site.user.iter().filter_map(|frame| self.places.find(frame));
-        let Some(file) = self.test_file else {
-            let mut lines = self
-                .sites(index)
-                .map(lines)
-                .map(Iterator::peekable)
-                .find_map(|mut it| it.peek().is_some().then_some(it))?;
-            let nearest = lines.next()?;
-            return lines.find(|place| *place != nearest);
-        };
-        self.sites(index).find_map(|site| lines(site).rfind(|place| place.file == file))
+        let frames = self.sites(index).flat_map(|site| &site.user);
+        let mut lines = frames.filter_map(|frame| self.places.find(frame));
+        let nearest = lines.next()?;
+        let mut others = lines.filter(|place| *place != nearest);
+        let Some(file) = &self.finding.test.file else { return others.next() };
+        // Helpers and wrappers mostly stand above the tests, and a test mostly fails in its own lines.
+        let last = others.filter(|place| place.file == *file).max_by_key(|place| place.line)?;
+        let is_wrapper = self.finding.failure_place().is_some_and(|failure| {
+            let distance = |place: &Place| place.line.abs_diff(failure.line);
+            nearest.file == *file
+                && last.line < nearest.line
+                && distance(&nearest) < distance(&last)
+        });
+        (!is_wrapper).then_some(last)
     }
 
     /// The event at which `thread` has last set a timer, before the event at `index`.

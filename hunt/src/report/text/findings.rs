@@ -23,13 +23,18 @@ impl Text<'_> {
         format!("{usually}, but {} {}", what_changes(finding), condition(finding))
     }
 
+    /// Follows the name of its test.
+    pub fn mark(finding: &Finding) -> &'static str {
+        if finding.is_ignored { " (ignored)" } else { "" }
+    }
+
     /// For the moment that it is confirmed.
     pub fn notice(&self, finding: &Finding) -> String {
         let subject = if finding.is_outside_test { "" } else { "it " };
         let (test, replay) = (printable(&finding.test.to_string()), self.replay(&finding.token));
         format!(
             "Found in {test}{}: {subject}{} {}.\n  {replay}\n",
-            mark(finding),
+            Self::mark(finding),
             what_changes(finding),
             condition(finding)
         )
@@ -42,7 +47,7 @@ impl Text<'_> {
                 text,
                 "{BOLD}{}{BOLD:#}{}",
                 printable(&finding.test.to_string()),
-                mark(finding)
+                Self::mark(finding)
             );
         }
         let runs = count(finding.run_number, "run");
@@ -67,10 +72,6 @@ impl Text<'_> {
         };
         text + &format!("\n{replayed}:  {}\n", self.replay(&finding.token))
     }
-}
-
-fn mark(finding: &Finding) -> &'static str {
-    if finding.is_ignored { " (ignored)" } else { "" }
 }
 
 pub fn likelihood(finding: &Finding) -> Option<String> {
