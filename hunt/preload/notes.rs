@@ -52,7 +52,8 @@ pub fn request_script(process: &Process, scope: Scope, arguments: &[String]) {
         (format!("--require {path}"), std::env::var("NODE_OPTIONS").unwrap_or_default());
     let mut words = arguments.iter().map(String::as_str).chain(options.split(' '));
     let is_restricted = words.any(|word| word.starts_with("--") && word.ends_with("-permission"));
-    let is_needed = !path.is_empty() && (scope == COMMAND || process.is_describing);
+    let is_for_all = process.is_describing || process.memory.reports_loads.get() != 0;
+    let is_needed = !path.is_empty() && (scope == COMMAND || is_for_all);
     keep_script_open(&path);
     if is_needed && !is_restricted && !options.contains(&option) {
         // SAFETY: the process is still being loaded, so it has no other thread.

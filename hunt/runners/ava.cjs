@@ -3,6 +3,7 @@
 
 const { createRequire } = require('node:module');
 const { parentPort } = require('node:worker_threads');
+const loads = require('./loads.cjs');
 const { aroundProcessEvent, beforeMain, listen, observe, onAssign, wrap } = require('./patches.cjs');
 const tests = require('./tests.cjs');
 
@@ -26,6 +27,7 @@ function patchModules(root, names, patch) {
 function hookMain(runner) {
   tests.announce(runner, true);
   if (!tests.supports(runner, 5, 8)) return;
+  loads.atExit(() => loads.reportSetUp(loads.ofThread));
   patchModules(runner.root, ['api', 'scheduler', 'run-status'], (Api, scheduler, RunStatus) => {
     const toMilliseconds = createRequire(`${runner.root}/lib/api.js`)('ms');
     listen(Api.prototype, 'run', function () {
@@ -72,6 +74,7 @@ function hookWorker(runner, handover) {
       stop();
       const file = tests.fileAt(instance.file);
       tests.openUntilExit(file, handover.timeout);
+      loads.followThread(file.id);
       hookRunner(prototype, file);
       reportStrayErrors(file);
     });

@@ -2,6 +2,7 @@
 'use strict';
 
 const { readFileSync } = require('node:fs');
+const loads = require('./loads.cjs');
 const { implement, observe, onLoad, wrap } = require('./patches.cjs');
 const random = require('./random.cjs');
 const tests = require('./tests.cjs');
@@ -105,6 +106,8 @@ function hookRunner(prototype, runner) {
       tests.handOver(runner);
       tests.preloadInThreads();
     }
+    // The global set-up has run, and no test file has yet.
+    loads.reportSetUp(() => [...loads.ofThread(), this._globalConfig.globalTeardown ?? '']);
     // A file that cannot be set up or loaded, or whose worker died.
     this.on('test-file-failure', (/** @type {Foreign[]} */ [file, error]) => {
       tests.fileAt(file.path).fail(tests.faultOf(error));
@@ -121,17 +124,30 @@ function hookCircus(module) {
   // In jest 29 the file only passes on another's default export.
   const [holder, key] = module.exports.default ? [module.exports, 'default'] : [module, 'exports'];
   wrap(holder, key, (run, ...args) => {
-    const [, , environment, , path] = args;
+    const [, , environment, runtime, path] = args;
     const file = tests.newFile(path);
     const follower = new Follower(file, environment.global);
     implement(environment, 'handleTestEvent', (event, state) => follower.handle(event, state));
     random.seed(environment.global.Math);
     tests.switchTo(file);
-    return observe(run(...args), () => tests.switchTo(undefined), (error) => {
-      file.fault ??= tests.faultOf(error);
+    const end = () => {
       tests.switchTo(undefined);
+      loads.report(file.id, () => [...sourcesOf(runtime), ...loads.required()]);
+    };
+    return observe(run(...args), end, (error) => {
+      file.fault ??= tests.faultOf(error);
+      end();
     });
   });
+}
+
+/**
+ * Each test file has a runtime of its own, which reads every module's source even if its transform is cached.
+ * @param {Foreign} runtime
+ * @returns {Iterable<string>}
+ */
+function sourcesOf(runtime) {
+  return (runtime._cacheFS ?? runtime.fileCache.strings).keys();
 }
 
 /** Follows jest-circus's events through one file. */

@@ -6,6 +6,7 @@ const { readFileSync, realpathSync } = require('node:fs');
 const Module = require('node:module');
 const { dirname } = require('node:path');
 const { isMainThread } = require('node:worker_threads');
+const loads = require('./loads.cjs');
 const { wrap } = require('./patches.cjs');
 const random = require('./random.cjs');
 const tests = require('./tests.cjs');
@@ -22,9 +23,9 @@ const tests = require('./tests.cjs');
 function start(native, option) {
   if (!native.isPlain) hideOption(option);
   const handover = tests.takeHandover();
-  if (native.scope() !== 0) return;
   const settings = JSON.parse(native.settings());
   tests.connect(native, settings, option);
+  if (native.scope() !== 0) return loads.followThread(native.scope());
   if (settings.zone && isMainThread) process.env.TZ = settings.zone;
   random.seed(Math);
   if (!settings.findsTests) return;

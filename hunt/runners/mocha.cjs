@@ -2,6 +2,7 @@
 'use strict';
 
 const { resolve } = require('node:path');
+const loads = require('./loads.cjs');
 const { listen, observe, onLoad, wrap } = require('./patches.cjs');
 const tests = require('./tests.cjs');
 
@@ -14,6 +15,8 @@ const tests = require('./tests.cjs');
 const scopes = new WeakMap();
 /** @type {WeakMap<object, string>} mocha does not note which file added a hook to the root. */
 const hookFiles = new WeakMap();
+/** @type {Map<string, Scope>} The files that this process has loaded, without those that set up the others. */
+const testFiles = new Map();
 
 /** @param {import('./main.cjs').Package} runner */
 function hook(runner) {
@@ -26,7 +29,8 @@ function hook(runner) {
     hookRunning(Mocha, isMain);
     tests.reportCrashes();
   });
-  if (!isMain) tests.numberWorker('MOCHA_WORKER_ID', 0);
+  if (isMain) loads.atExit(() => loads.reportShared(testFiles));
+  else tests.numberWorker('MOCHA_WORKER_ID', 0);
 }
 
 /**
@@ -60,9 +64,15 @@ function hookLoading(prototype, runner, isMain) {
       loading = path;
       file = tests.fileAt(path);
       tests.switchTo(file);
+      if (![this.options.file ?? []].flat().some((setup) => resolve(setup) === path)) testFiles.set(path, file);
+      else loads.report(file.id, () => []);
     });
-    for (const kind of ['beforeAll', 'afterAll']) {
-      this.suite.on(kind, (/** @type {object} */ hook) => hookFiles.set(hook, loading));
+    for (const kind of ['beforeAll', 'afterAll', 'beforeEach', 'afterEach']) {
+      this.suite.on(kind, (/** @type {object} */ hook) => {
+        hookFiles.set(hook, loading);
+        // A hook on the root runs for the tests of every file.
+        if (isMain && file && testFiles.delete(loading)) loads.report(file.id, () => []);
+      });
     }
     return observe(load(...args), () => isMain && tests.switchTo(undefined), (error) => {
       tests.failure(file, tests.faultOf(error));
@@ -154,6 +164,8 @@ function hookRunning(Mocha, isMain) {
       endTest();
       file = undefined;
       tests.switchTo(undefined);
+      // A worker may be killed once it is idle.
+      if (!isMain) loads.reportShared(testFiles);
     });
     return run(...args);
   });

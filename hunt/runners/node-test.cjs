@@ -5,6 +5,7 @@
 const { AsyncResource, executionAsyncResource } = require('node:async_hooks');
 const Module = require('node:module');
 const { resolve } = require('node:path');
+const loads = require('./loads.cjs');
 const { aroundProcessEvent, listen, onAssign, onChange, wrap } = require('./patches.cjs');
 const tests = require('./tests.cjs');
 
@@ -35,6 +36,7 @@ function hookFile(handover) {
   tests.numberWorker('NODE_TEST_WORKER_ID', 1);
   ownFile = tests.fileAt(process.argv[1]);
   tests.openUntilExit(ownFile, handover?.timeout);
+  loads.followThread(ownFile.id);
   hookScript();
 }
 
@@ -133,6 +135,7 @@ function adoptScript() {
   tests.selectFilesOrExit([script], String);
   ownFile = tests.fileAt(script);
   tests.openUntilExit(ownFile);
+  loads.followThread(ownFile.id);
 }
 
 /**
@@ -142,6 +145,8 @@ function adoptScript() {
 function followSharedProcess(root) {
   /** @type {{ deregister(): void } | undefined} */
   let blank;
+  /** @type {Map<string, Scope>} */
+  const files = new Map();
   onChange(root, 'entryFile', (path) => {
     const isBeingBuilt = root.startTime === undefined;
     if (isBeingBuilt || ownFile) return;
@@ -151,6 +156,7 @@ function followSharedProcess(root) {
     tests.numberWorker('NODE_TEST_WORKER_ID', 1);
     blank?.deregister();
     const file = path ? tests.fileAt(path) : undefined;
+    if (file) files.set(path, file);
     blank = file?.isSelected === false ? loadAsBlank(path) : undefined;
     tests.switchTo(file);
   });
@@ -158,6 +164,16 @@ function followSharedProcess(root) {
     tests.switchTo(undefined);
     return emit();
   });
+  loads.atExit(() => {
+    if (isIsolationOff) loads.reportShared(files);
+    // This process has no inspector.
+    else if (!ownFile) loads.reportSetUp(() => [...loads.required(), ...globalSetupOf(root)]);
+  });
+}
+
+/** @param {Foreign} root */
+function globalSetupOf({ config }) {
+  return config?.globalSetupPath ? [resolve(config.cwd ?? '', config.globalSetupPath)] : [];
 }
 
 /** @param {string} path */

@@ -4,6 +4,7 @@
 
 const { AsyncResource } = require('node:async_hooks');
 const { resolve } = require('node:path');
+const loads = require('./loads.cjs');
 const { listen, wrap } = require('./patches.cjs');
 const tests = require('./tests.cjs');
 
@@ -60,6 +61,7 @@ function hookMain({ name, version }) {
   const reach = tests.expectSeam("tap's root test");
   onRoot((root) => {
     reach();
+    loads.reportSetUp(() => [process.env.TAP_BEFORE, process.env.TAP_AFTER].flatMap((it) => (it ? resolve(it) : [])));
     let filesLeft = Infinity;
     listen(definerOf(root, 'plan'), 'plan', (count) => (filesLeft = count));
     listen(definerOf(root, 'sub'), 'sub', function (_Class, options) {
@@ -86,6 +88,7 @@ function hookFile(handover) {
   const file = tests.fileAt(process.argv[1]);
   let { timeout } = handover;
   tests.openUntilExit(file, timeout, () => timeout);
+  loads.followThread(file.id);
 
   onRoot((root) => {
     scopes.set(root.hook, file);

@@ -28,6 +28,7 @@ const { imul } = Math;
  * @property {boolean} isFirstRun
  * @property {string} [seed]
  * @property {boolean} [reportsDraws]
+ * @property {boolean} [reportsLoads]
  * @property {string} [zone] The time zone to change to.
  * @property {number} lane Which of the invocations that run side by side this is.
  *
@@ -456,6 +457,7 @@ function isFirstRun() {
 
 /** Whether this run leaves tests out or repeats them, and so must write no snapshots and judge no coverage. */
 function isNarrowed() {
+  if (settings.reportsLoads) return true;
   return !settings.isFirstRun || !selection.whole.has(0) || selection.skipped.size > 0 || settings.shard[1] > 1;
 }
 

@@ -2,6 +2,7 @@
 // is assigned to it. From there on, the hook uses what vitest offers to reporters, sequencers and custom runners.
 'use strict';
 
+const loads = require('./loads.cjs');
 const { implement, listen, onAssign, onChange, onFirstRead, wrap } = require('./patches.cjs');
 const tests = require('./tests.cjs');
 
@@ -48,6 +49,9 @@ function pathOf(spec) {
 function hookInstance(vitest) {
   for (const { config } of [vitest, ...vitest.projects]) configure(config);
   hookSequencer(vitest.config.sequence);
+  const servers = [vitest, ...vitest.projects].map((project) => project.vite ?? project.server);
+  const configFiles = servers.flatMap((server) => server?.config.configFileDependencies ?? []);
+  loads.atExit(() => loads.reportSetUp(() => [...loads.ofThread(), ...configFiles]));
   // This comes before the global setup.
   listen(vitest, 'runFiles', (/** @type {Foreign[]} */ specs) => {
     for (const spec of specs) {
@@ -119,6 +123,9 @@ function hookRunner(prototype) {
   /** @type {Scope} */
   let file;
   let hasConcurrency = false;
+  /** @type {Set<string>} Noted after each test, as `vi.resetModules` forgets them. */
+  const modules = new Set();
+  const noteModules = () => loads.areWanted() && modulesOfWorker().forEach((path) => modules.add(path));
 
   /**
    * Declares the tests in a suite, and skips those that are not selected.
@@ -154,6 +161,7 @@ function hookRunner(prototype) {
     tests.switchTo(file);
   });
   implement(prototype, 'onCollected', (/** @type {Foreign[]} */ suites) => {
+    noteModules();
     for (const suite of suites) if (!declare(suite, []) && !suite.result) suite.mode = 'skip';
   });
   implement(prototype, 'onBeforeRunTask', function (test) {
@@ -169,6 +177,7 @@ function hookRunner(prototype) {
   implement(prototype, 'onAfterRunTask', (test) => {
     const scope = scopes.get(test);
     const { state, errors } = test.result;
+    noteModules();
     if (state === 'fail') scope?.fail(faultOf(errors?.[0]));
     // vitest 2 keeps a test's own timeout to itself until it is reached.
     const reached = /^Test timed out in (\d+)ms/.exec(errors?.[0]?.message)?.[1];
@@ -177,7 +186,14 @@ function hookRunner(prototype) {
   implement(prototype, 'onAfterRunFiles', (/** @type {Foreign[]} */ suites) => {
     suites.forEach(reportErrors);
     tests.switchTo(undefined);
+    loads.report(file.id, () => [...modules, ...modulesOfWorker(), ...loads.ofThread()]);
   });
+}
+
+/** @returns {string[]} Those that vite has served, such as JSON and styles. */
+function modulesOfWorker() {
+  const { evaluatedModules, moduleCache } = Reflect.get(globalThis, '__vitest_worker__');
+  return [...(evaluatedModules?.idToModuleMap ?? moduleCache).keys()].map((id) => id.split('?')[0]);
 }
 
 /** @param {Foreign} environment Inline snapshots are written through it too. */

@@ -4,6 +4,7 @@
 pub mod calendar;
 mod clock;
 mod connections;
+pub mod git;
 mod output;
 mod plain;
 mod processes;

@@ -1,5 +1,6 @@
 //! One run as plain data: what it is asked to do, and what came of it.
 
+mod loads;
 mod log;
 mod results;
 
@@ -60,6 +61,8 @@ pub struct Setup {
     pub detail: Detail,
     pub patience: Patience,
     pub is_first_run: bool,
+    /// Whether the hooks tell which files each test file loads.
+    pub reports_loads: bool,
     /// Passes the command's output on, and keeps none of it.
     pub relays_output: bool,
 }

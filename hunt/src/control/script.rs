@@ -10,11 +10,13 @@ macro_rules! modules {
     };
 }
 
-const RUNNERS: [(&str, &str); 10] = modules![
+const RUNNERS: [(&str, &str); 12] = modules![
     "main.cjs",
     "tests.cjs",
     "patches.cjs",
     "random.cjs",
+    "loads.cjs",
+    "imports.cjs",
     "node-test.cjs",
     "jest.cjs",
     "vitest.cjs",
@@ -56,6 +58,7 @@ pub fn settings(setup: &Setup, folder: &str, lane: usize) -> String {
         "shard": [selection.shard.index, selection.shard.count],
         "isFirstRun": setup.is_first_run,
         "lane": lane,
+        "reportsLoads": setup.reports_loads,
         "reportsDraws": setup.detail >= Detail::Readings,
         "zone": setup.dates.iter().any(|it| it.has_other_zone).then_some(OTHER_ZONE),
     });

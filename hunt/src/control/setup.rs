@@ -20,6 +20,7 @@ impl Command {
         });
         memory.is_describing.set((setup.detail == Detail::Everything).into());
         memory.is_first_run.set(setup.is_first_run.into());
+        memory.reports_loads.set(setup.reports_loads.into());
         if setup.model > 1 {
             memory.script_path.set(&self.script.path());
             memory.script_settings.set(&script::settings(setup, &self.folder, lane));

@@ -100,6 +100,8 @@ pub struct RunMemory {
     /// Whether the run is to describe a finding, and so logs more.
     pub is_describing: Number,
     pub is_first_run: Number,
+    /// Whether the processes that tests start tell which modules they load.
+    pub reports_loads: Number,
     pub thread_count: Number,
     pub peers: Peers,
     pub file_times: FileTimes,

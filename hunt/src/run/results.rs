@@ -2,11 +2,13 @@
 //! what the preloaded library has seen each of them do.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serde::Deserialize;
 
 use super::Work;
+use super::loads::Loads;
 use crate::protocol::{COMMAND, Event, MILLISECOND, Nanos, Scope};
 
 #[derive(Default)]
@@ -23,6 +25,7 @@ pub struct Results {
     pub activities: BTreeMap<Scope, Activity>,
     /// By thread, the last value of `TZ` under which it has read the date.
     pub zones: BTreeMap<u64, String>,
+    pub loads: Loads,
 }
 
 /// Only `jobs` is filled in by a run with the least detail.
@@ -98,6 +101,7 @@ enum Report {
     Job { id: Scope, key: u64, length: Nanos, cpu_time: Nanos },
     Draw { id: Scope, site: u64 },
     Zone { name: String },
+    Loads { id: Scope, files: Option<Vec<PathBuf>> },
 }
 
 #[derive(Deserialize)]
@@ -186,6 +190,7 @@ impl Results {
                 }
                 Ok(Report::Draw { id, site }) => results.activity(id).draws.push(site),
                 Ok(Report::Zone { name }) => _ = results.zones.insert(thread, name),
+                Ok(Report::Loads { id, files }) => results.loads.add(thread, id, files),
                 Err(error) => {
                     results.unsupported = Some(format!("a hook's report is unreadable: {error}"))
                 }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::changes::Affected;
 use super::owners::is_launcher;
 use super::suite::Suite;
 use super::{Limit, Options};
@@ -18,6 +19,8 @@ pub struct FirstRun {
     pub unsupported: Option<String>,
     /// Whether there may be tests that no run has got to.
     pub may_hide_tests: bool,
+    /// Only with `--changed`.
+    pub affected: Option<Affected>,
 }
 
 /// A search in which no script ran under control would look like a pass.
@@ -46,20 +49,36 @@ pub fn make(
         seed: options.seed.into(),
         detail: Detail::Readings,
         is_first_run: true,
+        reports_loads: options.changes.is_some() && !options.compares_stdout,
         ..Setup::default()
     };
-    let everything = Selection { shard: options.shard, ..Selection::everything() };
-    let mut first = run(setup((!options.compares_stdout).then(|| everything.clone())))?;
+    let changes = options.changes.as_deref();
+    // Only a run of all files can tell a --test that is mistyped from one that is not affected.
+    let lone = changes
+        .filter(|_| options.texts.is_empty())
+        .and_then(|it| it.lone_test_files(options.shard));
+    let mut wanted = Selection { shard: options.shard, ..Selection::everything() };
+    let narrow = lone.map(|whole| Selection { whole, ..wanted.clone() });
+    let selection = narrow.clone().unwrap_or(wanted.clone());
+    let mut first = run(setup((!options.compares_stdout).then_some(selection)))?;
+    if let (Some(changes), Some(narrow)) = (changes, narrow) {
+        let has_left_out = !first.results.runners.is_empty() && first.ending != Ending::Stopped;
+        match has_left_out && !changes.are_lone_in(&narrow.whole, &first) {
+            true => first = run(setup(Some(wanted.clone())))?,
+            false => wanted = narrow,
+        }
+    }
     if first.ending != Ending::Stopped {
         require_control(&first, executor)?;
     }
     let results = &first.results;
-    let is_empty_shard = options.shard.count > 1 && !results.runners.is_empty();
+    let may_be_empty =
+        (options.shard.count > 1 || wanted.whole.is_empty()) && !results.runners.is_empty();
     let embedded =
         results.runners.values().next().filter(|_| results.runners.values().all(|it| !it.is_main));
     let embedded = embedded.map(|runner| format!("{} runs inside another program", runner.name));
     let unsupported = results.unsupported.clone().or(embedded);
-    let has_tests = unsupported.is_none() && (is_empty_shard || !results.tests.is_empty());
+    let has_tests = unsupported.is_none() && (may_be_empty || !results.tests.is_empty());
     if unsupported.is_some() && !results.runners.is_empty() && first.ending != Ending::Stopped {
         first = run(setup(None))?;
     }
@@ -75,10 +94,11 @@ pub fn make(
             break true;
         }
         suite.skipped.extend(fatal);
-        latest =
-            run(setup(Some(Selection { skipped: suite.skipped.clone(), ..everything.clone() })))?;
+        latest = run(setup(Some(Selection { skipped: suite.skipped.clone(), ..wanted.clone() })))?;
         suite.add(&latest);
         repeats += 1;
     };
-    Ok(FirstRun { run: first, suite, unsupported, may_hide_tests })
+    let has_ended = first.ending != Ending::Stopped;
+    let affected = changes.filter(|_| has_ended).map(|it| it.affected(&suite, &[&first, &latest]));
+    Ok(FirstRun { run: first, suite, unsupported, may_hide_tests, affected })
 }
