@@ -249,6 +249,11 @@ pub(super) struct Hunt {
     #[arg(long, value_name = "TEXT")]
     pub test: Vec<String>,
 
+    /// Search only the test files that differ from REF, or that load a file that does [default:
+    /// the main branch]
+    #[arg(long, value_name = "REF", require_equals = true, conflicts_with = "replay")]
+    pub changed: Option<Option<String>>,
+
     /// The most that one thing is late, in milliseconds or with a unit
     #[arg(long, value_name = "MS", default_value = "250", value_parser = parse_jitter)]
     pub jitter: Duration,

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use phaseloop::explore::Outcome;
 use phaseloop::internals::explore::{self, render_table};
-use phaseloop_hunt::control::{Command, calendar, random_number};
+use phaseloop_hunt::control::{Command, calendar, git, random_number};
 use phaseloop_hunt::report::{self, Disturbance, Report, Summary, Text};
 use phaseloop_hunt::run::{Ending, Executor, Run, Shard};
 use phaseloop_hunt::search::{Options, search};
@@ -41,7 +41,13 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
         std::env::current_exe().is_ok_and(|path| path.iter().any(|part| part == "node_modules"));
     let program = if is_from_npm { "npx phaseloop" } else { "phaseloop" };
     let text = Text { folder: &command.folder, program, command: &words.join(" ") };
-    let report = Progress::show(&text, |tell| search(&command, &options(&arguments), tell));
+    if arguments.changed == Some(None) && has_word_after_changed() {
+        return Err(usage_error(format!("the ref needs an equals sign: --changed={}", words[0])));
+    }
+    let changes = arguments.changed.as_ref().map(|it| git::changes(&command.folder, it.as_deref()));
+    let changes = changes.transpose().map_err(usage_error)?.map(Into::into);
+    let options = Options { changes, ..options(&arguments) };
+    let report = Progress::show(&text, |tell| search(&command, &options, tell));
 
     let summary = report.summary();
     print(&match (arguments.json, summary) {
@@ -65,6 +71,13 @@ pub(super) fn hunt(arguments: Arguments) -> CommandResult {
     }
 }
 
+/// In `--changed main -- npm test`, `main` would count as the command, and might never be run.
+fn has_word_after_changed() -> bool {
+    let mut rest = std::env::args_os().skip_while(|word| word != "--changed").skip(1);
+    let is_word = rest.next().is_some_and(|word| !word.as_encoded_bytes().starts_with(b"-"));
+    is_word && rest.any(|word| word == "--")
+}
+
 fn options(arguments: &Arguments) -> Options {
     let (number, count) = arguments.shard.unwrap_or((1, 1));
     Options {
@@ -76,6 +89,7 @@ fn options(arguments: &Arguments) -> Options {
         finds_all: arguments.all,
         texts: arguments.test.clone(),
         shard: Shard { index: number - 1, count },
+        changes: None,
         jobs: arguments.jobs.map(|jobs| jobs as usize),
         cores: std::thread::available_parallelism().map_or(1, usize::from),
         seed: random_number() as u32,

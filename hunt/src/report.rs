@@ -1,6 +1,7 @@
 //! What a search has found, as plain data. Text and JSON are views of it, and neither makes a run.
 
 mod causes;
+mod changes;
 mod excerpt;
 mod json;
 mod kinds;
@@ -18,6 +19,7 @@ pub use self::kinds::{Cause, Disturbance, Margin};
 pub use self::text::Text;
 use crate::protocol::{Key, Pace};
 use crate::run::{Failure, Run, TestRun};
+use crate::search::changes::Affected;
 use crate::search::{Coverage, Limit, Options, Outcome};
 use crate::token::Token;
 
@@ -28,6 +30,8 @@ pub struct Report {
     /// False if the command is one test. Then `unsupported` may say why a runner did not count.
     pub has_tests: bool,
     pub unsupported: Option<String>,
+    /// What `--changed` has picked.
+    pub affected: Option<Affected>,
     /// Their files and the command are among them.
     pub tests: Vec<TestReport>,
     /// The likeliest first.
@@ -163,6 +167,7 @@ impl Report {
             usual: None,
             has_tests: false,
             unsupported: None,
+            affected: None,
             tests: Vec::new(),
             findings: Vec::new(),
             runs: 0,

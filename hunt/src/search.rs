@@ -8,6 +8,7 @@
 mod amounts;
 mod budget;
 mod candidates;
+pub mod changes;
 mod check;
 mod context;
 mod experiment;
@@ -116,6 +117,9 @@ pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -
     let (mut budget, mut totals) =
         (Budget { timeout: options.timeout, first_run: None }, Totals::default());
     let mut report = Report::new(options.clone());
+    if options.changes.as_ref().is_some_and(|changes| changes.files.is_empty()) {
+        return Report { affected: Some(Default::default()), ..report };
+    }
     let first = first_run::make(executor, options, |setup| {
         let time = budget.end_of_hunt().saturating_sub(executor.elapsed());
         let run = executor.run(&[setup], time).map_err(Limit::Unusable)?.remove(0);
@@ -123,7 +127,7 @@ pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -
         Ok(Rc::new(run))
     });
     report.runs = totals.runs;
-    let FirstRun { run, suite, unsupported, may_hide_tests } = match first {
+    let FirstRun { run, suite, unsupported, may_hide_tests, affected } = match first {
         Ok(first) => first,
         Err(limit) => return Report { limit: Some(limit), ..report },
     };
@@ -160,7 +164,8 @@ pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -
         totals: Cell::new(totals),
         requests: Default::default(),
     };
-    let subjects = Subjects::new(&suite, options);
+    let subjects = Subjects::new(&suite, options, affected.as_ref());
+    report.affected = affected;
     let (waiting, checks) = Default::default();
     Search {
         options,
@@ -197,7 +202,7 @@ impl<'a> Search<'a> {
     }
 
     fn go_in_rounds(&mut self) -> Result<(), Limit> {
-        if self.subjects.count().1 == 0 && !self.options.texts.is_empty() {
+        if !self.subjects.has_match && !self.options.texts.is_empty() {
             return Err(Limit::NoSuchTest);
         }
         let mut is_turn_of_variations = true;

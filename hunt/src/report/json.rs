@@ -48,6 +48,7 @@ pub fn to_json(report: &Report, folder: &str) -> Value {
             "searched": report.count(Status::is_searched),
             "always_failing": report.count(Status::is_red),
         },
+        "changed": super::changes::json(report),
         "findings": Vec::from_iter(explained.iter().map(|(it, why)| finding(it, why))),
         "not_searched": Vec::from_iter(others),
         "unseen": Vec::from_iter(report.gaps.iter().map(|&gap| Text::gap(gap))),

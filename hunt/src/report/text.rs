@@ -11,7 +11,7 @@ use phaseloop_common::printable;
 
 use self::coverage::{coverage, first_run_that_did_not_end};
 use self::other_tests::listed_tests;
-use super::{Gap, Report, Status, Summary};
+use super::{Gap, Report, Status, Summary, changes};
 use crate::search::Outcome;
 use crate::token::Token;
 
@@ -48,7 +48,11 @@ impl Text<'_> {
 
     /// `table` shows the outputs side by side, if those are compared.
     pub fn report(&self, report: &Report, table: Option<String>) -> String {
+        if let Some(text) = changes::nothing_affected(report).filter(|_| report.gaps.is_empty()) {
+            return text;
+        }
         let mut parts = vec![self.headline(report)];
+        parts.extend(changes::text(report));
         let shown = if report.has_tests { usize::MAX } else { MAX_OUTCOMES };
         parts.extend(report.findings.iter().take(shown).map(|finding| self.finding(finding)));
         if let more @ 1.. = report.findings.len().saturating_sub(shown) {

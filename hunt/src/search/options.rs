@@ -1,8 +1,10 @@
 //! What the user asks of a search.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::candidates::Candidate;
+use super::changes::Changes;
 use crate::protocol::{MILLISECOND, Nanos, SECOND};
 use crate::report::Disturbance;
 use crate::run::Shard;
@@ -21,6 +23,8 @@ pub struct Options {
     /// Only tests whose file or name has one of these are searched, unless there is none.
     pub texts: Vec<String>,
     pub shard: Shard,
+    /// Only the test files that these affect are searched.
+    pub changes: Option<Arc<Changes>>,
     /// How many runs may go on at once. Without it, that is `cores` if the runner is parallel.
     pub jobs: Option<usize>,
     pub cores: usize,
@@ -44,6 +48,7 @@ impl Default for Options {
             finds_all: false,
             texts: Vec::new(),
             shard: Shard::default(),
+            changes: None,
             jobs: None,
             cores: 1,
             seed: 0,

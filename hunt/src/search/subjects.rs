@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 use super::candidates::Candidates;
+use super::changes::Affected;
 use super::check::{Check, Conclusion, Evidence, is_new};
 use super::context::{Context, Extent};
 use super::experiment::Seed;
@@ -35,6 +36,8 @@ pub struct Subjects<'a> {
     /// The tests that the user has asked for, their files, and the command.
     pub states: BTreeMap<Scope, State>,
     skipped_points: usize,
+    /// Whether `--test` names any test, even one that `--changed` leaves out.
+    pub has_match: bool,
 }
 
 pub struct State {
@@ -66,7 +69,7 @@ fn matches(test: &TestRun, text: &str) -> bool {
 }
 
 impl<'a> Subjects<'a> {
-    pub fn new(suite: &'a Suite, options: &'a Options) -> Self {
+    pub fn new(suite: &'a Suite, options: &'a Options, affected: Option<&Affected>) -> Self {
         let is_wanted = |&&id: &&Scope| {
             options.texts.is_empty()
                 || (id != COMMAND && options.texts.iter().any(|text| matches(suite.test(id), text)))
@@ -75,6 +78,7 @@ impl<'a> Subjects<'a> {
             .subjects
             .keys()
             .filter(is_wanted)
+            .filter(|&&id| affected.is_none_or(|it| it.contains(&suite.test(id).file)))
             .flat_map(|&id| [id, suite.file_of(id), COMMAND]);
         let wanted = BTreeSet::from_iter(wanted);
         let (mut by_run, mut states) = (HashMap::new(), BTreeMap::new());
@@ -109,6 +113,7 @@ impl<'a> Subjects<'a> {
             suite,
             options,
             states,
+            has_match: suite.subjects.keys().filter(is_wanted).any(|&id| suite.is_test(id)),
             skipped_points: by_run.values().map(|seen| seen.skipped).sum(),
         }
     }
