@@ -1,6 +1,7 @@
 //! `phaseloop hunt`. The tests that need Node are ignored by default, and `tools/check-hunt.sh` runs
 //! them. Their scripts are in `tests/hunt`.
 
+mod changed;
 mod cleanup;
 mod fidelity;
 mod findings;
