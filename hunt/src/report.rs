@@ -1,6 +1,7 @@
 //! What a search has found, as plain data. Each format is a view of it, and none makes a run.
 
 mod causes;
+mod changes;
 mod excerpt;
 pub mod github;
 mod json;
@@ -26,6 +27,7 @@ pub use self::text::Text;
 pub use self::timeline::to_timeline;
 use crate::protocol::{Key, Pace};
 use crate::run::{Failure, Run, TestRun};
+use crate::search::changes::Affected;
 use crate::search::{Coverage, Limit, Options, Outcome};
 use crate::token::Token;
 
@@ -36,6 +38,8 @@ pub struct Report {
     /// False if the command is one test. Then `unsupported` may say why a runner did not count.
     pub has_tests: bool,
     pub unsupported: Option<String>,
+    /// What `--changed` has picked.
+    pub affected: Option<Affected>,
     /// Their files and the command are among them.
     pub tests: Vec<TestReport>,
     /// The likeliest first.
@@ -185,6 +189,7 @@ impl Report {
             usual: None,
             has_tests: false,
             unsupported: None,
+            affected: None,
             tests: Vec::new(),
             findings: Vec::new(),
             unmatched_entries: Vec::new(),

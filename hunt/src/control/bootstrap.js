@@ -18,8 +18,9 @@ function bootstrap(source, sources) {
   /** @type {Map<string, {exports: any}>} */
   const loaded = new Map();
 
-  /** @param {string} name */
-  function load(name) {
+  /** @param {string} path */
+  function load(path) {
+    const name = path.replace('../../runners/', './');
     if (!(name in sources)) return require(name);
     if (!loaded.has(name)) {
       const own = { exports: {} };

@@ -4,7 +4,7 @@
 const { createHook } = require('node:async_hooks');
 const { inspect } = require('node:util');
 const { MessagePort } = require('node:worker_threads');
-const { hash } = require('./tests.cjs');
+const { hash } = require('../../runners/tests.cjs');
 
 /** @typedef {{resource(id: number, name: string): void, callback(id: number): void}} Native */
 

@@ -1,8 +1,10 @@
 //! What the user asks of a search.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::candidates::Candidate;
+use super::changes::Changes;
 use crate::protocol::{MILLISECOND, Nanos, SECOND};
 use crate::report::Disturbance;
 use crate::run::Shard;
@@ -23,6 +25,8 @@ pub struct Options {
     pub shard: Shard,
     /// Its text.
     pub ignore_file: String,
+    /// Only the test files that these affect are searched.
+    pub changes: Option<Arc<Changes>>,
     /// How many runs may go on at once. Without it, that is `cores` if the runner is parallel.
     pub jobs: Option<usize>,
     pub cores: usize,
@@ -47,6 +51,7 @@ impl Default for Options {
             texts: Vec::new(),
             shard: Shard::default(),
             ignore_file: String::new(),
+            changes: None,
             jobs: None,
             cores: 1,
             seed: 0,
