@@ -8,6 +8,7 @@
 mod amounts;
 mod budget;
 mod candidates;
+mod cases;
 pub mod changes;
 mod check;
 mod context;
@@ -31,16 +32,15 @@ mod suspects;
 mod variations;
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::pin::Pin;
+use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
-use std::task::{self, Poll, Waker};
 use std::time::Duration;
 
 use self::budget::Budget;
 use self::candidates::Candidates;
+use self::cases::{Case, Checking};
+use self::check::Evidence;
 pub use self::check::REPLAYS;
-use self::check::{Check, Conclusion, Evidence};
 use self::experiment::Experiment;
 use self::first_run::FirstRun;
 pub use self::first_run::require_control;
@@ -53,8 +53,8 @@ use self::scheduler::{Scheduler, Totals};
 pub use self::shrink::MARGIN;
 use self::strategies::Plan;
 use self::subjects::Subjects;
+use self::variations::Variations;
 pub use self::variations::dates::Occasion;
-use self::variations::{Variation, Variations};
 use crate::protocol::{COMMAND, Pace, Scope};
 use crate::report::{Disturbance, Finding, Gap, Report, Status};
 use crate::run::{Ending, Executor, MODEL, Run};
@@ -83,25 +83,6 @@ pub enum News<'a> {
     Progress { runs: u64, searched: usize, tests: usize, checks: usize },
     Finding(&'a Finding),
 }
-
-/// A new outcome that is waiting for its check, or having it.
-struct Case {
-    subject: Scope,
-    /// These are absent for a failure of the first run. A bystander has had no plan.
-    evidence: Option<(Evidence, Rc<Candidates>)>,
-    plan: Option<Plan>,
-    variation: Option<Variation>,
-    /// Set once the subject has ended unusually in this experiment, with nothing late.
-    unusual_in: Option<Experiment>,
-}
-
-impl Case {
-    fn new(subject: Scope) -> Self {
-        Self { subject, evidence: None, plan: None, variation: None, unusual_in: None }
-    }
-}
-
-type Checking<'a> = Pin<Box<dyn Future<Output = Conclusion> + 'a>>;
 
 struct Search<'a> {
     options: &'a Options,
@@ -328,108 +309,6 @@ impl<'a> Search<'a> {
                 plan: plan.copied().cloned(),
                 ..Case::new(subject)
             });
-        }
-    }
-
-    fn check_cases(&mut self) -> Result<(), Limit> {
-        while !self.waiting.is_empty() || !self.checks.is_empty() {
-            for case in std::mem::take(&mut self.waiting) {
-                match self.has_room_to_check(&case) {
-                    true => self.begin_check(case),
-                    false => self.waiting.push_back(case),
-                }
-            }
-            if self.checks.is_empty() {
-                self.stop_at_findings(true)?;
-            }
-            let (mut context, mut ended) = (task::Context::from_waker(Waker::noop()), Vec::new());
-            for (&subject, (_, checking)) in &mut self.checks {
-                if let Poll::Ready(conclusion) = checking.as_mut().poll(&mut context) {
-                    ended.push((subject, conclusion));
-                }
-            }
-            for (subject, conclusion) in ended {
-                if let Some((case, _)) = self.checks.remove(&subject) {
-                    self.conclude(case, conclusion);
-                }
-            }
-            self.tell_progress();
-            self.scheduler.serve_requests()?;
-        }
-        Ok(())
-    }
-
-    /// Checks share their runs, so with many slow files none of them would end for a long time.
-    fn has_room_to_check(&self, case: &Case) -> bool {
-        let Scheduler { suite, lanes, .. } = self.scheduler;
-        let files = BTreeSet::from_iter(self.checks.keys().map(|&id| suite.file_of(id)));
-        if case.evidence.is_none() || case.unusual_in.is_some() {
-            return true;
-        } else if self.stop_at_findings(true).is_err() {
-            return false;
-        }
-        let time = files.iter().map(|&file| suite.time_to_load(file)).sum::<Duration>();
-        files.contains(&suite.file_of(case.subject))
-            || files.len() < lanes.get()
-            || time < Budget::for_a_run_of_checks(self.options.finds_all) * lanes.get() as u32
-    }
-
-    fn check_of(&self, subject: Scope) -> Check<'a> {
-        self.subjects.check(subject, self.scheduler)
-    }
-
-    fn begin_check(&mut self, case: Case) {
-        let (subject, suite) = (case.subject, self.scheduler.suite);
-        // What one test of a file turns out to need, the others get too. So they can wait for it.
-        let is_neighbour = |(other, _): &(Case, _)| {
-            other.unusual_in.is_some() && suite.file_of(other.subject) == suite.file_of(subject)
-        };
-        if self.checks.contains_key(&subject) || self.checks.values().any(is_neighbour) {
-            return self.waiting.push_back(case);
-        }
-        let check = self.check_of(subject);
-        let evidence = case.evidence.as_ref().map(|(evidence, _)| evidence.clone());
-        let is_stale =
-            evidence.as_ref().is_some_and(|it| !self.subjects.is_still_open(subject, it));
-        let checking: Checking = match (&case.unusual_in, evidence, case.variation) {
-            (_, _, None) if is_stale => return,
-            (Some(wrong), ..) if !is_stale => Box::pin(check.find_context(wrong.clone())),
-            // What the test was missing in that run may have been all that it failed by.
-            (_, Some(evidence), Some(variation)) => {
-                Box::pin(check.judge_variation(variation, evidence, is_stale))
-            }
-            (_, Some(evidence), None) => Box::pin(check.judge(evidence)),
-            (_, None, _) => Box::pin(check.check_first_failure()),
-        };
-        self.checks.insert(subject, (case, checking));
-    }
-
-    fn conclude(&mut self, case: Case, conclusion: Conclusion) {
-        let may_have_collided = self.scheduler.lanes.get() > 1 && self.options.jobs.is_none();
-        match conclusion {
-            Conclusion::IsUnusualIn(experiment) => {
-                self.waiting.push_back(Case { unusual_in: Some(experiment), ..case });
-            }
-            // Runs side by side may have been in each other's way, so the plan gets another chance.
-            Conclusion::DidNotRepeat | Conclusion::Unsteady if may_have_collided => {
-                self.scheduler.lanes.set(1);
-                match case.evidence {
-                    Some((it, _)) => {
-                        self.subjects.set_status(case.subject, Status::Unsteady, Some(it.run))
-                    }
-                    None => self.waiting.push_back(case),
-                }
-            }
-            conclusion => {
-                if matches!(conclusion, Conclusion::NeedsContext(_)) && case.variation.is_some() {
-                    let (evidence, variation) = (case.evidence.clone(), case.variation);
-                    self.waiting.push_back(Case { evidence, variation, ..Case::new(case.subject) });
-                }
-                if let Some(finding) = self.subjects.conclude(case, conclusion, self.report.runs) {
-                    (self.tell)(News::Finding(&finding));
-                    self.report.add(finding);
-                }
-            }
         }
     }
 
