@@ -253,7 +253,9 @@ impl<'a> Search<'a> {
     fn has_searched_enough(&self, round: &Round) -> bool {
         let Scheduler { budget, suite, totals, .. } = self.scheduler;
         let spent = totals.get().real_time;
-        suite.has_tests && !round.is_basic && budget.has_searched_enough(spent, self.experiments)
+        suite.has_tests
+            && !round.is_basic
+            && budget.has_searched_enough(spent, self.experiments, self.options.changes.is_some())
     }
 
     /// While sweeps are left, they may yet show the cause of a vague finding.

@@ -55,9 +55,10 @@ impl Budget {
         self.timeout.is_none().then_some(if finds_all { 2 * share } else { share })
     }
 
-    /// Whether a suite has had its share, after runs that have taken `spent` together.
-    pub fn has_searched_enough(self, spent: Duration, experiments: u64) -> bool {
+    /// Whether a suite has had its share, after runs that have taken `spent` together. The few
+    /// tests of a change, which `is_part` tells, get no more than they would in the whole suite.
+    pub fn has_searched_enough(self, spent: Duration, experiments: u64, is_part: bool) -> bool {
         let share = self.first_run.unwrap_or_default() * FIRST_RUNS_IN_ALL;
-        self.timeout.is_none() && experiments >= FEWEST_EXPERIMENTS && spent >= share
+        self.timeout.is_none() && (is_part || experiments >= FEWEST_EXPERIMENTS) && spent >= share
     }
 }
