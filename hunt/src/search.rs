@@ -196,7 +196,7 @@ impl<'a> Search<'a> {
             let round = Round::next(&self.subjects, self.scheduler, self.report.runs);
             let end = match round.experiments.is_empty() {
                 true => Some(Ok(())),
-                false => self.has_searched_enough(&round).then_some(Err(Limit::SearchedEnough)),
+                false => self.limit_of_delays(&round).map(Err),
             };
             self.stop_at_findings(round.is_sweep && end.is_none())?;
             let has_varied = !round.is_basic
@@ -213,7 +213,10 @@ impl<'a> Search<'a> {
 
     fn try_delays(&mut self, round: &Round) -> Result<(), Limit> {
         for wave in self.scheduler.pack(&round.experiments) {
-            let wave = &wave[..wave.len().min(self.room_for_runs(round.is_basic)?)];
+            if self.limit_of_delays(round).is_some() {
+                break;
+            }
+            let wave = &wave[..wave.len().min(self.room_for_runs()?)];
             for (batch, run) in wave.iter().zip(self.scheduler.run(wave, &round.experiments)?) {
                 let members =
                     batch.members.iter().map(|&at| (&round.experiments[at], &round.plans[at]));
@@ -233,7 +236,7 @@ impl<'a> Search<'a> {
         let (experiments, variations): (Vec<_>, Vec<_>) = round.into_iter().unzip();
         let before = self.scheduler.totals.get().real_time;
         for wave in self.scheduler.pack(&experiments) {
-            let wave = &wave[..wave.len().min(self.room_for_runs(true)?)];
+            let wave = &wave[..wave.len().min(self.room_for_runs()?)];
             for (batch, run) in wave.iter().zip(self.scheduler.run(wave, &experiments)?) {
                 let members = || batch.members.iter().map(|&at| (&experiments[at], variations[at]));
                 let evidence = self.count_run(run, members().map(|(experiment, _)| experiment));
@@ -250,12 +253,18 @@ impl<'a> Search<'a> {
         Ok(!experiments.is_empty())
     }
 
-    fn has_searched_enough(&self, round: &Round) -> bool {
-        let Scheduler { budget, suite, totals, .. } = self.scheduler;
-        let spent = totals.get().real_time;
-        suite.has_tests
-            && !round.is_basic
-            && budget.has_searched_enough(spent, self.experiments, self.options.changes.is_some())
+    /// Once every test is searched, further delays get less time than the variations do.
+    fn limit_of_delays(&self, round: &Round) -> Option<Limit> {
+        let Scheduler { executor, budget, suite, totals, .. } = self.scheduler;
+        let (spent, is_part) = (totals.get().real_time, self.options.changes.is_some());
+        if round.is_basic {
+            None
+        } else if suite.has_tests && budget.has_searched_enough(spent, self.experiments, is_part) {
+            Some(Limit::SearchedEnough)
+        } else {
+            let end = budget.end_of_search(false);
+            (executor.elapsed() >= end).then_some(Limit::Time(end))
+        }
     }
 
     /// While sweeps are left, they may yet show the cause of a vague finding.
@@ -269,14 +278,14 @@ impl<'a> Search<'a> {
     }
 
     /// How many more runs the search may make.
-    fn room_for_runs(&self, is_basic: bool) -> Result<usize, Limit> {
+    fn room_for_runs(&self) -> Result<usize, Limit> {
         let Scheduler { executor, budget, suite, .. } = self.scheduler;
         if executor.is_interrupted() {
             Err(Limit::Interrupted)
         } else if self.report.runs >= self.options.max_runs {
             Err(Limit::Runs(self.options.max_runs))
-        } else if executor.elapsed() >= budget.end_of_search(is_basic) {
-            Err(Limit::Time(budget.end_of_search(is_basic)))
+        } else if executor.elapsed() >= budget.end_of_search(true) {
+            Err(Limit::Time(budget.end_of_search(true)))
         } else if !suite.has_tests && !self.scheduler.has_time_for(1) {
             Err(self.scheduler.limit())
         } else {
@@ -300,7 +309,7 @@ impl<'a> Search<'a> {
 
     fn learn_from(&mut self, run: Rc<Run>, members: Vec<(&Experiment, &Plan)>) {
         self.experiments += members.len() as u64;
-        let seen = Rc::new(Candidates::new(&run.log));
+        let seen = Rc::new(Candidates::new(&run));
         let evidence = self.count_run(run, members.iter().map(|&(experiment, _)| experiment));
         let plans = BTreeMap::from_iter(members.into_iter().map(|(it, plan)| (it.subject, plan)));
         for subject in self.subjects.record(&evidence.run, &seen, &plans) {

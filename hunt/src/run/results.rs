@@ -227,6 +227,12 @@ impl Results {
         open.flat_map(innermost).collect()
     }
 
+    /// [`COMMAND`] for what is outside any test file.
+    pub fn file_of(&self, scope: Scope) -> Scope {
+        let line = std::iter::successors(Some(scope), |id| Some(self.tests.get(id)?.parent));
+        line.take_while(|&id| id != COMMAND).last().unwrap_or(COMMAND)
+    }
+
     pub fn failure_of(&self, scope: Scope) -> Option<&Failure> {
         if scope == COMMAND {
             self.stray_failure.as_ref()

@@ -26,7 +26,8 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// After this no new experiment is begun. `is_basic` while some test has not been searched once.
+    /// After this no new experiment is begun. `is_basic` for one that searches a test once, or
+    /// is a variation.
     pub fn end_of_search(self, is_basic: bool) -> Duration {
         let needed =
             self.first_run.filter(|_| is_basic).unwrap_or_default() * FIRST_RUNS_TO_SEARCH_ALL;

@@ -8,7 +8,7 @@ use crate::protocol::{
     CHILD_START, Event, Key, Kind, Lateness, Nanos, PROCESS_START, Part, Point, Scope, TEST_START,
     hash, mix,
 };
-use crate::run::{Delay, RunLog};
+use crate::run::{Delay, Run};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Candidate {
@@ -51,20 +51,23 @@ fn call_site(point: &Point) -> u64 {
 }
 
 /// Tells the points that another point stands for, or whose delay nobody could see.
-fn needless_points(log: &RunLog) -> impl Fn(usize, &Point) -> bool {
-    let (mut starts_node, mut files) = (HashSet::new(), FileUsers::default());
+fn needless_points(Run { log, results, .. }: &Run) -> impl Fn(usize, &Point) -> bool {
+    // Later runs have one test file at a time, so only the threads of one can race for a file.
+    let (mut starts_node, mut files) = (HashSet::new(), HashMap::<Scope, FileUsers>::new());
     for (index, point) in log.points() {
         match point.kind {
             Kind::Start if point.operation == PROCESS_START => {
                 _ = starts_node.insert(point.sites.caller)
             }
-            Kind::Job | Kind::FileChange => files.add(index, point),
+            Kind::Job | Kind::FileChange => {
+                files.entry(results.file_of(point.scope)).or_default().add(index, point)
+            }
             _ => {}
         }
     }
     move |index, point| match point.kind {
         Kind::Start => point.operation == CHILD_START && starts_node.contains(&point.sites.caller),
-        Kind::FileChange => !files.could_race(index, point),
+        Kind::FileChange => !files[&results.file_of(point.scope)].could_race(index, point),
         _ => false,
     }
 }
@@ -103,9 +106,10 @@ impl FileUsers {
 }
 
 impl Candidates {
-    pub fn new(log: &RunLog) -> Self {
+    pub fn new(run: &Run) -> Self {
+        let log = &run.log;
         let (is_needless, mut found, mut has_new_timer) =
-            (needless_points(log), Self::default(), HashSet::new());
+            (needless_points(run), Self::default(), HashSet::new());
         for (index, point, mut owner) in owners::classify(log) {
             let fires_timers = matches!(log.events.get(index + 1), Some(Event::TimersFire { .. }));
             let starts_test = point.operation == TEST_START;

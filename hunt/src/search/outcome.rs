@@ -76,9 +76,7 @@ impl Suite {
             Verdict::Failed(failure) => Some(Outcome::of_failure(failure)),
             // If only one test was running, the fault is taken to be its own, and else its file's.
             Verdict::Unfinished => {
-                let file =
-                    std::iter::successors(Some(id), |id| Some(results.tests.get(id)?.parent));
-                let file = file.take_while(|&id| id != COMMAND).last()?;
+                let file = results.file_of(id);
                 match results.unfinished_in(file)[..] {
                     [only] if only == id => cut_short,
                     [_] => (id == file).then_some(Outcome::Passed),

@@ -82,7 +82,7 @@ impl<'a> Subjects<'a> {
         for &id in &wanted {
             let subject = &suite.subjects[&id];
             let seen = by_run.entry(Rc::as_ptr(&subject.first_run));
-            let seen = seen.or_insert_with(|| Candidates::new(&subject.first_run.log));
+            let seen = seen.or_insert_with(|| Candidates::new(&subject.first_run));
             let state = State {
                 planner: Self::planner(
                     suite,
@@ -311,7 +311,7 @@ impl<'a> Subjects<'a> {
                     suite,
                     self.options,
                     subject,
-                    (&run, &Candidates::new(&run.log)),
+                    (&run, &Candidates::new(&run)),
                     count,
                 );
                 (state.context, state.usual) = (context, suite.outcome(subject, &run));
