@@ -20,6 +20,7 @@ mod streams;
 mod support;
 mod udp;
 mod unix;
+mod warnings;
 mod watcher;
 
 use std::process::Command;
@@ -95,6 +96,9 @@ const IN_OWN_PROCESS: Tests<fn()> = named![
     children::out_of_descriptors_a_child_is_started_whole_or_not_at_all,
     watcher::it_is_called_once_in_each_iteration_while_there_is_more,
     watcher::watchers_stopped_within_a_batch_are_not_served_nor_mistaken_for_new_ones,
+    unix::a_client_with_the_longest_name_is_accepted,
+    warnings::a_failing_accept_is_logged_once_for_each_spell,
+    watcher::urgent_data_is_reported_until_it_is_read,
     watcher::tasks_wait_on_one_descriptor_at_once,
     watcher::a_ready_future_that_is_left_alone_does_not_spin_the_loop,
     stdin::a_pipe_a_file_and_dev_null_are_read_to_their_end,

@@ -166,3 +166,26 @@ pub fn a_full_backlog_refuses_at_once() {
         assert_eq!(events, "WouldBlock ok ok");
     }
 }
+
+pub fn a_client_with_the_longest_name_is_accepted() {
+    use rustix::net::{AddressFamily, SocketAddrUnix, SocketType};
+    let folder = tempfile::tempdir().unwrap();
+    let (path, name) = (
+        folder.path().join("server"),
+        format!("{:c<108}", format!("{}/", folder.path().display())),
+    );
+    let client = rustix::net::socket(AddressFamily::UNIX, SocketType::STREAM, None).unwrap();
+    rustix::net::bind(&client, &SocketAddrUnix::new(name).unwrap()).unwrap();
+    let events = run(|| {
+        let on_connection = |listener: phaseloop::phases::Listener,
+                             stream: phaseloop::phases::Stream| {
+            listener.close(|| log("accepted"));
+            stream.close(|| {});
+        };
+        phaseloop::EventLoop::current()
+            .listen_unix(&path, Default::default(), on_connection)
+            .unwrap();
+        rustix::net::connect(&client, &SocketAddrUnix::new(&path).unwrap()).unwrap();
+    });
+    assert_eq!(events, "accepted");
+}

@@ -98,3 +98,24 @@ pub fn a_ready_future_that_is_left_alone_does_not_spin_the_loop() {
     });
     assert_eq!(events, "left alone");
 }
+
+pub fn urgent_data_is_reported_until_it_is_read() {
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let theirs = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+    let (ours, mut calls) = (listener.accept().unwrap().0, 0);
+    rustix::net::send(&theirs, b"!", rustix::net::SendFlags::OOB).unwrap();
+    let events = run(|| {
+        let watched = ours.try_clone().unwrap();
+        let on_ready = move |watcher: FdWatcher, _| {
+            log("urgent");
+            set_immediate(|| log("check"));
+            calls += 1;
+            if calls == 2 {
+                rustix::net::recv(&ours, &mut [0; 1], rustix::net::RecvFlags::OOB).unwrap();
+                set_timeout(SHORT, move || watcher.stop());
+            }
+        };
+        fd::watch(watched, Interest::PRIORITY, on_ready).unwrap();
+    });
+    assert_eq!(events, "urgent check urgent check");
+}

@@ -3,6 +3,7 @@
 //! Most tests are one half of a pair. The other is the script of the same name in `node/`, whose
 //! outcome `tools/conform` records from real Node.
 
+mod changing_file;
 mod child;
 #[cfg(feature = "trace")]
 mod diagnostics;

@@ -101,6 +101,7 @@ pub(crate) struct Entry {
     ready: Interest,
     /// Whether the driver will report the descriptor if it is ready.
     is_armed: bool,
+    in_batch: bool,
     /// Taken while it runs.
     on_ready: Option<OnReady>,
     hold: Hold,
@@ -109,11 +110,21 @@ pub(crate) struct Entry {
 impl Entry {
     fn set_interest(&mut self, interest: Interest) -> io::Result<()> {
         if !(self.is_armed && interest == self.interest) {
-            self.fd.arm(interest)?;
+            self.ready = self.ready | self.fd.arm(interest)?;
         }
         (self.interest, self.is_armed) = (interest, true);
         self.hold.set_active(interest != Interest::NONE);
         Ok(())
+    }
+
+    /// A `PRIORITY` that is not wanted now is kept, because a file may report it only once.
+    fn take_ready(&mut self) -> Interest {
+        let ready = std::mem::take(&mut self.ready);
+        if !self.interest.contains(Interest::PRIORITY) {
+            self.ready = ready & Interest::PRIORITY;
+        }
+        (self.is_armed, self.in_batch) = (false, false);
+        ready & self.interest
     }
 }
 
@@ -147,18 +158,30 @@ impl EventLoop {
             interest: Interest::NONE,
             ready: Interest::NONE,
             is_armed: false,
+            in_batch: false,
             on_ready: Some(Box::new(move |watcher, ready| origin.run(|| on_ready(watcher, ready)))),
             hold: self.0.holds.inactive(id),
         };
         entry.set_interest(interest).inspect_err(|_| trace::cancelled(id))?;
-        Ok(FdWatcher(self.fd_watchers().insert(self.0.id, id, entry)))
+        let key = self.fd_watchers().insert(self.0.id, id, entry);
+        self.poll_fd_if_ready(key);
+        Ok(FdWatcher(key))
+    }
+
+    fn poll_fd_if_ready(&self, key: Key) {
+        if let Some(entry) = self.fd_watchers().get(key)
+            && entry.ready & entry.interest != Interest::NONE
+            && !std::mem::replace(&mut entry.in_batch, true)
+        {
+            self.serve_in_next_batch(Ready::FdWatcher(key));
+        }
     }
 
     pub(crate) fn note_fd_ready(&self, slot: u32, readiness: Readiness) {
         let mut watchers = self.fd_watchers();
         let Some(key) = watchers.key_at(self.0.id, slot) else { return };
         let entry = watchers.at(slot);
-        if entry.ready == Interest::NONE {
+        if !std::mem::replace(&mut entry.in_batch, true) {
             self.serve_in_next_batch(Ready::FdWatcher(key));
         }
         (entry.ready, entry.is_armed) = (entry.ready | Interest::of(readiness), false);
@@ -167,7 +190,7 @@ impl EventLoop {
     pub(crate) fn serve_fd_watcher(&self, key: Key) -> LoopResult {
         let watcher = FdWatcher(key);
         let due = watcher.with_entry(|entry| {
-            let ready = std::mem::take(&mut entry.ready) & entry.interest;
+            let ready = entry.take_ready();
             Some((entry.on_ready.take_if(|_| ready != Interest::NONE)?, ready))
         });
         if let Some((callback, ready)) = due.flatten() {
@@ -181,7 +204,9 @@ impl EventLoop {
             )?;
         }
         // Only the driver can tell whether the descriptor is still ready.
-        if let Some(Err(error)) = watcher.with_entry(|entry| entry.set_interest(entry.interest)) {
+        if let Some(Err(error)) =
+            watcher.with_entry(|entry| entry.interest).map(|same| watcher.set_interest(same))
+        {
             self.fail(error.into());
             return Err(Exited);
         }
@@ -200,7 +225,9 @@ impl FdWatcher {
     ///
     /// The watcher is stopped, or the system refused.
     pub fn set_interest(self, interest: Interest) -> io::Result<()> {
-        self.with_entry(|entry| entry.set_interest(interest)).ok_or_else(closed)?
+        self.with_entry(|entry| entry.set_interest(interest)).ok_or_else(closed)??;
+        self.0.with_loop(|event_loop| event_loop.poll_fd_if_ready(self.0));
+        Ok(())
     }
 
     /// Stops watching for good, even if the descriptor is in the batch that is being served.

@@ -11,7 +11,7 @@ use std::time::Duration;
 use super::stream::Stream;
 use super::{closed, would_block};
 use crate::callback::LoopResult;
-use crate::driver::{ListenSocket, SocketName, Token};
+use crate::driver::{AnySocket, ListenSocket, SocketName, Token};
 use crate::event_loop::EventLoop;
 use crate::handle::{Hold, Key, Table};
 use crate::poll::Ready;
@@ -89,6 +89,23 @@ pub(crate) struct Entry {
     /// Whether the listener is in the next batch already, or has a retry timer that will put it
     /// there.
     is_scheduled: bool,
+    /// Whether an accept has failed since the backlog was last found empty.
+    is_failing: bool,
+}
+
+impl Entry {
+    /// Reports only the first failure of a spell.
+    fn accept(&mut self, token: Token) -> io::Result<AnySocket> {
+        if !self.hold.is_active() {
+            return Err(io::ErrorKind::WouldBlock.into());
+        }
+        self.socket.accept(token).inspect_err(|error| match error.kind() {
+            io::ErrorKind::WouldBlock => self.is_failing = false,
+            io::ErrorKind::ConnectionAborted => {}
+            _ if std::mem::replace(&mut self.is_failing, true) => {}
+            _ => trace::accept_failed(self.hold.id(), error),
+        })
+    }
 }
 
 impl EventLoop {
@@ -160,8 +177,13 @@ impl EventLoop {
         let socket = open(token).inspect_err(|_| trace::cancelled(id))?;
         let traced = move |listener, stream| origin.run(|| on_connection(listener, stream));
         let hold = self.0.holds.active(id);
-        let entry =
-            Entry { socket, on_connection: Some(Box::new(traced)), hold, is_scheduled: false };
+        let entry = Entry {
+            socket,
+            on_connection: Some(Box::new(traced)),
+            hold,
+            is_scheduled: false,
+            is_failing: false,
+        };
         Ok(Listener(self.listeners().insert(self.0.id, id, entry)))
     }
 
@@ -189,11 +211,7 @@ impl EventLoop {
     fn accept(&self, key: Key) -> Option<Stream> {
         let listener = Listener(key);
         let token = self.next_stream_token();
-        let accept = |entry: &mut Entry| match entry.hold.is_active() {
-            true => entry.socket.accept(token),
-            false => Err(io::ErrorKind::WouldBlock.into()),
-        };
-        match listener.with_entry(accept) {
+        match listener.with_entry(|entry| entry.accept(token)) {
             None => {}
             Some(Ok(socket)) => return Some(self.add_stream(socket)),
             Some(Err(error)) if would_block(&error) => {
@@ -202,10 +220,7 @@ impl EventLoop {
             Some(Err(error)) if error.kind() == io::ErrorKind::ConnectionAborted => {
                 self.serve_in_next_batch(Ready::Listener(key));
             }
-            Some(Err(error)) => {
-                trace::accept_failed(key.id, &error);
-                self.retry_accept_later(key);
-            }
+            Some(Err(_)) => self.retry_accept_later(key),
         }
         None
     }

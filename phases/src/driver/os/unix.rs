@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use mio::Interest;
 use mio::net::{UnixListener, UnixStream};
-use rustix::net::{RecvAncillaryBuffer, RecvFlags, ReturnFlags, recvmsg};
+use rustix::net::{RecvAncillaryBuffer, RecvFlags, ReturnFlags, SocketFlags, accept_with, recvmsg};
 use socket2::{Domain, Type};
 
 use super::poller::{Poller, handle_token};
@@ -105,8 +105,10 @@ impl Connection {
 
 impl ListenSocket for Listening {
     fn accept(&self, token: Token) -> io::Result<AnySocket> {
-        let (stream, _) = retry_interrupted(|| UnixListener::accept(&self.socket))?;
-        open(self.socket.poller(), stream.into(), token)
+        // mio would ask for the client's name, and drop a client whose name it cannot parse.
+        let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
+        let stream = retry_interrupted(|| Ok(accept_with(self.socket.as_fd(), flags)?))?;
+        open(self.socket.poller(), stream, token)
     }
 
     fn share_fd(&mut self) -> io::Result<Rc<dyn AsFd>> {
