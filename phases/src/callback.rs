@@ -3,7 +3,7 @@
 //! Every callback of every phase is called from here. A throw or an exit interrupts the phase,
 //! which learns of it from the result.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::panic::{self, AssertUnwindSafe};
 use std::rc::Rc;
 
@@ -45,6 +45,8 @@ pub(crate) struct Calls {
     pub count: Rc<Cell<u64>>,
     /// The count at which a simulated run exits, or 0 for no limit.
     pub limit: Cell<u64>,
+    /// Takes the place of the limit, which then falls on every call.
+    should_exit: OnceCell<Box<dyn Fn(u64) -> bool>>,
     /// One flag stands for both, so that a callback which returns normally costs a single test.
     pub threw_or_exited: Cell<bool>,
 }
@@ -112,8 +114,26 @@ impl EventLoop {
         let calls = &self.0.calls;
         calls.count.update(|count| count + 1);
         if calls.count.get() == calls.limit.get() {
-            self.exit();
+            self.reach_call_limit();
         }
+    }
+
+    #[cold]
+    fn reach_call_limit(&self) {
+        let calls = &self.0.calls;
+        match calls.should_exit.get() {
+            Some(should_exit) if !should_exit(calls.count.get()) => calls.limit.update(|it| it + 1),
+            _ => self.exit(),
+        }
+    }
+
+    /// Asks `is_due` before each callback, and exits after the callback for which it is true.
+    /// For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    pub fn exit_when(&self, is_due: impl Fn() -> bool + 'static) {
+        let calls = &self.0.calls;
+        let limit = calls.limit.replace(calls.count.get() + 1);
+        calls.should_exit.get_or_init(|| Box::new(move |count| count == limit || is_due()));
     }
 
     #[inline]

@@ -139,8 +139,7 @@ impl EventLoop {
             if let Some(microtask) = oldest(&queues.microtasks) {
                 ignore_handled_throw(self.call(|| microtask.run()))?;
             } else if let Some(engine) = queues.engine_with_jobs() {
-                trace::engine_job();
-                ignore_handled_throw(self.call(|| engine.run_job()))?;
+                ignore_handled_throw(trace::engine_job(|| self.call(|| engine.run_job())))?;
             } else {
                 trace::drained("microtasks", jobs);
                 return Ok(());

@@ -8,6 +8,7 @@ use std::rc::Weak;
 use crate::error::Error;
 use crate::event_loop::{EventLoop, State};
 use crate::local::WeakEventLoop;
+use crate::teardown;
 
 const NOT_RUNNING: &str =
     "no event loop is running on this thread: call this inside `phaseloop::run` or from a callback";
@@ -38,7 +39,9 @@ impl LoopId {
 pub(crate) fn register(state: Weak<State>) -> LoopId {
     let id = LoopId(NEXT_ID.get(), PhantomData);
     NEXT_ID.set(id.0.checked_add(1).unwrap_or(NonZeroU32::MIN));
-    LOOPS.with_borrow_mut(|loops| {
+    // If the thread is ending, the loop's handles are stale from the start.
+    let _ = LOOPS.try_with(|loops| {
+        let mut loops = loops.borrow_mut();
         loops.retain(|(_, state)| state.strong_count() > 0);
         loops.push((id, state));
     });
@@ -71,11 +74,14 @@ impl EventLoop {
     ///
     /// # Panics
     ///
-    /// If no loop is running on this thread.
+    /// If no loop is running on this thread, unless the caller is being dropped with its loop.
     #[inline]
     #[track_caller]
     pub fn current() -> Self {
-        Self::try_current().expect(NOT_RUNNING)
+        match Self::try_current() {
+            Some(running) => running,
+            None => stand_in(),
+        }
     }
 
     /// The loop that is running the caller, if there is one.
@@ -90,8 +96,17 @@ impl WeakEventLoop {
     #[inline]
     #[track_caller]
     pub fn current() -> Self {
-        with_running(EventLoop::downgrade).expect(NOT_RUNNING)
+        match with_running(EventLoop::downgrade) {
+            Some(running) => running,
+            None => stand_in().downgrade(),
+        }
     }
+}
+
+#[cold]
+#[track_caller]
+fn stand_in() -> EventLoop {
+    teardown::stand_in().expect(NOT_RUNNING)
 }
 
 /// `read` must not call a user's code.

@@ -166,6 +166,11 @@ pub(crate) trait Driver {
     ) -> io::Result<Box<dyn DatagramSocket>>;
     fn lookup(&self, host: &str) -> Lookup;
 
+    /// The clock for the pool's threads to read. `None` if jobs take no time.
+    fn pool_clock(&self) -> Option<fn() -> Duration> {
+        None
+    }
+
     /// The job's end causes a [`Token::Wakeups`] event.
     fn submit(&self, job: Job);
     /// Returns the jobs in the order they finished.

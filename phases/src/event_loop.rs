@@ -17,7 +17,8 @@ use crate::io::Io;
 use crate::lifecycle::Lifecycle;
 use crate::local::Locals;
 use crate::simulation::{Plan, Simulation};
-use crate::trace::Callback;
+use crate::teardown::{self, Teardown};
+use crate::trace::{Callback, Iteration};
 use crate::uncaught::Exceptions;
 use crate::utilization::Utilization;
 use crate::watchers::Watchers;
@@ -27,6 +28,7 @@ use crate::{pending, timers};
 ///
 /// Dropping the last clone closes every socket and drops every waiting callback. A callback that
 /// owns a clone would keep its own loop from being dropped, so use [`EventLoop::current`] there.
+/// Whatever a `Drop` schedules at that time is dropped too, and never runs.
 ///
 /// ```
 /// use std::time::Duration;
@@ -83,8 +85,18 @@ pub(crate) struct State {
     pub host_rules: Cell<&'static HostRules>,
     started: Duration,
     iterations: Cell<u64>,
-    pub in_untraced_iteration: Cell<bool>,
+    pub iteration: Cell<Iteration>,
+    /// Kept only while there is a subscriber.
+    pub phase: Cell<Option<&'static str>>,
     pub stop_requested: Cell<bool>,
+    /// It must be dropped last.
+    _teardown: Teardown,
+}
+
+impl Drop for State {
+    fn drop(&mut self) {
+        teardown::begin();
+    }
 }
 
 impl EventLoop {
@@ -231,8 +243,10 @@ impl EventLoop {
             last_callback_id: Cell::new(0),
             host_rules: Cell::new(&host::NODE),
             iterations: Cell::new(0),
-            in_untraced_iteration: Cell::new(false),
+            iteration: Cell::new(Iteration::Outside),
+            phase: Cell::new(None),
             stop_requested: Cell::new(false),
+            _teardown: Teardown,
         }))
     }
 

@@ -51,6 +51,10 @@ impl<T> Table<T> {
         Some(Key { owner, slot, id })
     }
 
+    pub fn keys(&self, owner: LoopId) -> impl Iterator<Item = Key> {
+        self.0.iter().map(move |(slot, &(id, _))| Key { owner, slot: slot as u32, id })
+    }
+
     /// The slot must be in use.
     pub fn at(&mut self, slot: u32) -> &mut T {
         &mut self.0[slot as usize].1

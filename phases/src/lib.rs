@@ -77,6 +77,7 @@ mod io;
 mod local;
 #[doc(hidden)]
 pub mod simulation;
+mod teardown;
 mod trace;
 mod utilization;
 mod watchers;
@@ -101,6 +102,8 @@ pub use io::wakeup::{Wakeup, WakeupSender};
 pub use local::WeakEventLoop;
 pub use rejections::Rejection;
 pub use timers::Timer;
+#[doc(hidden)]
+pub use trace::CarriedSpan;
 pub use trace::{Source, describe_next};
 pub use uncaught::Uncaught;
 pub use watchers::Watcher;

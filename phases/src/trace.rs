@@ -1,16 +1,25 @@
 //! Everything that the loop reports, as `tracing` spans and events. `docs/tracing.md` lists them.
 
+mod carried_span;
+mod job_timer;
+
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
+use std::fmt::Display;
+use std::io::{self, Write};
 use std::panic::Location;
+use std::sync::Once;
 use std::time::Duration;
 
 use tracing::level_filters::{LevelFilter, STATIC_MAX_LEVEL};
 use tracing::span::EnteredSpan;
 use tracing::{Level, debug, debug_span, trace, warn};
 
+pub use self::carried_span::CarriedSpan;
+pub(crate) use self::job_timer::JobTimer;
 use crate::checkpoint::Microtask;
 use crate::event_loop::EventLoop;
+use crate::teardown;
 
 const TARGET: &str = "phaseloop";
 const DETAIL_TARGET: &str = "phaseloop::detail";
@@ -22,14 +31,26 @@ thread_local! {
 
 pub(crate) type Callback = Box<dyn FnOnce()>;
 
-/// Whether a subscriber may be listening. If none is, this test is all that tracing costs.
+/// Whether there may be a subscriber, at any level. If there is none, one such test is all that
+/// tracing costs.
+#[inline]
+fn has_subscriber() -> bool {
+    is_enabled(Level::ERROR)
+}
+
+/// Whether a subscriber may be listening to the loop's own spans and events.
 #[inline]
 pub(crate) fn is_on() -> bool {
-    let is_on = Level::DEBUG <= STATIC_MAX_LEVEL && Level::DEBUG <= LevelFilter::current();
-    if is_on {
+    is_enabled(Level::DEBUG)
+}
+
+#[inline(always)]
+fn is_enabled(level: Level) -> bool {
+    let is_enabled = level <= STATIC_MAX_LEVEL && level <= LevelFilter::current();
+    if is_enabled {
         std::hint::cold_path();
     }
-    is_on
+    is_enabled
 }
 
 /// Like `trace!`, for the events that every callback has. With no subscriber they cost one test, even
@@ -132,7 +153,7 @@ impl From<&'static Location<'static>> for Source {
 #[inline]
 pub fn describe_next(source: impl FnOnce() -> Source) {
     if is_on() {
-        NEXT_SOURCE.set(Some(source()));
+        let _ = NEXT_SOURCE.try_with(|next| next.set(Some(source())));
     }
 }
 
@@ -140,12 +161,27 @@ pub fn describe_next(source: impl FnOnce() -> Source) {
 #[cold]
 pub(crate) fn drop_description() {
     let _ = NEXT_SOURCE.try_with(|source| source.take());
+    carried_span::take_next();
 }
 
-/// A callback's id, and what its span needs if a subscriber was listening when it was scheduled.
+/// A callback's id, and its spans if a subscriber was listening when it was scheduled.
 pub(crate) struct Origin {
     pub id: u64,
-    span_fields: Option<Box<SpanFields>>,
+    spans: Option<Box<Spans>>,
+}
+
+struct Spans {
+    own: Option<SpanFields>,
+    carried: CarriedSpan,
+}
+
+impl Spans {
+    /// The first of the two is left first.
+    #[cold]
+    fn enter(&self, id: u64) -> (carried_span::Entered, Option<EnteredCallback>) {
+        let own = self.own.as_ref().map(|fields| fields.enter(id));
+        (self.carried.enter(), own)
+    }
 }
 
 struct SpanFields {
@@ -159,7 +195,7 @@ impl Origin {
     /// nothing extra.
     #[inline]
     pub fn once(self, callback: impl FnOnce() + 'static) -> Callback {
-        if self.span_fields.is_none() {
+        if self.spans.is_none() {
             return Box::new(callback);
         }
         Box::new(move || self.run(callback))
@@ -167,7 +203,7 @@ impl Origin {
 
     #[inline]
     pub fn once_with<A>(self, callback: impl FnOnce(A) + 'static) -> Box<dyn FnOnce(A)> {
-        if self.span_fields.is_none() {
+        if self.spans.is_none() {
             return Box::new(callback);
         }
         Box::new(move |argument| self.run(|| callback(argument)))
@@ -175,14 +211,14 @@ impl Origin {
 
     #[inline]
     pub fn microtask(self, microtask: Box<dyn Microtask>) -> Box<dyn Microtask> {
-        if self.span_fields.is_none() {
+        if self.spans.is_none() {
             return microtask;
         }
         Box::new(move || self.run(|| microtask.run()))
     }
 
     pub fn repeating(self, mut callback: impl FnMut() + 'static) -> Box<dyn FnMut()> {
-        if self.span_fields.is_none() {
+        if self.spans.is_none() {
             return Box::new(callback);
         }
         Box::new(move || self.run(&mut callback))
@@ -190,12 +226,12 @@ impl Origin {
 
     #[inline]
     pub fn is_traced(&self) -> bool {
-        self.span_fields.is_some()
+        self.spans.is_some()
     }
 
     #[inline]
     pub fn run<R>(&self, callback: impl FnOnce() -> R) -> R {
-        let _entered = self.span_fields.as_ref().map(|span_fields| span_fields.enter(self.id));
+        let _entered = self.spans.as_ref().map(|spans| spans.enter(self.id));
         callback()
     }
 }
@@ -212,7 +248,6 @@ impl Drop for EnteredCallback {
 }
 
 impl SpanFields {
-    #[cold]
     fn enter(&self, id: u64) -> EnteredCallback {
         let Self { kind, scheduled_by, source } = self;
         let (file, line, label) = (&*source.file, source.line, source.label.as_deref());
@@ -241,8 +276,8 @@ impl EventLoop {
     #[track_caller]
     pub(crate) fn delayed_origin(&self, kind: &'static str, delay_ms: Option<u32>) -> Origin {
         let (id, caller) = (self.next_id(), Location::caller());
-        let span_fields = if is_on() { scheduled(id, kind, delay_ms, caller) } else { None };
-        Origin { id, span_fields }
+        let spans = if has_subscriber() { spans_of(id, kind, delay_ms, caller) } else { None };
+        Origin { id, spans }
     }
 
     #[inline]
@@ -256,35 +291,102 @@ impl EventLoop {
         let number = self.count_iteration();
         let enter = || debug_span!(target: TARGET, "iteration", number).entered();
         let span = is_on().then(enter);
-        self.0.in_untraced_iteration.set(span.is_none());
+        self.0.iteration.set(if span.is_some() { Iteration::Traced } else { Iteration::Untraced });
         let result = iterate();
-        self.0.in_untraced_iteration.set(false);
+        self.0.iteration.set(Iteration::Outside);
         result
     }
 
     #[inline(always)]
     pub(crate) fn in_phase<R>(&self, name: &'static str, phase: impl FnOnce() -> R) -> R {
+        let _entered = has_subscriber().then(|| self.enter_phase(name));
+        phase()
+    }
+
+    #[cold]
+    fn enter_phase(&self, name: &'static str) -> Box<EnteredPhase<'_>> {
         let time_us = || micros(self.observed_time());
         let enter = || debug_span!(target: TARGET, "phase", name, time_us = time_us()).entered();
-        let _span = self.reports_phases().then(enter);
-        phase()
+        let (phase, _span) = (&self.0.phase, self.reports_phases().then(enter));
+        Box::new(EnteredPhase { phase, outer: phase.replace(Some(name)), _span })
+    }
+
+    /// The running iteration, unless the loop is outside one, and the running phase. It is known at
+    /// any level of tracing, if there was a subscriber when the phase began.
+    /// For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    pub fn position(&self) -> Option<(Option<u64>, &'static str)> {
+        let is_iterating = self.0.iteration.get() != Iteration::Outside;
+        Some((is_iterating.then(|| self.iterations()), self.0.phase.get()?))
+    }
+
+    /// Tells the user of something that must not go unseen: as a `WARN` event if a subscriber wants
+    /// it, and otherwise on standard error. For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    #[cold]
+    pub fn warn(&self, message: impl Display) {
+        static SIMULATED: Once = Once::new();
+        let print = || _ = writeln!(io::stderr(), "phaseloop: {message}");
+        if tracing::event_enabled!(target: TARGET, Level::WARN) {
+            warn!(target: TARGET, "{message}");
+        } else if self.is_simulated() {
+            // A search would repeat it in each of its runs.
+            SIMULATED.call_once(print);
+        } else {
+            print();
+        }
     }
 
     /// A subscriber that arrives during an iteration hears of phases from the next one, so that it
     /// never sees half an iteration.
     #[inline]
     pub(crate) fn reports_phases(&self) -> bool {
-        !self.0.in_untraced_iteration.get() && is_on()
+        self.0.iteration.get() != Iteration::Untraced && is_on()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Iteration {
+    Outside,
+    Traced,
+    Untraced,
+}
+
+struct EnteredPhase<'a> {
+    phase: &'a Cell<Option<&'static str>>,
+    outer: Option<&'static str>,
+    _span: Option<EnteredSpan>,
+}
+
+impl Drop for EnteredPhase<'_> {
+    #[cold]
+    fn drop(&mut self) {
+        self.phase.set(self.outer);
     }
 }
 
 #[cold]
+fn spans_of(
+    id: u64,
+    kind: &'static str,
+    delay_ms: Option<u32>,
+    caller: &'static Location<'static>,
+) -> Option<Box<Spans>> {
+    if teardown::is_under_way() {
+        drop_description();
+        return None;
+    }
+    let own = is_on().then(|| scheduled(id, kind, delay_ms, caller)).flatten();
+    let carried = CarriedSpan::of_next();
+    (own.is_some() || !carried.is_none()).then(|| Box::new(Spans { own, carried }))
+}
+
 fn scheduled(
     id: u64,
     kind: &'static str,
     delay_ms: Option<u32>,
     caller: &'static Location<'static>,
-) -> Option<Box<SpanFields>> {
+) -> Option<SpanFields> {
     let mut source = NEXT_SOURCE.take().unwrap_or_else(|| caller.into());
     if source.details.as_ref().is_some_and(|details| details.is_hidden) {
         return None;
@@ -299,7 +401,7 @@ fn scheduled(
     let (file, line, label) = (&*source.file, source.line, source.label.as_deref());
     trace!(target: TARGET, id, kind, label, delay_ms, scheduled_by, file, line, "scheduled");
     source.report_details();
-    Some(Box::new(SpanFields { kind, scheduled_by, source }))
+    Some(SpanFields { kind, scheduled_by, source })
 }
 
 /// The callback will not run, or not again.
@@ -325,10 +427,11 @@ pub(crate) fn hold(id: u64, keeps_alive: bool) {
     frequent_trace!(target: TARGET, id, keeps_alive, "hold");
 }
 
-/// A job of the engine starts. It has no span, as the loop knows nothing about it.
+/// Runs a job of the engine. It has no span of its own, as the loop knows nothing about it.
 #[inline]
-pub(crate) fn engine_job() {
+pub(crate) fn engine_job<R>(run: impl FnOnce() -> R) -> R {
     frequent_trace!(target: DETAIL_TARGET, "job");
+    CarriedSpan::default().run(run)
 }
 
 #[inline]
@@ -375,6 +478,6 @@ pub(crate) fn uncaught(error: &str, handled: bool) {
     debug!(target: TARGET, error, handled, "uncaught");
 }
 
-pub(crate) fn accept_failed(id: u64, error: &std::io::Error) {
+pub(crate) fn accept_failed(id: u64, error: &io::Error) {
     warn!(target: TARGET, id, %error, "accept failed");
 }

@@ -6,7 +6,7 @@ use std::fmt;
 
 use crate::error::Error;
 use crate::event_loop::EventLoop;
-use crate::trace;
+use crate::trace::{self, CarriedSpan};
 
 /// A panic, a value thrown by an engine, or the reason of a rejection that nothing handled.
 ///
@@ -102,7 +102,9 @@ impl EventLoop {
     /// Sets the handler for panics and throws, like `process.on('uncaughtException')`, in place of
     /// any earlier one. The loop carries on after it. A panic or a [`throw`](Self::throw) in the
     /// handler ends the run, with no `exit` listeners.
-    pub fn on_uncaught(&self, handler: impl FnMut(Uncaught) + 'static) {
+    pub fn on_uncaught(&self, mut handler: impl FnMut(Uncaught) + 'static) {
+        let span = CarriedSpan::current();
+        let handler = move |uncaught| span.run(|| handler(uncaught));
         self.0.exceptions.handler.replace(Some(Box::new(handler)));
     }
 

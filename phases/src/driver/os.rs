@@ -5,6 +5,8 @@ mod poller;
 mod pool;
 mod process;
 mod registered;
+#[cfg(target_os = "linux")]
+mod send_queue;
 mod signals;
 mod tcp;
 mod udp;
@@ -211,6 +213,10 @@ impl Driver for Os {
     fn lookup(&self, host: &str) -> Lookup {
         let target = (host.to_owned(), 0);
         Box::new(move || Ok(target.to_socket_addrs()?.map(|address| address.ip()).collect()))
+    }
+
+    fn pool_clock(&self) -> Option<fn() -> Duration> {
+        Some(monotonic_clock)
     }
 
     fn submit(&self, job: Job) {

@@ -84,6 +84,11 @@ pub(crate) trait Socket {
         false
     }
 
+    /// How many written bytes the kernel still holds, or 0 if it does not tell.
+    fn held_for_peer(&self) -> usize {
+        0
+    }
+
     /// `WouldBlock` while the handshake goes on.
     fn connect_result(&self) -> io::Result<()> {
         Ok(())

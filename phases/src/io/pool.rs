@@ -11,7 +11,7 @@ use crate::callback::LoopResult;
 use crate::driver::{Job, JobResult};
 use crate::event_loop::EventLoop;
 use crate::handle::Hold;
-use crate::trace::Origin;
+use crate::trace::{CarriedSpan, JobTimer, Origin};
 
 /// The callbacks of the jobs in flight, by id.
 pub(crate) type Jobs = FxHashMap<u64, (Box<dyn FnOnce(JobResult)>, Hold)>;
@@ -57,15 +57,20 @@ impl EventLoop {
         work: impl FnOnce() -> T + Send + 'static,
         on_done: impl FnOnce(T) + 'static,
     ) {
-        let id = origin.id;
-        let callback = origin.once_with(|result: JobResult| match result {
-            Ok(value) => on_done(*value.downcast().expect("a job returns its own type")),
-            Err(payload) => panic::resume_unwind(payload),
+        let (id, span, timer) =
+            (origin.id, CarriedSpan::current(), JobTimer::start(&*self.0.driver));
+        let measured = timer.clone();
+        let callback = origin.once_with(move |result: JobResult| {
+            measured.report(id);
+            match result {
+                Ok(value) => on_done(*value.downcast().expect("a job returns its own type")),
+                Err(payload) => panic::resume_unwind(payload),
+            }
         });
         let waiting = (callback, self.0.holds.active(id));
         self.0.io.jobs.borrow_mut().insert(id, waiting);
-        let work =
-            || panic::catch_unwind(AssertUnwindSafe(|| Box::new(work()) as Box<dyn Any + Send>));
+        let work = move || Box::new(span.run(work)) as Box<dyn Any + Send>;
+        let work = move || timer.measure(|| panic::catch_unwind(AssertUnwindSafe(work)));
         self.0.driver.submit(Job { id, work: Box::new(work) });
     }
 

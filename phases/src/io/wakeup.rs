@@ -65,6 +65,7 @@ struct Entry {
     hold: Hold,
     /// Taken while it runs.
     action: Option<Action>,
+    has_sender: bool,
 }
 
 pub(super) enum Action {
@@ -87,9 +88,24 @@ impl EventLoop {
         })
     }
 
+    /// Whether a [`Wakeup`] that has been given a sender keeps the loop alive.
+    /// For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    pub fn waits_for_a_thread(&self) -> bool {
+        self.wakeups().entries.values().any(|entry| {
+            entry.has_sender
+                && entry.hold.has_ref()
+                && matches!(entry.action, Some(Action::Call(_)))
+        })
+    }
+
     pub(super) fn add_wakeup(&self, id: u64, action: impl FnOnce(Wakeup) -> Action) -> Wakeup {
         let wakeup = Wakeup { owner: self.0.id, id };
-        let entry = Entry { hold: self.0.holds.active(id), action: Some(action(wakeup)) };
+        let entry = Entry {
+            hold: self.0.holds.active(id),
+            action: Some(action(wakeup)),
+            has_sender: false,
+        };
         self.wakeups().entries.insert(id, entry);
         wakeup
     }
@@ -148,6 +164,7 @@ impl Wakeup {
 
     /// The end to give to other threads. Once the handle is closed, sending does nothing.
     pub fn sender(self) -> WakeupSender {
+        self.with_entry(|entry| entry.has_sender = true);
         let (sent, waker) = match self.owner.find() {
             Some(event_loop) => (event_loop.wakeups().sent.clone(), event_loop.0.driver.waker()),
             None => (Sent::default(), Waker::noop().clone()),

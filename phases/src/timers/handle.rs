@@ -1,5 +1,6 @@
 //! Setting timers, and the handle to one.
 
+use std::panic::Location;
 use std::time::Duration;
 
 use super::callback::{Once, Repeating, TimerCallback};
@@ -14,8 +15,8 @@ const MAX_DELAY_MS: u32 = i32::MAX as u32;
 /// A timeout or an interval.
 ///
 /// As in Node, a delay loses its fraction of a millisecond, and one outside 1 ms to 2³¹-1 ms
-/// (24.8 days) becomes 1 ms. It counts from the start of the current millisecond, so by a finer
-/// clock a timer can fire up to 1 ms early.
+/// (24.8 days) becomes 1 ms, with a `TimeoutOverflowWarning` if it is too long. It counts from the
+/// start of the current millisecond, so by a finer clock a timer can fire up to 1 ms early.
 ///
 /// ```
 /// # use std::time::Duration;
@@ -31,17 +32,33 @@ const MAX_DELAY_MS: u32 = i32::MAX as u32;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Timer(Key);
 
-fn whole_millis(delay: Duration) -> u32 {
-    let in_range = delay <= Duration::from_millis(MAX_DELAY_MS.into());
-    if in_range { (delay.as_millis() as u32).max(1) } else { 1 }
-}
-
 impl EventLoop {
+    #[inline]
+    #[track_caller]
+    fn whole_millis(&self, delay: Duration) -> u32 {
+        if delay <= Duration::from_millis(MAX_DELAY_MS.into()) {
+            return (delay.as_millis() as u32).max(1);
+        }
+        self.warn_of_overflow(delay, Location::caller());
+        1
+    }
+
+    #[cold]
+    fn warn_of_overflow(&self, delay: Duration, site: &Location<'_>) {
+        self.warn(format_args!(
+            "TimeoutOverflowWarning: {} does not fit into a 32-bit signed integer. \
+            Timeout duration was set to 1. ({}:{})",
+            delay.as_secs_f64() * 1e3,
+            site.file(),
+            site.line()
+        ));
+    }
+
     /// Calls `callback` once, from the timers phase, when `delay` has passed. See [`Timer`].
     #[inline]
     #[track_caller]
     pub fn set_timeout(&self, delay: Duration, callback: impl FnOnce() + 'static) -> Timer {
-        let duration = whole_millis(delay);
+        let duration = self.whole_millis(delay);
         let origin = self.delayed_origin("timeout", Some(duration));
         let id = origin.id;
         let callback: TimerCallback = if origin.is_traced() {
@@ -78,7 +95,7 @@ impl EventLoop {
         delay: Duration,
         mut callback: impl FnMut(Timer) + 'static,
     ) -> Timer {
-        let duration = whole_millis(delay);
+        let duration = self.whole_millis(delay);
         let origin = self.delayed_origin(kind, Some(duration));
         let id = origin.id;
         let timer = Timer(Key { owner: self.0.id, slot: self.timers().next_slot(), id });

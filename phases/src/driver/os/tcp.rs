@@ -138,6 +138,11 @@ impl Socket for TcpSocket {
             .inspect_err(|error| shut_down_if_bytes_are_lost(self, error))
     }
 
+    #[cfg(target_os = "linux")]
+    fn held_for_peer(&self) -> usize {
+        super::send_queue::length(self).unwrap_or(0)
+    }
+
     fn shutdown(&self) -> io::Result<()> {
         TcpStream::shutdown(self, Shutdown::Write)
     }

@@ -2,12 +2,14 @@
 //! until it has.
 
 use std::io;
+use std::time::Duration;
 
 use rustix::io::Errno;
 
 use super::requests::Write;
 use super::{Entry, Stream};
 use crate::callback::LoopResult;
+use crate::driver::{Reading, SocketOption, Wait};
 use crate::event_loop::EventLoop;
 use crate::handle::Key;
 use crate::io::{closed, would_block};
@@ -83,6 +85,29 @@ impl Entry {
 }
 
 impl EventLoop {
+    /// Goes on sending the queued writes of a loop that has ended, for up to `limit` and with no
+    /// callbacks. Returns how many bytes are left. Their connections will be reset, so that no peer
+    /// takes a part for the whole. For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    pub fn finish_writes(&self, limit: Duration) -> usize {
+        let mut streams = Vec::from_iter(self.streams().keys(self.0.id).map(Stream));
+        let deadline = self.read_clock(Reading::Observer) + limit.as_millis() as u64;
+        loop {
+            streams.retain(|stream| stream.send_queued() > 0);
+            if streams.is_empty()
+                || self.read_clock(Reading::Observer) >= deadline
+                || self.0.driver.wait(Wait::Until(deadline), &mut Vec::new()).is_err()
+            {
+                break;
+            }
+        }
+        for stream in &streams {
+            // This fails only if there is no peer to reset.
+            let _ = stream.with_socket(|socket| socket.set(SocketOption::ResetOnClose));
+        }
+        streams.into_iter().map(Stream::unsent).sum()
+    }
+
     /// A write made by one of these callbacks is called back in a later round, not in this one.
     pub(super) fn flush_stream(&self, key: Key) -> LoopResult {
         for _ in 0..self.with_stream(key, Entry::send_queued).unwrap_or(0) {
@@ -158,6 +183,26 @@ impl Stream {
             }
         });
         Ok(())
+    }
+
+    /// How many written bytes the peer has not taken yet, as far as the system tells. It takes several
+    /// system calls. For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    pub fn untaken(self) -> usize {
+        self.send_queued() + self.with_socket(|socket| Ok(socket.held_for_peer())).unwrap_or(0)
+    }
+
+    /// Returns what is still unsent. The kernel takes more as soon as the peer has, but tells the poll
+    /// only once much of its buffer is free.
+    fn send_queued(self) -> usize {
+        self.0.with_loop(|event_loop| {
+            event_loop.with_stream(self.0, |entry| {
+                if entry.has_queued_writes() && !entry.is_connecting() && entry.send_queued() > 0 {
+                    event_loop.report_from_pending(self.0, entry);
+                }
+            })
+        });
+        self.unsent()
     }
 
     /// How many bytes of queued writes the kernel has not taken yet.
