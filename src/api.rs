@@ -1,6 +1,7 @@
 //! The Node-style Rust API.
 
 mod async_cell;
+mod budget;
 pub mod child_process;
 pub(crate) mod detail;
 pub mod dgram;
@@ -10,7 +11,7 @@ pub mod fs;
 mod lazy_box;
 pub mod net;
 pub mod process;
-mod promise;
+pub(crate) mod promise;
 mod registry;
 mod schedule;
 pub(crate) mod task;

@@ -22,7 +22,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | none | The loop and this API, with no need for a C compiler |
-//! | `trace` | `phaseloop::trace`: the phase log and diagnostics |
+//! | `trace` | `phaseloop::trace`: the phase in your own log, the phase log and diagnostics |
 //! | `explore` | `phaseloop::explore`: every order that a closure can run in; implies `trace` |
 //! | `cli` (default) | The command and its JavaScript engine; implies `explore` |
 

@@ -8,6 +8,8 @@ mod fields;
 pub(crate) mod phase_log;
 #[doc(hidden)]
 pub(crate) mod record;
+mod with_phase;
 
 pub use diagnostics::{Diagnostics, DiagnosticsBuilder, DiagnosticsHandle};
 pub use phase_log::PhaseLog;
+pub use with_phase::WithPhase;

@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use super::json_trace::describe;
+use super::json_trace::{describe, micros};
 use phaseloop::internals::trace::{Record, impl_layer};
 
 const CLOSING: &str = "\n]\n";
@@ -48,6 +48,10 @@ impl ChromeTrace {
                 instant(format!("scheduled {}", callback.name()), describe(&callback))
             }
             Record::Cancelled { id } => instant(format!("cancelled #{id}"), json!({})),
+            Record::Worked { id, waited, ran } => instant(
+                format!("worked #{id}"),
+                json!({ "waited_us": micros(waited), "ran_us": micros(ran) }),
+            ),
             Record::Uncaught { error } => instant("uncaught".into(), json!({ "error": error })),
             Record::Painted { change } => instant(format!("painted {change}"), json!({})),
             _ => return,

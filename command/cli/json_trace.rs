@@ -92,6 +92,9 @@ impl State {
                     json!({ "timeout_ms": timeout_ms, "waited_us": micros(waited), "events": events }),
                 )
             }
+            Record::Worked { id, waited, ran } => {
+                ("worked", json!({ "id": id, "waited_us": micros(waited), "ran_us": micros(ran) }))
+            }
             Record::Uncaught { error } => ("uncaught", json!({ "error": error })),
             Record::Note(text) => ("note", json!({ "text": text })),
         })
@@ -110,7 +113,7 @@ pub(super) fn describe(callback: &Callback) -> Value {
     })
 }
 
-fn micros(duration: Duration) -> u64 {
+pub(super) fn micros(duration: Duration) -> u64 {
     duration.as_micros() as u64
 }
 

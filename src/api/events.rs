@@ -5,7 +5,7 @@ use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitStatus;
 
-use phaseloop_phases::Datagram;
+use phaseloop_phases::{CarriedSpan, Datagram};
 
 use super::lazy_box::LazyBox;
 use super::net::Site;
@@ -65,8 +65,18 @@ impl<H: Copy> Listeners<H> {
         }
     }
 
-    pub fn add(&self, event: Event, site: Site, callback: impl FnMut(H, Payload<'_>) + 'static) {
-        self.push(event, Listener { site, callback: Cell::new(Some(Box::new(callback))) });
+    pub fn add(
+        &self,
+        event: Event,
+        site: Site,
+        mut callback: impl FnMut(H, Payload<'_>) + 'static,
+    ) {
+        let span = CarriedSpan::current();
+        let callback: Callback<H> = match span.is_none() {
+            true => Box::new(callback),
+            false => Box::new(move |handle, payload| span.run(|| callback(handle, payload))),
+        };
+        self.push(event, Listener { site, callback: Cell::new(Some(callback)) });
     }
 
     fn push(&self, event: Event, listener: Listener<H>) {

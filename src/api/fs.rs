@@ -13,6 +13,7 @@
 
 mod call;
 mod entry;
+pub(crate) mod failure;
 #[doc(hidden)]
 pub(crate) mod plan;
 pub mod promises;
@@ -52,7 +53,10 @@ pub fn read(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<u8>>) + 'st
 #[track_caller]
 pub fn read_to_string(path: impl AsRef<Path>, done: impl FnOnce(io::Result<String>) + 'static) {
     let invalid = |error| io::Error::new(io::ErrorKind::InvalidData, error);
-    read(path, move |read| done(read.and_then(|bytes| String::from_utf8(bytes).map_err(invalid))));
+    let decode = move |bytes| String::from_utf8(bytes).map_err(invalid);
+    let plan = plan::with_file(path.as_ref().into(), OFlags::RDONLY, plan::read_to_end)
+        .then(move |read| plan::Plan::Done(read.and_then(decode)));
+    Call::new("read_to_string", path.as_ref()).run_plan(plan, done);
 }
 
 /// Creates or replaces a file, like `writeFile`.

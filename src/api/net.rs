@@ -56,7 +56,7 @@ mod unix;
 
 pub use address::Address;
 pub use server::{Server, ServerBuilder, create_server};
-pub(super) use socket::Direction;
+pub(super) use socket::{Direction, hand_over_buffered_writes};
 pub use socket::{Socket, connect};
 pub use tcp::{TcpListener, TcpStream};
 pub use unix::{UnixListener, UnixStream};

@@ -68,6 +68,13 @@ impl<T: Registered> Drop for Registration<T> {
     }
 }
 
+pub(super) fn all<T: Registered>() -> Vec<Rc<T>> {
+    let states = |registry: &Registry<T>| {
+        registry.entries.borrow().iter().filter_map(|(_, (_, state))| state.upgrade()).collect()
+    };
+    T::REGISTRY.try_with(states).unwrap_or_default()
+}
+
 pub(super) fn register<T: Registered>(make: impl FnOnce(Registration<T>) -> T) -> Rc<T> {
     Rc::new_cyclic(|state| {
         let slot = T::REGISTRY.with(|registry| {

@@ -24,6 +24,9 @@ pub fn run(main: impl FnOnce()) -> Result<(), Error> {
 
 /// Calls `callback` from the timers phase once `delay` has passed. [`Timer`] has the details.
 ///
+/// As in Node, a delay of more than 24.8 days gives a warning and becomes 1 ms. [`sleep`](crate::sleep)
+/// takes any length.
+///
 /// ```
 /// # use std::time::Duration;
 /// phaseloop::run(|| {

@@ -23,6 +23,7 @@ pub(crate) use unseen::{TaskEnd, stray_tasks};
 pub(crate) use wait::MAX_DELAY;
 pub use wait::{Sleep, YieldNow, sleep, timeout, yield_now};
 
+use super::net::label_next;
 use super::{Promise, Resolver};
 
 /// Starts `future` like a call of an async function: it runs now, up to its first wait, and each
@@ -102,6 +103,7 @@ pub fn spawn_blocking<T: Send + 'static>(
     let ((sender, output), event_loop) = (oneshot::channel(), EventLoop::current());
     let watch = Watch::start::<T>(&event_loop);
     let sender = OutputSender(sender, watch.clone());
+    label_next(Location::caller(), "spawn_blocking");
     event_loop.queue_work(work, move |value| sender.send(value));
     JoinHandle { task: None, output: Output::Sent(output), watch }
 }

@@ -157,6 +157,12 @@ impl LoopPosition {
                 self.time += waited;
                 return dim_line(describe_poll(timeout_ms, waited, events));
             }
+            Record::Worked { waited, ran, .. } => {
+                let [waited, ran] = [waited, ran].map(|time| time.as_secs_f64() * 1e3);
+                return dim_line(format!(
+                    "    waited {waited:.1} ms for a thread, ran {ran:.1} ms"
+                ));
+            }
             Record::Uncaught { error } => {
                 let what = format!("uncaught: {error}");
                 return Some(Line { what, style: WARNING, place: None });

@@ -33,7 +33,7 @@ impl Callback {
         }
     }
 
-    /// Describes the callback in a script's terms, such as `setTimeout (line 3)`.
+    /// Describes the callback in its language's terms, such as `setTimeout (line 3)`.
     pub fn in_words(&self) -> String {
         match self.file.is_empty() || self.kind == "main" {
             true => self.what().into(),
@@ -44,8 +44,14 @@ impl Callback {
     /// The same, without the line.
     pub fn what(&self) -> &str {
         let label = self.label.as_deref();
+        let is_rust = self.file.ends_with(".rs");
         match (self.kind.as_str(), label) {
             ("main", _) => "the main script",
+            ("timeout" | "interval" | "immediate", Some(label)) if is_rust => label,
+            ("timeout", _) if is_rust => "set_timeout",
+            ("interval", _) if is_rust => "set_interval",
+            ("immediate", _) if is_rust => "set_immediate",
+            ("tick", _) if is_rust => "next_tick",
             ("timeout", _) => "setTimeout",
             ("interval", _) => "setInterval",
             ("immediate", _) => "setImmediate",
@@ -109,6 +115,12 @@ pub enum Record {
         timeout_ms: Option<u64>,
         waited: Duration,
         events: u64,
+    },
+    /// A pool job's wait for a thread, and its run there.
+    Worked {
+        id: u64,
+        waited: Duration,
+        ran: Duration,
     },
     Uncaught {
         error: String,
@@ -206,6 +218,11 @@ impl Record {
                 waited: Duration::from_micros(fields.count("waited_us")),
                 events: fields.count("events"),
             },
+            Some("worked") => Self::Worked {
+                id: fields.count("id"),
+                waited: Duration::from_micros(fields.count("waited_us")),
+                ran: Duration::from_micros(fields.count("ran_us")),
+            },
             Some("uncaught") => Self::Uncaught { error: fields.take_string("error") },
             _ => Self::Note(fields.after(message)),
         }
@@ -298,7 +315,6 @@ macro_rules! __impl_record_layer {
                 }
             }
 
-            // Not `on_close`, which waits for any span that a callback made to close first.
             fn on_exit(
                 &self,
                 id: &tracing::Id,

@@ -106,3 +106,37 @@ fn awaiting_either_kind_of_task_takes_one_turn() {
     });
     assert_eq!(log, "2, 1, 3");
 }
+
+#[test]
+fn an_unhandled_file_error_names_its_call_its_path_and_its_line() {
+    use phaseloop::fs::promises::{read, read_to_string};
+    let reason = |main: fn()| match EventLoop::simulated().run_main(main) {
+        Err(Error::UnhandledRejection(reason)) => reason,
+        other => panic!("{other:?}"),
+    };
+    let line = line!();
+    let direct = reason(|| drop(read("absent")));
+    let passed_up = reason(|| drop(try_spawn(async { read_to_string("absent").await })));
+    let unrelated = reason(|| {
+        drop(try_spawn(async { read("absent").await.or(Err(io::Error::from_raw_os_error(1))) }))
+    });
+    let (error, file) = (io::Error::from_raw_os_error(2), file!());
+    assert_eq!(
+        direct,
+        format!("{error}, after fs::promises::read 'absent' failed ({file}:{})", line + 1)
+    );
+    assert!(
+        passed_up.ends_with(&format!("read_to_string 'absent' failed ({file}:{})", line + 2)),
+        "{passed_up}"
+    );
+    assert!(unrelated.contains(&format!("(os error 1) ({file}:")), "{unrelated}");
+}
+
+#[test]
+fn a_listener_is_told_where_the_promise_was_rejected() {
+    let log = simulate(|| {
+        process::on_unhandled_rejection(|rejected| log(rejected.rejected_at().line()));
+        try_spawn(async { Err::<(), _>(1) });
+    });
+    assert_eq!(log, (line!() - 2).to_string());
+}

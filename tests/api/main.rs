@@ -9,4 +9,5 @@ mod promise;
 mod subscriber;
 mod support;
 mod task;
+mod teardown;
 mod trace;

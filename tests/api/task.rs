@@ -164,3 +164,18 @@ fn blocking_work_runs_on_another_thread() {
     run(|| drop(spawn(main))).unwrap();
     assert_eq!(logged(), "true");
 }
+
+#[test]
+fn a_fraction_of_a_millisecond_is_rounded_up() {
+    let log = simulate(|| {
+        spawn(async {
+            let elapsed = || log(phaseloop::EventLoop::current().now().as_millis());
+            phaseloop::sleep(MS * 19 / 10).await;
+            elapsed();
+            let limit = 3 * MS + std::time::Duration::from_nanos(1);
+            phaseloop::timeout(limit, std::future::pending::<()>()).await.unwrap_err();
+            elapsed();
+        });
+    });
+    assert_eq!(log, "2, 6");
+}

@@ -3,6 +3,9 @@
 mod async_streams;
 #[cfg(feature = "trace")]
 mod examples;
+mod fairness;
+mod idle;
+mod last_writes;
 mod lifetime;
 mod options;
 mod order;

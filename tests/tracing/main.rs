@@ -2,6 +2,8 @@
 
 mod diagnostics;
 mod examples;
+mod own_spans;
 #[path = "../common/subscriber.rs"]
 mod subscriber;
 mod subscribers;
+mod warnings;

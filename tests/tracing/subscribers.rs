@@ -11,7 +11,7 @@ use tracing_subscriber::prelude::*;
 use crate::subscriber::scoped_dispatch;
 
 #[derive(Clone, Default)]
-struct Output(Arc<Mutex<Vec<u8>>>);
+pub struct Output(Arc<Mutex<Vec<u8>>>);
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -27,18 +27,26 @@ fn traced<S: Subscriber + Send + Sync>(
     subscriber: impl FnOnce(Output) -> S,
     script: fn(),
 ) -> String {
+    output_of(subscriber, || EventLoop::simulated().run_main(script).unwrap())
+}
+
+pub fn output_of<S: Subscriber + Send + Sync>(
+    subscriber: impl FnOnce(Output) -> S,
+    run: impl FnOnce(),
+) -> String {
     let output = Output::default();
-    let run = || EventLoop::simulated().run_main(script).unwrap();
     tracing::dispatcher::with_default(&scoped_dispatch(subscriber(output.clone())), run);
     String::from_utf8(output.0.lock().unwrap().clone()).unwrap()
 }
 
+/// The messages and fields of the events that pass `filter`, a line each.
+pub fn events_of(filter: &'static str, run: impl FnOnce()) -> String {
+    let plain = tracing_subscriber::fmt().with_ansi(false).without_time().with_env_filter(filter);
+    output_of(|output| plain.with_writer(move || output.clone()).finish(), run)
+}
+
 fn fmt_log(filter: &'static str, script: fn()) -> String {
-    let plain = tracing_subscriber::fmt().with_ansi(false).without_time();
-    traced(
-        |output| plain.with_env_filter(filter).with_writer(move || output.clone()).finish(),
-        script,
-    )
+    events_of(filter, || EventLoop::simulated().run_main(script).unwrap())
 }
 
 fn phase_log(script: fn()) -> String {

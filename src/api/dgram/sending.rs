@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 use std::panic::Location;
 use std::rc::Rc;
 
-use phaseloop_phases::EventLoop;
+use phaseloop_phases::{CarriedSpan, EventLoop};
 
 use super::Socket;
 use super::state::{State, not_bound};
@@ -38,11 +38,16 @@ impl State {
         let Some(udp) = self.udp.get() else {
             return report_from_tick(Err(not_bound()), callback, site);
         };
-        match udp.try_send(bytes, to) {
+        // The loop calls a send of its own back from the pending phase, which ends a chain of ticks.
+        let tried = match callback.is_some() && self.send_budget.is_overdrawn() {
+            true => Err(io::ErrorKind::WouldBlock.into()),
+            false => udp.try_send(bytes, to),
+        };
+        match tried {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
                 label_next(site, "send callback");
                 udp.send(bytes.to_vec(), to, |result| report(result, callback))
-                    .expect("a socket that has just been tried is open");
+                    .expect("a socket is open for as long as its state has it");
             }
             result => report_from_tick(result, callback, site),
         }
@@ -66,6 +71,13 @@ impl Socket {
         let Some(state) = self.state().filter(|state| !state.close_requested.get()) else {
             return report_from_tick(Err(not_bound()), callback, site);
         };
+        let length = bytes.len();
+        let callback = callback.map(|callback| {
+            CarriedSpan::current().once_with(move |result| {
+                self.state().inspect(|state| state.send_budget.spend(length));
+                callback(result);
+            })
+        });
         if to.is_none() && !state.must_wait() {
             return state.send(bytes, None, callback, site);
         }

@@ -9,6 +9,7 @@ use std::thread::LocalKey;
 use phaseloop_phases::{EventLoop, Udp, Uncaught};
 
 use super::Socket;
+use crate::api::budget::Budget;
 use crate::api::events::{Event, Listeners, Payload, call_each, finally};
 use crate::api::registry::{Registered, Registration, Registry, register};
 use crate::net::address::{Address, no_address};
@@ -37,6 +38,8 @@ pub(super) struct State {
     unfinished: Cell<usize>,
     pub close_requested: Cell<bool>,
     pub referenced: Cell<bool>,
+    /// Counts the send callbacks, each of which may send again.
+    pub send_budget: Budget,
 }
 
 thread_local! {
@@ -63,6 +66,7 @@ impl State {
             unfinished: Cell::new(0),
             close_requested: Cell::new(false),
             referenced: Cell::new(true),
+            send_budget: Budget::default(),
         })
     }
 

@@ -11,6 +11,7 @@ use phaseloop_phases::{Datagram, EventLoop, Udp, UdpOptions, UdpSetting};
 
 use super::state::best_for;
 use crate::api::async_cell::AsyncCell;
+use crate::api::budget::Budget;
 use crate::api::waiters::Waiters;
 use crate::net::address::{Address, first_that_works};
 use crate::net::async_stream::LentFd;
@@ -34,6 +35,7 @@ pub struct UdpSocket {
     udp: Udp,
     site: Site,
     inbox: Rc<Inbox>,
+    send_budget: Budget,
     fd: LentFd,
 }
 
@@ -104,7 +106,7 @@ impl UdpSocket {
             filled.waiters.wake_all();
         });
         udp.pause();
-        Self { udp, site, inbox, fd: LentFd::default() }
+        Self { udp, site, inbox, send_budget: Budget::default(), fd: LentFd::default() }
     }
 
     /// Waits for the next datagram, and copies it into `buffer`. If it does not fit, the rest is lost
@@ -126,7 +128,8 @@ impl UdpSocket {
         Ok(Datagram::new(&buffer[..length], from, is_truncated || length < bytes.len()))
     }
 
-    /// Sends one datagram to `to`. It waits only to look up a name, or if the kernel has no room.
+    /// Sends one datagram to `to`. It waits only to look up a name, if the kernel has no room, or to let
+    /// the loop go on after many sends.
     ///
     /// # Errors
     ///
@@ -145,9 +148,12 @@ impl UdpSocket {
     }
 
     async fn send_datagram(&self, bytes: &[u8], to: Option<SocketAddr>) -> io::Result<()> {
-        match self.udp.try_send(bytes, to) {
-            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
-            result => return result,
+        self.send_budget.spend(bytes.len());
+        if !self.send_budget.is_overdrawn() {
+            match self.udp.try_send(bytes, to) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+                result => return result,
+            }
         }
         let sent = Rc::new(AsyncCell::default());
         let sender = Rc::clone(&sent);

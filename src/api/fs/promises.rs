@@ -14,6 +14,7 @@ use crate::api::promise::Promise;
 #[track_caller]
 fn promise_and_callback<T>() -> (Promise<T, io::Error>, impl FnOnce(io::Result<T>) + 'static) {
     let ((promise, resolver), site) = (Promise::with_resolvers(), Location::caller());
+    super::call::NEXT_IS_PROMISE.set(true);
     (promise, move |result: io::Result<T>| resolver.settle_at(result.into(), site))
 }
 

@@ -8,10 +8,11 @@ use std::rc::Rc;
 use std::task::{Context, Poll, Waker, ready};
 use std::time::Duration;
 
-use phaseloop_phases::{EventLoop, Incoming, Stream, Timer};
+use phaseloop_phases::{CarriedSpan, EventLoop, Incoming, Source, Stream, Timer};
 
 use super::{Site, copy_error, label_next};
 use crate::api::async_cell::AsyncCell;
+use crate::api::budget::Budget;
 use crate::api::task::{MAX_DELAY, Wait, track_wait};
 
 /// The most that a write copies when the kernel takes nothing.
@@ -29,6 +30,7 @@ pub(crate) struct AsyncStream {
     write_error: Option<io::Error>,
     /// Made when a write first has to wait.
     write_wait: OnceCell<Rc<WriteWait>>,
+    write_budget: Budget,
     resets_on_drop: bool,
     fd: LentFd,
 }
@@ -38,6 +40,8 @@ struct Shared {
     stream: Stream,
     site: Site,
     idle_timer: Cell<Option<Timer>>,
+    /// How much the peer was known to have left to take when bytes last moved.
+    untaken: Cell<usize>,
     /// An empty chunk means that the peer has ended its side.
     received: AsyncCell<io::Result<Vec<u8>>>,
     sent: AsyncCell<io::Result<()>>,
@@ -47,6 +51,26 @@ struct Shared {
 }
 
 impl Shared {
+    fn restart_idle_timer(&self) {
+        if let Some(timer) = self.idle_timer.get() {
+            timer.refresh();
+            self.untaken.set(self.stream.unsent());
+        }
+    }
+
+    fn on_idle_timer(&self) {
+        // Bytes that the peer is slowly taking have no events of their own.
+        let untaken = self.stream.untaken();
+        if self.untaken.replace(untaken) != untaken {
+            self.idle_timer.get().into_iter().for_each(Timer::refresh);
+        } else if self.was_dropped_while_sending.take() {
+            self.close(false);
+        } else {
+            self.read_timed_out.update(|timed_out| self.received.wake() || timed_out);
+            self.write_timed_out.update(|timed_out| self.sent.wake() || timed_out);
+        }
+    }
+
     fn close(&self, resets: bool) {
         self.idle_timer.take().into_iter().for_each(Timer::clear);
         label_next(self.site, "close");
@@ -91,23 +115,16 @@ pub(super) type OnConnect = Box<dyn FnOnce(Stream, io::Result<()>)>;
 
 impl AsyncStream {
     pub fn new(stream: Stream, site: Site) -> Self {
-        let (
-            idle_timer,
-            received,
-            sent,
-            was_dropped_while_sending,
-            read_timed_out,
-            write_timed_out,
-        ) = Default::default();
         let shared = Shared {
             stream,
             site,
-            idle_timer,
-            received,
-            sent,
-            was_dropped_while_sending,
-            read_timed_out,
-            write_timed_out,
+            idle_timer: Cell::new(None),
+            untaken: Cell::new(0),
+            received: AsyncCell::default(),
+            sent: AsyncCell::default(),
+            was_dropped_while_sending: Cell::new(false),
+            read_timed_out: Cell::new(false),
+            write_timed_out: Cell::new(false),
         };
         Self {
             stream,
@@ -119,6 +136,7 @@ impl AsyncStream {
             is_shut_down: false,
             write_error: None,
             write_wait: OnceCell::new(),
+            write_budget: Budget::default(),
             resets_on_drop: false,
             fd: LentFd::default(),
         }
@@ -151,18 +169,9 @@ impl AsyncStream {
         let (Some(limit), Some(event_loop)) = (limit, self.stream.event_loop()) else { return };
         let shared = Rc::clone(&self.shared);
         label_next(site, "idle timeout");
-        let timer = event_loop.set_reusable_timeout(limit.min(MAX_DELAY), move || {
-            if shared.was_dropped_while_sending.take() {
-                return shared.close(false);
-            }
-            shared.read_timed_out.update(|timed_out| shared.received.wake() || timed_out);
-            shared.write_timed_out.update(|timed_out| shared.sent.wake() || timed_out);
-        });
+        let timer =
+            event_loop.set_reusable_timeout(limit.min(MAX_DELAY), move || shared.on_idle_timer());
         self.shared.idle_timer.set(Some(timer.unref()));
-    }
-
-    fn restart_idle_timer(&self) {
-        self.shared.idle_timer.get().into_iter().for_each(Timer::refresh);
     }
 
     /// Takes the value from `cell`, or waits for it until the idle timer sets `timed_out`.
@@ -177,7 +186,7 @@ impl AsyncStream {
             return Poll::Ready(Err(io::Error::new(io::ErrorKind::TimedOut, message)));
         }
         if !cell.is_awaited() {
-            self.restart_idle_timer();
+            self.shared.restart_idle_timer();
         }
         cell.poll_take(context).map(Ok)
     }
@@ -188,7 +197,8 @@ impl AsyncStream {
             return self.stream.resume();
         }
         let (stream, shared) = (self.stream, Rc::clone(&self.shared));
-        label_next(shared.site, "data");
+        // It serves every later read, so it must not keep this one's span open.
+        CarriedSpan::default().describe_next(|| Source::from(shared.site).label("data"));
         stream.read(move |incoming| {
             stream.pause();
             shared.received.put(match incoming {
@@ -243,13 +253,17 @@ impl AsyncStream {
 
     pub fn poll_write(&mut self, context: &Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
         ready!(self.poll_flush(context))?;
-        self.restart_idle_timer();
-        let sent = self.stream.try_write(bytes)?;
+        self.shared.restart_idle_timer();
+        // The loop calls a write of its own back from the pending phase, so the next one has to wait.
+        let must_yield = self.write_budget.is_overdrawn();
+        let sent = if must_yield { 0 } else { self.stream.try_write(bytes)? };
         if sent > 0 || bytes.is_empty() {
+            self.write_budget.spend(sent);
             return Poll::Ready(Ok(sent));
         }
         let accepted = &bytes[..bytes.len().min(MAX_BUFFERED_WRITE)];
         self.stream.write(accepted.to_vec(), self.on_sent("write"))?;
+        self.shared.untaken.set(self.stream.unsent());
         self.is_sending = true;
         Poll::Ready(Ok(accepted.len()))
     }
@@ -284,7 +298,7 @@ impl Drop for AsyncStream {
     fn drop(&mut self) {
         if self.is_sending && self.shared.sent.is_empty() {
             self.stream.pause();
-            self.restart_idle_timer();
+            self.shared.restart_idle_timer();
             self.shared.was_dropped_while_sending.set(true);
         } else {
             self.shared.close(self.resets_on_drop);
@@ -305,6 +319,9 @@ macro_rules! stream_methods {
             /// Makes a read or a write fail with `TimedOut` once it has waited this long with no
             /// bytes moving either way. The stream stays usable. If it is dropped with bytes unsent,
             /// it is aborted after this time too. `None`, the default, waits for ever.
+            ///
+            /// While the peer has bytes left to take, it may need twice as long to see that they have
+            /// stopped moving.
             #[track_caller]
             pub fn set_idle_timeout(&mut self, limit: Option<std::time::Duration>) {
                 self.0.set_idle_timeout(limit, std::panic::Location::caller());

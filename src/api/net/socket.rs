@@ -22,6 +22,7 @@ use self::connection::CloseKind;
 pub(super) use self::connection::{Connection, Options};
 use self::flags::Flag;
 pub(crate) use self::open::Direction;
+pub(crate) use self::writing::hand_over_buffered_writes;
 use super::{Server, Site, not_connected};
 use crate::api::events::{Event, Payload, once};
 use crate::api::registry::Id;

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::cell::Cell;
 
-use phaseloop_phases::{Microtask, Source, WeakEventLoop, describe_next};
+use phaseloop_phases::{CarriedSpan, Microtask, Source, WeakEventLoop};
 
 use super::state::Site;
 
@@ -20,6 +20,8 @@ pub(super) trait Job<A> {
 struct Handler<A, F> {
     label: &'static str,
     site: Site,
+    /// That of the `then`, not of the code that settles the promise.
+    span: CarriedSpan,
     run: Option<F>,
     /// Present while the job is queued.
     argument: Option<A>,
@@ -32,7 +34,8 @@ pub(super) fn new<A: 'static, F: FnOnce(A) + 'static>(
     site: Site,
     run: F,
 ) -> Box<impl Job<A> + use<A, F>> {
-    let handler = Handler { label, site, run: Some(run), argument: None };
+    let handler =
+        Handler { label, site, span: CarriedSpan::current(), run: Some(run), argument: None };
     let spare = SPARE.try_with(Cell::take).ok().flatten();
     match spare.and_then(|any| any.downcast().ok()) {
         Some(mut spare) => {
@@ -48,7 +51,7 @@ impl<A: 'static, F: FnOnce(A) + 'static> Job<A> for Handler<A, F> {
     fn queue(mut self: Box<Self>, on: &WeakEventLoop, argument: A) {
         let Some(event_loop) = on.upgrade() else { return };
         self.argument = Some(argument);
-        describe_next(|| Source::from(self.site).label(self.label));
+        std::mem::take(&mut self.span).describe_next(|| Source::from(self.site).label(self.label));
         event_loop.queue_boxed_microtask(self);
     }
 }

@@ -4,11 +4,13 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::fmt::{self, Debug};
 use std::io;
+use std::panic::Location;
 use std::rc::Rc;
 
 use phaseloop_phases::{EventLoop, Rejection, Source, Uncaught, WeakEventLoop, describe_next};
 
 use super::state::{Site, State};
+use crate::api::fs::failure;
 
 /// A promise that was rejected with no handler, as a listener sees it.
 ///
@@ -24,6 +26,7 @@ use super::state::{Site, State};
 pub struct RejectedPromise {
     id: u64,
     message: String,
+    site: Site,
     reason: Option<Box<dyn Any>>,
 }
 
@@ -36,6 +39,11 @@ impl RejectedPromise {
     /// The reason as text: the text of a string or an I/O error, or else its `Debug` form.
     pub fn message(&self) -> &str {
         &self.message
+    }
+
+    /// The line that rejected it: that of a `reject`, a `try_spawn`, a handler or a file call.
+    pub fn rejected_at(&self) -> &'static Location<'static> {
+        self.site
     }
 
     /// The reason, if it is an `E` and is still available. It is not available once a handler has
@@ -74,6 +82,8 @@ pub(crate) struct Listeners {
     pub unhandled: ListenerCell,
     pub handled_late: ListenerCell,
     last_id: Cell<u64>,
+    /// Where the promise was rejected that has ended the run.
+    pub fatal_site: Cell<Option<Site>>,
 }
 
 impl Listeners {
@@ -101,13 +111,15 @@ pub(super) fn track<T, E: Debug>(
     let listeners = event_loop.local(Listeners::default);
     listeners.last_id.update(|id| id + 1);
     let (id, message) = (listeners.last_id.get(), message_of(reason));
-    let promise = RejectedPromise { id, message: message.clone(), reason: None };
+    let promise = RejectedPromise { id, message: message.clone(), site, reason: None };
+    let unhandled = RejectedPromise { id, message, site, reason: None };
+    let context = (reason as &dyn Any).downcast_ref().and_then(|error| context_of(error, site));
     let was_reported = Rc::new(Cell::new(false));
     let (state, reported) = (Rc::clone(state), Rc::clone(&was_reported));
     describe_next(|| Source::from(site).label("reject"));
     let rejection = event_loop.track_rejection(move || {
         reported.set(true);
-        report(id, message, state.reason_to_report());
+        report(unhandled, context, state.reason_to_report());
     });
     Some(Box::new(Unhandled {
         rejection,
@@ -117,15 +129,36 @@ pub(super) fn track<T, E: Debug>(
     }))
 }
 
-fn report<E: Any>(id: u64, message: String, reason: Option<E>) {
-    if let Some(listener) = Listeners::current().unhandled.get() {
+/// The system's errors say nothing of where they come from. `None` for one in the program's own words.
+fn context_of(error: &io::Error, site: Site) -> Option<String> {
+    let call = failure::last_with(error).map(|call| format!(", after {call} failed"));
+    (call.is_some() || error.raw_os_error().is_some())
+        .then(|| format!("{} ({}:{})", call.unwrap_or_default(), site.file(), site.line()))
+}
+
+fn report<E: Any>(promise: RejectedPromise, context: Option<String>, reason: Option<E>) {
+    let (event_loop, listeners) = (EventLoop::current(), Listeners::current());
+    if let Some(listener) = listeners.unhandled.get() {
         let reason = reason.map(|reason| Box::new(reason) as Box<dyn Any>);
-        return listener.borrow_mut()(RejectedPromise { id, message, reason });
+        return listener.borrow_mut()(RejectedPromise { reason, ..promise });
     }
-    EventLoop::current().report_uncaught(match reason {
-        Some(reason) => Uncaught::rejection(message, reason),
-        None => Uncaught::rejection(message, ()),
+    let RejectedPromise { message, site, .. } = promise;
+    let text = format!("{message}{}", context.as_deref().unwrap_or_default());
+    event_loop.report_uncaught(match reason {
+        Some(reason) => Uncaught::rejection(text, reason),
+        None => Uncaught::rejection(text, ()),
     });
+    // As with a panic, the run's error has the program's own words, and the place is shown apart.
+    if event_loop.has_exited() && context.is_none() {
+        listeners.fatal_site.set(Some(site));
+        if !event_loop.is_simulated() {
+            event_loop.warn(format_args!(
+                "unhandled rejection at {}:{}: {message}",
+                site.file(),
+                site.line()
+            ));
+        }
+    }
 }
 
 impl Unhandled {

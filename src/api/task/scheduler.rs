@@ -12,19 +12,16 @@ use std::task::{Context, Wake, Waker};
 use std::thread;
 
 use phaseloop_phases::{
-    EventLoop, Microtask, Source, Wakeup, WakeupSender, WeakEventLoop, describe_next,
+    CarriedSpan, EventLoop, Microtask, Source, Wakeup, WakeupSender, WeakEventLoop, describe_next,
 };
 use slab::Slab;
 
 pub(crate) use self::waits::{Wait, track_wait};
+use crate::api::budget::Budget;
 use crate::api::detail;
 
 type Site = &'static Location<'static>;
 type BoxFuture = Pin<Box<dyn Future<Output = ()>>>;
-
-/// How often other crates' futures may wake a task from within tasks before the loop must move on.
-/// Combinators such as `join_all` do it a few times, and must keep their place among promise jobs.
-const FOREIGN_WAKES_PER_ITERATION: u32 = 1000;
 
 thread_local! {
     /// A waker must be `Send`, so it looks here to find out whether it is on its task's own thread.
@@ -52,6 +49,8 @@ struct Task {
     target: Arc<WakeTarget>,
     waker: Waker,
     spawned_at: Site,
+    /// It resumes in the span of its `spawn`, whoever wakes it.
+    span: CarriedSpan,
     is_queued: Cell<bool>,
     /// The empty box of its last microtask, which spares the next one an allocation.
     spare: Cell<Option<Box<Resume>>>,
@@ -59,8 +58,9 @@ struct Task {
     is_aborted: Cell<bool>,
     /// Whether an immediate is set to wake it.
     is_deferred: Cell<bool>,
-    /// The last iteration in which foreign futures woke it, and how often they did.
-    foreign_wakes: Cell<(u64, u32)>,
+    /// How often other crates' futures may wake it from within tasks before the loop must move on.
+    /// Combinators such as `join_all` do it a few times, and must keep their place among promise jobs.
+    foreign_wakes: Budget,
     waits: RefCell<Vec<Rc<dyn Wait>>>,
     needs_recheck: Cell<bool>,
 }
@@ -104,7 +104,9 @@ impl Scheduler {
             Self::new(event_loop)
         });
         if is_new {
-            SCHEDULERS.with_borrow_mut(|schedulers| {
+            // This fails only for a task that is spawned as the thread ends, and never resumes.
+            let _ = SCHEDULERS.try_with(|schedulers| {
+                let mut schedulers = schedulers.borrow_mut();
                 schedulers.retain(|other| other.strong_count() > 0);
                 schedulers.push(Rc::downgrade(&scheduler));
             });
@@ -114,7 +116,8 @@ impl Scheduler {
 
     #[cold]
     fn new(event_loop: &EventLoop) -> Self {
-        describe_next(|| {
+        // It serves every task, so it must not keep the first one's span open.
+        CarriedSpan::default().describe_next(|| {
             Source::new("", 0).label("for `block_on`, referenced tasks and other threads")
         });
         let wakeup = event_loop.on_wakeup(|_| Self::of(&EventLoop::current()).drain_remote_queue());
@@ -144,12 +147,13 @@ impl Scheduler {
             target: Arc::clone(&target),
             waker: Arc::clone(&target).into(),
             spawned_at,
+            span: CarriedSpan::current(),
             is_queued: Cell::new(false),
             spare: Cell::new(None),
             is_referenced: Cell::new(false),
             is_aborted: Cell::new(false),
             is_deferred: Cell::new(false),
-            foreign_wakes: Cell::default(),
+            foreign_wakes: Budget::default(),
             waits: RefCell::default(),
             needs_recheck: Cell::new(false),
         });
@@ -184,7 +188,9 @@ impl Scheduler {
             return;
         }
         task.is_queued.set(true);
-        describe_next(|| Source::from(AWAIT_SITE.get().unwrap_or(task.spawned_at)).label("await"));
+        task.span.describe_next(|| {
+            Source::from(AWAIT_SITE.get().unwrap_or(task.spawned_at)).label("await")
+        });
         let mut resume = task.spare.take().unwrap_or_default();
         resume.0 = Some((self, task));
         event_loop.queue_boxed_microtask(resume);
@@ -246,11 +252,9 @@ impl Microtask for Resume {
 impl Task {
     /// Counts a foreign wake. Returns whether it has to wait for the check phase.
     fn defer_if_over_budget(self: &Rc<Self>, event_loop: &EventLoop) -> bool {
-        let ((last_iteration, count), iteration) =
-            (self.foreign_wakes.get(), event_loop.iterations());
-        let count = if iteration == last_iteration { count.saturating_add(1) } else { 1 };
-        self.foreign_wakes.set((iteration, count));
-        if count > FOREIGN_WAKES_PER_ITERATION && !self.is_deferred.replace(true) {
+        self.foreign_wakes.spend(0);
+        let must_wait = self.foreign_wakes.is_overdrawn();
+        if must_wait && !self.is_deferred.replace(true) {
             let task = Rc::clone(self);
             describe_next(|| Source::from(self.spawned_at).label("a task that keeps waking"));
             event_loop.set_immediate(move || {
@@ -258,7 +262,7 @@ impl Task {
                 task.waker.wake_by_ref();
             });
         }
-        count > FOREIGN_WAKES_PER_ITERATION
+        must_wait
     }
 }
 

@@ -17,8 +17,17 @@ pub(crate) const MAX_DELAY: Duration = Duration::from_millis(i32::MAX as u64);
 /// A longer sleep never ends, so that a virtual clock does not try to reach its end.
 const FOR_EVER: Duration = Duration::from_secs(100 * 365 * 86_400);
 
+/// To whole milliseconds.
+fn rounded_up(duration: Duration) -> Duration {
+    let millis = duration.subsec_nanos().div_ceil(1_000_000);
+    Duration::from_secs(duration.as_secs()).saturating_add(Duration::from_millis(millis.into()))
+}
+
 /// Waits for a timer, which starts at this call and not at the first poll. Unlike with
 /// [`set_timeout`](crate::set_timeout), the duration may be of any length: `Duration::MAX` is for ever.
+///
+/// A fraction of a millisecond is rounded up. As in Node, the timer counts from the start of the
+/// current millisecond, so by a finer clock such as `Instant` it can end up to 1 ms early.
 ///
 /// ```
 /// # use std::time::Duration;
@@ -32,7 +41,15 @@ const FOR_EVER: Duration = Duration::from_secs(100 * 365 * 86_400);
 /// ```
 #[track_caller]
 pub fn sleep(duration: Duration) -> Sleep {
+    start_timer(duration, "sleep")
+}
+
+/// Traces show the timer under the name of the function that the user called.
+#[track_caller]
+fn start_timer(duration: Duration, name: &'static str) -> Sleep {
+    let duration = rounded_up(duration);
     let ((sender, fired), event_loop) = (oneshot::channel(), EventLoop::current());
+    label_next(Location::caller(), name);
     let timer = if duration <= MAX_DELAY {
         SleepTimer::Set(event_loop.set_timeout(duration, move || sender.send(())))
     } else if duration <= FOR_EVER {
@@ -55,6 +72,8 @@ pub fn sleep(duration: Duration) -> Sleep {
 
 /// Gives the output of `future`, or drops it once `limit` has passed. The time counts from this call.
 ///
+/// As with [`sleep`], a fraction of a millisecond is rounded up, and it can end up to 1 ms early.
+///
 /// ```
 /// # use std::time::Duration;
 /// use phaseloop::{block_on, sleep, timeout};
@@ -72,7 +91,7 @@ pub fn timeout<F: IntoFuture>(
     limit: Duration,
     future: F,
 ) -> impl Future<Output = io::Result<F::Output>> {
-    let (timer, future) = (sleep(limit), future.into_future());
+    let (timer, future) = (start_timer(limit, "timeout"), future.into_future());
     async move {
         let (mut timer, mut future) = (timer, pin!(future));
         let timed_out =
@@ -100,7 +119,9 @@ pub fn timeout<F: IntoFuture>(
 #[track_caller]
 pub fn yield_now() -> YieldNow {
     let (sender, fired) = oneshot::channel();
-    YieldNow { immediate: EventLoop::current().set_immediate(move || sender.send(())), fired }
+    let event_loop = EventLoop::current();
+    label_next(Location::caller(), "yield_now");
+    YieldNow { immediate: event_loop.set_immediate(move || sender.send(())), fired }
 }
 
 /// The future of [`sleep`]. Dropping it clears the timer.

@@ -13,6 +13,7 @@ use super::flags::{Flag, Flags};
 use super::idle::IdleTimer;
 use super::reading::{ReadBuffer, Reading};
 use super::writing::{WriteQueue, WriteStage};
+use crate::api::budget::Budget;
 use crate::api::events::{Event, Listeners, Payload, finally};
 use crate::api::lazy_box::LazyBox;
 use crate::api::registry::{Registered, Registration, Registry, register};
@@ -62,6 +63,8 @@ pub(super) struct OptionalState {
     pub read_buffer: LazyBox<ReadBuffer>,
     /// Present only while a write is in flight.
     pub write_queue: LazyBox<WriteQueue>,
+    /// Counts the write callbacks that come from ticks, each of which may write again.
+    pub write_budget: Budget,
 }
 
 /// What the peer sees when the socket is destroyed.

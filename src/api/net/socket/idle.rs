@@ -13,8 +13,15 @@ use crate::net::label_next;
 #[derive(Default)]
 pub(super) struct IdleTimer {
     timer: Option<Timer>,
-    /// How much was unsent when the timer last started.
-    unsent: usize,
+    /// How much the peer was known to have left to take when the timer last started.
+    untaken: usize,
+}
+
+impl IdleTimer {
+    fn restart(&mut self, untaken: usize) {
+        self.timer.into_iter().for_each(Timer::refresh);
+        self.untaken = untaken;
+    }
 }
 
 impl Drop for IdleTimer {
@@ -33,16 +40,14 @@ impl Connection {
     }
 
     pub(super) fn note_activity(&self) {
-        self.with_idle_timer(|idle| {
-            idle.timer.into_iter().for_each(Timer::refresh);
-            idle.unsent = self.unsent();
-        });
+        self.with_idle_timer(|idle| idle.restart(self.unsent()));
     }
 
     fn emit_timeout(&self) {
-        // A long write that the peer is slowly taking has no events of its own.
-        if self.with_idle_timer(|idle| self.unsent() < idle.unsent) == Some(true) {
-            self.note_activity();
+        // Bytes that the peer is slowly taking have no events of their own.
+        let untaken = self.stream.get().map_or(0, Stream::untaken);
+        if self.with_idle_timer(|idle| idle.untaken != untaken) == Some(true) {
+            self.with_idle_timer(|idle| idle.restart(untaken));
         } else {
             self.emit(Event::Timeout);
         }
@@ -52,7 +57,8 @@ impl Connection {
 impl Socket {
     /// Emits [`timeout`](Self::on_timeout) each time that nothing has been read or written for this
     /// long, like Node's `setTimeout`. That does not close the socket or keep the loop alive. `None`
-    /// turns it off.
+    /// turns it off. While the peer has bytes left to take, it may need twice as long to see that
+    /// they have stopped moving.
     ///
     /// ```
     /// # use std::time::Duration;
@@ -72,7 +78,7 @@ impl Socket {
             let emit = move || self.connection().into_iter().for_each(|it| it.emit_timeout());
             label_next(Location::caller(), "idle timeout");
             let timer = Some(event_loop.set_reusable_timeout(limit.min(MAX_DELAY), emit).unref());
-            idle_timer.change(|idle| (idle.timer, idle.unsent) = (timer, connection.unsent()));
+            idle_timer.change(|idle| (idle.timer, idle.untaken) = (timer, connection.unsent()));
         }
         self
     }

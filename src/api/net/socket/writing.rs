@@ -8,11 +8,12 @@ use std::io;
 use std::panic::Location;
 use std::rc::Rc;
 
-use phaseloop_phases::{EventLoop, Stream};
+use phaseloop_phases::{CarriedSpan, EventLoop, Source, Stream, describe_next};
 
 use super::connection::destroyed;
 use super::{Connection, Flag, HIGH_WATER_MARK, Socket};
 use crate::api::events::{Event, Payload, call_each, finally};
+use crate::api::registry;
 use crate::net::{Site, copy_error, label_next, not_connected};
 
 type Callback = Box<dyn FnOnce(io::Result<()>)>;
@@ -109,7 +110,7 @@ impl Connection {
             Some(stream) if !self.is_connecting() => {
                 let callbacks = Vec::from_iter(callback);
                 match self.send(stream, bytes, callbacks, site) {
-                    Sent::All(callbacks) => self.after_write_on_tick(callbacks, site),
+                    Sent::All(callbacks) => self.after_write_on_tick(callbacks, bytes.len(), site),
                     Sent::InFlight => {}
                     Sent::Failed => return false,
                 }
@@ -131,8 +132,11 @@ impl Connection {
         callbacks: Vec<Callback>,
         site: Site,
     ) -> Sent {
-        let sent = match stream.try_write(bytes) {
-            Ok(sent) if sent == bytes.len() => {
+        // The loop calls a write of its own back from the pending phase, which ends a chain of ticks.
+        let must_yield = !callbacks.is_empty()
+            && self.optional().is_some_and(|optional| optional.write_budget.is_overdrawn());
+        let sent = match stream.try_write(if must_yield { &[] } else { bytes }) {
+            Ok(sent) if sent == bytes.len() && !must_yield => {
                 self.note_activity();
                 return Sent::All(callbacks);
             }
@@ -191,7 +195,7 @@ impl Connection {
                     && let Sent::All(done) =
                         self.send(stream, &next.bytes, next.callbacks, next.site)
                 {
-                    self.after_write_on_tick(done, next.site);
+                    self.after_write_on_tick(done, next.bytes.len(), next.site);
                 }
                 self.after_write(callbacks);
             }
@@ -214,9 +218,12 @@ impl Connection {
     }
 
     #[inline]
-    fn after_write_on_tick(self: &Rc<Self>, callbacks: Vec<Callback>, site: Site) {
+    fn after_write_on_tick(self: &Rc<Self>, callbacks: Vec<Callback>, length: usize, site: Site) {
         if !callbacks.is_empty() {
-            self.next_tick(site, "write callback", |this| this.after_write(callbacks));
+            self.next_tick(site, "write callback", move |this| {
+                this.optional_or_default().write_budget.spend(length);
+                this.after_write(callbacks);
+            });
         }
     }
 
@@ -231,6 +238,24 @@ impl Connection {
         };
         finally(|| finally(drain, || succeed(callbacks)), || self.shut_down_if_flushed());
     }
+}
+
+/// For a loop that has ended: queues in its streams what its sockets were holding back. Returns how
+/// many bytes have no connection to go to.
+pub(crate) fn hand_over_buffered_writes(event_loop: &EventLoop) -> usize {
+    let hand_over = |connection: Rc<Connection>| {
+        let stream = connection.stream.get().filter(|_| !connection.is_destroyed())?;
+        stream.event_loop().filter(|owner| owner.downgrade().is(&event_loop.downgrade()))?;
+        if connection.is_connecting() {
+            return Some(connection.writable_length());
+        }
+        let Batch { bytes, callbacks, .. } = connection.take_waiting_writes()?;
+        let length = bytes.len();
+        describe_next(Source::hidden);
+        // The callbacks never run. They are dropped with the loop, like all others.
+        stream.write(bytes, |_| drop(callbacks)).err().map(|_| length)
+    };
+    registry::all().into_iter().filter_map(hand_over).sum()
 }
 
 enum Sent {
@@ -262,7 +287,8 @@ impl Socket {
             fail_as_destroyed(callback);
             return false;
         };
-        connection.write(bytes.as_ref(), Some(Box::new(callback)), Location::caller())
+        let callback = CarriedSpan::current().once_with(callback);
+        connection.write(bytes.as_ref(), Some(callback), Location::caller())
     }
 
     /// Whether the socket is neither ended nor destroyed.

@@ -9,7 +9,7 @@ use std::panic;
 use std::rc::Rc;
 use std::task::{Context, Waker};
 
-use phaseloop_phases::{EventLoop, Source, describe_next};
+use phaseloop_phases::{CarriedSpan, EventLoop, Source};
 
 use super::{Scheduler, Task};
 use crate::api::events::call_each;
@@ -42,13 +42,14 @@ impl Scheduler {
         if self.to_recheck.borrow().len() > 1 {
             return;
         }
-        describe_next(Source::hidden);
+        CarriedSpan::default().describe_next(Source::hidden);
         let watcher = event_loop.on_prepare(|watcher| {
             watcher.stop();
             let scheduler = Self::of(&EventLoop::current());
             call_each(scheduler.to_recheck.take(), |task| {
                 let is_due_anyway = task.is_queued.get() || task.is_deferred.get();
-                let polled = if is_due_anyway { Ok(()) } else { scheduler.poll(&task) };
+                let polled =
+                    if is_due_anyway { Ok(()) } else { task.span.run(|| scheduler.poll(&task)) };
                 task.needs_recheck.set(false);
                 polled.unwrap_or_else(|payload| panic::resume_unwind(payload));
             });
