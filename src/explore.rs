@@ -30,6 +30,7 @@ mod operations;
 #[doc(hidden)]
 #[doc(hidden)]
 pub(crate) mod program;
+mod quiet_panics;
 mod recorded_run;
 pub(crate) mod report;
 mod runaway;
@@ -105,7 +106,7 @@ impl Explorer {
     /// logs and whether it panics. It must be deterministic apart from what the loop gives it. Each
     /// outcome is replayed to check that, and if one differs, the report says so and has no outcomes.
     pub fn explore(&self, main: impl Fn(Log) + Sync) -> Report {
-        let program = Closure(main);
+        let program = Closure::new(main);
         let subject = Simulated::new(&self.0, &program);
         Report(Search::new(&self.0, &subject).run(&|_| {}))
     }

@@ -1,13 +1,15 @@
 //! A Rust closure as a program to explore.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt::{Display, Write};
 use std::rc::Rc;
 
 use super::program::{Ending, Halt, MAX_OUTPUT, Program, Run};
+use super::quiet_panics::QuietPanics;
 use super::report::Outcome;
 use super::stray_task::StrayTask;
 use super::token::{self, TokenError};
+use crate::api::promise::unhandled::Listeners;
 use crate::api::task;
 use crate::phases::simulation::Simulation;
 use crate::{Error, EventLoop};
@@ -48,11 +50,20 @@ impl Log {
     }
 }
 
-pub(super) struct Closure<F>(pub F);
+pub(super) struct Closure<F> {
+    main: F,
+    panics: QuietPanics,
+}
+
+impl<F> Closure<F> {
+    pub fn new(main: F) -> Self {
+        Self { main, panics: QuietPanics::install() }
+    }
+}
 
 impl<F: Fn(Log) + Sync> Program for Closure<F> {
-    fn run(&self, simulation: &Simulation, _: &Halt) -> Run {
-        run_once(simulation, &self.0)
+    fn run(&self, simulation: &Simulation, halt: &Halt) -> Run {
+        run_once(simulation, &self.main, Some((halt, &self.panics)))
     }
 
     fn fingerprint(&self) -> u32 {
@@ -65,10 +76,40 @@ impl<F: Fn(Log) + Sync> Program for Closure<F> {
     }
 }
 
-fn run_once(simulation: &Simulation, main: impl FnOnce(Log)) -> Run {
+/// A replay is in no `search`: it has no time limit, and shows its panic as any program does.
+fn run_once(
+    simulation: &Simulation,
+    main: impl FnOnce(Log),
+    search: Option<(&Halt, &QuietPanics)>,
+) -> Run {
     let log = Log(Rc::default());
     let event_loop = simulation.event_loop();
-    let result = event_loop.run_main(|| main(log.clone()));
+    let (was_halted, run) =
+        (Rc::new(Cell::new(false)), || event_loop.run_main(|| main(log.clone())));
+    let (result, panicked_at) = match search {
+        Some((halt, panics)) => {
+            let (halt, was_halted) = (halt.clone(), Rc::clone(&was_halted));
+            event_loop.exit_when(move || {
+                was_halted.set(halt.is_due());
+                was_halted.get()
+            });
+            panics.during(run)
+        }
+        None => (run(), None),
+    };
+    let failed_at = match result {
+        Err(Error::Uncaught(_)) => panicked_at,
+        _ => event_loop
+            .local(Listeners::default)
+            .fatal_site
+            .get()
+            .map(|at| format!("{}:{}", at.file(), at.line())),
+    };
+    if matches!(result, Err(Error::Stalled)) && event_loop.waits_for_a_thread() {
+        simulation.refuse(
+            "waiting for another thread, with `set_ref(true)` on a task or with a `Wakeup`,",
+        );
+    }
     // A panic has cut every task short, and is the thing to report.
     let has_panicked = result.as_ref().is_err_and(|error| !matches!(error, Error::Stalled));
     let stray_tasks = if has_panicked { Vec::new() } else { task::stray_tasks(&event_loop) };
@@ -76,18 +117,19 @@ fn run_once(simulation: &Simulation, main: impl FnOnce(Log)) -> Run {
     let output = log.0.take();
     let (ending, errors) = match result {
         _ if output.len() > MAX_OUTPUT => (Ending::TooMuchOutput, String::new()),
+        _ if was_halted.get() => (Ending::Halted { place: None }, String::new()),
         Ok(()) => (Ending::Exit(0), String::new()),
         Err(Error::Stalled) => (Ending::WaitsForever, String::new()),
         Err(error) => (Ending::Exit(PANICKED), format!("{error}\n")),
     };
-    Run { stray_tasks, ..Run::new(output, errors, ending) }
+    Run { stray_tasks, failed_at, ..Run::new(output, errors, ending) }
 }
 
 pub(super) fn replay(token: &str, main: impl FnOnce(Log)) -> Result<Outcome, TokenError> {
     let plan = token::decode(token, FINGERPRINT)?;
     let planned = plan.delays.len();
     let simulation = Simulation::new(plan);
-    let run = run_once(&simulation, main);
+    let run = run_once(&simulation, main, None);
     if simulation.journal().taken.len() < planned {
         return Err(TokenError::OtherProgram);
     }

@@ -36,6 +36,8 @@ pub struct Run {
     pub output: String,
     pub errors: String,
     pub ending: Ending,
+    /// Where a closure panicked or rejected a promise, if that ended the run.
+    pub failed_at: Option<String>,
     pub stray_tasks: Vec<TaskEnd>,
     /// It was not made, because it is equivalent to one that was.
     pub is_inferred: bool,
@@ -47,7 +49,7 @@ pub struct Run {
 impl Run {
     pub fn new(output: String, errors: String, ending: Ending) -> Self {
         let (stray_tasks, is_inferred, redundant_points) = Default::default();
-        Self { output, errors, ending, stray_tasks, is_inferred, redundant_points }
+        Self { output, errors, ending, failed_at: None, stray_tasks, is_inferred, redundant_points }
     }
 }
 

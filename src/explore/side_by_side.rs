@@ -44,6 +44,9 @@ pub(super) fn render(
         for line in outcome.errors().lines().filter(matters).take(LINES_AFTER) {
             let _ = writeln!(text, "  {DIM}stderr:{DIM:#} {}", printable(line));
         }
+        if let Some(place) = &outcome.run.failed_at {
+            let _ = writeln!(text, "  {DIM}at:{DIM:#} {}", printable(place));
+        }
     }
     if let more @ 1.. = report.outcomes.len() - shown.len() {
         let _ = writeln!(text, "\n… and {more} more orders.");

@@ -1,5 +1,6 @@
 //! Exploring Rust closures.
 
+mod limits;
 mod orders;
 mod random_programs;
 mod verdicts;

@@ -29,8 +29,8 @@ fn the_start_up_race_has_two_orders_and_a_cause_with_its_line() {
     assert_eq!(outputs(&report), ["immediate timeout", "timeout immediate"]);
     let [timer, immediate] = [RACE_LINE, RACE_LINE + 1].map(|line| format!("({}:{line})", file!()));
     let cause = format!(
-        "the clock ticks over after setTimeout 1 ms {timer} is set, \
-         so setImmediate {immediate} is overtaken by setTimeout 1 ms {timer}"
+        "the clock ticks over after set_timeout 1 ms {timer} is set, \
+         so set_immediate {immediate} is overtaken by set_timeout 1 ms {timer}"
     );
     assert_eq!(report.outcomes()[1].because(), [cause]);
 }
@@ -120,8 +120,8 @@ fn a_limit_is_never_called_complete() {
         .explore(|_| _ = set_interval(Duration::from_secs(1), |_| {}));
     let few_runs = Explorer::new().max_runs(1).explore(start_up_race);
     for (report, words) in [
-        (chain, "keeps refilling the tick queue, which starves setTimeout (line"),
-        (interval, "setInterval (line"),
+        (chain, "keeps refilling the tick queue, which starves set_timeout (line"),
+        (interval, "set_interval (line"),
         (few_runs, "limit of 1 run"),
     ] {
         assert!(!report.is_complete() && report.to_string().contains(words), "{report}");
@@ -169,4 +169,22 @@ fn the_lost_update_is_found_replayed_and_fixed() {
         assert!(text.contains(part), "{text}");
     }
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_cause_names_the_function_that_was_called() {
+    use phaseloop::{fs, sleep, spawn, spawn_blocking, yield_now};
+    fn race(one: impl IntoFuture + 'static, other: impl IntoFuture + 'static, log: Log) {
+        let (first, second) = (log.later("one"), log.later("other"));
+        spawn(async { (drop(one.await), first()) });
+        spawn(async { (drop(other.await), second()) });
+    }
+    let cause = |main: fn(Log)| Explorer::new().explore(main).outcomes()[1].because().concat();
+    let waits = cause(|log| race(sleep(Duration::ZERO), yield_now(), log));
+    assert!(waits.contains("sleep 1 ms (") && waits.contains("yield_now ("), "{waits}");
+    let jobs = cause(|log| race(fs::promises::metadata("."), spawn_blocking(|| ()), log));
+    assert!(
+        jobs.contains("from fs::promises::metadata (") && jobs.contains("spawn_blocking ("),
+        "{jobs}"
+    );
 }
