@@ -63,6 +63,10 @@ pub trait Disk: Send + Sync {
     fn write(&self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<usize>;
     fn resize(&self, file: Descriptor, size: u64) -> Result<()>;
     fn sync(&self, file: Descriptor) -> Result<()>;
+    /// Like `sync`, but may leave out what reading the file does not need, such as its times.
+    fn sync_data(&self, file: Descriptor) -> Result<()> {
+        self.sync(file)
+    }
 
     fn stat(&self, target: &Target) -> Result<Stat>;
     fn set_mode(&self, target: &Target, mode: u32) -> Result<()>;

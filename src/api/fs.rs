@@ -10,9 +10,12 @@
 //! | [`write()`], [`append`] | open, write, close |
 //! | [`promises::write`], [`promises::append`] | open, a write per 512 KiB, close |
 //! | [`create_dir_all`] | 1, and 2 more per missing parent; 2 if it exists |
+//! | [`open`], and each method of a [`File`] | 1; for [`File::read_at`], 1 per 512 KiB, and 1 more if it meets the end |
 
 mod call;
 mod entry;
+mod file;
+mod open_options;
 #[doc(hidden)]
 pub(crate) mod plan;
 pub mod promises;
@@ -23,6 +26,8 @@ use std::path::Path;
 use crate::disk::{OFlags, Target};
 use call::Call;
 pub use entry::{DirEntry, FileKind, Metadata};
+pub use file::{File, open};
+pub use open_options::OpenOptions;
 
 const REPLACE: OFlags = OFlags::WRONLY.union(OFlags::CREATE).union(OFlags::TRUNC);
 const APPEND: OFlags = OFlags::WRONLY.union(OFlags::CREATE).union(OFlags::APPEND);
@@ -70,7 +75,7 @@ pub fn write(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let data = data.into();
-    let write = |file| plan::write_at_once(file, data);
+    let write = |file| plan::write_at_once(file, data, None);
     Call::new("writeFile", path.as_ref())
         .run_plan(plan::with_file(path.as_ref().into(), REPLACE, write), done);
 }
@@ -90,7 +95,7 @@ pub fn append(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let data = data.into();
-    let write = |file| plan::write_at_once(file, data);
+    let write = |file| plan::write_at_once(file, data, None);
     Call::new("appendFile", path.as_ref())
         .run_plan(plan::with_file(path.as_ref().into(), APPEND, write), done);
 }

@@ -114,6 +114,10 @@ impl Disk for RealDisk {
         self.file(file)?.sync_all()
     }
 
+    fn sync_data(&self, file: Descriptor) -> Result<()> {
+        self.file(file)?.sync_data()
+    }
+
     fn stat(&self, target: &Target) -> Result<Stat> {
         let found = match target {
             Target::Path(path) => fs::metadata(path),

@@ -3,6 +3,7 @@
 mod cancel;
 mod errors;
 mod fs;
+mod open_files;
 mod process;
 mod promise;
 #[path = "../common/subscriber.rs"]

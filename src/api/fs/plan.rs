@@ -70,25 +70,34 @@ pub fn read_to_end(file: Descriptor) -> Plan<Vec<u8>> {
         Ok(found) => {
             let is_sized = found.kind() == FileType::RegularFile && found.size > 0;
             let size = is_sized.then(|| found.size.try_into().unwrap_or(usize::MAX));
-            read_rest(file, Vec::new(), size)
+            read_rest(file, Vec::new(), size, None)
         }
         Err(error) => Plan::Done(Err(error)),
     })
 }
 
 /// If `size` is known, this skips the last read, which would only find the end of the file.
-fn read_rest(file: Descriptor, mut data: Vec<u8>, size: Option<usize>) -> Plan<Vec<u8>> {
+/// `start` is where `data` begins in the file, or `None` to read at the descriptor's position.
+pub(super) fn read_rest(
+    file: Descriptor,
+    mut data: Vec<u8>,
+    size: Option<usize>,
+    start: Option<u64>,
+) -> Plan<Vec<u8>> {
     let limit = size.map_or(CHUNK_OF_UNKNOWN_SIZE, |size| CHUNK.min(size - data.len()));
-    Plan::pool_job("read", move |disk| match disk.read_appending(file, &mut data, limit, None) {
-        Ok(1..) if size != Some(data.len()) => read_rest(file, data, size),
+    let at = start.map(|start| start + data.len() as u64);
+    Plan::pool_job("read", move |disk| match disk.read_appending(file, &mut data, limit, at) {
+        Ok(1..) if size != Some(data.len()) => read_rest(file, data, size, start),
         read => Plan::Done(read.map(|_| data)),
     })
 }
 
 /// Takes one job even if `data` is empty, and another each time that the file takes only a part.
-pub fn write_at_once(file: Descriptor, mut data: Vec<u8>) -> Plan<()> {
-    Plan::pool_job("write", move |disk| match disk.write(file, &data, None) {
-        Ok(count) if count < data.len() => write_at_once(file, data.split_off(count)),
+pub fn write_at_once(file: Descriptor, mut data: Vec<u8>, at: Option<u64>) -> Plan<()> {
+    Plan::pool_job("write", move |disk| match disk.write(file, &data, at) {
+        Ok(count) if count < data.len() => {
+            write_at_once(file, data.split_off(count), at.map(|at| at + count as u64))
+        }
         written => Plan::Done(written.map(drop)),
     })
 }

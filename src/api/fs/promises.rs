@@ -3,12 +3,15 @@
 //! The work starts at the call. A task that awaits it resumes in the checkpoint after its last pool
 //! job.
 
+mod file;
+
 use std::io;
 use std::panic::Location;
 use std::path::Path;
 
 use super::{APPEND, Call, DirEntry, Metadata, REPLACE, plan};
 use crate::api::promise::Promise;
+pub use file::{File, open};
 
 /// A promise, and the callback that settles it.
 #[track_caller]

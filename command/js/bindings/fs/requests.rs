@@ -64,13 +64,14 @@ pub(super) fn plan(request: &Object) -> Result<Plan<Reply>> {
         call @ ("writeAll" | "writeInChunks") => match standard_stream(fd()?)? {
             Some(stream) => written(realm::current().stdio.write(stream, &data()?), nothing),
             None if call == "writeAll" => {
-                map_to_reply(disk::write_at_once(fd()?, data()?), nothing)
+                map_to_reply(disk::write_at_once(fd()?, data()?, None), nothing)
             }
             None => map_to_reply(disk::write_in_chunks(fd()?, data()?, 0), nothing),
         },
         "ftruncate" => pool_job!("ftruncate", fd = fd(), size = number("length") =>
             |disk| disk.resize(fd, size as u64).map(nothing)),
-        "fsync" | "fdatasync" => pool_job!("fsync", fd = fd() => |disk| disk.sync(fd).map(nothing)),
+        "fsync" => pool_job!("fsync", fd = fd() => |disk| disk.sync(fd).map(nothing)),
+        "fdatasync" => pool_job!("fsync", fd = fd() => |disk| disk.sync_data(fd).map(nothing)),
         "stat" | "lstat" | "fstat" => {
             pool_job!("stat", target = target(), is_big = flag("isBig") =>
             |disk| disk.stat(&target).map(if is_big { Reply::BigStat } else { Reply::Stat }))
