@@ -16,6 +16,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
+#[cfg(feature = "explore")]
+pub(crate) use overlay::Overlay;
 use phaseloop_phases::EventLoop;
 pub use rustix::fs::{Access, FileType, OFlags};
 use rustix::io::Errno;

@@ -31,8 +31,10 @@ mod operations;
 #[doc(hidden)]
 pub(crate) mod program;
 mod recorded_run;
+mod recovery;
 pub(crate) mod report;
 mod runaway;
+mod sample;
 #[doc(hidden)]
 pub(crate) mod search;
 pub(crate) mod side_by_side;
@@ -45,13 +47,17 @@ pub(crate) mod token;
 use std::time::Duration;
 
 pub use closure::Log;
+pub use phaseloop_phases::simulation::Fault;
 pub use report::{Outcome, Report};
 pub use stray_task::StrayTask;
 pub use token::TokenError;
 
 use self::closure::Closure;
+use self::program::Program;
+use self::recovery::WithRecovery;
 use self::search::{Bounds, Search};
 use self::simulated::Simulated;
+use crate::phases::simulation::Faults;
 
 /// The bounds of a search.
 ///
@@ -77,7 +83,7 @@ impl Explorer {
         Self(Bounds { jitter, ..self.0 })
     }
 
-    /// In how many places one run may be delayed.
+    /// In how many places one run may be delayed, or have a [fault](Self::faults).
     #[must_use]
     pub fn delays(self, delays: usize) -> Self {
         Self(Bounds { delays, ..self.0 })
@@ -101,12 +107,57 @@ impl Explorer {
         Self(Bounds { timeout, ..self.0 })
     }
 
+    /// Lets these go wrong too, none at first. Each fault takes one of a run's [places](Self::delays).
+    #[must_use]
+    pub fn faults(self, faults: &[Fault]) -> Self {
+        Self(Bounds { faults: Faults::of(faults), ..self.0 })
+    }
+
+    /// Makes at most so many `runs`, chosen at random within the bounds, for a program that has too
+    /// many. The same seed gives the same runs. Check the report with [`Report::assert_sample_success`].
+    ///
+    /// ```
+    /// let explorer = phaseloop::explore::Explorer::new().delays(4).sample(7, 500);
+    /// let report = explorer.explore(|log| phaseloop::fs::metadata(".", move |_| log.line("done")));
+    /// report.assert_sample_success();
+    /// assert!(!report.is_complete());
+    /// ```
+    #[must_use]
+    pub fn sample(self, seed: u64, runs: u64) -> Self {
+        Self(Bounds { sample_seed: Some(seed), max_runs: runs, ..self.0 })
+    }
+
     /// Runs `main` as [`run`](crate::run) would, many times and on all cores. An outcome is what it
     /// logs and whether it panics. It must be deterministic apart from what the loop gives it. Each
     /// outcome is replayed to check that, and if one differs, the report says so and has no outcomes.
+    ///
+    /// # Panics
+    ///
+    /// If [`Fault::Crash`] is on, which needs [`explore_with_recovery`](Self::explore_with_recovery).
+    #[track_caller]
     pub fn explore(&self, main: impl Fn(Log) + Sync) -> Report {
-        let program = Closure(main);
-        let subject = Simulated::new(&self.0, &program);
+        assert!(
+            !self.0.faults.contains(Fault::Crash),
+            "`Fault::Crash` needs `explore_with_recovery`"
+        );
+        self.search(&Closure(main))
+    }
+
+    /// Like [`explore`](Self::explore), but when the loop has ended or [crashed](Fault::Crash),
+    /// `recover` runs on a new loop with what is left on the disk. Nothing is late or fails there.
+    ///
+    /// It gets what `main` returned. That is for what the outside knows, such as which writes were
+    /// acknowledged. `docs/explore.md` has an example.
+    pub fn explore_with_recovery<S>(
+        &self,
+        main: impl Fn(Log) -> S + Sync,
+        recover: impl Fn(Log, S) + Sync,
+    ) -> Report {
+        self.search(&WithRecovery(main, recover))
+    }
+
+    fn search(&self, program: &dyn Program) -> Report {
+        let subject = Simulated::new(&self.0, program);
         Report(Search::new(&self.0, &subject).run(&|_| {}))
     }
 }
@@ -128,7 +179,26 @@ impl Explorer {
 ///
 /// # Errors
 ///
-/// The token is damaged or is a script's, or the program ends before the token's delays are used up.
+/// The token is damaged, is a script's or needs a recovery, or the program ends before the token's delays are used up.
 pub fn replay(token: &str, main: impl FnOnce(Log)) -> Result<Outcome, TokenError> {
-    closure::replay(token, main)
+    if token::decode(token, closure::FINGERPRINT)?.faults.contains(Fault::Crash) {
+        return Err(TokenError::OtherProgram);
+    }
+    closure::replay(token, |simulation| closure::run_once(simulation, main))
+}
+
+/// Like [`replay`], for a token from [`Explorer::explore_with_recovery`].
+///
+/// # Errors
+///
+/// As for [`replay`].
+pub fn replay_with_recovery<S>(
+    token: &str,
+    main: impl FnOnce(Log) -> S,
+    recover: impl FnOnce(Log, S),
+) -> Result<Outcome, TokenError> {
+    let tracer = tracing::dispatcher::get_default(Clone::clone);
+    closure::replay(token, |simulation| {
+        recovery::run_and_recover(simulation, main, recover, &tracer)
+    })
 }

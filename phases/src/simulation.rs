@@ -2,12 +2,15 @@
 //!
 //! `phaseloop::explore` is built on this. It is not a stable API.
 
+mod faults;
+
 use std::hash::{BuildHasher, Hash};
 use std::rc::Rc;
 use std::time::Duration;
 
 use rustc_hash::FxBuildHasher;
 
+pub use self::faults::{Crash, Fault, Faults};
 pub use crate::driver::POOL_THREADS;
 use crate::driver::{Sim, World};
 use crate::event_loop::EventLoop;
@@ -29,7 +32,7 @@ pub struct Delay {
     pub point: u64,
     /// For the clock, how many milliseconds it ticks over. For a job or a packet, how many chances
     /// to arrive it misses. For a synchronous call, how many points back the last job is that takes
-    /// effect before it.
+    /// effect before it. For a fault, which of its forms it takes, from 1.
     pub amount: u64,
     /// Which part of the thing is late.
     pub part: Part,
@@ -100,6 +103,8 @@ pub enum Cause {
     /// A browser's next task, because the browser takes one from another source than Chromium
     /// would.
     TaskSource,
+    /// Nothing is late, but something goes wrong. What a crash spares counts as a part of it.
+    Fault(Fault),
 }
 
 /// How to run.
@@ -116,12 +121,14 @@ pub struct Plan {
     pub wants_offers: bool,
     /// The loop exits after this many callbacks.
     pub max_callbacks: Option<u64>,
+    /// Only these have points.
+    pub faults: Faults,
 }
 
 impl Default for Plan {
     fn default() -> Self {
-        let (delays, jitter) = Default::default();
-        Self { version: VERSION, delays, jitter, wants_offers: false, max_callbacks: None }
+        let (delays, jitter, faults) = Default::default();
+        Self { version: VERSION, delays, jitter, wants_offers: false, max_callbacks: None, faults }
     }
 }
 
@@ -323,6 +330,37 @@ impl Simulation {
     /// The script has done something besides reading the clock, so it is not just spinning on it.
     pub fn end_spin(&self) {
         self.world.end_spin();
+    }
+
+    /// Whether the run has points for `fault`.
+    pub fn allows(&self, fault: Fault) -> bool {
+        self.world.choices.plan().faults.contains(fault)
+    }
+
+    /// A point at which `fault` can take any of so many `forms`. Returns the form, from 1, if it
+    /// happens here. `words` says what that form is, for the trace.
+    pub fn fault(
+        &self,
+        fault: Fault,
+        forms: u64,
+        words: impl FnOnce(u64) -> String,
+    ) -> Option<u64> {
+        self.world.choices.fault(fault, forms, words)
+    }
+
+    /// The crash that has ended the loop. If none has, this is the last point at which one can come.
+    pub fn crash_by_the_end(&self) -> Option<Crash> {
+        self.world.may_crash("as the program has ended")
+    }
+
+    /// Whether a crash has ended the loop.
+    pub fn has_crashed(&self) -> bool {
+        self.world.crash.get().is_some()
+    }
+
+    /// The plan's limit on callbacks.
+    pub fn max_callbacks(&self) -> Option<u64> {
+        self.world.choices.plan().max_callbacks
     }
 
     /// Notes that the run needs `what`, which cannot be simulated.

@@ -2,10 +2,14 @@
 //!
 //! It fails as Linux does, and its times, descriptors and temporary names are the same in every run.
 
+#[cfg(feature = "explore")]
+mod crash;
 mod dates;
+mod faults;
 mod files;
 mod names;
 mod tree;
+mod unsynced;
 mod uses;
 mod walk;
 
@@ -21,7 +25,7 @@ use self::tree::{Content, NodeId, Tree};
 use self::uses::{Resource, Use};
 use super::{Access, Descriptor, Disk, FileType, Nanos, OFlags, Stat, Target};
 
-pub(super) struct Overlay {
+pub(crate) struct Overlay {
     tree: Mutex<Tree>,
     temporary_ids: AtomicU64,
 }
@@ -60,7 +64,7 @@ impl Disk for Overlay {
     }
 
     fn write(&self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<usize> {
-        self.tree().write(file, bytes, at).map(|()| bytes.len())
+        self.tree().write(file, bytes, at)
     }
 
     fn resize(&self, file: Descriptor, size: u64) -> Result<()> {
@@ -68,7 +72,8 @@ impl Disk for Overlay {
     }
 
     fn sync(&self, file: Descriptor) -> Result<()> {
-        self.stat(&Target::Open(file)).map(drop)
+        self.stat(&Target::Open(file))?;
+        self.tree().sync(file)
     }
 
     fn stat(&self, target: &Target) -> Result<Stat> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::program::{Halt, Program};
 use super::recorded_run::{RecordedRun, callbacks, scheduled};
-use crate::phases::simulation::{Cause, Delay, Part, Plan, Taken};
+use crate::phases::simulation::{Cause, Delay, Fault, Part, Plan, Taken};
 use crate::trace::record::{Callback, Record};
 use phaseloop_common::causes::{Consequence, Moment, Operation, Overtaking, in_milliseconds};
 
@@ -21,6 +21,7 @@ struct Scene<'a> {
     after: &'a [Record],
     delay: Delay,
     taken: Taken,
+    earlier: &'a [Taken],
     /// The run in which this delay is one less, and so too short to change the outcome.
     usual: LazyCell<RecordedRun, &'a dyn Fn() -> RecordedRun>,
 }
@@ -36,6 +37,7 @@ pub fn explain(
         return Vec::new();
     }
     let run = &RecordedRun::of(program, plan.clone(), halt);
+    let all_taken = taken.unwrap_or(&run.taken);
     let sentence = |(index, &taken): (usize, &Taken)| {
         let run_with_shorter: &dyn Fn() -> RecordedRun = &|| {
             let mut shorter = plan.clone();
@@ -46,12 +48,20 @@ pub fn explain(
         let detailed = run.delay(index).and_then(|at| {
             let (before, after, delay) =
                 (&run.records[..at], &run.records[at + 1..], plan.delays[index]);
-            Scene { run, before, after, delay, taken, usual: LazyCell::new(run_with_shorter) }
-                .sentence()
+            Scene {
+                run,
+                before,
+                after,
+                delay,
+                taken,
+                earlier: &all_taken[..index],
+                usual: LazyCell::new(run_with_shorter),
+            }
+            .sentence()
         });
         detailed.unwrap_or_else(|| generic_sentence(taken.cause).into())
     };
-    taken.unwrap_or(&run.taken).iter().enumerate().map(sentence).collect()
+    all_taken.iter().enumerate().map(sentence).collect()
 }
 
 /// For a delay that comes after the traced part of a long run.
@@ -72,6 +82,12 @@ fn generic_sentence(cause: Cause) -> &'static str {
         Cause::Job => "a pool job is late",
         Cause::SynchronousCall => "a pool job takes effect before a synchronous call",
         Cause::Connection | Cause::Handshake | Cause::Data | Cause::Close => "a packet is late",
+        Cause::Fault(Fault::ShortRead) => "a read from a socket is short",
+        Cause::Fault(Fault::ShortWrite) => "a write to a socket is short",
+        Cause::Fault(Fault::ConnectionReset) => "a connection is reset",
+        Cause::Fault(Fault::DiskFull) => "the disk is full",
+        Cause::Fault(Fault::Crash) => "the program crashes, and what was not synced may be lost",
+        Cause::Fault(_) => "a write or a sync of a file fails",
     }
 }
 
@@ -153,7 +169,19 @@ impl Scene<'_> {
             Cause::Handshake => packet("the answer to a connection from"),
             Cause::Data => packet("a write to"),
             Cause::Close => packet("the end of the connection to"),
+            Cause::Fault(Fault::Crash) => self.crash(here().name),
+            Cause::Fault(_) => here().name,
         })
+    }
+
+    /// A fault comes with its own words. A crash also needs to say how far the program had got.
+    fn crash(&self, words: String) -> String {
+        let is_what_it_spares = self.earlier.iter().any(|taken| taken.cause == self.taken.cause);
+        match callbacks(self.before).rfind(|it| is_picked(it) && !it.file.is_empty()) {
+            _ if is_what_it_spares => format!("but {words}"),
+            Some(last) => format!("after {}, {words}", self.run.describe_callback(last)),
+            None => words,
+        }
     }
 
     /// `is_its` tells the callback that the late thing leads to.

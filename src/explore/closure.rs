@@ -13,7 +13,9 @@ use crate::phases::simulation::Simulation;
 use crate::{Error, EventLoop};
 
 /// A closure has no source text to take a fingerprint of, so all closures share this one.
-const FINGERPRINT: u32 = 0;
+pub(super) const FINGERPRINT: u32 = 0;
+/// Two orders of a set are then taken for one about once in a million searches.
+pub(super) const REPEATS: usize = 20;
 /// The exit code of a Rust process that panics.
 const PANICKED: i32 = 101;
 
@@ -59,13 +61,12 @@ impl<F: Fn(Log) + Sync> Program for Closure<F> {
         FINGERPRINT
     }
 
-    /// Two orders of a set are then taken for one about once in a million searches.
     fn repeats(&self) -> usize {
-        20
+        REPEATS
     }
 }
 
-fn run_once(simulation: &Simulation, main: impl FnOnce(Log)) -> Run {
+pub(super) fn run_once(simulation: &Simulation, main: impl FnOnce(Log)) -> Run {
     let log = Log(Rc::default());
     let event_loop = simulation.event_loop();
     let result = event_loop.run_main(|| main(log.clone()));
@@ -83,11 +84,14 @@ fn run_once(simulation: &Simulation, main: impl FnOnce(Log)) -> Run {
     Run { stray_tasks, ..Run::new(output, errors, ending) }
 }
 
-pub(super) fn replay(token: &str, main: impl FnOnce(Log)) -> Result<Outcome, TokenError> {
+pub(super) fn replay(
+    token: &str,
+    run: impl FnOnce(&Simulation) -> Run,
+) -> Result<Outcome, TokenError> {
     let plan = token::decode(token, FINGERPRINT)?;
     let planned = plan.delays.len();
     let simulation = Simulation::new(plan);
-    let run = run_once(&simulation, main);
+    let run = run(&simulation);
     if simulation.journal().taken.len() < planned {
         return Err(TokenError::OtherProgram);
     }

@@ -58,6 +58,8 @@ pub enum Limit {
     /// Time ran out, but every run with this many delays had been covered.
     TimeAfter(Duration, usize),
     Outcomes(usize),
+    /// Only a sample was asked for, with this seed.
+    Sampled(u64),
     Interrupted,
     Runaway(Runaway),
     Nondeterministic,
@@ -90,6 +92,9 @@ impl fmt::Display for Limit {
                 write!(f, "{limit}, but is complete for delays in at most {delays} place{plural}")
             }
             Self::Outcomes(count) => write!(f, "there are more than {count} orders"),
+            Self::Sampled(seed) => {
+                write!(f, "the runs were chosen at random with seed {seed}, and others may differ")
+            }
             Self::Interrupted => f.write_str("the search was interrupted"),
             Self::Runaway(runaway) => runaway.fmt(f),
             Self::Nondeterministic => {
@@ -117,7 +122,7 @@ impl Report {
     }
 
     /// Whether every run within the bounds was made, or shown to change nothing. If not, the
-    /// displayed report says why.
+    /// displayed report says why. A [sample](super::Explorer::sample) is never complete.
     pub fn is_complete(&self) -> bool {
         self.0.limit.is_none()
     }
@@ -138,6 +143,24 @@ impl Report {
         let only = self.assert_one_outcome();
         assert!(only.stray_tasks.is_empty(), "expected every task to succeed\n{self}");
         only
+    }
+
+    /// Like [`assert_success`](Self::assert_success), but also accepts a
+    /// [sample](super::Explorer::sample), which shows only that the runs in it succeed.
+    ///
+    /// # Panics
+    ///
+    /// With the whole report, also if the time limit or any other has cut the sample short.
+    #[track_caller]
+    pub fn assert_sample_success(&self) -> &Outcome {
+        match (self.0.outcomes.as_slice(), &self.0.limit) {
+            ([only], None | Some(Limit::Sampled(_)))
+                if only.exit_code() == Some(0) && only.stray_tasks.is_empty() =>
+            {
+                only
+            }
+            _ => panic!("expected one outcome, in which every task succeeds\n{self}"),
+        }
     }
 
     /// The only outcome, whatever has become of its tasks. This is for a program that ends on
@@ -209,7 +232,7 @@ impl Outcome {
         &self.token
     }
 
-    /// The simplest cause, in a sentence for each delay. A replay leaves it empty.
+    /// The simplest cause, in a sentence for each delay or fault. A replay leaves it empty.
     pub fn because(&self) -> &[String] {
         &self.because
     }

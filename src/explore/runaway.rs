@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::program::{Halt, Program};
 use super::recorded_run::{self, RecordedRun, callbacks};
-use crate::phases::simulation::{Delay, Journal, Plan};
+use crate::phases::simulation::{Delay, Faults, Journal, Plan};
 use crate::trace::record::{Callback, Record};
 
 /// This many callbacks without a poll mean that ticks or promise jobs keep queueing each other.
@@ -41,10 +41,11 @@ impl Runaway {
         }
     }
 
-    pub(super) fn diagnose(&mut self, program: &dyn Program, halt: &Halt) {
+    pub(super) fn diagnose(&mut self, program: &dyn Program, faults: Faults, halt: &Halt) {
         let trace = |length: u64| {
             let max_callbacks = Some(length.min(recorded_run::MAX_CALLBACKS));
-            let plan = Plan { delays: self.delays.clone(), max_callbacks, ..Plan::default() };
+            let plan =
+                Plan { delays: self.delays.clone(), max_callbacks, faults, ..Plan::default() };
             RecordedRun::of(program, plan, halt)
         };
         let at = self.place.as_ref().map(|place| format!(" at {place}")).unwrap_or_default();

@@ -10,7 +10,9 @@ use std::time::Duration;
 use super::amounts::Candidate;
 use super::program::{Ending, Halt, MAX_OUTPUT, Run};
 use super::report::{Limit, SearchResult};
+use super::sample::Sample;
 use super::simulated::{LONGER, Simulated, Witness};
+use crate::phases::simulation::Faults;
 
 /// A script that prints the time has a new order in almost every run, so the list needs a limit.
 const MAX_OUTCOMES: usize = 1000;
@@ -34,6 +36,9 @@ pub struct Bounds {
     pub compare: Compare,
     /// How many runs may go on at once.
     pub jobs: usize,
+    pub faults: Faults,
+    /// If set, the search makes a random choice of `max_runs` runs.
+    pub sample_seed: Option<u64>,
 }
 
 impl Bounds {
@@ -46,6 +51,8 @@ impl Bounds {
         timeout: Duration::from_secs(15),
         compare: Compare::Stdout,
         jobs: 1,
+        faults: Faults::NONE,
+        sample_seed: None,
     };
 }
 
@@ -107,6 +114,8 @@ struct State {
     /// The plans to try, by rank.
     queue: BTreeMap<u32, Vec<Candidate>>,
     queued_count: u64,
+    /// Takes the place of the queue.
+    sample: Option<Sample>,
     /// Every plan ever queued, since two different runs can suggest the same one.
     planned: HashSet<Candidate>,
     output_kept: usize,
@@ -122,6 +131,9 @@ impl<'a> Search<'a> {
             simplest: HashMap::new(),
             queue: BTreeMap::new(),
             queued_count: 0,
+            sample: bounds
+                .sample_seed
+                .map(|seed| Sample::new(seed, bounds.max_runs.min(MAX_QUEUED_PLANS))),
             planned: HashSet::new(),
             output_kept: 0,
             limit: None,
@@ -136,9 +148,8 @@ impl<'a> Search<'a> {
         while !batch.is_empty() && self.state().limit.is_none() {
             batch.sort();
             self.run_batch(rank, &batch, on_progress);
-            let state = &mut *self.state();
-            (rank, batch) = state.queue.pop_first().unwrap_or_default();
-            state.queued_count -= batch.len() as u64;
+            (rank, batch) =
+                self.state().next_batch(self.bounds.max_runs.saturating_sub(self.runs_made()));
         }
         self.on_threads(1, || self.report()).remove(0)
     }
@@ -213,6 +224,9 @@ impl<'a> Search<'a> {
                 if let Some((run, witness)) = outcome {
                     state.add_outcome(self.bounds.compare.key(&run), run, witness);
                 }
+                if let Some(sample) = &mut state.sample {
+                    sample.add(std::mem::take(&mut next));
+                }
                 // These differ little from the plan that suggests them, so they come right after it.
                 if rank == LONGER {
                     let found = next.extract_if(.., |(its, _)| *its == rank).map(|(_, plan)| plan);
@@ -236,7 +250,8 @@ impl<'a> Search<'a> {
     fn report(&self) -> SearchResult {
         let limit = {
             let state = &mut *self.state();
-            state.limit.take().or(state.is_truncated.then_some(Limit::Runs(self.bounds.max_runs)))
+            let truncated = state.is_truncated.then_some(Limit::Runs(self.bounds.max_runs));
+            state.limit.take().or(self.bounds.sample_seed.map(Limit::Sampled)).or(truncated)
         };
         let time_left = self.halt.time_left().unwrap_or(Duration::MAX);
         let end = Halt::after(time_left.saturating_add(MAX_OVERTIME));
@@ -262,6 +277,16 @@ impl<'a> Search<'a> {
 }
 
 impl State {
+    /// With its rank. It is empty when the search is over.
+    fn next_batch(&mut self, runs_left: u64) -> (u32, Vec<Candidate>) {
+        if let Some(sample) = &mut self.sample {
+            return (LONGER, sample.draw(runs_left));
+        }
+        let (rank, batch) = self.queue.pop_first().unwrap_or_default();
+        self.queued_count -= batch.len() as u64;
+        (rank, batch)
+    }
+
     fn add_outcome(&mut self, key: OutcomeKey, run: Run, witness: Witness) {
         let is_full =
             self.simplest.len() == MAX_OUTCOMES || self.output_kept > MAX_OUTPUT_OF_ALL_OUTCOMES;

@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::margin::Margin;
 use super::report::{Limit, Outcome, SearchResult};
+use crate::phases::simulation::Faults;
 use phaseloop_common::printable;
 
 const MAX_ORDERS: usize = 12;
@@ -83,8 +84,9 @@ fn headline(report: &SearchResult) -> String {
     };
     let (jitter, places) = (report.bounds.jitter.as_millis(), report.bounds.delays);
     let plural = |count: u64| if count == 1 { "" } else { "s" };
+    let faults = if report.bounds.faults == Faults::NONE { "" } else { ", or faults," };
     let bounds = format!(
-        "up to {jitter} ms of delay in at most {places} place{}; {} run{}",
+        "up to {jitter} ms of delay{faults} in at most {places} place{}; {} run{}",
         plural(places as u64),
         report.runs,
         plural(report.runs)
@@ -94,6 +96,7 @@ fn headline(report: &SearchResult) -> String {
         Some(limit) => {
             let heading = match limit {
                 Limit::Lacked(..) | Limit::Unsteady(_) => "Not complete",
+                Limit::Sampled(_) => "Only a sample",
                 _ => "Stopped early",
             };
             format!(

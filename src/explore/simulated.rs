@@ -61,6 +61,7 @@ impl Simulated<'_> {
             jitter: self.bounds.jitter,
             wants_offers: delays.len() < self.bounds.delays && !candidate.is_bisecting(),
             max_callbacks: Some(self.bounds.max_callbacks),
+            faults: self.bounds.faults,
             ..Plan::default()
         };
         let (run, journal) = self.program.follow(plan, halt);
@@ -96,10 +97,10 @@ impl Simulated<'_> {
     pub(super) fn describe(&self, run: Run, witness: Witness, halt: &Halt) -> Outcome {
         let because = match witness.delays.as_slice() {
             [] => vec![causes::NOTHING_LATE.to_owned()],
-            _ => causes::explain(self.program, &witness.plan(), Some(&witness.taken), halt),
+            _ => causes::explain(self.program, &self.plan_of(&witness), Some(&witness.taken), halt),
         };
         let token_of =
-            |witness: &Witness| token::encode(&witness.plan(), self.program.fingerprint());
+            |witness: &Witness| token::encode(&self.plan_of(witness), self.program.fingerprint());
         let all = self.stray_tasks.lock().unwrap_or_else(PoisonError::into_inner);
         let tasks = all.get(&self.bounds.compare.key(&run)).into_iter().flatten();
         let tasks = tasks.map(|(end, witness)| StrayTask::new(end.clone(), token_of(witness)));
@@ -115,12 +116,13 @@ impl Simulated<'_> {
     /// Checks the outcomes, and finds out more about the limit that ended the search.
     pub(super) fn review(&self, result: &mut SearchResult, halt: &Halt) {
         if let Some(Limit::Runaway(runaway)) = &mut result.limit {
-            runaway.diagnose(self.program, halt);
+            runaway.diagnose(self.program, self.bounds.faults, halt);
         }
         // With a lower limit on runs, some plans may never have been queued.
         if let (Some(Limit::Time(time)), delays @ 2..) =
             (&result.limit, self.most_delays.load(Relaxed))
             && self.bounds.max_runs >= Bounds::ON_ONE_CORE.max_runs
+            && self.bounds.sample_seed.is_none()
         {
             result.limit = Some(Limit::TimeAfter(*time, delays - 1));
         }
@@ -139,12 +141,6 @@ impl Simulated<'_> {
     }
 }
 
-impl Witness {
-    fn plan(&self) -> Plan {
-        Plan { delays: self.delays.clone(), ..Plan::default() }
-    }
-}
-
 impl<'a> Simulated<'a> {
     pub fn new(bounds: &'a Bounds, program: &'a dyn Program) -> Self {
         let (inferred_runs, most_delays, lacked, stray_tasks) = Default::default();
@@ -158,6 +154,10 @@ impl<'a> Simulated<'a> {
             set_aside: Mutex::new(Some(Vec::new())),
             stray_tasks,
         }
+    }
+
+    fn plan_of(&self, witness: &Witness) -> Plan {
+        Plan { delays: witness.delays.clone(), faults: self.bounds.faults, ..Plan::default() }
     }
 
     fn plans_after(

@@ -4,9 +4,12 @@ use std::fmt;
 
 use phaseloop_common::token::{Format, Unreadable};
 
-use crate::phases::simulation::{self, Delay, Part, Plan};
+use crate::phases::simulation::{self, Delay, Faults, Part, Plan};
 
-const SIMULATED: Format = Format { letter: 'v', version: simulation::VERSION };
+/// A token of this version has the time model of version 2, and starts with the set of faults.
+const WITH_FAULTS: u32 = 3;
+const SIMULATED: Format = Format { letter: 'v', version: WITH_FAULTS };
+const _: () = assert!(simulation::VERSION == 2, "a new time model needs a new version of token");
 /// From version 2, the low two bits of an amount are an index into this.
 const PARTS: [Part; 3] = [Part::Whole, Part::Callback, Part::Fraction];
 
@@ -42,11 +45,14 @@ impl fmt::Display for TokenError {
 impl std::error::Error for TokenError {}
 
 /// The token that stands for `plan` in the program with this fingerprint.
-pub fn encode(&Plan { version, ref delays, .. }: &Plan, fingerprint: u32) -> String {
+pub fn encode(&Plan { version, ref delays, faults, .. }: &Plan, fingerprint: u32) -> String {
     let numbers = delays.iter().flat_map(|&Delay { point, amount, part }| {
         [point, if version == 1 { amount } else { amount << 2 | part as u64 }]
     });
-    Format { version, ..SIMULATED }.encode(&fingerprint.to_le_bytes(), numbers)
+    let faults = (faults != Faults::NONE).then_some(faults.bits());
+    let version = if faults.is_some() { WITH_FAULTS } else { version };
+    Format { version, ..SIMULATED }
+        .encode(&fingerprint.to_le_bytes(), faults.into_iter().chain(numbers))
 }
 
 /// The plan in `token`, if it was made for the program with this fingerprint.
@@ -55,6 +61,13 @@ pub fn decode(token: &str, fingerprint: u32) -> Result<Plan, TokenError> {
         Unreadable::Damaged => TokenError::Damaged,
         Unreadable::UnknownVersion => TokenError::UnknownVersion,
     })?;
+    let (version, faults, numbers) = match (version, &numbers[..]) {
+        (WITH_FAULTS, []) => return Err(TokenError::Damaged),
+        (WITH_FAULTS, [bits, rest @ ..]) => {
+            (simulation::VERSION, Faults::from_bits(*bits).ok_or(TokenError::UnknownVersion)?, rest)
+        }
+        (version, all) => (version, Faults::NONE, all),
+    };
     let (pairs, []) = numbers.as_chunks() else { return Err(TokenError::Damaged) };
     if u32::from_le_bytes(made_for) != fingerprint {
         return Err(TokenError::OtherProgram);
@@ -64,5 +77,5 @@ pub fn decode(token: &str, fingerprint: u32) -> Result<Plan, TokenError> {
         Some(Delay { point, amount, part: *PARTS.get(part as usize)? })
     };
     let delays = pairs.iter().map(delay).collect::<Option<_>>().ok_or(TokenError::Damaged)?;
-    Ok(Plan { version, delays, ..Plan::default() })
+    Ok(Plan { version, delays, faults, ..Plan::default() })
 }

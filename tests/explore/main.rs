@@ -1,5 +1,8 @@
 //! Exploring Rust closures.
 
+mod faults;
 mod orders;
+mod planted_bugs;
 mod random_programs;
+mod samples;
 mod verdicts;

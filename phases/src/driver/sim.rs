@@ -33,9 +33,10 @@ use super::{
     Reading, SocketName, Token, Wait,
 };
 use crate::error::Error;
+use crate::event_loop::EventLoop;
 use crate::io::listener::ListenOptions;
 use crate::io::udp::UdpOptions;
-use crate::simulation::{Cause, Journal, Plan};
+use crate::simulation::{Cause, Crash, Fault, Journal, Plan};
 
 pub(crate) struct Sim(pub Rc<World>);
 
@@ -44,6 +45,7 @@ pub(crate) struct World {
     pub choices: Choices,
     pub effects: Effects,
     pub first_date: Cell<Option<Duration>>,
+    pub crash: Cell<Option<Crash>>,
     transit: Transit,
     /// The point of the response that the next job carries, and the chances that it has missed.
     next_response: Cell<Option<(Point, u64)>>,
@@ -72,6 +74,7 @@ impl World {
             effects: Effects::new(!plan.delays.is_empty() || plan.wants_offers),
             choices: Choices::new(plan),
             first_date: Cell::new(None),
+            crash: Cell::new(None),
             transit: Transit::default(),
             next_response: Cell::new(None),
             loopback: RefCell::default(),
@@ -107,6 +110,9 @@ impl World {
     }
 
     fn send(&self, from: Id, to: Id, content: Content) {
+        if self.crash.get().is_some() {
+            return;
+        }
         self.end_spin();
         let point =
             self.choices.reach_with(content.cause(), || self.loopback().destination(from, to));
@@ -155,6 +161,30 @@ impl World {
     fn poll_ends(&self, wait: Wait) -> Option<Duration> {
         let now = self.clock.now();
         if self.events.borrow().is_empty() { Some(now + wait.timeout(now)?) } else { Some(now) }
+    }
+
+    /// A point at which the run can crash, unless it has already.
+    pub fn may_crash(&self, moment: &str) -> Option<Crash> {
+        const FORMS: [(Crash, &str); 2] = [
+            (Crash::PowerFailure, "the power fails, and what was not synced is lost"),
+            (Crash::Kill, "the process is killed, and the disk keeps all that was written"),
+        ];
+        if self.crash.get().is_none() {
+            let of = |form: u64| FORMS[form as usize - 1];
+            let words = |form| format!("{moment}, {}", of(form).1);
+            let form = self.choices.fault(Fault::Crash, FORMS.len() as u64, words);
+            self.crash.set(form.map(|form| of(form).0));
+        }
+        self.crash.get()
+    }
+
+    /// A crash ends the loop as a poll that never returns.
+    fn survive(&self, moment: &str) -> Result<(), Error> {
+        if self.may_crash(moment).is_none() {
+            return Ok(());
+        }
+        EventLoop::current().forget_exit_listeners();
+        Err(Error::Stalled)
     }
 
     fn refuse_host(&self, host: impl Display) -> io::Error {
@@ -239,10 +269,16 @@ impl Driver for Sim {
         world.report_wakeup();
         world.choices.journal().polls += 1;
         world.choices.journal().callbacks_before_last_poll = world.callbacks_so_far();
+        // Jobs change the disk only here, so a crash between two polls finds it as it is now.
+        world.survive("as the loop polls")?;
         while !world.transit.is_empty()
             && let Some(payload) = world.transit.next_arrival(world.poll_ends(wait), world)
         {
+            let is_job = matches!(payload, Payload::Finished(..));
             world.deliver(payload);
+            if is_job {
+                world.survive("between a pool job and its callback")?;
+            }
         }
         let ends = world.poll_ends(wait).ok_or(Error::Stalled)?;
         if let Wait::UntilExactly(_) = wait {

@@ -10,6 +10,7 @@ use rustix::io::Errno;
 
 use super::names::fail_if;
 use super::tree::{Content, NodeId, Tree};
+use super::unsynced::{self, Change};
 use super::uses::{self, Resource, Use};
 use crate::disk::{Access, Descriptor, FileType, OFlags};
 
@@ -49,7 +50,7 @@ impl Tree {
             (self.find(path, !flags.contains(OFlags::NOFOLLOW))?, false)
         };
         if !is_new {
-            self.prepare_existing(node, flags, access)?;
+            self.prepare_existing(node, path, flags, access)?;
         }
         if let Content::Device = self[node].content {
             return Err(refuse());
@@ -84,7 +85,13 @@ impl Tree {
 
     /// Checks that an existing file may be opened with these flags, and truncates it if they say
     /// so.
-    fn prepare_existing(&mut self, node: NodeId, flags: OFlags, access: Access) -> Result<()> {
+    fn prepare_existing(
+        &mut self,
+        node: NodeId,
+        path: &Path,
+        flags: OFlags,
+        access: Access,
+    ) -> Result<()> {
         let empties = flags.contains(OFlags::TRUNC);
         let needed = if empties { access | Access::WRITE_OK } else { access };
         fail_if(flags.contains(OFlags::DIRECTORY) && !self.is_dir(node), Errno::NOTDIR)?;
@@ -92,8 +99,7 @@ impl Tree {
         fail_if(self.is_dir(node) && needed.contains(Access::WRITE_OK), Errno::ISDIR)?;
         self.require(node, needed)?;
         if empties && matches!(self[node].content, Content::Unchanged(_) | Content::Bytes(_)) {
-            self[node].content = Content::Bytes(Vec::new());
-            self.resize_contents(node, 0)?;
+            self.change_contents(node, path, Change::Resize(0))?;
         }
         Ok(())
     }
@@ -155,41 +161,48 @@ impl Tree {
         if position == 0 { self.entries(node) } else { Ok(Vec::new()) }
     }
 
-    pub fn write(&mut self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<()> {
-        let OpenFile { node, access, appends, position, .. } = *self.open_file(file)?;
+    pub fn write(&mut self, file: Descriptor, bytes: &[u8], at: Option<u64>) -> Result<usize> {
+        let OpenFile { node, access, appends, position, ref path } = *self.open_file(file)?;
+        let path = path.clone();
         fail_if(!access.contains(Access::WRITE_OK), Errno::BADF)?;
         if bytes.is_empty() || matches!(self[node].content, Content::Null) {
-            return Ok(());
+            return Ok(bytes.len());
         }
         let size = self[node].stat.size;
         let start = if appends { size } else { at.unwrap_or(position) };
-        let end = start.saturating_add(bytes.len() as u64);
-        self.resize_contents(node, size.max(end))?[start as usize..end as usize]
-            .copy_from_slice(bytes);
+        fail_if(size.max(start.saturating_add(bytes.len() as u64)) > MAX_FILE_SIZE, Errno::NOSPC)?;
+        let count = self.bytes_taken(&path, bytes.len() as u64, size.saturating_sub(start))?;
+        self.change_contents(node, &path, Change::Write(start, bytes[..count as usize].to_vec()))?;
         if at.is_none() {
-            self.set_position(file, end)?;
+            self.set_position(file, start + count)?;
         }
-        Ok(())
+        Ok(count as usize)
     }
 
     pub fn resize(&mut self, file: Descriptor, size: u64) -> Result<()> {
-        let OpenFile { node, access, .. } = *self.open_file(file)?;
+        let OpenFile { node, access, ref path, .. } = *self.open_file(file)?;
+        let path = path.clone();
         fail_if(!access.contains(Access::WRITE_OK), Errno::INVAL)?;
-        self.resize_contents(node, size).map(drop)
+        fail_if(size > MAX_FILE_SIZE, Errno::NOSPC)?;
+        self.change_contents(node, &path, Change::Resize(size))
     }
 
-    /// Loads the file into memory, resizes it, marks it as modified and returns its contents.
-    fn resize_contents(&mut self, node: NodeId, size: u64) -> Result<&mut [u8]> {
-        fail_if(size > MAX_FILE_SIZE, Errno::NOSPC)?;
-        if let Content::Unchanged(path) = &self[node].content {
-            self[node].content = Content::Bytes(fs::read(path)?);
+    /// Loads the file into memory, changes it and marks it as modified.
+    fn change_contents(&mut self, node: NodeId, path: &Path, change: Change) -> Result<()> {
+        if let Content::Unchanged(real) = &self[node].content {
+            let is_needed = !matches!(change, Change::Resize(0)) || unsynced::may_be_lost();
+            self[node].content =
+                Content::Bytes(if is_needed { fs::read(real)? } else { Vec::new() });
         }
         Resource::Content(node).note(Use::Write);
         self.touch(node);
-        let node = &mut self[node];
-        let Content::Bytes(bytes) = &mut node.content else { return Err(Errno::INVAL.into()) };
-        bytes.resize(size as usize, 0);
-        (node.stat.size, node.stat.blocks) = (size, size.next_multiple_of(4096) / 512);
-        Ok(bytes)
+        let Content::Bytes(bytes) = &mut self[node].content else {
+            return Err(Errno::INVAL.into());
+        };
+        let mut bytes = std::mem::take(bytes);
+        self.unsynced.add_change(node, path, &bytes, &change);
+        change.apply(&mut bytes);
+        self[node].set_bytes(bytes);
+        Ok(())
     }
 }

@@ -1,12 +1,14 @@
 //! Creates, moves and removes directory entries. The checks run in the same order as in Linux, so
 //! that a call with several faults gets the same error.
 
+use std::ffi::OsStr;
 use std::io::Result;
 use std::path::Path;
 
 use rustix::io::Errno;
 
 use super::tree::{Content, Dir, NodeId, ROOT, Tree};
+use super::unsynced::NameStep;
 use super::uses::{Resource, Use};
 use super::walk::Location;
 use crate::disk::Access;
@@ -82,10 +84,10 @@ impl Tree {
             } else {
                 fail_if(self.is_dir(replaced), Errno::ISDIR)?;
             }
-            self.detach(&to, replaced)?;
         }
-        self.detach(&from, node)?;
-        self.attach(&to, node)
+        let replacing = replaced.map(|replaced| NameStep::remove(&to, replaced));
+        let moving = [NameStep::remove(&from, node), NameStep::add(&to, node)];
+        self.change_names(replacing.into_iter().chain(moving).collect())
     }
 
     fn is_within(&mut self, mut dir: NodeId, ancestor: NodeId) -> Result<bool> {
@@ -112,30 +114,38 @@ impl Tree {
     }
 
     pub fn attach(&mut self, location: &Location, node: NodeId) -> Result<()> {
-        self.dir(location.dir)?.names.insert(location.name.clone(), Some(node));
-        if let Ok(dir) = self.dir(node) {
-            (dir.parent, dir.name) = (location.dir, location.name.clone());
-        }
-        self.count_links(location, node, 1);
-        Ok(())
+        self.change_names(vec![NameStep::add(location, node)])
     }
 
     fn detach(&mut self, location: &Location, node: NodeId) -> Result<()> {
-        self.dir(location.dir)?.names.insert(location.name.clone(), None);
-        self.count_links(location, node, -1);
+        self.change_names(vec![NameStep::remove(location, node)])
+    }
+
+    /// A crash keeps all of these steps or none.
+    fn change_names(&mut self, steps: Vec<NameStep>) -> Result<()> {
+        for &NameStep { dir, ref name, node, adds } in &steps {
+            self.set_name(dir, name, node, adds)?;
+            Resource::Name(dir, name).note(Use::Write);
+            Resource::Content(dir).note(Use::Add);
+            Resource::Content(node).note(Use::Add);
+            self.touch(dir);
+            self[node].stat.changed = self[dir].stat.changed;
+        }
+        self.unsynced.add_names(steps);
         Ok(())
     }
 
-    fn count_links(&mut self, location: &Location, node: NodeId, change: i64) {
-        let dir = location.dir;
-        Resource::Name(dir, &location.name).note(Use::Write);
-        Resource::Content(dir).note(Use::Add);
-        Resource::Content(node).note(Use::Add);
+    /// Adds or removes a name of `node`, and counts its links.
+    pub fn set_name(&mut self, dir: NodeId, name: &OsStr, node: NodeId, adds: bool) -> Result<()> {
+        self.dir(dir)?.names.insert(name.into(), adds.then_some(node));
+        if adds && let Ok(moved) = self.dir(node) {
+            (moved.parent, moved.name) = (dir, name.into());
+        }
+        let change = if adds { 1 } else { -1 };
         // A directory's `..` is a link to its parent.
         for linked in [Some(node), self.is_dir(node).then_some(dir)].into_iter().flatten() {
             self[linked].stat.links = self[linked].stat.links.saturating_add_signed(change);
         }
-        self.touch(dir);
-        self[node].stat.changed = self[dir].stat.changed;
+        Ok(())
     }
 }

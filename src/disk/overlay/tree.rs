@@ -12,6 +12,7 @@ use rustix::process::{getegid, geteuid, getgroups};
 
 use super::dates::{self, Dates};
 use super::files::OpenFile;
+use super::unsynced::Unsynced;
 use super::uses::{self, Resource, Use};
 use crate::disk::real::RealDisk;
 use crate::disk::{Access, Descriptor, Disk, FileType, Stat};
@@ -64,6 +65,8 @@ pub(super) struct Tree {
     /// By number, the resource of the descriptor that has it, or had it last.
     pub descriptor_ids: BTreeMap<Descriptor, u64>,
     pub dates: Dates,
+    pub unsynced: Unsynced,
+    pub is_full: bool,
     user: u32,
     /// The process's effective group comes first.
     groups: Vec<u32>,
@@ -80,6 +83,8 @@ impl Tree {
             open_files: BTreeMap::new(),
             descriptor_ids: BTreeMap::new(),
             dates: Dates::default(),
+            unsynced: Unsynced::default(),
+            is_full: false,
             user: geteuid().as_raw(),
             groups: groups.map(|group| group.as_raw()).collect(),
         }
@@ -248,6 +253,14 @@ impl Tree {
             };
         }
         Ok(Vec::from_iter(entries))
+    }
+}
+
+impl Node {
+    pub fn set_bytes(&mut self, bytes: Vec<u8>) {
+        let size = bytes.len() as u64;
+        self.content = Content::Bytes(bytes);
+        (self.stat.size, self.stat.blocks) = (size, size.next_multiple_of(BLOCK_SIZE) / 512);
     }
 }
 

@@ -7,10 +7,14 @@ use std::time::Duration;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::simulation::{Cause, Delay, Journal, Part, Plan, Taken};
+use crate::simulation::{Cause, Delay, Fault, Journal, Part, Plan, Taken};
 use crate::trace::{self, Source};
 
 const MAX_OFFERS: usize = 200_000;
+/// A fault with more forms than this, such as a cut in a long write, is offered in only so many.
+const MAX_FORMS: u64 = 64;
+/// Of those, so many are at each end, where headers and terminators are. The rest are spread evenly.
+const FORMS_AT_EACH_END: u64 = 16;
 
 type AskForPlan = Box<dyn FnMut(u64) -> Option<Plan>>;
 
@@ -29,6 +33,15 @@ pub(super) struct Point {
     pub cause: Cause,
     /// The planned delay's place in the journal, and the delay.
     pub planned: Option<(usize, Delay)>,
+}
+
+fn forms_to_offer(forms: u64) -> impl Iterator<Item = u64> {
+    let (ends, offered) = (FORMS_AT_EACH_END, forms.min(MAX_FORMS));
+    (1..=offered).map(move |nth| match offered - nth {
+        _ if nth <= ends => nth,
+        from_end if from_end < ends => forms - from_end,
+        _ => ends + (nth - ends) * (forms - 2 * ends) / (offered - 2 * ends),
+    })
 }
 
 impl Choices {
@@ -71,6 +84,26 @@ impl Choices {
             trace::delayed(index, || locate().operation(subject(), ""));
         }
         Point { number, cause, planned: delay.map(|delay| (index, delay)) }
+    }
+
+    /// See [`Simulation::fault`](crate::simulation::Simulation::fault).
+    pub fn fault(
+        &self,
+        fault: Fault,
+        forms: u64,
+        words: impl FnOnce(u64) -> String,
+    ) -> Option<u64> {
+        if forms == 0 || !self.plan().faults.contains(fault) {
+            return None;
+        }
+        // A change to an earlier delay can bring an amount here that was meant for another point.
+        let next = self.plan().delays.get(self.journal().taken.len()).copied();
+        let form = next.map_or(1, |delay| delay.amount.clamp(1, forms));
+        let point = self.reach_with(Cause::Fault(fault), || words(form));
+        if self.may_offer_at(point) {
+            forms_to_offer(forms).for_each(|form| self.offer(point, form));
+        }
+        point.planned.map(|_| form)
     }
 
     pub(super) fn taken(&self, index: usize) -> RefMut<'_, Taken> {

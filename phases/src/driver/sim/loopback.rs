@@ -17,7 +17,7 @@ const EPHEMERAL_PORTS: RangeInclusive<u16> = 40_000..=60_999;
 pub(super) const READABLE: Readiness = Readiness::READABLE;
 pub(super) const WRITABLE: Readiness = Readiness { readable: false, writable: true, ..READABLE };
 pub(super) const ENDED: Readiness = Readiness { more_behind_data: true, ..READABLE };
-const BROKEN: Readiness = Readiness { writable: true, ..ENDED };
+pub(super) const BROKEN: Readiness = Readiness { writable: true, ..ENDED };
 
 pub(super) fn loopback_like(address: SocketAddr) -> IpAddr {
     if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() }
@@ -127,6 +127,8 @@ pub(super) struct Endpoint {
     pub peer_has_ended: bool,
     pub peer_awaits_room: bool,
     pub reset_on_close: bool,
+    /// How many polls there had been at its last short write. It takes no more before the next.
+    pub full_at_poll: Option<u64>,
 }
 
 impl Endpoint {
@@ -146,6 +148,7 @@ impl Endpoint {
             peer_has_ended: false,
             peer_awaits_room: false,
             reset_on_close: false,
+            full_at_poll: None,
         }
     }
 

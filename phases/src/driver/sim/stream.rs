@@ -12,11 +12,13 @@ use rustix::io::Errno;
 
 use super::World;
 use super::loopback::{
-    Content, ENDED, Endpoint, Id, ListeningPort, READABLE, WRITABLE, is_local, loopback_like,
+    BROKEN, Content, ENDED, Endpoint, Id, ListeningPort, READABLE, WRITABLE, is_local,
+    loopback_like,
 };
 use crate::driver::socket::unix_address;
-use crate::driver::{AnySocket, ListenSocket, Socket, SocketName, SocketOption, Token};
+use crate::driver::{AnySocket, ListenSocket, Readiness, Socket, SocketName, SocketOption, Token};
 use crate::io::listener::ListenOptions;
+use crate::simulation::Fault;
 
 // About what Linux takes before a write has to wait.
 const TCP_BUFFER_SIZE: usize = 2560 * 1024;
@@ -185,6 +187,50 @@ impl SimSocket {
         if self.end().is_broken { Err(otherwise.into()) } else { Ok(()) }
     }
 
+    fn report_ready(&self, readiness: Readiness) {
+        let token = self.end().token;
+        token.into_iter().for_each(|token| self.world.report_ready(token, readiness));
+    }
+
+    /// A point at which the connection can be reset. `call` is what fails then.
+    fn survive_reset(&self, call: &str) -> io::Result<()> {
+        let is_unix = self.end().is_unix();
+        let can_be_reset = !is_unix && !self.end().is_broken;
+        let words = |_| {
+            let Endpoint { local, remote, .. } = &*self.end();
+            format!("the connection to {remote} is reset as {local} {call}")
+        };
+        if !can_be_reset || self.world.choices.fault(Fault::ConnectionReset, 1, words).is_none() {
+            return Ok(());
+        }
+        self.end().is_broken = true;
+        self.report_ready(BROKEN);
+        self.send(Content::Reset(Errno::CONNRESET));
+        Err(Errno::CONNRESET.into())
+    }
+
+    /// A point at which a call can move fewer than `length` bytes, but at least one.
+    fn cut_short(&self, fault: Fault, call: &str, length: usize) -> Option<usize> {
+        let words =
+            |count| format!("{call} {} is short: {count} of {length} bytes", self.end().remote);
+        let forms = length.saturating_sub(1) as u64;
+        self.world.choices.fault(fault, forms, words).map(|count| count as usize)
+    }
+
+    /// How many of `wanted` bytes a short write leaves to send now.
+    fn length_of_write(&self, wanted: usize) -> io::Result<usize> {
+        let polls = Some(self.world.choices.journal().polls);
+        if self.end().full_at_poll == polls {
+            return Err(io::ErrorKind::WouldBlock.into());
+        }
+        let Some(length) = self.cut_short(Fault::ShortWrite, "a write to", wanted) else {
+            return Ok(wanted);
+        };
+        self.end().full_at_poll = polls;
+        self.report_ready(WRITABLE);
+        Ok(length)
+    }
+
     /// Returns how many of the `wanted` bytes fit into the peer's buffer. Over TCP, the first write
     /// to a closed peer always succeeds.
     fn reserve(&self, wanted: usize) -> io::Result<usize> {
@@ -223,8 +269,10 @@ impl Socket for SimSocket {
             let is_over = end.peer_has_ended || end.is_broken;
             return if is_over { Ok(0) } else { Err(io::ErrorKind::WouldBlock.into()) };
         }
+        self.survive_reset("reads").inspect_err(|_| self.end().received.clear())?;
+        let length = buffer.len().min(self.end().received.len());
+        let length = self.cut_short(Fault::ShortRead, "a read from", length).unwrap_or(length);
         let mut end = self.end();
-        let length = buffer.len().min(end.received.len());
         end.received.read_exact(&mut buffer[..length])?;
         end.unread -= length;
         let waiting_peer = std::mem::take(&mut end.peer_awaits_room).then_some(end.peer);
@@ -237,13 +285,18 @@ impl Socket for SimSocket {
         Ok(length)
     }
 
+    fn may_have_stopped_short(&self) -> bool {
+        !self.end().received.is_empty()
+    }
+
     fn write(&self, bytes: &[u8]) -> io::Result<usize> {
         // A Unix socket keeps its error for the next read.
         if !self.end().is_unix() {
             self.take_error()?;
         }
         self.check_unbroken(Errno::PIPE)?;
-        match self.reserve(bytes.len())? {
+        self.survive_reset("writes")?;
+        match self.reserve(self.length_of_write(bytes.len())?)? {
             0 => Err(io::ErrorKind::WouldBlock.into()),
             length => {
                 self.send(Content::Data(bytes[..length].to_vec()));
