@@ -36,14 +36,14 @@ impl QuietPanics {
         }
         Self(())
     }
+}
 
-    /// Also returns the place of the last panic in `run`, which has to catch its panics.
-    pub fn during<R>(&self, run: impl FnOnce() -> R) -> (R, Option<String>) {
-        IS_QUIET.set(true);
-        let result = run();
-        IS_QUIET.set(false);
-        (result, LAST_PLACE.take())
-    }
+/// Also returns the place of the last panic in `run`, which has to catch its panics.
+pub(super) fn during<R>(run: impl FnOnce() -> R) -> (R, Option<String>) {
+    IS_QUIET.set(true);
+    let result = run();
+    IS_QUIET.set(false);
+    (result, LAST_PLACE.take())
 }
 
 impl Drop for QuietPanics {
