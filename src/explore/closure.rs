@@ -83,7 +83,8 @@ pub(super) fn run_once(
         Err(Error::Uncaught(_)) => panicked_at,
         _ => rejected_at(&event_loop),
     };
-    if matches!(result, Err(Error::Stalled)) && event_loop.waits_for_a_thread() {
+    let has_stalled = matches!(result, Err(Error::Stalled)) && !simulation.has_crashed();
+    if has_stalled && event_loop.waits_for_a_thread() {
         simulation.refuse("waiting for another thread (`set_ref(true)` on a task, or a `Wakeup`)");
     }
     // A panic has cut every task short, and is the thing to report.

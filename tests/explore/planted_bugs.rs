@@ -104,7 +104,10 @@ fn a_write_is_acknowledged_before_its_sync() {
         },
     );
     let [crash] = &because[..] else { panic!("{because:?}") };
-    assert!(crash.contains("'log' (tests/explore/planted_bugs.rs:"), "{crash}");
+    assert!(
+        crash.contains("'log', from fs::promises::File::append (tests/explore/planted_bugs.rs:"),
+        "{crash}"
+    );
     assert!(crash.ends_with("the power fails, and what was not synced is lost"), "{crash}");
 }
 

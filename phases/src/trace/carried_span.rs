@@ -5,6 +5,7 @@
 //! or else one named `loop`, which belongs to no iteration.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use tracing::span::EnteredSpan;
 use tracing::{Metadata, Span, debug_span, dispatcher};
@@ -20,7 +21,7 @@ thread_local! {
 /// The span that was current at some point, if any. For `phaseloop`'s own use, and not a stable API.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
-pub struct CarriedSpan(Option<Box<Span>>);
+pub struct CarriedSpan(Option<Arc<Span>>);
 
 pub(super) struct Entered {
     _cover: Option<EnteredSpan>,
@@ -44,7 +45,7 @@ impl CarriedSpan {
     #[cold]
     fn capture() -> Self {
         let span = Span::current();
-        Self(span.metadata().is_some_and(|it| !is_part_of_iteration(it)).then(|| Box::new(span)))
+        Self(span.metadata().is_some_and(|it| !is_part_of_iteration(it)).then(|| Arc::new(span)))
     }
 
     /// The span for the callback that is being scheduled.

@@ -28,18 +28,19 @@ struct Handler<A, F> {
 }
 
 /// A job that calls `run`. Traces show it with `label` and `site`.
-#[inline]
+#[inline(always)]
 pub(super) fn new<A: 'static, F: FnOnce(A) + 'static>(
     label: &'static str,
     site: Site,
     run: F,
 ) -> Box<impl Job<A> + use<A, F>> {
-    let handler =
-        Handler { label, site, span: CarriedSpan::current(), run: Some(run), argument: None };
+    let span = CarriedSpan::current();
+    let handler = Handler { label, site, span, run: Some(run), argument: None };
     let spare = SPARE.try_with(Cell::take).ok().flatten();
     match spare.and_then(|any| any.downcast().ok()) {
         Some(mut spare) => {
-            *spare = handler;
+            // An empty box owns nothing, and finding that out would take time.
+            std::mem::forget(std::mem::replace(&mut *spare, handler));
             spare
         }
         None => Box::new(handler),
@@ -47,7 +48,7 @@ pub(super) fn new<A: 'static, F: FnOnce(A) + 'static>(
 }
 
 impl<A: 'static, F: FnOnce(A) + 'static> Job<A> for Handler<A, F> {
-    #[inline]
+    #[inline(always)]
     fn queue(mut self: Box<Self>, on: &WeakEventLoop, argument: A) {
         let Some(event_loop) = on.upgrade() else { return };
         self.argument = Some(argument);
