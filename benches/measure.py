@@ -5,15 +5,18 @@ from __future__ import annotations
 import json
 import os
 import re
+import socket
 import subprocess
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 
 Command = Sequence[str | Path]
 WRK_SECONDS = 2
+REDIS_REQUESTS = 48_000
 
 
 def usage(command: Command) -> tuple[float, int]:
@@ -114,6 +117,30 @@ def cpu_us_per_round_trip(client: Command, command: Command) -> float:
         before = cpu_seconds_of(pid)
         trips = int(subprocess.run([*client, place], capture_output=True, check=True, timeout=60).stdout)
         return (cpu_seconds_of(pid) - before) / trips * 1e6
+
+
+def cost_of_redis_requests(command: Command, pipeline: int) -> tuple[float, float]:
+    """The server's CPU microseconds and the wall microseconds for each. `{port}` in the command is a free one."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = str(probe.getsockname()[1])
+    place = ["-h", "127.0.0.1", "-p", port]
+    load = ["redis-benchmark", *place, "-t", "set,get,incr", "-n", str(REDIS_REQUESTS), "-P", str(pipeline)]
+    command = [str(word).format(port=port) for word in command]
+    # The system's temporary folder may be in memory, where a sync costs nothing.
+    with (
+        TemporaryDirectory(dir=Path(__file__).parents[1] / "target") as folder,
+        subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as server,
+    ):
+        try:
+            while subprocess.run(["redis-cli", *place, "ping"], capture_output=True, check=False).stdout != b"PONG\n":
+                if server.poll() is not None:
+                    raise RuntimeError(f"{command} exited with {server.returncode}")
+            cpu, began = cpu_seconds_of(server.pid), time.perf_counter()
+            subprocess.run(load, capture_output=True, check=True, timeout=120)
+            each = 1e6 / (3 * REDIS_REQUESTS)
+            return (cpu_seconds_of(server.pid) - cpu) * each, (time.perf_counter() - began) * each
+        finally:
+            server.kill()
 
 
 def seen_by_client(client: Command, command: Command) -> float:
