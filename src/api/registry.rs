@@ -77,11 +77,12 @@ pub(super) fn all<T: Registered>() -> Vec<Rc<T>> {
 
 pub(super) fn register<T: Registered>(make: impl FnOnce(Registration<T>) -> T) -> Rc<T> {
     Rc::new_cyclic(|state| {
-        let slot = T::REGISTRY.with(|registry| {
+        let slot = T::REGISTRY.try_with(|registry| {
             registry.last_serial.update(|serial| serial + 1);
             registry.entries.borrow_mut().insert((registry.last_serial.get(), state.clone()))
         });
-        let slot = u32::try_from(slot).expect("fewer than 2^32 handles of one kind");
+        // If the thread is ending, the id is stale from the start.
+        let slot = u32::try_from(slot.unwrap_or(0)).expect("fewer than 2^32 handles of one kind");
         make(Registration { slot, state: PhantomData })
     })
 }

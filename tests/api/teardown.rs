@@ -64,7 +64,15 @@ fn a_guard_that_restarts_its_task_comes_to_an_end() {
 #[test]
 fn the_loop_may_go_down_with_its_thread() {
     thread_local!(static LOOP: OnceCell<EventLoop> = const { OnceCell::new() });
-    let guards = || (0..2).for_each(|_| hold_for_ever(Guard(|| drop(spawn(sleep(MS))))));
+    fn schedule() {
+        spawn(sleep(MS));
+        net::connect("127.0.0.1:9");
+    }
+    let guards = || {
+        net::create_server(|_| {}).listen("127.0.0.1:9").unref();
+        net::connect("127.0.0.1:9").destroy();
+        (0..2).for_each(|_| hold_for_ever(Guard(schedule)));
+    };
     let run = move || LOOP.with(|it| it.get_or_init(EventLoop::simulated).run_main(guards).is_ok());
     assert!(std::thread::spawn(run).join().unwrap());
 }
