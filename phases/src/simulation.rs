@@ -28,7 +28,8 @@ pub const FREE_POLLS: u32 = 100;
 #[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Delay {
     /// Where it happens. Every clock reading, pool job, packet and response of a run is a point, and so is a
-    /// synchronous file call while a job is under way. They are numbered from 0.
+    /// synchronous file call while a job is under way, and each place where one of the plan's
+    /// faults can happen. They are numbered from 0.
     pub point: u64,
     /// For the clock, how many milliseconds it ticks over. For a job or a packet, how many chances
     /// to arrive it misses. For a synchronous call, how many points back the last job is that takes

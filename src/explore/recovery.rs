@@ -38,12 +38,10 @@ pub(super) fn run_and_recover<S>(
         disk.mount();
         known = Some(main(log));
     });
-    if simulation.has_crashed() {
-        first.stray_tasks.clear();
-    } else if first.ending != Ending::Exit(0) || simulation.is_cut_short() {
+    let has_ended_well = first.ending == Ending::Exit(0) && !simulation.is_cut_short();
+    let Some(known) = known.filter(|_| has_ended_well || simulation.has_crashed()) else {
         return first;
-    }
-    let Some(known) = known else { return first };
+    };
     disk.restart(simulation);
 
     let max_callbacks = simulation.max_callbacks();

@@ -178,13 +178,13 @@ impl World {
         self.crash.get()
     }
 
-    /// A crash ends the loop as a poll that never returns.
+    /// A crash ends the loop as a poll that fails, but no `exit` listener hears of it.
     fn survive(&self, moment: &str) -> Result<(), Error> {
         if self.may_crash(moment).is_none() {
             return Ok(());
         }
         EventLoop::current().forget_exit_listeners();
-        Err(Error::Stalled)
+        Err(Error::Unfinished)
     }
 
     fn refuse_host(&self, host: impl Display) -> io::Error {
