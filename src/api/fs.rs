@@ -10,9 +10,13 @@
 //! | [`write()`], [`append`] | open, write, close |
 //! | [`promises::write`], [`promises::append`] | open, a write per 512 KiB, close |
 //! | [`create_dir_all`] | 1, and 2 more per missing parent; 2 if it exists |
+//! | [`open`], and each method of a [`File`] | 1; for [`File::read_at`], 1 per 512 KiB, and 1 more if it meets the end |
 
 mod call;
 mod entry;
+pub(crate) mod failure;
+mod file;
+mod open_options;
 #[doc(hidden)]
 pub(crate) mod plan;
 pub mod promises;
@@ -23,6 +27,8 @@ use std::path::Path;
 use crate::disk::{OFlags, Target};
 use call::Call;
 pub use entry::{DirEntry, FileKind, Metadata};
+pub use file::{File, open};
+pub use open_options::OpenOptions;
 
 const REPLACE: OFlags = OFlags::WRONLY.union(OFlags::CREATE).union(OFlags::TRUNC);
 const APPEND: OFlags = OFlags::WRONLY.union(OFlags::CREATE).union(OFlags::APPEND);
@@ -52,7 +58,10 @@ pub fn read(path: impl AsRef<Path>, done: impl FnOnce(io::Result<Vec<u8>>) + 'st
 #[track_caller]
 pub fn read_to_string(path: impl AsRef<Path>, done: impl FnOnce(io::Result<String>) + 'static) {
     let invalid = |error| io::Error::new(io::ErrorKind::InvalidData, error);
-    read(path, move |read| done(read.and_then(|bytes| String::from_utf8(bytes).map_err(invalid))));
+    let decode = move |bytes| String::from_utf8(bytes).map_err(invalid);
+    let plan = plan::with_file(path.as_ref().into(), OFlags::RDONLY, plan::read_to_end)
+        .then(move |read| plan::Plan::Done(read.and_then(decode)));
+    Call::new("read_to_string", path.as_ref()).run_plan(plan, done);
 }
 
 /// Creates or replaces a file, like `writeFile`.
@@ -70,7 +79,7 @@ pub fn write(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let data = data.into();
-    let write = |file| plan::write_at_once(file, data);
+    let write = |file| plan::write_at_once(file, data, None);
     Call::new("writeFile", path.as_ref())
         .run_plan(plan::with_file(path.as_ref().into(), REPLACE, write), done);
 }
@@ -90,7 +99,7 @@ pub fn append(
     done: impl FnOnce(io::Result<()>) + 'static,
 ) {
     let data = data.into();
-    let write = |file| plan::write_at_once(file, data);
+    let write = |file| plan::write_at_once(file, data, None);
     Call::new("appendFile", path.as_ref())
         .run_plan(plan::with_file(path.as_ref().into(), APPEND, write), done);
 }

@@ -3,17 +3,21 @@
 //! The work starts at the call. A task that awaits it resumes in the checkpoint after its last pool
 //! job.
 
+mod file;
+
 use std::io;
 use std::panic::Location;
 use std::path::Path;
 
 use super::{APPEND, Call, DirEntry, Metadata, REPLACE, plan};
 use crate::api::promise::Promise;
+pub use file::{File, open};
 
 /// A promise, and the callback that settles it.
 #[track_caller]
 fn promise_and_callback<T>() -> (Promise<T, io::Error>, impl FnOnce(io::Result<T>) + 'static) {
     let ((promise, resolver), site) = (Promise::with_resolvers(), Location::caller());
+    super::call::NEXT_IS_PROMISE.set(true);
     (promise, move |result: io::Result<T>| resolver.settle_at(result.into(), site))
 }
 
