@@ -64,7 +64,10 @@ fn two_clients_and_a_shutdown(_: Log) -> Rc<Known> {
             let _ = client(&["GET n"], Rc::clone(&shared)).await;
             let _ = client(&["INCR n", "GET n"], shared).await;
         });
-        spawn(async move { stop.resolve(first.await.unwrap_or_default()) });
+        spawn(async move {
+            let _ = first.await;
+            stop.resolve(());
+        });
         let _ = serve(listener, store, stopped).await;
         second.await;
         Ok(())
