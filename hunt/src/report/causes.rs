@@ -254,7 +254,13 @@ impl Scene<'_> {
     fn late_timer(&self, held_up: &[Callback]) -> Option<(usize, Duration)> {
         match self.delay.kind {
             Kind::TimerStart => {
-                Some((self.run.timer_before(self.index, self.point.thread)?, self.amount()))
+                let timer = self.run.timer_before(self.index, self.point.thread)?;
+                // A deadline that is cleared in time is not what was late.
+                self.run
+                    .callbacks
+                    .iter()
+                    .any(|it| it.origin == timer)
+                    .then_some((timer, self.amount()))
             }
             Kind::TimerPass if self.point.operation != TEST_START => {
                 held_up.first().map(|timer| (timer.origin, Duration::from_nanos(timer.lateness)))

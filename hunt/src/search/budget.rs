@@ -45,6 +45,12 @@ impl Budget {
         }
     }
 
+    /// Without `--all`, until when the checks that are under way go on after the first finding.
+    pub fn end_of_checks(self, found_at: Duration) -> Duration {
+        let usual = found_at + LEAST_OVERTIME.max(self.first_run.unwrap_or_default());
+        self.timeout.map_or(usual, |_| self.end_of_hunt())
+    }
+
     /// How long the files of the failures that are checked together may take to load.
     pub fn for_a_run_of_checks(finds_all: bool) -> Duration {
         Duration::from_secs(if finds_all { 5 } else { 1 })

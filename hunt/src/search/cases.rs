@@ -38,6 +38,7 @@ pub type Checking<'a> = Pin<Box<dyn Future<Output = Conclusion> + 'a>>;
 
 impl<'a> Search<'a> {
     pub(super) fn check_cases(&mut self) -> Result<(), Limit> {
+        let mut found_at = self.scheduler.executor.elapsed();
         while !self.waiting.is_empty() || !self.checks.is_empty() {
             for case in std::mem::take(&mut self.waiting) {
                 match self.has_room_to_check(&case) {
@@ -45,8 +46,12 @@ impl<'a> Search<'a> {
                     false => self.waiting.push_back(case),
                 }
             }
-            if self.checks.is_empty() {
-                self.stop_at_findings(true)?;
+            let Scheduler { executor, budget, .. } = self.scheduler;
+            if self.stop_at_findings(true).is_ok() {
+                found_at = executor.elapsed();
+            } else if self.checks.is_empty() || executor.elapsed() > budget.end_of_checks(found_at)
+            {
+                return Err(Limit::FirstFinding);
             }
             let (mut context, mut ended) = (task::Context::from_waker(Waker::noop()), Vec::new());
             for (&subject, (_, checking)) in &mut self.checks {

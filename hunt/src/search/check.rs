@@ -161,7 +161,7 @@ impl Check<'_> {
         // A delay of a few iterations exactly would not outlast the smallest edit.
         let lengthen = |delay: &Delay| delay.lasting(delay.lateness.amount.max(A_FEW_ITERATIONS));
         let mut versions =
-            vec![best.delays.iter().map(lengthen).collect(), best.delays.clone(), fewest];
+            vec![best.delays.iter().map(lengthen).collect(), best.delays.clone(), fewest.clone()];
         versions.dedup();
         for (failures, delays) in versions.into_iter().enumerate() {
             if let Some(replay) =
@@ -180,8 +180,9 @@ impl Check<'_> {
                 )
                 .await?;
                 let starters = delays.iter().map(|delay| delay.scope).collect();
+                let shortest = if delays == fewest { &fewest } else { &best.delays };
                 let finding =
-                    self.describe(&experiment, &best.delays, replay, (control, evidence)).await;
+                    self.describe(&experiment, shortest, replay, (control, evidence)).await;
                 return Ok(Conclusion::Confirmed(finding.into(), starters));
             }
         }
