@@ -54,7 +54,8 @@ const forcedCycles = [
 ];
 
 export default [
-  { ignores: ['target', 'tests/conformance', 'tests/handles/node', 'tests/hunt/{packages,races,planted.js}', '**/node_modules'] },
+  { ignores: ['target', '**/node_modules'] },
+  { ignores: ['tests/conformance', 'tests/handles/node', 'tests/hunt/{packages,races,planted.js}'] },
   js.configs.recommended,
   { rules: { 'max-len': ['error', { code: 120 }], 'no-unused-vars': ['error', { argsIgnorePattern: '^_' }] } },
   {

@@ -267,10 +267,14 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// While sweeps are left, they may yet show the cause of a vague finding.
+    /// A failure on plain Node has no cause yet, and sweeps may show a race behind a tie.
     fn stop_at_findings(&self, has_sweeps_left: bool) -> Result<(), Limit> {
-        let is_enough =
-            |finding: &Finding| !(finding.is_ignored || finding.is_vague() && has_sweeps_left);
+        let is_enough = |finding: &Finding| match finding.kind() {
+            _ if finding.is_ignored => false,
+            Disturbance::Plain => false,
+            Disturbance::FastMachine => !has_sweeps_left,
+            _ => true,
+        };
         match !self.options.finds_all && self.report.findings.iter().any(is_enough) {
             true if !self.scheduler.executor.is_interrupted() => Err(Limit::FirstFinding),
             _ => Ok(()),

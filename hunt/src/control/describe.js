@@ -44,7 +44,7 @@ const FIRST_MESSAGE_ID = 2 ** 40;
  * @param {unknown} message
  */
 function idOf(message) {
-  const text = inspect(message, { customInspect: false, maxArrayLength: 8, maxStringLength: 100, breakLength: Infinity });
+  const text = inspect(message, { customInspect: false, maxArrayLength: 8, breakLength: Infinity });
   // A copy has lost its classes.
   return FIRST_MESSAGE_ID + hash(text.replace(/[A-Z]\w*(\(\d+\))? (?=[[{])/g, ''));
 }

@@ -157,7 +157,7 @@ impl<'a> Subjects<'a> {
         states.filter(move |(_, state)| is_failing(state)).map(|(&id, _)| id)
     }
 
-    /// The tests that usually pass, and of which nothing else is known yet.
+    /// The tests that usually pass, and can be relied on to.
     pub fn passing(&self) -> impl Iterator<Item = Scope> {
         let is_open = |(id, state): &(&Scope, &State)| {
             self.suite.is_test(**id) && state.is_open_to_variations()
@@ -317,6 +317,9 @@ impl<'a> Subjects<'a> {
                 (state.context, state.usual) = (context, suite.outcome(subject, &run));
                 state.witness = Some(run);
                 state.status = finding.is_some().then_some(Status::Flaky);
+                state.known.extend(
+                    finding.iter().filter(|it| !it.is_vague()).map(|it| it.outcome.clone()),
+                );
                 return finding.map(|finding| *finding);
             }
             Conclusion::AlwaysFails { context, on_plain_node, token } => {
@@ -388,7 +391,7 @@ impl State {
     }
 
     fn is_open_to_variations(&self) -> bool {
-        let is_settled = self.status.is_some() && self.known.is_empty();
+        let is_settled = self.status.is_some_and(|status| status != Status::Flaky);
         !self.is_given_up && !is_settled && self.usual.as_ref().is_some_and(Outcome::is_pass)
     }
 

@@ -21,9 +21,7 @@ fn cause_of(mut project: Project, place: Index, step: Step, kind: Disturbance) -
     // With the delays left out, it takes few runs to try everything.
     let skipped = vec![Disturbance::Io, Disturbance::Stall];
     let node = FakeNode::new(&project);
-    let without_plain =
-        [&skipped[..], &[Disturbance::Plain][..(kind != Disturbance::Plain).into()]];
-    let report = node.hunt(&Options { skipped: without_plain.concat(), ..options() });
+    let report = node.hunt(&Options { skipped: skipped.clone(), ..options() });
     assert_eq!(found(&report), [name]);
     let finding = &report.findings[0];
     assert_eq!(finding.kind(), kind);

@@ -106,8 +106,11 @@ fn a_finding_stays_within_the_bounds() {
     let found = Folder::with_script(needs_two).hunt("--json --max-runs=300").exits_with(1).json();
     assert_eq!(found["outcomes"][1]["late_things"], 2);
     let one_job = Folder::with_script(RACE);
-    one_job.hunt("--jitter=10 --delays=1").exits_with(0);
-    assert_contains(&one_job.hunt("--jitter=0").exits_with(4).stdout, "Not tried: ");
+    one_job.hunt("--jitter=10 --delays=1 --skip=plain,slow-machine").exits_with(0);
+    assert_contains(
+        &one_job.hunt("--jitter=0 --skip=plain,slow-machine").exits_with(4).stdout,
+        "Not tried: ",
+    );
 }
 
 #[test]

@@ -114,7 +114,8 @@ pub(super) fn coverage(report: &Report) -> String {
         &|test| test.fails_on_other_days,
         "failed on ordinary days in another month or time zone, as with a certificate that expires. That is no flake",
     );
-    if summary == Summary::Found && !options.finds_all {
+    let has_stopped = !report.has_tests || matches!(report.limit, Some(Limit::FirstFinding));
+    if summary == Summary::Found && !options.finds_all && has_stopped {
         return text
             + if report.has_tests {
                 "The search stopped at the first findings. --all finishes the suite.\n"
