@@ -41,7 +41,8 @@ done
 
 cd ../races
 for script in *.js; do
-    case $script in *.fixed.js | child-* | keep-alive-* | two-processes-* | watch-* | worker-* | ws-*) continue ;; esac
+    case $script in *.fixed.js | keep-alive-* | watch-* | ws-*) continue ;; esac
+    if grep --quiet -e child_process -e worker_threads "$script"; then continue; fi
     code=0
     "$phaseloop" explore --compare exit --jitter 100 --timeout 120 "$script" >"$output" 2>&1 || code=$?
     if [ $code -eq 1 ]; then

@@ -7,6 +7,7 @@ use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 
+use phaseloop_hunt::protocol::Pace;
 use phaseloop_hunt::run::Selection;
 use phaseloop_hunt::token::Token;
 
@@ -130,7 +131,11 @@ fn a_race_with_an_answer_of_redis_is_found() {
 #[test]
 #[ignore = "needs Node and Redis"]
 fn a_run_ends_although_a_failed_test_has_left_its_connection_open() {
-    let nothing_late = Token { selection: Some(Selection::everything()), ..Token::default() };
+    let nothing_late = Token {
+        pace: Some(Pace::Instant),
+        selection: Some(Selection::everything()),
+        ..Token::default()
+    };
     let options = &format!("--timeout=120 --replay={}", nothing_late.encode());
     let replay = Server::redis().hunt(options, "node --test left-open.test.js").exits_with(124);
     assert_contains(&replay.stdout, "expects the wrong answer");

@@ -24,7 +24,7 @@ fn with_nothing_late_each_node_prints_what_it_does_on_its_own() {
         let report = hunt_in(&folder.path(""), "", &format!("{node} app.js")).exits_with(1);
         assert_contains(
             &report.stdout,
-            "(app.js:3), is overtaken by\n  setTimeout 40 ms (app.js:6)",
+            "(app.js:3, via app.js:5), is overtaken by\n  setTimeout 40 ms (app.js:6)",
         );
     }
 }
