@@ -1,6 +1,6 @@
 //! Reduces a JavaScript stack to a site: which function of Node was called, and from where.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ffi::c_int;
 use std::rc::Rc;
 
@@ -42,8 +42,6 @@ struct Script {
     name: u64,
     owner: Owner,
     is_test_file: bool,
-    /// A wider guess, which names no point and so is free to change.
-    may_hold_tests: bool,
 }
 
 /// What a stack says about a point. The keys are unset where the stack has nothing to say.
@@ -92,7 +90,9 @@ pub struct Sites {
     scripts: HashMap<c_int, Rc<Script>>,
     /// From the exact key, which is cheap to work out, to the whole key.
     known: HashMap<u64, Key>,
-    has_seen_tests: bool,
+    /// The scripts that were outermost on the first stack of a test, a file or the thread.
+    entries: HashSet<u64>,
+    pub has_entry_of_scope: bool,
 }
 
 impl Sites {
@@ -106,9 +106,7 @@ impl Sites {
             }
             let is_test_file =
                 owner == Owner::User && TEST_FILE_MARKS.iter().any(|mark| name.contains(mark));
-            let may_hold_tests =
-                owner == Owner::User && ["test", "spec"].iter().any(|it| name.contains(it));
-            Rc::new(Script { url, name: hash(name), owner, is_test_file, may_hold_tests })
+            Rc::new(Script { url, name: hash(name), owner, is_test_file })
         };
         Rc::clone(self.scripts.entry(frame.script_id()).or_insert_with(describe))
     }
@@ -143,11 +141,14 @@ impl Sites {
                     frames[caller..].iter().skip_while(|(_, script)| script.owner != Owner::User);
                 let in_test = in_test.take_while(|(_, script)| !is_in(script, &[NODE_TEST_RUNNER]));
                 let all = Vec::from_iter(in_test.filter(|(_, script)| script.owner == Owner::User));
-                let has_test = all.iter().any(|(_, script)| script.may_hold_tests);
-                self.has_seen_tests |= has_test;
+                if !std::mem::replace(&mut self.has_entry_of_scope, true) {
+                    self.entries.extend(all.last().map(|(_, script)| script.name));
+                }
+                let has_test =
+                    all.iter().any(|(_, it)| it.is_test_file || self.entries.contains(&it.name));
                 logged.caller = self.name(api, &frames[caller], &all, process).exact;
                 // After an `await` the test is off the stack, so its line is inherited.
-                logged.user = if has_test || !self.has_seen_tests { logged.caller } else { 0 };
+                logged.user = if has_test { logged.caller } else { 0 };
             }
             Origin { site, user_site, logged, ..Origin::default() }
         });

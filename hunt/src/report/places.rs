@@ -53,7 +53,7 @@ impl<'a> Places<'a> {
         Self { folder, maps: maps.collect() }
     }
 
-    /// `None` for Node's own code.
+    /// `None` for Node's own code, and for what a compiler has added, such as a wrapper around a module.
     pub fn find(&self, frame: &Frame) -> Option<Place> {
         if frame.file.starts_with("node:") {
             return None;
@@ -61,7 +61,10 @@ impl<'a> Places<'a> {
         let as_run = || {
             (url_of(&frame.file).map_or(frame.file.clone().into(), |url| path_of(&url)), frame.line)
         };
-        let (path, line) = self.original(frame).unwrap_or_else(as_run);
+        let (path, line) = match self.map_of(frame) {
+            Some((map, base)) => original(frame, map, &base)?,
+            None => as_run(),
+        };
         Some(Place::new(&path.to_string_lossy(), line + 1, self.folder.as_ref()))
     }
 
@@ -70,14 +73,20 @@ impl<'a> Places<'a> {
         shorten(path, self.folder.as_ref()).to_owned()
     }
 
-    fn original(&self, frame: &Frame) -> Option<(PathBuf, u32)> {
+    /// With the URL that the map's sources are relative to.
+    fn map_of(&self, frame: &Frame) -> Option<(&DecodedMap, Url)> {
         let script = url_of(&frame.file)?;
         let (map_url, map) = self.maps.get(frame.file.as_str())?;
         let map_url = script.join(map_url).ok()?;
         let decode = || sourcemap::decode_slice(load(&map_url)?.as_bytes()).ok();
         let map = map.get_or_init(decode).as_ref()?;
-        let token = map.lookup_token(frame.line, frame.column)?;
-        let base = if map_url.scheme() == "data" { &script } else { &map_url };
-        Some((path_of(&base.join(token.get_source()?).ok()?), token.get_src_line()))
+        Some((map, if map_url.scheme() == "data" { script } else { map_url }))
     }
+}
+
+fn original(frame: &Frame, map: &DecodedMap, base: &Url) -> Option<(PathBuf, u32)> {
+    // The lookup falls back on an earlier line.
+    let token = map.lookup_token(frame.line, frame.column)?;
+    let source = token.get_source().filter(|_| token.get_dst_line() == frame.line)?;
+    Some((path_of(&base.join(source).ok()?), token.get_src_line()))
 }
