@@ -11,6 +11,7 @@ mod inheritance;
 mod input;
 mod json_trace;
 mod replay;
+mod report_file;
 mod run;
 mod search;
 mod snapshots;

@@ -22,7 +22,7 @@ use self::log::{Event, Limit};
 use self::steps::StepBuilder;
 use crate::js::Host;
 use crate::js::stdio::Stream;
-use crate::js::{SimulatedScript, why_unusable};
+use crate::js::{Script, SimulatedScript, why_unusable};
 use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT, Program};
 use phaseloop::internals::explore::{encode_token, explain_causes};
 use phaseloop::phases::simulation::{Journal, Plan, Simulation};
@@ -40,7 +40,7 @@ pub(crate) fn record(
     limits: Limits,
     halt: &Halt,
 ) -> Result<(Recording, Journal), String> {
-    let (host, simulation) = (host_of(script), Simulation::new(plan.clone()));
+    let (host, simulation) = (host_of(&script.script), Simulation::new(plan.clone()));
     let log = log::watch(script, &simulation, halt, limits.steps);
     if let (Ending::Unusable(why), None) = (&log.ending, log.limit) {
         return Err(why_unusable(why, &errors(&log)));
@@ -58,8 +58,8 @@ pub(crate) fn record(
     Ok((recording, simulation.journal()))
 }
 
-fn host_of(script: &SimulatedScript) -> &'static host::Host {
-    match script.script.host {
+fn host_of(script: &Script) -> &'static host::Host {
+    match script.host {
         Host::Node => &node::NODE,
         Host::Node10 => &node10::NODE_10,
         Host::Browser { .. } => &browser::BROWSER,
@@ -67,7 +67,7 @@ fn host_of(script: &SimulatedScript) -> &'static host::Host {
 }
 
 pub(crate) fn empty_recording(script: &SimulatedScript, plan: &Plan) -> Recording {
-    let host = host_of(script);
+    let host = host_of(&script.script);
     Recording {
         version: recording::VERSION,
         host: host.name,

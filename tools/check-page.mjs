@@ -4,9 +4,9 @@
 
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { checkPage, finish, texts } from './page-checks.mjs';
 
@@ -31,6 +31,25 @@ setImmediate(() => '</script><!--<b>'); // \x1b[2J ${'wide'.repeat(100)}
 setImmediate(() => { throw new Error(text); });`,
   'long.js': `${'// filler\n'.repeat(5000)}let n = 0;
 (function again() { console.log(n); if (++n < 2500) process.nextTick(again); })();`,
+  'listeners.html': `<button id="b">go</button><script>
+b.addEventListener('click', function one() { queueMicrotask(function micro() { console.log('micro'); }); });
+b.addEventListener('click', function two() { console.log('two'); Promise.resolve().then(() => {}).catch(() => {}); });
+b.addEventListener('click', function three() { console.log('three'); });
+addEventListener('DOMContentLoaded', function ready() { console.log('ready'); });
+</script><script type="module">console.log('module');</script>`,
+  'uncaught.mjs': `import { sep } from 'node:path';
+function total(order) {
+  return order.lines.length;
+}
+setTimeout(function save() {
+  total({ sep });
+}, 1);`,
+  'fetches.html': `<p id="out"></p><script>
+out.textContent = 'loading';
+for (const name of ['race.js', 'load.js']) fetch(name).then(() => console.log(name));
+</script>`,
+  'many.js': `for (const name of 'abcd') require('fs').stat(name, () => console.log(name));`,
+  'wide.js': `for (let n = 0; n < 200; n++) console.log(n, 'wide'.repeat(100)); // ${'wide'.repeat(100)}`,
   'endless.js': '(function again() { process.nextTick(again); })();',
 };
 
@@ -42,13 +61,18 @@ const phaseloop = resolve(process.argv[2]);
 const folder = mkdtempSync(join(tmpdir(), 'phaseloop-page-'));
 for (const [name, text] of Object.entries(SCRIPTS)) writeFileSync(join(folder, name), `${text}\n`);
 
+const DEEP = 'a/folder/that/is/a/long/way/down/from/where/the/command/runs';
+mkdirSync(join(folder, DEEP), { recursive: true });
+writeFileSync(join(folder, DEEP, 'start-up-race.js'), SCRIPTS['race.js']);
+
 const explain = (...args) => spawnSync(phaseloop, ['explain', ...args], { cwd: folder, maxBuffer: 2 ** 29 });
 const recordingOf = (...args) => JSON.parse(explain('--json', ...args).stdout);
 
+/** @param {string} script Its name, after any flags. */
 function pageOf(script) {
-  const path = join(folder, `${script}.html`);
+  const path = join(folder, `${basename(script)}.html`);
   if (!existsSync(path)) {
-    const { stderr } = explain('--html', path, script);
+    const { stderr } = explain('--html', path, ...script.split(' '));
     assert(existsSync(path), String(stderr));
   }
   return path;
@@ -59,6 +83,11 @@ const check = (name, script, body, options) => checkPage(name, () => pageOf(scri
 const indexShown = async (page) => Number(await page.inputValue('#scrubber')) - 1;
 const scrubTo = (page, index) => page.fill('#scrubber', String(index + 1));
 const press = (page, key) => page.keyboard.press(key).then(() => indexShown(page));
+
+/** The words after `phaseloop run` in the page's replay command. */
+const replayWords = async (page) => (await page.textContent('#because code')).split(' ').slice(2);
+const choose = (page, order) => page.getByRole('button', { name: `Order ${order}`, exact: true }).click();
+const isCutOff = (box) => box.scrollHeight > box.clientHeight || box.scrollWidth > box.clientWidth;
 
 /** What `look` sees at each step. It runs in the page. */
 const atEachStep = (page, look) => page.evaluate(`{
@@ -155,7 +184,7 @@ await check('orders switch, give their cause, part at a step and can be linked t
   const orders = [];
   for (const name of ['Order 1', 'Order 2']) {
     await page.getByRole('button', { name, exact: true }).click();
-    const order = recordingOf(...(await page.textContent('#because code')).split(' '), 'race.js');
+    const order = recordingOf(...(await replayWords(page)));
     await assertShows(page, order);
     for (const cause of order.because) assert((await page.textContent('#because')).includes(cause));
     orders.push(order);
@@ -169,6 +198,114 @@ await check('orders switch, give their cause, part at a step and can be linked t
   await page.goto(page.url().replace(/#.*/, '#order=99&step=999'));
   await page.locator('#forward[aria-disabled=true]').waitFor();
   assert.deepEqual(await texts(page, '#orders [aria-pressed=true]'), ['Order 1']);
+});
+
+await check('listeners and a module script light the task queue', '--click #b listeners.html', async (page) => {
+  const seen = await atEachStep(page, (texts) => texts('#what, #printed, .panel[aria-current] h2'));
+  assert.deepEqual(seen.filter(([what]) => /^Prints|event$|module script/.test(what)).map((parts) => parts.join('|')), [
+    'The module script listeners.html begins||Task queues',
+    'Prints|module|Task queues',
+    'ready is called for the DOMContentLoaded event||Task queues',
+    'Prints|ready|Task queues',
+    'one is called for the click event||Task queues',
+    'Prints|micro|Microtask queue',
+    'two is called for the click event||Task queues',
+    'Prints|two|Task queues',
+    'three is called for the click event||Task queues',
+    'Prints|three|Task queues',
+  ]);
+});
+
+await check('frames and an uncaught error have their lines, in the only file', 'uncaught.mjs', async (page) => {
+  const seen = await atEachStep(page, (texts) => texts('#what, #source [aria-current] .gutter, #stack .detail'));
+  assert.deepEqual(seen.filter(([what]) => /^(total|save|Uncaught)/.test(what)), [
+    ['total is called', '2', 'line 2', 'line 6'],
+    ['total throws', '3', 'line 6'],
+    ['save throws', '6'],
+    ["Uncaught: TypeError: Cannot read properties of undefined (reading 'length')", '3'],
+  ]);
+  assert.deepEqual(await texts(page, '#files option'), ['uncaught.mjs']);
+});
+
+await check('Node 10 is named and explained, and its replay commands work', '--host node10 race.js', async (page) => {
+  assert.equal(await page.textContent('#host'), 'Node 10');
+  assert.match(await page.locator('#host-note:visible').textContent(), /Since Node 11/);
+  for (const order of [1, 2]) {
+    await choose(page, order);
+    await page.click('#last');
+    const { status, stdout } = spawnSync(phaseloop, ['run', ...(await replayWords(page))], { cwd: folder });
+    assert.deepEqual([status, String(stdout).trim().split('\n')], [0, await texts(page, '#output .row')]);
+  }
+});
+
+await check('"next" marks the request that is answered first, and never a paint', 'fetches.html', async (page) => {
+  const firsts = [];
+  for (const order of [1, 2]) {
+    await choose(page, order);
+    const seen = await atEachStep(page, (texts) => {
+      const card = (title) => document.querySelector(`[aria-label="${title}"]`);
+      const [requests, paint] = [card('Requests in flight'), card('Last paint')];
+      const [waiting, next] = ['.label', '.marked .label'].map((selector) => texts(selector, requests));
+      return { waiting, next, paint: texts('.tag', paint) };
+    });
+    const [first] = await texts(page, '#output .row');
+    const { next } = seen.find(({ waiting }) => waiting.length === 2);
+    assert(next.length === 1 && next[0].includes(first), `${next} is marked, and ${first} comes first`);
+    const tags = seen.flatMap(({ paint }) => paint);
+    assert(tags.length > 0 && !tags.some((tag) => tag.includes('next')), String(tags));
+    firsts.push(first);
+  }
+  assert.deepEqual(firsts, ['race.js', 'load.js']);
+});
+
+for (const width of [360, 1280]) {
+  await check(`all eight orders are in view at ${width} px`, 'many.js', async (page) => {
+    const areOnTop = await page.locator('#order-choices button').evaluateAll((buttons) => buttons.map((button) => {
+      const { x, y, width, height } = button.getBoundingClientRect();
+      return document.elementFromPoint(x + width / 2, y + height / 2) === button;
+    }));
+    assert.deepEqual(areOnTop, Array(8).fill(true));
+  }, { viewport: { width, height: 720 } });
+
+  await check(`both sides of a parting say why in full at ${width} px`, `${DEEP}/start-up-race.js`, async (page) => {
+    const cause = /the clock ticks over .* is overtaken by setTimeout 1 ms \(start-up-race\.js:1\)\./;
+    for (const [order, contrast] of [[1, /Nothing is late here, but in order 2/], [2, /In order 1, nothing is late/]]) {
+      await choose(page, order);
+      await page.click('#parting');
+      for (const part of [cause, contrast]) assert.match(await page.textContent('#story'), part);
+      assert.equal(await page.locator('#story').evaluate(isCutOff), false);
+    }
+    await page.click('#first');
+    assert.equal(await page.textContent('#fork'), '');
+  }, { viewport: { width, height: 720 } });
+}
+
+await check('keys scroll long lines, move through the console and leave it', 'wide.js', async (page) => {
+  const last = await press(page, 'End');
+  const focused = () => page.evaluate(() => document.activeElement.id || document.activeElement.textContent);
+  await page.focus('#skip');
+  for (const pane of ['source', 'output']) {
+    for (let tabs = 0; (await focused()) !== pane; tabs++) {
+      assert(tabs < 2, `Tab does not lead to ${pane}`);
+      await page.keyboard.press('Tab');
+    }
+    for (const [key, isScrolled] of [['ArrowRight', true], ['ArrowLeft', false]]) {
+      assert.equal(await press(page, key), last, 'the key does not step');
+      const hasScrolled = ([id, wanted]) => document.getElementById(id).scrollLeft > 0 === wanted;
+      await page.waitForFunction(hasScrolled, [pane, isScrolled]);
+    }
+  }
+  await press(page, 'ArrowUp');
+  await press(page, 'ArrowUp');
+  assert.match(await focused(), /^198 /);
+  assert((await press(page, 'Enter')) < last);
+  assert.match(await page.textContent('#printed'), /^198 /);
+  await press(page, 'ArrowUp');
+  await press(page, 'Tab');
+  assert.equal(await page.locator('#output:focus-within').count(), 0);
+  await page.click('#source');
+  const index = await indexShown(page);
+  assert.equal(await press(page, 'ArrowLeft'), index - 1, 'after a click, the arrows still step');
 });
 
 await check('source, labels and output stay text', '<b>hostile.js', async (page) => {
@@ -222,7 +359,7 @@ await check('only a cut recording says that it is', 'endless.js', async (page) =
   assert.match(await page.textContent('#cut'), /\d/, 'it names the limit');
   page.removeAllListeners('request');
   await page.goto(pathToFileURL(pageOf('classic.js')).href);
-  assert(!(await page.isVisible('#cut')) && !(await page.isVisible('#orders')));
+  for (const id of ['#cut', '#orders', '#host-note']) assert(!(await page.isVisible(id)), id);
 });
 
 await check('a step does no more work late in a long recording than early', 'long.js', async (page) => {

@@ -1,12 +1,12 @@
 //! `phaseloop explain`.
 
 use std::io::{BufWriter, Write};
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::SIGINT;
 
 use super::arguments::Explain;
+use super::report_file::ReportFile;
 use super::watchdog::Watchdog;
 use super::{CommandResult, Failure, USAGE_ERROR, explore, replay, terminal};
 use crate::explain::{self, Limits, Recording, page, table};
@@ -34,6 +34,9 @@ struct Recorder<'a> {
 
 pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> CommandResult {
     let script = arguments.input.simulated()?;
+    let responses = arguments.input.respond.iter().map(|given| (&given.as_typed).into());
+    let named = Vec::from_iter(responses.chain([(&script.script.name).into()]));
+    let html = arguments.html.as_ref().map(|path| ReportFile::check(path, &named)).transpose()?;
     let plan = arguments.replay.as_ref().map(|token| replay::plan(token, &script));
     let plan = plan.transpose()?.unwrap_or_default();
     let limits = Limits {
@@ -54,8 +57,8 @@ pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> CommandResult 
     heap::report_before_ending(None);
     let cut = recording.cut.clone();
     // A failed write means that the reader closed the pipe. The exit code still applies.
-    if let Some(path) = &arguments.html {
-        write_page(path, recorder, recording)?;
+    if let Some(file) = &html {
+        write_page(file, recorder, recording, &arguments.input.as_typed())?;
         cut.iter().for_each(|cut| Inherited.print_error(cut));
     } else if arguments.json {
         print_json(&recording);
@@ -129,15 +132,17 @@ impl Recorder<'_> {
     }
 }
 
-fn write_page(path: &Path, recorder: Recorder<'_>, shown: Recording) -> Result<(), Failure> {
-    let cannot_write = |why: &dyn std::fmt::Display| {
-        Failure::new(USAGE_ERROR, format!("cannot write {}: {why}", path.display()))
-    };
-    if path.canonicalize().is_ok_and(|path| path == Path::new(&recorder.script.script.name)) {
-        return Err(cannot_write(&"it is the script itself"));
-    }
+/// `as_typed` names the script in the page's replay commands.
+fn write_page(
+    file: &ReportFile,
+    recorder: Recorder<'_>,
+    shown: Recording,
+    as_typed: &str,
+) -> Result<(), Failure> {
     let script = recorder.script.script.clone();
     let (orders, first_shown) =
         recorder.watchdog.within(recorder.time_left(), &script, || recorder.orders(shown))?;
-    std::fs::write(path, page::render(orders, first_shown)).map_err(|error| cannot_write(&error))
+    let inputs = Vec::from_iter(orders.iter().flat_map(|order| order.inputs.clone()));
+    let page = page::render(&script, as_typed, orders, first_shown);
+    file.write_unless_among(inputs, "the script loads it", &page)
 }

@@ -13,6 +13,8 @@ pub(super) const LAST_PAINT: &str = "painted";
 
 pub(super) const BROWSER: Host = Host {
     name: "browser",
+    title: "Browser",
+    note: None,
     is_process: false,
     phases: &["poll", "task", "frame", "paint", "idle"],
     queues: &[

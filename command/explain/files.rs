@@ -7,6 +7,7 @@ use url::Url;
 
 use super::recording::Entry;
 use crate::js::Script;
+use crate::js::watch::Place;
 
 pub(super) struct Files {
     folder: PathBuf,
@@ -43,6 +44,23 @@ impl Files {
             Some("../".repeat(ups) + &path.strip_prefix(folder).ok()?.to_string_lossy())
         });
         within.next().unwrap_or_else(|| path.to_string_lossy().into_owned())
+    }
+
+    /// A cause names a file by its path from the working folder, and steps by that from the entry's.
+    pub fn shorten_paths(&self, cause: &str) -> String {
+        let working_folder = std::env::current_dir().unwrap_or_default();
+        let folder = self.folder.strip_prefix(working_folder).unwrap_or(&self.folder);
+        match folder.to_string_lossy().trim_end_matches('/') {
+            "" => cause.to_owned(),
+            folder => {
+                cause.replace(&format!("({folder}/"), "(").replace(&format!(" {folder}/"), " ")
+            }
+        }
+    }
+
+    /// The line of `place`, if that is in the file with this short name.
+    pub fn line_in(&self, short: &str, (file, line): &Place) -> Option<u32> {
+        (self.loaded.get(file)?.0 == short && *line > 0).then_some(*line)
     }
 
     /// An entry that points to a line, if that is in one of the script's files.

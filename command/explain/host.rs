@@ -5,6 +5,9 @@ use super::recording::Queue;
 
 pub(super) struct Host {
     pub name: &'static str,
+    pub title: &'static str,
+    /// What a reader has to know before trusting its rules.
+    pub note: Option<&'static str>,
     /// Whether the host has I/O to poll for, handles that can be unreferenced, and an exit code.
     pub is_process: bool,
     /// The phases of one iteration.
@@ -76,7 +79,7 @@ impl Host {
 pub(super) struct RunState<'a> {
     pub phase: &'a str,
     pub iteration: Option<u64>,
-    /// The kind of the last callback to have started in this phase.
+    /// The kind of the last callback to have had its turn in this phase.
     pub previous: Option<&'a str>,
     /// A callback has thrown, and no tick or microtask has run since.
     pub follows_throw: bool,

@@ -11,7 +11,7 @@ use tracing_subscriber::prelude::*;
 
 use crate::js::SimulatedScript;
 use crate::js::stdio::{Stdio, Stream};
-use crate::js::watch::{Observation, Watch};
+use crate::js::watch::{Observation, Place, Watch};
 use phaseloop::internals::explore::{Ending, Halt, MAX_OUTPUT};
 use phaseloop::internals::trace::{Deadline, Record, impl_layer};
 use phaseloop::phases::EventLoop;
@@ -21,7 +21,7 @@ pub(super) enum Event {
     Loop(Record),
     Deadline(Deadline),
     Engine(Observation),
-    Print { stream: Stream, bytes: Vec<u8>, position: Option<(String, u32)> },
+    Print { stream: Stream, bytes: Vec<u8>, position: Option<Place> },
 }
 
 pub(super) struct Logged {

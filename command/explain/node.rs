@@ -6,6 +6,8 @@ use super::recording::Queue;
 
 pub(super) const NODE: Host = Host {
     name: "node",
+    title: "Node",
+    note: None,
     is_process: true,
     phases: &["pending", "idle", "prepare", "poll", "check", "close", "timers"],
     queues: &[
@@ -53,6 +55,7 @@ fn rule(step: &LoopStep<'_>, state: &RunState<'_>) -> String {
         LoopStep::Restarted { is_repeat: false } => "Refreshing a timer starts its whole delay again from now.",
         LoopStep::Cancelled { kind: "unhandledRejection" } => "The promise got a handler before ticks and microtasks were done, so nothing is reported.",
         LoopStep::Cancelled { kind: "tick" } => "Once the process is exiting, no tick is queued any more.",
+        LoopStep::Cancelled { kind: "" } => "What is closed is not polled for again, and no longer keeps the loop alive.",
         LoopStep::Cancelled { .. } => "What is cleared or closed never runs again, and no longer keeps the loop alive.",
         LoopStep::Hold { keeps_alive: true } => "The loop goes on for as long as anything referenced is waiting.",
         LoopStep::Hold { keeps_alive: false } => "What is unreferenced or paused does not keep the loop going by itself.",

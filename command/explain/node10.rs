@@ -5,6 +5,11 @@ use super::node::NODE;
 
 pub(super) const NODE_10: Host = Host {
     name: "node10",
+    title: "Node 10",
+    note: Some(
+        "These are the rules of Node 10, which ran ticks and microtasks only after a whole list of timers or \
+         immediates. Since Node 11 they run after each one.",
+    ),
     phases: &["timers", "pending", "idle", "prepare", "poll", "check", "close"],
     rule,
     ..NODE

@@ -6,9 +6,12 @@ mod table;
 pub(crate) mod timeline;
 
 use data_encoding::BASE64;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use super::Recording;
+use super::files::Files;
+use super::{Recording, host_of};
+use crate::js::Script;
 
 const BODY: &str = include_str!("page/body.html");
 
@@ -19,7 +22,7 @@ const STYLES: [&str; 3] = [
 ];
 
 /// Each module is listed after those that it imports.
-const MODULES: [&str; 12] = [
+const MODULES: [&str; 13] = [
     include_str!("page/dom.js"),
     include_str!("page/theme.js"),
     include_str!("page/recording.js"),
@@ -30,14 +33,30 @@ const MODULES: [&str; 12] = [
     include_str!("page/ring.js"),
     include_str!("page/queues.js"),
     include_str!("page/orders.js"),
+    include_str!("page/story.js"),
     include_str!("page/controls.js"),
     include_str!("page/main.js"),
 ];
 
 /// Renders the page. `orders` has one recording for each order that the script can run in, and the
-/// page opens on `orders[first_shown]`.
-pub(crate) fn render(orders: Vec<Recording>, first_shown: usize) -> String {
-    assemble(BODY, &STYLES, &MODULES, &packing::pack(orders, first_shown))
+/// page opens on `orders[first_shown]`. `as_typed` is what follows the token in a replay command.
+pub(crate) fn render(
+    script: &Script,
+    as_typed: &str,
+    mut orders: Vec<Recording>,
+    first_shown: usize,
+) -> String {
+    let (host, files) = (host_of(script), Files::new(script));
+    for cause in orders.iter_mut().flat_map(|order| &mut order.because) {
+        *cause = files.shorten_paths(cause);
+    }
+    let host = json!({ "title": host.title, "note": host.note });
+    stepper(orders, json!({ "first_shown": first_shown, "host": host, "as_typed": as_typed }))
+}
+
+/// `fields` is the rest of the page's data.
+fn stepper(orders: Vec<Recording>, fields: Value) -> String {
+    assemble(BODY, &STYLES, &MODULES, &packing::pack(orders, fields))
 }
 
 /// Makes one file of a page's parts and its data, which is JSON.
@@ -102,8 +121,6 @@ fn escape_for_html(json: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use serde_json::json;
-
     use super::*;
     use crate::explain::recording::{Entry, Step};
 
@@ -129,15 +146,15 @@ mod tests {
             }],
             ..Recording::default()
         };
-        let page = render(vec![order.clone()], 0);
+        let page = stepper(vec![order.clone()], json!({ "as_typed": HOSTILE }));
         let data = embedded(&page);
         assert!(
             !data.contains(['<', '\u{2028}', '\u{2029}']) && !data.contains(char::is_control),
             "{data}"
         );
-        assert_eq!(table::unpack(data), json!({ "orders": [order], "first_shown": 0 }));
+        assert_eq!(table::unpack(data), json!({ "orders": [order], "as_typed": HOSTILE }));
 
-        let empty = render(Vec::new(), 0);
+        let empty = stepper(Vec::new(), json!({}));
         assert_eq!(
             page.replace(data, ""),
             empty.replace(embedded(&empty), ""),

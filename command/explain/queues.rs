@@ -43,9 +43,9 @@ impl Queues {
         self.insert(queue, (rank, self.arrivals), Waiting { entry, keeps_alive });
     }
 
-    /// Returns whether it was waiting.
-    pub fn remove(&mut self, id: u64) -> bool {
-        self.take(id).is_some()
+    /// Returns the queue that it was waiting in.
+    pub fn remove(&mut self, id: u64) -> Option<&'static str> {
+        self.take(id).map(|(queue, ..)| queue)
     }
 
     pub fn clear(&mut self, queue: &'static str) {

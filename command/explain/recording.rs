@@ -1,6 +1,7 @@
 //! What `explain --json` prints, and what the views are drawn from.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -32,6 +33,9 @@ pub(crate) struct Recording {
     /// Which limit cut the recording.
     pub cut: Option<String>,
     pub steps: Vec<Step>,
+    /// The files that the host read for the script, such as its modules.
+    #[serde(skip)]
+    pub inputs: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -54,6 +58,8 @@ pub(crate) struct Step {
     pub time_ms: f64,
     pub file: Option<String>,
     pub line: Option<u32>,
+    /// `None` between callbacks.
+    pub callback: Option<Running>,
     /// Outermost first.
     pub stack: Entries,
     /// By the queue's name, with the next to run first.
@@ -65,6 +71,15 @@ pub(crate) struct Step {
     pub stream: Option<&'static str>,
     /// The output so far is this prefix of the recording's `stdout`.
     pub stdout_bytes: usize,
+}
+
+/// The innermost callback or promise job that the loop has begun and not yet ended.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Running {
+    /// The one that it had in its queue.
+    pub id: u64,
+    /// The queue that it was taken from, or else the one of the callback around it.
+    pub queue: Option<&'static str>,
 }
 
 /// Shared by the steps between which nothing in it changed.

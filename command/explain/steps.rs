@@ -5,6 +5,7 @@ mod callbacks;
 mod calls;
 mod jobs;
 mod tasks;
+mod throws;
 mod timers;
 
 use std::collections::{HashMap, VecDeque};
@@ -12,7 +13,7 @@ use std::time::Duration;
 
 use encoding_rs::{Decoder, UTF_8};
 
-use self::callbacks::TrackedCallback;
+use self::callbacks::{Activation, TrackedCallback};
 use self::calls::Calls;
 use self::timers::TimerWaits;
 use super::files::Files;
@@ -22,7 +23,7 @@ use super::queues::{Queues, Rank};
 use super::recording::{Entry, Recording, Step};
 use crate::js::Script;
 use crate::js::stdio::Stream;
-use crate::js::watch::Observation;
+use crate::js::watch::{Observation, Place};
 use phaseloop::internals::explore::Ending;
 use phaseloop::internals::trace::Record;
 
@@ -36,6 +37,12 @@ pub(super) struct StepBuilder<'a> {
     calls: Calls,
     /// By the loop's id.
     callbacks: HashMap<u64, TrackedCallback>,
+    /// What the loop has begun and not ended, outermost first. A browser runs microtasks inside a task.
+    running: Vec<Activation>,
+    /// The type of the event whose listener the browser is about to call.
+    firing: Option<String>,
+    /// Where the latest exception began.
+    throw_origin: Entry,
     jobs: VecDeque<(Entry, Origin)>,
     /// For each promise job that will run, oldest first, the function that it resumes, if any.
     continuations: VecDeque<Option<jobs::Continuation>>,
@@ -45,7 +52,7 @@ pub(super) struct StepBuilder<'a> {
     time: Duration,
     iteration: Option<u64>,
     phase: String,
-    /// The kind of the last callback to have started in this phase.
+    /// The kind of the last callback to have had its turn in this phase.
     previous: Option<&'static str>,
     /// The loop's id of the callback that ran last.
     last_run: u64,
@@ -70,6 +77,9 @@ impl<'a> StepBuilder<'a> {
             queues: Queues::new(host.queues),
             calls: Calls::default(),
             callbacks: HashMap::new(),
+            running: Vec::new(),
+            firing: None,
+            throw_origin: Entry::default(),
             jobs: VecDeque::new(),
             continuations: jobs::continuations(events),
             timer_waits: TimerWaits::from_log(events),
@@ -116,13 +126,23 @@ impl<'a> StepBuilder<'a> {
     }
 
     fn add_loop_record(&mut self, record: &Record, has_exited: bool) {
+        self.move_to(
+            match record {
+                Record::Scheduled { callback, .. } => {
+                    Some((callback.file.clone(), callback.line as u32))
+                }
+                _ => None,
+            }
+            .as_ref(),
+        );
         match record {
             Record::Iteration { number } => self.iteration = Some(*number),
             Record::IterationEnd => self.iteration = None,
             Record::Phase { name, .. } => self.begin_phase(name, has_exited),
             Record::Scheduled { callback, delay_ms } => self.schedule(callback, *delay_ms),
-            Record::Callback(callback) => self.run(callback.id),
-            Record::CallbackEnd => self.calls.clear(),
+            Record::Callback(callback) => self.run(callback),
+            Record::CallbackEnd => self.end_callback(),
+            Record::Drained { .. } | Record::PhaseEnd => self.end_returned_job(),
             Record::Cancelled { id } => self.cancel(*id),
             Record::Restarted { id } => self.restart(*id),
             Record::Hold { id, keeps_alive } if self.host.is_process => {
@@ -131,7 +151,6 @@ impl<'a> StepBuilder<'a> {
             Record::Polled { timeout_ms, waited, events } => {
                 self.poll(*timeout_ms, *waited, *events)
             }
-            Record::Uncaught { error } => self.uncaught(error),
             Record::Delayed { index } => self.delay(*index),
             Record::Due { id, time } => self.note_due(*id, *time),
             Record::Queued { id, priority, band, age } => {
@@ -146,13 +165,21 @@ impl<'a> StepBuilder<'a> {
     fn add_engine_event(&mut self, observation: &Observation) {
         match observation {
             Observation::Loaded { file, source } => self.files.load(file, source),
-            Observation::Enter { frame, site, is_file } => self.enter(*frame, site, *is_file),
+            Observation::Read(path) => self.recording.inputs.push(path.clone()),
+            Observation::Enter { frame, site, caller } => self.enter(*frame, site, caller.as_ref()),
             Observation::Pause { frame, pause, line } => self.pause(*frame, *pause, *line),
-            Observation::Running { frame } => self.resume(*frame),
-            Observation::Leave { frame, line, threw } => self.leave(*frame, *line, *threw),
+            Observation::Running { frame, caller } => self.resume(*frame, caller.as_ref()),
+            Observation::Throw { frame, line } => self.throw(*frame, *line),
+            Observation::Leave { frame, line, thrown, caller } => {
+                self.leave(*frame, *line, thrown.as_ref(), caller.as_ref())
+            }
+            Observation::Uncaught { heading, thrown, is_stack_empty } => {
+                self.uncaught(heading, thrown, *is_stack_empty)
+            }
+            Observation::Firing(event) => self.firing.clone_from(event),
             Observation::JobQueued(job) => self.queue_job(job),
             Observation::JobStart => self.run_job(),
-            Observation::JobEnd => self.calls.clear(),
+            Observation::JobEnd => self.return_from_job(),
         }
     }
 
@@ -185,6 +212,7 @@ impl<'a> StepBuilder<'a> {
             time_ms: self.time.as_micros() as f64 / 1e3,
             file: at.file.clone(),
             line: at.line,
+            callback: self.running.last().map(|activation| activation.shown),
             stdout_bytes: self.recording.stdout.len(),
             ..Step::default()
         };
@@ -218,24 +246,10 @@ impl<'a> StepBuilder<'a> {
         self.loop_step("poll", what, LoopStep::Polled { timeout_ms, events });
     }
 
-    fn uncaught(&mut self, error: &str) {
-        (self.throws, self.follows_throw, self.end) = (self.throws + 1, true, End::Threw);
-        let error = String::from_iter(error.lines().next().unwrap_or("").chars().take(60));
-        // The step before is the function that threw, or the report of the rejected promise.
-        let cause = self
-            .recording
-            .steps
-            .last()
-            .filter(|step| step.stack.is_empty() && matches!(step.event, "leave" | "run"));
-        let (file, line) = cause.map(|step| (step.file.clone(), step.line)).unwrap_or_default();
-        let at = Entry { file, line, ..Entry::default() };
-        self.step("uncaught", format!("Uncaught: {error}"), self.rule(LoopStep::Uncaught), &at);
-    }
-
     fn delay(&mut self, index: usize) {
         self.time = self.time_after_delays();
         let cause = self.recording.because.get(index).map_or("something was late", String::as_str);
-        let rule = format!("In this order, {cause}.");
+        let rule = format!("In this order, {}.", self.files.shorten_paths(cause));
         self.step("delay", "Something is late".into(), rule, &Entry::default());
     }
 
@@ -245,7 +259,7 @@ impl<'a> StepBuilder<'a> {
         self.remaining.iter().find(|next| !is_delay(next)).map_or(self.time, |next| next.time)
     }
 
-    fn print(&mut self, stream: Stream, bytes: &[u8], position: &Option<(String, u32)>) {
+    fn print(&mut self, stream: Stream, bytes: &[u8], position: &Option<Place>) {
         // A character may be split between two writes.
         let decoder = &mut self.decoders[stream as usize];
         let mut text =
@@ -257,6 +271,7 @@ impl<'a> StepBuilder<'a> {
             Stream::Err => ("stderr", "Prints to standard error", &mut self.recording.stderr),
         };
         output.push_str(&text);
+        self.move_to(position.as_ref());
         let at = position.as_ref().map(|(file, line)| self.files.at(file, *line));
         let rule = "Printing is part of the running code, and waits in no queue.";
         self.step("print", what.into(), rule, &at.unwrap_or_default());

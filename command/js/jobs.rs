@@ -86,6 +86,10 @@ fn report_uncaught(uncaught: Uncaught) {
         // A panic is a bug in phaseloop, so no script may handle it and continue.
         std::panic::resume_unwind(Box::new(uncaught.to_string()));
     };
+    // A browser reports some exceptions that never reach the loop, so its host notes them all.
+    if realm.script.host.is_node() {
+        watch::note(|watch| watch.uncaught(thrown.clone()));
+    }
     let reported = realm.call_hook("uncaught", (thrown.clone(), uncaught.is_rejection()));
     async_context::leave();
     if let Err(error) = reported {

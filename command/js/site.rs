@@ -127,6 +127,7 @@ impl Site {
         // Only the real path tells where escapes and symbolic links lead.
         let real = path.canonicalize().ok()?;
         let is_inside = self.folder.is_absolute() && real.starts_with(&self.folder);
+        super::watch::note(|_| super::watch::Observation::Read(real.clone()));
         (is_inside && real.is_file()).then(|| Answer::from_file(&real).ok())?
     }
 }

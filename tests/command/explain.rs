@@ -1,3 +1,6 @@
+mod labels;
+mod lines;
+mod page_file;
 mod timers;
 
 use serde_json::Value;
@@ -8,6 +11,11 @@ fn recording(arguments: &[&str], source: &str, exit: i32) -> Value {
     let ran = phaseloop(&[&["explain", "--json"], arguments].concat(), source);
     assert_eq!(ran.exit, exit, "{}", ran.stderr);
     serde_json::from_str(&ran.stdout).unwrap()
+}
+
+fn recording_in(folder: &Folder, arguments: &[&str]) -> Value {
+    let ran = folder.phaseloop(&[&["explain", "--json"], arguments].concat());
+    serde_json::from_str(&ran.stdout).unwrap_or_else(|_| panic!("{ran:?}"))
 }
 
 fn steps_of(recording: &Value) -> Vec<Value> {
@@ -180,7 +188,7 @@ fn modules_are_followed_but_not_into_node_modules() {
     let hi = printing(&steps, "hi");
     assert_eq!(
         (text(&hi["file"]), listed(&hi["stack"])),
-        ("lib/say.mjs", vec!["app.mjs:1".into(), "say:2".into()])
+        ("lib/say.mjs", vec!["app.mjs:4".into(), "say:2".into()])
     );
     assert_eq!(
         Vec::from_iter(recording["sources"].as_object().unwrap().keys()),

@@ -86,6 +86,18 @@ impl Case {
 
     /// Runs the command in an empty folder, on a copy of the script without its outcomes.
     pub fn run(&self, arguments: &[&str]) -> Output {
+        self.run_into(arguments, Stdio::piped(), Stdio::piped())
+    }
+
+    /// Gives standard output and standard error as one text, in the order they were written.
+    pub fn run_mixed(&self, arguments: &[&str]) -> String {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let shared = || file.as_file().try_clone().unwrap().into();
+        self.run_into(arguments, shared(), shared());
+        String::from_utf8_lossy(&fs::read(&file).unwrap()).into_owned()
+    }
+
+    fn run_into(&self, arguments: &[&str], stdout: Stdio, stderr: Stdio) -> Output {
         let folder = tempfile::tempdir().unwrap();
         let file = Path::new("case").with_extension(Path::new(&self.name).extension().unwrap());
         fs::write(folder.path().join(&file), &self.code).unwrap();
@@ -95,8 +107,8 @@ impl Case {
             .arg(file)
             .current_dir(&folder)
             .stdin(Stdio::null())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
+            .stdout(stdout)
+            .stderr(stderr)
             .spawn()
             .unwrap();
         let pid = Pid::from_child(&child);

@@ -5,6 +5,7 @@
 //! retry. `run` uses the real clock. It may retry, and the output ends with a list of every retry.
 
 mod case;
+mod labels;
 
 use std::sync::Mutex;
 
@@ -97,9 +98,9 @@ fn is_explored_correctly(case: &Case) -> Result<(), Failed> {
     Ok(())
 }
 
-/// `explain` must not change what a script prints. If the case has too many steps, only the
+/// `explain` must not change what a script prints, or mislabel a step. If the case has too many steps, only the
 /// recorded part is compared.
-fn is_unchanged_by_explaining(case: &Case) -> Result<(), Failed> {
+fn is_explained_correctly(case: &Case) -> Result<(), Failed> {
     #[derive(serde::Deserialize)]
     struct Recording {
         replay: String,
@@ -109,8 +110,10 @@ fn is_unchanged_by_explaining(case: &Case) -> Result<(), Failed> {
     }
 
     let output = case.run(&["explain", "--json", "--timeout", "50"]);
-    let recording: Recording =
+    let whole: Value =
         serde_json::from_slice(&output.stdout).map_err(|_| format!("no recording: {output:?}"))?;
+    labels::assert_agree_with_the_loop(case, &whole);
+    let recording: Recording = serde_json::from_value(whole)?;
     let unwatched = case.run(&["run", "--replay", &recording.replay]);
     if let Some(cut) = recording.cut {
         assert!(cut.contains("--max-steps"), "{cut}");
@@ -131,7 +134,7 @@ fn main() {
         let mut checks: Vec<(&str, Check)> = vec![("run", matches_on_the_real_clock)];
         if case.can_be_simulated() {
             checks.push(("simulate", matches_on_the_virtual_clock));
-            checks.push(("explain", is_unchanged_by_explaining));
+            checks.push(("explain", is_explained_correctly));
             checks.push(("explore", is_explored_correctly));
         }
         for (kind, check) in checks {

@@ -14,6 +14,8 @@ export class Controls {
   /** @type {number | undefined} */
   #timer;
   #go;
+  /** A click in a pane leaves the arrow keys to the steps. */
+  #wasFocusedByKey = false;
   #scrubber = inputById('scrubber');
 
   /** @param {(index: number) => void} go */
@@ -33,9 +35,12 @@ export class Controls {
     ];
     for (const { id, act } of actions) byId(id).addEventListener('click', act);
     this.#scrubber.addEventListener('input', move(() => this.#scrubber.valueAsNumber - 1));
+    document.addEventListener('focusin', ({ target }) => {
+      this.#wasFocusedByKey = target instanceof Element && target.matches(':focus-visible');
+    });
     document.addEventListener('keydown', (event) => {
       const action = actions.find(({ key }) => key === event.key);
-      if (!action || hasOwnMeaning(event)) return;
+      if (!action || hasOwnMeaning(event) || (this.#wasFocusedByKey && scrollsSideways(event))) return;
       event.preventDefault();
       action.act();
     });
@@ -92,4 +97,13 @@ export class Controls {
 function hasOwnMeaning({ key, target, altKey, ctrlKey, metaKey, shiftKey }) {
   const owners = key === ' ' ? 'select, button, [type=checkbox]' : 'select';
   return altKey || ctrlKey || metaKey || shiftKey || (target instanceof Element && target.matches(owners));
+}
+
+/**
+ * Whether the key is an arrow in a pane that has a line too long for it.
+ * @param {KeyboardEvent} event
+ */
+function scrollsSideways({ key, target }) {
+  const pane = target instanceof Element && target.closest('.rows');
+  return key.startsWith('Arrow') && pane instanceof Element && pane.scrollWidth > pane.clientWidth;
 }

@@ -3,20 +3,20 @@ import { byId, setText } from './dom.js';
 import { OrdersView } from './orders.js';
 import { OutputView } from './output.js';
 import { QueuesView } from './queues.js';
-import { servedQueues, unpack } from './recording.js';
+import { unpack } from './recording.js';
 import { RingView } from './ring.js';
 import { SourceView } from './source.js';
+import { StoryView } from './story.js';
 import { offerThemes } from './theme.js';
 
-const { orders, first_shown: firstShown } = unpack(byId('recordings').textContent ?? '');
+const { orders, first_shown: firstShown, as_typed: asTyped, host } = unpack(byId('recordings').textContent ?? '');
 
 const position = { order: -1, index: 0 };
-/** @type {(string | undefined)[]} */
-let servedAt = [];
 let addressTimer = 0;
 
 const controls = new Controls((index) => show(position.order, index));
-const ordersView = new OrdersView(orders, jump);
+const ordersView = new OrdersView(orders, asTyped, jump);
+const storyView = new StoryView();
 const sourceView = new SourceView();
 const outputView = new OutputView((index) => jump(position.order, index));
 const ringView = new RingView();
@@ -24,11 +24,12 @@ const queuesView = new QueuesView();
 
 /**
  * All the work that grows with the recording is done here, once for an order.
- * @param {import('./recording.js').Recording} recording
+ * @param {number} order
  */
-function load(recording) {
+function load(order) {
+  const recording = orders[order];
   for (const view of [sourceView, outputView, ringView, queuesView]) view.load(recording);
-  servedAt = servedQueues(recording);
+  storyView.load(recording.steps, ordersView.choose(order));
   document.title = `${recording.file} · phaseloop`;
   setText(byId('entry'), recording.file);
   setText(byId('cut'), recording.cut ?? '');
@@ -41,23 +42,20 @@ function load(recording) {
  */
 function show(order, wanted) {
   const { steps } = orders[order];
-  if (order !== position.order) load(orders[order]);
+  if (order !== position.order) load(order);
   const index = Math.max(0, Math.min(wanted, steps.length - 1));
   Object.assign(position, { order, index });
-  ordersView.show(order, index);
+  ordersView.show(index);
+  storyView.show(index);
   const step = steps[index];
-  if (!step) return setText(byId('what'), 'No step was recorded');
+  if (!step) return;
 
-  byId('story').dataset.event = step.event;
-  setText(byId('what'), step.what);
-  setText(byId('printed'), excerpt(step.printed ?? ''));
-  setText(byId('rule'), step.rule);
   setText(byId('copied'), '');
   controls.show(steps, index);
   sourceView.show(index);
   outputView.show(index);
-  ringView.show(step, servedAt[index]);
-  queuesView.show(step, steps[index - 1], servedAt[index]);
+  ringView.show(step);
+  queuesView.show(index);
 
   // Browsers refuse a page that changes its address many times a second.
   clearTimeout(addressTimer);
@@ -71,15 +69,6 @@ function show(order, wanted) {
 function jump(order, index) {
   controls.pause();
   show(order, index);
-}
-
-/**
- * As much of what was printed as fits in the headline.
- * @param {string} printed
- */
-function excerpt(printed) {
-  const [start] = /^.{0,50}/u.exec(printed) ?? [''];
-  return printed.trimEnd().length > start.length ? `${start}…` : start;
 }
 
 function writeAddress() {
@@ -103,6 +92,9 @@ async function copyLink() {
   }
 }
 
+setText(byId('host'), host.title);
+setText(byId('host-note'), host.note ?? '');
+byId('host-note').hidden = host.note === null;
 byId('link').addEventListener('click', copyLink);
 addEventListener('hashchange', followAddress);
 offerThemes();

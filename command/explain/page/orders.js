@@ -2,10 +2,12 @@ import { byId, element, setCurrent, setText } from './dom.js';
 import { partingStep } from './recording.js';
 
 /** @import { Recording } from './recording.js' */
+/** @import { Fork } from './story.js' */
 
 /** The orders of a racy script: which one is shown, its cause, and where it first differs from the previous one. */
 export class OrdersView {
   #orders;
+  #asTyped;
   #buttons;
   #order = -1;
   #index = 0;
@@ -13,9 +15,11 @@ export class OrdersView {
 
   /**
    * @param {Recording[]} orders
+   * @param {string} asTyped What follows the token in a replay command.
    * @param {(order: number, index: number) => void} jump
    */
-  constructor(orders, jump) {
+  constructor(orders, asTyped, jump) {
+    this.#asTyped = asTyped;
     this.#orders = orders;
     this.#buttons = orders.map(({ steps }, order) => {
       const button = element('button', '', `Order ${order + 1}`);
@@ -30,26 +34,41 @@ export class OrdersView {
     byId('parting').addEventListener('click', () => jump(this.#order, this.#parting));
   }
 
-  /**
-   * @param {number} order
-   * @param {number} index
-   */
-  show(order, index) {
-    if (this.#orders.length < 2) return;
-    if (order !== this.#order) this.#choose(order);
+  /** @param {number} index */
+  show(index) {
     this.#index = index;
     setCurrent(byId('parting'), index === this.#parting);
   }
 
-  /** @param {number} order */
-  #choose(order) {
+  /**
+   * @param {number} order
+   * @returns {Fork | undefined}
+   */
+  choose(order) {
+    if (this.#orders.length < 2) return undefined;
     const other = this.#order >= 0 ? this.#order : Number(order === 0);
-    const { because, replay, steps } = this.#orders[order];
+    const [ours, theirs] = [this.#orders[order], this.#orders[other]];
     this.#order = order;
-    this.#parting = partingStep(steps, this.#orders[other].steps);
+    this.#parting = partingStep(ours.steps, theirs.steps);
     this.#buttons.forEach((button, i) => (button.ariaPressed = String(i === order)));
-    const cause = because.length > 0 ? `Because ${because.join('; and ')}.` : 'The plain order.';
-    byId('because').replaceChildren(element('span', '', cause), ' ', element('code', '', `--replay ${replay}`));
+    const cause = `Because ${ours.because.join('; and ') || 'nothing is late'}.`;
+    const command = `phaseloop run --replay ${ours.replay} ${this.#asTyped}`;
+    byId('because').replaceChildren(element('span', '', cause), ' ', element('code', '', command));
     setText(byId('parting'), `Parts from order ${other + 1} at step ${this.#parting + 1}`);
+    return { index: this.#parting, text: contrast(ours, theirs, `order ${other + 1}`, this.#parting) };
   }
+}
+
+/**
+ * Why the other order goes another way at the step where the two part.
+ * @type {(ours: Recording, theirs: Recording, theirName: string, index: number) => string}
+ */
+function contrast(ours, theirs, theirName, index) {
+  const isLateHere = ours.steps[index]?.event === 'delay';
+  if (theirs.steps[index]?.event === 'delay') {
+    const cause = theirs.because[theirs.steps.slice(0, index).filter(({ event }) => event === 'delay').length];
+    return isLateHere ? `In ${theirName}, ${cause}.` : `Nothing is late here, but in ${theirName} ${cause}.`;
+  }
+  if (isLateHere) return `In ${theirName}, nothing is late here.`;
+  return `The orders part here. In ${theirName}, ${theirs.because.join('; and ') || 'nothing is late'}.`;
 }

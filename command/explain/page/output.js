@@ -11,7 +11,7 @@ import { Rows } from './rows.js';
  * @property {number} fresh The first line that this step wrote to, or `lines` if none.
  */
 
-/** The console. Each line is a button that goes to the step that printed it. */
+/** The console. Each line is a button that goes to the step that printed it. Together they are one Tab stop. */
 export class OutputView {
   /** @type {Line[]} */
   #lines = [];
@@ -27,11 +27,13 @@ export class OutputView {
     const make = (index) => {
       const { stream, step } = this.#lines[index];
       const row = element('button', stream === 'stderr' ? 'row stderr' : 'row');
+      row.tabIndex = -1;
       row.title = `Go to step ${step + 1}`;
       row.addEventListener('click', () => jump(step));
       return row;
     };
     this.#rows = new Rows(byId('output'), make, (row, index) => this.#update(row, index));
+    byId('output').addEventListener('keydown', moveFocus);
     this.#ahead.addEventListener('change', () => this.show(this.#index));
   }
 
@@ -73,4 +75,25 @@ export class OutputView {
     setCurrent(row, index >= fresh && index < lines);
     row.classList.toggle('ahead', index >= lines);
   }
+}
+
+/**
+ * The up and down arrows go from line to line. From the console itself they go to the nearest line in sight.
+ * @param {KeyboardEvent} event
+ */
+function moveFocus(event) {
+  const pane = byId('output');
+  const isDown = event.key === 'ArrowDown';
+  if (!isDown && event.key !== 'ArrowUp') return;
+  const rows = /** @type {HTMLElement[]} */ ([...pane.querySelectorAll('.row')]);
+  const inSight = rows.filter(({ offsetTop, offsetHeight }) =>
+    offsetTop + offsetHeight > pane.scrollTop && offsetTop < pane.scrollTop + pane.clientHeight);
+  const focused = rows.findIndex((row) => row === event.target);
+  const next = focused < 0 ? inSight.at(isDown ? 0 : -1) : rows[focused + (isDown ? 1 : -1)];
+  if (!next) return;
+  event.preventDefault();
+  const { scrollLeft } = pane;
+  next.focus({ preventScroll: true });
+  next.scrollIntoView({ block: 'nearest' });
+  pane.scrollLeft = scrollLeft;
 }

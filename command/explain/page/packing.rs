@@ -4,17 +4,17 @@
 use std::collections::HashMap;
 use std::mem::take;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::table::Table;
 use crate::explain::recording::{Entry, Recording, Step};
 
-pub(super) fn pack(orders: Vec<Recording>, first_shown: usize) -> String {
+pub(super) fn pack(orders: Vec<Recording>, fields: Value) -> String {
     let mut packer = Packer::default();
     let orders = orders.into_iter().map(|order| packer.add_order(order)).collect();
     let mut table = packer.table;
     let orders = table.add_list(orders);
-    table.add_object(json!({ "first_shown": first_shown }), &[("orders", orders)]);
+    table.add_object(fields, &[("orders", orders)]);
     table.finish()
 }
 

@@ -1,4 +1,5 @@
 import { byId, element, setCurrent, setText, visible } from './dom.js';
+import { nextToRun } from './recording.js';
 
 /** @import { Entry, Recording, Step } from './recording.js' */
 
@@ -16,13 +17,20 @@ export class QueuesView {
   /** @type {Map<string, Card>} */
   #cards = new Map();
   #entryFile = '';
+  /** @type {Step[]} */
+  #steps = [];
+  /** @type {(Entry | undefined)[][]} */
+  #next = [];
 
   constructor() {
     byId('stack').append(this.#stack.panel);
   }
 
   /** @param {Recording} recording */
-  load({ file, queues }) {
+  load(recording) {
+    const { file, queues, steps } = recording;
+    this.#steps = steps;
+    this.#next = nextToRun(recording);
     this.#entryFile = file;
     this.#cards = new Map(queues.map(({ name, title }) => [name, new Card(title, 'next')]));
     const panels = [...this.#cards.values()].map((card) => card.panel);
@@ -30,35 +38,34 @@ export class QueuesView {
     byId('queues').replaceChildren(...panels);
   }
 
-  /**
-   * @param {Step} step
-   * @param {Step | undefined} before
-   * @param {string | undefined} served
-   */
-  show(step, before, served) {
-    this.#stack.show(step.stack.toReversed(), step.more.stack ?? 0, () => false, this.#entryFile);
-    for (const [name, card] of this.#cards) {
+  /** @param {number} index */
+  show(index) {
+    const [before, step] = [this.#steps[index - 1], this.#steps[index]];
+    this.#stack.show(step.stack.toReversed(), step.more.stack ?? 0, step.stack.at(-1), () => false, this.#entryFile);
+    [...this.#cards].forEach(([name, card], place) => {
       const entries = step.queues[name] ?? [];
       const earlier = new Set(before?.queues[name]?.map(({ id }) => id));
       // The last entry of a long queue may only have moved up into sight.
       const movedUp = before?.more[name] ? entries.at(-1) : undefined;
-      card.show(entries, step.more[name] ?? 0, (entry) => !earlier.has(entry.id) && entry !== movedUp, this.#entryFile);
-      setCurrent(card.panel, name === served);
-    }
+      /** @param {Entry} entry */
+      const isNew = (entry) => !earlier.has(entry.id) && entry !== movedUp;
+      card.show(entries, step.more[name] ?? 0, this.#next[index][place], isNew, this.#entryFile);
+      setCurrent(card.panel, name === step.callback?.queue);
+    });
   }
 }
 
 class Card {
   #count = element('span', 'count');
   #list = element('ol', 'entries');
-  #firstTag;
+  #mark;
 
   /**
    * @param {string} title
-   * @param {string} firstTag What to call the entry on top.
+   * @param {string} mark What to call the marked entry.
    */
-  constructor(title, firstTag) {
-    this.#firstTag = firstTag;
+  constructor(title, mark) {
+    this.#mark = mark;
     this.#list.ariaLabel = title;
     this.panel = element('section', 'panel', element('div', 'head', element('h2', '', title), this.#count), this.#list);
   }
@@ -66,13 +73,14 @@ class Card {
   /**
    * @param {Entry[]} entries
    * @param {number} more How many the recording left out.
+   * @param {Entry | undefined} marked
    * @param {(entry: Entry) => boolean} isNew
    * @param {string} entryFile
    */
-  show(entries, more, isNew, entryFile) {
+  show(entries, more, marked, isNew, entryFile) {
     setText(this.#count, String(entries.length + more || ''));
-    const items = entries.map((entry, index) => {
-      const tags = [isNew(entry) && 'new', index === 0 && this.#firstTag].filter(Boolean).join(' · ');
+    const items = entries.map((entry) => {
+      const tags = [isNew(entry) && 'new', entry === marked && this.#mark].filter(Boolean).join(' · ');
       const place = entry.line !== null && (entry.file === entryFile ? 'line ' : `${entry.file}:`) + entry.line;
       const detail = [place, entry.note].filter(Boolean).join(' · ');
       const item = element(
@@ -81,6 +89,7 @@ class Card {
         element('div', '', element('span', 'label', entry.label)),
         element('div', '', element('span', 'detail', detail), element('span', 'tag', tags)),
       );
+      item.classList.toggle('marked', entry === marked);
       item.title = visible(`${entry.label} ${detail}`);
       return item;
     });

@@ -13,6 +13,7 @@
  * @property {number} time_ms
  * @property {string | null} file
  * @property {number | null} line
+ * @property {{ id: number, queue: string | null } | null} callback
  * @property {Entry[]} stack
  * @property {Record<string, Entry[] | undefined>} queues
  * @property {Record<string, number | undefined>} more
@@ -33,7 +34,8 @@
 /**
  * Reads the table that table.rs writes. Equal values come out as one object, so `===` compares them.
  * @param {string} table
- * @returns {{ orders: Recording[], first_shown: number }}
+ * @returns {{ orders: Recording[], first_shown: number, as_typed: string,
+ *   host: { title: string, note: string | null } }}
  */
 export function unpack(table) {
   /** @type {any[]} */
@@ -65,25 +67,27 @@ export function isEmptyPhase(steps, index) {
  */
 export function partingStep(ours, theirs) {
   const told = /** @type {const} */ (['event', 'what', 'phase', 'file', 'line', 'printed']);
-  const index = ours.findIndex((step, i) => told.some((field) => step[field] !== theirs[i]?.[field]));
+  const index = ours.findIndex((step, i) => told.some((field) => step[field] !== theirs[i]?.[field])
+    || (step.event === 'delay' && step.rule !== theirs[i].rule));
   return index < 0 ? ours.length - 1 : index;
 }
 
 /**
- * For each step, the name of the queue that the running callback was taken from.
+ * For each step, the entry of each queue that goes on to run first. That need not be the one on top, which may be
+ * overtaken or cancelled, and a queue of things that never run has none.
  * @param {Recording} recording
+ * @returns {(Entry | undefined)[][]} By step, and then in the order of the queues.
  */
-export function servedQueues({ steps, queues }) {
-  /** @type {string | undefined} */
-  let served;
-  return steps.map((step, index) => {
-    const before = steps[index - 1];
-    /** @param {Queue} queue */
-    const lostOne = ({ name }) =>
-      before?.queues[name]?.some(({ id }) => !step.queues[name]?.some((entry) => entry.id === id));
-    if (step.event === 'run') served = queues.find(lostOne)?.name;
-    else if (step.event === 'resume') served = queues.find(lostOne)?.name ?? served;
-    else if (['phase', 'poll', 'delay', 'exit'].includes(step.event)) served = undefined;
-    return served;
-  });
+export function nextToRun({ steps, queues }) {
+  /** @type {Map<number, number>} The step at which each entry runs next, for those that do. */
+  const runsAt = new Map();
+  /** @param {Entry | undefined} entry */
+  const turnOf = (entry) => (entry && runsAt.get(entry.id)) ?? Infinity;
+  /** @type {(first: Entry | undefined, entry: Entry) => Entry | undefined} */
+  const sooner = (first, entry) => (turnOf(entry) < turnOf(first) ? entry : first);
+  return steps.toReversed().map(({ event, callback, queues: contents }, fromEnd) => {
+    const next = queues.map(({ name }) => contents[name]?.reduce(sooner, undefined));
+    if (event === 'run' && callback) runsAt.set(callback.id, steps.length - fromEnd);
+    return next;
+  }).reverse();
 }

@@ -48,13 +48,10 @@ export class RingView {
     byId('stages').replaceChildren(...met.map((name) => this.#stages.get(name ?? '') ?? this.#loopStage));
   }
 
-  /**
-   * @param {Step} step
-   * @param {string | undefined} served
-   */
-  show({ phase, iteration, time_ms }, served) {
+  /** @param {Step} step */
+  show({ phase, iteration, time_ms, callback }) {
     for (const [name, shape] of [...this.#phases, ...this.#stages]) setCurrent(shape, name === phase);
-    for (const [name, shape] of this.#checkpoints) setCurrent(shape, name === served);
+    for (const [name, shape] of this.#checkpoints) setCurrent(shape, name === callback?.queue);
     setText(byId('phase'), phase);
     setCurrent(this.#loopStage, this.#phases.has(phase));
     byId('ring').ariaLabel = `Phase: ${phase}. The loop goes through ${[...this.#phases.keys()].join(', ')}.`;

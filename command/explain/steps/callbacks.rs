@@ -6,7 +6,7 @@ use crate::explain::browser::REQUESTS;
 use crate::explain::host::{End, Kind, Lifetime, LoopStep, MICROTASK, Origin};
 use crate::explain::log::Event;
 use crate::explain::queues::Rank;
-use crate::explain::recording::Entry;
+use crate::explain::recording::{Entry, Running};
 use phaseloop::internals::trace::{Callback, Record};
 
 #[derive(Clone)]
@@ -17,6 +17,19 @@ pub(super) struct TrackedCallback {
     wait: Option<TimerWait>,
     keeps_alive: bool,
     has_run: bool,
+}
+
+/// A callback or a promise job, from the loop's report of its start to that of its end.
+pub(super) struct Activation {
+    pub kind: &'static Kind,
+    /// Such as `The timer callback retry`.
+    pub subject: String,
+    pub entry: Entry,
+    pub shown: Running,
+    /// The index of its `run` step, if it has one.
+    pub first_step: Option<usize>,
+    /// It is a promise job that has returned. The report of what it threw is still a part of it.
+    pub has_returned: bool,
 }
 
 impl TrackedCallback {
@@ -40,7 +53,41 @@ impl TrackedCallback {
 impl StepBuilder<'_> {
     pub(super) fn origin(&self) -> Origin {
         let (phase, iteration) = (self.phase.clone(), self.iteration);
-        Origin { by: self.previous.unwrap_or(""), phase, iteration, throws: self.throws }
+        Origin { by: self.running_kind().unwrap_or(""), phase, iteration, throws: self.throws }
+    }
+
+    pub(super) fn running_kind(&self) -> Option<&'static str> {
+        self.running.last().map(|activation| activation.kind.name)
+    }
+
+    pub(super) fn begin_activation(&mut self, kind: &'static Kind, subject: String, entry: &Entry) {
+        self.end_returned_job();
+        let queue = match kind.lifetime {
+            Lifetime::Persistent => kind.queue,
+            _ => self.queues.remove(entry.id),
+        };
+        let queue = queue.or_else(|| self.running.last()?.shown.queue);
+        let (shown, entry) = (Running { id: entry.id, queue }, entry.clone());
+        self.running.push(Activation {
+            kind,
+            subject,
+            entry,
+            shown,
+            first_step: None,
+            has_returned: false,
+        });
+        self.calls.clear();
+        self.firing = None;
+    }
+
+    pub(super) fn end_callback(&mut self) {
+        self.end_returned_job();
+        self.running.pop();
+        self.calls.clear();
+    }
+
+    pub(super) fn end_returned_job(&mut self) {
+        self.running.pop_if(|activation| activation.has_returned);
     }
 
     fn put_in_queue(&mut self, tracked: &TrackedCallback) {
@@ -57,7 +104,16 @@ impl StepBuilder<'_> {
         let kind = self.host.kind(&callback.kind);
         let unnamed = if kind.queue.is_some() { "(built-in)" } else { kind.noun };
         let label = callback.label.clone().unwrap_or_else(|| unnamed.into());
-        let at = self.files.at(&callback.file, callback.line as u32);
+        // What a host schedules inherits the place of the running callback. The first line that stands
+        // for the main script says nothing of it.
+        let is_hosts = callback.line == 1
+            && self.calls.is_empty()
+            && self
+                .running
+                .first()
+                .is_some_and(|it| it.kind.name == "main" || it.entry.line.is_none());
+        let line = if is_hosts { 0 } else { callback.line as u32 };
+        let at = self.files.at(&callback.file, line);
         let (entry, origin) = (Entry { id: self.new_id(), label, ..at }, self.origin());
         let mut tracked =
             TrackedCallback { kind, entry, origin, wait: None, keeps_alive: true, has_run: false };
@@ -76,17 +132,21 @@ impl StepBuilder<'_> {
         }
     }
 
-    pub(super) fn run(&mut self, id: u64) {
-        let Some(tracked) = self.callbacks.get_mut(&id) else { return };
+    pub(super) fn run(&mut self, callback: &Callback) {
+        let Some(tracked) = self.callbacks.get_mut(&callback.id) else {
+            // Its end will be reported all the same.
+            let kind = self.host.kind(&callback.kind);
+            return self.begin_activation(kind, format!("The {}", kind.noun), &Entry::default());
+        };
         tracked.has_run = true;
         let tracked = tracked.clone();
-        self.last_run = id;
+        self.begin_activation(tracked.kind, tracked.subject(), &tracked.entry);
+        self.last_run = callback.id;
         let mut next = self.remaining.iter().map(|next| &next.event);
         let next = next.find(|event| !matches!(event, Event::Loop(Record::Run { .. })));
-        match tracked.kind.lifetime {
-            Lifetime::Internal if matches!(next, Some(Event::Loop(Record::CallbackEnd))) => return,
-            Lifetime::Persistent => {}
-            _ => _ = self.queues.remove(tracked.entry.id),
+        let is_empty = matches!(next, Some(Event::Loop(Record::CallbackEnd)));
+        if tracked.kind.lifetime == Lifetime::Internal && is_empty {
+            return;
         }
         let verb = if tracked.kind.queue == Some(REQUESTS) { "is delivered" } else { "runs" };
         let what = format!("{} {verb}", tracked.subject());
@@ -111,6 +171,9 @@ impl StepBuilder<'_> {
         let was_put_off_by_throw = self.follows_throw && origin.throws < self.throws;
         let rule =
             self.rule(LoopStep::Run { kind: kind.name, origin, was_put_off_by_throw, due_ms });
+        if let Some(activation) = self.running.last_mut() {
+            activation.first_step = Some(self.recording.steps.len());
+        }
         self.step("run", what, rule, at);
         self.previous = Some(kind.name);
         self.follows_throw &= !is_job;
@@ -136,7 +199,11 @@ impl StepBuilder<'_> {
 
     pub(super) fn cancel(&mut self, id: u64) {
         let Some(tracked) = self.callbacks.remove(&id) else { return };
-        let was_waiting = self.queues.remove(tracked.entry.id);
+        let was_waiting = self.queues.remove(tracked.entry.id).is_some();
+        // A port that is closed still gets the messages that it has taken in.
+        if tracked.kind.lifetime == Lifetime::Persistent {
+            self.callbacks.insert(id, TrackedCallback { has_run: true, ..tracked.clone() });
+        }
         if was_waiting || !tracked.has_run || tracked.kind.name == "interval" {
             let rule = self.rule(LoopStep::Cancelled { kind: tracked.kind.name });
             self.step(

@@ -7,7 +7,7 @@ use crate::explain::host::MICROTASK;
 use crate::explain::log::{Event, Logged};
 use crate::explain::queues::Rank;
 use crate::explain::recording::Entry;
-use crate::js::watch::{Job, Observation, Pause, Site};
+use crate::js::watch::{Job, Observation, Pause, Site, SiteKind};
 
 /// The function that a job resumes, with the line of its `await`.
 pub(super) struct Continuation(Site);
@@ -25,7 +25,7 @@ pub(super) fn continuations(events: &[Logged]) -> VecDeque<Option<Continuation>>
             Observation::JobStart => found.push_back(None),
             Observation::Enter { frame, site, .. } => _ = sites.insert(frame, site),
             Observation::Pause { frame, .. }
-            | Observation::Running { frame }
+            | Observation::Running { frame, .. }
             | Observation::Leave { frame, .. } => {
                 let resumed = awaits.remove(frame).zip(sites.get(frame)).filter(|_| was_fresh);
                 if let (Some((line, &site)), Some(job)) = (resumed, found.back_mut()) {
@@ -43,6 +43,7 @@ pub(super) fn continuations(events: &[Logged]) -> VecDeque<Option<Continuation>>
 
 impl StepBuilder<'_> {
     pub(super) fn queue_job(&mut self, job: &Job) {
+        self.move_to(None);
         let resumes = self.continuations.pop_front().flatten();
         let (mut entry, note, rule) = match (job, resumes) {
             (Job::Continuation | Job::BuiltIn, Some(Continuation(site))) => {
@@ -67,7 +68,7 @@ impl StepBuilder<'_> {
             ),
             (hidden, _) => {
                 let (label, rule) = describe_hidden(hidden);
-                (Entry { label: label.into(), ..self.last_line() }, Some("hidden job"), rule)
+                (Entry { label: label.into(), ..self.cause_of(hidden) }, Some("hidden job"), rule)
             }
         };
         (entry.id, entry.note) = (self.new_id(), note.map(Into::into));
@@ -84,15 +85,15 @@ impl StepBuilder<'_> {
 
     pub(super) fn run_job(&mut self) {
         let Some((entry, origin)) = self.jobs.pop_front() else { return };
-        self.queues.remove(entry.id);
         let kind = self.host.kind(MICROTASK);
-        self.run_step(
-            kind,
-            format!("The {} {} runs", kind.noun, entry.label),
-            &entry,
-            &origin,
-            None,
-        );
+        let subject = format!("The {} {}", kind.noun, entry.label);
+        self.begin_activation(kind, subject.clone(), &entry);
+        self.run_step(kind, format!("{subject} runs"), &entry, &origin, None);
+    }
+
+    pub(super) fn return_from_job(&mut self) {
+        self.running.last_mut().into_iter().for_each(|job| job.has_returned = true);
+        self.calls.clear();
     }
 
     /// The top level of a file has no label of its own.
@@ -102,10 +103,16 @@ impl StepBuilder<'_> {
         Entry { label: label.or_else(|| at.file.clone()).unwrap_or_default(), ..at }
     }
 
-    /// A hidden job has no line of its own. If a `return`, an `await` or another job caused it, it
-    /// gets that line.
-    fn last_line(&self) -> Entry {
-        let is_cause = |event| matches!(event, "leave" | "await") || self.calls.is_empty();
+    /// A hidden job has no line of its own. It gets that of the `return`, the `await` or the job that
+    /// caused it, unless a function that went on running may have.
+    fn cause_of(&self, job: &Job) -> Entry {
+        let is_cause = |event| match (event, job) {
+            ("await", Job::Continuation) => true,
+            ("leave", Job::Adoption) if self.calls.last_left == SiteKind::AsyncFunction => true,
+            ("leave", _) if self.calls.last_left.is_file() => false,
+            ("leave" | "await" | "run", _) => self.calls.is_empty(),
+            _ => false,
+        };
         let last = self.recording.steps.last().filter(|step| is_cause(step.event));
         let (file, line) = last.map(|step| (step.file.clone(), step.line)).unwrap_or_default();
         Entry { file, line, ..Entry::default() }

@@ -15,6 +15,10 @@ export function countCheckpoints(): number;
 export function whenQuiet(action: () => void, subject: Subject): void;
 /** The page has printed something, so it is not quiet yet. */
 export function noteOutput(): void;
+/** Tells `explain` the type of event whose next listener is about to be called, or that there are no more. */
+export function noteFiring(type: string | undefined): void;
+/** Tells `explain` of an exception that is about to be reported. */
+export function noteUncaught(thrown: unknown): void;
 /** `paint` runs at the end of the next frame, and describes what became visible. */
 export function requestPaint(paint: () => string[]): void;
 

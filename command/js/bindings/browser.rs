@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::Exports;
 use crate::js::realm::{self, Host, call, describe, throw_if_failed};
+use crate::js::watch::{self, Observation};
 use crate::js::{Function, Result, Value};
 use phaseloop::phases::EventLoop;
 use phaseloop::phases::browser::{Browser, Priority, TaskSource};
@@ -32,6 +33,8 @@ pub(super) fn define(exports: &Exports) -> Result {
     exports.function("peekTime", || millis(browser().peek_time()))?;
     exports.function("cancel", |id: u64| browser().cancel(id))?;
     exports.function("noteOutput", || browser().note_output())?;
+    exports.function("noteFiring", |event| watch::note(|_| Observation::Firing(event)))?;
+    exports.function("noteUncaught", |thrown| watch::note(|watch| watch.uncaught(thrown)))?;
     exports.function("queueDomTask", |callback: Function, subject: Value| {
         describe(subject);
         browser().queue_task(TaskSource::Dom, "task", move || call(&callback, ()))

@@ -8,6 +8,7 @@ use phaseloop::internals::disk::{self, Descriptor, Disk, OFlags};
 use phaseloop::phases::simulation::Simulation;
 
 use crate::js::source;
+use crate::js::watch::{self, Observation};
 
 /// Version 1 of the time model loads modules from the real files.
 pub(super) fn overlay() -> Option<Arc<dyn Disk>> {
@@ -36,6 +37,7 @@ impl Drop for OpenFile {
 
 /// The text of a file, or one line that says why there is none.
 pub(in crate::js) fn read_source(path: &Path) -> Result<String, String> {
+    watch::note(|_| Observation::Read(path.into()));
     let Some(disk) = overlay() else { return source::read(path) };
     let name = path.display().to_string();
     let file = OpenFile::open(disk, path).map_err(|error| source::cannot_read(&name, &error))?;

@@ -2,12 +2,11 @@
 
 use rquickjs::convert::List;
 
-use super::{Job, Site, Watch, insertions, instrument, names};
+use super::{BUILTIN_PREFIX, Job, Site, Watch, insertions, instrument, names};
 use crate::js::mirrors::promise_functions::{PromiseFunction, as_promise_function};
 use crate::js::{Value, realm, stack};
 
 pub(super) const HELPER: &str = "shared/instrumentation";
-const BUILTIN_PREFIX: &str = "phaseloop:";
 
 /// The label is empty for a built-in function with no name.
 pub(super) fn identify(watch: &Watch, function: &Value) -> Site {
@@ -25,12 +24,12 @@ pub(super) fn identify(watch: &Watch, function: &Value) -> Site {
         return Site::default();
     };
     match instrument::site_of(&text).and_then(|index| watch.sites.borrow().get(index).cloned()) {
-        Some((site, _)) => site,
+        Some(site) => site,
         None if file.is_empty() || file.starts_with(BUILTIN_PREFIX) => named(&name),
         None if name.is_empty() => {
-            Site { label: names::excerpt(&insertions::strip(&text)), file, line }
+            Site { label: names::excerpt(&insertions::strip(&text)), file, line, ..Site::default() }
         }
-        None => Site { label: name, file, line },
+        None => Site { label: name, file, line, ..Site::default() },
     }
 }
 

@@ -14,16 +14,20 @@ use oxc_ast_visit::Visit;
 use oxc_span::{GetSpan, Span};
 
 use super::insertions::{CLOSE, ColumnShifts, Insertions, OPEN};
-use super::{FrameId, Site, names};
+use super::{FrameId, Site, SiteKind, names};
 use crate::js::modules::compile::page_named;
 use crate::js::syntax::{Lines, with_tree};
 
 pub(super) const HOOKS: &str = "$watch$";
 const FRAME: &str = "$watch$frame";
-/// The line of the `return` or `throw` that was last begun.
+/// The line of the `return` that was last begun.
 const LINE: &str = "$watch$line";
 const THREW: &str = "$watch$threw";
 const THROWN: &str = "$watch$thrown";
+const CAUGHT: &str = "$watch$caught";
+/// How a source begins that a host has wrapped in a function, as for an `onclick` attribute. Neither
+/// the file nor that function is the script's.
+const WRAPPER: &str = "(function $wrapper$(";
 /// Ends the text of every instrumented function, followed by its site.
 const SIGNATURE: &str = "/*site ";
 
@@ -51,6 +55,8 @@ pub(super) fn instrument(
             source: written.as_deref().unwrap_or(source),
             lines: Lines::of(source),
             first_site,
+            is_module,
+            is_wrapped: source.trim_start().starts_with(WRAPPER),
             sites: Vec::new(),
             insertions: Insertions::default(),
             ancestors: Vec::new(),
@@ -90,6 +96,8 @@ struct Instrumenter<'a> {
     source: &'a str,
     lines: Lines,
     first_site: usize,
+    is_module: bool,
+    is_wrapped: bool,
     sites: Vec<Site>,
     insertions: Insertions,
     ancestors: Vec<AstKind<'a>>,
@@ -107,6 +115,11 @@ impl<'a> Visit<'a> for Instrumenter<'a> {
             self.wrap_for_kind(node, &scope);
         }
         match node {
+            AstKind::Program(_) | AstKind::Function(_)
+                if self.is_wrapped && self.scopes.len() < 2 =>
+            {
+                self.scopes.push(None);
+            }
             AstKind::Program(program) => self.begin_file(program),
             AstKind::Function(function) => {
                 let name = function.id.as_ref().map(|id| id.name.to_string());
@@ -121,6 +134,15 @@ impl<'a> Visit<'a> for Instrumenter<'a> {
                 result => self.begin_concise_arrow(arrow.span, result.span()),
             },
             _ => {}
+        }
+        let is_async = match node {
+            AstKind::Function(function) => function.r#async,
+            AstKind::ArrowFunctionExpression(arrow) => arrow.r#async,
+            _ => false,
+        };
+        if is_async && let (Some(Some(_)), Some(site)) = (self.scopes.last(), self.sites.last_mut())
+        {
+            site.kind = SiteKind::AsyncFunction;
         }
         self.ancestors.push(node);
     }
@@ -146,8 +168,9 @@ impl<'a> Instrumenter<'a> {
         self.closers.last_mut().expect("a node was entered").push((span.end, after.into()));
     }
 
-    fn add_site(&mut self, label: String, offset: u32) -> usize {
-        self.sites.push(Site { label, file: self.file.to_owned(), line: self.lines.line(offset) });
+    fn add_site(&mut self, label: String, offset: u32, kind: SiteKind) -> usize {
+        let (file, line) = (self.file.to_owned(), self.lines.line(offset));
+        self.sites.push(Site { label, file, line, kind });
         self.first_site + self.sites.len() - 1
     }
 
@@ -155,7 +178,8 @@ impl<'a> Instrumenter<'a> {
     /// `leave`.
     fn begin_file(&mut self, program: &Program<'a>) {
         let start = program.body.first().map(|statement| statement.span().start);
-        let site = self.add_site(String::new(), start.unwrap_or(0));
+        let kind = if self.is_module { SiteKind::Module } else { SiteKind::Script };
+        let site = self.add_site(String::new(), start.unwrap_or(0), kind);
         let frame = frame_of_file(site).to_string();
         if let (Some(start), Some(last)) = (start, program.body.last()) {
             let line = self.lines.line(last.span().end - 1);
@@ -182,8 +206,10 @@ impl<'a> Instrumenter<'a> {
         };
         let start = body.directives.last().map_or(body.span.start + 1, |last| last.span.end);
         let inside = Span::new(start, body.span.end - 1);
+        // The brace that ends an attribute's code is the wrapper's, on a line of its own.
+        let end = inside.end - u32::from(self.is_wrapped && self.scopes.len() == 2);
         let (before, after) = self.frame_around(span, name, awaits_result);
-        self.wrap(inside, before, format!(";{LINE}={}{after}", self.lines.line(inside.end)));
+        self.wrap(inside, before, format!(";{LINE}={}{after}", self.lines.line(end)));
     }
 
     fn begin_concise_arrow(&mut self, span: Span, result: Span) {
@@ -194,23 +220,25 @@ impl<'a> Instrumenter<'a> {
     fn frame_around(&mut self, span: Span, name: Option<String>, awaits: bool) -> (String, String) {
         let name = name.or_else(|| names::from_context(self.source, span, &self.ancestors));
         let label = name.unwrap_or_else(|| names::excerpt(span.source_text(self.source)));
-        let (site, line) = (self.add_site(label, span.start), self.lines.line(span.start));
+        let site = self.add_site(label, span.start, SiteKind::Function);
+        let line = self.lines.line(span.start);
         self.scopes.push(Some(Scope {
             frame: FRAME.into(),
             is_file: false,
             awaits_result: awaits,
         }));
-        let before =
-            format!(";let {FRAME}={HOOKS}.enter({site}),{LINE}={line},{THREW}=false;try{{");
+        let before = format!(
+            ";let {FRAME}={HOOKS}.enter({site}),{LINE}={line},{THREW}=false,{THROWN};try{{"
+        );
         let after = format!(
-            "}}catch({THROWN}){{{THREW}=true;throw {THROWN}}}\
-             finally{{{HOOKS}.leave({FRAME},{LINE},{THREW})}}{SIGNATURE}{site}*/"
+            "}}catch({CAUGHT}){{{THREW}=true;throw {THROWN}={CAUGHT}}}\
+             finally{{{HOOKS}.leave({FRAME},{LINE},{THREW},{THROWN})}}{SIGNATURE}{site}*/"
         );
         (before, after)
     }
 
-    /// The start of a call to the `await` or `yield` hook, for the node at `span`.
-    fn pause(&self, hook: &str, scope: &Scope, span: Span) -> String {
+    /// The start of a call to the `await`, `yield` or `throw` hook, for the node at `span`.
+    fn hook_call(&self, hook: &str, scope: &Scope, span: Span) -> String {
         format!("{HOOKS}.{hook}({},{}", scope.frame, self.lines.line(span.start))
     }
 
@@ -219,22 +247,23 @@ impl<'a> Instrumenter<'a> {
     fn wrap_for_parent(&mut self, span: Span, scope: &Scope) {
         let Some(&parent) = self.ancestors.last() else { return };
         let running = format!("{HOOKS}.running({});", scope.frame);
-        let pause = |hook| self.pause(hook, scope, parent.span());
+        let call = |hook| self.hook_call(hook, scope, parent.span());
         let (before, after) = match parent {
-            AstKind::AwaitExpression(_) => (pause("await") + ",(", "))".into()),
-            AstKind::YieldExpression(_) => (pause("yield") + ",(", "))".into()),
-            AstKind::ReturnStatement(_) | AstKind::ThrowStatement(_) if !scope.is_file => {
+            AstKind::AwaitExpression(_) => (call("await") + ",(", "))".into()),
+            AstKind::YieldExpression(_) => (call("yield") + ",(", "))".into()),
+            AstKind::ThrowStatement(_) => (call("throw") + ",(", "))".into()),
+            AstKind::ReturnStatement(_) if !scope.is_file => {
                 let note = format!("{LINE}={},", self.lines.line(parent.span().start));
-                if !(scope.awaits_result && matches!(parent, AstKind::ReturnStatement(_))) {
+                if !scope.awaits_result {
                     return self.insertions.add(span.start, note);
                 }
-                (note + &pause("await") + ",(", "))".into())
+                (note + &call("await") + ",(", "))".into())
             }
             AstKind::ForOfStatement(each) if each.r#await && each.right.span() == span => {
-                (pause("await") + ",(", "))".into())
+                (call("await") + ",(", "))".into())
             }
             AstKind::ForOfStatement(each) if each.r#await && each.body.span() == span => {
-                (format!("{{{running}try{{"), format!("}}finally{{{})}}}}", pause("await")))
+                (format!("{{{running}try{{"), format!("}}finally{{{})}}}}", call("await")))
             }
             // After an `await` or `yield` throws, the function resumes in a `catch` or a `finally`.
             AstKind::CatchClause(clause) if clause.body.span == span => {
@@ -255,7 +284,7 @@ impl<'a> Instrumenter<'a> {
         let (span, running) = (node.span(), format!("{HOOKS}.running({}", scope.frame));
         match node {
             AstKind::YieldExpression(bare) if bare.argument.is_none() => {
-                self.wrap(span, running + ",", self.pause("yield", scope, span) + "))");
+                self.wrap(span, running + ",", self.hook_call("yield", scope, span) + "))");
             }
             AstKind::AwaitExpression(_) | AstKind::YieldExpression(_) => {
                 self.wrap(span, running + ",", ")");
@@ -266,6 +295,21 @@ impl<'a> Instrumenter<'a> {
                 let labelled = self.ancestors.iter().rev().take_while(is_label).last();
                 let whole = labelled.map_or(span, GetSpan::span);
                 self.wrap(whole, "try{", format!("}}finally{{{running})}}"));
+            }
+            // The engine notes lines at calls but not at patterns, whose errors would get an earlier one.
+            AstKind::VariableDeclaration(declaration)
+                if declaration.declarations.iter().any(|it| it.id.is_destructuring_pattern())
+                    && matches!(
+                        self.ancestors.last(),
+                        Some(
+                            AstKind::Program(_)
+                                | AstKind::FunctionBody(_)
+                                | AstKind::BlockStatement(_)
+                                | AstKind::SwitchCase(_)
+                        )
+                    ) =>
+            {
+                self.insertions.add(span.start, format!(";{{const _={HOOKS}.mark()}}"));
             }
             AstKind::ReturnStatement(bare) if bare.argument.is_none() && !scope.is_file => {
                 self.wrap(span, format!("{{{LINE}={};", self.lines.line(span.start)), "}");

@@ -1,8 +1,8 @@
 // Event dispatch. When the browser fires an event, a microtask checkpoint follows each listener. When a script
 // dispatches one, none does.
 
-const { checkpoint } = require('native:browser');
-const { trusted } = require('../web/event');
+const { checkpoint, noteFiring } = require('native:browser');
+const { stateOf, trusted } = require('../web/event');
 const { dispatchInSteps } = require('../web/propagation');
 
 /** The key of a target's method that takes the event and returns the next target on its path. */
@@ -28,7 +28,10 @@ function dispatchOnStack(target, event) {
  * @type {(target: object, event: any) => boolean} False if a listener cancelled it.
  */
 function fire(target, event) {
-  for (const steps = stepsOf(target, trusted(event)); !steps.next().done;) checkpoint();
+  const { type } = stateOf(event);
+  noteFiring(type);
+  for (const steps = stepsOf(target, trusted(event)); !steps.next().done; noteFiring(type)) checkpoint();
+  noteFiring(undefined);
   return !event.defaultPrevented;
 }
 

@@ -1,5 +1,6 @@
 // The error, unhandledrejection and rejectionhandled events. Nothing here ends the run.
 
+const { noteUncaught } = require('native:browser');
 const realm = require('native:realm');
 const { describe, placeOf } = require('../shared/crash-report');
 const { trusted } = require('../web/event');
@@ -43,6 +44,7 @@ function detailsOf(error) {
  */
 function reportError(thrown) {
   if (arguments.length === 0) throw new TypeError('reportError needs an argument');
+  noteUncaught(thrown);
   reportDetails(detailsOf(thrown));
 }
 

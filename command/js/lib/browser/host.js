@@ -18,7 +18,7 @@ function runLoneScript() {
   checkpoint();
   const isAwaited = ['DOMContentLoaded', 'load', 'pageshow'].some((type) => listenersOf(globalThis).count(type) > 0);
   if (!isAwaited && !page.hasDocument) return void (page.readyState = 'complete');
-  queueDomTask(() => require('./dom/loading').endParsing(), 'DOMContentLoaded');
+  queueDomTask(() => require('./dom/loading').endParsing(), 'finish parsing');
   queueDomTask(() => require('./dom/loading').endLoading(), 'load');
 }
 

@@ -50,6 +50,17 @@ exports.mapColumns = (map) => {
   originalColumn = map;
 };
 
+/** @type {WeakMap<object, Frame[]> | undefined} */
+let framesOfErrors;
+
+/** From now on `framesOfError` tells where an error was made, whatever the script does to its stack. */
+exports.keepFramesOfErrors = () => {
+  framesOfErrors = new WeakMap();
+};
+
+/** @param {object} error */
+exports.framesOfError = (error) => framesOfErrors?.get(error) ?? [];
+
 /** @param {EngineFrame[]} frames Gives those of the script's own. */
 function ofScript(frames) {
   /** @type {Frame[]} */
@@ -90,6 +101,7 @@ exports.format = (error, engineFrames) => {
   const text = plainStack(error, frames);
   require('./unsupported').nameMissing(error, text);
   unread.set(error, frames);
+  if (framesOfErrors?.has(error) === false && Error.isError(error)) framesOfErrors.set(error, frames);
   return text;
 };
 
@@ -141,15 +153,17 @@ exports.capture = (nativeCapture, target, above) => {
   if (unread.has(target)) Reflect.defineProperty(target, 'stack', lateStack);
 };
 
-/** The frames of the script's own, innermost first. */
-function scriptFrames() {
+/** The frames of the script's own among the innermost `depth`, innermost first. */
+function scriptFrames(depth = DEEPEST_SEARCH) {
   const { stackTraceLimit } = Error;
+  // The engine's interrupt handler may ask in the middle of this.
+  const wantedFrames = wantsFrames;
   try {
     wantsFrames = true;
-    Error.stackTraceLimit = DEEPEST_SEARCH;
+    Error.stackTraceLimit = depth;
     return ofScript(/** @type {EngineFrame[]} */ (/** @type {unknown} */ (new Error().stack)));
   } finally {
-    wantsFrames = false;
+    wantsFrames = wantedFrames;
     Error.stackTraceLimit = stackTraceLimit;
   }
 }

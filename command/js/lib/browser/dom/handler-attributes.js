@@ -13,14 +13,19 @@ const HANDLED = tokensIn(`animationend blur change click contextmenu dblclick er
 /** On `<body>`, handlers for these events are set on the window. */
 const WINDOW_EVENTS = /^(blur|error|focus|load|message|pageshow|rejectionhandled|resize|scroll|unhandledrejection)$/;
 
-/** @type {(item: Item, code: string) => Function} */
-function compile(item, code) {
+/** @type {(item: Item, name: string, code: string) => Function} */
+function compile(item, name, code) {
   /** @type {(name: string, source: string) => any} */
   const runScript = require('native:modules').runScript;
-  const head = '(function () { with (document) with (this) return function (event) {';
-  const source = `${head}${code}\n}; })`;
-  if (item.state.line === undefined) return runScript('[handler]', source).call(wrap(item));
-  const { endOfLine, inPlace, text } = require('./source');
+  // `explain` knows the wrapper by its name, and leaves it out.
+  const head = `(function $wrapper$() { with (document) with (this) return { ${name}: function (event) {`;
+  const source = `${head}${code}\n} }.${name}; })`;
+  const { endOfLine, inPlace, nameUnplaced, text } = require('./source');
+  if (item.state.line === undefined) {
+    const file = nameUnplaced('handler');
+    require('native:html').declarePage(file, code);
+    return runScript(file, source).call(wrap(item));
+  }
   const end = endOfLine(item.state.line);
   // Code that was written with character references will not be found in the page's text.
   const start = text.lastIndexOf(code, end);
@@ -38,7 +43,7 @@ function setFromAttribute(item, name, code) {
   let compiled;
   /** @type {(this: unknown, ...values: unknown[]) => unknown} */
   function inlineHandler(...values) {
-    return (compiled ??= compile(item, `${code}`)).apply(this, values);
+    return (compiled ??= compile(item, name, `${code}`)).apply(this, values);
   }
   listenersOf(isWindowHandler ? globalThis : wrap(item)).setHandler(type, code === null ? null : inlineHandler);
 }

@@ -58,7 +58,7 @@ function parsePage() {
     else run(script, end);
   }
   checkpoint();
-  queueDomTask(endParsing, 'DOMContentLoaded');
+  queueDomTask(endParsing, 'finish parsing');
   for (const { script, end } of asyncScripts) runLater(script, end);
   if (waiting.count > 0) endLoading();
   else queueDomTask(endLoading, 'load');

@@ -54,7 +54,7 @@ function runModule(url, code) {
 /** @type {(script: Item, end?: number) => void} `end` is the index after its end tag, if it is in the page's text. */
 function runInline(script, end) {
   const isModule = kindOf(script) === 'module';
-  const classicName = end === undefined ? '[script]' : realm.scriptName;
+  const classicName = end === undefined ? source().nameUnplaced('script') : realm.scriptName;
   const name = isModule ? `${source().pageUrl()}#${++inlineModules}` : classicName;
   let code = textOf(script);
   if (end !== undefined) code = source().inPlace(name, code, source().text.lastIndexOf('</', end - 1) - code.length);

@@ -22,4 +22,9 @@ const endOfLine = (line) => text.split('\n', line).join('\n').length;
 const pageUrl = () => require('../../shared/file-url').toUrl(
   realm.scriptName.startsWith('/') ? realm.scriptName : `${require('native:process').cwd()}/${realm.scriptName}`);
 
-module.exports = { endOfLine, inPlace, pageUrl, text };
+let unplacedCount = 0;
+
+/** @param {string} kind Returns a name of its own for code that is not in the page's text. */
+const nameUnplaced = (kind) => (++unplacedCount === 1 ? `[${kind}]` : `[${kind} ${unplacedCount}]`);
+
+module.exports = { endOfLine, inPlace, nameUnplaced, pageUrl, text };
