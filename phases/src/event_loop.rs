@@ -257,7 +257,9 @@ impl EventLoop {
     }
 
     /// Like [`now`](Self::now), but never moves a virtual clock.
-    pub(crate) fn observed_time(&self) -> Duration {
+    /// For `phaseloop`'s own use, and not a stable API.
+    #[doc(hidden)]
+    pub fn observed_time(&self) -> Duration {
         self.0.driver.now(Reading::Observer) - self.0.started
     }
 

@@ -12,6 +12,8 @@ export function setImmediate<T>(fire: (owner: T) => void, owner: T, subject: Sub
 export function clear(handle: number): void;
 /** Returns false for a timeout whose callback is running, which cannot be started again. */
 export function refresh(handle: number): boolean;
+/** When a timer began its present wait, in whole milliseconds of the loop's clock. */
+export function startOf(handle: number): number | undefined;
 export function setRef(handle: number, referenced: boolean): void;
 export function countReferenced(): [timers: number, immediates: number];
 export const isNode10: boolean;

@@ -92,6 +92,17 @@ class Timeout {
     return Reflect.get(this, HANDLE) === NO_HANDLE;
   }
 
+  /** @returns {number | undefined} A timer that has ended no longer knows. */
+  get _idleStart() {
+    const handle = Reflect.get(this, HANDLE);
+    return handle >= 0 ? schedule.startOf(handle) : undefined;
+  }
+
+  /** Scripts that move a timer's start assign to this, which the loop does not follow. */
+  set _idleStart(value) {
+    Object.defineProperty(this, '_idleStart', { value, writable: true, configurable: true, enumerable: true });
+  }
+
   /** @this {any} */
   refresh() {
     if (this[HANDLE] !== NO_HANDLE) {
