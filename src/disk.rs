@@ -95,6 +95,11 @@ pub trait Disk: Send + Sync {
         None
     }
 
+    /// Whether a time that [`stat`](Self::stat) gave would be another if the run were made later.
+    fn depends_on_real_date(&self, _: Nanos) -> bool {
+        false
+    }
+
     /// A new number to make a temporary name from.
     fn next_temporary_id(&self) -> u64;
 }

@@ -28,6 +28,8 @@ struct Recorder<'a> {
     started: Instant,
     script: SimulatedScript,
     limits: Limits,
+    /// Whether the order to record comes from an earlier search.
+    is_replay: bool,
     /// Shared by all the orders of a page.
     halt: Halt,
 }
@@ -45,7 +47,8 @@ pub(super) fn explain(arguments: Explain, watchdog: &Watchdog) -> CommandResult 
     };
     watchdog.limit_memory(script.heap_limit, 1);
     let halt = Halt::after(limits.time);
-    let recorder = Recorder { watchdog, started: Instant::now(), script, limits, halt };
+    let is_replay = arguments.replay.is_some();
+    let recorder = Recorder { watchdog, started: Instant::now(), script, limits, is_replay, halt };
     if arguments.json {
         let empty = explain::empty_recording(&recorder.script, &plan);
         heap::report_before_ending(Some(Box::new(move |why| {
@@ -90,6 +93,9 @@ impl Recorder<'_> {
             if recording.cut.is_some() { 0 } else { plan.delays.len() },
             &self.script,
         )?;
+        if self.is_replay {
+            replay::warn_if_inexact(&journal);
+        }
         if let (Some(what), []) = (journal.lacked, &plan.delays[..]) {
             Inherited.print_error(&Limit::Lacked(what, None).to_string());
         }
@@ -110,6 +116,7 @@ impl Recorder<'_> {
             std::sync::Arc::new(true.into()),
         );
         self.halt = Halt::after(self.time_left().saturating_sub(GRACE_PERIOD / 2));
+        self.is_replay = false;
         let (mut orders, mut place) = (Vec::new(), None);
         for outcome in &report.outcomes {
             if (outcome.output(), outcome.exit_code()) == (&shown.stdout, shown.exit) {

@@ -87,6 +87,10 @@ impl Program for SearchedScript {
     }
 
     fn follow(&self, plan: Plan, halt: &Halt) -> (Run, Journal) {
+        // Snapshots and outlines know only the points of the other plans.
+        if plan.varies_file_times {
+            return self.script.follow(plan, halt);
+        }
         let make_run = |plan| self.snapshots.follow(plan, halt);
         match self.known {
             Some(known) => known.follow(plan, make_run),

@@ -28,7 +28,9 @@ pub(super) fn run(token: &str, script: &SimulatedScript) -> CommandResult {
     let simulation = Simulation::new(plan);
     let ending =
         script.run_with(&simulation, &Halt::after(Duration::MAX), Rc::new(Inherited), |_| {});
-    check(&simulation.journal(), planned, script)?;
+    let journal = simulation.journal();
+    check(&journal, planned, script)?;
+    warn_if_inexact(&journal);
     match ending {
         Ending::Exit(code) => Ok(code as u8),
         Ending::WaitsForever => {
@@ -36,6 +38,15 @@ pub(super) fn run(token: &str, script: &SimulatedScript) -> CommandResult {
             Ok(0)
         }
         _ => Ok(NOT_LOADED),
+    }
+}
+
+pub(super) fn warn_if_inexact(journal: &Journal) {
+    if journal.has_seen_real_file_time {
+        Inherited.print_error(
+            "this replay may differ from the listed order: the script read the time of a real file, \
+             which is dated by its age and is older now",
+        );
     }
 }
 

@@ -29,7 +29,7 @@ pub const FREE_POLLS: u32 = 100;
 pub struct Delay {
     /// Where it happens. Every clock reading, pool job, packet and response of a run is a point, and so is a
     /// synchronous file call while a job is under way, and each place where one of the plan's
-    /// faults can happen. They are numbered from 0.
+    /// faults can happen. See also [`Plan::varies_file_times`]. They are numbered from 0.
     pub point: u64,
     /// For the clock, how many milliseconds it ticks over. For a job or a packet, how many chances
     /// to arrive it misses. For a synchronous call, how many points back the last job is that takes
@@ -101,6 +101,8 @@ pub enum Cause {
     Close,
     /// The clock, as the script reads it.
     ScriptReading,
+    /// The clock, as a changed file gets its time.
+    FileTime,
     /// A browser's next task, because the browser takes one from another source than Chromium
     /// would.
     TaskSource,
@@ -124,12 +126,23 @@ pub struct Plan {
     pub max_callbacks: Option<u64>,
     /// Only these have points.
     pub faults: Faults,
+    /// Whether each job or call that changes a file is a point at which the clock can tick over.
+    pub varies_file_times: bool,
 }
 
 impl Default for Plan {
     fn default() -> Self {
-        let (delays, jitter, faults) = Default::default();
-        Self { version: VERSION, delays, jitter, wants_offers: false, max_callbacks: None, faults }
+        let (delays, jitter, wants_offers, max_callbacks, faults, varies_file_times) =
+            Default::default();
+        Self {
+            version: VERSION,
+            delays,
+            jitter,
+            wants_offers,
+            max_callbacks,
+            faults,
+            varies_file_times,
+        }
     }
 }
 
@@ -189,6 +202,11 @@ pub struct Journal {
     pub refused: Option<String>,
     /// Something that the program asked for and its host lacks. The run went on without it.
     pub lacked: Option<String>,
+    /// The number of the next point when the program last looked at a file's time, after it had
+    /// changed a file.
+    pub file_time_seen_at: Option<u64>,
+    /// Whether it has looked at the time of a real file, which depends on when the run is made.
+    pub has_seen_real_file_time: bool,
     /// How many polls there were.
     pub polls: u64,
     /// How many callbacks had run by the last poll.
@@ -315,6 +333,20 @@ impl Simulation {
     /// How far the date's milliseconds are ahead of the loop's. The two clocks tick apart.
     pub fn date_offset(&self) -> Duration {
         self.world.clock.date_offset()
+    }
+
+    /// The virtual time to give a file that the running job or synchronous call changes.
+    pub fn date_file(&self) -> Duration {
+        self.world.date_file()
+    }
+
+    /// The program looks at the time of a file. One that `is_real` was not given by the simulation.
+    pub fn note_file_time_seen(&self, is_real: bool) {
+        let mut journal = self.world.choices.journal();
+        journal.has_seen_real_file_time |= is_real;
+        if self.world.effects.has_dated_any.get() {
+            journal.file_time_seen_at = Some(self.next_point());
+        }
     }
 
     /// The script has computed something that may have taken up to `duration`. The clock stays as

@@ -159,6 +159,10 @@ impl Disk for Overlay {
         self.tree().open_files.get(&file).map(|open| open.path.clone())
     }
 
+    fn depends_on_real_date(&self, time: Nanos) -> bool {
+        self.tree().dates.is_shifted(time)
+    }
+
     fn next_temporary_id(&self) -> u64 {
         self.temporary_ids.fetch_add(1, Ordering::Relaxed)
     }

@@ -5,6 +5,7 @@
 //! there all small amounts are tried, and then the far end of each range in which the order stays
 //! the same. If the run differs at that end, halving the range finds where it begins to.
 
+use std::hash::{Hash, Hasher};
 use std::time::Duration;
 
 use crate::phases::simulation::{Delay, Journal, Margin};
@@ -13,10 +14,18 @@ use crate::phases::simulation::{Delay, Journal, Margin};
 const EVERY_AMOUNT_UP_TO: u64 = 5;
 
 /// A run to try.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Candidate {
     pub(super) delays: Vec<Delay>,
+    pub(super) varies_file_times: bool,
     bisection: Option<Bisection>,
+}
+
+/// A sample is drawn by this hash, and a seed keeps its runs if the flag is left out.
+impl Hash for Candidate {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (&self.delays, self.bisection).hash(hasher);
+    }
 }
 
 /// A search for the least amount of one delay at which the run differs from that with `low`.
@@ -30,14 +39,19 @@ struct Bisection {
 }
 
 impl Candidate {
-    pub(super) fn new(delays: Vec<Delay>) -> Self {
-        Self { delays, bisection: None }
+    /// The run with nothing late, from which all those with a late file time follow.
+    pub(super) fn first_with_file_times() -> Self {
+        Self { varies_file_times: true, ..Self::default() }
+    }
+
+    pub(super) fn with_delays(&self, delays: Vec<Delay>) -> Self {
+        Self { delays, varies_file_times: self.varies_file_times, bisection: None }
     }
 
     pub(super) fn replacing(&self, index: usize, delay: Delay) -> Self {
         let mut delays = self.delays.clone();
         delays[index] = delay;
-        Self::new(delays)
+        self.with_delays(delays)
     }
 
     fn with_amount(&self, index: usize, amount: u64, bisection: Option<Bisection>) -> Self {

@@ -70,6 +70,7 @@ fn generic_sentence(cause: Cause) -> &'static str {
         Cause::TimerPass => "the loop stalls before a timer pass",
         Cause::TimerStart => "the loop stalls just before a timer is set",
         Cause::ScriptReading => "the loop stalls just before the script reads the clock",
+        Cause::FileTime => "the clock ticks over just before a file is changed",
         Cause::EarlyFrame => "the display is ready for a frame at once",
         Cause::LateFrame => {
             "the display has just missed a frame, so the next comes a whole period later"
@@ -148,6 +149,12 @@ impl Scene<'_> {
                 let reading = Operation { name: "a reading of the clock".into(), ..here() };
                 self.stall(Moment::Before(reading))
             }
+            Cause::FileTime => {
+                format!(
+                    "{}, so the file gets a later time",
+                    self.stall_words(Moment::Before(self.file_change()))
+                )
+            }
             Cause::Job => {
                 let job = scheduled(self.before).next_back()?;
                 let mut late = self.run.describe_callback(job);
@@ -209,8 +216,35 @@ impl Scene<'_> {
             let so = timer.map_or(Consequence::Unknown, |it| Consequence::EarlyTimer(it.into()));
             return format!("the loop stalls until the end of a millisecond{moment}{so}");
         }
+        let so = match self.inversion() {
+            None if self.taken.cause == Cause::TimerPass => Consequence::LateTimers(self.overdue()),
+            other => Consequence::of(other.map(|(_, overtaking)| overtaking)),
+        };
+        format!("{}{so}", self.stall_words(moment))
+    }
+
+    /// The synchronous call or the job that is changing a file. A job is named only if no other that
+    /// its poll delivers could be meant.
+    fn file_change(&self) -> Operation {
+        let unnamed = Operation { name: "a change to a file".into(), ..Operation::default() };
+        let running = self.before.iter().map(|record| match record {
+            Record::Callback(_) => 1,
+            Record::CallbackEnd => -1,
+            _ => 0,
+        });
+        let details = self.run.details.get(&self.before.len());
+        if running.sum::<i64>() > 0 || details.is_some_and(|it| !it.file.is_empty()) {
+            return Operation { name: unnamed.name, ..self.run.describe(self.before.len()) };
+        }
+        let end = self.after.iter().position(|record| matches!(record, Record::PhaseEnd));
+        let jobs = callbacks(&self.after[..end.unwrap_or(self.after.len())]).filter(is_job);
+        let changes = jobs.map(|job| self.run.describe_callback(job)).filter(is_change);
+        <[_; 1]>::try_from(Vec::from_iter(changes)).map_or(unnamed, |[only]| only)
+    }
+
+    fn stall_words(&self, moment: Moment) -> String {
         let amount = in_milliseconds(self.taken.late_by);
-        let start = match self.running() {
+        match self.running() {
             Some(worker) if !self.taken.free.is_zero() => {
                 format!("the work in {worker} takes {amount}")
             }
@@ -220,12 +254,7 @@ impl Scene<'_> {
                 format!("the clock ticks over{moment}")
             }
             _ => format!("the loop stalls for {amount}{moment}"),
-        };
-        let so = match self.inversion() {
-            None if self.taken.cause == Cause::TimerPass => Consequence::LateTimers(self.overdue()),
-            other => Consequence::of(other.map(|(_, overtaking)| overtaking)),
-        };
-        format!("{start}{so}")
+        }
     }
 
     /// The timers that are due at the end of the delay, earliest first.

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use super::amounts::Candidate;
 use super::program::{Halt, Program};
 use super::recorded_run::{self, RecordedRun, callbacks};
-use crate::phases::simulation::{Delay, Faults, Journal, Plan};
+use crate::phases::simulation::{Faults, Journal, Plan};
 use crate::trace::record::{Callback, Record};
 
 /// This many callbacks without a poll mean that ticks or promise jobs keep queueing each other.
@@ -17,7 +18,7 @@ pub struct Runaway {
     limit: String,
     /// Where the program itself says it was.
     place: Option<String>,
-    delays: Vec<Delay>,
+    candidate: Box<Candidate>,
     callbacks: u64,
     callbacks_before_last_poll: u64,
     diagnosis: Option<String>,
@@ -27,14 +28,14 @@ impl Runaway {
     pub(super) fn new(
         limit: String,
         place: Option<String>,
-        delays: &[Delay],
+        candidate: &Candidate,
         journal: &Journal,
     ) -> Self {
         let Journal { callbacks, callbacks_before_last_poll, .. } = *journal;
         Self {
             limit,
             place,
-            delays: delays.to_vec(),
+            candidate: Box::new(candidate.clone()),
             callbacks,
             callbacks_before_last_poll,
             diagnosis: None,
@@ -44,8 +45,8 @@ impl Runaway {
     pub(super) fn diagnose(&mut self, program: &dyn Program, faults: Faults, halt: &Halt) {
         let trace = |length: u64| {
             let max_callbacks = Some(length.min(recorded_run::MAX_CALLBACKS));
-            let plan =
-                Plan { delays: self.delays.clone(), max_callbacks, faults, ..Plan::default() };
+            let Candidate { delays, varies_file_times, .. } = *self.candidate.clone();
+            let plan = Plan { delays, max_callbacks, faults, varies_file_times, ..Plan::default() };
             RecordedRun::of(program, plan, halt)
         };
         let at = self.place.as_ref().map(|place| format!(" at {place}")).unwrap_or_default();

@@ -1,5 +1,8 @@
 //! The search of a program on the simulated driver: all runs with one delay, then all with two,
 //! and so on.
+//!
+//! Few programs look at the times of the files that they change. So a change is no point until one
+//! does, and then a second family of plans, in which it is, joins the search.
 
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -46,6 +49,7 @@ pub struct Witness {
     causes: Vec<(bool, Cause)>,
     cost: Duration,
     amounts: u64,
+    varies_file_times: bool,
     /// Of a chain of jobs, the last one that can be late is the closest to the bug.
     positions: Vec<i128>,
     delays: Vec<Delay>,
@@ -62,6 +66,7 @@ impl Simulated<'_> {
             wants_offers: delays.len() < self.bounds.delays && !candidate.is_bisecting(),
             max_callbacks: Some(self.bounds.max_callbacks),
             faults: self.bounds.faults,
+            varies_file_times: candidate.varies_file_times,
             ..Plan::default()
         };
         let (run, journal) = self.program.follow(plan, halt);
@@ -71,7 +76,7 @@ impl Simulated<'_> {
         // has done away with the point of another.
         let counts = journal.cost() <= self.bounds.jitter
             && (journal.taken.len() == delays.len() || delays.len() == 1);
-        if counts && let Some(limit) = self.limit_hit(delays, &run, &journal, halt, started) {
+        if counts && let Some(limit) = self.limit_hit(candidate, &run, &journal, halt, started) {
             return Err(limit);
         }
         let key = self.bounds.compare.key(&run);
@@ -85,7 +90,7 @@ impl Simulated<'_> {
         let has_lost_plans = !self.set_aside_redundant(&mut next, &run);
         let is_truncated = has_lost_plans || (counts && journal.offers_overflowed);
         let outcome = counts.then(|| {
-            let witness = self.witness(delays, &journal);
+            let witness = self.witness(candidate, &journal);
             self.note_stray_tasks(key, &run, &witness);
             journal.lacked.into_iter().for_each(|what| _ = self.lacked.set(what));
             (run, witness)
@@ -157,7 +162,8 @@ impl<'a> Simulated<'a> {
     }
 
     fn plan_of(&self, witness: &Witness) -> Plan {
-        Plan { delays: witness.delays.clone(), faults: self.bounds.faults, ..Plan::default() }
+        let (delays, varies_file_times) = (witness.delays.clone(), witness.varies_file_times);
+        Plan { delays, faults: self.bounds.faults, varies_file_times, ..Plan::default() }
     }
 
     fn plans_after(
@@ -172,11 +178,24 @@ impl<'a> Simulated<'a> {
             .margins
             .iter()
             .flat_map(|&margin| candidate.lengthen(margin, journal, signature, self.bounds.delays));
-        let deeper = journal.offers.iter().map(|&(offer, _)| {
+        // The first family has every plan in which no file time is late.
+        let needs_file_time = candidate.varies_file_times
+            && candidate.delays.len() + 1 == self.bounds.delays
+            && journal.taken.iter().all(|taken| taken.cause != Cause::FileTime);
+        let offers = journal.offers.iter();
+        let offers = offers.filter(|(_, cause)| !needs_file_time || *cause == Cause::FileTime);
+        let second_family = journal.file_time_seen_at.filter(|_| self.bounds.delays > 0);
+        let second_family = second_family.map(|_| (1, Candidate::first_with_file_times()));
+        let deeper = offers.map(|&(offer, _)| {
             let delays = [&candidate.delays[..], &[offer]].concat();
-            (delays.len() as u32, Candidate::new(delays))
+            (delays.len() as u32, candidate.with_delays(delays))
         });
-        replaced.chain(longer).map(|next| (LONGER, next)).chain(deeper).collect()
+        replaced
+            .chain(longer)
+            .map(|next| (LONGER, next))
+            .chain(deeper)
+            .chain(second_family)
+            .collect()
     }
 
     /// Moves plans out of `next`, or back into it. Returns `false` if too many were set aside to keep.
@@ -196,9 +215,14 @@ impl<'a> Simulated<'a> {
         true
     }
 
-    fn witness(&self, delays: &[Delay], journal: &Journal) -> Witness {
-        let is_clock =
-            |cause| matches!(cause, Cause::TimerPass | Cause::TimerStart | Cause::ScriptReading);
+    fn witness(&self, candidate: &Candidate, journal: &Journal) -> Witness {
+        let delays = &candidate.delays;
+        let is_clock = |cause| {
+            matches!(
+                cause,
+                Cause::TimerPass | Cause::TimerStart | Cause::ScriptReading | Cause::FileTime
+            )
+        };
         let causes = journal.taken.iter().map(|taken| {
             (is_clock(taken.cause) && taken.cost() > Duration::from_millis(1), taken.cause)
         });
@@ -211,6 +235,7 @@ impl<'a> Simulated<'a> {
             causes: causes.collect(),
             cost: journal.cost(),
             amounts: delays.iter().map(|delay| delay.amount).sum(),
+            varies_file_times: candidate.varies_file_times,
             positions: delays.iter().zip(&journal.taken).map(position).collect(),
             delays: delays.to_vec(),
             taken: journal.taken.clone(),
@@ -232,14 +257,15 @@ impl<'a> Simulated<'a> {
 
     fn limit_hit(
         &self,
-        delays: &[Delay],
+        candidate: &Candidate,
         run: &Run,
         journal: &Journal,
         halt: &Halt,
         started: Instant,
     ) -> Option<Limit> {
+        let delays = &candidate.delays;
         let runaway =
-            |limit: String, place| Limit::Runaway(Runaway::new(limit, place, delays, journal));
+            |limit: String, place| Limit::Runaway(Runaway::new(limit, place, candidate, journal));
         let too_many = journal.callbacks >= self.bounds.max_callbacks;
         let place = if let Ending::Halted { place } = &run.ending { place.clone() } else { None };
         // A run that has taken most of the time is endless. Any other was merely the last.

@@ -6,9 +6,11 @@ use phaseloop_common::token::{Format, Unreadable};
 
 use crate::phases::simulation::{self, Delay, Faults, Part, Plan};
 
-/// A token of this version has the time model of version 2, and starts with the set of faults.
-const WITH_FAULTS: u32 = 3;
-const SIMULATED: Format = Format { letter: 'v', version: WITH_FAULTS };
+/// A token of this version has the time model of version 2, and starts with the set of further
+/// points that its plan has: a bit for each fault, and one for file times.
+const WITH_MORE_POINTS: u32 = 3;
+const FILE_TIMES: u64 = 1 << 7;
+const SIMULATED: Format = Format { letter: 'v', version: WITH_MORE_POINTS };
 const _: () = assert!(simulation::VERSION == 2, "a new time model needs a new version of token");
 /// From version 2, the low two bits of an amount are an index into this.
 const PARTS: [Part; 3] = [Part::Whole, Part::Callback, Part::Fraction];
@@ -45,14 +47,16 @@ impl fmt::Display for TokenError {
 impl std::error::Error for TokenError {}
 
 /// The token that stands for `plan` in the program with this fingerprint.
-pub fn encode(&Plan { version, ref delays, faults, .. }: &Plan, fingerprint: u32) -> String {
+pub fn encode(plan: &Plan, fingerprint: u32) -> String {
+    let &Plan { version, ref delays, faults, varies_file_times, .. } = plan;
     let numbers = delays.iter().flat_map(|&Delay { point, amount, part }| {
         [point, if version == 1 { amount } else { amount << 2 | part as u64 }]
     });
-    let faults = (faults != Faults::NONE).then_some(faults.bits());
-    let version = if faults.is_some() { WITH_FAULTS } else { version };
+    let bits = faults.bits() | if varies_file_times { FILE_TIMES } else { 0 };
+    let more_points = (bits != 0).then_some(bits);
+    let version = if more_points.is_some() { WITH_MORE_POINTS } else { version };
     Format { version, ..SIMULATED }
-        .encode(&fingerprint.to_le_bytes(), faults.into_iter().chain(numbers))
+        .encode(&fingerprint.to_le_bytes(), more_points.into_iter().chain(numbers))
 }
 
 /// The plan in `token`, if it was made for the program with this fingerprint.
@@ -61,13 +65,13 @@ pub fn decode(token: &str, fingerprint: u32) -> Result<Plan, TokenError> {
         Unreadable::Damaged => TokenError::Damaged,
         Unreadable::UnknownVersion => TokenError::UnknownVersion,
     })?;
-    let (version, faults, numbers) = match (version, &numbers[..]) {
-        (WITH_FAULTS, []) => return Err(TokenError::Damaged),
-        (WITH_FAULTS, [bits, rest @ ..]) => {
-            (simulation::VERSION, Faults::from_bits(*bits).ok_or(TokenError::UnknownVersion)?, rest)
-        }
-        (version, all) => (version, Faults::NONE, all),
+    let (version, bits, numbers) = match (version, &numbers[..]) {
+        (WITH_MORE_POINTS, []) => return Err(TokenError::Damaged),
+        (WITH_MORE_POINTS, [bits, rest @ ..]) => (simulation::VERSION, *bits, rest),
+        (version, all) => (version, 0, all),
     };
+    let faults = Faults::from_bits(bits & !FILE_TIMES).ok_or(TokenError::UnknownVersion)?;
+    let varies_file_times = bits & FILE_TIMES != 0;
     let (pairs, []) = numbers.as_chunks() else { return Err(TokenError::Damaged) };
     if u32::from_le_bytes(made_for) != fingerprint {
         return Err(TokenError::OtherProgram);
@@ -77,5 +81,5 @@ pub fn decode(token: &str, fingerprint: u32) -> Result<Plan, TokenError> {
         Some(Delay { point, amount, part: *PARTS.get(part as usize)? })
     };
     let delays = pairs.iter().map(delay).collect::<Option<_>>().ok_or(TokenError::Damaged)?;
-    Ok(Plan { version, delays, faults, ..Plan::default() })
+    Ok(Plan { version, delays, faults, varies_file_times, ..Plan::default() })
 }

@@ -6,6 +6,7 @@ mod everyday;
 mod explain;
 mod explore;
 mod fetch;
+mod file_times;
 mod files;
 mod help;
 #[cfg(can_hunt)]

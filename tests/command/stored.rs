@@ -55,3 +55,26 @@ fn each_version_keeps_its_own_model_of_files() {
         assert_eq!(replayed.stdout, format!("{start}{rest}"), "{token}");
     }
 }
+
+const WITH_FILE_TIMES: &str = "\
+const fs = require('node:fs'), time = (name) => fs.statSync(name).mtimeMs % 1000;
+fs.writeFileSync('a', 'x');
+fs.writeFile('b', 'y', () => console.log(time('a'), time('b')));
+";
+
+#[test]
+fn tokens_with_file_times_replay() {
+    for (token, times) in [
+        ("v3-b8mvvfk0040g9lis", "1 1\n"),
+        ("v3-b8mvvfk0041g8l1u", "0 1\n"),
+        ("v3-b8mvvfk0040ghv8g", "2 2\n"),
+        ("v3-b8mvvfk0041ggvri", "0 2\n"),
+        ("v3-b8mvvfk0040g80o42d60", "1 2\n"),
+    ] {
+        assert_eq!(
+            phaseloop(&["run", "--replay", token], WITH_FILE_TIMES).stdout,
+            times,
+            "{token}"
+        );
+    }
+}

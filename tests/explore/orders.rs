@@ -188,3 +188,20 @@ fn a_cause_names_the_function_that_was_called() {
         "{jobs}"
     );
 }
+
+#[test]
+fn the_times_of_two_files_can_tie_or_differ() {
+    use phaseloop::fs::promises::{metadata, write};
+    let report = phaseloop::explore::Explorer::new().explore(|log| {
+        phaseloop::spawn(async move {
+            write("source", "x").await.unwrap();
+            write("built", "y").await.unwrap();
+            let [source, built] = [metadata("source").await, metadata("built").await];
+            log.line(built.unwrap().modified() > source.unwrap().modified());
+        });
+    });
+    assert_eq!(
+        Vec::from_iter(report.outcomes().iter().map(|it| it.output())),
+        ["false\n", "true\n"]
+    );
+}

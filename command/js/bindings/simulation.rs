@@ -3,12 +3,17 @@
 use super::Exports;
 use crate::js::simulated::{FIRST_DATE, Simulated};
 use crate::js::{Result, modules, realm};
+use phaseloop::internals::disk::{self, Nanos};
 use phaseloop::phases::simulation::Simulation;
 
 pub(super) fn define(exports: &Exports) -> Result {
     exports.value("firstDate", FIRST_DATE.as_millis() as f64)?;
     exports.function("dateOffset", || {
         Simulation::current().map_or(0.0, |it| it.date_offset().as_secs_f64() * 1e3)
+    })?;
+    exports.function("noteFileTimeSeen", |ms: f64| {
+        let is_real = disk::current().depends_on_real_date((ms * 1e6) as Nanos);
+        _ = Simulation::current().map(|it| it.note_file_time_seen(is_real));
     })?;
     exports.function("refuse", refuse)?;
     exports.function("noteLack", |what| _ = Simulation::current().map(|it| it.note_lack(what)))?;

@@ -215,6 +215,15 @@ impl World {
         result
     }
 
+    /// All that one call changes gets the same time.
+    pub fn date_file(&self) -> Duration {
+        self.effects.has_dated_any.set(true);
+        if !self.effects.has_dated.replace(true) && self.choices.plan().varies_file_times {
+            self.clock.read_for_file(&self.choices);
+        }
+        self.clock.now()
+    }
+
     pub fn end_spin(&self) {
         self.clock.end_spin(&self.choices);
     }
@@ -232,7 +241,10 @@ impl World {
         self.transit.abandon_jobs(self);
         let margins = self.clock.margins(&self.choices);
         let mut journal = std::mem::take(&mut *self.choices.journal());
-        journal.offers.retain(|&(delay, cause)| self.clock.is_worth_trying(delay, cause));
+        journal.offers.retain(|&(delay, cause)| match cause {
+            Cause::FileTime => Some(delay.point) < journal.file_time_seen_at,
+            _ => self.clock.is_worth_trying(delay, cause),
+        });
         Journal { callbacks: self.callbacks_so_far(), margins, ..journal }
     }
 }

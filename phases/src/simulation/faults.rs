@@ -1,7 +1,7 @@
 //! What can go wrong in a simulation, if its plan allows it.
 
 /// Something that a search can make go wrong. `docs/explore.md` states the model.
-// Replay tokens hold these numbers.
+// Replay tokens hold these numbers, and use 7 for something else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "internal-serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]

@@ -3,6 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use phaseloop_phases::simulation::Simulation;
+
 use crate::disk::{FileType, Stat};
 
 /// The type of a file or directory entry.
@@ -69,6 +71,10 @@ impl Metadata {
 
     /// When the contents last changed, if the platform records that.
     pub fn modified(&self) -> Option<SystemTime> {
+        if let Some(simulation) = Simulation::current() {
+            // A closure has the real date, so the times of real files are as they are.
+            simulation.note_file_time_seen(false);
+        }
         self.modified
     }
 }

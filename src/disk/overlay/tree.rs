@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use rustix::io::Errno;
 use rustix::process::{getegid, geteuid, getgroups};
 
-use super::dates::{self, Dates};
+use super::dates::Dates;
 use super::files::OpenFile;
 use super::unsynced::Unsynced;
 use super::uses::{self, Resource, Use};
@@ -77,12 +77,13 @@ impl Tree {
         let stat = fs::metadata("/").map(Stat::from).unwrap_or_default();
         let root = Dir::content(ROOT, "".as_ref(), Some("/".into()));
         let groups = [getegid()].into_iter().chain(getgroups().unwrap_or_default());
+        let mut dates = Dates::default();
         Self {
-            nodes: vec![Node { stat: dates::of_real_file(stat), content: root }],
+            nodes: vec![Node { stat: dates.of_real_file(stat), content: root }],
             real_files: HashMap::new(),
             open_files: BTreeMap::new(),
             descriptor_ids: BTreeMap::new(),
-            dates: Dates::default(),
+            dates,
             unsynced: Unsynced::default(),
             is_full: false,
             user: geteuid().as_raw(),
@@ -181,7 +182,7 @@ impl Tree {
         path: PathBuf,
         stat: Stat,
     ) -> Result<NodeId> {
-        let stat = dates::of_real_file(stat);
+        let stat = self.dates.of_real_file(stat);
         let identity = (stat.device, stat.inode);
         let content = match stat.kind() {
             FileType::Directory => {

@@ -98,14 +98,7 @@ impl Clock {
             self.end_spin(choices);
         }
         self.is_coarse.update(|is| is || reading == Reading::CoarseScript);
-        let point = choices.reach(cause);
-        self.last_point.set(point.number);
-        let work = millis(self.work.take());
-        if let Some((index, delay)) = point.planned {
-            self.take_delay(index, delay, work, choices);
-        }
-        let (now, is_first) = (self.now(), !self.has_been_read.replace(true));
-        let sample = Sample { point, now: millis(now), work, is_first };
+        let (sample, now) = (self.sample(cause, choices), self.now());
         match reading {
             Reading::TimerStart { duration } => self.start_timer(sample, duration.into(), choices),
             Reading::TimerPass { next_pass } => self.look_for_timers(sample, next_pass, choices),
@@ -115,6 +108,29 @@ impl Clock {
             _ => self.record_script_reading(sample, self.script_spin.step(now)),
         }
         now
+    }
+
+    /// The program may compare a file's time with any other, so any amount of delay may matter.
+    pub(super) fn read_for_file(&self, choices: &Choices) {
+        self.end_spin(choices);
+        let sample = self.sample(Cause::FileTime, choices);
+        self.note_seen();
+        // A delay at the very first reading would only shift the whole run.
+        if !sample.is_first && choices.may_offer_at(sample.point) {
+            offer_ticks(sample, 1, choices);
+        }
+    }
+
+    /// Comes to a point, and takes the delay that is planned there.
+    fn sample(&self, cause: Cause, choices: &Choices) -> Sample {
+        let point = choices.reach(cause);
+        self.last_point.set(point.number);
+        let work = millis(self.work.take());
+        if let Some((index, delay)) = point.planned {
+            self.take_delay(index, delay, work, choices);
+        }
+        let is_first = !self.has_been_read.replace(true);
+        Sample { point, now: millis(self.now()), work, is_first }
     }
 
     fn take_delay(&self, index: usize, delay: Delay, work: Millis, choices: &Choices) {

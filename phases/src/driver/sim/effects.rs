@@ -14,6 +14,9 @@ pub(crate) struct Effects {
     is_wanted: bool,
     is_watching: Cell<bool>,
     pub next_id: Cell<u64>,
+    /// Whether the running job or call has given a file its time, and whether any has.
+    pub has_dated: Cell<bool>,
+    pub has_dated_any: Cell<bool>,
     current: RefCell<Uses>,
     jobs: RefCell<Vec<Uses>>,
     calls: RefCell<Vec<(Point, Uses)>>,
@@ -37,7 +40,8 @@ fn conflict(one: Option<&Uses>, other: &Uses) -> bool {
 impl Effects {
     pub(super) fn new(is_wanted: bool) -> Self {
         let (is_watching, next_id, current, jobs, calls) = Default::default();
-        Self { is_wanted, is_watching, next_id, current, jobs, calls }
+        let (has_dated, has_dated_any) = Default::default();
+        Self { is_wanted, is_watching, next_id, has_dated, has_dated_any, current, jobs, calls }
     }
 
     pub fn note_use(&self, resource: u64, kind: Use) {
@@ -61,6 +65,7 @@ impl Effects {
 
     pub(super) fn watch<R>(&self, work: impl FnOnce() -> R) -> (R, Uses) {
         self.is_watching.set(self.is_wanted);
+        self.has_dated.set(false);
         let result = work();
         self.is_watching.set(false);
         (result, self.current.take())

@@ -1,5 +1,6 @@
 // Stats and Dirent.
 
+const { isSimulated } = require('native:realm');
 const constants = require('./constants');
 
 const FIELDS = [
@@ -32,7 +33,7 @@ class Dirent {
   }
 }
 
-/** @type {(Class: Function, name: string, value: (this: any) => boolean) => void} */
+/** @type {(Class: Function, name: string | symbol, value: (this: any) => unknown) => void} */
 const addMethod = (Class, name, value) =>
   Object.defineProperty(Class.prototype, name, { value, writable: true, configurable: true });
 
@@ -54,13 +55,49 @@ for (const time of TIMES) {
   });
 }
 
+/** @type {(owner: object, key: string, value: unknown) => boolean} */
+const makePlain = (owner, key, value) =>
+  Reflect.defineProperty(owner, key, { value, writable: true, configurable: true, enumerable: true });
+
+/**
+ * A search varies file times only for a script that reads one. So each is a getter until it is first read.
+ * @param {any} stats
+ */
+function watchTimes(stats) {
+  for (const time of TIMES) {
+    const ms = Number(stats[`${time}Ms`]);
+    for (const key of [`${time}Ms`, `${time}Ns`].filter((name) => name in stats)) {
+      const value = stats[key];
+      Object.defineProperty(stats, key, {
+        get() {
+          require('native:simulation').noteFileTimeSeen(ms);
+          makePlain(stats, key, value);
+          return value;
+        },
+        set(given) {
+          makePlain(this, key, given);
+        },
+      });
+    }
+  }
+  return stats;
+}
+
+if (isSimulated) {
+  // `inspect` calls no getters, so this reads the times for it.
+  addMethod(StatsBase, Symbol.for('nodejs.util.inspect.custom'), function () {
+    Object.values(this);
+    return this;
+  });
+}
+
 /** @type {(fields: number[] | string[]) => any} They are text if they are to be BigInts. */
 function toStats(fields) {
   if (typeof fields[0] === 'number') {
     /** @type {any} */
     const stats = new Stats();
     for (let index = 0; index < FIELDS.length; index++) stats[FIELDS[index]] = fields[index];
-    return stats;
+    return isSimulated ? watchTimes(stats) : stats;
   }
   /** @type {any} */
   const stats = new BigIntStats();
@@ -69,7 +106,7 @@ function toStats(fields) {
     stats[`${time}Ns`] = stats[`${time}Ms`];
     stats[`${time}Ms`] /= 1000000n;
   }
-  return stats;
+  return isSimulated ? watchTimes(stats) : stats;
 }
 
 /** @type {(name: unknown, modeBits: number, parentPath: unknown) => Dirent} */
