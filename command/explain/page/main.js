@@ -76,8 +76,9 @@ function writeAddress() {
   history.replaceState(null, '', `#${order}step=${position.index + 1}`);
 }
 
-function followAddress() {
-  const fields = new URLSearchParams(location.hash.slice(1));
+/** @param {string} address */
+function followAddress(address) {
+  const fields = new URLSearchParams(new URL(address).hash.slice(1));
   const [order, index] = ['order', 'step'].map((name) => parseInt(fields.get(name) ?? '', 10) - 1);
   jump(orders[order] ? order : firstShown, index || 0);
 }
@@ -96,6 +97,7 @@ setText(byId('host'), host.title);
 setText(byId('host-note'), host.note ?? '');
 byId('host-note').hidden = host.note === null;
 byId('link').addEventListener('click', copyLink);
-addEventListener('hashchange', followAddress);
+// By the time of the event, `writeAddress` may have put the old step back in the address.
+addEventListener('hashchange', ({ newURL }) => followAddress(newURL));
 offerThemes();
-followAddress();
+followAddress(location.href);
