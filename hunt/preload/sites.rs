@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ffi::c_int;
 use std::rc::Rc;
 
-use crate::node::v8::{Isolate, StackFrame};
+use crate::node::v8::{Isolate, MAX_FRAMES, StackFrame};
 use crate::process::Process;
 use crate::protocol::{Event, Frame, Key, Scope, Site, SiteIds, hash};
 
@@ -122,7 +122,9 @@ impl Sites {
     pub unsafe fn walk(&mut self, isolate: Isolate, process: &Process) -> Stack {
         // SAFETY: the caller vouches for the place.
         let frames = unsafe { isolate.stack() }.map(|frame| (frame, self.script(frame, process)));
-        let frames = Vec::from_iter(frames.filter(|(_, script)| script.owner != Owner::Nobody));
+        let mut frames = Vec::from_iter(frames);
+        let is_whole = frames.len() < MAX_FRAMES as usize;
+        frames.retain(|(_, script)| script.owner != Owner::Nobody);
         let is_in = |script: &Script, modules: &[&str]| {
             modules.iter().any(|module| script.url.starts_with(module))
         };
@@ -141,7 +143,7 @@ impl Sites {
                     frames[caller..].iter().skip_while(|(_, script)| script.owner != Owner::User);
                 let in_test = in_test.take_while(|(_, script)| !is_in(script, &[NODE_TEST_RUNNER]));
                 let all = Vec::from_iter(in_test.filter(|(_, script)| script.owner == Owner::User));
-                if !std::mem::replace(&mut self.has_entry_of_scope, true) {
+                if !std::mem::replace(&mut self.has_entry_of_scope, true) && is_whole {
                     self.entries.extend(all.last().map(|(_, script)| script.name));
                 }
                 let has_test =

@@ -9,7 +9,7 @@ use std::ptr::{NonNull, null_mut};
 use crate::libc::{exported, text_at};
 
 /// Deep enough to find the user's code under a few packages.
-const MAX_FRAMES: c_int = 32;
+pub const MAX_FRAMES: c_int = 32;
 /// Test runners run the user's code in contexts of their own.
 pub const FRAMES_OF_ALL_CONTEXTS: c_int = 1 << 8;
 

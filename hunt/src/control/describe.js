@@ -4,7 +4,7 @@
 const { createHook } = require('node:async_hooks');
 const { inspect } = require('node:util');
 const { MessagePort } = require('node:worker_threads');
-const { hash } = require('../../runners/tests.cjs');
+const { current, hash } = require('../../runners/tests.cjs');
 
 /** @typedef {{resource(id: number, name: string): void, callback(id: number): void}} Native */
 
@@ -29,6 +29,8 @@ function nameOf(type, timer) {
 /** Each note costs a walk of the stack, so one callback's later promises go unreported. */
 const MAX_PROMISES_PER_CALLBACK = 2000;
 let promiseCount = 0;
+/** @type {unknown} A runner may skip many tests in one callback, so each test counts anew. */
+let countedTest;
 
 /**
  * Whether each async id that has been reported is a promise's.
@@ -73,6 +75,7 @@ module.exports = function describe(native) {
   createHook({
     /** @param {number} id @param {string} type @param {number} _trigger @param {object} resource */
     init(id, type, _trigger, resource) {
+      if (countedTest !== current()) [countedTest, promiseCount] = [current(), 0];
       if (type === 'PROMISE' && ++promiseCount > MAX_PROMISES_PER_CALLBACK) return;
       reported.set(id, type === 'PROMISE');
       native.resource(id, nameOf(type, resource) ?? '');
