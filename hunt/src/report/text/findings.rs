@@ -7,7 +7,7 @@ use phaseloop_common::causes::in_milliseconds;
 use phaseloop_common::printable;
 
 use super::{BOLD, Text, count, fault};
-use crate::protocol::COMMAND;
+use crate::protocol::{ALMOST_A_TICK, COMMAND};
 use crate::report::causes::Explanation;
 use crate::report::{Cause, Disturbance, Finding, Margin, excerpt};
 use crate::search::{Outcome, REPLAYS};
@@ -79,6 +79,9 @@ pub fn likelihood(finding: &Finding) -> Option<String> {
     let real = match finding.margin {
         Margin::Needs(margin) => {
             format!("On the real clock it needs a delay of {}.", length(margin))
+        }
+        Margin::NotShown(_) if finding.token.longest_delay() == ALMOST_A_TICK => {
+            "It could not be shown on the real clock, where it takes just the right moment of a millisecond.".into()
         }
         Margin::NotShown(most) => {
             format!(
