@@ -94,6 +94,7 @@ struct Search<'a> {
     checks: BTreeMap<Scope, (Case, Checking<'a>)>,
     report: Report,
     experiments: u64,
+    time_in_checks: Duration,
 }
 
 pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -> Report {
@@ -162,6 +163,7 @@ pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -
         checks,
         report,
         experiments: 0,
+        time_in_checks: Duration::ZERO,
     }
     .run()
 }
@@ -192,7 +194,9 @@ impl<'a> Search<'a> {
         }
         let mut is_turn_of_variations = true;
         loop {
+            let start = self.scheduler.executor.elapsed();
             self.check_cases()?;
+            self.time_in_checks += self.scheduler.executor.elapsed() - start;
             let round = Round::next(&self.subjects, self.scheduler, self.report.runs);
             let end = match round.experiments.is_empty() {
                 true => Some(Ok(())),
@@ -288,7 +292,7 @@ impl<'a> Search<'a> {
             Err(Limit::Interrupted)
         } else if self.report.runs >= self.options.max_runs {
             Err(Limit::Runs(self.options.max_runs))
-        } else if executor.elapsed() >= budget.end_of_search(true) {
+        } else if executor.elapsed() >= budget.end_of_basic_search(self.time_in_checks) {
             Err(Limit::Time(budget.end_of_search(true)))
         } else if !suite.has_tests && !self.scheduler.has_time_for(1) {
             Err(self.scheduler.limit())

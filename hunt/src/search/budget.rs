@@ -34,6 +34,13 @@ impl Budget {
         self.timeout.unwrap_or(USUAL_TIME.max(needed))
     }
 
+    /// The same for searching each test once. With no `--timeout`, most of the time that has gone
+    /// into `checks` is made up for, so that a few findings do not keep other tests from their turn.
+    pub fn end_of_basic_search(self, checks: Duration) -> Duration {
+        let end = self.end_of_search(true);
+        self.timeout.unwrap_or(end + checks.min(end * 3 / 4))
+    }
+
     /// Until this, runs may end and failures may be confirmed.
     pub fn end_of_hunt(self) -> Duration {
         match (self.timeout, self.first_run) {
