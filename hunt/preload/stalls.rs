@@ -142,7 +142,7 @@ unsafe extern "C" fn locate_readings(_isolate: *mut c_void, _data: *mut c_void) 
         let isolate = thread.process.v8.isolate();
         // SAFETY: this is an interrupt.
         let walk = |it: &mut LoopThread| Some(unsafe { it.names.sites.walk(isolate?, it.process) });
-        let site = thread.unmeasured(walk).unwrap_or_default().origin.site.exact;
+        let site = thread.unmeasured(walk).unwrap_or_default().origin.logged.caller;
         thread.process.memory.record(&Event::ReadingsLocated { thread: thread.number, site });
     });
 }
