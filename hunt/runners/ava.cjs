@@ -26,7 +26,7 @@ function patchModules(root, names, patch) {
 /** @param {import('./main.cjs').Package} runner */
 function hookMain(runner) {
   tests.announce(runner, true);
-  if (!tests.supports(runner, 5, 8)) return;
+  if (!tests.supports(runner, 4, 8)) return;
   loads.atExit(() => loads.reportSetUp(loads.ofThread));
   patchModules(runner.root, ['api', 'scheduler', 'run-status'], (Api, scheduler, RunStatus) => {
     const toMilliseconds = createRequire(`${runner.root}/lib/api.js`)('ms');
@@ -99,6 +99,7 @@ function hookRunner(prototype, file) {
       scopes.set(task, scope);
       if (!scope.isSelected) task.metadata.skipped = true;
     }
+    if (tests.isSerial(file)) this.tasks.serial.push(...this.tasks.concurrent.splice(0));
     const concurrent = this.tasks.concurrent.filter((/** @type {Foreign} */ task) => !task.metadata.skipped);
     hasConcurrency = !this.serial && concurrent.length > 1;
   });

@@ -20,7 +20,7 @@ const DEFAULT_SEQUENCER = /\/@jest\/test-sequencer\/build\/index\.js$/;
 function hookMain({ version }) {
   const runner = { name: 'jest', version };
   tests.announce(runner, true);
-  if (!tests.supports(runner, 29, 30)) return;
+  if (!tests.supports(runner, 27, 30)) return;
   /** @type {Foreign} */
   let config;
   const reach = tests.expectSeam("jest's configuration");
@@ -35,7 +35,7 @@ function hookMain({ version }) {
     } else if (DEFAULT_SEQUENCER.test(path)) {
       hookDefaultSequencer(module.exports.default.prototype);
     } else if (RUNNER.test(path)) {
-      hookRunner(module.exports.default.prototype, runner);
+      hookRunner((module.exports.default ?? module.exports).prototype, runner);
     } else if (CIRCUS.test(path)) {
       hookCircus(module);
     }
@@ -52,7 +52,7 @@ function hookWorker() {
     const runner = { name: 'jest', version: JSON.parse(readFileSync(`${root}/package.json`, 'utf8')).version };
     tests.announce(runner, false);
     tests.numberWorker('JEST_WORKER_ID', 1);
-    if (tests.supports(runner, 29, 30)) hookCircus(module);
+    if (tests.supports(runner, 27, 30)) hookCircus(module);
   });
 }
 
@@ -101,7 +101,8 @@ function selectAfterSorting(prototype) {
  * @param {import('./tests.cjs').Handover} runner
  */
 function hookRunner(prototype, runner) {
-  wrap(prototype, 'runTests', function (runTests, /** @type {Foreign[]} */ files, watcher, options) {
+  wrap(prototype, 'runTests', function (runTests, /** @type {Foreign[]} */ files, ...rest) {
+    const options = rest.at(-1);
     if (!options.serial && this._globalConfig.workerThreads) {
       tests.handOver(runner);
       tests.preloadInThreads();
@@ -113,7 +114,7 @@ function hookRunner(prototype, runner) {
       tests.fileAt(file.path).fail(tests.faultOf(error));
     });
     // A sequencer that is an ES module has selected nothing.
-    const result = runTests(files.filter((file) => tests.fileAt(file.path).isSelected), watcher, options);
+    const result = runTests(files.filter((file) => tests.fileAt(file.path).isSelected), ...rest);
     if (options.serial) tests.numberWorker('JEST_WORKER_ID', 1);
     return result;
   });
@@ -121,7 +122,7 @@ function hookRunner(prototype, runner) {
 
 /** @param {Foreign} module */
 function hookCircus(module) {
-  // In jest 29 the file only passes on another's default export.
+  // Before jest 30 the file only passes on another's default export.
   const [holder, key] = module.exports.default ? [module.exports, 'default'] : [module, 'exports'];
   wrap(holder, key, (run, ...args) => {
     const [, , environment, runtime, path] = args;
@@ -170,9 +171,11 @@ class Follower {
    * @param {Foreign} event
    * @param {Foreign} state
    */
-  handle({ name, test }, state) {
+  handle({ name, test, hook }, state) {
     if (name === 'run_start') this.#prepare(state);
-    else if (name === 'test_started') this.#begin(test, state);
+    else if (name === 'test_started' || name === 'test_fn_start') this.#begin(test, state);
+    // Before 29.6 there is no `test_started`, so a test begins with its first hook or its body.
+    else if (name === 'hook_start' && hook.type === 'beforeEach') this.#begin(this.#testOfHook(state), state);
     else if (name === 'test_done' && !this.#mayBeRetried(test, state)) this.#end(test);
     else if (name === 'run_finish') this.#finish(state);
   }
@@ -200,6 +203,10 @@ class Follower {
     declare(state.rootDescribeBlock, []);
     for (const [test, scope] of this.#scopes) if (!scope.isSelected) test.mode = 'skip';
 
+    // jest 27 runs a concurrent test's body as the file loads, and leaves only this in its place.
+    if ([...this.#scopes.keys()].some((test) => !('concurrent' in test) && String(test.fn) === '() => promise')) {
+      tests.unsupported('jest 27 has concurrent tests');
+    }
     // A test that waits for its retry stays open while others run.
     const hasRetries = this.#retries > 0 || state.describeRetryOptions?.size > 0;
     if (hasRetries || [...this.#scopes.keys()].some((test) => test.concurrent)) this.#trackOwners(hooks, state);
@@ -242,7 +249,7 @@ class Follower {
    */
   #begin(test, state) {
     // Errors at this point are a beforeAll hook's, and the body will not run.
-    if (test.errors.length === 0) this.#scopes.get(test)?.begin(test.timeout || state.testTimeout);
+    if (test?.errors.length === 0) this.#scopes.get(test)?.begin(test.timeout || state.testTimeout);
   }
 
   /**

@@ -21,7 +21,7 @@ const testFiles = new Map();
 /** @param {import('./main.cjs').Package} runner */
 function hook(runner) {
   const isMain = !runner.script.startsWith('lib/nodejs/worker.');
-  if (!tests.supports(runner, 10, 12)) return;
+  if (!tests.supports(runner, 8, 12)) return;
   const stop = onLoad((path, { exports: Mocha }) => {
     if (path !== `${runner.root}/lib/mocha.js` && path !== `${runner.root}/lib/mocha.cjs`) return;
     stop();

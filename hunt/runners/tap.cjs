@@ -5,7 +5,7 @@
 const { AsyncResource } = require('node:async_hooks');
 const { resolve } = require('node:path');
 const loads = require('./loads.cjs');
-const { listen, wrap } = require('./patches.cjs');
+const { listen, onAssign, wrap } = require('./patches.cjs');
 const tests = require('./tests.cjs');
 
 /**
@@ -23,13 +23,26 @@ const failedSubtests = new WeakMap();
 /** @param {(root: Foreign) => void} listener It is called while the root is being built. */
 function onRoot(listener) {
   const unwrap = wrap(AsyncResource.prototype, 'runInAsyncScope', function (run, ...args) {
-    if (this.constructor.name === 'TapWrap' && this.test.constructor.name === 'TAP') {
-      unwrap();
-      Object.assign(this.test, { bail: false }).options.bail = false;
-      tests.guard(() => listener(this.test));
-    }
+    if (this.constructor.name !== 'TapWrap' || this.test.constructor.name !== 'TAP') return run(...args);
+    unwrap();
+    const root = this.test;
+    const turnOffBail = () => (Object.assign(root, { bail: false }).options.bail = false);
+    tests.guard(() => {
+      // libtap gives the root its options later, just before its parser.
+      if (isLibtap(root)) onAssign(root, 'runOnly', turnOffBail);
+      else turnOffBail();
+      listener(root);
+    });
     return run(...args);
   });
+}
+
+/**
+ * Before version 18, tap's tests come from the package libtap.
+ * @param {Foreign} test
+ */
+function isLibtap(test) {
+  return 'runBeforeEach' in test;
 }
 
 /**
@@ -54,11 +67,13 @@ function skip(parent, options) {
 /** @param {import('./main.cjs').Package} found */
 function hookMain({ name, version }) {
   const runner = { name: 'tap', version };
-  tests.announce(runner, true);
+  // With coverage, tap 15 and 16 only start nyc, which starts them again.
+  const mayRestart = name === 'tap' && [15, 16].includes(parseInt(version, 10));
+  if (!mayRestart) tests.announce(runner, true);
   // @tapjs/run has version numbers of its own.
-  if (name === 'tap' && !tests.supports(runner, 18, 21)) return;
+  if (name === 'tap' && !tests.supports(runner, 15, 21)) return;
   if (tests.isNarrowed()) process.env.TAP_ALLOW_INCOMPLETE_COVERAGE = process.env.TAP_ALLOW_EMPTY_COVERAGE = '1';
-  const reach = tests.expectSeam("tap's root test");
+  const reach = mayRestart ? () => tests.announce(runner, true) : tests.expectSeam("tap's root test");
   onRoot((root) => {
     reach();
     loads.reportSetUp(() => [process.env.TAP_BEFORE, process.env.TAP_AFTER].flatMap((it) => (it ? resolve(it) : [])));
@@ -66,7 +81,7 @@ function hookMain({ name, version }) {
     listen(definerOf(root, 'plan'), 'plan', (count) => (filesLeft = count));
     listen(definerOf(root, 'sub'), 'sub', function (_Class, options) {
       if (!options.env) return;
-      if (!tests.fileAt(resolve(options.cwd, options.name)).isSelected) {
+      if (!tests.fileAt(resolve(options.cwd ?? '', options.name)).isSelected) {
         skip(this, options);
         // A `before` script is already running, and needs its `after`. tap's own exit listener would fail the run.
         if (--filesLeft === 0 && !process.env.TAP_BEFORE) /** @type {Foreign} */ (process).reallyExit(0);
@@ -93,14 +108,20 @@ function hookFile(handover) {
   onRoot((root) => {
     scopes.set(root.hook, file);
     // This also tells the main process the new limit.
-    wrap(definerOf(root, 'setTimeout'), 'setTimeout', function (setTimeout, ms) {
-      if (this.hook !== root.hook) return setTimeout(ms);
+    wrap(definerOf(root, 'setTimeout'), 'setTimeout', function (setTimeout, ms, ...rest) {
+      if (this.hook !== root.hook || typeof ms !== 'number') return setTimeout(ms, ...rest);
       if (!this.timedOut) timeout = tests.sharedLimit(ms);
-      return setTimeout(tests.sharedLimit(ms));
+      return setTimeout(tests.sharedLimit(ms), ...rest);
     });
-    listen(definerOf(root, 'runMain'), 'runMain', function () {
-      if (this.hook === root.hook) watchAssertions(this, file);
-    });
+    if (isLibtap(root)) {
+      onAssign(root, 'parser', () => watchAssertions(root, file));
+      // These hooks run before the test's `runMain`.
+      listen(definerOf(root, 'runBeforeEach'), 'runBeforeEach', (test) => scopes.get(test.hook)?.begin(test.options.timeout));
+    } else {
+      listen(definerOf(root, 'runMain'), 'runMain', function () {
+        if (this.hook === root.hook) watchAssertions(this, file);
+      });
+    }
     wrap(definerOf(root, 'sub'), 'sub', declare);
     listen(definerOf(root, 'threw'), 'threw', function (error, extra, isFromSubtest) {
       const scope = scopes.get(this.hook);
@@ -142,7 +163,7 @@ function declare(sub, ...[Class, options = {}, ...rest]) {
 function follow(test, scope) {
   scopes.set(test.hook, scope);
   watchAssertions(test, scope);
-  // The plugins for beforeEach and afterEach have wrapped this already.
+  // From tap 18, the plugins for beforeEach and afterEach have wrapped this already.
   const { runMain } = test;
   test.runMain = (/** @type {() => void} */ done) => {
     scope.begin(test.options.timeout);
@@ -172,7 +193,7 @@ function watchAssertions(test, scope) {
     if (diag?.test !== undefined && (diag.test !== test.name || !scope.parent)) return;
     const { at, stack, diff } = diag ?? {};
     // tap's frames lack the usual "at".
-    const frames = [...String(stack ?? '').split('\n'), `${at?.fileName}:${at?.lineNumber}:0`];
+    const frames = [...String(stack ?? '').split('\n'), `${at?.fileName ?? at?.file}:${at?.lineNumber ?? at?.line}:0`];
     const error = { message: name || tapError, stack: frames.map((frame) => `at ${frame}`).join('\n') };
     fail(scope, tests.faultOf(error, { details: diff, isTimeout: Boolean(diag?.expired) }));
   });

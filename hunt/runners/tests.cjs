@@ -24,6 +24,7 @@ const { imul } = Math;
  * @property {number[]} whole These run, with all that is in them. 0 is the root.
  * @property {number[]} partly These run, but what is in them only if it is listed too.
  * @property {number[]} skipped These never run.
+ * @property {number[]} [serial] The files whose concurrent tests are to run one after another.
  * @property {[index: number, count: number]} shard
  * @property {boolean} isFirstRun
  * @property {string} [seed]
@@ -285,12 +286,17 @@ function selectFilesOrExit(list, pathOf) {
 function openUntilExit(file, timeout, lastTimeout) {
   file.begin(timeout);
   reportCrashes(() => file);
+  // source-map-support exits on an exception before any listener sees it.
+  /** @type {unknown} */
+  let unseen;
+  aroundProcessEvent('uncaughtExceptionMonitor', (emit, error) => ((unseen = error), emit()));
+  aroundProcessEvent('uncaughtException', (emit) => ((unseen = undefined), emit()));
   aroundProcessEvent('exit', (emit, code) => {
     const result = emit();
     // Tests emit this event by hand, too.
     if (openTests.size > 0 || !Reflect.get(process, '_exiting')) return result;
     const status = Number(process.exitCode ?? code);
-    if (status !== 0 && !file.hasFailures) file.fail(faultOf(`the file's process exited with code ${status}`));
+    if (status !== 0 && !file.hasFailures) file.fail(faultOf(unseen ?? `the file's process exited with code ${status}`));
     file.end({ timeout: lastTimeout?.() });
     return result;
   });
@@ -455,6 +461,11 @@ function isFirstRun() {
   return settings.isFirstRun;
 }
 
+/** @param {Scope} file */
+function isSerial(file) {
+  return settings.serial?.includes(file.id) ?? false;
+}
+
 /** Whether this run leaves tests out or repeats them, and so must write no snapshots and judge no coverage. */
 function isNarrowed() {
   if (settings.reportsLoads) return true;
@@ -495,6 +506,7 @@ module.exports = {
   hash,
   isFirstRun,
   isNarrowed,
+  isSerial,
   mix,
   newFile,
   numberWorker,

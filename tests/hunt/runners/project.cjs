@@ -14,7 +14,12 @@ class Project {
     t.after(() => fs.rmSync(this.folder, { recursive: true }));
     fs.cpSync(path.join(__dirname, 'fixtures'), this.folder, { recursive: true });
     this.write('package.json', JSON.stringify({
-      jest: { transform: {}, testMatch: ['**/*.test.*'], cacheDirectory: `${this.folder}/node_modules/.cache` },
+      jest: {
+        transform: {},
+        testMatch: ['**/*.test.*'],
+        moduleFileExtensions: ['js', 'cjs', 'ts', 'json'],
+        cacheDirectory: `${this.folder}/node_modules/.cache`,
+      },
       ava: { failWithoutAssertions: false, extensions: ['cjs'] },
     }));
     Object.assign(this, { runner, node, command: flags });

@@ -18,6 +18,7 @@ const vitest = command('vitest', 'run', '--globals', '--bail=1');
 const mocha = command('mocha', '--bail');
 const ava = command('ava', '--fail-fast');
 const tap = command('tap', '--bail', '--disable-coverage', '--allow-empty-coverage');
+const libtap = command('tap', '--bail', '--reporter=tap');
 const nodeTest = (version, ...flags) => ({ runner: 'node', node: nodes[version], flags: ['--test', ...flags] });
 
 const setUps = {
@@ -27,6 +28,7 @@ const setUps = {
   'node:test 26': nodeTest(26),
   'node:test 22, not isolated': { ...nodeTest(22, '--experimental-test-isolation=none'), isShared: true },
   'node:test 24, not isolated': { ...nodeTest(24, '--test-isolation=none'), isShared: true },
+  'jest 28, workers': { ...jest('between', '--maxWorkers=2'), alias: 'jest-28' },
   'jest 29, workers': { ...jest('oldest', '--maxWorkers=2'), node: nodes[20] },
   'jest 30, in band': jest('latest', '--runInBand'),
   'jest 30, jsdom in threads': jest('latest', '--env=jsdom', '--maxWorkers=2', '--workerThreads'),
@@ -34,13 +36,18 @@ const setUps = {
   'vitest 3, threads': { ...vitest('between', '--pool=threads'), alias: 'vitest-3', node: nodes[22] },
   'vitest 4, forks': { ...vitest('between'), alias: 'vitest-4' },
   'vitest 5, threads': { ...vitest('latest', '--pool=threads'), node: nodes[26] },
+  'mocha 8': { ...mocha('between'), alias: 'mocha-8', isShared: true },
+  'mocha 9, parallel': { ...mocha('between', '--parallel', '--jobs=2'), alias: 'mocha-9' },
   'mocha 10': { ...mocha('oldest'), node: nodes[20], isShared: true },
   'mocha 11, parallel': mocha('between', '--parallel', '--jobs=2'),
   'mocha 12, respawned': { ...mocha('latest', '--expose-gc'), isShared: true },
+  'ava 4': { ...ava('between'), alias: 'ava-4', node: nodes[20] },
   'ava 5': { ...ava('oldest'), node: nodes[20] },
   'ava 6, processes': { ...ava('between', '--no-worker-threads'), alias: 'ava-6', node: nodes[22] },
   'ava 7': { ...ava('between'), alias: 'ava-7' },
   'ava 8': { ...ava('latest'), node: nodes[26] },
+  'tap 15': { ...libtap('between', '--no-coverage'), alias: 'tap-15', node: nodes[20] },
+  'tap 16, restarted by nyc': { ...libtap('between', '--no-check-coverage'), alias: 'tap-16' },
   'tap 18': { ...tap('oldest'), node: nodes[20] },
   'tap 21': tap('latest'),
 };
@@ -271,6 +278,27 @@ describe('special cases', { concurrency: 2 }, () => {
     project.write('a.cjs', 'setInterval(() => {}, 1000);');
     assert.deepEqual((await project.run(['a.cjs'])).failures('a.cjs').map(({ error }) => error.isTimeout), [true]);
     assert.equal((await project.run([OVERLAP], later)).start(OVERLAP).timeout, 40_000);
+  });
+
+  test('jest 27 is followed test by test, unless its tests are concurrent', async (t) => {
+    const project = new Project(t, { ...jest('between', '--runInBand'), alias: 'jest-27' });
+    const run = await project.run([VERDICTS]);
+    assert.deepEqual(run.verdicts(VERDICTS), ['passes: pass', 'fails: fail', 'times out: fail', 'looks around: pass']);
+    assert.deepEqual([run.owners('beforeEach')[0], run.all('unsupported')], ['passes', []]);
+    const narrowed = await project.run([VERDICTS], { whole: [run.start('passes').id], partly: [run.start(VERDICTS).id] });
+    assert.deepEqual([narrowed.status, narrowed.verdicts(VERDICTS)], [0, ['passes: pass']]);
+    assert.equal((await project.run([OVERLAP])).all('unsupported')[0].why, 'jest 27 has concurrent tests');
+  });
+
+  test("ava's concurrent tests take turns in a file that is asked to", async (t) => {
+    const project = new Project(t, ava('latest'));
+    const test = "require('./kit.cjs').together(['one', 'two'].map((name) => [name, async () => {}]));";
+    project.write('a.test.cjs', test);
+    const orderIn = (run) => run.events.map(({ type }) => type).filter((type) => /start|end/.test(type)).slice(1, -1);
+    const usual = await project.run(['a.test.cjs']);
+    assert.deepEqual(orderIn(usual), ['start', 'start', 'end', 'end']);
+    const serial = await project.run(['a.test.cjs'], { serial: [usual.start('a.test.cjs').id] });
+    assert.deepEqual(orderIn(serial), ['start', 'end', 'start', 'end']);
   });
 
   test("ava's idle timeout goes to the file", async (t) => {
