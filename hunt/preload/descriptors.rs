@@ -3,6 +3,7 @@
 //! Signal handlers write too, so the table needs no lock.
 
 use std::ffi::{c_int, c_uint, c_void};
+use std::io::IoSlice;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU32};
 
@@ -90,11 +91,8 @@ pub fn before_write(fd: c_int) {
     }
 }
 
-fn after_write(fd: c_int, result: isize) -> isize {
-    if use_of(fd) == Use::Stream {
-        sockets::after_write(fd, result);
-    }
-    result
+fn after_write(fd: c_int, result: isize, length: impl Fn() -> usize) -> isize {
+    if use_of(fd) == Use::Stream { sockets::after_write(fd, result, length) } else { result }
 }
 
 fn is_from_another_loop(waker: c_int) -> bool {
@@ -138,15 +136,18 @@ hooks! {
         unsafe { original::read(fd, buffer, length) }
     }
 
-    fn writev(fd: c_int, buffers: *const c_void, count: c_int) -> isize {
+    fn writev(fd: c_int, buffers: *const IoSlice, count: c_int) -> isize {
         before_write(fd);
+        // SAFETY: the caller passes this many buffers, and `IoSlice` has their layout.
+        let all = || unsafe { std::slice::from_raw_parts(buffers, count as usize) };
+        let length = || all().iter().map(|buffer| buffer.len()).sum();
         // SAFETY: the arguments are the caller's.
-        after_write(fd, unsafe { original::writev(fd, buffers, count) })
+        after_write(fd, unsafe { original::writev(fd, buffers, count) }, length)
     }
 
     fn write(fd: c_int, buffer: *const c_void, length: usize) -> isize {
         before_write(fd);
         // SAFETY: the arguments are the caller's.
-        after_write(fd, unsafe { original::write(fd, buffer, length) })
+        after_write(fd, unsafe { original::write(fd, buffer, length) }, || length)
     }
 }

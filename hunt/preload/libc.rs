@@ -13,6 +13,7 @@ pub const CLOCK_MONOTONIC_COARSE: c_int = 6;
 
 pub const EINTR: c_int = 4;
 pub const EAGAIN: c_int = 11;
+pub const EPIPE: c_int = 32;
 pub const ENOSYS: c_int = 38;
 pub const ETIMEDOUT: c_int = 110;
 pub const EINPROGRESS: c_int = 115;

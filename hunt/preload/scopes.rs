@@ -75,6 +75,7 @@ impl LoopThread {
         self.scopes.open.push((scope, parent));
         self.scopes.update(self.process.memory, self.number);
         self.scopes.located_readings = 0;
+        self.readings.reset();
         self.names.sites.has_entry_of_scope = false;
         let origin = Origin { scope, ..Origin::default() };
         if self.scopes.only.is_some() {

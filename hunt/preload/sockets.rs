@@ -77,6 +77,7 @@ struct Stream {
     /// Whether it has been read since it was last written.
     has_answered: bool,
     burst: Burst,
+    reset_at: Option<Nanos>,
 }
 
 struct Streams {
@@ -368,8 +369,18 @@ pub fn before_write(fd: c_int) {
     note_exchange(fd, false);
 }
 
-pub fn after_write(fd: c_int, result: isize) {
+/// Returns what the writer is to see. It has tried to write `length` bytes.
+pub fn after_write(fd: c_int, result: isize, length: impl Fn() -> usize) -> isize {
     on_success(result > 0, |process| writes::count_written(process, fd, result as usize));
+    // SAFETY: V8 itself writes to no TCP socket.
+    let is_late =
+        |it: &mut LoopThread| unsafe { writes::reset_arrives_at(it, fd) } > Some(it.now());
+    let is_reset = result < 0 && libc::errno() == libc::EPIPE;
+    if is_reset && loop_thread::with_current(is_late) == Some(true) {
+        length() as isize
+    } else {
+        result
+    }
 }
 
 fn note_exchange(fd: c_int, is_answer: bool) {

@@ -78,6 +78,9 @@ impl LoopThread {
         // SAFETY: only functions of Node ask libuv to update the loop's time.
         let stack = unsafe { self.capture_stack() };
         if stack.is_in_timers && stack.origin.site.is_set() {
+            if !self.process.memory.is_first_model() {
+                self.readings.reset();
+            }
             let origin = self.names.origin_of(stack);
             let key = self.name_by_origin(Kind::TimerStart, "", origin);
             self.stall_at(Kind::TimerStart, key, "", origin);

@@ -61,6 +61,7 @@ pub struct Readings {
 }
 
 impl Readings {
+    /// The thread polls, starts a test or sets a timer, none of which a busy-wait does.
     pub fn reset(&mut self) {
         (self.count, self.uncounted_work) = (0, 0);
     }

@@ -1,4 +1,4 @@
-//! Lets two writes to a TCP socket arrive apart, as they can over a network.
+//! Lets two writes to a TCP socket arrive apart, and a reset come late, as they can over a network.
 //!
 //! The writer is not held up, as the reader may be on the same loop. Its data goes to the kernel at
 //! once, and the run's memory says how many bytes at the end are late. The reader leaves those.
@@ -6,7 +6,7 @@
 use std::ffi::{c_int, c_ulong};
 
 use super::peers::{self, Address, Peer};
-use super::{Medium, lock};
+use super::{Medium, Stream, lock};
 use crate::clock;
 use crate::loop_thread::LoopThread;
 use crate::process::Process;
@@ -53,26 +53,45 @@ fn outgoing(fd: c_int) -> Option<u64> {
     connection(Address::local(fd), Address::remote(fd))
 }
 
-/// Only Node or an addon may be the caller.
-pub unsafe fn reach_point(thread: &mut LoopThread, fd: c_int) -> Option<()> {
-    let (memory, mut streams) = (thread.process.memory, lock());
-    let stream = streams.all.get_mut(&fd)?;
-    let is_own_network = stream.medium == Medium::Network && stream.peer == Peer::Own;
-    if !is_own_network
-        || memory.model.get() == 1
-        || !(1..=MAX_POINTS_PER_BURST).contains(&stream.burst.add(thread.now()))
-        || peers::is_udp(fd)
-    {
-        return None;
-    }
-    let what = (Point::NEXT_WRITE, stream.description.clone());
-    drop(streams);
+fn has_points(stream: &Stream, process: &Process) -> bool {
+    stream.medium == Medium::Network && stream.peer == Peer::Own && !process.memory.is_first_model()
+}
+
+/// Returns until when it is late. Only Node or an addon may be the caller.
+unsafe fn reach(thread: &mut LoopThread, operation: &str, description: String) -> Option<Nanos> {
     // SAFETY: the caller vouches for the place.
     let origin = Origin { is_network: true, ..unsafe { thread.capture_origin() } };
-    let key = thread.next_occurrence(Kind::Socket, Point::NEXT_WRITE, origin);
-    let (lateness, now) = (thread.reach(Kind::Socket, key, what, origin)?, thread.now());
-    memory.peers.late_writes.add(outgoing(fd)?, now, now + lateness.amount);
+    let key = thread.next_occurrence(Kind::Socket, operation, origin);
+    Some(thread.reach(Kind::Socket, key, (operation, description), origin)?.amount + thread.now())
+}
+
+/// Only Node or an addon may be the caller.
+pub unsafe fn reach_point(thread: &mut LoopThread, fd: c_int) -> Option<()> {
+    let mut streams = lock();
+    let stream = streams.all.get_mut(&fd).filter(|it| has_points(it, thread.process))?;
+    if !(1..=MAX_POINTS_PER_BURST).contains(&stream.burst.add(thread.now())) || peers::is_udp(fd) {
+        return None;
+    }
+    let description = stream.description.clone();
+    drop(streams);
+    // SAFETY: the caller vouches for the place.
+    let until = unsafe { reach(thread, Point::NEXT_WRITE, description) }?;
+    thread.process.memory.peers.late_writes.add(outgoing(fd)?, thread.now(), until);
     Some(())
+}
+
+/// For a write that has failed with `EPIPE`. On loopback, a peer that has closed answers the first
+/// write with a reset at once. While that is late, further writes seem to succeed. Only Node or an
+/// addon may be the caller.
+pub unsafe fn reset_arrives_at(thread: &mut LoopThread, fd: c_int) -> Option<Nanos> {
+    let streams = lock();
+    let stream = streams.all.get(&fd).filter(|it| has_points(it, thread.process))?;
+    let (known, description) = (stream.reset_at, stream.description.clone());
+    drop(streams);
+    // SAFETY: the caller vouches for the place.
+    let time = known.or_else(|| unsafe { reach(thread, Point::RESET, description) });
+    lock().all.get_mut(&fd)?.reset_at = time;
+    time
 }
 
 /// Data keeps its order, so all that follows a late write is late too.

@@ -70,6 +70,8 @@ pub struct Point {
 impl Point {
     /// The operation of the point at which a write to a TCP socket can arrive after the one before.
     pub const NEXT_WRITE: &str = "next write";
+    /// The operation of a peer's answer to data that came after it had closed.
+    pub const RESET: &str = "reset";
 }
 
 /// A place in a script. Lines and columns count from zero.
