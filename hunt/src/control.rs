@@ -139,6 +139,7 @@ impl Command {
         Ok(Run {
             output,
             errors,
+            detail: setup.detail,
             virtual_time: memory.now.get(),
             real_time: start.elapsed(),
             other_programs: tree.other_programs(),

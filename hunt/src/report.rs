@@ -213,6 +213,12 @@ impl Report {
         self.findings.insert(place, finding);
     }
 
+    pub fn set_margin(&mut self, token: &Token, margin: Margin) {
+        let findings = self.findings.iter_mut().filter(|finding| finding.token == *token);
+        findings.for_each(|finding| finding.margin = margin);
+        self.findings.sort_by_key(Finding::rarity);
+    }
+
     pub fn note_gaps(&mut self, run: &Run) {
         self.gaps.extend(run.is_cut.then_some(Gap::FullLog));
         self.gaps.extend(

@@ -48,6 +48,8 @@ pub struct Setup {
     pub launch: Option<Arc<Launch>>,
     /// `None` leaves test runners alone.
     pub selection: Option<Selection>,
+    /// The files whose concurrent tests are to run one after another.
+    pub serial_files: BTreeSet<Scope>,
     pub delays: Vec<PlannedDelay>,
     pub work: Vec<Work>,
     /// Whether a pool job that is not in `work` takes no time, however long it computes.
@@ -152,6 +154,7 @@ pub struct Run {
     pub ending: Ending,
     pub log: RunLog,
     pub results: Results,
+    pub detail: Detail,
     pub virtual_time: Nanos,
     pub real_time: Duration,
     /// The programs that it ran and that did not come under control.
@@ -169,11 +172,27 @@ impl Run {
             ending,
             results: Results::new(&events),
             log: RunLog::new(events),
+            detail: Detail::default(),
             virtual_time: 0,
             real_time: Duration::ZERO,
             other_programs: Vec::new(),
             is_cut: false,
         }
+    }
+
+    /// As if `test` had been the only one in it. It has overlapped with none but its own subtests.
+    pub fn with_only(&self, test: Scope) -> Self {
+        let span = |test: &TestRun| test.position..=test.end_position;
+        let own = self.results.tests.get(&test).map(span).unwrap_or(0..=usize::MAX);
+        let others = self.results.tests.values().filter(|other| other.name.is_some()).map(span);
+        let others =
+            Vec::from_iter(others.filter(|it| it.end() < own.start() || it.start() > own.end()));
+        let is_kept = |(index, event): &(usize, &Event)| {
+            matches!(event, Event::Site(_) | Event::SourceMap { .. })
+                || !others.iter().any(|other| other.contains(index))
+        };
+        let events = self.log.events.iter().enumerate().filter(is_kept).map(|it| it.1.clone());
+        Self::new(events.collect(), self.ending)
     }
 }
 

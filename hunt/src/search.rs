@@ -24,6 +24,7 @@ pub(crate) mod owners;
 mod planner;
 mod round;
 mod scheduler;
+mod serial;
 mod shrink;
 mod strategies;
 mod subjects;
@@ -192,12 +193,18 @@ impl<'a> Search<'a> {
         if !self.subjects.has_match && !self.options.texts.is_empty() {
             return Err(Limit::NoSuchTest);
         }
+        self.plan_serial_runs()?;
         let mut is_turn_of_variations = true;
         loop {
+            if let Some(round) = self.round_before_checks() {
+                self.try_delays(&round)?;
+                continue;
+            }
             let start = self.scheduler.executor.elapsed();
             self.check_cases()?;
             self.time_in_checks += self.scheduler.executor.elapsed() - start;
-            let round = Round::next(&self.subjects, self.scheduler, self.report.runs);
+            let round =
+                Round::next(&self.subjects, &self.waiting, self.scheduler, self.report.runs);
             let end = match round.experiments.is_empty() {
                 true => Some(Ok(())),
                 false => self.limit_of_delays(&round).map(Err),
@@ -215,7 +222,23 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// The checks of one file share their runs. So its sweeps come first, and gather more failures.
+    fn round_before_checks(&self) -> Option<Round> {
+        let Scheduler { executor, budget, .. } = self.scheduler;
+        let can_wait = self.subjects.is_one_file
+            && !self.waiting.is_empty()
+            && self.waiting.iter().all(|case| case.evidence.is_some() && case.variation.is_none())
+            && executor.elapsed() < budget.end_of_search(false) / 2
+            && self.room_for_runs().is_ok();
+        let round = can_wait.then(|| {
+            Round::next(&self.subjects, &self.waiting, self.scheduler, self.report.runs)
+        })?;
+        (round.is_sweep && !round.plans.is_empty() && self.limit_of_delays(&round).is_none())
+            .then_some(round)
+    }
+
     fn try_delays(&mut self, round: &Round) -> Result<(), Limit> {
+        let cases = self.waiting.len();
         for wave in self.scheduler.pack(&round.experiments) {
             if self.limit_of_delays(round).is_some() {
                 break;
@@ -227,7 +250,7 @@ impl<'a> Search<'a> {
                 self.learn_from(run, members.collect());
             }
             self.tell_progress();
-            if !self.waiting.is_empty() {
+            if self.waiting.len() > cases {
                 break;
             }
         }
@@ -271,13 +294,14 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A failure on plain Node has no cause yet, and sweeps may show a race behind a tie.
+    /// A failure on plain Node has no cause yet, and sweeps may show a race behind a tie. Whoever
+    /// hunts one file is after a certain flake, which need not be the first to show.
     fn stop_at_findings(&self, has_sweeps_left: bool) -> Result<(), Limit> {
         let is_enough = |finding: &Finding| match finding.kind() {
             _ if finding.is_ignored => false,
             Disturbance::Plain => false,
             Disturbance::FastMachine => !has_sweeps_left,
-            _ => true,
+            _ => !(has_sweeps_left && self.subjects.is_one_file),
         };
         match !self.options.finds_all && self.report.findings.iter().any(is_enough) {
             true if !self.scheduler.executor.is_interrupted() => Err(Limit::FirstFinding),
@@ -293,7 +317,7 @@ impl<'a> Search<'a> {
         } else if self.report.runs >= self.options.max_runs {
             Err(Limit::Runs(self.options.max_runs))
         } else if executor.elapsed() >= budget.end_of_basic_search(self.time_in_checks) {
-            Err(Limit::Time(budget.end_of_search(true)))
+            Err(Limit::Time(budget.end_of_basic_search(self.time_in_checks)))
         } else if !suite.has_tests && !self.scheduler.has_time_for(1) {
             Err(self.scheduler.limit())
         } else {

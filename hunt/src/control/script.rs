@@ -55,6 +55,7 @@ pub fn settings(setup: &Setup, folder: &str, lane: usize) -> String {
         "whole": selection.whole,
         "partly": selection.partly,
         "skipped": selection.skipped,
+        "serial": setup.serial_files,
         "shard": [selection.shard.index, selection.shard.count],
         "isFirstRun": setup.is_first_run,
         "lane": lane,

@@ -129,6 +129,13 @@ impl Scene<'_> {
                 );
                 return self.account(sentence, race, Vec::new());
             }
+            Part::Whole if self.point.operation == Point::RESET => {
+                let amount = in_milliseconds(self.amount());
+                let sentence = format!(
+                    "{late} is {amount} late, so a write after the peer has closed succeeds"
+                );
+                return self.account(sentence, race, Vec::new());
+            }
             Part::Whole => {}
             Part::Callback => late.name = format!("the callback of {}", late.name),
             Part::Submitter => {
@@ -189,22 +196,24 @@ impl Scene<'_> {
         (is_users || !self.inversion().is_some_and(is_users_side)).then_some(decisive.origin)
     }
 
-    /// The user's first reading of the clock once the delay is over.
-    fn reading_after(&self) -> Option<Operation> {
+    /// The user's readings of the clock once the delay is over.
+    fn readings(&self) -> impl Iterator<Item = (usize, &Point)> {
         let end = self.point.time + self.delay.lateness.amount;
-        let mut readings = self.run.log.points().filter(|&(index, point)| {
+        self.run.log.points().filter(move |&(index, point)| {
             point.kind == Kind::Reading
                 && point.time >= end
                 && self.run.relevance(index) == Relevance::Users
-        });
-        Some(self.run.describe(readings.next()?.0))
+        })
+    }
+
+    fn reading_after(&self) -> Option<Operation> {
+        Some(self.run.describe(self.readings().next()?.0))
     }
 
     fn stall(&self) -> Account {
         let (moment, mut race) = (self.moment(), Race { late: self.index, overtaker: None });
         if self.delay.lateness.amount == ALMOST_A_TICK {
-            let timers = self.own_callbacks().filter(|it| it.is_timer && it.origin > self.index);
-            let timer = self.most_relevant(timers).first().map(|timer| timer.origin);
+            let timer = self.early_timer();
             race.late = timer.unwrap_or(race.late);
             let so = timer.map_or(Consequence::Unknown, |it| {
                 Consequence::EarlyTimer(self.run.describe(it).into())
@@ -224,8 +233,24 @@ impl Scene<'_> {
         let Some((timer, lateness)) = late_timer else {
             let timers = held_up.iter().map(|it| self.run.describe(it.origin)).collect();
             let so = if race.overtaker.is_some() { so } else { Consequence::LateTimers(timers) };
-            let named = moment.operation().into_iter().chain(so.operations()).collect();
+            let reading = (self.delay.kind == Kind::TimerStart).then(|| self.reading_after());
+            let reading = reading.flatten().filter(|_| so.to_string().is_empty());
+            let elsewhere =
+                self.timer_elsewhere().filter(|_| race.overtaker.is_none() && held_up.is_empty());
+            race.overtaker = race.overtaker.or(elsewhere);
+            let elsewhere = elsewhere.map(|timer| self.run.describe(timer));
+            let named = moment
+                .operation()
+                .into_iter()
+                .chain(so.operations())
+                .chain(&reading)
+                .chain(&elsewhere)
+                .collect();
             let so = match (so.to_string(), self.delay.kind) {
+                _ if let Some(timer) = &elsewhere => {
+                    format!(", so {timer} fires meanwhile in another thread")
+                }
+                _ if let Some(reading) = &reading => format!(", which shows in {reading}"),
                 (so, Kind::Message) if so.is_empty() => {
                     ", so the thread that sent it runs ahead".into()
                 }
@@ -250,16 +275,38 @@ impl Scene<'_> {
         self.account(format!("{sentence}{so}"), race, named)
     }
 
+    /// A timer of another thread that the stall lets pass.
+    fn timer_elsewhere(&self) -> Option<usize> {
+        let origin = self.overtaker()?;
+        let is_it =
+            |it: &Callback| it.origin == origin && it.is_timer && it.thread != self.point.thread;
+        self.run.callbacks.iter().any(is_it).then_some(origin)
+    }
+
+    /// Of the timers that are set after the stall, the first whose end the script times.
+    fn early_timer(&self) -> Option<usize> {
+        let timers = self.own_callbacks().filter(|it| it.is_timer && it.origin > self.index);
+        let timers = self.most_relevant(timers);
+        let is_timed = |timer: &&Callback| {
+            self.readings()
+                .any(|(index, it)| index > timer.index && it.time < timer.time + MILLISECOND)
+        };
+        timers.iter().find(is_timed).or(timers.first()).map(|timer| timer.origin)
+    }
+
     /// The timer that the stall comes down to making late, and by how much.
     fn late_timer(&self, held_up: &[Callback]) -> Option<(usize, Duration)> {
         match self.delay.kind {
             Kind::TimerStart => {
                 let timer = self.run.timer_before(self.index, self.point.thread)?;
-                // A deadline that is cleared in time is not what was late.
+                // Neither a deadline that is cleared in time was late, nor a timer after the failure.
+                let subject =
+                    self.run.finding.failing.results.tests.get(&self.run.finding.token.subject);
+                let end = subject.map(|test| test.end_position).filter(|&end| end > self.index);
                 self.run
                     .callbacks
                     .iter()
-                    .any(|it| it.origin == timer)
+                    .any(|it| it.origin == timer && end.is_none_or(|end| it.index < end))
                     .then_some((timer, self.amount()))
             }
             Kind::TimerPass if self.point.operation != TEST_START => {

@@ -123,6 +123,9 @@ impl Finding {
 
     /// Whether it names no cause that one could mend, so that a further search may find a better one.
     pub fn is_vague(&self) -> bool {
-        matches!(self.cause, Cause::Plain { .. } | Cause::FastMachine { .. })
+        matches!(
+            self.cause,
+            Cause::Plain { .. } | Cause::FastMachine { .. } | Cause::SlowMachine { .. }
+        )
     }
 }

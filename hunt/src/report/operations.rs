@@ -31,7 +31,7 @@ pub enum Relevance {
 pub struct Operations<'a> {
     pub log: &'a RunLog,
     places: Places<'a>,
-    finding: &'a Finding,
+    pub finding: &'a Finding,
     /// In order.
     pub callbacks: Vec<Callback>,
 }
@@ -214,6 +214,7 @@ impl<'a> Operations<'a> {
             (Kind::Socket, "connect") => format!("connect to {subject}"),
             (Kind::Socket, "input") => format!("input from {subject}"),
             (Kind::Socket, Point::NEXT_WRITE) => format!("the next write to {subject}"),
+            (Kind::Socket, Point::RESET) => format!("the reset from {subject}"),
             (Kind::Socket, _) => format!("a write to {subject}"),
             (Kind::Start, PROCESS_START) if !subject.is_empty() => {
                 format!("the start of the process '{subject}'")

@@ -12,7 +12,7 @@ const TIME_TO_REPORT: Duration = Duration::from_secs(2);
 
 /// With no `--timeout`, a suite whose tests are all searched gets this many first runs in all. But
 /// a small one gets this many experiments, however long they take within the usual time.
-const FIRST_RUNS_IN_ALL: u32 = 6;
+const FIRST_RUNS_IN_ALL: u32 = 5;
 const FEWEST_EXPERIMENTS: u64 = 1000;
 
 const FIRST_RUNS_FOR_A_VARIATION: u32 = 3;

@@ -26,11 +26,20 @@ pub struct Case {
     pub variation: Option<Variation>,
     /// Set once the subject has ended unusually in this experiment, with nothing late.
     pub unusual_in: Option<Experiment>,
+    /// Whether it is a finding already, and only the trial on the real clock is left.
+    pub is_confirmed: bool,
 }
 
 impl Case {
     pub fn new(subject: Scope) -> Self {
-        Self { subject, evidence: None, plan: None, variation: None, unusual_in: None }
+        Self {
+            subject,
+            evidence: None,
+            plan: None,
+            variation: None,
+            unusual_in: None,
+            is_confirmed: false,
+        }
     }
 }
 
@@ -49,9 +58,12 @@ impl<'a> Search<'a> {
             let Scheduler { executor, budget, .. } = self.scheduler;
             if self.stop_at_findings(true).is_ok() {
                 found_at = executor.elapsed();
-            } else if self.checks.is_empty() || executor.elapsed() > budget.end_of_checks(found_at)
-            {
-                return Err(Limit::FirstFinding);
+            } else if executor.elapsed() > budget.end_of_checks(found_at) {
+                let unconfirmed = self.checks.extract_if(.., |_, (case, _)| !case.is_confirmed);
+                self.waiting.extend(unconfirmed.map(|(_, (case, _))| case));
+            }
+            if self.checks.is_empty() {
+                self.stop_at_findings(true)?;
             }
             let (mut context, mut ended) = (task::Context::from_waker(Waker::noop()), Vec::new());
             for (&subject, (_, checking)) in &mut self.checks {
@@ -115,12 +127,27 @@ impl<'a> Search<'a> {
         self.checks.insert(subject, (case, checking));
     }
 
-    fn conclude(&mut self, case: Case, conclusion: Conclusion) {
+    fn conclude(&mut self, case: Case, mut conclusion: Conclusion) {
+        if let Conclusion::Confirmed(_, trial) = &mut conclusion
+            && let Some(trial) = trial.take()
+        {
+            let checking = Box::pin(self.check_of(case.subject).try_on_real_clock(trial));
+            let case = Case { is_confirmed: true, ..Case::new(case.subject) };
+            self.checks.insert(case.subject, (case, checking));
+        }
         let may_have_collided = self.scheduler.lanes.get() > 1 && self.options.jobs.is_none();
+        let has_new_context = case.variation.is_none()
+            && case
+                .evidence
+                .as_ref()
+                .is_some_and(|it| !self.subjects.is_still_open(case.subject, &it.0));
         match conclusion {
+            // What a neighbour has turned out to need may explain it.
+            Conclusion::DidNotRepeat | Conclusion::Unsteady if has_new_context => {}
             Conclusion::IsUnusualIn(experiment) => {
                 self.waiting.push_back(Case { unusual_in: Some(experiment), ..case });
             }
+            Conclusion::Tried(token, margin) => self.report.set_margin(&token, margin),
             // Runs side by side may have been in each other's way, so the plan gets another chance.
             Conclusion::DidNotRepeat | Conclusion::Unsteady if may_have_collided => {
                 self.scheduler.lanes.set(1);

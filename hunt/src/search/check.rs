@@ -9,13 +9,16 @@ use std::time::Duration;
 use super::Options;
 use super::context::Context;
 use super::experiment::{Experiment, Seed, Sharing};
+use super::margin::Trial;
 use super::outcome::Outcome;
 use super::scheduler::Scheduler;
 use super::shrink::{A_FEW_ITERATIONS, Shrinker};
 use super::suite::Suite;
-use crate::protocol::{COMMAND, Scope};
-use crate::report::Finding;
-use crate::run::{Delay, Run};
+use super::suspects;
+use super::variations::seeds;
+use crate::protocol::{COMMAND, Scope, mix};
+use crate::report::{Finding, Margin};
+use crate::run::{Delay, Detail, Run};
 use crate::token::Token;
 
 pub const REPLAYS: usize = 3;
@@ -56,8 +59,10 @@ pub struct Observation {
 }
 
 pub enum Conclusion {
-    /// With the tests whose delays it takes.
-    Confirmed(Box<Finding>, Vec<Scope>),
+    /// One with delays has still to be tried on the real clock.
+    Confirmed(Box<Finding>, Option<Box<Trial>>),
+    /// What has come of that, for the finding with this token.
+    Tried(Box<Token>, Margin),
     NeedsTooManyDelays,
     WasOnlySlow,
     DidNotRepeat,
@@ -109,7 +114,7 @@ impl Check<'_> {
     pub fn has_new_outcome(&self, seen: &Observation) -> bool {
         seen.outcome.as_ref().is_some_and(|outcome| {
             is_new(outcome, &self.usual, &self.known)
-                && !self.suite().is_timeout_from(self.subject, outcome, &seen.delays)
+                && !self.suite().is_timeout_from(self.subject, outcome, (&seen.run, &seen.delays))
         })
     }
 
@@ -117,9 +122,19 @@ impl Check<'_> {
         seen.outcome.as_ref() == Some(&self.usual)
     }
 
+    /// A delay of another check in the same file can outlast its test, and upset this one.
+    async fn observe_control(&self, control: &Experiment) -> Observation {
+        let (suite, seen) = (self.suite(), self.observe(control.clone(), &[]).await);
+        let is_near = |delay: &Delay| suite.file_of(delay.scope) == suite.file_of(self.subject);
+        if self.is_usual(&seen) || !seen.run.log.delays().iter().any(is_near) {
+            return seen;
+        }
+        self.observe(Experiment { sharing: Sharing::OtherFiles, ..control.clone() }, &[]).await
+    }
+
     /// A run with nothing late, in which the test has to end as usual.
     pub async fn control(&self, experiment: &Experiment) -> Result<Observation, Conclusion> {
-        match self.observe(experiment.clone(), &[]).await {
+        match self.observe_control(experiment).await {
             seen if self.is_usual(&seen) => Ok(seen),
             _ if self.subject == COMMAND && self.suite().has_tests => {
                 Err(Conclusion::ComesFromSelection)
@@ -145,6 +160,7 @@ impl Check<'_> {
         sharing: Sharing,
     ) -> Result<Conclusion, Conclusion> {
         let mut shrinker = self.repeat(evidence, sharing).await?;
+        self.rule_out_leftovers(&shrinker, mix(evidence.run_number, sharing as u64)).await?;
         let has_finished = shrinker.remove_delays().await?;
         let fewest = shrinker.best.delays.clone();
         if !has_finished || fewest.len() > self.options.max_delays {
@@ -179,11 +195,12 @@ impl Check<'_> {
                     failures > 0 || sharing == Sharing::Nothing,
                 )
                 .await?;
-                let starters = delays.iter().map(|delay| delay.scope).collect();
                 let shortest = if delays == fewest { &fewest } else { &best.delays };
                 let finding =
-                    self.describe(&experiment, shortest, replay, (control, evidence)).await;
-                return Ok(Conclusion::Confirmed(finding.into(), starters));
+                    self.describe(&experiment, shortest, &replay, (control, evidence)).await;
+                let found = Observation { delays: shortest.clone(), ..replay };
+                let trial = Trial { experiment, found, token: finding.token.clone() };
+                return Ok(Conclusion::Confirmed(finding.into(), Some(trial.into())));
             }
         }
         Err(Conclusion::DidNotRepeat)
@@ -209,7 +226,8 @@ impl Check<'_> {
             }
             let is_on_its_own =
                 experiment.selected == [self.subject].into() && suite.is_test(self.subject);
-            let can_share_file = is_on_its_own && !suite.is_concurrent(self.subject);
+            let can_share_file =
+                is_on_its_own && (experiment.is_serial || !suite.is_concurrent(self.subject));
             experiment.sharing =
                 sharing.max(if can_share_file { Sharing::OtherTests } else { Sharing::OtherFiles });
             let delays = Vec::from_iter(
@@ -231,7 +249,7 @@ impl Check<'_> {
             let mut again = experiment.clone();
             again.conditions.is_patient = best.outcome == Some(Outcome::NeverEnds);
             if suite.has_tests || again.conditions.is_patient {
-                best = self.observe(again.clone(), &best.delays).await;
+                best = self.observe_again(again.clone(), &best).await;
             }
             if self.has_new_outcome(&best) {
                 return Ok(Shrinker { check: self, experiment, best, control: control.run });
@@ -242,7 +260,40 @@ impl Check<'_> {
         Err(Conclusion::DidNotRepeat)
     }
 
-    /// Returns the last replay, which has a run to itself as the user's will.
+    /// One of the delays in `found` is mostly enough, so that is tried first.
+    async fn observe_again(&self, experiment: Experiment, found: &Observation) -> Observation {
+        let likeliest = suspects::likeliest(found, self.subject, self.options.jitter);
+        if let Some(delay) = likeliest.filter(|_| found.delays.len() > 1) {
+            let seen = self.observe(experiment.clone(), &[delay]).await;
+            if self.has_new_outcome(&seen) && !seen.delays.is_empty() {
+                return seen;
+            }
+        }
+        self.observe(experiment, &found.delays).await
+    }
+
+    /// A test that names its files with `Math.random` meets those of earlier runs with its seed,
+    /// which no real run does. Then it fails only the second time that it has some seed.
+    async fn rule_out_leftovers(&self, found: &Shrinker<'_>, salt: u64) -> Result<(), Conclusion> {
+        let (suite, mut fresh) = (self.suite(), found.experiment.clone());
+        let mut tests = fresh.selected.iter().flat_map(|&id| suite.inside(id));
+        if self.context.seed != Seed::Usual || tests.all(|id| seeds::wanted_by(id, suite) == 0) {
+            return Ok(());
+        }
+        drop(tests);
+        fresh.conditions.seed = Seed::Fixed(mix(self.options.seed.into(), salt) as u32);
+        let fails =
+            async || self.has_new_outcome(&self.observe(fresh.clone(), &found.best.delays).await);
+        match !fails().await && fails().await {
+            true => {
+                Err(Conclusion::NeedsContext(Context { seed: Seed::New, ..self.context.clone() }))
+            }
+            false => Ok(()),
+        }
+    }
+
+    /// Returns the last replay, which has a run to itself as the user's will. If there are delays,
+    /// it is also the run that describes them, unless that changes the outcome.
     pub async fn replay_beside(
         &self,
         experiment: &Experiment,
@@ -258,11 +309,18 @@ impl Check<'_> {
             }
         }
         // Two replays, a control and a replay: a failure that comes by turns cannot fit that.
-        if !self.is_control_right(&self.observe(control.clone(), &[]).await, found) {
+        if !self.is_control_right(&self.observe_control(control).await, found) {
             return Err(Conclusion::Unsteady);
         }
-        let last = self.observe(Experiment { sharing: Sharing::Nothing, ..replay }, delays).await;
-        Ok((last.outcome == found.outcome).then(|| Observation { delays: delays.into(), ..last }))
+        let described = (!delays.is_empty()).then_some(Detail::Everything);
+        for detail in described.into_iter().chain([replay.detail]) {
+            let alone = Experiment { sharing: Sharing::Nothing, detail, ..replay.clone() };
+            let last = self.observe(alone, delays).await;
+            if last.outcome == found.outcome {
+                return Ok(Some(Observation { delays: delays.into(), ..last }));
+            }
+        }
+        Ok(None)
     }
 
     /// Whether a control has passed or ended as usual, and so unlike the run in `found`.
@@ -282,7 +340,7 @@ impl Check<'_> {
         let wanted = if self.known.is_empty() { affordable.min(MOST_CONTROLS) } else { 0 };
         let least = if is_in_doubt { CONTROLS_IN_DOUBT } else { LEAST_CONTROLS };
         for _ in 0..wanted.max(least) {
-            if !self.is_control_right(&self.observe(control.clone(), &[]).await, found) {
+            if !self.is_control_right(&self.observe_control(control).await, found) {
                 return Err(Conclusion::Unsteady);
             }
         }

@@ -20,6 +20,8 @@ pub struct Context {
     pub seed: Seed,
     /// For a test that passes only if its work takes time.
     pub work: Rc<[Work]>,
+    /// See `serial.rs`.
+    pub is_serial: bool,
 }
 
 /// How much runs along with a test.
@@ -65,6 +67,7 @@ impl Context {
             selected: BTreeSet::from([selected]),
             work: Rc::clone(&self.work),
             conditions,
+            is_serial: self.is_serial,
             ..Experiment::default()
         }
     }

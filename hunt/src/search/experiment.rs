@@ -19,6 +19,8 @@ pub struct Experiment {
     pub conditions: Conditions,
     pub detail: Detail,
     pub sharing: Sharing,
+    /// Whether a concurrent test is to have its loop to itself, if nothing else is selected.
+    pub is_serial: bool,
 }
 
 /// What all the experiments of one run must agree on.
@@ -72,7 +74,12 @@ impl Experiment {
         (self.conditions.is_plain, self.conditions.is_trial) = (true, true);
         // The library is not there to apply these, and they would keep tests from sharing the run.
         (self.conditions.pace, self.conditions.seed) = Default::default();
-        Self { work: Rc::default(), ..self }
+        Self { work: Rc::default(), is_serial: false, ..self }
+    }
+
+    /// Several tests that are selected together always overlap as they do for the user.
+    pub fn runs_serially(&self) -> bool {
+        self.is_serial && self.selected.iter().eq([&self.subject])
     }
 
     /// What the experiments of a run must agree on about the date. A date that is set for one test
@@ -99,6 +106,7 @@ impl Experiment {
         let is_same = (&self.selected, &self.delays, &self.work, self.date)
             == (&other.selected, &other.delays, &other.work, other.date);
         self.subject != other.subject
+            && self.runs_serially() == other.runs_serially()
             && (self.sharing.max(other.sharing) == Sharing::OtherTests || is_same)
     }
 }

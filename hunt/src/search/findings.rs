@@ -20,17 +20,19 @@ impl Check<'_> {
         &self,
         experiment: &Experiment,
         shortest: &[Delay],
-        replay: Observation,
+        replay: &Observation,
         (control, evidence): (Rc<Run>, &Evidence),
     ) -> Finding {
-        let detailed = Experiment {
-            detail: Detail::Everything,
-            sharing: Sharing::Nothing,
-            ..experiment.clone()
-        };
+        let detailed = Experiment { detail: Detail::Everything, ..experiment.clone() };
+        let alone = Experiment { sharing: Sharing::Nothing, ..detailed.clone() };
+        let can_share = experiment.sharing == Sharing::OtherTests;
+        let detailed = if can_share { &detailed } else { &alone };
         let (mut failing, mut passing) = (Rc::clone(&replay.run), Vec::new());
         if self.scheduler.has_time_for(2 * (shortest.len() as u32 + 1)) {
-            let seen = self.observe(detailed.clone(), shortest).await;
+            let seen = match replay.delays == shortest && replay.run.detail == Detail::Everything {
+                true => replay.clone(),
+                false => self.observe(alone.clone(), shortest).await,
+            };
             // The script that reports timers can change a run. Then the plain log has to do.
             if seen.outcome == replay.outcome && seen.delays == shortest {
                 for delay in shortest {
@@ -42,17 +44,17 @@ impl Check<'_> {
                     if seen.outcome == replay.outcome && less.is_some() {
                         seen = self.observe(detailed.clone(), &delays[..delays.len() - 1]).await;
                     }
-                    passing
-                        .extend((seen.outcome != replay.outcome).then_some((delay.key, seen.run)));
+                    let run =
+                        if can_share { seen.run.with_only(self.subject).into() } else { seen.run };
+                    passing.extend((seen.outcome != replay.outcome).then_some((delay.key, run)));
                 }
                 failing = seen.run;
             }
         }
 
         let finding =
-            self.finding(Cause::Delays, experiment, &replay, (control, evidence.run_number));
-        let margin = self.margin(experiment, shortest, &replay).await;
-        Finding { failing, passing, margin, ..finding }
+            self.finding(Cause::Delays, experiment, replay, (control, evidence.run_number));
+        Finding { failing, passing, ..finding }
     }
 
     pub fn finding(

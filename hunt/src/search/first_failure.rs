@@ -180,10 +180,7 @@ impl Check<'_> {
         }
         let cause = Cause::Plain { failures: 1, runs: PLAIN_RUNS };
         let finding = self.finding(cause, &experiment, seen, (Rc::clone(&passing.run), 1));
-        Err(Conclusion::Confirmed(
-            Box::new(Finding { usual: Outcome::Passed, ..finding }),
-            Vec::new(),
-        ))
+        Err(Conclusion::Confirmed(Box::new(Finding { usual: Outcome::Passed, ..finding }), None))
     }
 
     async fn try_real_clock(&self, failing: &Failing) -> Result<(), Conclusion> {

@@ -5,13 +5,14 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::check::{Check, Observation};
+use super::check::{Check, Conclusion, Observation};
 use super::experiment::Experiment;
 use super::outcome::Outcome;
 use super::shrink::MARGIN;
 use crate::protocol::{ALMOST_A_TICK, COMMAND, MILLISECOND, Nanos, Pace, Part, SECOND};
 use crate::report::Margin;
 use crate::run::Delay;
+use crate::token::Token;
 
 /// No wait is skipped, so a test that takes longer than this is not tried.
 const LONGEST_TEST: Nanos = 12 * SECOND;
@@ -27,13 +28,21 @@ fn has_length(delay: &Delay) -> bool {
     delay.lateness.part != Part::Submitter && delay.lateness.amount != ALMOST_A_TICK
 }
 
+/// A finding that is to be tried: its shortest delays, and how they have made the test end.
+pub struct Trial {
+    pub experiment: Experiment,
+    pub found: Observation,
+    pub token: Token,
+}
+
 impl Check<'_> {
-    pub async fn margin(
-        &self,
-        experiment: &Experiment,
-        delays: &[Delay],
-        found: &Observation,
-    ) -> Margin {
+    pub async fn try_on_real_clock(self, trial: Box<Trial>) -> Conclusion {
+        let margin = self.margin(&trial.experiment, &trial.found).await;
+        Conclusion::Tried(trial.token.into(), margin)
+    }
+
+    async fn margin(&self, experiment: &Experiment, found: &Observation) -> Margin {
+        let delays = &found.delays;
         let own = found.run.results.tests.get(&self.subject).filter(|_| self.subject != COMMAND);
         let duration = own.map_or(found.run.virtual_time, |test| test.duration);
         let has_time = || {

@@ -87,11 +87,16 @@ impl Suite {
     }
 
     /// Whether `delays` alone are long enough to have brought `id` to its timeout.
-    pub fn is_timeout_from(&self, id: Scope, outcome: &Outcome, delays: &[Delay]) -> bool {
+    pub fn is_timeout_from(
+        &self,
+        id: Scope,
+        outcome: &Outcome,
+        (run, delays): (&Run, &[Delay]),
+    ) -> bool {
+        let mut lineage = self.lineage(id).filter_map(|id| run.results.tests.get(&id));
+        let is_concurrent = lineage.any(|test| test.is_concurrent && test.name.is_some());
         let is_shared_stall = |delay: &Delay| {
-            delay.kind.is_stall()
-                && self.is_concurrent(id)
-                && self.file_of(delay.scope) == self.file_of(id)
+            delay.kind.is_stall() && is_concurrent && self.file_of(delay.scope) == self.file_of(id)
         };
         let felt =
             delays.iter().filter(|delay| self.is_inside(delay.scope, id) || is_shared_stall(delay));

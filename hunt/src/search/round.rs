@@ -1,8 +1,9 @@
 //! Chooses the experiments of one round: each test's next plan, as far as they fit together.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::time::Duration;
 
+use super::cases::Case;
 use super::experiment::Experiment;
 use super::scheduler::Scheduler;
 use super::strategies::{COST_OF_A_DELAY, LAST_BASIC_RANK, Plan, Style};
@@ -13,6 +14,8 @@ use crate::run::PlannedDelay;
 
 /// A command that is one test gets at least this many runs, to see whether it does the same each time.
 const FEWEST_RUNS: u64 = 8;
+/// After the first run, the hooks make a file's timeout this many times as long.
+const SHARED_LIMIT_FACTOR: u64 = 20;
 
 #[derive(Default)]
 pub struct Round {
@@ -33,18 +36,24 @@ struct Room {
     /// For a file of concurrent tests, whether this round stalls its loop, and how much more it may.
     /// All of them feel each stall, and it could hide what late I/O would show.
     stalls: HashMap<Scope, (bool, Nanos)>,
+    /// For each file, whether its tests take turns in this round.
+    is_serial: HashMap<Scope, bool>,
 }
 
 impl Room {
-    fn admit(&mut self, id: Scope, plan: &Plan, suite: &Suite) -> bool {
+    fn admit(&mut self, experiment: &Experiment, plan: &Plan, suite: &Suite) -> bool {
+        let (id, is_serial) = (experiment.subject, experiment.runs_serially());
         let used = |ancestor| self.used.get(&ancestor).copied().unwrap_or(0);
-        if suite
-            .lineage(id)
-            .any(|it| used(it) + plan.total() > suite.own_allowance(it).max(plan.total()))
+        let allowance = |it| match suite.is_test(it) {
+            true => suite.own_allowance(it),
+            false => suite.own_allowance(it).saturating_mul(SHARED_LIMIT_FACTOR),
+        };
+        if suite.lineage(id).any(|it| used(it) + plan.total() > allowance(it).max(plan.total()))
+            || *self.is_serial.entry(suite.file_of(id)).or_insert(is_serial) != is_serial
         {
             return false;
         }
-        if suite.is_concurrent(id) {
+        if suite.is_concurrent(id) && !is_serial {
             let stalls = plan
                 .delays
                 .iter()
@@ -63,10 +72,18 @@ impl Room {
 }
 
 impl Round {
-    pub fn next(subjects: &Subjects, scheduler: &Scheduler, runs_so_far: u64) -> Self {
+    /// It leaves out the subjects of the cases that are `waiting` for their checks.
+    pub fn next(
+        subjects: &Subjects,
+        waiting: &VecDeque<Case>,
+        scheduler: &Scheduler,
+        runs_so_far: u64,
+    ) -> Self {
         let suite = scheduler.suite;
         let per_test = if suite.has_tests { 1 } else { scheduler.lanes.get() };
-        let open = subjects.states.iter().filter(|(_, state)| !state.is_given_up);
+        let open = subjects.states.iter().filter(|&(&id, state)| {
+            !state.is_given_up && waiting.iter().all(|case| case.subject != id)
+        });
         let upcoming = open.flat_map(|(&id, state)| {
             state.planner.upcoming().take(per_test).map(move |plan| (id, plan))
         });
@@ -79,10 +96,18 @@ impl Round {
             upcoming.push((COMMAND, Plan { rank: u32::MAX, ..Plan::default() }));
         }
         upcoming.sort_by_key(|(_, plan)| plan.rank);
-        // Tests that are further on wait for the others, so that their files need not be loaded.
+        // Tests that are further on wait for the others, unless their files are loaded anyway.
         let least = upcoming.first().map_or(0, |(_, plan)| plan.rank);
         let last = [LAST_BASIC_RANK, COST_OF_A_DELAY - 1].into_iter().find(|&last| last >= least);
-        upcoming.retain(|(_, plan)| last.is_none_or(|last| plan.rank <= last));
+        let is_due = |plan: &Plan| last.is_none_or(|last| plan.rank <= last);
+        let due = upcoming.iter().filter(|(_, plan)| is_due(plan));
+        let loaded = HashSet::<Scope>::from_iter(due.map(|&(id, _)| suite.file_of(id)));
+        upcoming.retain(|(id, plan)| {
+            is_due(plan)
+                || suite.has_tests
+                    && plan.rank < COST_OF_A_DELAY
+                    && loaded.contains(&suite.file_of(*id))
+        });
 
         let (is_basic, is_sweep) =
             (least <= LAST_BASIC_RANK && !upcoming.is_empty(), last.is_some());
@@ -97,19 +122,17 @@ impl Round {
                 time = time.saturating_sub(suite.test(file).real_time);
                 fits
             });
-            if fits && room.admit(id, &plan, suite) {
-                let state = &subjects.states[&id];
+            let state = &subjects.states[&id];
+            let mut experiment = state.context.experiment(id, suite);
+            experiment.is_serial &= !plan.is_first_late_io();
+            if fits && room.admit(&experiment, &plan, suite) {
                 let may_overlap = plan.style != Style::OneAtATime;
                 let delays = plan
                     .delays
                     .iter()
                     .map(|delay| PlannedDelay { may_overlap, ..delay.by_exact_key() });
                 let (delays, detail) = (delays.collect(), state.planner.detail_for(&plan));
-                round.experiments.push(Experiment {
-                    delays,
-                    detail,
-                    ..state.context.experiment(id, suite)
-                });
+                round.experiments.push(Experiment { delays, detail, ..experiment });
                 round.plans.push(plan);
             }
         }

@@ -65,6 +65,20 @@ impl Totals {
     }
 }
 
+/// Such checks can hardly share a run, so they come last and one at a time.
+fn needs_others(experiment: &Experiment) -> bool {
+    experiment.selected.iter().ne([&experiment.subject])
+}
+
+/// Grows as a check goes on: it shrinks, replays alone, and then tries other seeds.
+fn step_of(experiment: &Experiment) -> i32 {
+    match experiment.conditions.seed {
+        _ if needs_others(experiment) => 0,
+        Seed::NewWithOtherDate => 2,
+        _ => (experiment.sharing == Sharing::Nothing).into(),
+    }
+}
+
 impl Scheduler<'_> {
     pub fn time_left(&self) -> Duration {
         self.budget.end_of_hunt().saturating_sub(self.executor.elapsed())
@@ -87,31 +101,34 @@ impl Scheduler<'_> {
         poll_fn(|_| answer.take().map_or(Poll::Pending, Poll::Ready)).await
     }
 
-    /// Of the requests that need a run to themselves, only the first few are served. So one check
-    /// ends before the next, and a hunt that runs out of time has something to report.
+    /// Makes one wave of runs. While there is time, checks that are ahead wait for the others, to
+    /// share more runs with them. Else they go first, so that there is something to report.
     pub fn serve_requests(&self) -> Result<(), Limit> {
-        let (mut requests, mut room) = (self.requests.take(), self.lanes.get());
-        requests.sort_by_key(|(experiment, _)| experiment.subject);
-        let is_served = |(experiment, _): &(Experiment, _)| {
-            experiment.sharing != Sharing::Nothing
-                || room.checked_sub(1).map(|left| room = left).is_some()
-        };
-        let (served, waiting): (Vec<_>, _) = requests.into_iter().partition(is_served);
-        self.requests.replace(waiting);
-        let (experiments, answers): (Vec<_>, Vec<_>) = served.into_iter().unzip();
-        for wave in self.pack(&experiments) {
-            if !self.has_time_for(1) {
+        let mut requests = self.requests.borrow_mut();
+        // A check that has been given up no longer holds its answer.
+        requests.retain(|(_, answer)| Rc::strong_count(answer) > 1);
+        let direction = if self.has_time_to_shrink() { 1 } else { -1 };
+        requests.sort_by_key(|(it, _)| {
+            let length = if it.sharing == Sharing::Nothing { it.delays.len() } else { 0 };
+            (needs_others(it), it.conditions.is_trial, step_of(it) * direction, length, it.subject)
+        });
+        let experiments = Vec::from_iter(requests.iter().map(|(it, _)| it.clone()));
+        let Some(wave) = self.pack(&experiments).into_iter().next() else { return Ok(()) };
+        if !self.has_time_for(1) {
+            return Err(self.limit());
+        }
+        let mut served = BTreeSet::<usize>::new();
+        for (batch, run) in wave.iter().zip(self.run(&wave, &experiments)?) {
+            if run.ending == Ending::Stopped
+                && (self.executor.is_interrupted() || self.time_left().is_zero())
+            {
                 return Err(self.limit());
             }
-            for (batch, run) in wave.iter().zip(self.run(&wave, &experiments)?) {
-                if run.ending == Ending::Stopped
-                    && (self.executor.is_interrupted() || self.time_left().is_zero())
-                {
-                    return Err(self.limit());
-                }
-                batch.members.iter().for_each(|&member| answers[member].set(Some(Rc::clone(&run))));
-            }
+            batch.members.iter().for_each(|&member| requests[member].1.set(Some(Rc::clone(&run))));
+            served.extend(&batch.members);
         }
+        let mut indices = 0..;
+        requests.retain(|_| indices.next().is_some_and(|index: usize| !served.contains(&index)));
         Ok(())
     }
 
@@ -137,7 +154,7 @@ impl Scheduler<'_> {
     pub fn limit(&self) -> Limit {
         match self.executor.is_interrupted() {
             true => Limit::Interrupted,
-            false => Limit::Time(self.budget.end_of_search(true)),
+            false => Limit::Time(self.budget.timeout.unwrap_or(self.budget.end_of_hunt())),
         }
     }
 
@@ -186,10 +203,12 @@ impl Scheduler<'_> {
         let is_left_alone = conditions.is_plain && members[0].subject == COMMAND;
         let mut selection = self.suite.select(&selected).filter(|_| !is_left_alone);
         selection.iter_mut().for_each(|selection| selection.shard = self.shard);
+        let serial = members.iter().filter(|member| member.runs_serially());
         let new = mix(self.seed.into(), number);
         Setup {
             model: MODEL,
             selection,
+            serial_files: serial.map(|member| self.suite.file_of(member.subject)).collect(),
             delays,
             work: work.into_iter().map(|(key, length)| Work { key, length }).collect(),
             dates: members.iter().filter_map(|member| member.date).collect(),

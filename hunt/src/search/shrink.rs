@@ -139,7 +139,9 @@ impl Shrinker<'_> {
 
     async fn shorten(&mut self, delay: Delay) -> Result<(), Conclusion> {
         let mut bounds = (0, delay.lateness.amount);
-        for amounts in self.guesses(delay) {
+        // With several delays, the length of each says little.
+        let is_only = self.best.delays.len() == 1;
+        for amounts in self.guesses(delay).into_iter().take(if is_only { 2 } else { 1 }) {
             // Just under what is enough would be a tie with a timer, which explains less.
             let (too_short, enough) = bounds;
             let is_open = |&amount: &Nanos| {
@@ -156,7 +158,7 @@ impl Shrinker<'_> {
         // A script that reads the clock can have a threshold anywhere.
         let (first, last) =
             (bounds.0 / MILLISECOND + 1, bounds.1.saturating_sub(MARGIN) / MILLISECOND);
-        let count = (last + 1).saturating_sub(first) as usize;
+        let count = if is_only { (last + 1).saturating_sub(first) as usize } else { 0 };
         self.bisect(delay, &mut bounds, count, |index| (first + index as u64) * MILLISECOND).await
     }
 

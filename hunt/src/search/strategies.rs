@@ -67,6 +67,10 @@ impl Plan {
         self.delays.iter().map(|delay| delay.lateness.amount).sum()
     }
 
+    pub fn is_first_late_io(&self) -> bool {
+        self.rank == 0 && self.delays.iter().all(|delay| !delay.kind.is_stall())
+    }
+
     pub fn has_point_in(&self, log: &RunLog) -> bool {
         self.delays.iter().any(|delay| log.find(delay.key.exact).is_some())
     }

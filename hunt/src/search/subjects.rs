@@ -39,6 +39,8 @@ pub struct Subjects<'a> {
     skipped_points: usize,
     /// Whether `--test` names any test, even one that `--changed` leaves out.
     pub has_match: bool,
+    /// Whether the command has tests, and all that are wanted are in one file.
+    pub is_one_file: bool,
 }
 
 pub struct State {
@@ -106,10 +108,12 @@ impl<'a> Subjects<'a> {
             };
             states.insert(id, state);
         }
+        let tests = wanted.iter().filter(|&&id| suite.test(id).name.is_some());
         Self {
             suite,
             options,
             states,
+            is_one_file: BTreeSet::from_iter(tests.map(|&id| suite.file_of(id))).len() == 1,
             has_match: suite.subjects.keys().filter(is_wanted).any(|&id| suite.is_test(id)),
             skipped_points: by_run.values().map(|seen| seen.skipped).sum(),
         }
@@ -123,7 +127,7 @@ impl<'a> Subjects<'a> {
         subject_count: usize,
     ) -> Planner {
         let mut candidates = seen.of(id).to_vec();
-        let test = suite.test(id);
+        let test = run.results.tests.get(&id).unwrap_or(suite.test(id));
         let has_deadline =
             candidates.iter().any(|it| matches!(it.kind, Kind::TimerStart | Kind::Reading));
         // Work that the test leaves behind can meet any later test.
@@ -146,6 +150,17 @@ impl<'a> Subjects<'a> {
             Bounds { longest: options.jitter.min(total), total, max_delays: options.max_delays };
         let max_queued = QUEUED_PLANS_OF_A_TEST.max(QUEUED_PLANS / subject_count);
         Planner::new((id, Rc::clone(run)), candidates, bounds, duration, max_queued)
+    }
+
+    /// Unless `id` has ended differently in `run`, in which the tests of its file took turns.
+    pub fn make_serial(&mut self, id: Scope, (run, seen): (&Rc<Run>, &Candidates)) {
+        let (suite, count) = (self.suite, self.states.len());
+        if let Some(state) =
+            self.states.get_mut(&id).filter(|it| it.usual == suite.outcome(id, run))
+        {
+            state.planner = Self::planner(suite, self.options, id, (run, seen), count);
+            state.context.is_serial = true;
+        }
     }
 
     /// Those that have failed in the first run.
@@ -228,7 +243,7 @@ impl<'a> Subjects<'a> {
             let Some(state) = self.states.get_mut(&id) else { continue };
             match (suite.outcome(id, run), plans.get(&id)) {
                 (_, None) if state.context.is_special() => {}
-                (Some(outcome), plan) if suite.is_timeout_from(id, &outcome, &delays) => {
+                (Some(outcome), plan) if suite.is_timeout_from(id, &outcome, (run, &delays)) => {
                     plan.inspect(|plan| state.planner.split(plan));
                 }
                 (Some(outcome), _) if state.is_new(&outcome) => new.push(id),
@@ -236,7 +251,9 @@ impl<'a> Subjects<'a> {
                 (Some(_), Some(plan))
                     if state.context.extent == Extent::Test
                         && suite.test(id).name.is_some()
+                        && !(state.context.is_serial && suite.is_concurrent(id))
                         && plan.rank == 0
+                        && state.planner.coverage().delayed == 0
                         && !plan.has_point_in(&run.log) =>
                 {
                     state.context.extent = Extent::File;
@@ -273,16 +290,17 @@ impl<'a> Subjects<'a> {
             }
         };
         match conclusion {
-            Conclusion::Confirmed(finding, starters) => {
+            Conclusion::Confirmed(finding, _) => {
                 record(true);
                 state.known.extend((!finding.is_vague()).then(|| finding.outcome.clone()));
                 state.is_given_up |=
-                    !state.usual.as_ref().is_some_and(Outcome::is_pass) && finding.is_vague();
+                    !self.options.finds_all && !finding.is_vague() && !finding.is_ignored;
                 self.set_status(subject, Status::Flaky, None);
                 // Further runs of a test that takes its process down would keep others from theirs.
                 let is_disruptive =
                     suite.has_tests && (finding.is_outside_test || finding.outcome.is_fatal());
-                for starter in starters.into_iter().filter(|_| is_disruptive) {
+                let starters = finding.token.delays.iter().map(|delay| delay.scope);
+                for starter in starters.filter(|_| is_disruptive) {
                     self.set_status(starter, Status::Flaky, None);
                     self.states.entry(starter).and_modify(|state| state.is_given_up = true);
                 }
@@ -333,7 +351,7 @@ impl<'a> Subjects<'a> {
                 };
                 self.set_status(subject, status, None);
             }
-            Conclusion::IsUnusualIn(_) => {}
+            Conclusion::IsUnusualIn(_) | Conclusion::Tried(..) => {}
         }
         None
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::check::Observation;
 use super::owners::is_runners;
-use crate::protocol::{Event, Kind, Point, Scope, hash, mix};
+use crate::protocol::{Event, Kind, MILLISECOND, Nanos, Point, Scope, hash, mix};
 use crate::run::{Delay, RunLog};
 
 /// Only this many events are looked at for each delay, so that a long run stays quick.
@@ -37,6 +37,22 @@ pub fn in_order(found: &Observation, subject: Scope) -> Vec<Delay> {
         (!suspect.is_overtaken, alike[&suspect.pattern] * (nearer + 1))
     });
     suspects.into_iter().map(|suspect| suspect.delay).collect()
+}
+
+/// One delay that may do what all have done. Short delays add up until a timer falls due, so the
+/// one in which it does takes the time of those before it as well, up to `longest`.
+pub fn likeliest(found: &Observation, subject: Scope, longest: Nanos) -> Option<Delay> {
+    let suspects = in_order(found, subject);
+    let is_short = |delay: &Delay| (MILLISECOND..longest).contains(&delay.lateness.amount);
+    let lets_timer_fire = |&&delay: &&Delay| {
+        found.run.log.during(delay).any(|(_, event, _)| matches!(event, Event::TimersFire { .. }))
+    };
+    let Some(last) = suspects.iter().find(lets_timer_fire).filter(|it| is_short(it)) else {
+        return suspects.first().copied();
+    };
+    let earlier = found.delays.iter().take_while(|&delay| delay != last);
+    let sum = earlier.chain([last]).map(|delay| delay.lateness.amount).sum::<Nanos>();
+    Some(last.lasting(sum.min(longest)))
 }
 
 /// The lines of each file name, from text such as `(/app/orders.js:22:7)`.

@@ -70,6 +70,7 @@ impl Variation {
     }
 
     pub fn apply(self, mut experiment: Experiment, suite: &Suite, slowdown: f64) -> Experiment {
+        experiment.is_serial = false;
         // Concurrent tests feel each other's work, and share a date.
         if suite.is_concurrent(experiment.subject) && !matches!(self, Self::Plain | Self::Seed(_)) {
             experiment.selected.insert(suite.file_of(experiment.subject));

@@ -80,7 +80,7 @@ impl Check<'_> {
         let replay = replay.ok_or(Conclusion::DidNotRepeat)?;
         self.rule_out_chance(&usual, &found, false).await?;
         let finding = self.finding(cause, &varied, &replay, (control.run, evidence.run_number));
-        Ok(Conclusion::Confirmed(finding.into(), Vec::new()))
+        Ok(Conclusion::Confirmed(finding.into(), None))
     }
 
     /// A failure on plain Node is a fact, and need not come again.
@@ -101,7 +101,7 @@ impl Check<'_> {
         }
         let cause = Cause::Plain { failures, runs };
         let finding = self.finding(cause, &plain, &found, (control.run, evidence.run_number));
-        Ok(Conclusion::Confirmed(finding.into(), Vec::new()))
+        Ok(Conclusion::Confirmed(finding.into(), None))
     }
 
     /// `control` has measured the work again. The lesser of the two measures counts, as whatever
