@@ -7,6 +7,7 @@ mod cleanup;
 mod databases;
 mod fidelity;
 mod findings;
+mod neighbours;
 mod replays;
 mod samples;
 mod sending;

@@ -124,7 +124,7 @@ impl Round {
             });
             let state = &subjects.states[&id];
             let mut experiment = state.context.experiment(id, suite);
-            experiment.is_serial &= !plan.is_first_late_io();
+            experiment.is_serial &= !plan.needs_overlap();
             if fits && room.admit(&experiment, &plan, suite) {
                 let may_overlap = plan.style != Style::OneAtATime;
                 let delays = plan

@@ -1,8 +1,8 @@
 //! Lets concurrent tests take turns, where the runner's hook can arrange that.
 //!
 //! Concurrent tests feel each other's stalls, so they can hardly share a run. One after another,
-//! each runs as it would on its own. Their first late I/O still finds them side by side, which shows
-//! what they do to each other.
+//! each runs as it would on its own. They still overlap when I/O is first late at a call site, and
+//! when it is late alone, which shows what they do to each other.
 
 use std::collections::BTreeSet;
 

@@ -67,8 +67,10 @@ impl Plan {
         self.delays.iter().map(|delay| delay.lateness.amount).sum()
     }
 
-    pub fn is_first_late_io(&self) -> bool {
-        self.rank == 0 && self.delays.iter().all(|delay| !delay.kind.is_stall())
+    /// Whether it is to show what concurrent tests do to each other. See `serial.rs`.
+    pub fn needs_overlap(&self) -> bool {
+        !(1..COST_OF_A_DELAY).contains(&self.rank)
+            && self.delays.iter().all(|delay| !delay.kind.is_stall())
     }
 
     pub fn has_point_in(&self, log: &RunLog) -> bool {

@@ -139,8 +139,9 @@ impl<'a> Subjects<'a> {
             });
             arrivals.any(|key| candidates.iter().any(|it| it.key.exact == key))
         };
-        let duration =
-            (test.name.is_some() && !has_deadline && !outlives_test()).then_some(test.duration);
+        let outlasted = if suite.is_concurrent(id) { suite.test(suite.file_of(id)) } else { test };
+        let duration = (test.name.is_some() && !has_deadline && !outlives_test())
+            .then_some(outlasted.duration);
         candidates.retain(|it| options.allows(it));
         if id == COMMAND {
             candidates.retain(|it| !suite.has_tests && options.shard.contains(it.key.portable));

@@ -180,6 +180,7 @@ fn a_cause_names_no_bystander_and_has_the_lines_that_lead_to_each_side() {
             "overtaken",
         ),
         ("early-timer", &["setTimeout 1000 ms (early-timer.js:18) fires up to 1 ms early"], "http"),
+        ("early-timer-after-another", &["setTimeout 1000 ms", "fires up to 1 ms early"], "499"),
         (
             "two-messages",
             &["a message (two-messages.js:14)", "a message (two-messages.js:15)"],

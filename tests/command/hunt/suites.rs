@@ -25,7 +25,7 @@ async function race(ms) {
 ";
 
 impl Folder {
-    fn with_runners(self) -> Self {
+    pub(super) fn with_runners(self) -> Self {
         std::os::unix::fs::symlink(
             samples("runners/latest/node_modules"),
             self.path("node_modules"),
