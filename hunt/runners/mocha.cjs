@@ -67,13 +67,13 @@ function hookLoading(prototype, runner, isMain) {
       if (![this.options.file ?? []].flat().some((setup) => resolve(setup) === path)) testFiles.set(path, file);
       else loads.report(file.id, () => []);
     });
-    for (const kind of ['beforeAll', 'afterAll', 'beforeEach', 'afterEach']) {
-      this.suite.on(kind, (/** @type {object} */ hook) => {
-        hookFiles.set(hook, loading);
-        // A hook on the root runs for the tests of every file.
-        if (isMain && file && testFiles.delete(loading)) loads.report(file.id, () => []);
-      });
-    }
+    // mocha 8 warns of a listener for these events.
+    listen(this.suite, 'emit', (event, hook) => {
+      if (!/^(before|after)(All|Each)$/.test(event)) return;
+      hookFiles.set(hook, loading);
+      // A hook on the root runs for the tests of every file.
+      if (isMain && file && testFiles.delete(loading)) loads.report(file.id, () => []);
+    });
     return observe(load(...args), () => isMain && tests.switchTo(undefined), (error) => {
       tests.failure(file, tests.faultOf(error));
       tests.switchTo(undefined);

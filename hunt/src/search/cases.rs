@@ -17,6 +17,9 @@ use super::{Limit, News, Search};
 use crate::protocol::Scope;
 use crate::report::Status;
 
+/// Each further check makes the shared runs longer, and needs one run to itself.
+const CHECKS_FOR_A_FIRST_FINDING: usize = 3;
+
 /// A new outcome that is waiting for its check, or having it.
 pub struct Case {
     pub subject: Scope,
@@ -88,7 +91,9 @@ impl<'a> Search<'a> {
         let files = BTreeSet::from_iter(self.checks.keys().map(|&id| suite.file_of(id)));
         if case.evidence.is_none() || case.unusual_in.is_some() {
             return true;
-        } else if self.stop_at_findings(true).is_err() {
+        } else if self.stop_at_findings(true).is_err()
+            || (self.subjects.stops_early && self.checks.len() >= CHECKS_FOR_A_FIRST_FINDING)
+        {
             return false;
         }
         let time = files.iter().map(|&file| suite.time_to_load(file)).sum::<Duration>();

@@ -14,6 +14,9 @@ use crate::run::PlannedDelay;
 
 /// A command that is one test gets at least this many runs, to see whether it does the same each time.
 const FEWEST_RUNS: u64 = 8;
+/// The first round of a suite with many files takes only a part of them, which is often enough.
+const MANY_FILES: usize = 12;
+const SAMPLE_DIVISOR: usize = 4;
 /// After the first run, the hooks make a file's timeout this many times as long.
 const SHARED_LIMIT_FACTOR: u64 = 20;
 
@@ -115,10 +118,13 @@ impl Round {
             (Self { is_basic, is_sweep, ..Self::default() }, Room::default());
         // A run that is stopped half-way can leave files behind, so a round is cut to the time left.
         let mut time = scheduler.time_left() * scheduler.lanes.get() as u32;
+        let is_sample = subjects.stops_early && runs_so_far <= 1 && loaded.len() >= MANY_FILES;
+        let mut room_for_files = if is_sample { loaded.len() / SAMPLE_DIVISOR } else { usize::MAX };
         let mut files = HashMap::new();
         for (id, plan) in upcoming {
             let fits = *files.entry(suite.file_of(id)).or_insert_with_key(|&file| {
-                let fits = round.plans.is_empty() || time > Duration::ZERO;
+                let fits = round.plans.is_empty() || (time > Duration::ZERO && room_for_files > 0);
+                room_for_files = room_for_files.saturating_sub(1);
                 time = time.saturating_sub(suite.test(file).real_time);
                 fits
             });

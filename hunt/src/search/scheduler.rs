@@ -16,7 +16,7 @@ use super::check::RUNS_TO_CONFIRM;
 use super::experiment::{self, Batch, Experiment, Seed, Sharing};
 use super::suite::Suite;
 use crate::protocol::{COMMAND, MILLISECOND, Nanos, SECOND, mix};
-use crate::run::{Ending, Executor, MODEL, Patience, Run, Setup, Shard, Work};
+use crate::run::{Detail, Ending, Executor, MODEL, Patience, Run, Setup, Shard, Work};
 
 /// A run may go on for this much longer than twice the first, in virtual time.
 const EXTRA_TIME: Nanos = 60 * SECOND;
@@ -66,14 +66,15 @@ impl Totals {
 }
 
 /// Such checks can hardly share a run, so they come last and one at a time.
-fn needs_others(experiment: &Experiment) -> bool {
+fn is_costly(experiment: &Experiment) -> bool {
     experiment.selected.iter().ne([&experiment.subject])
+        || (experiment.sharing == Sharing::Nothing && experiment.detail != Detail::Everything)
 }
 
 /// Grows as a check goes on: it shrinks, replays alone, and then tries other seeds.
 fn step_of(experiment: &Experiment) -> i32 {
     match experiment.conditions.seed {
-        _ if needs_others(experiment) => 0,
+        _ if is_costly(experiment) => 0,
         Seed::NewWithOtherDate => 2,
         _ => (experiment.sharing == Sharing::Nothing).into(),
     }
@@ -110,7 +111,7 @@ impl Scheduler<'_> {
         let direction = if self.has_time_to_shrink() { 1 } else { -1 };
         requests.sort_by_key(|(it, _)| {
             let length = if it.sharing == Sharing::Nothing { it.delays.len() } else { 0 };
-            (needs_others(it), it.conditions.is_trial, step_of(it) * direction, length, it.subject)
+            (is_costly(it), it.conditions.is_trial, step_of(it) * direction, length, it.subject)
         });
         let experiments = Vec::from_iter(requests.iter().map(|(it, _)| it.clone()));
         let Some(wave) = self.pack(&experiments).into_iter().next() else { return Ok(()) };

@@ -41,6 +41,8 @@ pub struct Subjects<'a> {
     pub has_match: bool,
     /// Whether the command has tests, and all that are wanted are in one file.
     pub is_one_file: bool,
+    /// Whether the first finding with a cause ends the search.
+    pub stops_early: bool,
 }
 
 pub struct State {
@@ -109,11 +111,13 @@ impl<'a> Subjects<'a> {
             states.insert(id, state);
         }
         let tests = wanted.iter().filter(|&&id| suite.test(id).name.is_some());
+        let is_one_file = BTreeSet::from_iter(tests.map(|&id| suite.file_of(id))).len() == 1;
         Self {
             suite,
             options,
             states,
-            is_one_file: BTreeSet::from_iter(tests.map(|&id| suite.file_of(id))).len() == 1,
+            is_one_file,
+            stops_early: !options.finds_all && !is_one_file,
             has_match: suite.subjects.keys().filter(is_wanted).any(|&id| suite.is_test(id)),
             skipped_points: by_run.values().map(|seen| seen.skipped).sum(),
         }

@@ -36,7 +36,7 @@ const setUps = {
   'vitest 3, threads': { ...vitest('between', '--pool=threads'), alias: 'vitest-3', node: nodes[22] },
   'vitest 4, forks': { ...vitest('between'), alias: 'vitest-4' },
   'vitest 5, threads': { ...vitest('latest', '--pool=threads'), node: nodes[26] },
-  'mocha 8': { ...mocha('between'), alias: 'mocha-8', isShared: true },
+  'mocha 8': { ...mocha('between', '--throw-deprecation'), alias: 'mocha-8', isShared: true },
   'mocha 9, parallel': { ...mocha('between', '--parallel', '--jobs=2'), alias: 'mocha-9' },
   'mocha 10': { ...mocha('oldest'), node: nodes[20], isShared: true },
   'mocha 11, parallel': mocha('between', '--parallel', '--jobs=2'),
