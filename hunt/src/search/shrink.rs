@@ -139,9 +139,9 @@ impl Shrinker<'_> {
 
     async fn shorten(&mut self, delay: Delay) -> Result<(), Conclusion> {
         let mut bounds = (0, delay.lateness.amount);
-        // With several delays, the length of each says little.
-        let is_only = self.best.delays.len() == 1;
-        for amounts in self.guesses(delay).into_iter().take(if is_only { 2 } else { 1 }) {
+        // With several delays the length of each says little, and a suite's runs are slow.
+        let is_exact = self.best.delays.len() == 1 || !self.check.suite().has_tests;
+        for amounts in self.guesses(delay).into_iter().take(if is_exact { 2 } else { 1 }) {
             // Just under what is enough would be a tie with a timer, which explains less.
             let (too_short, enough) = bounds;
             let is_open = |&amount: &Nanos| {
@@ -150,15 +150,17 @@ impl Shrinker<'_> {
             };
             let open = Vec::from_iter(amounts.into_iter().filter(is_open));
             self.bisect(delay, &mut bounds, open.len(), |index| open[index]).await?;
-            let less =
-                bounds.1.checked_sub(MARGIN).filter(|&less| less > bounds.0 && !open.is_empty());
+            let less = bounds
+                .1
+                .checked_sub(MARGIN)
+                .filter(|&less| is_exact && less > bounds.0 && !open.is_empty());
             self.bisect(delay, &mut bounds, less.iter().len(), |_| less.unwrap_or_default())
                 .await?;
         }
         // A script that reads the clock can have a threshold anywhere.
         let (first, last) =
             (bounds.0 / MILLISECOND + 1, bounds.1.saturating_sub(MARGIN) / MILLISECOND);
-        let count = if is_only { (last + 1).saturating_sub(first) as usize } else { 0 };
+        let count = if is_exact { (last + 1).saturating_sub(first) as usize } else { 0 };
         self.bisect(delay, &mut bounds, count, |index| (first + index as u64) * MILLISECOND).await
     }
 
