@@ -133,6 +133,7 @@ impl Command {
         tree.is_first_model = memory.is_first_model();
         let mut scheduler = Scheduler::new(memory, clock, threads, &mut tree, setup.patience);
         let ending = scheduler.run(&reaper, &mut output, halt)?;
+        let has_real_waits = scheduler.has_followed_real_time();
         // The threads' sockets stay open until the processes are gone, so that none of them runs on.
         drop(reaper);
         let [output, errors] = output.finish();
@@ -142,6 +143,7 @@ impl Command {
             detail: setup.detail,
             virtual_time: memory.now.get(),
             real_time: start.elapsed(),
+            has_real_waits,
             other_programs: tree.other_programs(),
             is_cut: memory.is_log_full() || memory.is_table_full(),
             ..Run::new(hooks.map_or_else(|| memory.events().collect(), |it| it.events()), ending)

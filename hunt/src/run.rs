@@ -157,6 +157,8 @@ pub struct Run {
     pub detail: Detail,
     pub virtual_time: Nanos,
     pub real_time: Duration,
+    /// Whether the virtual clock has followed the real one, so that a busy machine could change it.
+    pub has_real_waits: bool,
     /// The programs that it ran and that did not come under control.
     pub other_programs: Vec<String>,
     /// Whether its log or its table was full before it ended.
@@ -175,6 +177,7 @@ impl Run {
             detail: Detail::default(),
             virtual_time: 0,
             real_time: Duration::ZERO,
+            has_real_waits: false,
             other_programs: Vec::new(),
             is_cut: false,
         }

@@ -290,7 +290,12 @@ impl<'a> Search<'a> {
             Some(Limit::SearchedEnough)
         } else {
             let end = budget.end_of_search(false);
-            (executor.elapsed() >= end).then_some(Limit::Time(end))
+            let is_extended = suite.has_tests && budget.end_of_search(true) > end;
+            (executor.elapsed() >= end).then_some(if is_extended {
+                Limit::SearchedEnough
+            } else {
+                Limit::Time(end)
+            })
         }
     }
 

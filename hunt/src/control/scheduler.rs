@@ -152,6 +152,10 @@ impl<'a> Scheduler<'a> {
         }
     }
 
+    pub fn has_followed_real_time(&self) -> bool {
+        !self.real_time.followed.is_zero()
+    }
+
     /// How long the run has computed. A busy machine stretches real time, and many threads multiply
     /// CPU time, so it is the less of the two. Our own counts too, as it is most of a timer's cost.
     fn work_done(&self) -> Duration {

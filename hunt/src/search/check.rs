@@ -77,7 +77,8 @@ pub enum Conclusion {
     Dismissed,
     /// It fails on a special day, and on an ordinary one near it as well.
     FailsOnOtherDays,
-    /// These two are for a test that has failed in the first run.
+    /// These three are for a test that has failed in the first run.
+    PassesAlone(Rc<Run>),
     PassesIn(Context, Rc<Run>, Option<Box<Finding>>),
     AlwaysFails {
         context: Context,

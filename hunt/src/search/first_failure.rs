@@ -4,6 +4,7 @@
 //! work taking as long as was measured, or only on the real clock.
 
 use std::rc::Rc;
+use std::time::Duration;
 
 use super::check::{Check, Conclusion, Observation};
 use super::context::{Context, Extent};
@@ -15,6 +16,7 @@ use crate::protocol::{COMMAND, MILLISECOND, Pace};
 use crate::report::{Cause, Disturbance, Finding};
 use crate::run::Detail;
 
+const LONG_RUN: Duration = Duration::from_secs(10);
 const OTHER_SEEDS: u32 = 4;
 const PLAIN_RUNS: u32 = 2;
 /// A run measures work only up to its failure, so the next one may get further.
@@ -47,7 +49,7 @@ impl Check<'_> {
             let plain = self.observe(self.in_context(&whole).on_plain_node(), &[]).await;
             return Err(self.always_fails(self.context.clone(), &plain));
         }
-        let failing = self.fail_again().await.ok_or(Conclusion::Unsteady)?;
+        let failing = self.fail_again().await?;
         self.try_other_seeds(&failing).await?;
         self.try_measured_work(&failing).await?;
         let plain = self.try_plain_node(&failing).await?;
@@ -67,14 +69,25 @@ impl Check<'_> {
         experiment
     }
 
-    async fn fail_again(&self) -> Option<Failing> {
+    async fn fail_again(&self) -> Result<Failing, Conclusion> {
+        let first = &self.suite().subjects[&self.subject].first_run;
+        // The other files have probably only made it late, and a search of it alone finds that sooner.
+        let may_have_been_late = first.has_real_waits && first.real_time > LONG_RUN;
+        let mut alone = None;
         for context in [self.context.clone()].into_iter().chain(self.context.wider(self.suite())) {
+            if let Some(run) =
+                alone.take_if(|_| may_have_been_late && context.extent > Extent::File)
+            {
+                return Err(Conclusion::PassesAlone(run));
+            }
             let seen = self.measure(&context).await;
-            if seen.outcome.is_some() && !has_passed(&seen) {
-                return Some(Failing { context, seen });
+            if has_passed(&seen) && context == self.context {
+                alone = Some(seen.run);
+            } else if seen.outcome.is_some() && !has_passed(&seen) {
+                return Ok(Failing { context, seen });
             }
         }
-        None
+        Err(Conclusion::Unsteady)
     }
 
     /// A run in `context`, if the test passes there each time and only there.

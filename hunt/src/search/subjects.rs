@@ -287,6 +287,9 @@ impl<'a> Subjects<'a> {
     pub fn conclude(&mut self, case: Case, conclusion: Conclusion, runs: u64) -> Option<Finding> {
         let (suite, subject, count) = (self.suite, case.subject, self.states.len());
         let witness = case.evidence.as_ref().map(|(evidence, _)| Rc::clone(&evidence.run));
+        let planner_for = |run: &Rc<Run>| {
+            Self::planner(suite, self.options, subject, (run, &Candidates::new(run)), count)
+        };
         let state = self.states.get_mut(&subject)?;
         let mut record = |has_new_outcome| {
             if let (Some(plan), Some((evidence, seen))) = (&case.plan, &case.evidence) {
@@ -329,14 +332,18 @@ impl<'a> Subjects<'a> {
             Conclusion::NeedsContext(context) => self.share_context(subject, context, runs),
             Conclusion::Dismissed => {}
             Conclusion::FailsOnOtherDays => state.fails_on_other_days = true,
+            // Its failure stands until a finding explains it, unless it was only cut short by another's.
+            Conclusion::PassesAlone(run) => {
+                let mut tests = suite.subjects[&subject].first_run.results.tests.values();
+                let was_cut_short = state.usual.replace(Outcome::Passed) == Some(Outcome::Crashed)
+                    && tests.any(|test| test.failure().is_some());
+                state.planner = planner_for(&run);
+                if !was_cut_short {
+                    self.set_status(subject, Status::Unsteady, None);
+                }
+            }
             Conclusion::PassesIn(context, run, finding) => {
-                state.planner = Self::planner(
-                    suite,
-                    self.options,
-                    subject,
-                    (&run, &Candidates::new(&run)),
-                    count,
-                );
+                state.planner = planner_for(&run);
                 (state.context, state.usual) = (context, suite.outcome(subject, &run));
                 state.witness = Some(run);
                 state.status = finding.is_some().then_some(Status::Flaky);

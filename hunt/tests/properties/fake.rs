@@ -33,6 +33,7 @@ pub struct FakeNode {
 pub struct History {
     pub runs: u64,
     pub faults: u64,
+    pub loaded_runs: u64,
     pub started_tests: BTreeSet<String>,
     /// The exact keys of the pool jobs that have been late.
     pub late_jobs: BTreeSet<u64>,
@@ -133,6 +134,7 @@ struct Player<'a> {
     late_until: HashMap<Scope, Nanos>,
     is_global_set: bool,
     has_failed: bool,
+    has_real_waits: bool,
 }
 
 impl<'a> Player<'a> {
@@ -153,12 +155,18 @@ impl<'a> Player<'a> {
             late_until: HashMap::new(),
             is_global_set: false,
             has_failed: false,
+            has_real_waits: false,
         }
     }
 
     fn play(mut self) -> Run {
         let ending = self.run_command().err().unwrap_or(Ending::Exit(self.has_failed.into()));
-        Run { virtual_time: self.now, real_time: self.real_time, ..Run::new(self.events, ending) }
+        Run {
+            virtual_time: self.now,
+            real_time: self.real_time,
+            has_real_waits: self.has_real_waits,
+            ..Run::new(self.events, ending)
+        }
     }
 
     /// Here and below, an error is an early end of the process.
@@ -301,6 +309,12 @@ impl<'a> Player<'a> {
                 return (self.read_day() != first).then_some(Fault::Assertion);
             }
             Step::FailOnPlainNode => return self.setup.pace.is_none().then_some(Fault::Assertion),
+            Step::FailUnderLoad if self.setup.selection.as_ref()?.whole.contains(&COMMAND) => {
+                self.node.history.borrow_mut().loaded_runs += 1;
+                self.has_real_waits = self.compute(Duration::from_secs(20)).is_ok();
+                return Some(Fault::Assertion);
+            }
+            Step::FailUnderLoad => {}
             Step::SetGlobal => self.is_global_set = true,
             Step::IfGlobal { is_set, ref then } if is_set == self.is_global_set => {
                 return self.run_step(then);

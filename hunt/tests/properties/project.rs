@@ -59,6 +59,8 @@ pub enum Step {
     /// Reads the date before and after a sleep, and goes wrong if the day has changed.
     CompareDays(Nanos),
     FailOnPlainNode,
+    /// Goes wrong in a run of all files, which is then long and has waits in real time.
+    FailUnderLoad,
     /// Leaves something behind in its process, for the tests after it.
     SetGlobal,
     IfGlobal {

@@ -1,11 +1,12 @@
 //! Failures that do not come from a delay.
 
+use phaseloop_hunt::protocol::MILLISECOND;
 use phaseloop_hunt::report::{Disturbance, Summary};
 use proptest::prelude::*;
 
 use crate::fake::FakeNode;
-use crate::project::{Fault, Step, When, places, projects};
-use crate::{cases, options};
+use crate::project::{Fault, Runner, Step, When, places, projects, race};
+use crate::{cases, found, options};
 
 fn by_chance() -> impl Strategy<Value = When> {
     (2..80_u64, any::<u64>()).prop_map(|(percent, seed)| When::ByChance { percent, seed })
@@ -30,6 +31,23 @@ proptest! {
         if node.history.borrow().faults > 0 {
             prop_assert_ne!(report.summary(), Summary::NothingFound);
         }
+    }
+
+    #[test]
+    fn a_failure_under_load_is_no_pass_and_its_race_is_found_without_more_long_runs(
+        mut project in projects(), place in places(), has_race: bool,
+    ) {
+        prop_assume!(project.runner != Runner::None);
+        let name = project.plant(place, Step::FailUnderLoad);
+        if has_race {
+            project.plant(place, race(20 * MILLISECOND, Fault::Assertion));
+        }
+        let node = FakeNode::new(&project);
+        let report = node.hunt(&options());
+
+        prop_assert_eq!(node.history.borrow().loaded_runs, 1);
+        prop_assert_eq!(found(&report), Vec::from_iter(has_race.then_some(name)));
+        prop_assert_eq!(report.summary(), if has_race { Summary::Found } else { Summary::Unsteady });
     }
 
     #[test]
