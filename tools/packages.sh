@@ -1,7 +1,7 @@
 #!/bin/sh
 # Checks that the npm packages in tests/hunt/packages print on phaseloop what they print on Node, that they run from
 # snapshots, and that `explore` finds the races in tests/hunt/races. What needs HTTP, another process or thread, or a
-# watcher is for `hunt`.
+# watcher is for `hunt`, and so is a late reset.
 set -eu
 [ $# -eq 2 ] || { echo "usage: $0 NODE PHASELOOP" >&2; exit 2; }
 node=$(realpath "$1")
@@ -41,7 +41,7 @@ done
 
 cd ../races
 for script in *.js; do
-    case $script in *.fixed.js | keep-alive-* | watch-* | ws-*) continue ;; esac
+    case $script in *.fixed.js | keep-alive-* | watch-* | write-after-* | ws-*) continue ;; esac
     if grep --quiet -e child_process -e worker_threads "$script"; then continue; fi
     code=0
     "$phaseloop" explore --compare exit --jitter 100 --timeout 120 "$script" >"$output" 2>&1 || code=$?

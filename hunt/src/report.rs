@@ -216,7 +216,7 @@ impl Report {
     pub fn set_margin(&mut self, token: &Token, margin: Margin) {
         let findings = self.findings.iter_mut().filter(|finding| finding.token == *token);
         findings.for_each(|finding| finding.margin = margin);
-        self.findings.sort_by_key(Finding::rarity);
+        self.findings.sort_by_key(|finding| (finding.rarity(), finding.run_number));
     }
 
     pub fn note_gaps(&mut self, run: &Run) {

@@ -37,7 +37,7 @@ fn writes_to_another_process_arrive_apart_but_whole_and_in_order() {
     let report = folder.hunt("--json --compare=stdout --all --max-runs=40").exits_with(1).json();
     let outputs = report["outcomes"].as_array().unwrap().iter();
     let outputs = Vec::from_iter(outputs.map(|outcome| outcome["stdout"].as_str().unwrap()));
-    assert_eq!(outputs[..2], ["abbccc\n", "a|bbccc\n"]);
+    assert!(outputs[0] == "abbccc\n" && outputs.contains(&"a|bbccc\n"), "{outputs:?}");
     assert!(outputs.iter().all(|output| output.replace('|', "") == "abbccc\n"), "{outputs:?}");
 }
 

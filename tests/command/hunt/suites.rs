@@ -9,8 +9,6 @@ use serde_json::{Value, json};
 use super::{hunt_command, hunt_in, samples, wait_until};
 use crate::support::{Folder, Ran, assert_contains};
 
-const SET_UPS: [&str; 7] = ["node", "mocha", "jest", "jsdom", "vitest", "ava", "tap"];
-
 const PREAMBLE: &str = "\
 const assert = require('node:assert'), fs = require('node:fs');
 const { test, before, after } = require('node:test');
@@ -61,8 +59,18 @@ fn replay_of(finding: &Value) -> String {
 
 #[test]
 #[ignore = "needs Node"]
-fn all_planted_tests_are_found_by_name_under_each_runner() {
-    for set_up in SET_UPS {
+fn all_planted_tests_are_found_by_name_under_the_quick_runners() {
+    find_planted_tests(&["node", "mocha", "jest", "jsdom", "vitest", "ava"]);
+}
+
+#[test]
+#[ignore = "needs Node"]
+fn all_planted_tests_are_found_by_name_under_tap() {
+    find_planted_tests(&["tap"]);
+}
+
+fn find_planted_tests(set_ups: &[&str]) {
+    for set_up in set_ups {
         println!("{set_up}");
         let folder = Folder::with_suite(set_up, &["--red"]);
         let report = hunt_in(&folder.path(""), "--all --json --max-runs=14", "npm test")
