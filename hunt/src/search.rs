@@ -57,7 +57,7 @@ use self::subjects::Subjects;
 use self::variations::Variations;
 pub use self::variations::dates::Occasion;
 use crate::protocol::{COMMAND, Pace, Scope};
-use crate::report::{Disturbance, Finding, Gap, Report, Status};
+use crate::report::{Disturbance, Finding, Gap, Margin, Report, Status};
 use crate::run::{Ending, Executor, MODEL, Run};
 use crate::token::Token;
 
@@ -299,11 +299,13 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A failure on plain Node has no cause yet, and sweeps may show a race behind a tie. Whoever
-    /// hunts one file is after a certain flake, which need not be the first to show.
+    /// A failure on plain Node has no cause yet, one that the real clock does not show may hide a
+    /// likelier one, and sweeps may show a race behind a tie. Whoever hunts one file is after a
+    /// certain flake, which need not be the first to show.
     fn stop_at_findings(&self, has_sweeps_left: bool) -> Result<(), Limit> {
         let is_enough = |finding: &Finding| match finding.kind() {
             _ if finding.is_ignored => false,
+            _ if self.report.has_tests && matches!(finding.margin, Margin::NotShown(_)) => false,
             Disturbance::Plain => false,
             Disturbance::FastMachine => !has_sweeps_left,
             _ => !(has_sweeps_left && self.subjects.is_one_file),

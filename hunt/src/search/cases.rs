@@ -152,7 +152,6 @@ impl<'a> Search<'a> {
             Conclusion::IsUnusualIn(experiment) => {
                 self.waiting.push_back(Case { unusual_in: Some(experiment), ..case });
             }
-            Conclusion::Tried(token, margin) => self.report.set_margin(&token, margin),
             // Runs side by side may have been in each other's way, so the plan gets another chance.
             Conclusion::DidNotRepeat | Conclusion::Unsteady if may_have_collided => {
                 self.scheduler.lanes.set(1);
@@ -164,6 +163,9 @@ impl<'a> Search<'a> {
                 }
             }
             conclusion => {
+                if let Conclusion::Tried(token, margin) = &conclusion {
+                    self.report.set_margin(token, *margin);
+                }
                 if matches!(conclusion, Conclusion::NeedsContext(_)) && case.variation.is_some() {
                     let (evidence, variation) = (case.evidence.clone(), case.variation);
                     self.waiting.push_back(Case { evidence, variation, ..Case::new(case.subject) });

@@ -85,7 +85,9 @@ impl Round {
         let suite = scheduler.suite;
         let per_test = if suite.has_tests { 1 } else { scheduler.lanes.get() };
         let open = subjects.states.iter().filter(|&(&id, state)| {
-            !state.is_given_up && waiting.iter().all(|case| case.subject != id)
+            !state.is_given_up
+                && !state.is_explained
+                && waiting.iter().all(|case| case.subject != id)
         });
         let upcoming = open.flat_map(|(&id, state)| {
             state.planner.upcoming().take(per_test).map(move |plan| (id, plan))

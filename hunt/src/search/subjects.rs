@@ -17,7 +17,7 @@ use super::suite::Suite;
 use super::variations::Variation;
 use super::{Case, Options};
 use crate::protocol::{COMMAND, Event, Kind, Scope};
-use crate::report::{Finding, Report, Status, TestName, TestReport};
+use crate::report::{Finding, Margin, Report, Status, TestName, TestReport};
 use crate::run::{Ending, Run, TestRun};
 use crate::token::Token;
 
@@ -62,6 +62,8 @@ pub struct State {
     missed_runs: u32,
     beyond_bounds: u64,
     pub is_given_up: bool,
+    /// Whether it has a finding that makes a further search of it needless.
+    pub is_explained: bool,
 }
 
 fn matches(test: &TestRun, text: &str) -> bool {
@@ -106,6 +108,7 @@ impl<'a> Subjects<'a> {
                 unrepeated: 0,
                 missed_runs: 0,
                 beyond_bounds: 0,
+                is_explained: false,
                 is_given_up: subject.usual.is_none(),
             };
             states.insert(id, state);
@@ -301,7 +304,7 @@ impl<'a> Subjects<'a> {
             Conclusion::Confirmed(finding, _) => {
                 record(true);
                 state.known.extend((!finding.is_vague()).then(|| finding.outcome.clone()));
-                state.is_given_up |=
+                state.is_explained =
                     !self.options.finds_all && !finding.is_vague() && !finding.is_ignored;
                 self.set_status(subject, Status::Flaky, None);
                 // Further runs of a test that takes its process down would keep others from theirs.
@@ -363,7 +366,10 @@ impl<'a> Subjects<'a> {
                 };
                 self.set_status(subject, status, None);
             }
-            Conclusion::IsUnusualIn(_) | Conclusion::Tried(..) => {}
+            Conclusion::Tried(_, margin) => {
+                state.is_explained &= !matches!(margin, Margin::NotShown(_))
+            }
+            Conclusion::IsUnusualIn(_) => {}
         }
         None
     }
@@ -421,7 +427,8 @@ impl State {
     }
 
     fn is_open_to_variations(&self) -> bool {
-        let is_settled = self.status.is_some_and(|status| status != Status::Flaky);
+        let is_settled =
+            self.is_explained || self.status.is_some_and(|status| status != Status::Flaky);
         !self.is_given_up && !is_settled && self.usual.as_ref().is_some_and(Outcome::is_pass)
     }
 

@@ -11,6 +11,7 @@ use crate::search::candidates::Candidate;
 use crate::search::owners::Owner;
 
 /// The rank of each sweep.
+const FIRST_READINGS: u32 = 1;
 const EARLY_TIMERS: u32 = 1;
 pub const HIDDEN: u32 = 2;
 const LATE_TIMERS: u32 = 3;
@@ -75,7 +76,10 @@ impl Sweeps {
             one_at_a_time.iter().flat_map(|(rank, delays)| self.in_turn(*rank, delays));
         let together =
             together.iter().flat_map(|(rank, delays, stride)| self.apart(*rank, delays, *stride));
-        together.chain(one_at_a_time).collect()
+        // A missed deadline is likelier than an early timer, and often fails at the same line.
+        let first_readings = whole(&|it| is_users(it) && it.kind == Kind::Reading && is_first(it));
+        let first_readings = self.in_turn(FIRST_READINGS, &first_readings).into_iter().take(1);
+        first_readings.chain(together).chain(one_at_a_time).collect()
     }
 
     pub fn in_turn(&self, rank: u32, delays: &[Delay]) -> Vec<Plan> {
