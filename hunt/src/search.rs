@@ -95,6 +95,7 @@ struct Search<'a> {
     checks: BTreeMap<Scope, (Case, Checking<'a>)>,
     report: Report,
     experiments: u64,
+    runs_with_delays: u64,
     time_in_checks: Duration,
 }
 
@@ -164,6 +165,7 @@ pub fn search(executor: &dyn Executor, options: &Options, tell: &dyn Fn(News)) -
         checks,
         report,
         experiments: 0,
+        runs_with_delays: 0,
         time_in_checks: Duration::ZERO,
     }
     .run()
@@ -283,10 +285,14 @@ impl<'a> Search<'a> {
     /// Once every test is searched, further delays get less time than the variations do.
     fn limit_of_delays(&self, round: &Round) -> Option<Limit> {
         let Scheduler { executor, budget, suite, totals, .. } = self.scheduler;
-        let (spent, is_part) = (totals.get().real_time, self.options.changes.is_some());
+        let spent = totals.get().real_time;
+        let is_enough = match self.options.changes {
+            Some(_) => budget.has_searched_change(spent, self.runs_with_delays),
+            None => budget.has_searched_enough(spent, self.experiments),
+        };
         if round.is_basic {
             None
-        } else if suite.has_tests && budget.has_searched_enough(spent, self.experiments, is_part) {
+        } else if suite.has_tests && is_enough {
             Some(Limit::SearchedEnough)
         } else {
             let end = budget.end_of_search(false);
@@ -347,6 +353,7 @@ impl<'a> Search<'a> {
     }
 
     fn learn_from(&mut self, run: Rc<Run>, members: Vec<(&Experiment, &Plan)>) {
+        self.runs_with_delays += 1;
         self.experiments += members.len() as u64;
         let seen = Rc::new(Candidates::new(&run));
         let evidence = self.count_run(run, members.iter().map(|&(experiment, _)| experiment));

@@ -221,7 +221,12 @@ impl Scene<'_> {
             let sentence = format!("the loop stalls until the end of a millisecond{moment}{so}");
             return self.account(sentence, race, Vec::new());
         }
-        let (inversion, held_up) = (self.inversion(), self.held_up_timers());
+        // A stall before a reading mostly acts through that alone, whatever else it moves.
+        let is_cause = |it: &Inversion| {
+            self.delay.kind != Kind::Reading
+                || self.run.relevance(it.overtaker.origin) == Relevance::Users
+        };
+        let (inversion, held_up) = (self.inversion().filter(is_cause), self.held_up_timers());
         race.overtaker = inversion.as_ref().map(|it| it.overtaker.origin);
         let late_side = inversion.as_ref().and_then(|it| it.late.1);
         let late_timer = self.late_timer(&held_up).filter(|&(timer, _)| {

@@ -15,6 +15,10 @@ const TIME_TO_REPORT: Duration = Duration::from_secs(2);
 const FIRST_RUNS_IN_ALL: u32 = 5;
 const FEWEST_EXPERIMENTS: u64 = 1000;
 
+/// The tests of a change get about as many runs as they would in the whole suite.
+const FEWEST_RUNS_FOR_A_CHANGE: u64 = 4;
+const FIRST_RUNS_FOR_A_CHANGE: u32 = 2;
+
 const FIRST_RUNS_FOR_A_VARIATION: u32 = 3;
 const LEAST_FOR_A_VARIATION: Duration = Duration::from_secs(15);
 
@@ -69,10 +73,17 @@ impl Budget {
         self.timeout.is_none().then_some(if finds_all { 2 * share } else { share })
     }
 
-    /// Whether a suite has had its share, after runs that have taken `spent` together. The few
-    /// tests of a change, which `is_part` tells, get no more than they would in the whole suite.
-    pub fn has_searched_enough(self, spent: Duration, experiments: u64, is_part: bool) -> bool {
-        let share = self.first_run.unwrap_or_default() * FIRST_RUNS_IN_ALL;
-        self.timeout.is_none() && (is_part || experiments >= FEWEST_EXPERIMENTS) && spent >= share
+    /// Whether a suite has had its share, after runs that have taken `spent` together.
+    pub fn has_searched_enough(self, spent: Duration, experiments: u64) -> bool {
+        experiments >= FEWEST_EXPERIMENTS && self.has_spent(spent, FIRST_RUNS_IN_ALL)
+    }
+
+    /// The same for the few tests of a change, after so many `runs` with delays.
+    pub fn has_searched_change(self, spent: Duration, runs: u64) -> bool {
+        runs >= FEWEST_RUNS_FOR_A_CHANGE && self.has_spent(spent, FIRST_RUNS_FOR_A_CHANGE)
+    }
+
+    fn has_spent(self, spent: Duration, first_runs: u32) -> bool {
+        self.timeout.is_none() && spent >= self.first_run.unwrap_or_default() * first_runs
     }
 }

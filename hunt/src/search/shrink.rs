@@ -14,6 +14,7 @@ use crate::run::{Delay, Run};
 
 /// Each try of more suspects has this many times as many as the last.
 const GROWTH: usize = 8;
+const MANY_SUSPECTS: usize = GROWTH * GROWTH;
 /// Shorter amounts are counted in iterations of the loop, and longer ones in milliseconds.
 pub const A_FEW_ITERATIONS: Nanos = 100 * MICROSECOND;
 /// A delay is shrunk to within this of the least that is enough.
@@ -72,11 +73,29 @@ impl Shrinker<'_> {
         Ok(true)
     }
 
+    /// `None` if neither the likeliest delays are enough nor half of all. Then they only add up, as
+    /// when a whole file outlasts a cookie, and to find each that is needed would take many runs.
+    async fn few_suspects(&mut self) -> Result<Option<Vec<Delay>>, Conclusion> {
+        loop {
+            let all = suspects::in_order(&self.best, self.check.subject);
+            if all.len() <= MANY_SUSPECTS || !self.check.suite().has_tests {
+                return Ok(Some(all));
+            }
+            let half = |start| Vec::from_iter(all.iter().copied().skip(start).step_by(2));
+            if !(self.still_differs(&all[..MANY_SUSPECTS]).await?
+                || self.still_differs(&half(0)).await?
+                || self.still_differs(&half(1)).await?)
+            {
+                return Ok(None);
+            }
+        }
+    }
+
     /// Stops early once more delays are known to be needed than a finding may have. Returns whether
     /// it finished.
     pub async fn remove_delays(&mut self) -> Result<bool, Conclusion> {
-        let (suspects, most) =
-            (suspects::in_order(&self.best, self.check.subject), self.check.options.max_delays);
+        let Some(suspects) = self.few_suspects().await? else { return Ok(false) };
+        let most = self.check.options.max_delays;
         Ok(fewest(suspects, most, async |delays| self.still_differs(delays).await).await?.is_some())
     }
 

@@ -57,6 +57,18 @@ fn short_delays_that_add_up_to_an_earlier_tests_timer_are_merged_into_one() {
 
 #[test]
 #[ignore = "needs Node"]
+fn a_limit_that_only_the_delays_of_a_whole_file_reach_is_dismissed_in_few_runs() {
+    let folder = Folder::with_tests(
+        "const start = Date.now();
+        for (let i = 0; i < 200; i++) test(`sleeps ${i}`, () => sleep(1));
+        test('is in time', () => assert.ok(Date.now() - start < 40_000));",
+    );
+    let report = folder.hunt_tests("--json --max-runs=2").exits_with(0).json();
+    assert!((1..=15).contains(&report["extra_runs"].as_u64().unwrap()), "{report}");
+}
+
+#[test]
+#[ignore = "needs Node"]
 fn a_file_that_an_earlier_run_has_left_under_a_random_name_is_no_race() {
     let folder = Folder::with_tests(
         "test('waits for its file', async () => {
