@@ -116,7 +116,9 @@ function hookFile(handover) {
     if (isLibtap(root)) {
       onAssign(root, 'parser', () => watchAssertions(root, file));
       // These hooks run before the test's `runMain`.
-      listen(definerOf(root, 'runBeforeEach'), 'runBeforeEach', (test) => scopes.get(test.hook)?.begin(test.options.timeout));
+      listen(definerOf(root, 'runBeforeEach'), 'runBeforeEach', ({ hook, options }) => {
+        scopes.get(hook)?.begin(options.timeout);
+      });
     } else {
       listen(definerOf(root, 'runMain'), 'runMain', function () {
         if (this.hook === root.hook) watchAssertions(this, file);

@@ -296,7 +296,8 @@ function openUntilExit(file, timeout, lastTimeout) {
     // Tests emit this event by hand, too.
     if (openTests.size > 0 || !Reflect.get(process, '_exiting')) return result;
     const status = Number(process.exitCode ?? code);
-    if (status !== 0 && !file.hasFailures) file.fail(faultOf(unseen ?? `the file's process exited with code ${status}`));
+    const cause = unseen ?? `the file's process exited with code ${status}`;
+    if (status !== 0 && !file.hasFailures) file.fail(faultOf(cause));
     file.end({ timeout: lastTimeout?.() });
     return result;
   });

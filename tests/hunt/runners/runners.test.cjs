@@ -285,7 +285,8 @@ describe('special cases', { concurrency: 2 }, () => {
     const run = await project.run([VERDICTS]);
     assert.deepEqual(run.verdicts(VERDICTS), ['passes: pass', 'fails: fail', 'times out: fail', 'looks around: pass']);
     assert.deepEqual([run.owners('beforeEach')[0], run.all('unsupported')], ['passes', []]);
-    const narrowed = await project.run([VERDICTS], { whole: [run.start('passes').id], partly: [run.start(VERDICTS).id] });
+    const selection = { whole: [run.start('passes').id], partly: [run.start(VERDICTS).id] };
+    const narrowed = await project.run([VERDICTS], selection);
     assert.deepEqual([narrowed.status, narrowed.verdicts(VERDICTS)], [0, ['passes: pass']]);
     assert.equal((await project.run([OVERLAP])).all('unsupported')[0].why, 'jest 27 has concurrent tests');
   });
