@@ -92,7 +92,7 @@ impl<'a> Search<'a> {
         if case.evidence.is_none() || case.unusual_in.is_some() {
             return true;
         } else if self.stop_at_findings(true).is_err()
-            || (self.subjects.stops_early && self.checks.len() >= CHECKS_FOR_A_FIRST_FINDING)
+            || (self.subjects.stops_early() && self.checks.len() >= CHECKS_FOR_A_FIRST_FINDING)
         {
             return false;
         }

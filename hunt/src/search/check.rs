@@ -225,8 +225,7 @@ impl Check<'_> {
                 experiment.selected.retain(|&id| id != self.subject || suite.is_test(id));
                 experiment.selected.extend(inside);
             }
-            let is_on_its_own =
-                experiment.selected == [self.subject].into() && suite.is_test(self.subject);
+            let is_on_its_own = experiment.is_alone() && suite.is_test(self.subject);
             let can_share_file =
                 is_on_its_own && (experiment.is_serial || !suite.is_concurrent(self.subject));
             experiment.sharing =

@@ -77,9 +77,14 @@ impl Experiment {
         Self { work: Rc::default(), is_serial: false, ..self }
     }
 
+    /// Whether nothing but its subject is selected.
+    pub fn is_alone(&self) -> bool {
+        self.selected.iter().eq([&self.subject])
+    }
+
     /// Several tests that are selected together always overlap as they do for the user.
     pub fn runs_serially(&self) -> bool {
-        self.is_serial && self.selected.iter().eq([&self.subject])
+        self.is_serial && self.is_alone()
     }
 
     /// What the experiments of a run must agree on about the date. A date that is set for one test

@@ -120,7 +120,7 @@ impl Round {
             (Self { is_basic, is_sweep, ..Self::default() }, Room::default());
         // A run that is stopped half-way can leave files behind, so a round is cut to the time left.
         let mut time = scheduler.time_left() * scheduler.lanes.get() as u32;
-        let is_sample = subjects.stops_early && runs_so_far <= 1 && loaded.len() >= MANY_FILES;
+        let is_sample = subjects.stops_early() && runs_so_far <= 1 && loaded.len() >= MANY_FILES;
         let mut room_for_files = if is_sample { loaded.len() / SAMPLE_DIVISOR } else { usize::MAX };
         let mut files = HashMap::new();
         for (id, plan) in upcoming {

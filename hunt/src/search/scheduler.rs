@@ -67,7 +67,7 @@ impl Totals {
 
 /// Such checks can hardly share a run, so they come last and one at a time.
 fn is_costly(experiment: &Experiment) -> bool {
-    experiment.selected.iter().ne([&experiment.subject])
+    !experiment.is_alone()
         || (experiment.sharing == Sharing::Nothing && experiment.detail != Detail::Everything)
 }
 
@@ -106,7 +106,7 @@ impl Scheduler<'_> {
     /// share more runs with them. Else they go first, so that there is something to report.
     pub fn serve_requests(&self) -> Result<(), Limit> {
         let mut requests = self.requests.borrow_mut();
-        // A check that has been given up no longer holds its answer.
+        // A check lets go of its answer once it has read it, or has been given up.
         requests.retain(|(_, answer)| Rc::strong_count(answer) > 1);
         let direction = if self.has_time_to_shrink() { 1 } else { -1 };
         requests.sort_by_key(|(it, _)| {
@@ -118,7 +118,6 @@ impl Scheduler<'_> {
         if !self.has_time_for(1) {
             return Err(self.limit());
         }
-        let mut served = BTreeSet::<usize>::new();
         for (batch, run) in wave.iter().zip(self.run(&wave, &experiments)?) {
             if run.ending == Ending::Stopped
                 && (self.executor.is_interrupted() || self.time_left().is_zero())
@@ -126,10 +125,7 @@ impl Scheduler<'_> {
                 return Err(self.limit());
             }
             batch.members.iter().for_each(|&member| requests[member].1.set(Some(Rc::clone(&run))));
-            served.extend(&batch.members);
         }
-        let mut indices = 0..;
-        requests.retain(|_| indices.next().is_some_and(|index: usize| !served.contains(&index)));
         Ok(())
     }
 

@@ -41,8 +41,6 @@ pub struct Subjects<'a> {
     pub has_match: bool,
     /// Whether the command has tests, and all that are wanted are in one file.
     pub is_one_file: bool,
-    /// Whether the first finding with a cause ends the search.
-    pub stops_early: bool,
 }
 
 pub struct State {
@@ -120,7 +118,6 @@ impl<'a> Subjects<'a> {
             options,
             states,
             is_one_file,
-            stops_early: !options.finds_all && !is_one_file,
             has_match: suite.subjects.keys().filter(is_wanted).any(|&id| suite.is_test(id)),
             skipped_points: by_run.values().map(|seen| seen.skipped).sum(),
         }
@@ -186,6 +183,11 @@ impl<'a> Subjects<'a> {
             self.suite.is_test(**id) && state.is_open_to_variations()
         };
         self.states.iter().filter(is_open).map(|(&id, _)| id)
+    }
+
+    /// Whether the first finding with a cause ends the search.
+    pub fn stops_early(&self) -> bool {
+        !self.options.finds_all && !self.is_one_file
     }
 
     pub fn is_large_suite(&self) -> bool {
